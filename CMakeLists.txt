@@ -1,0 +1,64 @@
+cmake_minimum_required(VERSION 3.25)
+project(credence VERSION 0.1.0 DESCRIPTION "Certain answers from databases that disagree" LANGUAGES CXX)
+
+option(CREDENCE_BUILD_COMMAND "Build the credence command" ${PROJECT_IS_TOP_LEVEL})
+option(CREDENCE_BUILD_TESTS "Build the tests" OFF)
+option(CREDENCE_INSTALL "Add the install and package rules" ${PROJECT_IS_TOP_LEVEL})
+option(CREDENCE_WARNINGS_AS_ERRORS "Treat compiler warnings as errors" OFF)
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "The build type" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+
+include(GNUInstallDirs)
+include(cmake/Dependencies.cmake)
+
+add_library(credence_warnings INTERFACE)
+# Designated initialisers leave out, on purpose, the members that have defaults.
+target_compile_options(credence_warnings INTERFACE
+  -Wall -Wextra -Wpedantic -Wconversion -Wsign-conversion -Wshadow -Wno-missing-field-initializers
+  $<$<BOOL:${CREDENCE_WARNINGS_AS_ERRORS}>:-Werror>)
+
+# The library's code, also linked straight into the tests, which reach below the public API.
+file(GLOB library_sources CONFIGURE_DEPENDS src/*/*.cpp)
+file(GLOB command_sources CONFIGURE_DEPENDS src/cli/*.cpp)
+list(REMOVE_ITEM library_sources ${command_sources})
+add_library(credence_objects OBJECT ${library_sources})
+target_include_directories(credence_objects PUBLIC include src)
+target_link_libraries(credence_objects
+  PUBLIC credence_duckdb credence_cadical fmt::fmt absl::flat_hash_map absl::node_hash_map Threads::Threads
+  PRIVATE credence_warnings)
+set_source_files_properties(src/mesh/api.cpp PROPERTIES COMPILE_DEFINITIONS CREDENCE_VERSION="${PROJECT_VERSION}")
+
+# Shared, so that its users need none of its dependencies to build.
+add_library(credence SHARED)
+add_library(credence::credence ALIAS credence)
+target_link_libraries(credence PRIVATE credence_objects)
+target_link_options(credence PRIVATE LINKER:--exclude-libs,ALL)
+target_compile_features(credence PUBLIC cxx_std_20)
+target_include_directories(credence PUBLIC
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+set_target_properties(credence PROPERTIES
+  VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+
+if(CREDENCE_BUILD_COMMAND)
+  find_package(CLI11 2.1 REQUIRED)
+  find_package(nlohmann_json 3.11 REQUIRED)
+  add_executable(credence_command ${command_sources})
+  target_include_directories(credence_command PRIVATE src)
+  target_link_libraries(credence_command PRIVATE credence credence_warnings CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json)
+  set_target_properties(credence_command PROPERTIES OUTPUT_NAME credence)
+endif()
+
+if(CREDENCE_INSTALL)
+  include(cmake/Install.cmake)
+endif()
+if(CREDENCE_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

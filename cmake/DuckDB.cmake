@@ -1,0 +1,42 @@
+# Sets DUCKDB_INCLUDE_DIR and DUCKDB_LIBRARY: to an installed DuckDB, or else to a pinned one from npm.
+
+set(CREDENCE_DOWNLOAD_DIR "${PROJECT_BINARY_DIR}/downloads" CACHE PATH "Where downloaded packages are kept")
+
+function(credence_unpack_npm package sha256 member destination)
+  if(EXISTS "${destination}")
+    return()
+  endif()
+  find_program(NPM_COMMAND npm)
+  if(NOT NPM_COMMAND)
+    message(FATAL_ERROR "DuckDB was not found, and neither was npm to fetch it. Run scripts/setup.")
+  endif()
+  set(work "${destination}.download")
+  file(REMOVE_RECURSE "${work}")
+  file(MAKE_DIRECTORY "${work}")
+  message(STATUS "Fetching ${package}")
+  execute_process(COMMAND "${NPM_COMMAND}" pack --ignore-scripts --loglevel=error "${package}"
+    WORKING_DIRECTORY "${work}" OUTPUT_QUIET COMMAND_ERROR_IS_FATAL ANY)
+  file(GLOB archive "${work}/*.tgz")
+  file(SHA256 "${archive}" actual)
+  if(NOT actual STREQUAL sha256)
+    message(FATAL_ERROR "${package} has the SHA-256 ${actual}, not the pinned ${sha256}.")
+  endif()
+  file(ARCHIVE_EXTRACT INPUT "${archive}" DESTINATION "${work}" PATTERNS "package/${member}")
+  file(RENAME "${work}/package/${member}" "${destination}")
+  file(REMOVE_RECURSE "${work}")
+endfunction()
+
+find_path(DUCKDB_INCLUDE_DIR duckdb.h)
+find_library(DUCKDB_LIBRARY duckdb)
+if(NOT EXISTS "${DUCKDB_INCLUDE_DIR}/duckdb.h" OR NOT EXISTS "${DUCKDB_LIBRARY}")
+  if(NOT CMAKE_SYSTEM_NAME STREQUAL "Linux" OR NOT CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
+    message(FATAL_ERROR "The pinned DuckDB is for Linux on x86-64. Install DuckDB 1.4 and add it to CMAKE_PREFIX_PATH.")
+  endif()
+  set(duckdb_folder "${CREDENCE_DOWNLOAD_DIR}/duckdb-1.4.4")
+  credence_unpack_npm(@duckdb/node-bindings-linux-x64@1.4.4-r.4
+    732fac4dc6b8f198870b9c4bb6ddf13544466daca00ad28ba2f1d80de5d7aa4b libduckdb.so "${duckdb_folder}/libduckdb.so")
+  credence_unpack_npm(duckdb@1.4.4
+    5bb967dcbcd517670ba5f169f238fb9d6787e53752c60ebe24386169d76941ed src/duckdb/src/include/duckdb.h "${duckdb_folder}/duckdb.h")
+  set(DUCKDB_INCLUDE_DIR "${duckdb_folder}" CACHE PATH "The folder of duckdb.h" FORCE)
+  set(DUCKDB_LIBRARY "${duckdb_folder}/libduckdb.so" CACHE FILEPATH "DuckDB's library" FORCE)
+endif()

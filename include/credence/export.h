@@ -1,0 +1,4 @@
+#pragma once
+
+// The shared library hides every symbol that does not carry this mark.
+#define CREDENCE_API __attribute__((visibility("default")))

@@ -1,0 +1,121 @@
+#pragma once
+
+#include <atomic>
+#include <chrono>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "credence/export.h"
+#include "credence/rows.h"
+
+namespace credence {
+
+struct Options {
+  /// The longest that one question may take.
+  std::optional<std::chrono::duration<double>> timeout;
+  /// The most resident memory, in bytes, that the process may hold while a question runs.
+  std::optional<std::uint64_t> memory_limit;
+  /// While this flag is true, questions stop. Another thread or a signal handler may set it.
+  const std::atomic<bool>* cancel = nullptr;
+  /// Receives each distinct warning once.
+  std::function<void(const std::string&)> on_warning;
+};
+
+enum class Certainty : std::uint8_t {
+  Certain,   ///< The answers that every solution gives.
+  Possible,  ///< The answers that at least one solution gives.
+};
+
+struct QueryOptions {
+  Certainty answers = Certainty::Certain;
+  /// Also count the answers that are possible and not certain. This can cost as much as the query.
+  bool count_disputed = false;
+  /// What diagnostics call the query's text, such as the name of its file.
+  std::string origin = "query";
+};
+
+struct Answers {
+  /// A yes/no query has no columns: one row is yes, and none is no.
+  Rows rows;
+  /// Set if `count_disputed` was.
+  std::optional<std::size_t> disputed;
+};
+
+struct SolutionOptions {
+  std::size_t limit = 100;
+  /// Include the neighbors' tables that the peer's constraints name. Tables are then called `peer.table`.
+  bool neighborhood = false;
+};
+
+/// Distinct solutions of a peer. They share their rows, so holding many is cheap.
+class CREDENCE_API Solutions {
+ public:
+  struct Storage;
+  explicit Solutions(std::shared_ptr<const Storage> storage);
+
+  [[nodiscard]] std::size_t size() const noexcept;
+  /// False if the peer has more solutions than the limit let through.
+  [[nodiscard]] bool complete() const noexcept;
+  /// Throws std::out_of_range for a solution that does not exist.
+  [[nodiscard]] std::vector<Table> at(std::size_t index) const;
+
+ private:
+  std::shared_ptr<const Storage> storage_;
+};
+
+namespace mesh {
+class Session;
+}
+
+/// A peer to put questions to. Every question throws `Error` or returns a whole result.
+/// A peer keeps its system open. Questions from several threads take turns.
+class CREDENCE_API Peer {
+ public:
+  [[nodiscard]] const std::string& name() const noexcept;
+  [[nodiscard]] std::vector<std::string> tables() const;
+
+  [[nodiscard]] Answers query(std::string_view text, const QueryOptions& options = {}) const;
+  /// The rows that are in every solution, for each of the peer's tables.
+  [[nodiscard]] std::vector<Table> core() const;
+  /// The same for one table, which needs only the sources that bear on it.
+  [[nodiscard]] Table core(std::string_view table) const;
+  [[nodiscard]] Solutions solutions(const SolutionOptions& options = {}) const;
+
+ private:
+  friend class System;
+  Peer(std::shared_ptr<mesh::Session> session, std::size_t id);
+
+  std::shared_ptr<mesh::Session> session_;
+  std::size_t id_;
+};
+
+/// A system of peers. A source is read when a question first needs it, and kept from then on.
+class CREDENCE_API System {
+ public:
+  [[nodiscard]] static System open(const std::string& path, Options options = {});
+  /// Reads `text` as if it were the file at `path`, which need not exist.
+  [[nodiscard]] static System parse(std::string_view text, const std::string& path = "system.cred",
+                                    Options options = {});
+
+  [[nodiscard]] std::vector<std::string> peers() const;
+  /// Without a name, the system's only local peer.
+  [[nodiscard]] Peer peer(std::string_view name = {}) const;
+
+ private:
+  explicit System(std::shared_ptr<mesh::Session> session);
+
+  std::shared_ptr<mesh::Session> session_;
+};
+
+/// Reads a text file, such as a query, into UTF-8 the way system files are read.
+CREDENCE_API std::string read_text(const std::string& path);
+
+CREDENCE_API std::string_view version() noexcept;
+
+}  // namespace credence

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "answer/context.h"
+
+namespace credence::answer {
+
+// The table's rows that are in every solution. They stay in the engine, and one may be there twice.
+model::Relation core_of(const Context& context, model::TableId table);
+
+}  // namespace credence::answer

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "answer/context.h"
+#include "credence/system.h"
+
+namespace credence::answer {
+
+struct ShownTable {
+  model::TableId table = 0;
+  std::string name;
+  std::vector<std::string> columns;
+};
+
+// Up to `limit` solutions that differ on the shown tables.
+Solutions list_solutions(const Context& context, std::vector<ShownTable> shown, std::size_t limit);
+
+}  // namespace credence::answer

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+
+#include "credence/system.h"
+
+namespace credence::cli {
+
+enum class Command : std::uint8_t { Query, Core, Solutions };
+enum class Format : std::uint8_t { Table, Csv, Json };
+
+struct Arguments {
+  Command command = Command::Query;
+  std::string system;
+  std::string peer;
+  Options options;
+
+  std::optional<std::string> query;
+  std::optional<std::string> query_file;
+  bool possible = false;
+  std::optional<std::string> table;
+  SolutionOptions solutions;
+};
+
+// The format that the command line asks for. It is needed even if the command line is bad.
+Format requested_format(std::span<const char* const> words);
+
+// Nothing if help or the version was asked for, which is then in `text`. Throws on a bad command line.
+std::optional<Arguments> parse_arguments(std::span<const char* const> words, std::string& text);
+
+}  // namespace credence::cli

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <atomic>
+#include <exception>
+#include <string>
+
+namespace credence::cli {
+
+// Standard output, buffered. Throws as soon as it cannot be written or the user interrupts.
+class Output {
+ public:
+  // The reader has gone, as after `| head`.
+  struct Closed : std::exception {};
+
+  explicit Output(const std::atomic<bool>& interrupted) : interrupted_(&interrupted) {}
+
+  // Append to it, and call `row_done` now and then.
+  std::string& buffer() { return buffer_; }
+  void row_done();
+  void flush();
+  // Forgets what has not been written. Returns whether anything has been.
+  bool abandon();
+
+ private:
+  const std::atomic<bool>* interrupted_;
+  std::string buffer_;
+  bool started_ = false;
+};
+
+// A line on standard error.
+void tell(const std::string& text);
+
+}  // namespace credence::cli

@@ -1,0 +1,104 @@
+// Results for a person at a terminal.
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "cli/printer.h"
+
+namespace credence::cli {
+namespace {
+
+std::string counted(std::size_t count, std::string_view noun) {
+  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
+
+bool is_number(const Type& type) {
+  return type.kind == TypeKind::Integer || type.kind == TypeKind::Double || type.kind == TypeKind::Decimal;
+}
+
+std::string cell(const Rows& rows, std::size_t row, std::size_t column) {
+  std::string text;
+  return rows.append_text(row, column, text) ? printable(text) : "NULL";
+}
+
+std::string footer(std::size_t shown, std::size_t disputed, Certainty certainty) {
+  if (certainty == Certainty::Possible) {
+    return fmt::format("{}: {} certain, {} disputed.\n", counted(shown, "possible answer"), shown - disputed,
+                       disputed);
+  }
+  if (disputed == 0) return fmt::format("{}; none is disputed.\n", counted(shown, "certain answer"));
+  return fmt::format("{}. {} more {} disputed: add --possible to see {}.\n", counted(shown, "certain answer"),
+                     disputed, disputed == 1 ? "is" : "are", disputed == 1 ? "it" : "them");
+}
+
+class TablePrinter final : public Printer {
+ public:
+  using Printer::Printer;
+
+  void answers(const Answers& answers, Certainty certainty) override {
+    const std::size_t disputed = answers.disputed.value_or(0);
+    if (!answers.rows.columns().empty()) {
+      grid(answers.rows);
+      out() += "\n" + footer(answers.rows.size(), disputed, certainty);
+      return;
+    }
+    out() += answers.rows.empty() ? "no\n" : "yes\n";
+    if (disputed == 0) return;
+    out() += "\nThe answer is disputed: it holds in some solutions but not in all";
+    out() += certainty == Certainty::Certain ? ". Add --possible to ask for that.\n" : ".\n";
+  }
+
+  void tables(const std::vector<Table>& tables) override {
+    for (const Table& table : tables) {
+      if (&table != tables.data()) out() += '\n';
+      out() += fmt::format("{} ({})\n", printable(table.name), counted(table.rows.size(), "row"));
+      grid(table.rows);
+    }
+  }
+
+  void solutions(const Solutions& solutions) override {
+    for (std::size_t i = 0; i < solutions.size(); ++i) {
+      out() += fmt::format("== Solution {} ==\n", i + 1);
+      tables(solutions.at(i));
+      out() += '\n';
+    }
+    out() += counted(solutions.size(), "solution") +
+             (solutions.complete() ? ".\n" : " shown; there are more: raise --limit.\n");
+  }
+
+ private:
+  template <class Text>
+  void line(const std::vector<Column>& columns, const std::vector<std::size_t>& widths, Text text_of) {
+    for (std::size_t i = 0; i < columns.size(); ++i) {
+      const std::string text = text_of(i);
+      const std::string padding(widths[i] - display_width(text), ' ');
+      out() += i == 0 ? " " : " | ";
+      out() += is_number(columns[i].type) ? padding + text : text + (i + 1 < columns.size() ? padding : "");
+    }
+    out() += '\n';
+    row_done();
+  }
+
+  void grid(const Rows& rows) {
+    const std::vector<Column>& columns = rows.columns();
+    std::vector<std::size_t> widths;
+    for (std::size_t i = 0; i < columns.size(); ++i) {
+      std::size_t& width = widths.emplace_back(display_width(printable(columns[i].name)));
+      for (std::size_t row = 0; row < rows.size(); ++row)
+        width = std::max(width, display_width(cell(rows, row, i)));
+    }
+    line(columns, widths, [&](std::size_t i) { return printable(columns[i].name); });
+    for (std::size_t i = 0; i < widths.size(); ++i)
+      out() += (i == 0 ? "" : "+") + std::string(widths[i] + 2, '-');
+    out() += '\n';
+    for (std::size_t row = 0; row < rows.size(); ++row)
+      line(columns, widths, [&](std::size_t i) { return cell(rows, row, i); });
+  }
+};
+
+}  // namespace
+
+std::unique_ptr<Printer> table_printer(Output& output) { return std::make_unique<TablePrinter>(output); }
+
+}  // namespace credence::cli

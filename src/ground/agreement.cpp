@@ -1,0 +1,201 @@
+// An agreement says that rows equal on some key columns are equal on some value columns. The rows of one key
+// fall into classes by their values, and two rows violate it exactly if they are in different classes.
+
+#include "ground/agreement.h"
+
+#include <algorithm>
+#include <optional>
+#include <set>
+#include <utility>
+
+namespace credence::ground {
+namespace {
+
+using model::call;
+using model::Op;
+using Columns = std::set<std::size_t>;
+
+struct Key {
+  model::TableId table = 0;
+  Columns columns;
+  Columns not_null;  // Rows with null in one of these have no key.
+  auto operator<=>(const Key&) const = default;
+};
+
+// For each set of value columns in which null conflicts with nothing: the columns that must agree.
+using Values = std::map<Columns, Columns>;
+
+struct Agreement {
+  Key key;
+  Columns not_null;
+  Columns values;
+};
+
+// The column of each variable, if the two atoms hold only variables and share them only within a column.
+std::optional<std::map<model::VariableId, std::size_t>> columns_of_variables(
+    std::span<const model::Atom> atoms) {
+  std::map<model::VariableId, std::size_t> columns;
+  for (const model::Atom& atom : atoms) {
+    for (std::size_t i = 0; i < atom.terms.size(); ++i) {
+      const auto* variable = std::get_if<model::VariableId>(&atom.terms[i]);
+      if (variable == nullptr || columns.try_emplace(*variable, i).first->second != i) return std::nullopt;
+    }
+  }
+  return columns;
+}
+
+std::optional<Agreement> as_agreement(const model::Implication& implication) {
+  const auto& [atoms, conditions] = implication.antecedent;
+  if (atoms.size() != 2 || atoms[0].table != atoms[1].table || !conditions.empty() ||
+      implication.disjuncts.size() != 1 || !implication.disjuncts[0].atoms.empty()) {
+    return std::nullopt;
+  }
+  const auto columns = columns_of_variables(atoms);
+  if (!columns) return std::nullopt;
+  const auto relevant = [&](model::VariableId variable) { return implication.variables[variable].relevant; };
+  Agreement agreement{.key = {.table = atoms[0].table}};
+  for (const auto& [variable, column] : *columns) {
+    if (atoms[0].terms[column] != atoms[1].terms[column]) continue;
+    agreement.key.columns.insert(column);
+    if (relevant(variable)) agreement.key.not_null.insert(column);
+  }
+  for (const model::Test& test : implication.disjuncts[0].tests) {
+    const auto* left = std::get_if<model::VariableId>(&test.left);
+    const auto* right = std::get_if<model::VariableId>(&test.right);
+    if (test.comparison != model::Comparison::Equal || left == nullptr || right == nullptr ||
+        *left == *right || columns->at(*left) != columns->at(*right) || relevant(*left) != relevant(*right)) {
+      return std::nullopt;
+    }
+    agreement.values.insert(columns->at(*left));
+    if (relevant(*left)) agreement.not_null.insert(columns->at(*left));
+  }
+  return agreement;
+}
+
+model::Exprs pick(const model::Range& range, const Columns& columns) {
+  model::Exprs picked;
+  for (const std::size_t column : columns) picked.push_back(range[column]);
+  return picked;
+}
+
+// All the agreements on one key, which share a pass over the table.
+class AgreementGrounder final : public Grounder {
+ public:
+  AgreementGrounder(Workspace& workspace, Key key, Values values)
+      : engine_(workspace.engine),
+        table_(&workspace.tables.at(key.table)),
+        key_(std::move(key)),
+        values_(std::move(values)) {}
+
+  [[nodiscard]] std::size_t progress() const override { return 1 + table_->insertable.size(); }
+
+  void touch() override {
+    if (!table_->changeable) return;
+    model::Select rows;
+    const model::Range row = rows.add(table_->instance);
+    const model::Range key(contested_keys());
+    rows.attach(model::Join::Semi, key, model::same(pick(row, key_.columns), key.columns()));
+    rows.outputs = row.columns();
+    table_->deletable.add(*engine_, model::relation(std::move(rows)));
+  }
+
+  void emit(repair::Problem& problem) override {
+    for (const auto& [not_null, values] : values_) {
+      if (table_->numbered) {
+        emit_groups(not_null, values, problem);
+      } else if (!table_->changeable && is_violated(not_null, values)) {
+        problem.lists.add({});  // A body that always holds, without a witness.
+        problem.close(repair::Instance::Kind::Rule);
+      }
+    }
+  }
+
+ private:
+  [[nodiscard]] bool covers_row(const Columns& values) const {
+    return key_.columns.size() + values.size() == table_->types.size();
+  }
+
+  model::Range add_keyed(model::Select& select, model::Relation rows, const Columns& not_null) const {
+    model::Range row = select.add(std::move(rows));
+    for (const Columns* columns : {&key_.not_null, &not_null}) {
+      for (const std::size_t column : *columns) select.where.push_back(call(Op::IsNotNull, {row[column]}));
+    }
+    return row;
+  }
+
+  // A few keys too many do no harm, so a repeated row or an exempt null need not be told from a conflict.
+  [[nodiscard]] model::Relation contested_keys() const {
+    model::Select keys;
+    const model::Range row = add_keyed(keys, table_->maybe_present(), {});
+    keys.outputs = keys.group_by.emplace(pick(row, key_.columns));
+    model::Exprs signs;
+    for (const auto& [not_null, values] : values_) {
+      if (covers_row(values)) {
+        signs.push_back(call(Op::Greater, {call(Op::CountRows), model::integer(1)}));
+        continue;
+      }
+      for (const std::size_t column : values) {
+        signs.push_back(call(Op::NotEqual, {call(Op::Min, {row[column]}), call(Op::Max, {row[column]})}));
+        if (not_null.contains(column)) continue;
+        signs.push_back(call(Op::NotEqual, {call(Op::Count, {row[column]}), call(Op::CountRows)}));
+      }
+    }
+    keys.having = {model::any_of(std::move(signs))};
+    return model::relation(std::move(keys));
+  }
+
+  [[nodiscard]] bool is_violated(const Columns& not_null, const Columns& values) const {
+    model::Select classes{.distinct = true};
+    const model::Range row = add_keyed(classes, table_->instance, not_null);
+    classes.outputs = model::concat(pick(row, key_.columns), pick(row, values));
+    model::Select keys{.having = {call(Op::Greater, {call(Op::CountRows), model::integer(1)})}, .limit = 1};
+    keys.group_by = keys.add(model::relation(std::move(classes))).columns(key_.columns.size());
+    keys.outputs = {call(Op::CountRows)};
+    return engine_->fetch_integers(model::relation(std::move(keys))).size > 0;
+  }
+
+  // Every row of a contested key is numbered, so the numbered rows are all that groups need.
+  void emit_groups(const Columns& not_null, const Columns& values, repair::Problem& problem) const {
+    model::Select members;
+    const model::Range row = add_keyed(members, table_->numbered, not_null);
+    const model::Expr number = row[table_->types.size()];
+    const model::Exprs by_key = model::concat({number}, pick(row, key_.columns));
+    members.outputs = {
+        call(Op::MinAmong, by_key),
+        covers_row(values) ? number : call(Op::MinAmong, model::concat(by_key, pick(row, values))), number};
+    const model::Batch batch = engine_->fetch_integers(model::sorted(model::relation(std::move(members)), 3));
+    const auto groups = batch.columns[0].words();
+    const auto classes = batch.columns[1].words();
+    std::vector<repair::Row> rows;
+    for (std::size_t i = 0; i < batch.size; ++i) {
+      rows.push_back(static_cast<repair::Row>(batch.columns[2].words()[i]));
+      const bool last = i + 1 == batch.size;
+      if (last || classes[i + 1] != classes[i]) problem.lists.add(std::exchange(rows, {}));
+      if (last || groups[i + 1] != groups[i]) problem.close(repair::Instance::Kind::Group);
+    }
+  }
+
+  store::Engine* engine_;
+  WorkTable* table_;
+  Key key_;
+  Values values_;
+};
+
+}  // namespace
+
+std::vector<std::unique_ptr<Grounder>> take_agreements(Workspace& workspace, Implications& implications) {
+  // Agreements that exempt the same rows are one agreement on all their value columns.
+  std::map<Key, Values> by_key;
+  std::erase_if(implications, [&](const model::Implication* implication) {
+    std::optional<Agreement> agreement = as_agreement(*implication);
+    if (agreement) by_key[agreement->key][agreement->not_null].merge(agreement->values);
+    return agreement.has_value();
+  });
+  std::vector<std::unique_ptr<Grounder>> grounders;
+  grounders.reserve(by_key.size());
+  for (auto& [key, values] : by_key)
+    grounders.push_back(std::make_unique<AgreementGrounder>(workspace, key, std::move(values)));
+  return grounders;
+}
+
+}  // namespace credence::ground

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <vector>
+
+#include "ground/grounder.h"
+
+namespace credence::ground {
+
+// Grounds an implication of any form.
+class RuleGrounder final : public Grounder {
+ public:
+  // If `holds_at_first`, the instance is known to satisfy it.
+  RuleGrounder(Workspace& workspace, const model::Implication& implication, bool holds_at_first);
+
+  [[nodiscard]] std::size_t progress() const override;
+  void touch() override;
+  void emit(repair::Problem& problem) override;
+
+ private:
+  void find_open_matches();
+  void touch_antecedent();
+  void touch_witnesses(const model::Conjunction& disjunct);
+  [[nodiscard]] model::Relation demands() const;
+  [[nodiscard]] model::Relation bodies(const model::Relation& numbered_demands) const;
+  [[nodiscard]] model::Relation witnesses(const model::Conjunction& disjunct,
+                                          const model::Relation& numbered_demands) const;
+
+  Workspace* workspace_;
+  const model::Implication* implication_;
+  bool holds_at_first_;
+  std::vector<model::VariableId> frontier_;
+  std::vector<const model::Conjunction*> disjuncts_;  // Those with atoms.
+  // The matches that could be violated: their frontier, then the row of each changeable atom.
+  model::Relation open_;
+  std::vector<std::pair<WorkTable*, std::vector<std::size_t>>> open_rows_;
+};
+
+}  // namespace credence::ground

@@ -1,0 +1,71 @@
+#include "lang/scope.h"
+
+#include <fmt/core.h>
+
+#include "model/names.h"
+
+namespace credence::lang {
+namespace {
+
+std::string hint_for_table(const model::System& system, model::PeerId owner, const std::string& name) {
+  for (const auto& [neighbor, level] : system.peers[owner].trust) {
+    if (model::find_name(system.table_names(neighbor), name)) {
+      return fmt::format(
+          "neighbor {0} has one, which a constraint can name as {0}.{1}; of its own tables, {2}",
+          system.peers[neighbor].name, name, model::suggest(name, system.table_names(owner)));
+    }
+  }
+  return model::suggest(name, system.table_names(owner));
+}
+
+}  // namespace
+
+model::PeerId Scope::find_peer(const syntax::Name& name) const {
+  const std::vector<std::string> names = model::names_of(system->peers);
+  const std::optional<std::size_t> index = model::find_name(names, name.text);
+  if (!index) name.span.fail(fmt::format("unknown peer '{}'", name.text), model::suggest(name.text, names));
+  return *index;
+}
+
+model::TableId Scope::find_table(const syntax::TableName& name) const {
+  const model::PeerId owner = name.peer ? find_peer(*name.peer) : peer;
+  const model::Peer& self = system->peers[peer];
+  const model::Peer& holder = system->peers[owner];
+  if (name.peer && owner != peer && !self.trust.contains(owner)) {
+    name.peer->span.fail(
+        fmt::format("peer '{}' has no trust for its neighbor '{}'", self.name, holder.name),
+        fmt::format("add trust {0} more; or trust {0} same; to peer {1}", holder.name, self.name));
+  }
+  if (holder.url) {
+    name.table.span.fail(
+        fmt::format("peer '{}' runs elsewhere, and this version has no remote peers", holder.name),
+        "declare its tables in this file");
+  }
+  const std::optional<std::size_t> index = model::find_name(system->table_names(owner), name.table.text);
+  if (!index) {
+    name.table.span.fail(fmt::format("unknown table '{}' in peer '{}'", name.table.text, holder.name),
+                         hint_for_table(*system, owner, name.table.text));
+  }
+  return holder.tables[*index];
+}
+
+model::TableId Scope::find_own_table(const syntax::TableName& name) const {
+  if (name.peer && find_peer(*name.peer) != peer) {
+    name.peer->span.fail(
+        fmt::format("a query to peer '{}' can name only its own tables", system->peers[peer].name),
+        fmt::format("ask --peer {}, or import that table", name.peer->text));
+  }
+  return find_table(name);
+}
+
+std::size_t Scope::find_column(model::TableId table, const syntax::Name& name) const {
+  const std::vector<std::string> names = model::names_of(columns(table));
+  const std::optional<std::size_t> index = model::find_name(names, name.text);
+  if (!index) {
+    name.span.fail(fmt::format("unknown column '{}' in table '{}'", name.text, system->tables[table].name),
+                   model::suggest(name.text, names));
+  }
+  return *index;
+}
+
+}  // namespace credence::lang

@@ -1,0 +1,12 @@
+#pragma once
+
+#include <vector>
+
+#include "lang/scope.h"
+
+namespace credence::lang {
+
+// The implications that a constraint stands for: itself, or what its shorthand means.
+std::vector<syntax::Implication> spell_out(const syntax::Constraint& constraint, const Scope& scope);
+
+}  // namespace credence::lang

@@ -1,0 +1,89 @@
+#include "lang/source_options.h"
+
+#include <fmt/core.h>
+
+#include <set>
+
+#include "model/names.h"
+#include "model/text_stream.h"
+
+namespace credence::lang {
+namespace {
+
+Token text_value(Tokens& tokens) {
+  const Token::Kind kind = tokens.peek().kind;
+  if (kind != Token::Kind::Text && kind != Token::Kind::Quoted) {
+    tokens.fail_expected("the option's value", "put it in single quotes");
+  }
+  return tokens.next();
+}
+
+char character_value(Tokens& tokens) {
+  const Token token = text_value(tokens);
+  if (token.text == "\\t") return '\t';
+  if (token.text.size() != 1 || token.text == "\n" || token.text == "\r") {
+    token.span.fail("expected one ASCII character", "for a tab write '\\t'");
+  }
+  return token.text[0];
+}
+
+bool boolean_value(Tokens& tokens) {
+  if (!tokens.peek().is("true") && !tokens.peek().is("false")) {
+    tokens.fail_expected("true or false", "write it without quotes");
+  }
+  return tokens.next().is("true");
+}
+
+std::string encoding_value(Tokens& tokens) {
+  const Token token = text_value(tokens);
+  if (!model::TextStream::knows_encoding(token.text)) {
+    token.span.fail(fmt::format("unknown encoding '{}'", token.text),
+                    "for example 'utf-8', 'windows-1252', 'latin1' or 'utf-16le'");
+  }
+  return token.text;
+}
+
+struct Option {
+  std::string name;
+  void (*parse)(Tokens&, model::CsvOptions&);
+};
+
+const std::vector<Option>& options() {
+  using Csv = model::CsvOptions;
+  static const std::vector<Option> all{
+      {"delimiter", [](Tokens& tokens, Csv& csv) { csv.delimiter = character_value(tokens); }},
+      {"quote", [](Tokens& tokens, Csv& csv) { csv.quote = character_value(tokens); }},
+      {"header", [](Tokens& tokens, Csv& csv) { csv.header = boolean_value(tokens); }},
+      {"null", [](Tokens& tokens, Csv& csv) { csv.nulls.push_back(text_value(tokens).text); }},
+      {"encoding", [](Tokens& tokens, Csv& csv) { csv.encoding = encoding_value(tokens); }},
+      {"keep_blank_rows", [](Tokens& tokens, Csv& csv) { csv.keep_blank_rows = boolean_value(tokens); }},
+  };
+  return all;
+}
+
+}  // namespace
+
+model::CsvOptions parse_source_options(Tokens& tokens) {
+  constexpr std::string_view kHint = "write with (delimiter ';', null 'NA', header false)";
+  const std::vector<std::string> names = model::names_of(options());
+  model::CsvOptions csv;
+  std::set<std::size_t> given;
+  const Token open = tokens.expect("(", kHint);
+  for (bool more = true; more; more = tokens.accept(",")) {
+    const Token name = tokens.expect_name("an option", kHint);
+    const std::optional<std::size_t> index = model::find_name(names, name.text);
+    if (!index)
+      name.span.fail(fmt::format("unknown option '{}'", name.text), model::suggest(name.text, names));
+    if (!given.insert(*index).second && names[*index] != "null") {
+      name.span.fail(fmt::format("option '{}' is given twice", name.text), "keep one");
+    }
+    options()[*index].parse(tokens, csv);
+  }
+  if (!tokens.accept(")")) tokens.fail_expected("',' or ')'", kHint);
+  if (csv.delimiter == csv.quote) {
+    tokens.since(open.span).fail("the delimiter and the quote are the same character", "change one of them");
+  }
+  return csv;
+}
+
+}  // namespace credence::lang

@@ -1,0 +1,98 @@
+#pragma once
+
+// A system file and a rule query as written: names not yet looked up, constants not yet typed.
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "model/system.h"
+
+namespace credence::lang::syntax {
+
+struct Name {
+  std::string text;
+  model::Span span;
+};
+
+struct Term {
+  enum class Kind : std::uint8_t { Variable, Blank, Null, Text, Number, Boolean, Date, Timestamp };
+  Kind kind = Kind::Blank;
+  std::string text;
+  model::Span span;
+  bool marked = false;     // Written with `?`.
+  std::size_t binder = 0;  // Which `exists` declares the variable; 0 for none.
+
+  [[nodiscard]] bool is_constant() const { return kind != Kind::Variable && kind != Kind::Blank; }
+};
+
+struct TableName {
+  std::optional<Name> peer;
+  Name table;
+};
+
+struct Argument {
+  std::optional<Name> column;
+  Term term;
+};
+
+struct Atom {
+  TableName table;
+  std::vector<Argument> arguments;
+  model::Span span;
+};
+
+struct Test {
+  model::Comparison comparison = model::Comparison::Equal;
+  Term left;
+  std::optional<Term> right;
+  model::Span span;
+};
+
+struct Conjunction {
+  std::vector<Atom> atoms;
+  std::vector<Test> tests;
+};
+
+struct Implication {
+  Conjunction antecedent;
+  std::vector<Conjunction> disjuncts;  // Multiplied out.
+};
+
+struct ColumnList {
+  TableName table;
+  std::vector<Name> columns;
+};
+
+struct Constraint {
+  enum class Kind : std::uint8_t { General, NotNull, Dependency, Unique, PrimaryKey, ForeignKey, Import };
+  Kind kind = Kind::General;
+  std::optional<Name> name;
+  model::Span span;
+  Implication general;
+  ColumnList left;   // Of a shorthand.
+  ColumnList right;  // What is determined, referenced or imported into.
+};
+
+struct Trust {
+  Name peer;
+  model::Trust level = model::Trust::More;
+};
+
+struct Peer {
+  Name name;
+  std::optional<model::Address> url;
+  std::vector<model::Table> tables;
+  std::vector<Trust> trusts;
+  std::vector<Constraint> constraints;
+};
+
+struct Rule {
+  Name head;
+  std::vector<Term> arguments;
+  Conjunction body;
+  std::vector<Atom> negated;
+};
+
+}  // namespace credence::lang::syntax

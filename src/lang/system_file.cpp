@@ -1,0 +1,132 @@
+#include "lang/system_file.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <set>
+
+#include "lang/formula_checker.h"
+#include "lang/limits.h"
+#include "lang/shorthand.h"
+#include "lang/system_parser.h"
+#include "lang/tokens.h"
+#include "model/names.h"
+
+namespace credence::lang {
+namespace {
+
+[[noreturn]] void fail_twice(std::string_view what, const syntax::Name& name, const model::Span& first) {
+  name.span.fail(fmt::format("{} '{}' is declared twice", what, name.text),
+                 fmt::format("the first is on line {}; names ignore letter case", first.location().line));
+}
+
+bool is_plain(const syntax::Conjunction& disjunct) {
+  std::set<std::size_t> existentials;
+  for (const syntax::Atom& atom : disjunct.atoms) {
+    for (const syntax::Argument& argument : atom.arguments) {
+      if (argument.term.binder != 0 && !existentials.insert(argument.term.binder).second) return false;
+    }
+  }
+  return disjunct.tests.empty();
+}
+
+std::vector<model::TableId> tables_of(const syntax::Conjunction& conjunction, const Scope& scope) {
+  std::vector<model::TableId> tables;
+  tables.reserve(conjunction.atoms.size());
+  for (const syntax::Atom& atom : conjunction.atoms) tables.push_back(scope.find_table(atom.table));
+  return tables;
+}
+
+void outline(const syntax::Constraint& written, const Scope& scope, model::Constraint& constraint) {
+  using Kind = syntax::Constraint::Kind;
+  if (written.kind == Kind::General) {
+    constraint.antecedent = tables_of(written.general.antecedent, scope);
+    for (const syntax::Conjunction& disjunct : written.general.disjuncts) {
+      constraint.disjuncts.push_back({tables_of(disjunct, scope), is_plain(disjunct)});
+    }
+    return;
+  }
+  constraint.antecedent = {scope.find_table(written.left.table)};
+  if (written.kind == Kind::ForeignKey || written.kind == Kind::Import) {
+    constraint.disjuncts.push_back({{scope.find_table(written.right.table)}, true});
+  }
+}
+
+}  // namespace
+
+SystemFile::SystemFile(std::string_view text, const std::string& path) {
+  system_.folder = path.substr(0, path.rfind('/') + 1);
+  std::vector<syntax::Peer> peers = parse_peers(make_document(path, text));
+  for (syntax::Peer& peer : peers) declare(peer);
+  for (model::PeerId peer = 0; peer < peers.size(); ++peer) {
+    for (const syntax::Trust& trust : peers[peer].trusts) add_trust(peer, trust);
+    for (syntax::Constraint& constraint : peers[peer].constraints)
+      add_constraint(peer, std::move(constraint));
+  }
+}
+
+void SystemFile::declare(syntax::Peer& written) {
+  check_limit(system_.peers.size() + 1, kMaxPeers, "peers", written.name.span, "split the system");
+  if (const auto first = model::find_name(model::names_of(system_.peers), written.name.text)) {
+    fail_twice("peer", written.name, system_.peers[*first].span);
+  }
+  const model::PeerId id = system_.peers.size();
+  model::Peer& peer = system_.peers.emplace_back();
+  peer = {.name = written.name.text, .span = written.name.span, .url = written.url};
+  for (model::Table& table : written.tables) {
+    check_limit(peer.tables.size() + 1, kMaxTables, "tables in one peer", table.span, "split the peer");
+    if (const auto first = model::find_name(system_.table_names(id), table.name)) {
+      fail_twice("table", {table.name, table.span}, system_.tables[peer.tables[*first]].span);
+    }
+    table.peer = id;
+    peer.tables.push_back(system_.tables.size());
+    system_.tables.push_back(std::move(table));
+  }
+}
+
+void SystemFile::add_trust(model::PeerId peer, const syntax::Trust& written) {
+  const model::PeerId neighbor = Scope{&system_, peer, {}}.find_peer(written.peer);
+  if (neighbor == peer) written.peer.span.fail("a peer needs no trust for itself", "remove this statement");
+  if (!system_.peers[peer].trust.emplace(neighbor, written.level).second) {
+    written.peer.span.fail(fmt::format("the trust for '{}' is given twice", written.peer.text), "keep one");
+  }
+}
+
+void SystemFile::add_constraint(model::PeerId peer, syntax::Constraint written) {
+  std::vector<model::ConstraintId>& own = system_.peers[peer].constraints;
+  check_limit(own.size() + 1, kMaxConstraints, "constraints in one peer", written.span, "split the peer");
+  model::Constraint constraint{.peer = peer, .span = written.span};
+  if (written.name) {
+    constraint.name = written.name->text;
+    for (const model::ConstraintId other : own) {
+      if (model::same_name(system_.constraints[other].name, constraint.name)) {
+        fail_twice("constraint", *written.name, system_.constraints[other].span);
+      }
+    }
+  }
+  const ColumnsOf declared = [&](model::TableId table) -> const std::vector<Column>& {
+    return system_.tables[table].columns;
+  };
+  outline(written, {&system_, peer, declared}, constraint);
+  const bool waits =
+      std::ranges::any_of(constraint.tables(), [&](auto table) { return declared(table).empty(); });
+  own.push_back(system_.constraints.size());
+  system_.constraints.push_back(std::move(constraint));
+  written_.push_back(std::move(written));
+  checked_.emplace_back();
+  if (!waits) implications(own.back(), declared);
+}
+
+const std::vector<model::Implication>& SystemFile::implications(model::ConstraintId constraint,
+                                                                const ColumnsOf& columns) {
+  std::optional<std::vector<model::Implication>>& cached = checked_[constraint];
+  if (cached) return *cached;
+  const Scope scope{&system_, system_.constraints[constraint].peer, columns};
+  std::vector<model::Implication> checked;
+  for (const syntax::Implication& part : spell_out(written_[constraint], scope)) {
+    checked.push_back(check_implication(part, scope));
+  }
+  return cached.emplace(std::move(checked));
+}
+
+}  // namespace credence::lang

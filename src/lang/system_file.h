@@ -1,0 +1,32 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "lang/scope.h"
+
+namespace credence::lang {
+
+// A parsed and checked system file. A constraint over a table whose columns come from its source is
+// checked when its implications are first asked for, because only a need may cause a source to be read.
+class SystemFile {
+ public:
+  SystemFile(std::string_view text, const std::string& path);
+
+  [[nodiscard]] const model::System& system() const { return system_; }
+  const std::vector<model::Implication>& implications(model::ConstraintId constraint,
+                                                      const ColumnsOf& columns);
+
+ private:
+  void declare(syntax::Peer& written);
+  void add_trust(model::PeerId peer, const syntax::Trust& written);
+  void add_constraint(model::PeerId peer, syntax::Constraint written);
+
+  model::System system_;
+  std::vector<syntax::Constraint> written_;
+  std::vector<std::optional<std::vector<model::Implication>>> checked_;
+};
+
+}  // namespace credence::lang

@@ -1,0 +1,169 @@
+#include "lang/tokens.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "model/unicode.h"
+
+namespace credence::lang {
+namespace {
+
+bool is_digit(char32_t c) { return c >= '0' && c <= '9'; }
+
+bool digit_at(std::string_view text, std::size_t at) {
+  return at < text.size() && text[at] >= '0' && text[at] <= '9';
+}
+
+std::size_t after_digits(std::string_view text, std::size_t at) {
+  while (digit_at(text, at)) ++at;
+  return at;
+}
+
+}  // namespace
+
+std::shared_ptr<const model::Document> make_document(std::string name, std::string_view text) {
+  constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
+  if (text.starts_with(kByteOrderMark)) text.remove_prefix(kByteOrderMark.size());
+  auto document =
+      std::make_shared<const model::Document>(model::Document{std::move(name), std::string(text)});
+  const std::size_t bad = std::min(model::find_invalid_utf8(text), text.find('\0'));
+  if (bad != std::string_view::npos) {
+    model::Span{document, bad, bad + 1}.fail("this byte is not UTF-8 text", "save the file as UTF-8");
+  }
+  return document;
+}
+
+bool Token::is(std::string_view spelling) const {
+  if (kind == Kind::Symbol) return text == spelling;
+  const auto lower = [](char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c; };
+  return kind == Kind::Word && std::ranges::equal(text, spelling, {}, lower);
+}
+
+Tokens::Tokens(std::shared_ptr<const model::Document> document) : document_(std::move(document)) {}
+
+const Token& Tokens::peek(std::size_t ahead) {
+  while (ahead_.size() <= ahead) ahead_.push_back(scan());
+  return ahead_[ahead];
+}
+
+Token Tokens::next() {
+  peek();
+  Token token = std::move(ahead_.front());
+  ahead_.pop_front();
+  taken_end_ = token.span.end;
+  return token;
+}
+
+bool Tokens::accept(std::string_view spelling) {
+  if (!peek().is(spelling)) return false;
+  next();
+  return true;
+}
+
+Token Tokens::expect(std::string_view spelling, std::string_view hint) {
+  if (!peek().is(spelling)) fail_expected(fmt::format("'{}'", spelling), hint);
+  return next();
+}
+
+Token Tokens::expect_name(std::string_view what, std::string_view hint) {
+  if (!peek().is_name()) fail_expected(what, hint);
+  if (peek().text.empty()) peek().span.fail("a name cannot be empty", "put something between the quotes");
+  return next();
+}
+
+void Tokens::fail_expected(std::string_view what, std::string_view hint) {
+  const Token& found = peek();
+  if (found.kind == Token::Kind::End) {
+    model::Span{document_, taken_end_, taken_end_}.fail(fmt::format("expected {}, but the text ends", what),
+                                                        std::string(hint));
+  }
+  // Quoted text is not repeated: it may be long, or a password.
+  const bool quoted = found.kind == Token::Kind::Text || found.kind == Token::Kind::Quoted;
+  found.span.fail(
+      fmt::format("expected {}, but found {}", what, quoted ? "quoted text" : "'" + found.text + "'"),
+      std::string(hint));
+}
+
+model::Span Tokens::since(const model::Span& start) const { return {document_, start.begin, taken_end_}; }
+
+std::string_view Tokens::rest() const { return std::string_view(document_->text).substr(offset_); }
+
+Token Tokens::take(Token::Kind kind, std::size_t length) {
+  Token token{kind, std::string(rest().substr(0, length)), {document_, offset_, offset_ + length}};
+  offset_ += length;
+  return token;
+}
+
+void Tokens::skip_blanks() {
+  while (!rest().empty()) {
+    const model::Character character = model::first_character(rest());
+    if (rest().starts_with("--") || rest().starts_with('#')) {
+      offset_ += std::min(rest().find_first_of("\r\n"), rest().size());
+    } else if (std::u32string_view(U" \t\r\n\f\u00A0").find(character.code) != std::u32string_view::npos) {
+      offset_ += character.bytes;
+    } else {
+      return;
+    }
+  }
+}
+
+std::size_t Tokens::word_length() const {
+  std::size_t length = 0;
+  while (length < rest().size()) {
+    const model::Character character = model::first_character(rest().substr(length));
+    if (!model::is_letter(character.code) && !is_digit(character.code) && character.code != '_') break;
+    length += character.bytes;
+  }
+  return length;
+}
+
+Token Tokens::scan_quoted(Token::Kind kind) {
+  const std::string_view text = rest();
+  const char quote = text[0];
+  std::string content;
+  for (std::size_t at = 1; at < text.size(); ++at) {
+    if (text[at] == quote && !text.substr(++at).starts_with(quote)) {
+      Token token = take(kind, at);
+      token.text = std::move(content);
+      return token;
+    }
+    content += text[at];
+  }
+  model::Span{document_, offset_, offset_ + 1}.fail(
+      "this quote is never closed",
+      fmt::format("end it with {0}; inside it, write {0}{0} for a quote", quote));
+}
+
+Token Tokens::scan_number() {
+  const std::string_view text = rest();
+  std::size_t end = after_digits(text, 0);
+  // A point without a digit after it ends a rule.
+  if (text.substr(end).starts_with('.') && digit_at(text, end + 1)) end = after_digits(text, end + 1);
+  if (end + 1 < text.size() && (text[end] == 'e' || text[end] == 'E')) {
+    const std::size_t digits = end + (text[end + 1] == '-' || text[end + 1] == '+' ? 2 : 1);
+    if (digit_at(text, digits)) end = after_digits(text, digits);
+  }
+  return take(Token::Kind::Number, end);
+}
+
+Token Tokens::scan() {
+  skip_blanks();
+  const std::string_view text = rest();
+  if (text.empty()) return take(Token::Kind::End, 0);
+  if (text[0] == '\'') return scan_quoted(Token::Kind::Text);
+  if (text[0] == '"') return scan_quoted(Token::Kind::Quoted);
+  if (digit_at(text, 0)) return scan_number();
+  if (const std::size_t length = word_length(); length > 0) return take(Token::Kind::Word, length);
+  for (const std::string_view symbol : {"->", "!=", "<>", "<=", ">="}) {
+    if (text.starts_with(symbol)) return take(Token::Kind::Symbol, symbol.size());
+  }
+  if (std::string_view("(){},;:.?=<>-+").find(text[0]) != std::string_view::npos) {
+    return take(Token::Kind::Symbol, 1);
+  }
+  const Token stray = take(Token::Kind::Symbol, model::first_character(text).bytes);
+  stray.span.fail(fmt::format("unexpected character '{}'", stray.text),
+                  "text goes in straight 'single quotes', and a name with symbols in \"double quotes\"");
+}
+
+}  // namespace credence::lang

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <cstdint>
+#include <deque>
+#include <memory>
+#include <string>
+#include <string_view>
+
+#include "model/span.h"
+
+namespace credence::lang {
+
+struct Token {
+  enum class Kind : std::uint8_t { Word, Quoted, Text, Number, Symbol, End };
+  Kind kind = Kind::End;
+  std::string text;  // Without quotes and escapes.
+  model::Span span;
+
+  [[nodiscard]] bool is_name() const { return kind == Kind::Word || kind == Kind::Quoted; }
+  // A keyword (given in lower case) or a symbol.
+  [[nodiscard]] bool is(std::string_view spelling) const;
+};
+
+// The tokens of a system file or rule query. No word is reserved, so parsers look ahead.
+class Tokens {
+ public:
+  explicit Tokens(std::shared_ptr<const model::Document> document);
+
+  const Token& peek(std::size_t ahead = 0);
+  Token next();
+  bool accept(std::string_view spelling);
+  Token expect(std::string_view spelling, std::string_view hint);
+  Token expect_name(std::string_view what, std::string_view hint);
+  [[noreturn]] void fail_expected(std::string_view what, std::string_view hint);
+
+  // From `start` to the last token taken.
+  [[nodiscard]] model::Span since(const model::Span& start) const;
+
+ private:
+  Token scan();
+  void skip_blanks();
+  Token scan_quoted(Token::Kind kind);
+  Token scan_number();
+  Token take(Token::Kind kind, std::size_t length);
+  [[nodiscard]] std::size_t word_length() const;
+  [[nodiscard]] std::string_view rest() const;
+
+  std::shared_ptr<const model::Document> document_;
+  std::size_t offset_ = 0;
+  std::size_t taken_end_ = 0;
+  std::deque<Token> ahead_;
+};
+
+// Checks that the text is UTF-8 without zero bytes.
+std::shared_ptr<const model::Document> make_document(std::string name, std::string_view text);
+
+}  // namespace credence::lang

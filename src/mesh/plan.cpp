@@ -1,0 +1,138 @@
+#include "mesh/plan.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "repair/lists.h"
+
+namespace credence::mesh {
+namespace {
+
+// A depth-first walk over needs. Groups stand for them: a table needs what its group does.
+class CycleSearch {
+ public:
+  CycleSearch(const model::System& system, const Plan& plan) : system_(&system), plan_(&plan) {}
+
+  void need_consistency(model::PeerId peer) {
+    for (const GroupId group : plan_->groups_of(peer)) {
+      if (plan_->group(group).can_fail)
+        visit(group, fmt::format("whether {} is consistent", system_->peers[peer].name));
+    }
+  }
+
+  void need_table(model::PeerId peer, model::TableId table) {
+    if (const auto group = plan_->group_of(peer, table)) visit(*group, system_->qualified_name(table));
+  }
+
+ private:
+  struct Step {
+    std::optional<GroupId> group;
+    std::string need;
+  };
+
+  void visit(GroupId id, std::string need) {
+    constexpr std::size_t kMostSteps = 2000;
+    if (done_.contains(id)) return;
+    const Group& group = plan_->group(id);
+    const auto earlier = std::ranges::find(path_, id, &Step::group);
+    if (earlier != path_.end()) fail({earlier, path_.end()}, need, group);
+    if (path_.size() > kMostSteps) {
+      system_->constraints[group.constraints.front()].span.fail(
+          fmt::format("a chain of more than {} needs", kMostSteps), "shorten the chain of peers",
+          ErrorKind::Limit);
+    }
+    path_.push_back({id, std::move(need)});
+    for (const model::TableId table : group.tables) {
+      const model::PeerId owner = system_->tables[table].peer;
+      if (owner == group.peer) continue;
+      need_table(owner, table);
+      path_.push_back({std::nullopt, system_->qualified_name(table)});
+      need_consistency(owner);
+      path_.pop_back();
+    }
+    path_.pop_back();
+    done_.insert(id);
+  }
+
+  [[noreturn]] void fail(std::span<const Step> cycle, const std::string& need, const Group& group) const {
+    std::string text = need;
+    for (const Step& step : cycle.subspan(1)) text += " -> " + step.need;
+    const auto reaches_out = [&](model::ConstraintId id) {
+      return std::ranges::any_of(system_->constraints[id].tables(), [&](model::TableId table) {
+        return system_->tables[table].peer != group.peer;
+      });
+    };
+    system_->constraints[*std::ranges::find_if(group.constraints, reaches_out)].span.fail(
+        fmt::format("a cycle of needs: {} -> {}", text, need),
+        "peers may point at each other, but no table may depend on itself; take one constraint out of the "
+        "cycle");
+  }
+
+  const model::System* system_;
+  const Plan* plan_;
+  std::vector<Step> path_;
+  std::set<GroupId> done_;
+};
+
+}  // namespace
+
+Plan::Plan(const model::System& system) : system_(&system), groups_of_(system.peers.size()) {
+  for (model::PeerId peer = 0; peer < system.peers.size(); ++peer) add_groups(peer);
+}
+
+void Plan::add_groups(model::PeerId peer) {
+  const std::vector<model::ConstraintId>& constraints = system_->peers[peer].constraints;
+  repair::Partition linked(constraints.size());
+  std::map<model::TableId, repair::Index> first_user;
+  for (repair::Index i = 0; i < constraints.size(); ++i) {
+    for (const model::TableId table : system_->constraints[constraints[i]].tables()) {
+      if (system_->is_changeable(peer, table)) linked.join(i, first_user.try_emplace(table, i).first->second);
+    }
+  }
+  std::map<repair::Index, Group> by_root;
+  for (repair::Index i = 0; i < constraints.size(); ++i) {
+    Group& group = by_root.try_emplace(linked.find(i), Group{.peer = peer}).first->second;
+    group.constraints.push_back(constraints[i]);
+    for (const model::TableId table : system_->constraints[constraints[i]].tables())
+      group.tables.insert(table);
+  }
+  for (auto& [root, group] : by_root) {
+    group.can_fail = can_fail(group);
+    for (const model::TableId table : group.tables) {
+      if (system_->is_changeable(peer, table)) group_of_[{peer, table}] = groups_.size();
+    }
+    groups_of_[peer].push_back(groups_.size());
+    groups_.push_back(std::move(group));
+  }
+}
+
+// Emptying the changeable tables satisfies constraints of the first kind; the whole bound, those of the
+// second.
+bool Plan::can_fail(const Group& group) const {
+  const auto changeable = [&](model::TableId table) { return system_->is_changeable(group.peer, table); };
+  const auto can_delete = [&](model::ConstraintId id) {
+    return std::ranges::any_of(system_->constraints[id].antecedent, changeable);
+  };
+  const auto can_insert = [&](model::ConstraintId id) {
+    return std::ranges::any_of(system_->constraints[id].disjuncts,
+                               [&](const model::DisjunctOutline& disjunct) {
+                                 return disjunct.plain && std::ranges::all_of(disjunct.tables, changeable);
+                               });
+  };
+  return !std::ranges::all_of(group.constraints, can_delete) &&
+         !std::ranges::all_of(group.constraints, can_insert);
+}
+
+std::optional<GroupId> Plan::group_of(model::PeerId peer, model::TableId table) const {
+  const auto found = group_of_.find({peer, table});
+  return found == group_of_.end() ? std::nullopt : std::optional(found->second);
+}
+
+void Plan::check_cycles(model::PeerId peer, const std::set<model::TableId>& tables) const {
+  CycleSearch search(*system_, *this);
+  for (const model::TableId table : tables) search.need_table(peer, table);
+  search.need_consistency(peer);
+}
+
+}  // namespace credence::mesh

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <memory>
+#include <mutex>
+#include <new>
+#include <set>
+#include <string>
+
+#include "credence/system.h"
+#include "mesh/mesh.h"
+#include "mesh/watchdog.h"
+
+namespace credence::mesh {
+
+// An open system: what stands behind the public handles.
+class Session {
+ public:
+  Session(std::string_view text, const std::string& path, Options options)
+      : file_(text, path), options_(std::move(options)) {}
+
+  [[nodiscard]] const model::System& system() const { return file_.system(); }
+
+  // Runs one question under the limits. Whatever stops it, the mesh keeps only finished work.
+  template <class Question>
+  auto ask(Question question) {
+    const std::scoped_lock lock(mutex_);
+    try {
+      start();
+      const Watchdog watchdog(options_, budget_, *engine_);
+      return question(*mesh_);
+    } catch (...) {
+      rethrow_as_error();
+    }
+  }
+
+ private:
+  void start();
+  [[noreturn]] static void rethrow_as_error();
+
+  lang::SystemFile file_;
+  Options options_;
+  std::mutex mutex_;
+  std::set<std::string> warned_;
+  model::Budget budget_;
+  std::unique_ptr<store::Engine> engine_;
+  std::unique_ptr<Mesh> mesh_;
+};
+
+}  // namespace credence::mesh

@@ -1,0 +1,151 @@
+#include "model/algebra.h"
+
+#include <algorithm>
+#include <atomic>
+
+#include "model/overloaded.h"
+#include "model/value_text.h"
+
+namespace credence::model {
+namespace {
+
+using Stored = std::shared_ptr<const StoredTable>;
+
+std::uint64_t new_range_id() {
+  static std::atomic<std::uint64_t> last = 0;
+  return ++last;
+}
+
+Expr connect(Op op, Exprs conditions, bool if_none) {
+  if (conditions.empty()) return constant(if_none);
+  return conditions.size() == 1 ? conditions.front() : call(op, std::move(conditions));
+}
+
+Select everything(const Relation& rows) {
+  Select select;
+  select.outputs = select.add(rows).columns();
+  return select;
+}
+
+}  // namespace
+
+Range::Range(Relation rows) : id(new_range_id()), relation(std::move(rows)) {}
+
+Expr Range::operator[](std::size_t index) const { return column({id, index}); }
+
+Exprs Range::columns(std::optional<std::size_t> count) const {
+  Exprs list(count ? *count : width_of(relation));
+  for (std::size_t i = 0; i < list.size(); ++i) list[i] = (*this)[i];
+  return list;
+}
+
+Range Select::add(Relation rows) { return from.emplace_back(std::move(rows)); }
+
+void Select::attach(Join join, Range range, Exprs on) {
+  if (join == Join::Anti && known_empty(range.relation)) return;
+  range.join = join;
+  range.on = std::move(on);
+  from.push_back(std::move(range));
+}
+
+Expr column(ColumnRef ref) { return std::make_shared<ExprNode>(ExprNode{Op::Column, {}, ref}); }
+
+Expr constant(const Value& value) { return constant(value, type_of(value)); }
+
+Expr constant(Value value, const Type& type) {
+  return std::make_shared<ExprNode>(ExprNode{Op::Constant, {}, Constant{std::move(value), type}});
+}
+
+Expr integer(std::int64_t number) { return constant(number); }
+
+Expr call(Op op, Exprs args) { return std::make_shared<ExprNode>(ExprNode{op, std::move(args), {}}); }
+
+Expr exists(Relation rows) { return std::make_shared<ExprNode>(ExprNode{Op::Exists, {}, std::move(rows)}); }
+
+Expr all_of(Exprs conditions) { return connect(Op::And, std::move(conditions), true); }
+
+Expr any_of(Exprs conditions) { return connect(Op::Or, std::move(conditions), false); }
+
+Exprs same(std::span<const Expr> left, std::span<const Expr> right) {
+  Exprs conditions;
+  for (std::size_t i = 0; i < left.size(); ++i) conditions.push_back(call(Op::Same, {left[i], right[i]}));
+  return conditions;
+}
+
+Exprs concat(Exprs first, std::span<const Expr> second) {
+  first.insert(first.end(), second.begin(), second.end());
+  return first;
+}
+
+Relation relation(Stored table) { return std::make_shared<RelationNode>(RelationNode{std::move(table)}); }
+
+Relation relation(PeerTable table) { return std::make_shared<RelationNode>(RelationNode{table}); }
+
+Relation relation(Select select) { return std::make_shared<RelationNode>(RelationNode{std::move(select)}); }
+
+Relation union_all(std::vector<Relation> parts) {
+  Relation first = parts.front();
+  std::erase_if(parts, known_empty);
+  if (parts.empty()) return first;
+  if (parts.size() == 1) return parts.front();
+  return std::make_shared<RelationNode>(RelationNode{UnionAll{std::move(parts)}});
+}
+
+Relation project(const Relation& rows, std::span<const std::size_t> columns) {
+  Select select;
+  const Range range = select.add(rows);
+  for (const std::size_t index : columns) select.outputs.push_back(range[index]);
+  return relation(std::move(select));
+}
+
+Relation distinct(const Relation& rows) {
+  Select select = everything(rows);
+  select.distinct = true;
+  return relation(std::move(select));
+}
+
+Relation without(const Relation& rows, const Relation& others) {
+  if (known_empty(others)) return rows;
+  Select select = everything(rows);
+  const Range other(others);
+  select.attach(Join::Anti, other, same(other.columns(), select.outputs));
+  return relation(std::move(select));
+}
+
+Relation sorted(const Relation& rows, std::size_t count) {
+  Select select = everything(rows);
+  for (std::size_t i = 0; i < count; ++i) select.order_by.push_back({select.outputs[i]});
+  return relation(std::move(select));
+}
+
+Relation numbered(const Relation& rows, std::size_t first) {
+  Select select = everything(rows);
+  select.outputs.push_back(
+      call(Op::Add, {call(Op::RowNumber, select.outputs), integer(static_cast<std::int64_t>(first) - 1)}));
+  return relation(std::move(select));
+}
+
+Relation extended(const Relation& rows, Expr value) {
+  Select select = everything(rows);
+  select.outputs.push_back(std::move(value));
+  return relation(std::move(select));
+}
+
+std::size_t width_of(const Relation& rows) {
+  return std::visit(Overloaded{[](const Stored& table) { return table->width; },
+                               [](const PeerTable& table) { return table.width; },
+                               [](const Select& select) { return select.outputs.size(); },
+                               [](const UnionAll& all) { return width_of(all.parts.front()); }},
+                    rows->form);
+}
+
+bool known_empty(const Relation& rows) {
+  if (const auto* table = std::get_if<Stored>(&rows->form)) return (*table)->size == 0;
+  const auto* select = std::get_if<Select>(&rows->form);
+  if (select == nullptr || (select->group_by && select->group_by->empty())) return false;
+  return std::ranges::any_of(select->from, [](const Range& range) {
+    return (range.join == Join::Inner || range.join == Join::Semi) && known_empty(range.relation);
+  });
+}
+
+}  // namespace credence::model

@@ -1,0 +1,90 @@
+#include "model/batch.h"
+
+#include <bit>
+
+namespace credence::model {
+
+std::string_view Cells::text(std::size_t row) const {
+  const auto begin = static_cast<std::size_t>(row == 0 ? 0 : words_[row - 1]);
+  return std::string_view(characters_).substr(begin, static_cast<std::size_t>(words_[row]) - begin);
+}
+
+Value Cells::value(std::size_t row) const {
+  if (is_null(row)) return Null{};
+  switch (type_.kind) {
+    case TypeKind::Text: return std::string(text(row));
+    case TypeKind::Double: return std::bit_cast<double>(words_[row]);
+    case TypeKind::Decimal: return Decimal{decimals_[row], type_.scale};
+    case TypeKind::Boolean: return words_[row] != 0;
+    case TypeKind::Date: return Date{static_cast<std::int32_t>(words_[row])};
+    case TypeKind::Timestamp: return Timestamp{words_[row]};
+    case TypeKind::Integer: break;
+  }
+  return words_[row];
+}
+
+void Cells::push_words(std::span<const std::int64_t> words) {
+  words_.insert(words_.end(), words.begin(), words.end());
+  nulls_.resize(words_.size());
+}
+
+void Cells::push_unscaled(Int128 unscaled) {
+  decimals_.push_back(unscaled);
+  nulls_.push_back(0);
+}
+
+void Cells::push_text(std::string_view text) {
+  characters_ += text;
+  push_word(std::ssize(characters_));
+}
+
+void Cells::push_null() {
+  if (type_.kind == TypeKind::Decimal) {
+    push_unscaled(0);
+  } else {
+    push_word(std::ssize(characters_));
+  }
+  nulls_.back() = 1;
+  has_nulls_ = true;
+}
+
+void Cells::push(const Value& value) {
+  if (std::holds_alternative<Null>(value)) {
+    push_null();
+    return;
+  }
+  switch (type_.kind) {
+    case TypeKind::Text: push_text(std::get<std::string>(value)); break;
+    case TypeKind::Integer: push_word(std::get<std::int64_t>(value)); break;
+    case TypeKind::Double: push_word(std::bit_cast<std::int64_t>(std::get<double>(value))); break;
+    case TypeKind::Decimal: push_unscaled(std::get<Decimal>(value).unscaled); break;
+    case TypeKind::Boolean: push_word(std::get<bool>(value) ? 1 : 0); break;
+    case TypeKind::Date: push_word(std::get<Date>(value).days); break;
+    case TypeKind::Timestamp: push_word(std::get<Timestamp>(value).microseconds); break;
+  }
+}
+
+void Cells::clear() {
+  nulls_.clear();
+  words_.clear();
+  decimals_.clear();
+  characters_.clear();
+  has_nulls_ = false;
+}
+
+Batch::Batch(std::span<const Type> types) {
+  for (const Type& type : types) columns.emplace_back(type);
+}
+
+void Batch::clear() {
+  for (Cells& cells : columns) cells.clear();
+  size = 0;
+}
+
+std::vector<Type> types_of(std::span<const Column> columns) {
+  std::vector<Type> types;
+  for (const Column& column : columns) types.push_back(column.type);
+  return types;
+}
+
+}  // namespace credence::model

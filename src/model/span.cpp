@@ -1,0 +1,38 @@
+#include "model/span.h"
+
+#include <algorithm>
+
+#include "model/unicode.h"
+
+namespace credence::model {
+
+std::string_view Span::text() const { return std::string_view(document->text).substr(begin, end - begin); }
+
+Location Span::location() const { return locate(document->name, document->text, begin, end); }
+
+void Span::fail(std::string message, std::string hint, ErrorKind kind) const {
+  throw Error(kind, std::move(message), std::move(hint), location());
+}
+
+std::size_t count_line_breaks(std::string_view text) {
+  auto breaks = static_cast<std::size_t>(std::ranges::count(text, '\n'));
+  for (std::size_t at = text.find('\r'); at != std::string_view::npos; at = text.find('\r', at + 1)) {
+    if (at + 1 == text.size() || text[at + 1] != '\n') ++breaks;
+  }
+  return breaks;
+}
+
+Location locate(std::string file, std::string_view text, std::size_t begin, std::size_t end,
+                std::size_t first_line) {
+  const std::string_view before = text.substr(0, begin);
+  const std::size_t line_start = before.find_last_of("\r\n") + 1;  // npos wraps to 0.
+  const std::size_t line_end = std::min(text.find_first_of("\r\n", begin), text.size());
+  return {.file = std::move(file),
+          .line = first_line + count_line_breaks(before),
+          .column = 1 + count_characters(before.substr(line_start)),
+          .length =
+              std::max<std::size_t>(count_characters(text.substr(begin, std::min(end, line_end) - begin)), 1),
+          .source_line = std::string(text.substr(line_start, line_end - line_start))};
+}
+
+}  // namespace credence::model

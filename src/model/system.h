@@ -1,0 +1,95 @@
+#pragma once
+
+// What a system file declares. Columns that come from a source are not here: nothing is read until needed.
+
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "model/batch.h"
+#include "model/constraint.h"
+#include "model/span.h"
+
+namespace credence::model {
+
+enum class Trust : std::uint8_t { More, Same };
+
+// A path, connection string or URL as written.
+struct Address {
+  std::string text;
+  bool expands = true;  // Whether `${VAR}` in it is read from the environment.
+  Span span;
+};
+
+// What the user says of a text file. What is left out is detected.
+struct CsvOptions {
+  std::optional<char> delimiter;
+  char quote = '"';
+  bool header = true;
+  std::vector<std::string> nulls;
+  std::string encoding;
+  bool keep_blank_rows = false;
+};
+
+struct Source {
+  enum class Kind : std::uint8_t { File, Sqlite, Postgres };
+  Kind kind = Kind::File;
+  Address address;
+  std::string table;  // In a database.
+  CsvOptions csv;
+};
+
+struct Table {
+  std::string name;
+  PeerId peer = 0;
+  Span span;
+  std::vector<Column> columns;  // Empty if they come from the source.
+  std::optional<Source> source;
+  std::shared_ptr<const Batch> rows;  // Without a source.
+};
+
+// What planning needs to know of a disjunct.
+struct DisjunctOutline {
+  std::vector<TableId> tables;
+  bool plain = false;  // It has atoms, no test and no joined existential variable.
+};
+
+struct Constraint {
+  std::string name;  // May be empty.
+  PeerId peer = 0;
+  Span span;
+  std::vector<TableId> antecedent;
+  std::vector<DisjunctOutline> disjuncts;
+
+  // The tables it names, each once.
+  [[nodiscard]] std::vector<TableId> tables() const;
+  // "constraint same_city (line 12)", or its own text where it has no name.
+  [[nodiscard]] std::string label() const;
+};
+
+struct Peer {
+  std::string name;
+  Span span;
+  std::optional<Address> url;
+  std::vector<TableId> tables;
+  std::vector<ConstraintId> constraints;
+  std::map<PeerId, Trust> trust;
+};
+
+struct System {
+  std::string folder;  // Paths are relative to it.
+  std::vector<Peer> peers;
+  std::vector<Table> tables;
+  std::vector<Constraint> constraints;
+
+  [[nodiscard]] bool is_changeable(PeerId peer, TableId table) const;
+  [[nodiscard]] std::string qualified_name(TableId table) const;
+  [[nodiscard]] std::vector<std::string> table_names(PeerId peer) const;
+};
+
+// The address with `${VAR}` replaced.
+std::string expand(const Address& address);
+
+}  // namespace credence::model

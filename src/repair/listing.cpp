@@ -1,0 +1,102 @@
+// Most components are one key group, or a handful of rows. The first has a solution for each class: a maximal
+// set of rows within one class is that class. For the second, the definition is applied as it stands.
+
+#include "repair/listing.h"
+
+#include <algorithm>
+#include <bit>
+
+namespace credence::repair {
+namespace {
+
+using Mask = std::uint32_t;  // A set of rows.
+
+constexpr Index kMostSolutions = 64;
+constexpr Index kMostRows = 12;
+
+Mask mask_of(std::span<const Row> rows) {
+  Mask mask = 0;
+  for (const Row row : rows) mask |= Mask{1} << row;
+  return mask;
+}
+
+bool holds(const Instance& instance, std::span<const Mask> lists, Mask present) {
+  const auto bodies = lists.subspan(instance.first, instance.witnesses - instance.first);
+  if (instance.is_group())
+    return std::ranges::count_if(bodies, [&](Mask rows) { return (rows & present) != 0; }) <= 1;
+  const auto whole = [&](Mask rows) { return (rows & ~present) == 0; };
+  return std::ranges::none_of(bodies, whole) ||
+         std::ranges::any_of(lists.subspan(instance.witnesses, instance.end - instance.witnesses), whole);
+}
+
+// The changes of candidates of which no proper subset gives a candidate.
+std::vector<Mask> subset_minimal_changes(const Problem& component, Mask stored) {
+  std::vector<Mask> lists(component.lists.size());
+  for (Index list = 0; list < lists.size(); ++list) lists[list] = mask_of(component.lists[list]);
+  std::vector<Mask> minimal;
+  // In numeric order a subset comes before its supersets.
+  for (Mask change = 0; change < Mask{1} << component.rows(); ++change) {
+    if (std::ranges::none_of(minimal, [&](Mask other) { return (other & ~change) == 0; }) &&
+        std::ranges::all_of(component.instances,
+                            [&](const auto& each) { return holds(each, lists, stored ^ change); })) {
+      minimal.push_back(change);
+    }
+  }
+  return minimal;
+}
+
+bool is_smaller(Mask x, Mask y, const Problem& component) {
+  Mask excused = 0;
+  for (const auto& [less, more] : component.says_less) excused |= (((y & ~x) >> more) & 1U) << less;
+  return x != y && (x & ~y & ~excused) == 0;
+}
+
+std::optional<Listing> list_by_definition(const Problem& component) {
+  Mask stored = 0;
+  for (Row row = 0; row < component.rows(); ++row) stored |= Mask{component.stored[row]} << row;
+  const std::vector<Mask> changes = subset_minimal_changes(component, stored);
+  Listing listing{0, std::vector<std::uint64_t>(component.rows())};
+  for (const Mask change : changes) {
+    if (std::ranges::any_of(changes, [&](Mask other) { return is_smaller(other, change, component); }))
+      continue;
+    if (listing.solutions == kMostSolutions) return std::nullopt;
+    for (Row row = 0; row < component.rows(); ++row) {
+      listing.presence[row] |= std::uint64_t{((stored ^ change) >> row) & 1U} << listing.solutions;
+    }
+    ++listing.solutions;
+  }
+  return listing;
+}
+
+void describe(const Problem& component, std::vector<Index>& shape) {
+  shape.assign({component.rows(), static_cast<Index>(component.instances.size()), component.lists.size()});
+  shape.insert(shape.end(), component.stored.begin(), component.stored.end());
+  for (const Instance& each : component.instances) {
+    shape.insert(shape.end(), {static_cast<Index>(each.kind), each.witnesses, each.end});
+  }
+  for (Index list = 0; list < component.lists.size(); ++list) shape.push_back(mask_of(component.lists[list]));
+  for (const auto& [less, more] : component.says_less) shape.insert(shape.end(), {less, more});
+}
+
+}  // namespace
+
+const Listing* Lister::list(const Problem& component) {
+  const Index classes = component.lists.size();
+  if (component.instances.size() == 1 && component.instances[0].is_group() && classes <= kMostSolutions &&
+      component.only_denies()) {
+    one_group_.solutions = classes;
+    one_group_.presence.assign(component.rows(), 0);
+    for (Index list = 0; list < classes; ++list) {
+      for (const Row row : component.lists[list]) one_group_.presence[row] = std::uint64_t{1} << list;
+    }
+    return &one_group_;
+  }
+  if (component.rows() > kMostRows) return nullptr;
+  describe(component, shape_);
+  auto found = known_.find(shape_);
+  if (found == known_.end()) found = known_.emplace(shape_, list_by_definition(component)).first;
+  const std::optional<Listing>& listing = found->second;
+  return listing ? &*listing : nullptr;
+}
+
+}  // namespace credence::repair

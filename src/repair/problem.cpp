@@ -1,0 +1,36 @@
+#include "repair/problem.h"
+
+#include <algorithm>
+
+namespace credence::repair {
+
+void Problem::close(Instance::Kind kind, Index witnesses) {
+  const Index first = instances.empty() ? 0 : instances.back().end;
+  instances.push_back({kind, first, lists.size() - witnesses, lists.size()});
+}
+
+void Problem::abandon() { lists.truncate(instances.empty() ? 0 : instances.back().end); }
+
+void Problem::clear() {
+  stored.clear();
+  instances.clear();
+  lists.truncate(0);
+  says_less.clear();
+}
+
+bool Problem::only_denies() const {
+  return says_less.empty() && std::ranges::find(stored, 0) == stored.end() &&
+         std::ranges::all_of(instances, [](const Instance& each) { return each.witnesses == each.end; });
+}
+
+Occurrences::Occurrences(const Problem& problem)
+    : lists_of_row(Lists<Index>::gather(problem.rows(), [&](auto add) {
+        for (Index list = 0; list < problem.lists.size(); ++list) {
+          for (const Row row : problem.lists[list]) add(row, list);
+        }
+      })) {
+  instance_of_list.reserve(problem.lists.size());
+  for (Index i = 0; i < problem.instances.size(); ++i) instance_of_list.resize(problem.instances[i].end, i);
+}
+
+}  // namespace credence::repair

@@ -1,0 +1,81 @@
+#include "repair/settle.h"
+
+namespace credence::repair {
+namespace {
+
+class Reducer {
+ public:
+  Reducer(const Problem& problem, const std::vector<Fate>& fates) : problem_(&problem), fates_(&fates) {}
+
+  Problem run() {
+    rest_.stored = problem_->stored;
+    for (const Instance& instance : problem_->instances) {
+      if (!(instance.is_group() ? add_group(instance) : add_rule(instance))) rest_.abandon();
+    }
+    for (const auto& [less, more] : problem_->says_less) {
+      if ((*fates_)[less] == Fate::Open && (*fates_)[more] == Fate::Open)
+        rest_.says_less.emplace_back(less, more);
+    }
+    return std::move(rest_);
+  }
+
+ private:
+  // Leaves the list's open rows in `open_`, and returns whether none of its rows is absent.
+  bool reduce(Index list) {
+    open_.clear();
+    bool none_absent = true;
+    for (const Row row : problem_->lists[list]) {
+      if ((*fates_)[row] == Fate::Open) open_.push_back(row);
+      none_absent = none_absent && (*fates_)[row] != Fate::Absent;
+    }
+    return none_absent;
+  }
+
+  // Beside a class with a present row, the other classes have only absent ones.
+  bool add_group(const Instance& group) {
+    const Index before = rest_.lists.size();
+    for (Index list = group.first; list < group.end; ++list) {
+      reduce(list);
+      if (!open_.empty()) rest_.lists.add(open_);
+    }
+    if (rest_.lists.size() - before < 2) return false;
+    rest_.close(Instance::Kind::Group);
+    return true;
+  }
+
+  bool add_rule(const Instance& rule) {
+    const Index before = rest_.lists.size();
+    for (Index body = rule.first; body < rule.witnesses; ++body) {
+      if (reduce(body)) rest_.lists.add(open_);
+    }
+    const Index bodies_end = rest_.lists.size();
+    if (bodies_end == before) return false;
+    for (Index witness = rule.witnesses; witness < rule.end; ++witness) {
+      if (!reduce(witness)) continue;
+      if (open_.empty()) return false;
+      rest_.lists.add(open_);
+    }
+    if (rest_.lists.size() == bodies_end) {
+      // Without a witness the bodies have nothing in common, and may fall into different components.
+      for (Index body = before; body < bodies_end; ++body) {
+        rest_.instances.push_back({Instance::Kind::Rule, body, body + 1, body + 1});
+      }
+    } else {
+      rest_.close(Instance::Kind::Rule, rest_.lists.size() - bodies_end);
+    }
+    return true;
+  }
+
+  const Problem* problem_;
+  const std::vector<Fate>* fates_;
+  Problem rest_;
+  std::vector<Row> open_;
+};
+
+}  // namespace
+
+Problem remainder(const Problem& problem, const std::vector<Fate>& fates) {
+  return Reducer(problem, fates).run();
+}
+
+}  // namespace credence::repair

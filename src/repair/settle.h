@@ -1,0 +1,24 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "repair/problem.h"
+
+namespace credence::repair {
+
+// What becomes of a row in every solution, as far as is known.
+enum class Fate : std::uint8_t { Open, Present, Absent };
+
+// The rows that are the same in every candidate. Nothing if there is no candidate.
+std::optional<std::vector<Fate>> forced_rows(const Problem& problem);
+
+// Settles, as they are stored, the open rows that no minimal change touches.
+// The problem must be free of the rows that are settled already.
+void settle_untouched(const Problem& problem, std::vector<Fate>& fates);
+
+// The problem without its settled rows and the instances that they satisfy. Rows keep their numbers.
+Problem remainder(const Problem& problem, const std::vector<Fate>& fates);
+
+}  // namespace credence::repair

@@ -1,0 +1,96 @@
+#include "store/cell_text.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "model/unicode.h"
+#include "model/value_text.h"
+
+namespace credence::store {
+namespace {
+
+// The common case, at a fraction of the general cost: up to 18 digits cannot overflow.
+bool push_short_integer(std::string_view text, model::Cells& cells) {
+  if (text.size() > 18) return false;
+  std::int64_t number = 0;
+  for (const char c : text) {
+    if (c < '0' || c > '9') return false;
+    number = (number * 10) + (c - '0');
+  }
+  cells.push_word(number);
+  return true;
+}
+
+// Reading 00123 or +4712345678 as a number would change it.
+bool is_code(std::string_view text) {
+  if (text.starts_with('-')) text.remove_prefix(1);
+  return text.starts_with('+') || (text.size() > 1 && text[0] == '0' && text[1] >= '0' && text[1] <= '9');
+}
+
+// Whether a double keeps every digit. If not, two different cells could become one value.
+bool fits_double(std::string_view text) {
+  constexpr std::size_t kSafeDigits = 15;
+  if (text.size() <= kSafeDigits) return true;
+  const std::optional<double> number = model::parse_double(text);
+  return number && model::parse_decimal(to_string(*number)) == model::parse_decimal(text);
+}
+
+}  // namespace
+
+bool push_cell(std::string_view text, model::Cells& cells) {
+  const TypeKind kind = cells.type().kind;
+  if (kind == TypeKind::Integer && push_short_integer(text, cells)) return true;
+  if (kind == TypeKind::Text) {
+    cells.push_text(text);
+    return true;
+  }
+  text = model::trim(text);
+  const std::optional<Value> value = text.empty() ? Value{} : model::parse_value(text, cells.type());
+  if (value) cells.push(*value);
+  return value.has_value();
+}
+
+Error bad_cell(std::string_view text, const Column& column, Location location) {
+  const std::string_view shown = text.substr(0, model::character_offset(text, 60));
+  return {ErrorKind::Invalid,
+          fmt::format("'{}' is not a value of type {}, the type of column {}", shown, to_string(column.type),
+                      column.name),
+          fmt::format("declare a type that holds it; if it means no value, write with (null '{}')", shown),
+          std::move(location)};
+}
+
+void TypeGuess::observe_number(std::string_view text) {
+  if (is_code(text)) integer_ = decimal_ = double_ = false;
+  integer_ = integer_ && model::parse_integer(text);
+  decimal_ = decimal_ &&
+             (integer_ || (text.find_first_of("eE") == std::string_view::npos && model::parse_decimal(text)));
+  double_ = double_ && (decimal_ || model::parse_double(text)) && fits_double(text);
+  if (!decimal_) return;
+  const std::size_t point = std::min(text.find('.'), text.size());
+  whole_digits_ = std::max(whole_digits_, static_cast<int>(point) - (text.starts_with('-') ? 1 : 0));
+  scale_ = std::max(scale_, static_cast<int>(text.size() - point) - 1);
+}
+
+void TypeGuess::observe(std::string_view text) {
+  text = model::trim(text);
+  if (text.empty()) return;
+  empty_ = false;
+  if (decimal_ || double_) observe_number(text);
+  boolean_ = boolean_ && (model::fold_case(text) == "true" || model::fold_case(text) == "false");
+  date_ = date_ && model::parse_date(text);
+  timestamp_ = timestamp_ && (date_ || model::parse_timestamp(text));
+}
+
+Type TypeGuess::type() const {
+  if (empty_) return {TypeKind::Text};
+  if (integer_) return {TypeKind::Integer};
+  if (double_) return {TypeKind::Double};
+  if (decimal_ && whole_digits_ + scale_ <= model::kMaxPrecision)
+    return {TypeKind::Decimal, model::kMaxPrecision, scale_};
+  if (boolean_) return {TypeKind::Boolean};
+  if (date_) return {TypeKind::Date};
+  return {timestamp_ ? TypeKind::Timestamp : TypeKind::Text};
+}
+
+}  // namespace credence::store

@@ -1,0 +1,38 @@
+#pragma once
+
+// The text of a cell to a value.
+
+#include <string_view>
+
+#include "credence/error.h"
+#include "model/batch.h"
+
+namespace credence::store {
+
+// Returns false, and adds nothing, unless the text is exactly a value of the column's type.
+bool push_cell(std::string_view text, model::Cells& cells);
+
+Error bad_cell(std::string_view text, const Column& column, Location location);
+
+// The narrowest type that holds all the cells seen, without changing any.
+class TypeGuess {
+ public:
+  void observe(std::string_view text);
+  [[nodiscard]] bool is_empty() const { return empty_; }
+  [[nodiscard]] Type type() const;
+
+ private:
+  void observe_number(std::string_view text);
+
+  bool empty_ = true;
+  bool integer_ = true;
+  bool decimal_ = true;
+  bool double_ = true;
+  bool boolean_ = true;
+  bool date_ = true;
+  bool timestamp_ = true;
+  int whole_digits_ = 0;
+  int scale_ = 0;
+};
+
+}  // namespace credence::store

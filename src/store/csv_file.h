@@ -1,0 +1,46 @@
+#pragma once
+
+#include <mutex>
+#include <string>
+#include <vector>
+
+#include "model/budget.h"
+#include "model/system.h"
+#include "model/text_stream.h"
+#include "store/csv_records.h"
+
+namespace credence::store {
+
+// An open CSV file, past its header. Threads take its records from it in blocks.
+class CsvFile {
+ public:
+  // `wanted` are the declared columns, if any; they help to tell the delimiter.
+  CsvFile(const std::string& path, const model::CsvOptions& options, const std::vector<std::string>& wanted);
+
+  [[nodiscard]] Dialect dialect() const { return dialect_; }
+  // The header's names; without a header, column1, column2, ...
+  [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
+  [[nodiscard]] const Location& header_location() const { return header_location_; }
+  // Whether the header has a space after each delimiter, so that one in a row is no part of the value.
+  [[nodiscard]] bool is_padded() const { return padded_; }
+
+  // Returns false at the end of the file.
+  bool next(Block& block);
+
+ private:
+  void fill();
+  bool cut(Block& block);
+  void read_header(const model::CsvOptions& options);
+  [[nodiscard]] char detect_delimiter(const std::vector<std::string>& wanted) const;
+
+  std::mutex mutex_;
+  model::TextStream stream_;
+  Block rest_;  // Read and not yet handed out.
+  bool ended_ = false;
+  Dialect dialect_;
+  std::vector<std::string> names_;
+  Location header_location_;
+  bool padded_ = false;
+};
+
+}  // namespace credence::store

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <duckdb.h>
+
+#include <exception>
+#include <mutex>
+#include <string_view>
+
+#include "store/row_source.h"
+
+namespace credence::store {
+
+// The table function through which DuckDB pulls the rows of a source.
+class SourceScan {
+ public:
+  static constexpr std::string_view kCall = "credence_source()";
+
+  void register_with(duckdb_connection connection);
+  // The source that the next statement reads.
+  void start(RowSource& source);
+  // Throws what the source threw, which cannot pass through the C API itself.
+  void rethrow_failure();
+
+ private:
+  static void bind(duckdb_bind_info info);
+  static void init(duckdb_init_info info);
+  static void init_thread(duckdb_init_info info);
+  static void fill(duckdb_function_info info, duckdb_data_chunk chunk);
+  template <class Work>
+  bool guarded(Work work) noexcept;
+  void note_failure(std::size_t line);
+
+  RowSource* source_ = nullptr;
+  std::mutex mutex_;
+  std::exception_ptr failure_;
+  std::size_t failure_line_ = 0;
+};
+
+}  // namespace credence::store

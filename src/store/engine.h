@@ -1,0 +1,41 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+
+#include "model/algebra.h"
+#include "model/batch.h"
+#include "model/budget.h"
+#include "store/row_source.h"
+
+namespace credence::store {
+
+// A database that runs the algebra. The relations it returns are stored tables that never change.
+class Engine {
+ public:
+  virtual ~Engine() = default;
+
+  virtual model::Relation load(RowSource& source) = 0;
+  virtual model::Relation store(const model::Relation& rows) = 0;
+  virtual model::Batch fetch(const model::Relation& rows) = 0;
+  // Stops the running statement. Safe from any thread.
+  virtual void interrupt() = 0;
+
+  model::Relation upload(const model::Batch& rows);
+  // Like `fetch` for a relation of integers, but runs no statement where it is known to be empty.
+  model::Batch fetch_integers(const model::Relation& rows);
+  // Like `store`, but leaves alone what is stored already or known to be empty.
+  model::Relation keep(const model::Relation& rows);
+};
+
+// The number of rows of what `load`, `store` or `keep` returned.
+std::size_t size_of(const model::Relation& stored);
+
+struct EngineOptions {
+  std::optional<std::uint64_t> memory_limit;
+};
+
+std::unique_ptr<Engine> open_duckdb(const EngineOptions& options, const model::Budget& budget);
+
+}  // namespace credence::store
