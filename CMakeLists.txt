@@ -24,6 +24,17 @@ target_compile_options(credence_warnings INTERFACE
   -Wall -Wextra -Wpedantic -Wconversion -Wsign-conversion -Wshadow -Wno-missing-field-initializers
   $<$<BOOL:${CREDENCE_WARNINGS_AS_ERRORS}>:-Werror>)
 
+# With CMAKE_UNITY_BUILD each folder is one translation unit, which makes a build from scratch much faster.
+function(credence_unity_by_folder target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
+  get_target_property(sources ${target} SOURCES)
+  foreach(source IN LISTS sources)
+    cmake_path(GET source PARENT_PATH folder)
+    cmake_path(GET folder FILENAME folder)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
+  endforeach()
+endfunction()
+
 # The library's code, also linked straight into the tests, which reach below the public API.
 file(GLOB library_sources CONFIGURE_DEPENDS src/*/*.cpp)
 file(GLOB command_sources CONFIGURE_DEPENDS src/cli/*.cpp)
@@ -33,7 +44,8 @@ target_include_directories(credence_objects PUBLIC include src)
 target_link_libraries(credence_objects
   PUBLIC credence_duckdb credence_cadical fmt::fmt absl::flat_hash_map absl::node_hash_map Threads::Threads
   PRIVATE credence_warnings)
-set_source_files_properties(src/mesh/api.cpp PROPERTIES COMPILE_DEFINITIONS CREDENCE_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(credence_objects PRIVATE CREDENCE_VERSION="${PROJECT_VERSION}")
+credence_unity_by_folder(credence_objects)
 
 # Shared, so that its users need none of its dependencies to build.
 add_library(credence SHARED)
@@ -53,6 +65,7 @@ if(CREDENCE_BUILD_COMMAND)
   target_include_directories(credence_command PRIVATE src)
   target_link_libraries(credence_command PRIVATE credence credence_warnings CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json)
   set_target_properties(credence_command PROPERTIES OUTPUT_NAME credence)
+  credence_unity_by_folder(credence_command)
 endif()
 
 if(CREDENCE_INSTALL)

@@ -24,7 +24,9 @@ CLI::Option* add_text(CLI::App& app, const std::string& name, const std::string&
 
 void add_choice(CLI::App& app, const std::string& name, const std::vector<std::string>& choices,
                 const std::string& help) {
-  app.add_option(name, help)->check(CLI::IsMember(choices));
+  std::string all;
+  for (const std::string& choice : choices) all += (all.empty() ? "" : "|") + choice;
+  app.add_option(name, help)->check(CLI::IsMember(choices).description(""))->type_name(all);
 }
 
 CLI::App& add_command(CLI::App& app, Arguments& arguments, Command command, const std::string& name,

@@ -156,6 +156,7 @@ model::Query compile_rules(std::shared_ptr<const model::Document> document, cons
   compilers.reserve(rules.size());
   for (const syntax::Rule& rule : rules) compilers.emplace_back(rule, scope);
   std::vector<Column> columns;
+  columns.reserve(rules.front().arguments.size());
   for (std::size_t i = 0; i < rules.front().arguments.size(); ++i) {
     columns.push_back(result_column(compilers, rules, i));
   }

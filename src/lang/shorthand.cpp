@@ -10,7 +10,7 @@ namespace credence::lang {
 namespace {
 
 using Implications = std::vector<syntax::Implication>;
-using Kind = syntax::Constraint::Kind;
+using ConstraintKind = syntax::Constraint::Kind;
 using syntax::Name;
 
 // Variables take the names and places of columns, so that diagnostics speak of what the user wrote.
@@ -99,13 +99,13 @@ std::vector<syntax::Implication> spell_out(const syntax::Constraint& constraint,
   check_columns(constraint.right, scope);
   Implications out;
   switch (constraint.kind) {
-    case Kind::General: return {constraint.general};
-    case Kind::ForeignKey: return {inclusion(left, constraint.right, false)};
-    case Kind::Import: return {import_rows(constraint, scope)};
-    case Kind::NotNull: add_not_null(left, out); break;
-    case Kind::Dependency: add_agreement(left, constraint.right.columns, false, out); break;
-    case Kind::PrimaryKey: add_not_null(left, out); [[fallthrough]];
-    case Kind::Unique: add_agreement(left, column_names(left.table, scope), true, out); break;
+    case ConstraintKind::General: return {constraint.general};
+    case ConstraintKind::ForeignKey: return {inclusion(left, constraint.right, false)};
+    case ConstraintKind::Import: return {import_rows(constraint, scope)};
+    case ConstraintKind::NotNull: add_not_null(left, out); break;
+    case ConstraintKind::Dependency: add_agreement(left, constraint.right.columns, false, out); break;
+    case ConstraintKind::PrimaryKey: add_not_null(left, out); [[fallthrough]];
+    case ConstraintKind::Unique: add_agreement(left, column_names(left.table, scope), true, out); break;
   }
   return out;
 }

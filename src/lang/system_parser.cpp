@@ -9,7 +9,7 @@
 namespace credence::lang {
 namespace {
 
-using Kind = syntax::Constraint::Kind;
+using ConstraintKind = syntax::Constraint::Kind;
 
 class SystemParser {
  public:
@@ -80,9 +80,11 @@ class SystemParser {
     if (tokens_.accept("dependency")) return dependency();
     if (tokens_.accept("foreign")) return foreign_key();
     if (tokens_.accept("import")) return import_rows();
-    if (tokens_.accept("unique")) return {.kind = Kind::Unique, .left = column_list("write unique t(a, b)")};
-    if (tokens_.accept("not")) return two_words(Kind::NotNull, "null", "write not null t(a, b)");
-    if (tokens_.accept("primary")) return two_words(Kind::PrimaryKey, "key", "write primary key t(a, b)");
+    if (tokens_.accept("unique"))
+      return {.kind = ConstraintKind::Unique, .left = column_list("write unique t(a, b)")};
+    if (tokens_.accept("not")) return two_words(ConstraintKind::NotNull, "null", "write not null t(a, b)");
+    if (tokens_.accept("primary"))
+      return two_words(ConstraintKind::PrimaryKey, "key", "write primary key t(a, b)");
     const std::vector<std::string> statements{"table",       "trust",       "constraint",
                                               "not null",    "dependency",  "unique",
                                               "primary key", "foreign key", "import"};
@@ -101,26 +103,27 @@ class SystemParser {
     return constraint;
   }
 
-  syntax::Constraint two_words(Kind kind, std::string_view second, std::string_view hint) {
+  syntax::Constraint two_words(ConstraintKind kind, std::string_view second, std::string_view hint) {
     tokens_.expect(second, hint);
     return {.kind = kind, .left = column_list(hint)};
   }
 
   syntax::Constraint dependency() {
     constexpr std::string_view kHint = "write dependency t(a, b -> c, d)";
-    syntax::Constraint constraint{.kind = Kind::Dependency, .left = column_list(kHint, "->")};
+    syntax::Constraint constraint{.kind = ConstraintKind::Dependency, .left = column_list(kHint, "->")};
     constraint.right = {constraint.left.table, names(kHint, ")")};
     return constraint;
   }
 
   syntax::Constraint foreign_key() {
     constexpr std::string_view kHint = "write foreign key t(a) references u(b)";
-    syntax::Constraint constraint = two_words(Kind::ForeignKey, "key", kHint);
+    syntax::Constraint constraint = two_words(ConstraintKind::ForeignKey, "key", kHint);
     tokens_.expect("references", kHint);
+    const model::Span referenced = tokens_.peek().span;
     constraint.right = column_list(kHint);
     const std::size_t own = constraint.left.columns.size();
     if (own != constraint.right.columns.size()) {
-      tokens_.since(constraint.right.table.table.span)
+      tokens_.since(referenced)
           .fail(fmt::format("the key has {}, but references {}", model::counted(own, "column"),
                             constraint.right.columns.size()),
                 "list as many columns on each side");
@@ -129,7 +132,7 @@ class SystemParser {
   }
 
   syntax::Constraint import_rows() {
-    syntax::Constraint constraint{.kind = Kind::Import, .left = {formulas_.table_name(), {}}};
+    syntax::Constraint constraint{.kind = ConstraintKind::Import, .left = {formulas_.table_name(), {}}};
     tokens_.expect("into", "write import peer.u into t");
     constraint.right.table = formulas_.table_name();
     return constraint;

@@ -36,11 +36,11 @@ class Lists {
   static Lists gather(Index count, Produce produce) {
     Lists lists;
     lists.starts_.assign(count + 1, 0);
-    produce([&](Index list, const Item&) { ++lists.starts_[list + 1]; });
+    produce([&](Index owner, const Item&) { ++lists.starts_[owner + 1]; });
     std::partial_sum(lists.starts_.begin(), lists.starts_.end(), lists.starts_.begin());
     lists.items_.resize(lists.starts_.back());
     std::vector<std::size_t> next = lists.starts_;
-    produce([&](Index list, const Item& item) { lists.items_[next[list]++] = item; });
+    produce([&](Index owner, const Item& item) { lists.items_[next[owner]++] = item; });
     return lists;
   }
 

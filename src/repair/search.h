@@ -43,7 +43,7 @@ class Search {
   Sat sat_;
   std::map<Index, std::unique_ptr<Part>> parts_;
   absl::flat_hash_map<Index, Literal> gates_;
-  std::minstd_rand random_;  // NOLINT(cert-msc32-c,cert-msc51-cpp): every run must search alike.
+  std::minstd_rand random_;  // With a fixed seed: every run must search alike.
 };
 
 }  // namespace credence::repair

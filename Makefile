@@ -1,0 +1,40 @@
+# Shortcuts around the CMake presets. Each installs the Debian packages that it lacks.
+JOBS ?= $(shell nproc)
+CTEST = ctest --output-on-failure --no-tests=error --parallel $(JOBS)
+
+.PHONY: build demo test sanitize lint format package clean configure
+
+build: configure
+	cmake --build build/release --target credence_command
+
+configure:
+	scripts/setup build
+	cmake --preset release --log-level=WARNING
+
+demo: build
+	cd examples/customers && ../../build/release/credence query system.cred --file query.txt --peer crm --format table
+
+test: configure
+	scripts/setup test
+	cmake --build build/release
+	$(CTEST) --test-dir build/release
+
+sanitize:
+	scripts/setup build test
+	cmake --preset sanitize --log-level=WARNING
+	cmake --build build/sanitize
+	$(CTEST) --test-dir build/sanitize
+
+lint: configure
+	scripts/setup lint
+	scripts/lint
+
+format:
+	scripts/setup lint
+	scripts/lint --fix-format
+
+package: build
+	cpack --config build/release/CPackConfig.cmake
+
+clean:
+	rm -rf build

@@ -1,0 +1,35 @@
+find_package(GTest REQUIRED)
+find_package(Python3 3.11 REQUIRED)
+include(GoogleTest)
+
+file(GLOB test_sources CONFIGURE_DEPENDS */*.cpp)
+add_executable(credence_tests ${test_sources})
+target_include_directories(credence_tests PRIVATE .)
+target_link_libraries(credence_tests PRIVATE credence_objects credence_warnings GTest::gtest_main)
+credence_unity_by_folder(credence_tests)
+gtest_discover_tests(credence_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
+
+file(GLOB case_folders CONFIGURE_DEPENDS LIST_DIRECTORIES true conformance/*)
+list(FILTER case_folders EXCLUDE REGEX "/run$")
+foreach(folder IN LISTS case_folders)
+  cmake_path(GET folder FILENAME name)
+  add_test(NAME conformance.${name}
+    COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/conformance/run $<TARGET_FILE:credence_command> ${folder})
+  set_tests_properties(conformance.${name} PROPERTIES PROCESSORS 2)
+endforeach()
+
+file(GLOB command_tests CONFIGURE_DEPENDS cli/test_*.py)
+foreach(file IN LISTS command_tests)
+  cmake_path(GET file STEM name)
+  add_test(NAME cli.${name} COMMAND Python3::Interpreter -B -m unittest ${name} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/cli)
+  set_tests_properties(cli.${name} PROPERTIES ENVIRONMENT CREDENCE=$<TARGET_FILE:credence_command>)
+endforeach()
+
+if(CREDENCE_INSTALL)
+  foreach(how install packages fetch)
+    add_test(NAME package.${how}
+      COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/package/check ${how} ${PROJECT_SOURCE_DIR} ${PROJECT_BINARY_DIR} ${CREDENCE_DOWNLOAD_DIR})
+  endforeach()
+  # Both write the build folder's install manifest.
+  set_tests_properties(package.install package.packages PROPERTIES RESOURCE_LOCK install)
+endif()

@@ -1,0 +1,78 @@
+"""Each workload here would run for hours, so a test that ends at all shows that the stop worked."""
+
+import json
+import signal
+import time
+
+from harness import PATIENCE, CommandTest
+
+
+def rows(values):
+    return "{" + ", ".join(f"({', '.join(map(str, row))})" for row in values) + "}"
+
+
+# The pigeonhole principle, which no SAT solver proves quickly.
+SOLVER = f"""peer p {{
+  table sits(pigeon integer, hole integer) = {rows((p, h) for p in range(21) for h in range(20))};
+  trust q more;
+  unique sits(hole);
+  constraint q.pigeon(p) -> exists h: sits(p, h), h >= 0;
+}}
+peer q {{ table pigeon(p integer) = {rows((p,) for p in range(21))}; }}"""
+NUMBERS = f"peer p {{ table n(a integer) = {rows((i,) for i in range(5000))}; }}"
+WORKLOADS = {
+    "solver": (SOLVER, "q(p) :- sits(p, _)."),
+    "engine": (NUMBERS, "q(a) :- n(a), n(b), n(c), n(d), a != b, b != c, c != d, d != a."),
+}
+
+
+class Stopping(CommandTest):
+    def words(self, workload):
+        system, query = WORKLOADS[workload]
+        return "query", self.write("s.cred", system), query, "--peer", "p"
+
+    def test_timeout(self):
+        for workload in WORKLOADS:
+            with self.subTest(workload):
+                reply = self.json(*self.words(workload), "--timeout", "1", code=4)
+                self.assertEqual(reply["status"], "limit")
+                self.assertIn("time limit", reply["message"])
+                self.assertNotIn("rows", reply)
+
+    def test_interrupt(self):
+        for workload in WORKLOADS:
+            for number in (signal.SIGINT, signal.SIGTERM):
+                with self.subTest(workload=workload, signal=number):
+                    process = self.start(*self.words(workload), "--format", "json")
+                    while not any(self.scratch.iterdir()) and process.poll() is None:
+                        time.sleep(0.02)
+                    time.sleep(0.5)
+                    process.send_signal(number)
+                    out, _ = process.communicate(timeout=PATIENCE)
+                    self.assertEqual(process.returncode, 128 + number)
+                    self.assertEqual(json.loads(out)["status"], "interrupted")
+
+    def test_memory_limit(self):
+        system = self.write("s.cred", NUMBERS)
+        for limit, query in (("400MB", "q(a, b) :- n(a), n(b)."), ("1MB", "q(a) :- n(a).")):
+            out, err = self.run_command("query", system, query, "--memory-limit", limit, code=4)
+            self.assertEqual(out, "")
+            self.assertIn("memory limit", err)
+
+    def test_limits_that_are_not_reached_change_nothing(self):
+        words = ("query", self.write("s.cred", NUMBERS), "q(a) :- n(a), a < 2.")
+        self.assertEqual(self.output(*words, "--timeout", "1h", "--memory-limit", "4GiB"), "a\n0\n1\n")
+
+    def test_an_interrupt_during_output_is_owned_up_to(self):
+        process = self.start("query", self.write("s.cred", NUMBERS), "q(a, b) :- n(a), n(b), b < 50.")
+        process.stdout.readline()
+        process.send_signal(signal.SIGINT)
+        _, err = process.communicate(timeout=PATIENCE)
+        self.assertEqual(process.returncode, 130)
+        self.assertIn("incomplete", err)
+
+    def test_a_reader_that_leaves_ends_the_run_quietly(self):
+        process = self.start("query", self.write("s.cred", NUMBERS), "q(a, b) :- n(a), n(b), b < 50.")
+        process.stdout.close()
+        self.assertEqual(process.wait(PATIENCE), 128 + signal.SIGPIPE)
+        self.assertEqual(process.stderr.read(), "")

@@ -1,0 +1,49 @@
+#include <gtest/gtest.h>
+
+#include "property/random_system.h"
+#include "property/trial.h"
+#include "reference/matches.h"
+#include "reference/solutions.h"
+#include "support/asking.h"
+
+namespace property {
+namespace {
+
+reference::Instance instance_of(const std::vector<credence::Table>& tables, const std::string& prefix) {
+  reference::Instance instance;
+  for (const credence::Table& table : tables) instance[prefix + table.name] = tuples_of(table.rows);
+  return instance;
+}
+
+void expect_solutions(const Trial& trial, bool neighborhood) {
+  const std::set<reference::Instance>& expected =
+      neighborhood ? trial.neighborhood_solutions : trial.solutions;
+  // With exactly as many as the limit, the list must still know that it is complete.
+  const credence::Solutions listed =
+      trial.peer.solutions({.limit = expected.size(), .neighborhood = neighborhood});
+  std::set<reference::Instance> found;
+  for (std::size_t i = 0; i < listed.size(); ++i)
+    found.insert(instance_of(listed.at(i), neighborhood ? "" : "p0."));
+  EXPECT_EQ(found, expected);
+  EXPECT_TRUE(listed.complete());
+}
+
+TEST(Property, TheEngineAgreesWithTheReference) {
+  for_random_systems(200, [](const Trial& trial) {
+    if (trial.solutions.empty()) {
+      EXPECT_EQ(support::error_of([&] { return trial.peer.query("q :- u(_)."); }).kind(),
+                credence::ErrorKind::Inconsistent);
+      return;
+    }
+    for (int i = 0; i < 2; ++i) {
+      const std::vector<reference::Rule> rules = random_rules(*trial.dice);
+      expect_answers(trial, text_of(rules),
+                     [&](const auto& solution) { return reference::answers(rules, solution); });
+    }
+    EXPECT_EQ(instance_of(trial.peer.core(), "p0."), reference::core_of(trial.solutions));
+    expect_solutions(trial, trial.dice->chance(50));
+  });
+}
+
+}  // namespace
+}  // namespace property

@@ -1,0 +1,18 @@
+#pragma once
+
+#include "reference/system.h"
+#include "support/dice.h"
+
+namespace property {
+
+// Up to four peers, p0 first, each naming only later ones. Every peer has the tables r, s, t and u.
+reference::System random_system(support::Dice& dice);
+// A query to p0.
+std::vector<reference::Rule> random_rules(support::Dice& dice);
+
+std::size_t arity(const std::string& table);
+
+std::string text_of(const reference::System& system);
+std::string text_of(const std::vector<reference::Rule>& rules);
+
+}  // namespace property

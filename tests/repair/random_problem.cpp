@@ -1,0 +1,99 @@
+#include "repair/random_problem.h"
+
+#include <algorithm>
+#include <set>
+
+namespace credence::repair {
+namespace {
+
+std::vector<Row> distinct_rows(support::Dice& dice, Index rows, std::size_t most) {
+  std::vector<Row> picked;
+  for (; most > 0; --most) {
+    const auto row = static_cast<Row>(dice.below(rows));
+    if (std::ranges::find(picked, row) == picked.end()) picked.push_back(row);
+  }
+  return picked;
+}
+
+void add_group(support::Dice& dice, Problem& problem) {
+  std::vector<Row> members;
+  for (const Row row : distinct_rows(dice, problem.rows(), dice.between(2, 7))) {
+    if (!members.empty() && dice.chance(60)) problem.lists.add(std::exchange(members, {}));
+    members.push_back(row);
+  }
+  problem.lists.add(members);
+  problem.close(Instance::Kind::Group);
+}
+
+void add_rule(support::Dice& dice, bool denies, Problem& problem) {
+  const Index witnesses = denies ? 0 : dice.pick<Index>({0, 1, 1, 2, 2, 3, 5});
+  for (std::size_t n = dice.between(1, 3); n > 0; --n) {
+    const std::size_t size = witnesses == 0 ? dice.between(2, 3) : dice.pick<std::size_t>({0, 1, 1, 1, 1, 2});
+    problem.lists.add(distinct_rows(dice, problem.rows(), size));
+  }
+  for (Index i = 0; i < witnesses; ++i)
+    problem.lists.add(distinct_rows(dice, problem.rows(), dice.between(1, 2)));
+  problem.close(Instance::Kind::Rule, witnesses);
+}
+
+bool satisfies(const Problem& problem, Mask present) {
+  const auto has = [&](Row row) { return ((present >> row) & 1U) != 0; };
+  return std::ranges::all_of(problem.instances, [&](const Instance& instance) {
+    int classes = 0;
+    bool body = false;
+    bool witness = false;
+    for (Index list = instance.first; list < instance.end; ++list) {
+      classes += std::ranges::any_of(problem.lists[list], has) ? 1 : 0;
+      if (std::ranges::all_of(problem.lists[list], has)) (list < instance.witnesses ? body : witness) = true;
+    }
+    return instance.is_group() ? classes <= 1 : !body || witness;
+  });
+}
+
+}  // namespace
+
+Problem random_problem(support::Dice& dice) {
+  Problem problem;
+  const bool denies = dice.chance(30);
+  problem.stored.resize(dice.between(3, 13));
+  std::ranges::generate(problem.stored, [&] { return denies || dice.chance(65) ? 1 : 0; });
+  for (std::size_t n = dice.between(1, 8); n > 0; --n)
+    dice.chance(35) ? add_group(dice, problem) : add_rule(dice, denies, problem);
+  // A strict partial order: pairs go up in number, and the set is closed under composition.
+  std::set<std::pair<Row, Row>> order;
+  for (auto n = dice.pick<int>({0, 0, 2, 5, 9}); n > 0; --n) {
+    const std::vector<Row> pair = distinct_rows(dice, problem.rows(), 2);
+    if (pair.size() == 2) order.insert(std::minmax(pair[0], pair[1]));
+  }
+  for (auto step = order.begin(); step != order.end(); ++step) {
+    for (Row top = 0; top < problem.rows(); ++top) {
+      if (order.contains({step->second, top})) order.insert({step->first, top});
+    }
+  }
+  problem.says_less.assign(order.begin(), order.end());
+  return problem;
+}
+
+std::vector<Mask> all_solutions(const Problem& problem) {
+  Mask stored = 0;
+  for (Row row = 0; row < problem.rows(); ++row) stored |= Mask{problem.stored[row]} << row;
+  std::vector<Mask> changes;
+  for (Mask change = 0; change < Mask{1} << problem.rows(); ++change) {
+    if (satisfies(problem, stored ^ change)) changes.push_back(change);
+  }
+  std::vector<Mask> solutions;
+  for (const Mask y : changes) {
+    const auto is_smaller = [&](Mask x) {
+      Mask unexcused = x & ~y;
+      for (const auto& [less, more] : problem.says_less) {
+        if ((((y & ~x) >> more) & 1U) != 0) unexcused &= ~(Mask{1} << less);
+      }
+      return x != y && unexcused == 0;
+    };
+    if (std::ranges::none_of(changes, is_smaller)) solutions.push_back(stored ^ y);
+  }
+  std::ranges::sort(solutions);
+  return solutions;
+}
+
+}  // namespace credence::repair

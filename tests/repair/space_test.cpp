@@ -1,0 +1,113 @@
+#include "repair/space.h"
+
+#include <gtest/gtest.h>
+
+#include <algorithm>
+
+#include "repair/enumerate.h"
+#include "repair/judge.h"
+#include "repair/random_problem.h"
+
+namespace credence::repair {
+namespace {
+
+// A formula with its truth in each solution.
+struct Formula {
+  Literal literal = kTrue;
+  std::vector<bool> truth;
+};
+
+Formula random_formula(support::Dice& dice, const std::vector<Formula>& parts, Circuit& circuit) {
+  std::vector<Literal> inputs;
+  std::vector<bool> truth(parts.front().truth.size(), true);
+  for (auto n = dice.pick<int>({2, 2, 3, 4}); n > 0; --n) {
+    const Formula part = dice.pick(parts);
+    const bool negated = dice.chance(35);
+    inputs.push_back(negated ? -part.literal : part.literal);
+    for (std::size_t i = 0; i < truth.size(); ++i) truth[i] = truth[i] && part.truth[i] != negated;
+  }
+  return {circuit.all_of(inputs), truth};
+}
+
+void check_formulas(support::Dice& dice, Space& space, std::span<const Literal> rows,
+                    const std::vector<Mask>& solutions) {
+  std::vector<Formula> formulas;
+  for (Row row = 0; row < rows.size(); ++row) {
+    Formula& formula = formulas.emplace_back(Formula{rows[row], {}});
+    for (const Mask solution : solutions) formula.truth.push_back(((solution >> row) & 1U) != 0);
+  }
+  Circuit circuit;
+  for (int i = 0; i < 25; ++i) formulas.push_back(random_formula(dice, formulas, circuit));
+  Judge judge(space, circuit);
+  // Last first, so that the deep formulas meet a solver that has found nothing yet.
+  std::ranges::reverse(formulas);
+  for (const auto& [literal, truth] : formulas) {
+    EXPECT_EQ(judge.is_possible(literal), std::ranges::count(truth, true) > 0);
+    EXPECT_EQ(judge.is_certain(literal), std::ranges::count(truth, false) == 0);
+  }
+}
+
+std::vector<Mask> enumerated(Space& space, std::span<const Literal> rows, std::size_t limit) {
+  const Enumeration enumeration(space, rows, limit);
+  std::vector<Mask> found(enumeration.size());
+  for (std::size_t i = 0; i < found.size(); ++i) {
+    for (Row row = 0; row < rows.size(); ++row)
+      found[i] |= enumeration.holds(rows[row], i) ? Mask{1} << row : 0;
+  }
+  std::ranges::sort(found);
+  return found;
+}
+
+void check_problem(std::uint64_t seed, Shortcuts shortcuts) {
+  SCOPED_TRACE(seed);
+  support::Dice dice(seed);
+  const Problem problem = random_problem(dice);
+  const std::vector<Mask> solutions = all_solutions(problem);
+  const model::Budget budget;
+  Space space(budget, shortcuts);
+  const std::optional<std::vector<Literal>> rows = space.add(problem);
+  ASSERT_EQ(rows.has_value(), !solutions.empty());
+  if (!rows) return;
+  check_formulas(dice, space, *rows, solutions);
+  EXPECT_EQ(enumerated(space, *rows, 10'000), solutions);
+  EXPECT_FALSE(Enumeration(space, *rows, solutions.size() - 1).complete());
+}
+
+void check_random_problems(Shortcuts shortcuts) {
+  const std::uint64_t count = support::setting("CREDENCE_PROBLEMS", 1500);
+  for (std::uint64_t seed = 1; seed <= count && !testing::Test::HasFailure(); ++seed)
+    check_problem(seed, shortcuts);
+}
+
+TEST(Space, AgreesWithBruteForce) { check_random_problems({}); }
+
+TEST(Space, AgreesWithBruteForceWithoutListing) { check_random_problems({.list_small_components = false}); }
+
+TEST(Space, AgreesWithBruteForceByTheSolverAlone) {
+  check_random_problems({.list_small_components = false, .reason_on_denials = false});
+}
+
+// Wide gates are searched rather than walked when formulas are split into independent parts.
+TEST(Judge, SeesWhatAWideGateShares) {
+  constexpr Row kPairs = 50;
+  Problem problem;
+  problem.stored.assign(std::size_t{2} * kPairs, 1);
+  for (Row row = 0; row < problem.rows(); ++row) {
+    problem.lists.add({&row, 1});
+    if (row % 2 == 1) problem.close(Instance::Kind::Group);
+  }
+  const model::Budget budget;
+  Space space(budget);
+  const std::vector<Literal> rows = space.add(problem).value_or(std::vector<Literal>());
+  std::vector<Literal> evens;
+  for (Row pair = 0; pair + 1 < kPairs; ++pair) evens.push_back(rows.at(std::size_t{2} * pair));
+  Circuit circuit;
+  const Literal all_evens = circuit.all_of(evens);
+  Judge judge(space, circuit);
+  EXPECT_FALSE(judge.is_possible(circuit.all_of(std::vector{all_evens, rows[7]})));
+  EXPECT_TRUE(judge.is_possible(circuit.all_of(std::vector{all_evens, rows.back()})));
+  EXPECT_TRUE(judge.is_possible(circuit.all_of(std::vector{all_evens, rows[6]})));
+}
+
+}  // namespace
+}  // namespace credence::repair
