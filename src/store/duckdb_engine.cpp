@@ -41,7 +41,6 @@ class DuckDbEngine final : public Engine {
     set("temp_directory", scratch_.path());
     // The rest is for the solver, the results and the program itself.
     if (options.memory_limit) set("memory_limit", fmt::format("{}B", *options.memory_limit / 2));
-    set("enable_external_access", "false");
     char* message = nullptr;
     if (duckdb_open_ext(nullptr, database_.address(), config.get(), &message) == DuckDBError) {
       const std::unique_ptr<char, void (*)(void*)> owned(message, duckdb_free);
@@ -51,6 +50,10 @@ class DuckDbEngine final : public Engine {
       throw std::runtime_error("DuckDB gave no connection");
     }
     scan_.register_with(connection_.get());
+    // Only when set on an open database does this make an exception for the temporary folder.
+    if (duckdb_query(connection_.get(), "SET enable_external_access = false", nullptr) == DuckDBError) {
+      throw std::runtime_error("DuckDB kept its access to files");
+    }
   }
 
   model::Relation load(RowSource& source) override {
