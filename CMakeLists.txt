@@ -23,8 +23,11 @@ add_library(credence_warnings INTERFACE)
 target_compile_options(credence_warnings INTERFACE
   -Wall -Wextra -Wpedantic -Wconversion -Wsign-conversion -Wshadow -Wno-missing-field-initializers
   $<$<BOOL:${CREDENCE_WARNINGS_AS_ERRORS}>:-Werror>)
+# GCC 12 gives these falsely inside std::variant and std::string.
+target_compile_options(credence_warnings INTERFACE
+  $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized -Wno-restrict -Wno-stringop-overflow>)
 
-# With CMAKE_UNITY_BUILD each folder is one translation unit, which makes a build from scratch much faster.
+# With CMAKE_UNITY_BUILD each folder is one translation unit, so library headers are parsed once for it.
 function(credence_unity_by_folder target)
   set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
   get_target_property(sources ${target} SOURCES)
@@ -36,13 +39,14 @@ function(credence_unity_by_folder target)
 endfunction()
 
 # The library's code, also linked straight into the tests, which reach below the public API.
-file(GLOB library_sources CONFIGURE_DEPENDS src/*/*.cpp)
+file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS src/*.cpp)
 file(GLOB command_sources CONFIGURE_DEPENDS src/cli/*.cpp)
 list(REMOVE_ITEM library_sources ${command_sources})
 add_library(credence_objects OBJECT ${library_sources})
 target_include_directories(credence_objects PUBLIC include src)
 target_link_libraries(credence_objects
-  PUBLIC credence_duckdb credence_cadical fmt::fmt absl::flat_hash_map absl::node_hash_map Threads::Threads
+  PUBLIC credence_duckdb credence_cadical credence_pg_query fmt::fmt absl::flat_hash_map absl::node_hash_map
+    Threads::Threads
   PRIVATE credence_warnings)
 target_compile_definitions(credence_objects PRIVATE CREDENCE_VERSION="${PROJECT_VERSION}")
 credence_unity_by_folder(credence_objects)

@@ -13,5 +13,7 @@ function(credence_find_library name header library)
 endfunction()
 
 credence_find_library(cadical cadical.hpp cadical)
+# Static, so that the copies of protobuf-c and PostgreSQL inside it stay hidden.
+credence_find_library(pg_query pg_query.h libpg_query.a)
 include(${CMAKE_CURRENT_LIST_DIR}/DuckDB.cmake)
 credence_find_library(duckdb duckdb.h duckdb)

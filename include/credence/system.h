@@ -30,6 +30,7 @@ struct Options {
 enum class Certainty : std::uint8_t {
   Certain,   ///< The answers that every solution gives.
   Possible,  ///< The answers that at least one solution gives.
+  Labelled,  ///< The possible answers, with a last column `certainty` that says `certain` or `disputed`.
 };
 
 struct QueryOptions {
@@ -43,7 +44,8 @@ struct QueryOptions {
 struct Answers {
   /// A yes/no query has no columns: one row is yes, and none is no.
   Rows rows;
-  /// Set if `count_disputed` was.
+  /// Set if `count_disputed` was. Beside certain answers it counts all the disputed ones, whatever the
+  /// query's LIMIT; otherwise those among `rows`.
   std::optional<std::size_t> disputed;
 };
 
@@ -80,6 +82,7 @@ class CREDENCE_API Peer {
   [[nodiscard]] const std::string& name() const noexcept;
   [[nodiscard]] std::vector<std::string> tables() const;
 
+  /// `text` is a SELECT in PostgreSQL's dialect, or rules.
   [[nodiscard]] Answers query(std::string_view text, const QueryOptions& options = {}) const;
   /// The rows that are in every solution, for each of the peer's tables.
   [[nodiscard]] std::vector<Table> core() const;

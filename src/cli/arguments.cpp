@@ -51,12 +51,18 @@ CLI::App& add_command(CLI::App& app, Arguments& arguments, Command command, cons
 void add_query(CLI::App& app, Arguments& arguments) {
   CLI::App& query =
       add_command(app, arguments, Command::Query, "query", "Print the answers that hold in every solution",
-                  "credence query shop.cred 'q(name) :- customer(name: name).' --peer crm");
-  CLI::Option* text = query.add_option("QUERY", arguments.query, "Rules with one head")->type_name("");
+                  "credence query shop.cred 'select name from customer' --peer crm");
+  CLI::Option* text =
+      query.add_option("QUERY", arguments.query, "A SELECT in PostgreSQL's dialect, or rules")->type_name("");
   query.add_option("--file", arguments.query_file, "Read the query from a file; - for standard input")
       ->type_name("FILE")
       ->excludes(text);
-  query.add_flag("--possible", arguments.possible, "Print the answers that hold in at least one solution");
+  query.add_flag_callback(
+      "--possible", [&] { arguments.answers = Certainty::Possible; },
+      "Print the answers that hold in at least one solution");
+  query.add_flag_callback(
+      "--label", [&] { arguments.answers = Certainty::Labelled; },
+      "The same, with a column that says which are certain and which disputed");
 }
 
 void add_core(CLI::App& app, Arguments& arguments) {

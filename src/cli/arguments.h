@@ -20,7 +20,7 @@ struct Arguments {
 
   std::optional<std::string> query;
   std::optional<std::string> query_file;
-  bool possible = false;
+  Certainty answers = Certainty::Certain;
   std::optional<std::string> table;
   SolutionOptions solutions;
 };

@@ -4,8 +4,7 @@ namespace credence::cli {
 namespace {
 
 void run_query(const Peer& peer, const Arguments& arguments, Format format, Printer& printer) {
-  QueryOptions options{.answers = arguments.possible ? Certainty::Possible : Certainty::Certain,
-                       .count_disputed = format == Format::Table};
+  QueryOptions options{.answers = arguments.answers, .count_disputed = format == Format::Table};
   std::string text = arguments.query.value_or("");
   if (arguments.query_file) {
     options.origin = *arguments.query_file == "-" ? "/dev/stdin" : *arguments.query_file;

@@ -23,7 +23,7 @@ std::string cell(const Rows& rows, std::size_t row, std::size_t column) {
 }
 
 std::string footer(std::size_t shown, std::size_t disputed, Certainty certainty) {
-  if (certainty == Certainty::Possible) {
+  if (certainty != Certainty::Certain) {
     return fmt::format("{}: {} certain, {} disputed.\n", counted(shown, "possible answer"), shown - disputed,
                        disputed);
   }

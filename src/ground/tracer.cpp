@@ -1,7 +1,6 @@
 // Joins, filters and unions carry literals along: a joined row is there when all its parts are. The rest
-// comes down to one step, `merge`, which names the disjunction of a row's derivations with a gate. A
-// subquery is traced for each value it takes from outside and merged; its gate, or the negation, is then one
-// more literal of the outer row. A row with a derivation from settled rows alone needs no gate.
+// comes down to one step, `merge`, which names the disjunction of a row's derivations with a gate. A row with
+// a derivation from settled rows alone needs no gate.
 
 #include "ground/tracer.h"
 
@@ -12,7 +11,6 @@
 #include "model/rewrite.h"
 
 namespace credence::ground {
-namespace {
 
 using model::call;
 using model::Expr;
@@ -22,18 +20,28 @@ using model::Op;
 using model::Relation;
 using model::Select;
 
-Exprs slice(const model::Range& range, std::size_t first, std::size_t count) {
-  Exprs columns;
-  for (std::size_t i = first; i < first + count; ++i) columns.push_back(range[i]);
-  return columns;
-}
+namespace {
 
-Relation truth_values() {
-  return model::union_all({model::relation(Select{.outputs = {model::constant(true)}}),
-                           model::relation(Select{.outputs = {model::constant(false)}})});
+model::Rewriter giving(std::span<const model::ColumnRef> columns, const Exprs& values) {
+  std::map<model::ColumnRef, Expr> replacements;
+  for (std::size_t i = 0; i < values.size(); ++i) replacements[columns[i]] = values[i];
+  return model::substitution(std::move(replacements));
 }
 
 }  // namespace
+
+Exprs Traced::literals_in(const model::Range& range) const { return range.slice(width(), literals); }
+
+Expr Traced::is_settled(const model::Range& range) const {
+  Exprs each = literals_in(range);
+  for (Expr& literal : each) literal = call(Op::Equal, {literal, integer(repair::kTrue)});
+  return model::all_of(std::move(each));
+}
+
+RepairedTable Tracer::table(model::TableId id) const {
+  const RepairedTable& whole = tables_->at(id);
+  return {counts_rows_ ? model::distinct(whole.untouched) : whole.untouched, whole.touched, {}};
+}
 
 bool Tracer::is_disputed(const Relation& rows) const {
   return std::ranges::any_of(model::peer_tables(rows),
@@ -45,10 +53,14 @@ bool Tracer::is_disputed_subquery(const Expr& expr) const {
   return subquery != nullptr && is_disputed(*subquery);
 }
 
+bool Tracer::has_disputed_subquery(const Expr& expr) const {
+  return model::contains(expr, [&](const Expr& part) { return is_disputed_subquery(part); });
+}
+
 Relation Tracer::plain(const Relation& rows) const {
   return model::Rewriter{.on_relation = [&](const Relation& node) {
-    const auto* table = std::get_if<model::PeerTable>(&node->form);
-    return table == nullptr ? nullptr : tables_->at(table->table).settled();
+    const auto* named = std::get_if<model::PeerTable>(&node->form);
+    return named == nullptr ? nullptr : table(named->table).settled();
   }}(rows);
 }
 
@@ -58,11 +70,40 @@ repair::Literal Tracer::literal(std::int64_t stored) const {
   return given > 0 ? gates_[repair::gate_of(given)] : -gates_[repair::gate_of(given)];
 }
 
+repair::Literal Tracer::lineage(std::span<const model::Cells> literals, std::size_t row) {
+  conjuncts_.clear();
+  for (const model::Cells& cells : literals) conjuncts_.push_back(literal(cells.words()[row]));
+  return circuit_->all_of(conjuncts_);
+}
+
 Traced Tracer::trace(const Relation& rows, const Domain* domain) {
-  if (domain == nullptr && !is_disputed(rows)) return {plain(rows), 0};
-  if (const auto* select = std::get_if<Select>(&rows->form)) return trace_select(*select, domain);
+  if (!is_disputed(rows)) return trace_plain(rows, domain);
+  if (domain != nullptr) return trace_form(rows, domain);
+  if (const auto found = traced_.find(rows); found != traced_.end()) return found->second;
+  return traced_[rows] = trace_form(rows, nullptr);
+}
+
+Traced Tracer::trace_plain(const Relation& rows, const Domain* domain) const {
+  if (domain == nullptr) return {plain(rows), 0};
+  Select each;
+  const Exprs given = each.add(domain->rows).columns(domain->columns.size());
+  each.outputs = model::concat(each.add(giving(domain->columns, given)(plain(rows))).columns(), given);
+  each.from.back().lateral = std::holds_alternative<Select>(each.from.back().relation->form) ||
+                             std::holds_alternative<model::UnionAll>(each.from.back().relation->form);
+  return {model::relation(std::move(each)), 0};
+}
+
+Traced Tracer::trace_form(const Relation& rows, const Domain* domain) {
   if (const auto* all = std::get_if<model::UnionAll>(&rows->form)) return trace_union(*all, domain);
-  if (domain == nullptr) return {tables_->at(std::get<model::PeerTable>(rows->form).table).possible(), 1};
+  if (const auto* select = std::get_if<Select>(&rows->form)) {
+    if (select->obstacle) return trace_plain(clear_obstacle(*select, domain), domain);
+    // The engine's own left join will do if a row's partners are the same in every solution.
+    const model::Range* last = select->from.empty() ? nullptr : &select->from.back();
+    const bool varies = last != nullptr && last->join == model::Join::Left &&
+                        (is_disputed(last->relation) || !model::outer_columns(last->relation).empty());
+    return varies ? trace_form(model::expand_left_join(*select), domain) : trace_select(*select, domain);
+  }
+  if (domain == nullptr) return {table(std::get<model::PeerTable>(rows->form).table).possible(), 1};
   Select everything;
   everything.outputs = everything.add(rows).columns();
   return trace_select(std::move(everything), domain);
@@ -84,90 +125,30 @@ Traced Tracer::trace_union(const model::UnionAll& all, const Domain* domain) {
 }
 
 Traced Tracer::trace_select(Select select, const Domain* domain) {
-  const std::vector<model::Range> ranges = std::exchange(select.from, {});
+  const std::size_t own_ranges = select.from.size();
   Exprs given;
   if (domain != nullptr) {
-    given = select.add(domain->rows).columns(domain->columns.size());
-    std::map<model::ColumnRef, Expr> replacements;
-    for (std::size_t i = 0; i < given.size(); ++i) replacements[domain->columns[i]] = given[i];
-    const model::Rewriter substitute = model::substitution(std::move(replacements));
+    given =
+        select.from.insert(select.from.begin(), model::Range(domain->rows))->columns(domain->columns.size());
+    const model::Rewriter substitute = giving(domain->columns, given);
     model::for_each_expr(select, [&](Expr& expr) { expr = substitute(expr); });
   }
   Exprs literals;
-  for (model::Range range : ranges) {
+  for (model::Range& range : std::span(select.from).last(own_ranges)) {
     const bool correlated = !model::outer_columns(range.relation).empty();
     const std::size_t width = model::width_of(range.relation);
     const Traced traced = trace(range.relation, correlated ? domain : nullptr);
     range.relation = traced.rows;
     if (correlated)
-      select.where = model::concat(select.where, model::same(given, slice(range, width, given.size())));
-    literals = model::concat(std::move(literals), slice(range, traced.width(), traced.literals));
-    select.from.push_back(std::move(range));
+      select.where = model::concat(select.where, model::same(given, range.slice(width, given.size())));
+    literals = model::concat(std::move(literals), traced.literals_in(range));
   }
   trace_subqueries(select, literals);
   select.outputs = model::concat(model::concat(std::move(select.outputs), given), literals);
-  const bool distinct = std::exchange(select.distinct, false);
+  // Unless rows are counted, a repeated one does no harm, and the last merge takes care of it.
+  const bool merges = std::exchange(select.distinct, false) && counts_rows_;
   const Traced traced{plain(model::relation(std::move(select))), literals.size()};
-  return distinct ? merge(traced) : traced;
-}
-
-// Returns the literal "the subquery has a row", for each row of `select`. `outer` has at least those rows.
-Expr Tracer::join_subquery(const Relation& subquery, const Select& outer, Select& select) {
-  Domain domain{model::outer_columns(subquery), nullptr};
-  Exprs given(domain.columns.size());
-  std::ranges::transform(domain.columns, given.begin(), model::column);
-  if (!given.empty()) {
-    Select values = outer;
-    values.outputs = given;
-    domain.rows = engine_->keep(plain(model::relation(std::move(values))));
-  }
-  const Traced inner = trace(subquery, given.empty() ? nullptr : &domain);
-  Select found;
-  found.outputs = slice(found.add(inner.rows), model::width_of(subquery), given.size() + inner.literals);
-  const model::Range gate(merge({model::relation(std::move(found)), inner.literals}).rows);
-  select.attach(model::Join::Left, gate, model::same(given, gate.columns()));
-  return call(Op::Coalesce, {gate[given.size()], integer(repair::kFalse)});
-}
-
-void Tracer::trace_subqueries(Select& select, Exprs& literals) {
-  const auto has_subquery = [&](const Expr& expr) {
-    bool found = false;
-    model::Rewriter{.on_expr = [&](const Expr& node) {
-      return (found = found || is_disputed_subquery(node)) ? node : nullptr;
-    }}(expr);
-    return found;
-  };
-  Exprs conditions;
-  std::erase_if(select.where,
-                [&](const Expr& each) { return has_subquery(each) && conditions.emplace_back(each); });
-  const Select outer{.from = select.from, .where = select.where, .distinct = true};
-  const auto require = [&](const Expr& literal) {
-    literals.push_back(literal);
-    select.where.push_back(call(Op::NotEqual, {literal, integer(repair::kFalse)}));
-  };
-  const auto gate_for = [&](const Expr& exists) {
-    return join_subquery(std::get<Relation>(exists->payload), outer, select);
-  };
-  // In general a row is split in two: one for the solutions in which the subquery has a row, one for the
-  // rest.
-  const model::Rewriter split{.on_expr = [&](const Expr& node) -> Expr {
-    if (!is_disputed_subquery(node)) return std::holds_alternative<Relation>(node->payload) ? node : nullptr;
-    const Expr gate = gate_for(node);
-    Expr truth = select.add(truth_values())[0];
-    require(call(Op::Case, {truth, gate, call(Op::Negate, {gate})}));
-    return truth;
-  }};
-  for (const Expr& condition : conditions) {
-    if (condition->op == Op::Exists) {
-      require(gate_for(condition));
-    } else if (condition->op == Op::Not && condition->args[0]->op == Op::Exists) {
-      require(call(Op::Negate, {gate_for(condition->args[0])}));
-    } else {
-      Expr rewritten = split(condition);
-      select.where.push_back(std::move(rewritten));
-    }
-  }
-  for (Expr& output : select.outputs) output = split(output);
+  return merges ? merge(traced) : traced;
 }
 
 Traced Tracer::merge(const Traced& traced) {
@@ -183,15 +164,11 @@ Traced Tracer::merge(const Traced& traced) {
   }
   Select merged{.having = {call(Op::Greater, {call(Op::CountRows), integer(0)})}};
   const model::Range row = merged.add(derivations.rows);
-  Exprs settled;
-  for (const Expr& literal : slice(row, traced.width(), traced.literals)) {
-    settled.push_back(call(Op::Equal, {literal, integer(repair::kTrue)}));
-  }
   const Expr gate =
       call(Op::Add, {call(Op::RowNumber), integer(repair::kFirstGate + std::ssize(gates_) - 1)});
   merged.outputs = merged.group_by.emplace(row.columns(traced.width()));
   merged.outputs.push_back(
-      call(Op::Case, {call(Op::AnyTrue, {model::all_of(settled)}), integer(repair::kTrue), gate}));
+      call(Op::Case, {call(Op::AnyTrue, {derivations.is_settled(row)}), integer(repair::kTrue), gate}));
   const Relation rows = engine_->store(model::relation(std::move(merged)));
   gates_.resize(gates_.size() + store::size_of(rows), repair::kTrue);
   read_gates(rows, derivations);
@@ -205,17 +182,13 @@ void Tracer::read_gates(const Relation& merged, const Traced& derivations) {
   const model::Range derivation = open.add(derivations.rows);
   open.where = model::same(gate.columns(width), derivation.columns());
   open.where.push_back(call(Op::NotEqual, {gate[width], integer(repair::kTrue)}));
-  open.outputs = model::concat({gate[width]}, slice(derivation, width, derivations.literals));
+  open.outputs = model::concat({gate[width]}, derivations.literals_in(derivation));
   const model::Batch batch = engine_->fetch_integers(model::sorted(model::relation(std::move(open)), 1));
 
   const auto numbers = batch.columns[0].words();
-  std::vector<repair::Literal> conjuncts;
   std::vector<repair::Literal> disjuncts;
   for (std::size_t i = 0; i < batch.size; ++i) {
-    conjuncts.clear();
-    for (const model::Cells& cells : std::span(batch.columns).subspan(1))
-      conjuncts.push_back(literal(cells.words()[i]));
-    disjuncts.push_back(circuit_->all_of(conjuncts));
+    disjuncts.push_back(lineage(std::span(batch.columns).subspan(1), i));
     if (i + 1 < batch.size && numbers[i + 1] == numbers[i]) continue;
     gates_[repair::gate_of(static_cast<repair::Literal>(numbers[i]))] = circuit_->any_of(disjuncts);
     disjuncts.clear();

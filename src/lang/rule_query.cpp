@@ -16,19 +16,19 @@ namespace {
 
 using Place = FormulaChecker::Place;
 
-constexpr std::string_view kHint = "a rule looks like q(x) :- r(x, y), y > 2, not s(y, _).";
+constexpr std::string_view kRuleHint = "a rule looks like q(x) :- r(x, y), y > 2, not s(y, _).";
 
 syntax::Rule parse_rule(Tokens& tokens) {
   FormulaParser formulas(tokens);
-  syntax::Rule rule{.head = formulas.name("a query", kHint)};
+  syntax::Rule rule{.head = formulas.name("a query", kRuleHint)};
   if (tokens.accept("(")) {
     for (bool more = !tokens.peek().is(")"); more; more = tokens.accept(",")) {
       rule.arguments.push_back(formulas.term());
       check_limit(rule.arguments.size(), kMaxColumns, "columns", rule.head.span, "ask for fewer");
     }
-    tokens.expect(")", kHint);
+    tokens.expect(")", kRuleHint);
   }
-  if (!tokens.peek().is(":") || !tokens.peek(1).is("-")) tokens.fail_expected("':-'", kHint);
+  if (!tokens.peek().is(":") || !tokens.peek(1).is("-")) tokens.fail_expected("':-'", kRuleHint);
   tokens.next();
   tokens.next();
   for (bool more = true; more; more = tokens.accept(",")) {
@@ -41,7 +41,7 @@ syntax::Rule parse_rule(Tokens& tokens) {
     }
   }
   if (!tokens.accept(".") && tokens.peek().kind != Token::Kind::End)
-    tokens.fail_expected("',' or '.'", kHint);
+    tokens.fail_expected("',' or '.'", kRuleHint);
   return rule;
 }
 
@@ -163,7 +163,9 @@ model::Query compile_rules(std::shared_ptr<const model::Document> document, cons
   std::vector<model::Relation> parts;
   parts.reserve(rules.size());
   for (const RuleCompiler& compiler : compilers) parts.push_back(compiler.compile(columns));
-  return {.body = model::union_all(std::move(parts)), .names = model::names_of(columns)};
+  model::Query query{.body = model::union_all(std::move(parts)), .names = model::names_of(columns)};
+  query.outputs = query.answer.columns(columns.size());
+  return query;
 }
 
 }  // namespace credence::lang

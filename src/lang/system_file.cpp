@@ -38,8 +38,7 @@ std::vector<model::TableId> tables_of(const syntax::Conjunction& conjunction, co
 }
 
 void outline(const syntax::Constraint& written, const Scope& scope, model::Constraint& constraint) {
-  using Kind = syntax::Constraint::Kind;
-  if (written.kind == Kind::General) {
+  if (written.kind == syntax::Constraint::Kind::General) {
     constraint.antecedent = tables_of(written.general.antecedent, scope);
     for (const syntax::Conjunction& disjunct : written.general.disjuncts) {
       constraint.disjuncts.push_back({tables_of(disjunct, scope), is_plain(disjunct)});
@@ -47,7 +46,8 @@ void outline(const syntax::Constraint& written, const Scope& scope, model::Const
     return;
   }
   constraint.antecedent = {scope.find_table(written.left.table)};
-  if (written.kind == Kind::ForeignKey || written.kind == Kind::Import) {
+  if (written.kind == syntax::Constraint::Kind::ForeignKey ||
+      written.kind == syntax::Constraint::Kind::Import) {
     constraint.disjuncts.push_back({{scope.find_table(written.right.table)}, true});
   }
 }

@@ -4,6 +4,7 @@
 #include <atomic>
 
 #include "model/overloaded.h"
+#include "model/rewrite.h"
 #include "model/value_text.h"
 
 namespace credence::model {
@@ -21,6 +22,24 @@ Expr connect(Op op, Exprs conditions, bool if_none) {
   return conditions.size() == 1 ? conditions.front() : call(op, std::move(conditions));
 }
 
+// Saturates, since sharing can double a tree at each level.
+void add_weight(std::size_t& sum, std::size_t more) {
+  sum = std::min<std::size_t>(sum + more, std::size_t{1} << 40U);
+}
+
+Expr make_expr(ExprNode node) {
+  for (const Expr& arg : node.args) add_weight(node.weight, arg->weight);
+  if (const auto* rows = std::get_if<Relation>(&node.payload)) add_weight(node.weight, (*rows)->weight);
+  return std::make_shared<ExprNode>(std::move(node));
+}
+
+Relation make_relation(RelationNode node) {
+  for_each_part(
+      node, [&](Expr& expr) { add_weight(node.weight, expr->weight); },
+      [&](Relation& rows) { add_weight(node.weight, rows->weight); });
+  return std::make_shared<RelationNode>(std::move(node));
+}
+
 Select everything(const Relation& rows) {
   Select select;
   select.outputs = select.add(rows).columns();
@@ -33,10 +52,14 @@ Range::Range(Relation rows) : id(new_range_id()), relation(std::move(rows)) {}
 
 Expr Range::operator[](std::size_t index) const { return column({id, index}); }
 
-Exprs Range::columns(std::optional<std::size_t> count) const {
-  Exprs list(count ? *count : width_of(relation));
-  for (std::size_t i = 0; i < list.size(); ++i) list[i] = (*this)[i];
+Exprs Range::slice(std::size_t first, std::size_t count) const {
+  Exprs list(count);
+  for (std::size_t i = 0; i < count; ++i) list[i] = (*this)[first + i];
   return list;
+}
+
+Exprs Range::columns(std::optional<std::size_t> count) const {
+  return slice(0, count ? *count : width_of(relation));
 }
 
 Range Select::add(Relation rows) { return from.emplace_back(std::move(rows)); }
@@ -48,19 +71,29 @@ void Select::attach(Join join, Range range, Exprs on) {
   from.push_back(std::move(range));
 }
 
-Expr column(ColumnRef ref) { return std::make_shared<ExprNode>(ExprNode{Op::Column, {}, ref}); }
+Expr column(ColumnRef ref) { return make_expr({Op::Column, {}, ref}); }
 
 Expr constant(const Value& value) { return constant(value, type_of(value)); }
 
 Expr constant(Value value, const Type& type) {
-  return std::make_shared<ExprNode>(ExprNode{Op::Constant, {}, Constant{std::move(value), type}});
+  return make_expr({Op::Constant, {}, Constant{std::move(value), type}});
 }
 
 Expr integer(std::int64_t number) { return constant(number); }
 
-Expr call(Op op, Exprs args) { return std::make_shared<ExprNode>(ExprNode{op, std::move(args), {}}); }
+Expr call(Op op, Exprs args) { return make_expr({op, std::move(args), {}}); }
 
-Expr exists(Relation rows) { return std::make_shared<ExprNode>(ExprNode{Op::Exists, {}, std::move(rows)}); }
+Expr call(Function function, Exprs args) {
+  return make_expr({Op::Function, std::move(args), std::move(function)});
+}
+
+Expr call(std::string name, Exprs args) { return call(Function{.name = std::move(name)}, std::move(args)); }
+
+Expr cast(Expr value, const Type& type) { return make_expr({Op::Cast, {std::move(value)}, type}); }
+
+Expr scalar(Relation rows) { return make_expr({Op::Scalar, {}, std::move(rows)}); }
+
+Expr exists(Relation rows) { return make_expr({Op::Exists, {}, std::move(rows)}); }
 
 Expr all_of(Exprs conditions) { return connect(Op::And, std::move(conditions), true); }
 
@@ -77,18 +110,22 @@ Exprs concat(Exprs first, std::span<const Expr> second) {
   return first;
 }
 
-Relation relation(Stored table) { return std::make_shared<RelationNode>(RelationNode{std::move(table)}); }
+Relation relation(Stored table) { return make_relation({std::move(table)}); }
 
-Relation relation(PeerTable table) { return std::make_shared<RelationNode>(RelationNode{table}); }
+Relation relation(PeerTable table) { return make_relation({table}); }
 
-Relation relation(Select select) { return std::make_shared<RelationNode>(RelationNode{std::move(select)}); }
+Relation relation(Select select) { return make_relation({std::move(select)}); }
+
+Relation relation(WorkingTable table) { return make_relation({table}); }
+
+Relation relation(Recursion recursion) { return make_relation({std::move(recursion)}); }
 
 Relation union_all(std::vector<Relation> parts) {
   Relation first = parts.front();
   std::erase_if(parts, known_empty);
   if (parts.empty()) return first;
   if (parts.size() == 1) return parts.front();
-  return std::make_shared<RelationNode>(RelationNode{UnionAll{std::move(parts)}});
+  return make_relation({UnionAll{std::move(parts)}});
 }
 
 Relation project(const Relation& rows, std::span<const std::size_t> columns) {
@@ -125,6 +162,26 @@ Relation numbered(const Relation& rows, std::size_t first) {
   return relation(std::move(select));
 }
 
+Relation first_of_each(const Relation& rows, std::span<const std::size_t> key,
+                       std::span<const std::pair<std::size_t, Direction>> order,
+                       const std::optional<Obstacle>& obstacle) {
+  Select ranked = everything(rows);
+  ranked.obstacle = obstacle;
+  Function place{.name = "row_number", .partition = key.size(), .frame = Frame()};
+  Exprs args;
+  for (const std::size_t index : key) args.push_back(ranked.outputs[index]);
+  for (const auto& [index, direction] : order) {
+    args.push_back(ranked.outputs[index]);
+    place.order.push_back(direction);
+  }
+  place.order.resize(order.size() + ranked.outputs.size());
+  ranked.outputs.push_back(call(std::move(place), concat(std::move(args), ranked.outputs)));
+  Select first = everything(relation(std::move(ranked)));
+  first.where = {call(Op::Equal, {first.outputs.back(), integer(1)})};
+  first.outputs.pop_back();
+  return relation(std::move(first));
+}
+
 Relation extended(const Relation& rows, Expr value) {
   Select select = everything(rows);
   select.outputs.push_back(std::move(value));
@@ -134,6 +191,8 @@ Relation extended(const Relation& rows, Expr value) {
 std::size_t width_of(const Relation& rows) {
   return std::visit(Overloaded{[](const Stored& table) { return table->width; },
                                [](const PeerTable& table) { return table.width; },
+                               [](const WorkingTable& table) { return table.width; },
+                               [](const Recursion& recursion) { return recursion.table.width; },
                                [](const Select& select) { return select.outputs.size(); },
                                [](const UnionAll& all) { return width_of(all.parts.front()); }},
                     rows->form);

@@ -15,6 +15,7 @@
 
 #include "credence/value.h"
 #include "model/constraint.h"
+#include "model/span.h"
 
 namespace credence::model {
 
@@ -28,6 +29,9 @@ enum class Op : std::uint8_t {
   Column,
   Constant,
   Exists,
+  Scalar,  // A subquery of one column and at most one row.
+  Cast,
+  Function,
   // Logic, with SQL's three values.
   And,
   Or,
@@ -42,9 +46,12 @@ enum class Op : std::uint8_t {
   LessEqual,
   Greater,
   GreaterEqual,
+  In,    // The first argument is among the others.
   Case,  // Pairs of condition and result, then the result otherwise.
   Coalesce,
   Add,
+  Subtract,
+  Multiply,
   Negate,
   // Aggregates.
   CountRows,
@@ -66,12 +73,46 @@ struct ColumnRef {
 struct Constant {
   Value value;
   Type type;
+  bool operator==(const Constant&) const = default;
+};
+
+struct Direction {
+  bool descending = false;
+  bool nulls_first = false;
+  bool operator==(const Direction&) const = default;
+};
+
+// The rows of its partition that a window function sees.
+struct Frame {
+  enum class Unit : std::uint8_t { Range, Rows, Groups };
+  enum class Exclude : std::uint8_t { Nothing, CurrentRow, Group, Ties };
+  Unit unit = Unit::Range;
+  // Relative to the current row. Empty for unbounded.
+  std::optional<std::int64_t> from;
+  std::optional<std::int64_t> to = 0;
+  Exclude exclude = Exclude::Nothing;
+  bool operator==(const Frame&) const = default;
+};
+
+// A scalar, aggregate or window function with PostgreSQL's meaning. Its name comes from a fixed list, never
+// from a query's text. The node's arguments are the function's own, its filter, its partition, then its
+// order.
+struct Function {
+  std::string name;
+  bool distinct = false;
+  bool filtered = false;
+  bool within_group = false;
+  std::size_t partition = 0;
+  std::vector<Direction> order;
+  std::optional<Frame> frame;  // Set for a window function.
+  bool operator==(const Function&) const = default;
 };
 
 struct ExprNode {
   Op op = Op::Constant;
   Exprs args;
-  std::variant<std::monostate, ColumnRef, Constant, Relation> payload;
+  std::variant<std::monostate, ColumnRef, Constant, Relation, Type, Function> payload;
+  std::size_t weight = 1;  // The number of nodes once shared ones are written out.
 };
 
 // A table inside an engine. It never changes, and is dropped when the last relation lets go of it.
@@ -95,17 +136,27 @@ struct Range {
   Relation relation;
   Join join = Join::Inner;
   Exprs on;
+  Exprs nulls;           // For a left join in a query: a null of each column's type.
+  bool lateral = false;  // It uses columns of the ranges before it.
 
   explicit Range(Relation rows);
   [[nodiscard]] Expr operator[](std::size_t index) const;
+  [[nodiscard]] Exprs slice(std::size_t first, std::size_t count) const;
   // Its first `count` columns, or all of them.
   [[nodiscard]] Exprs columns(std::optional<std::size_t> count = {}) const;
 };
 
 struct SortKey {
   Expr expr;
-  bool descending = false;
-  bool nulls_first = false;
+  Direction direction;
+};
+
+// A construct of a query that has an exact answer only if it reads the same rows in every solution.
+struct Obstacle {
+  std::string construct;
+  Span span;
+  // If not set, the select has one range and no subquery, and only that range's rows must be undisputed.
+  bool whole_tables = false;
 };
 
 struct Select {
@@ -117,6 +168,8 @@ struct Select {
   bool distinct = false;
   std::vector<SortKey> order_by;
   std::optional<std::int64_t> limit;
+  std::int64_t offset = 0;
+  std::optional<Obstacle> obstacle;
 
   Range add(Relation rows);
   void attach(Join join, Range range, Exprs on);
@@ -126,8 +179,22 @@ struct UnionAll {
   std::vector<Relation> parts;
 };
 
+// Inside the step of a recursion: the rows that the step before found.
+struct WorkingTable {
+  std::uint64_t id = 0;
+  std::size_t width = 0;
+};
+
+struct Recursion {
+  WorkingTable table;
+  Relation seed;
+  Relation step;
+  bool distinct = false;
+};
+
 struct RelationNode {
-  std::variant<std::shared_ptr<const StoredTable>, PeerTable, Select, UnionAll> form;
+  std::variant<std::shared_ptr<const StoredTable>, PeerTable, Select, UnionAll, WorkingTable, Recursion> form;
+  std::size_t weight = 1;
 };
 
 Expr column(ColumnRef ref);
@@ -136,7 +203,11 @@ Expr constant(const Value& value);
 Expr constant(Value value, const Type& type);
 Expr integer(std::int64_t number);
 Expr call(Op op, Exprs args = {});
+Expr call(Function function, Exprs args);
+Expr call(std::string name, Exprs args);
+Expr cast(Expr value, const Type& type);
 Expr exists(Relation rows);
+Expr scalar(Relation rows);
 Expr all_of(Exprs conditions);
 Expr any_of(Exprs conditions);
 // That the two lists are pairwise the same, null being a value.
@@ -146,6 +217,8 @@ Exprs concat(Exprs first, std::span<const Expr> second);
 Relation relation(std::shared_ptr<const StoredTable> table);
 Relation relation(PeerTable table);
 Relation relation(Select select);
+Relation relation(WorkingTable table);
+Relation relation(Recursion recursion);
 // Of one part or more. Parts known to be empty are left out.
 Relation union_all(std::vector<Relation> parts);
 Relation project(const Relation& rows, std::span<const std::size_t> columns);
@@ -156,6 +229,10 @@ Relation without(const Relation& rows, const Relation& others);
 Relation sorted(const Relation& rows, std::size_t count);
 // With a last column that counts from `first`, in the order of the others. The rows must be distinct.
 Relation numbered(const Relation& rows, std::size_t first);
+// Of the rows that agree on the `key` columns, the first in the order given by `order`, then by all columns.
+Relation first_of_each(const Relation& rows, std::span<const std::size_t> key,
+                       std::span<const std::pair<std::size_t, Direction>> order,
+                       const std::optional<Obstacle>& obstacle = {});
 // With one more column.
 Relation extended(const Relation& rows, Expr value);
 

@@ -1,6 +1,7 @@
 #include "model/rewrite.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace credence::model {
 
@@ -24,13 +25,62 @@ Expr Rewriter::operator()(const Expr& expr) const {
 Relation Rewriter::operator()(const Relation& rows) const {
   if (Relation replaced = on_relation ? on_relation(rows) : nullptr) return replaced;
   auto node = std::make_shared<RelationNode>(*rows);
-  if (auto* all = std::get_if<UnionAll>(&node->form)) {
-    for (Relation& part : all->parts) part = (*this)(part);
-  } else if (auto* select = std::get_if<Select>(&node->form)) {
-    for (Range& range : select->from) range.relation = (*this)(range.relation);
-    for_each_expr(*select, [&](Expr& expr) { expr = (*this)(expr); });
-  }
+  for_each_part(
+      *node, [&](Expr& expr) { expr = (*this)(expr); }, [&](Relation& part) { part = (*this)(part); });
   return node;
+}
+
+void for_each_part(RelationNode& node, const std::function<void(Expr&)>& on_expr,
+                   const std::function<void(Relation&)>& on_relation) {
+  if (auto* all = std::get_if<UnionAll>(&node.form)) {
+    std::ranges::for_each(all->parts, on_relation);
+  } else if (auto* recursion = std::get_if<Recursion>(&node.form)) {
+    on_relation(recursion->seed);
+    on_relation(recursion->step);
+  } else if (auto* select = std::get_if<Select>(&node.form)) {
+    for (Range& range : select->from) on_relation(range.relation);
+    for_each_expr(*select, on_expr);
+  }
+}
+
+bool alike(const Expr& a, const Expr& b) {
+  return a == b ||
+         (a->op == b->op && a->payload == b->payload && std::ranges::equal(a->args, b->args, alike));
+}
+
+bool contains(const Expr& expr, const std::function<bool(const Expr&)>& found) {
+  bool any = false;
+  Rewriter{.on_expr = [&](const Expr& part) {
+    any = any || found(part);
+    return any ? part : nullptr;
+  }}(expr);
+  return any;
+}
+
+bool has_columns(const Expr& expr) {
+  return contains(expr, [](const Expr& part) { return part->op == Op::Column; }) || has_subquery(expr);
+}
+
+bool has_subquery(const Expr& expr) {
+  return contains(expr, [](const Expr& part) { return std::holds_alternative<Relation>(part->payload); });
+}
+
+Relation expand_left_join(const Select& select) {
+  Range right = select.from.back();
+  const Exprs on = std::exchange(right.on, {});
+  right.join = Join::Inner;
+  Select matched = select;
+  matched.from.back() = right;
+  matched.where = concat(std::move(matched.where), on);
+
+  Select unmatched = select;
+  unmatched.from.pop_back();
+  std::map<ColumnRef, Expr> nulls;
+  for (std::size_t i = 0; i < right.nulls.size(); ++i) nulls[{right.id, i}] = right.nulls[i];
+  const Rewriter blank = substitution(std::move(nulls));
+  for_each_expr(unmatched, [&](Expr& expr) { expr = blank(expr); });
+  unmatched.where.push_back(call(Op::Not, {exists(relation(Select{.from = {right}, .where = on}))}));
+  return union_all({relation(std::move(matched)), relation(std::move(unmatched))});
 }
 
 std::set<TableId> peer_tables(const Relation& rows) {

@@ -30,6 +30,22 @@ void append_utf8(char32_t code, std::string& out) {
   while (trailing-- > 0) out += static_cast<char>(0x80U | ((code >> (6 * trailing)) & 0x3FU));
 }
 
+std::string change_case(std::string_view text, bool upper) {
+  std::string changed;
+  while (!text.empty()) {
+    const auto [code, bytes, valid] = first_character(text);
+    if (code < 0x80 && is_letter(code)) {
+      changed += static_cast<char>(upper ? code & ~0x20U : code | 0x20U);
+    } else if (valid && code >= 0x80 && utf8_locale() != nullptr) {
+      append_utf8(upper ? towupper_l(code, utf8_locale()) : towlower_l(code, utf8_locale()), changed);
+    } else {
+      changed += text.substr(0, bytes);
+    }
+    text.remove_prefix(bytes);
+  }
+  return changed;
+}
+
 // Control characters, and the marks that reorder the text around them.
 bool steers_terminal(char32_t code) {
   return code < 0x20 || (code >= 0x7F && code < 0xA0) || (code >= 0x202A && code <= 0x202E) ||
@@ -90,21 +106,9 @@ bool is_letter(char32_t code) {
   return utf8_locale() == nullptr || iswalpha_l(code, utf8_locale()) != 0;
 }
 
-std::string fold_case(std::string_view text) {
-  std::string folded;
-  while (!text.empty()) {
-    const auto [code, bytes, valid] = first_character(text);
-    if (code >= 'A' && code <= 'Z') {
-      folded += static_cast<char>(code | 0x20U);
-    } else if (valid && code >= 0x80 && utf8_locale() != nullptr) {
-      append_utf8(towlower_l(code, utf8_locale()), folded);
-    } else {
-      folded += text.substr(0, bytes);
-    }
-    text.remove_prefix(bytes);
-  }
-  return folded;
-}
+std::string fold_case(std::string_view text) { return change_case(text, false); }
+
+std::string upper_case(std::string_view text) { return change_case(text, true); }
 
 std::string_view trim(std::string_view text) {
   constexpr std::string_view kNoBreakSpace = "\xC2\xA0";

@@ -28,6 +28,8 @@ bool is_letter(char32_t code);
 // Lower case in every script, whatever the process's locale.
 std::string fold_case(std::string_view text);
 
+std::string upper_case(std::string_view text);
+
 // Without the spaces, tabs and no-break spaces around it.
 std::string_view trim(std::string_view text);
 

@@ -8,6 +8,7 @@
 #include <chrono>
 #include <cmath>
 
+#include "credence/error.h"
 #include "model/unicode.h"
 
 namespace credence::model {
@@ -190,6 +191,30 @@ std::optional<Value> parse_value(std::string_view text, const Type& type) {
   }
   const std::optional<Decimal> number = parse_decimal(text);
   return number ? as_value(fit_decimal(*number, type)) : std::nullopt;
+}
+
+Value parse_sql_value(std::string_view text, TypeKind kind) {
+  if (kind == TypeKind::Text) return std::string(text);
+  const std::string_view bare = trim(text);
+  std::optional<Value> value =
+      kind == TypeKind::Decimal ? as_value(parse_decimal(bare)) : parse_value(bare, {kind});
+  if (kind == TypeKind::Boolean && (fold_case(bare) == "on" || fold_case(bare) == "off"))
+    value = bare.size() == 2;
+  if (const auto moment = kind == TypeKind::Date ? parse_timestamp(bare) : std::nullopt) {
+    value = Date{static_cast<std::int32_t>(day_of(*moment))};
+  }
+  if (value) return std::move(*value);
+  const std::string type = to_string(Type{kind});
+  throw Error(ErrorKind::Invalid,
+              fmt::format("'{}' is not a value of type {}", text, type.substr(0, type.find('('))));
+}
+
+int month_number(std::string_view name) {
+  const std::string wanted = fold_case(name);
+  const auto* found = std::ranges::find_if(kMonthNames, [&](std::string_view month) {
+    return wanted == fold_case(month) || wanted == fold_case(month.substr(0, 3));
+  });
+  return found == kMonthNames.end() ? -1 : static_cast<int>(found - kMonthNames.begin()) + 1;
 }
 
 std::optional<Date> make_date(int year, int month, int day) {

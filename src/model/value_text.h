@@ -2,6 +2,7 @@
 
 // Values to and from their one standard spelling. Parsing never rounds: what does not fit is refused.
 
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -12,6 +13,11 @@
 namespace credence::model {
 
 inline constexpr int kMaxPrecision = 38;
+// The digits after the point of a decimal for which PostgreSQL would choose them value by value.
+inline constexpr int kLooseScale = 20;
+inline constexpr std::array<std::string_view, 12> kMonthNames{
+    "January", "February", "March",     "April",   "May",      "June",
+    "July",    "August",   "September", "October", "November", "December"};
 inline constexpr std::int64_t kMicrosecondsPerDay = 86'400'000'000;
 
 std::optional<std::int64_t> parse_integer(std::string_view text);
@@ -23,6 +29,11 @@ std::optional<Date> parse_date(std::string_view text);
 std::optional<Timestamp> parse_timestamp(std::string_view text);
 std::optional<Value> parse_value(std::string_view text, const Type& type);
 
+// As a cast from text does in SQL. A decimal keeps the scale it needs. Throws if the text is no such value.
+Value parse_sql_value(std::string_view text, TypeKind kind);
+
+// From 1 to 12 for an English name or its first three letters, else -1.
+int month_number(std::string_view name);
 std::optional<Date> make_date(int year, int month, int day);
 // Whether the day lies in the years 1 to 9999.
 bool is_calendar_day(std::int64_t days);

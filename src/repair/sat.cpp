@@ -79,6 +79,8 @@ bool Sat::solve(std::span<const Literal> assumptions) {
   return result == kSatisfiable;
 }
 
+bool Sat::failed(Literal assumption) { return solver_->cadical.failed(assumption); }
+
 bool Sat::holds(Literal literal) { return (solver_->cadical.val(std::abs(literal)) > 0) == (literal > 0); }
 
 }  // namespace credence::repair

@@ -35,6 +35,8 @@ class Sat {
   bool solve(std::span<const Literal> assumptions = {});
   // In the model just found. Adding anything forgets the model.
   bool holds(Literal literal);
+  // After a failure: whether this assumption had a part in it.
+  bool failed(Literal assumption);
 
  private:
   struct Solver;

@@ -100,6 +100,10 @@ bool Search::find(std::span<const Literal> literals, std::span<const Index> comp
   while (sat_.solve(assumptions)) {
     if (check_model(components) || (good_enough && good_enough())) return true;
   }
+  core_.clear();
+  for (std::size_t i = 0; i < literals.size(); ++i) {
+    if (sat_.failed(assumptions[i])) core_.push_back(literals[i]);
+  }
   return false;
 }
 

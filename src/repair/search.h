@@ -27,6 +27,8 @@ class Search {
             const std::function<bool()>& good_enough = {});
   // In the solution that `find` just found, without `good_enough`.
   bool is_present(Variable variable);
+  // After `find` has said no: some of its literals that no solution makes true together.
+  [[nodiscard]] const std::vector<Literal>& core() const { return core_; }
 
   [[nodiscard]] Index size() const { return sat_.variables(); }
 
@@ -43,6 +45,7 @@ class Search {
   Sat sat_;
   std::map<Index, std::unique_ptr<Part>> parts_;
   absl::flat_hash_map<Index, Literal> gates_;
+  std::vector<Literal> core_;
   std::minstd_rand random_;  // With a fixed seed: every run must search alike.
 };
 

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "credence/error.h"
+#include "store/duckdb_functions.h"
 #include "store/duckdb_scan.h"
 #include "store/duckdb_vectors.h"
 #include "store/engine.h"
@@ -50,6 +51,7 @@ class DuckDbEngine final : public Engine {
       throw std::runtime_error("DuckDB gave no connection");
     }
     scan_.register_with(connection_.get());
+    register_emulated_functions(connection_.get());
     // Only when set on an open database does this make an exception for the temporary folder.
     if (duckdb_query(connection_.get(), "SET enable_external_access = false", nullptr) == DuckDBError) {
       throw std::runtime_error("DuckDB kept its access to files");
@@ -87,7 +89,9 @@ class DuckDbEngine final : public Engine {
       model::Budget::fail(model::Budget::Stop::Memory);
     }
     // Later lines quote the generated SQL, which means nothing to the user.
-    const std::string_view message = duckdb_result_error(result.address());
+    std::string_view message = duckdb_result_error(result.address());
+    constexpr std::string_view kOurOwn = "Invalid Input Error: ";
+    if (message.starts_with(kOurOwn)) message.remove_prefix(kOurOwn.size());
     throw Error(ErrorKind::Invalid, std::string(message.substr(0, message.find('\n'))));
   }
 

@@ -2,10 +2,13 @@
 
 #include <fmt/core.h>
 
+#include <array>
 #include <span>
 #include <stdexcept>
 
+#include "credence/error.h"
 #include "model/overloaded.h"
+#include "store/duckdb_functions.h"
 
 namespace credence::store {
 namespace {
@@ -48,6 +51,8 @@ Spelling spelling(Op op) {
     case Op::GreaterEqual: return {"(", " >= ", ")"};
     case Op::Coalesce: return {"coalesce(", ", ", ")"};
     case Op::Add: return {"(", " + ", ")"};
+    case Op::Subtract: return {"(", " - ", ")"};
+    case Op::Multiply: return {"(", " * ", ")"};
     case Op::Negate: return {"(- ", "", ")"};
     case Op::CountRows: return {"count(*", "", ")"};
     case Op::Count: return {"count(", "", ")"};
@@ -56,6 +61,20 @@ Spelling spelling(Op op) {
     case Op::AnyTrue: return {"bool_or(", "", ")"};
     default: throw std::logic_error("this operator has a form of its own");
   }
+}
+
+std::string frame_text(const model::Frame& frame) {
+  constexpr std::array kUnits{"RANGE", "ROWS", "GROUPS"};
+  constexpr std::array kExcluded{"", " EXCLUDE CURRENT ROW", " EXCLUDE GROUP", " EXCLUDE TIES"};
+  if (frame == model::Frame()) return "";
+  const auto end = [](std::optional<std::int64_t> offset, std::string_view unbounded) -> std::string {
+    if (!offset) return fmt::format("UNBOUNDED {}", unbounded);
+    if (*offset == 0) return "CURRENT ROW";
+    return fmt::format("{} {}", std::abs(*offset), *offset < 0 ? "PRECEDING" : "FOLLOWING");
+  };
+  return fmt::format(" {} BETWEEN {} AND {}{}", kUnits.at(static_cast<std::size_t>(frame.unit)),
+                     end(frame.from, "PRECEDING"), end(frame.to, "FOLLOWING"),
+                     kExcluded.at(static_cast<std::size_t>(frame.exclude)));
 }
 
 class Writer {
@@ -70,9 +89,9 @@ class Writer {
             },
             [](const model::PeerTable&) { throw std::logic_error("a peer's table reached the engine"); },
             [&](const model::Select& each) { select(each); },
-            [&](const model::UnionAll& all) {
-              list("", " UNION ALL ", std::span(all.parts), [&](const auto& part) { subquery(part); });
-            }},
+            [&](const model::WorkingTable& table) { sql_ += fmt::format("SELECT * FROM w{}", table.id); },
+            [&](const model::Recursion& each) { recursion(each); },
+            [&](const model::UnionAll& all) { unite(all.parts); }},
         rows->form);
   }
 
@@ -96,6 +115,33 @@ class Writer {
     sql_ += ')';
   }
 
+  // As a balanced tree, since the engine's parser limits depth.
+  void unite(std::span<const model::Relation> parts) {
+    if (parts.size() == 1) {
+      query(parts.front());
+      return;
+    }
+    sql_ += '(';
+    unite(parts.first(parts.size() / 2));
+    sql_ += ") UNION ALL (";
+    unite(parts.subspan(parts.size() / 2));
+    sql_ += ')';
+  }
+
+  void recursion(const model::Recursion& recursion) {
+    sql_ += fmt::format("WITH RECURSIVE w{} AS (", recursion.table.id);
+    subquery(recursion.seed);
+    sql_ += recursion.distinct ? " UNION " : " UNION ALL ";
+    subquery(recursion.step);
+    sql_ += fmt::format(") SELECT * FROM w{}", recursion.table.id);
+  }
+
+  void sort_key(const Expr& key, model::Direction direction) {
+    expr(key);
+    sql_ += direction.descending ? " DESC" : "";
+    sql_ += direction.nulls_first ? " NULLS FIRST" : " NULLS LAST";
+  }
+
   void select(const model::Select& select) {
     sql_ += select.distinct ? "SELECT DISTINCT " : "SELECT ";
     if (select.outputs.empty()) sql_ += "1 AS filler";
@@ -108,12 +154,10 @@ class Writer {
     exprs(" WHERE ", " AND ", select.where);
     if (select.group_by) exprs(" GROUP BY ", ", ", *select.group_by);
     exprs(" HAVING ", " AND ", select.having);
-    list(" ORDER BY ", ", ", std::span(select.order_by), [&](const model::SortKey& key) {
-      expr(key.expr);
-      sql_ += key.descending ? " DESC" : "";
-      sql_ += key.nulls_first ? " NULLS FIRST" : " NULLS LAST";
-    });
+    list(" ORDER BY ", ", ", std::span(select.order_by),
+         [&](const auto& key) { sort_key(key.expr, key.direction); });
     if (select.limit) sql_ += fmt::format(" LIMIT {}", *select.limit);
+    if (select.offset > 0) sql_ += fmt::format(" OFFSET {}", select.offset);
   }
 
   static std::string_view join_words(const model::Range& range) {
@@ -133,6 +177,7 @@ class Writer {
     if (!led) sql_ += "(SELECT 1) AS one_row";
     for (const model::Range& range : ranges) {
       if (!led || &range != ranges.data()) sql_ += join_words(range);
+      if (range.lateral) sql_ += "LATERAL ";
       if (const auto* table = std::get_if<std::shared_ptr<const model::StoredTable>>(&range.relation->form)) {
         sql_ += (*table)->name;
       } else {
@@ -152,7 +197,47 @@ class Writer {
     sql_ += " END";
   }
 
+  void order(std::string_view lead, std::span<const Expr> keys,
+             std::span<const model::Direction> directions) {
+    std::size_t index = 0;
+    list(lead, ", ", keys, [&](const Expr& key) { sort_key(key, directions[index++]); });
+  }
+
+  void from_template(std::string_view text, std::span<const Expr> args) {
+    for (std::size_t at = text.find('$'); at != std::string_view::npos; at = text.find('$')) {
+      sql_ += text.substr(0, at);
+      expr(args[static_cast<std::size_t>(text[at + 1] - '1')]);
+      text.remove_prefix(at + 2);
+    }
+    sql_ += text;
+  }
+
+  void function(const model::Function& function, std::span<const Expr> args) {
+    const auto keys = args.last(function.order.size());
+    const auto partition = args.first(args.size() - keys.size()).last(function.partition);
+    const auto own = args.first(args.size() - keys.size() - partition.size() - (function.filtered ? 1 : 0));
+    const std::string spelled = duckdb_spelling(function.name);
+    if (spelled.find('$') != std::string::npos) {
+      from_template(spelled, own);
+      return;
+    }
+    sql_ += spelled + (function.distinct ? "(DISTINCT " : "(");
+    exprs("", ", ", own);
+    if (!function.frame)
+      order(function.within_group ? ") WITHIN GROUP (ORDER BY " : " ORDER BY ", keys, function.order);
+    if (function.filtered) exprs(") FILTER (WHERE ", "", args.subspan(own.size(), 1));
+    sql_ += ')';
+    if (!function.frame) return;
+    sql_ += " OVER (";
+    exprs("PARTITION BY ", ", ", partition);
+    order(" ORDER BY ", keys, function.order);
+    sql_ += frame_text(*function.frame) + ")";
+  }
+
   void expr(const Expr& node) {
+    constexpr std::size_t kMostMegabytes = 64;
+    if (sql_.size() > kMostMegabytes << 20U)
+      throw Error(ErrorKind::Limit, "the query is too large once it is written out");
     const std::span<const Expr> args = node->args;
     switch (node->op) {
       case Op::Column: {
@@ -164,6 +249,17 @@ class Writer {
       case Op::Exists:
         sql_ += "EXISTS ";
         subquery(std::get<model::Relation>(node->payload));
+        break;
+      case Op::Scalar: subquery(std::get<model::Relation>(node->payload)); break;
+      case Op::Cast:
+        exprs("CAST(", "", args);
+        sql_ += " AS " + type_name(std::get<Type>(node->payload)) + ")";
+        break;
+      case Op::Function: function(std::get<model::Function>(node->payload), args); break;
+      case Op::In:
+        exprs("(", "", args.first(1));
+        exprs(" IN (", ", ", args.subspan(1));
+        sql_ += "))";
         break;
       case Op::Case: case_when(args); break;
       case Op::RowNumber:

@@ -9,13 +9,13 @@ namespace {
 
 using support::error_of;
 
-constexpr std::string_view kSystem = R"(peer Db {
+constexpr std::string_view kItems = R"(peer Db {
   table Item(Id integer, price decimal(6, 2), since date) = {(2, 1.5, date '1970-01-03'), (1, null, null), (3, 1, null), (3, 2, null)};
   primary key item(id);
 })";
 
 TEST(Api, RowsAreTypedSortedAndOutliveTheirSystem) {
-  const Rows rows = System::parse(kSystem).peer().query("q(i, p, s) :- item(i, p, s).").rows;
+  const Rows rows = System::parse(kItems).peer().query("q(i, p, s) :- item(i, p, s).").rows;
   ASSERT_EQ(rows.size(), 2);
   EXPECT_EQ(rows.columns()[1].type, (Type{TypeKind::Decimal, 6, 2}));
   EXPECT_EQ(rows.row(0), (std::vector<Value>{std::int64_t{1}, Null{}, Null{}}));
@@ -25,7 +25,7 @@ TEST(Api, RowsAreTypedSortedAndOutliveTheirSystem) {
 }
 
 TEST(Api, NamesIgnoreCaseAndKeepTheirSpelling) {
-  const Peer peer = System::parse(kSystem).peer("DB");
+  const Peer peer = System::parse(kItems).peer("DB");
   EXPECT_EQ(peer.name(), "Db");
   EXPECT_EQ(peer.tables(), std::vector<std::string>{"Item"});
   EXPECT_EQ(peer.core("ITEM").rows.columns()[0].name, "Id");
@@ -38,7 +38,7 @@ TEST(Api, ThePeerMayBeLeftOutIfOnlyOneIsLocal) {
 }
 
 TEST(Api, ALimitOnSolutionsSaysThatThereAreMore) {
-  const Solutions solutions = System::parse(kSystem).peer().solutions({.limit = 1});
+  const Solutions solutions = System::parse(kItems).peer().solutions({.limit = 1});
   EXPECT_EQ(solutions.size(), 1);
   EXPECT_FALSE(solutions.complete());
   EXPECT_THROW(static_cast<void>(solutions.at(1)), std::out_of_range);
@@ -46,14 +46,14 @@ TEST(Api, ALimitOnSolutionsSaysThatThereAreMore) {
 
 TEST(Api, ASystemStillAnswersAfterAStop) {
   std::atomic<bool> cancel = true;
-  const Peer peer = System::parse(kSystem, "s.cred", {.cancel = &cancel}).peer();
+  const Peer peer = System::parse(kItems, "s.cred", {.cancel = &cancel}).peer();
   EXPECT_EQ(error_of([&] { return peer.core(); }).kind(), ErrorKind::Cancelled);
   cancel = false;
   EXPECT_EQ(peer.core("item").rows.size(), 2);
 }
 
 TEST(Api, ThreadsMayShareAPeer) {
-  const Peer peer = System::parse(kSystem).peer();
+  const Peer peer = System::parse(kItems).peer();
   std::vector<std::string> results(4);
   {
     std::vector<std::jthread> threads;

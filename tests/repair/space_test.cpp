@@ -6,6 +6,7 @@
 
 #include "repair/enumerate.h"
 #include "repair/judge.h"
+#include "repair/optimizer.h"
 #include "repair/random_problem.h"
 
 namespace credence::repair {
@@ -29,6 +30,19 @@ Formula random_formula(support::Dice& dice, const std::vector<Formula>& parts, C
   return {circuit.all_of(inputs), truth};
 }
 
+void check_sums(support::Dice& dice, Optimizer& optimizer, const std::vector<Formula>& formulas) {
+  std::vector<Weighted> terms;
+  std::vector<std::int64_t> sums(formulas.front().truth.size());
+  for (std::size_t n = dice.between(1, 14); n > 0; --n) {
+    const Formula formula = dice.pick(formulas);
+    const auto weight = dice.pick<std::int64_t>({1, 1, 1, 2, 3, 10, 1000, -1, -4});
+    terms.push_back({formula.literal, weight});
+    for (std::size_t i = 0; i < sums.size(); ++i) sums[i] += formula.truth[i] ? weight : 0;
+  }
+  EXPECT_EQ(static_cast<std::int64_t>(optimizer.least(terms)), std::ranges::min(sums));
+  EXPECT_EQ(static_cast<std::int64_t>(optimizer.greatest(terms)), std::ranges::max(sums));
+}
+
 void check_formulas(support::Dice& dice, Space& space, std::span<const Literal> rows,
                     const std::vector<Mask>& solutions) {
   std::vector<Formula> formulas;
@@ -45,6 +59,8 @@ void check_formulas(support::Dice& dice, Space& space, std::span<const Literal> 
     EXPECT_EQ(judge.is_possible(literal), std::ranges::count(truth, true) > 0);
     EXPECT_EQ(judge.is_certain(literal), std::ranges::count(truth, false) == 0);
   }
+  Optimizer optimizer(space, circuit, judge);
+  check_sums(dice, optimizer, formulas);
 }
 
 std::vector<Mask> enumerated(Space& space, std::span<const Literal> rows, std::size_t limit) {

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <utility>
+#include <vector>
+
+#include "model/query.h"
+#include "repair/optimizer.h"
+
+namespace credence::answer {
+
+// A value that an aggregate sees in the solutions that make the literal true.
+struct Contribution {
+  repair::Literal literal = repair::kTrue;
+  Value value;
+};
+
+// The least and the greatest value of one aggregate in one group.
+class Extremes {
+ public:
+  Extremes(repair::Space& space, repair::Circuit& circuit, repair::Judge& judge)
+      : circuit_(&circuit), judge_(&judge), optimizer_(space, circuit, judge) {}
+
+  // `settled` is the aggregate over the values that every solution has. An infinite end is null.
+  std::pair<Value, Value> of(const model::Aggregate& aggregate, const Value& settled,
+                             std::vector<Contribution> open);
+
+ private:
+  void merge_equal_values(std::vector<Contribution>& open);
+  std::pair<Int128, Int128> of_weights(Int128 settled, std::vector<repair::Weighted> terms);
+  std::pair<Value, Value> of_doubles(double settled, std::span<const Contribution> open);
+  // With `open` ordered from the value that wins to the one that loses: the best and the worst winner.
+  std::pair<Value, Value> of_winners(const Value& settled, std::span<const Contribution> open);
+
+  repair::Circuit* circuit_;
+  repair::Judge* judge_;
+  repair::Optimizer optimizer_;
+};
+
+}  // namespace credence::answer

@@ -1,0 +1,156 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "lang/sql/aggregates.h"
+#include "lang/sql/casts.h"
+#include "lang/sql/functions.h"
+#include "lang/sql/translator.h"
+#include "model/rewrite.h"
+
+namespace credence::lang::sql {
+namespace {
+
+bool uses_any(const model::Expr& expr, std::span<const Visible> columns) {
+  return model::contains(expr, [&](const model::Expr& part) {
+    return part->op == model::Op::Column && std::ranges::any_of(columns, [&](const Visible& each) {
+             return model::contains(each.field.value.expr,
+                                    [&](const model::Expr& own) { return model::alike(own, part); });
+           });
+  });
+}
+
+// In SQL such a call belongs to the outer query, and makes that one aggregate.
+bool sees_only_outer_columns(const model::Exprs& args, const Level& level) {
+  const model::Expr all = model::all_of(args);
+  if (uses_any(all, level.columns)) return false;
+  for (const Level* around = level.outer; around != nullptr; around = around->outer) {
+    if (uses_any(all, around->columns)) return true;
+  }
+  return false;
+}
+
+// The expressions that tell the level's rows apart, as far as they are known here.
+model::Exprs tie_breakers(const Level& level) {
+  if (level.aggregates != nullptr && !level.aggregates->keys.empty())
+    return level.aggregates->out.columns(level.aggregates->keys.size());
+  model::Exprs columns;
+  if (level.aggregates != nullptr && !level.aggregates->results.empty()) return columns;
+  for (const Visible& each : level.columns) columns.push_back(each.field.value.expr);
+  return columns;
+}
+
+}  // namespace
+
+// What stands around a call's arguments.
+struct Translator::Clauses {
+  model::Function function;
+  model::Expr filter;
+  model::Exprs partition;
+  std::vector<model::SortKey> order;
+  std::optional<SqlType> sorted;
+};
+
+Translator::Clauses Translator::call_clauses(const PgQuery__FuncCall& node, const Level& inner,
+                                             const Level& level) {
+  const model::Span span = at(node.location);
+  const std::string name = built_in_name({node.funcname, node.n_funcname});
+  Clauses clauses{{.distinct = node.agg_distinct != 0,
+                   .filtered = node.agg_filter != nullptr,
+                   .within_group = node.agg_within_group != 0}};
+  if (node.agg_filter != nullptr) clauses.filter = condition(*node.agg_filter, inner);
+  for (const Node* each : Nodes(node.agg_order, node.n_agg_order)) {
+    Typed key = expression(*each->sort_by->node, inner);
+    if (name == "percentile_cont") key = coerce(key, kDouble, span);
+    clauses.order.push_back({key.expr, direction(*each->sort_by)});
+    if (clauses.function.within_group) clauses.sorted = key.type;
+  }
+  if (clauses.sorted && clauses.order.size() != 1) refuse(span, "WITHIN GROUP with several keys");
+  if (node.over == nullptr) return clauses;
+  if (clauses.function.distinct || !clauses.order.empty())
+    refuse(span, "DISTINCT or ORDER BY inside a window function's call");
+  Window over = window(*node.over, level.named_windows, inner);
+  // Where SQL leaves the order of rows open, one is chosen, so that every run gives the same.
+  const bool counts_places = over.frame.unit == model::Frame::Unit::Rows &&
+                             over.frame.exclude <= model::Frame::Exclude::CurrentRow &&
+                             (is_aggregate(name) || name.ends_with("_value"));
+  if (counts_places || depends_on_ties(name)) {
+    for (const model::Expr& column : tie_breakers(level)) over.order.push_back({column});
+  }
+  clauses.function.frame = over.frame;
+  clauses.partition = std::move(over.partition);
+  clauses.order = std::move(over.order);
+  return clauses;
+}
+
+Typed Translator::aggregate_call(const PgQuery__FuncCall& node, const std::string& name, const Level& level) {
+  const model::Span span = at(node.location);
+  const bool windowed = node.over != nullptr;
+  Stage* stage = windowed ? level.windows : level.aggregates;
+  if (stage == nullptr) {
+    span.fail(fmt::format("{} is not allowed here", windowed ? "a window function" : "an aggregate"),
+              "compute it in a subquery");
+  }
+  Level inner = level.without_calls();
+  inner.aggregates = windowed ? level.aggregates : nullptr;
+  std::vector<Typed> args = expressions({node.args, node.n_args}, inner);
+  if (node.agg_star != 0 && name == "count") args.push_back(typed_constant(std::int64_t{1}));
+  const Clauses clauses = call_clauses(node, inner, level);
+  if (!windowed && sees_only_outer_columns(exprs_of(args), level))
+    refuse(span, "an aggregate over columns of an outer query only");
+  counts_rows_ = true;
+  if (!stage->first_call) stage->first_call = span;
+  const bool rangeable = !windowed && ranged_kind(name) && args.size() == 1 && !args[0].type.interval;
+  if (!rangeable && !stage->obstacle)
+    stage->obstacle = {windowed ? "the window function " + name : name, span};
+
+  const Emit emit = [&](const std::string& called, const model::Exprs& own) {
+    model::Function function = clauses.function;
+    function.name = called;
+    function.partition = clauses.partition.size();
+    model::Exprs operands =
+        model::concat(own, clauses.filter ? model::Exprs{clauses.filter} : model::Exprs());
+    operands = model::concat(std::move(operands), clauses.partition);
+    std::vector<model::SortKey> order = clauses.order;
+    // Text is joined, and doubles are added, in the same order on every run.
+    const bool unordered = called == "string_agg" || (called == "sum" && args[0].type.is(TypeKind::Double));
+    if (unordered && !windowed) order.push_back({own[0]});
+    for (const model::SortKey& key : order) {
+      operands.push_back(key.expr);
+      function.order.push_back(key.direction);
+    }
+    // The engine wants a separator or a fraction as a constant.
+    for (model::Expr& operand : operands)
+      operand = model::has_columns(operand) ? stage->feed(operand) : operand;
+    return stage->emit(model::call(std::move(function), std::move(operands)));
+  };
+  Typed value = apply_aggregate(name, args, clauses.sorted, emit, span);
+  if (windowed) return value;
+  stage->ranged.resize(stage->results.size() - stage->keys.size());
+  if (const auto kind = ranged_kind(name); kind && rangeable) {
+    const model::Expr argument =
+        clauses.filter ? model::call(model::Op::Case, {clauses.filter, args[0].expr, null_of(args[0].type)})
+                       : args[0].expr;
+    stage->ranged[std::get<model::ColumnRef>(value.expr->payload).index - stage->keys.size()] = {
+        argument, {*kind, clauses.function.distinct, value.type.type}};
+  }
+  return value;
+}
+
+Typed Translator::function_call(const PgQuery__FuncCall& node, const Level& level) {
+  const model::Span span = at(node.location);
+  const std::string name = built_in_name({node.funcname, node.n_funcname});
+  if (node.func_variadic != 0) refuse(span, "VARIADIC");
+  if (is_window_function(name) && node.over == nullptr)
+    span.fail(name + " needs an OVER clause", "as in over (order by x)");
+  if (is_aggregate(name) || is_window_function(name)) return aggregate_call(node, name, level);
+  Typed value = apply_function(name, expressions({node.args, node.n_args}, level), span);
+  if (node.over != nullptr || node.agg_filter != nullptr || node.agg_distinct != 0 || node.agg_star != 0 ||
+      node.n_agg_order > 0) {
+    span.fail(name + " is not an aggregate or window function",
+              "leave out OVER, FILTER, DISTINCT and ORDER BY");
+  }
+  return value;
+}
+
+}  // namespace credence::lang::sql

@@ -1,0 +1,269 @@
+#include "lang/sql/functions.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <map>
+#include <set>
+
+#include "lang/sql/casts.h"
+#include "lang/sql/operators.h"
+#include "model/names.h"
+#include "model/unicode.h"
+#include "model/value_text.h"
+
+namespace credence::lang::sql {
+namespace {
+
+using model::call;
+using model::Expr;
+using model::Op;
+using Arguments = std::vector<Typed>;
+
+struct Signature {
+  std::vector<SqlType> parameters;
+  SqlType result;
+  Value last_default = Null{};  // If set, the last argument may be left out.
+};
+
+const std::map<std::string, Signature>& signatures() {
+  const Signature text{{kText}, kText};
+  const Signature measure{{kText}, kInteger};
+  const Signature cut{{kText, kInteger}, kText};
+  const Signature strip{{kText, kText}, kText, std::string(" ")};
+  const Signature pad{{kText, kInteger, kText}, kText, std::string(" ")};
+  const Signature swap{{kText, kText, kText}, kText};
+  const Signature real{{kDouble}, kDouble};
+  static const std::map<std::string, Signature> all{
+      {"lower", text},
+      {"upper", text},
+      {"initcap", text},
+      {"reverse", text},
+      {"md5", text},
+      {"length", measure},
+      {"octet_length", measure},
+      {"ascii", measure},
+      {"left", cut},
+      {"right", cut},
+      {"repeat", cut},
+      {"btrim", strip},
+      {"ltrim", strip},
+      {"rtrim", strip},
+      {"lpad", pad},
+      {"rpad", pad},
+      {"replace", swap},
+      {"translate", swap},
+      {"sqrt", real},
+      {"cbrt", real},
+      {"exp", real},
+      {"ln", real},
+      {"log10", real},
+      {"sin", real},
+      {"cos", real},
+      {"tan", real},
+      {"asin", real},
+      {"acos", real},
+      {"atan", real},
+      {"degrees", real},
+      {"radians", real},
+      {"atan2", {{kDouble, kDouble}, kDouble}},
+      {"power", {{kDouble, kDouble}, kDouble}},
+      {"pi", {{}, kDouble}},
+      {"chr", {{kInteger}, kText}},
+      {"substring", {{kText, kInteger, kInteger}, kText, std::numeric_limits<std::int64_t>::max()}},
+      {"strpos", {{kText, kText}, kInteger}},
+      {"starts_with", {{kText, kText}, kBoolean}},
+      {"split_part", {{kText, kText, kInteger}, kText}},
+      {"make_date", {{kInteger, kInteger, kInteger}, kDate}},
+      {"age", {{kTimestamp, kTimestamp}, kInterval}},
+      {"to_char", {{kTimestamp, kText}, kText}},
+      {"to_date", {{kText, kText}, kDate}}};
+  return all;
+}
+
+struct Call {
+  std::string name;
+  Arguments args;
+  model::Span span;
+
+  void expect(bool fits) const {
+    if (!fits) fail_arguments(name, args, span);
+  }
+  void expect_count(std::size_t least, std::size_t most) const {
+    expect(args.size() >= least && args.size() <= most);
+  }
+};
+
+Typed by_signature(const Signature& signature, const Call& given) {
+  Arguments args = given.args;
+  const bool has_default = !std::holds_alternative<Null>(signature.last_default);
+  if (has_default && args.size() + 1 == signature.parameters.size())
+    args.push_back(typed_constant(signature.last_default));
+  given.expect(std::ranges::equal(args, signature.parameters, converts_to));
+  for (std::size_t i = 0; i < args.size(); ++i)
+    args[i] = coerce(args[i], signature.parameters[i], given.span);
+  const Expr result = call(given.name, exprs_of(args));
+  return {signature.result.is(TypeKind::Integer) ? model::cast(result, kInteger.type) : result,
+          signature.result};
+}
+
+Typed absolute(const Call& given) {
+  given.expect(given.args.size() == 1 && given.args[0].type.is_number());
+  return {call("abs", exprs_of(given.args)), given.args[0].type};
+}
+
+// round, trunc, floor, ceil and sign. As in PostgreSQL, on an integer they give a double.
+Typed rounding(const Call& given) {
+  given.expect_count(1, given.name == "round" || given.name == "trunc" ? 2 : 1);
+  given.expect(given.args[0].type.is_number() || given.args[0].untyped);
+  if (given.args.size() == 1 && !given.args[0].type.is(TypeKind::Decimal)) {
+    const Expr number = coerce(given.args[0], kDouble, given.span).expr;
+    return {model::cast(call(given.name == "round" ? "round_double" : given.name, {number}), kDouble.type),
+            kDouble};
+  }
+  const Typed number = as_decimal(given.args[0], given.span);
+  const Expr wide = cast(number, wide_decimal(number.type.type.scale), given.span).expr;
+  if (given.args.size() == 1)
+    return {model::cast(call(given.name, {wide}), wide_decimal(0).type), wide_decimal(0)};
+  const auto* digits =
+      given.args[1].constant() == nullptr ? nullptr : std::get_if<std::int64_t>(given.args[1].constant());
+  if (digits == nullptr || *digits < -model::kLooseScale || *digits > model::kLooseScale) {
+    refuse(given.span, "this number of digits", "it must be a constant from -20 to 20");
+  }
+  const SqlType type = wide_decimal(std::max(static_cast<int>(*digits), 0));
+  return {model::cast(call(given.name + "_to", {wide, given.args[1].expr}), type.type), type};
+}
+
+Typed remainder(const Call& given) {
+  given.expect_count(2, 2);
+  return apply_operator("%", given.args[0], given.args[1], given.span);
+}
+
+Typed concatenation(const Call& given) {
+  given.expect(given.args.size() >= (given.name == "concat" ? 1U : 2U));
+  model::Exprs texts;
+  for (const Typed& arg : given.args) {
+    const Expr text = cast(arg, kText, given.span).expr;
+    texts.push_back(arg.type.is(TypeKind::Boolean) ? call("left", {text, model::integer(1)}) : text);
+  }
+  return {call(given.name, std::move(texts)), kText};
+}
+
+Typed regexp_replace(const Call& given) {
+  given.expect_count(3, 4);
+  const auto constant_text = [&](std::size_t index) {
+    if (given.args[index].constant() == nullptr)
+      refuse(given.span, "a replacement or flags that are not constants");
+    return to_string(*coerce(given.args[index], kText, given.span).constant());
+  };
+  const std::string flags = given.args.size() == 4 ? constant_text(3) : "";
+  if (flags.find_first_not_of("gi") != std::string::npos) refuse(given.span, "a flag other than g and i");
+  if (constant_text(2).find('\\') != std::string::npos) refuse(given.span, "a backslash in the replacement");
+  // The engines disagree on an empty match right after another match.
+  if (flags.find('g') != std::string::npos && constant_text(1).find_first_of("*?{") != std::string::npos) {
+    refuse(given.span, "the flag g with *, ? or {} in the pattern", "use + so that no match is empty");
+  }
+  return {
+      call("regexp_replace",
+           {coerce(given.args[0], kText, given.span).expr, portable_regex(given.args[1], true, given.span),
+            coerce(given.args[2], kText, given.span).expr, model::constant("s" + flags)}),
+      kText};
+}
+
+std::string field_of(const Call& given, const std::vector<std::string>& fields) {
+  given.expect(given.args.size() == 2 && given.args[0].constant() != nullptr);
+  std::string field = model::fold_case(to_string(*given.args[0].constant()));
+  if (field.ends_with('s')) field.pop_back();
+  if (!model::find_name(fields, field))
+    refuse(given.span, fmt::format("the field '{}' here", field), model::suggest(field, fields));
+  return field;
+}
+
+Typed truncation(const Call& given) {
+  const std::string field =
+      field_of(given, {"year", "quarter", "month", "week", "day", "hour", "minute", "second"});
+  const Expr moment = coerce(given.args[1], kTimestamp, given.span).expr;
+  return {model::cast(call("date_trunc", {model::constant(field), moment}), kTimestamp.type), kTimestamp};
+}
+
+Typed extraction(const Call& given) {
+  std::vector<std::string> fields{"year", "month", "day", "hour", "minute", "second", "epoch"};
+  const bool of_interval = given.args.size() == 2 && given.args[1].type.interval;
+  if (!of_interval)
+    fields.insert(fields.end(), {"quarter", "week", "dow", "isodow", "doy", "isoyear", "decade", "century"});
+  const std::string field = field_of(given, fields);
+  const Expr source = of_interval ? given.args[1].expr : coerce(given.args[1], kTimestamp, given.span).expr;
+  const auto part = [&](const std::string& name) {
+    return call("date_part", {model::constant(name), source});
+  };
+  Typed value{model::cast(part(field), wide_decimal(0).type), wide_decimal(0)};
+  if (field == "second" || field == "epoch") {
+    Expr microseconds = field == "second" ? part("microsecond") : call("epoch_us", {source});
+    if (field == "epoch" && of_interval) {
+      // PostgreSQL's year has 365.25 days, and the engine's twelve months have 360.
+      constexpr std::int64_t kYearsExcess = model::kMicrosecondsPerDay * 21 / 4;
+      microseconds =
+          call(Op::Add, {microseconds, call(Op::Multiply, {part("year"), model::integer(kYearsExcess)})});
+    }
+    value = apply_operator("*", {microseconds, kInteger}, typed_constant(Decimal{1, 6}), given.span);
+    if (given.args[1].type.is(TypeKind::Date)) value = cast(value, wide_decimal(0), given.span);
+  }
+  return given.name == "extract" ? value : cast(value, kDouble, given.span);
+}
+
+Typed date_of(const Call& given) {
+  given.expect_count(1, 1);
+  return cast(given.args[0], kDate, given.span);
+}
+
+const std::map<std::string, Typed (*)(const Call&)>& special_functions() {
+  static const std::map<std::string, Typed (*)(const Call&)> all{{"abs", absolute},
+                                                                 {"round", rounding},
+                                                                 {"trunc", rounding},
+                                                                 {"floor", rounding},
+                                                                 {"ceil", rounding},
+                                                                 {"sign", rounding},
+                                                                 {"mod", remainder},
+                                                                 {"concat", concatenation},
+                                                                 {"concat_ws", concatenation},
+                                                                 {"regexp_replace", regexp_replace},
+                                                                 {"date_trunc", truncation},
+                                                                 {"extract", extraction},
+                                                                 {"date_part", extraction},
+                                                                 {"date", date_of}};
+  return all;
+}
+
+}  // namespace
+
+void fail_arguments(const std::string& name, const std::vector<Typed>& args, const model::Span& span) {
+  std::vector<std::string> types;
+  types.reserve(args.size());
+  for (const Typed& arg : args) types.push_back(arg.type.name());
+  refuse(span, fmt::format("the function {}({})", name, fmt::join(types, ", ")),
+         "check the arguments, or cast them");
+}
+
+Typed apply_function(const std::string& name, std::vector<Typed> args, const model::Span& span) {
+  static const std::map<std::string, std::string> synonyms{
+      {"char_length", "length"}, {"character_length", "length"},
+      {"substr", "substring"},   {"position", "strpos"},
+      {"ceiling", "ceil"},       {"pow", "power"},
+      {"log", "log10"}};
+  static const std::set<std::string> unstable{"now", "random", "clock_timestamp", "gen_random_uuid",
+                                              "current_setting"};
+  const Call given{synonyms.contains(name) ? synonyms.at(name) : name, std::move(args), span};
+  if (const auto found = signatures().find(given.name); found != signatures().end())
+    return by_signature(found->second, given);
+  if (const auto found = special_functions().find(given.name); found != special_functions().end())
+    return found->second(given);
+  std::vector<std::string> known{"count", "sum", "min", "max", "avg"};
+  for (const auto& [each, signature] : signatures()) known.push_back(each);
+  for (const auto& [each, apply] : special_functions()) known.push_back(each);
+  refuse(span, fmt::format("the function {}", name),
+         unstable.contains(name)
+             ? "a query may depend on nothing but the peer's tables; write the value as a constant"
+             : model::suggest(name, known));
+}
+
+}  // namespace credence::lang::sql

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "lang/sql/typed.h"
+
+namespace credence::lang::sql {
+
+// A scalar function from the fixed list. None of them reads anything but its arguments.
+Typed apply_function(const std::string& name, std::vector<Typed> args, const model::Span& span);
+
+[[noreturn]] void fail_arguments(const std::string& name, const std::vector<Typed>& args,
+                                 const model::Span& span);
+
+}  // namespace credence::lang::sql

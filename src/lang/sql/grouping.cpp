@@ -1,0 +1,108 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "lang/limits.h"
+#include "lang/sql/translator.h"
+#include "model/rewrite.h"
+
+namespace credence::lang::sql {
+namespace {
+
+GroupingSets crossed(const GroupingSets& left, const GroupingSets& right, const model::Span& span) {
+  check_limit(left.size() * right.size(), kMaxGroupingSets, "grouping sets", span, "ask for fewer");
+  GroupingSets product;
+  for (const auto& a : left) {
+    for (const auto& b : right) product.emplace_back(a).insert(b.begin(), b.end());
+  }
+  return product;
+}
+
+model::Relation groups_of(const Stage& stage, const std::set<std::size_t>& set) {
+  model::Select groups{.from = {stage.in}, .outputs = stage.results};
+  model::Exprs keys;
+  for (std::size_t key = 0; key < stage.keys.size(); ++key) {
+    if (set.contains(key)) {
+      keys.push_back(stage.in[key]);
+    } else {
+      groups.outputs[key] = null_of(stage.keys[key]);
+    }
+  }
+  // Without an aggregate, grouping is DISTINCT, which is exact on disputed rows too.
+  groups.distinct = stage.results.size() == stage.keys.size();
+  if (groups.distinct && keys.empty()) groups.from.clear();
+  if (groups.distinct) return model::relation(std::move(groups));
+  groups.group_by = std::move(keys);
+  groups.obstacle = stage.obstacle;
+  return model::relation(std::move(groups));
+}
+
+}  // namespace
+
+GroupingSets Translator::grouping_element(const Node& node, const std::vector<Target>& targets,
+                                          const Level& level, Stage& stage) {
+  const model::Span span = at(node);
+  const Nesting nesting(*this, span);
+  if (node.node_case == PG_QUERY__NODE__NODE_ROW_EXPR)
+    return grouping_sets({node.row_expr->args, node.row_expr->n_args}, targets, level, stage);
+  if (node.node_case != PG_QUERY__NODE__NODE_GROUPING_SET) {
+    // Here, unlike in ORDER BY, a column of the FROM list hides an output of the same name.
+    const bool is_input = node.node_case == PG_QUERY__NODE__NODE_COLUMN_REF &&
+                          node.column_ref->n_fields == 1 &&
+                          level.find("", name_parts({node.column_ref->fields, 1})[0], span) != nullptr;
+    const Target* target = is_input ? nullptr : find_target(node, targets);
+    const Typed key = target != nullptr ? target_value(*target, level) : expression(node, level);
+    const std::size_t index = std::get<model::ColumnRef>(stage.emit(stage.feed(key.expr))->payload).index;
+    if (index == stage.keys.size()) stage.keys.push_back(key.type);
+    return {{index}};
+  }
+  const PgQuery__GroupingSet& set = *node.grouping_set;
+  GroupingSets sets(set.kind == PG_QUERY__GROUPING_SET_KIND__GROUPING_SET_SETS ? 0 : 1);
+  for (const Node* each : Nodes(set.content, set.n_content)) {
+    GroupingSets more = grouping_element(*each, targets, level, stage);
+    if (set.kind == PG_QUERY__GROUPING_SET_KIND__GROUPING_SET_ROLLUP)
+      more = crossed({sets.back()}, more, span);
+    if (set.kind == PG_QUERY__GROUPING_SET_KIND__GROUPING_SET_CUBE) more = crossed(sets, more, span);
+    sets.insert(sets.end(), more.begin(), more.end());
+  }
+  return sets;
+}
+
+GroupingSets Translator::grouping_sets(Nodes clause, const std::vector<Target>& targets, const Level& level,
+                                       Stage& stage) {
+  GroupingSets sets(1);
+  for (const Node* each : clause)
+    sets = crossed(sets, grouping_element(*each, targets, level, stage), at(*each));
+  return sets;
+}
+
+void apply_aggregation(Stage& stage, const GroupingSets& sets, const Level& level, model::Select& select,
+                       const std::vector<model::Exprs*>& later, const model::Span& span) {
+  const model::Rewriter on_groups{.on_expr = [&](const model::Expr& part) -> model::Expr {
+    for (std::size_t key = 0; key < stage.keys.size(); ++key) {
+      if (part->op != model::Op::Constant && model::alike(part, stage.inputs[key])) return stage.out[key];
+    }
+    const auto* ref = std::get_if<model::ColumnRef>(&part->payload);
+    if (ref == nullptr || std::ranges::find(select.from, ref->range, &model::Range::id) == select.from.end())
+      return nullptr;
+    const auto named = std::ranges::find_if(
+        level.columns, [&](const Visible& each) { return model::alike(each.field.value.expr, part); });
+    span.fail(fmt::format("column '{}' is neither in GROUP BY nor inside an aggregate",
+                          named == level.columns.end() ? "?" : named->field.name),
+              "add it to GROUP BY");
+  }};
+  model::Exprs outputs = select.outputs;
+  for (model::Expr& output : outputs) output = on_groups(output);
+  for (model::Exprs* exprs : later) {
+    for (model::Expr& expr : *exprs) expr = on_groups(expr);
+  }
+  select.outputs = stage.inputs;
+  stage.in.relation = model::relation(std::move(select));
+  std::vector<model::Relation> parts;
+  parts.reserve(sets.size());
+  for (const auto& set : sets) parts.push_back(groups_of(stage, set));
+  stage.out.relation = model::union_all(std::move(parts));
+  select = {.from = {stage.out}, .outputs = std::move(outputs)};
+}
+
+}  // namespace credence::lang::sql

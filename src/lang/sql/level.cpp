@@ -1,0 +1,48 @@
+#include "lang/sql/level.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "model/names.h"
+#include "model/rewrite.h"
+
+namespace credence::lang::sql {
+namespace {
+
+std::size_t position_in(model::Exprs& list, const model::Expr& expr) {
+  const auto found =
+      std::ranges::find_if(list, [&](const model::Expr& each) { return model::alike(each, expr); });
+  if (found != list.end()) return static_cast<std::size_t>(found - list.begin());
+  list.push_back(expr);
+  return list.size() - 1;
+}
+
+}  // namespace
+
+model::Expr Stage::feed(const model::Expr& value) { return in[position_in(inputs, value)]; }
+
+model::Expr Stage::emit(const model::Expr& result) { return out[position_in(results, result)]; }
+
+const Visible* Level::find(const std::string& table, const std::string& name, const model::Span& span) const {
+  const Visible* found = nullptr;
+  for (const Visible& column : columns) {
+    const bool in_reach = table.empty() ? !column.only_qualified : model::same_name(column.table, table);
+    if (!in_reach || !model::same_name(column.field.name, name)) continue;
+    if (found != nullptr) {
+      span.fail(fmt::format("column '{}' is ambiguous", name),
+                found->table == column.table
+                    ? "give the columns different names"
+                    : fmt::format("write {0}.{2} or {1}.{2}", found->table, column.table, name));
+    }
+    found = &column;
+  }
+  return found;
+}
+
+bool Level::has_table(const std::string& table) const {
+  return std::ranges::any_of(columns,
+                             [&](const Visible& column) { return model::same_name(column.table, table); });
+}
+
+}  // namespace credence::lang::sql

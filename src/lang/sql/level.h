@@ -1,0 +1,71 @@
+#pragma once
+
+#include <optional>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "lang/sql/statement.h"
+#include "lang/sql/typed.h"
+#include "model/query.h"
+
+namespace credence::lang::sql {
+
+struct Field {
+  std::string name;
+  Typed value;
+};
+
+// A column that a query can name.
+struct Visible {
+  std::string table;
+  Field field;
+  bool only_qualified = false;  // JOIN ... USING has merged it with another.
+};
+
+// Aggregating, or computing window functions, as a step of its own: one select computes the values that the
+// step needs, and the next has only column references and the calls themselves.
+struct Stage {
+  model::Exprs inputs;
+  model::Range in{nullptr};
+  model::Exprs results;
+  model::Range out{nullptr};
+  std::optional<model::Obstacle> obstacle;
+
+  // Of an aggregation. Its first inputs and results are the keys.
+  std::vector<SqlType> keys;
+  std::optional<model::Span> first_call;
+  // For each later result: its argument and how to find its range, if that can be done.
+  std::vector<std::optional<std::pair<model::Expr, model::Aggregate>>> ranged;
+
+  // Each returns the column under which the expression is known, adding it if it is new.
+  model::Expr feed(const model::Expr& value);
+  model::Expr emit(const model::Expr& result);
+};
+
+// Each set holds positions among the keys.
+using GroupingSets = std::vector<std::set<std::size_t>>;
+
+// What an expression can see.
+struct Level {
+  const Level* outer = nullptr;
+  std::span<const Visible> columns;
+  // Null where such calls are not allowed.
+  Stage* aggregates = nullptr;
+  Stage* windows = nullptr;
+  Nodes named_windows;
+
+  [[nodiscard]] Level without_calls() const { return {outer, columns}; }
+  // In this level alone. Null if there is none.
+  [[nodiscard]] const Visible* find(const std::string& table, const std::string& name,
+                                    const model::Span& span) const;
+  [[nodiscard]] bool has_table(const std::string& table) const;
+};
+
+// Makes `select` read the groups. `later` are the other expressions that are evaluated on them.
+void apply_aggregation(Stage& stage, const GroupingSets& sets, const Level& level, model::Select& select,
+                       const std::vector<model::Exprs*>& later, const model::Span& span);
+// Makes `select` read its rows with the window functions' values beside them.
+void apply_windows(Stage& stage, model::Select& select);
+
+}  // namespace credence::lang::sql

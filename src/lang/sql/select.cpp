@@ -1,0 +1,221 @@
+// A SELECT in the order of its evaluation: FROM, WHERE, groups, HAVING, windows, the select list, DISTINCT.
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "lang/limits.h"
+#include "lang/sql/translator.h"
+#include "model/names.h"
+#include "model/rewrite.h"
+#include "model/unicode.h"
+
+namespace credence::lang::sql {
+namespace {
+
+// What PostgreSQL calls a column without an alias. Empty if it has no name for it.
+std::string implied_name(const Node& node) {
+  switch (node.node_case) {
+    case PG_QUERY__NODE__NODE_COLUMN_REF:
+      return name_parts({node.column_ref->fields, node.column_ref->n_fields}).back();
+    case PG_QUERY__NODE__NODE_FUNC_CALL:
+      return name_parts({node.func_call->funcname, node.func_call->n_funcname}).back();
+    case PG_QUERY__NODE__NODE_CASE_EXPR: return "case";
+    case PG_QUERY__NODE__NODE_COALESCE_EXPR: return "coalesce";
+    case PG_QUERY__NODE__NODE_MIN_MAX_EXPR:
+      return node.min_max_expr->op == PG_QUERY__MIN_MAX_OP__IS_LEAST ? "least" : "greatest";
+    case PG_QUERY__NODE__NODE_A_EXPR:
+      return node.a_expr->kind == PG_QUERY__A__EXPR__KIND__AEXPR_NULLIF ? "nullif" : "";
+    case PG_QUERY__NODE__NODE_SUB_LINK:
+      return node.sub_link->sub_link_type == PG_QUERY__SUB_LINK_TYPE__EXISTS_SUBLINK ? "exists" : "";
+    case PG_QUERY__NODE__NODE_TYPE_CAST: break;
+    default: return "";
+  }
+  const std::string inner = implied_name(*node.type_cast->arg);
+  return inner.empty()
+             ? name_parts({node.type_cast->type_name->names, node.type_cast->type_name->n_names}).back()
+             : inner;
+}
+
+bool uses_aggregate(const model::Expr& expr, const Stage& stage) {
+  return model::contains(expr, [&](const model::Expr& part) {
+    const auto* ref = std::get_if<model::ColumnRef>(&part->payload);
+    return ref != nullptr && ref->range == stage.out.id && ref->index >= stage.keys.size();
+  });
+}
+
+// The aggregate output n, if the node is the name n_min or n_max and no output has that name.
+std::optional<std::size_t> range_named(const Node& node, const Block& block) {
+  if (node.node_case != PG_QUERY__NODE__NODE_COLUMN_REF || node.column_ref->n_fields != 1)
+    return std::nullopt;
+  const std::string name = model::fold_case(implied_name(node));
+  const std::vector<std::string> outputs = model::names_of(block.fields);
+  if ((!name.ends_with("_min") && !name.ends_with("_max")) || model::find_name(outputs, name))
+    return std::nullopt;
+  const std::optional<std::size_t> index = model::find_name(outputs, name.substr(0, name.size() - 4));
+  return index && block.aggregated[*index] ? index : std::nullopt;
+}
+
+bool has_distinct_on(const SelectNode& node) {
+  return node.n_distinct_clause > 0 && node.distinct_clause[0]->node_case != PG_QUERY__NODE__NODE__NOT_SET;
+}
+
+}  // namespace
+
+std::vector<Translator::Target> Translator::targets(const SelectNode& node, const Level& level) {
+  std::vector<Target> list;
+  for (const Node* each : Nodes(node.target_list, node.n_target_list)) {
+    const Node& value = *each->res_target->val;
+    const bool is_column = value.node_case == PG_QUERY__NODE__NODE_COLUMN_REF;
+    const Nodes fields = is_column ? Nodes(value.column_ref->fields, value.column_ref->n_fields) : Nodes();
+    if (!is_column || fields.back()->node_case != PG_QUERY__NODE__NODE_A_STAR) {
+      std::string name = *each->res_target->name != '\0' ? each->res_target->name : implied_name(value);
+      // A column keeps its declared spelling.
+      if (is_column && *each->res_target->name == '\0') {
+        const Visible* found =
+            level.find(fields.size() > 1 ? name_parts(fields.last(2))[0] : "", name, at(value));
+        if (found != nullptr) name = found->field.name;
+      }
+      list.push_back({name.empty() ? "?column?" : name, &value, {}});
+      continue;
+    }
+    const std::string table = fields.size() > 1 ? name_parts(fields.last(2))[0] : "";
+    if (table.empty() ? node.n_from_clause == 0 : !level.has_table(table))
+      at(value).fail("this star has no table in the FROM list", "check the name");
+    for (const Visible& column : level.columns) {
+      if (table.empty() ? !column.only_qualified : model::same_name(column.table, table))
+        list.push_back({column.field.name, nullptr, column.field.value});
+    }
+    check_limit(list.size(), kMaxColumns, "columns", at(value), "ask for fewer");
+  }
+  return list;
+}
+
+Typed Translator::target_value(const Target& target, const Level& level) {
+  return target.node == nullptr ? target.value : expression(*target.node, level);
+}
+
+// By position, or by the name of an output.
+const Translator::Target* Translator::find_target(const Node& node, const std::vector<Target>& targets) {
+  if (node.node_case == PG_QUERY__NODE__NODE_A_CONST) {
+    const bool is_number = node.a_const->val_case == PG_QUERY__A__CONST__VAL_IVAL;
+    const std::int64_t position = is_number ? node.a_const->ival->ival : 0;
+    if (position < 1 || position > std::ssize(targets)) {
+      at(node).fail("this is not the position of a column in the select list",
+                    "it has " + model::counted(targets.size(), "column"));
+    }
+    return &targets[static_cast<std::size_t>(position - 1)];
+  }
+  if (node.node_case != PG_QUERY__NODE__NODE_COLUMN_REF || node.column_ref->n_fields != 1) return nullptr;
+  const std::optional<std::size_t> index = model::find_name(model::names_of(targets), implied_name(node));
+  return index ? &targets[*index] : nullptr;
+}
+
+std::size_t Translator::sort_column(const Node& node, const std::vector<Target>& targets, const Level& level,
+                                    Block& block) {
+  model::Exprs& outputs = block.select.outputs;
+  if (const Target* target = find_target(node, targets)) {
+    const auto index = static_cast<std::size_t>(target - targets.data());
+    for (std::size_t i = index; i < targets.size() && node.node_case == PG_QUERY__NODE__NODE_COLUMN_REF;
+         ++i) {
+      if (model::same_name(targets[i].name, target->name) && !model::alike(outputs[i], outputs[index])) {
+        at(node).fail(fmt::format("'{}' is ambiguous", target->name), "give its position in the select list");
+      }
+    }
+    return index;
+  }
+  const model::Expr key = expression(node, level).expr;
+  const auto found =
+      std::ranges::find_if(outputs, [&](const model::Expr& output) { return model::alike(output, key); });
+  if (found != outputs.end()) return static_cast<std::size_t>(found - outputs.begin());
+  if (!block.hidden_key) block.hidden_key = at(node);
+  outputs.push_back(key);
+  return outputs.size() - 1;
+}
+
+void Translator::read_order(const SelectNode& node, const std::vector<Target>& targets, const Level& level,
+                            Block& block) {
+  for (const Node* each : Nodes(node.sort_clause, node.n_sort_clause)) {
+    const Node& key = *each->sort_by->node;
+    const std::optional<std::size_t> ranged = range_named(key, block);
+    if (ranged) block.range_ends[block.order.size()] = model::fold_case(implied_name(key)).ends_with("_max");
+    block.order.emplace_back(ranged ? *ranged : sort_column(key, targets, level, block),
+                             direction(*each->sort_by));
+  }
+}
+
+void Translator::apply_distinct(const SelectNode& node, std::span<const std::size_t> on, Block& block) {
+  if (!has_distinct_on(node)) {
+    block.select.distinct = node.n_distinct_clause > 0;
+    if (block.select.distinct && block.hidden_key) {
+      block.hidden_key->fail("with DISTINCT, what ORDER BY names must be in the select list", "add it there");
+    }
+    return;
+  }
+  const model::Obstacle obstacle{"DISTINCT ON", statement_->keyword("distinct", node.distinct_clause[0])};
+  const model::Relation first =
+      model::first_of_each(model::relation(std::exchange(block.select, {})), on, block.order, obstacle);
+  block.select.outputs = block.select.add(first).columns();
+}
+
+Block Translator::select(const SelectNode& node, const Level* outer) {
+  From from = from_list({node.from_clause, node.n_from_clause}, outer);
+  Stage aggregates;
+  Stage windows;
+  const Level level{outer, from.columns, &aggregates, &windows, {node.window_clause, node.n_window_clause}};
+  Block block{.select = std::move(from.select)};
+  if (node.where_clause != nullptr)
+    add_conditions(*node.where_clause, level.without_calls(), block.select.where);
+  const std::vector<Target> list = targets(node, level);
+  if (node.group_distinct != 0)
+    refuse(statement_->keyword("distinct", node.group_clause[0]), "GROUP BY DISTINCT");
+  const GroupingSets sets =
+      grouping_sets({node.group_clause, node.n_group_clause}, list, level.without_calls(), aggregates);
+  for (const Target& target : list) {
+    const Field& field = block.fields.emplace_back(Field{target.name, target_value(target, level)});
+    block.select.outputs.push_back(field.value.expr);
+    block.aggregated.push_back(uses_aggregate(field.value.expr, aggregates));
+  }
+  model::Exprs having;
+  if (node.having_clause != nullptr)
+    add_conditions(*node.having_clause, {outer, from.columns, &aggregates}, having);
+  read_order(node, list, level, block);
+  std::vector<std::size_t> distinct_on;
+  for (const Node* each : Nodes(node.distinct_clause, has_distinct_on(node) ? node.n_distinct_clause : 0)) {
+    distinct_on.push_back(sort_column(*each, list, level, block));
+  }
+
+  if (node.n_group_clause > 0 || !having.empty() || !aggregates.results.empty()) {
+    if (!aggregates.obstacle)
+      aggregates.obstacle = obstacle_to_ranges(node, sets.size() > 1, windows, aggregates, block);
+    const model::Span span =
+        node.n_target_list > 0 ? at(*node.target_list[0]) : statement_->keyword("select");
+    apply_aggregation(aggregates, sets, level, block.select, {&having, &windows.inputs}, span);
+    block.select.where = std::move(having);
+    block.aggregation = std::move(aggregates);
+  }
+  if (!windows.results.empty()) apply_windows(windows, block.select);
+  apply_distinct(node, distinct_on, block);
+  return block;
+}
+
+// Why the groups cannot be computed from disputed rows. If it is only that they may be in a subquery, the
+// block is marked as one whose ranges can be found.
+model::Obstacle Translator::obstacle_to_ranges(const SelectNode& node, bool several_sets,
+                                               const Stage& windows, const Stage& aggregates, Block& block) {
+  if (node.having_clause != nullptr) return {"HAVING", statement_->keyword("having", node.having_clause)};
+  if (several_sets) return {"grouping by several sets", at(*node.group_clause[0])};
+  if (windows.obstacle) return *windows.obstacle;
+  if (has_distinct_on(node)) return {"DISTINCT ON", statement_->keyword("distinct", node.distinct_clause[0])};
+  const model::Span span = aggregates.first_call.value_or(at(0));
+  for (const model::Expr& output : block.select.outputs) {
+    if (output->op != model::Op::Column && uses_aggregate(output, aggregates))
+      return {"an expression over aggregates", span};
+    if (model::has_subquery(output)) return {"a subquery beside aggregates", span};
+  }
+  block.has_ranges = true;
+  return {"an aggregate in a subquery", span};
+}
+
+}  // namespace credence::lang::sql

@@ -1,0 +1,162 @@
+#include "lang/sql/statement.h"
+
+#include <fmt/format.h>
+#include <pg_query.h>
+
+#include <algorithm>
+#include <cstring>
+
+#include "lang/limits.h"
+#include "model/unicode.h"
+
+namespace credence::lang::sql {
+namespace {
+
+template <class Result, void (*Free)(Result)>
+struct Freed {
+  explicit Freed(Result given) : result(given) {}
+  ~Freed() { Free(result); }
+  Freed(const Freed&) = delete;
+  Freed& operator=(const Freed&) = delete;
+  Result result;
+};
+
+const std::uint8_t* bytes_of(const PgQueryProtobuf& buffer) {
+  return reinterpret_cast<const std::uint8_t*>(buffer.data);
+}
+
+void check(const PgQueryError* error, const std::shared_ptr<const model::Document>& document) {
+  if (error == nullptr) return;
+  const std::size_t at =
+      model::character_offset(document->text, static_cast<std::size_t>(std::max(error->cursorpos, 1) - 1));
+  const bool like_rules = document->text.find(":-") != std::string::npos;
+  model::Span{document, at, at}.fail(error->message,
+                                     like_rules ? "a rule looks like q(x) :- r(x, y)."
+                                                : "a query is one SELECT in PostgreSQL's dialect, or rules");
+}
+
+// Whether a chain of these can make the tree deep without parentheses. AND, OR and lists stay flat.
+bool may_nest(const PgQuery__ScanToken& token, std::string_view text) {
+  if (token.keyword_kind == PG_QUERY__KEYWORD_KIND__NO_KEYWORD)
+    return text.find_first_not_of("+-*/<>=~!@#%^&|`?:[") == std::string_view::npos;
+  const std::string word = model::fold_case(text);
+  return std::ranges::none_of(std::array{"and", "or", "null", "true", "false", "when", "then", "as", "date"},
+                              [&](std::string_view flat) { return word == flat; });
+}
+
+// The node's own `location`, or else the first one below it. The messages are reached by reflection.
+int first_location(const ProtobufCMessage& message) {
+  const auto read = [&]<class T>(unsigned offset, T value) {
+    std::memcpy(static_cast<void*>(&value), reinterpret_cast<const char*>(&message) + offset,
+                sizeof(T));  // NOLINT(bugprone-sizeof-expression)
+    return value;
+  };
+  const std::span fields(message.descriptor->fields, message.descriptor->n_fields);
+  for (const ProtobufCFieldDescriptor& field : fields) {
+    if (field.name == std::string_view("location") && read(field.offset, 0) >= 0)
+      return read(field.offset, 0);
+  }
+  for (const ProtobufCFieldDescriptor& field : fields) {
+    const bool unchosen =
+        (field.flags & PROTOBUF_C_FIELD_FLAG_ONEOF) != 0 && read(field.quantifier_offset, 0U) != field.id;
+    const bool repeated = field.label == PROTOBUF_C_LABEL_REPEATED;
+    if (field.type != PROTOBUF_C_TYPE_MESSAGE || unchosen ||
+        (repeated && read(field.quantifier_offset, std::size_t{0}) == 0))
+      continue;
+    const void* held = read(field.offset, static_cast<const void*>(nullptr));
+    if (held != nullptr && repeated) held = *static_cast<const void* const*>(held);
+    const int location = held == nullptr ? -1 : first_location(*static_cast<const ProtobufCMessage*>(held));
+    if (location >= 0) return location;
+  }
+  return -1;
+}
+
+}  // namespace
+
+Statement::Statement(std::shared_ptr<const model::Document> document) : document_(std::move(document)) {
+  check_limit(document_->text.size(), kMaxSqlBytes, "bytes of SQL", {document_, 0, 0},
+              "put long lists in a table");
+  scan();
+  parse();
+  if (tree_->n_stmts == 0)
+    at(0).fail("the query is empty", "write a SELECT, or rules such as q(x) :- r(x, y).");
+  if (tree_->n_stmts > 1)
+    refuse(at(tree_->stmts[1]->stmt_location), "a second statement", "a query is one SELECT");
+  if (tree_->stmts[0]->stmt->node_case != PG_QUERY__NODE__NODE_SELECT_STMT) {
+    refuse(at(0), model::upper_case(at(0).text()), "a query is one SELECT; nothing is ever written");
+  }
+}
+
+// The parser's output stage recurses without a guard, so depth is bounded before it runs.
+void Statement::scan() {
+  const Freed<PgQueryScanResult, pg_query_free_scan_result> scanned(pg_query_scan(document_->text.c_str()));
+  check(scanned.result.error, document_);
+  const std::shared_ptr<PgQuery__ScanResult> tokens(
+      pg_query__scan_result__unpack(nullptr, scanned.result.pbuf.len, bytes_of(scanned.result.pbuf)),
+      [](PgQuery__ScanResult* result) { pg_query__scan_result__free_unpacked(result, nullptr); });
+  if (!tokens) throw std::bad_alloc();
+  std::size_t depth = 0;
+  std::size_t operators = 0;
+  for (const PgQuery__ScanToken* token : std::span(tokens->tokens, tokens->n_tokens)) {
+    if (token->token == PG_QUERY__TOKEN__SQL_COMMENT || token->token == PG_QUERY__TOKEN__C_COMMENT) continue;
+    const auto end =
+        std::min(static_cast<std::size_t>(std::max(token->end, token->start)), document_->text.size());
+    const model::Span& span =
+        tokens_.emplace_back(model::Span{document_, static_cast<std::size_t>(token->start), end});
+    if (span.text() == "(")
+      check_limit(++depth, kMaxNesting, "levels of parentheses", span, "flatten it, or use WITH");
+    if (span.text() == ")" && depth > 0) --depth;
+    if (may_nest(*token, span.text()))
+      check_limit(++operators, kMaxSqlOperators, "operators and keywords", span, "put long lists in a table");
+  }
+}
+
+void Statement::parse() {
+  const Freed<PgQueryProtobufParseResult, pg_query_free_protobuf_parse_result> parsed(
+      pg_query_parse_protobuf(document_->text.c_str()));
+  check(parsed.result.error, document_);
+  tree_.reset(pg_query__parse_result__unpack(nullptr, parsed.result.parse_tree.len,
+                                             bytes_of(parsed.result.parse_tree)),
+              [](PgQuery__ParseResult* result) { pg_query__parse_result__free_unpacked(result, nullptr); });
+  if (!tree_) throw std::bad_alloc();
+}
+
+model::Span Statement::at(int location) const {
+  const auto found = std::ranges::lower_bound(tokens_, static_cast<std::size_t>(std::max(location, 0)), {},
+                                              &model::Span::begin);
+  return found == tokens_.end() ? model::Span{document_, 0, 0} : *found;
+}
+
+model::Span Statement::at(const Node& node) const { return at(first_location(node.base)); }
+
+model::Span Statement::keyword(std::string_view word, const Node* before) const {
+  const std::size_t limit = before == nullptr ? 0 : at(*before).begin;
+  const model::Span* found = nullptr;
+  for (const model::Span& token : tokens_) {
+    if (found != nullptr && token.begin > limit) break;
+    if (token.text().size() == word.size() && model::fold_case(token.text()) == word) found = &token;
+  }
+  return found == nullptr ? at(static_cast<int>(limit)) : *found;
+}
+
+Nodes items_of(const Node& list) { return {list.list->items, list.list->n_items}; }
+
+std::vector<std::string> name_parts(Nodes nodes) {
+  std::vector<std::string> parts;
+  parts.reserve(nodes.size());
+  for (const Node* node : nodes)
+    parts.emplace_back(node->node_case == PG_QUERY__NODE__NODE_STRING ? node->string->sval : "*");
+  return parts;
+}
+
+std::string built_in_name(Nodes nodes) {
+  std::vector<std::string> parts = name_parts(nodes);
+  if (parts.size() == 2 && parts.front() == "pg_catalog") parts.erase(parts.begin());
+  return fmt::format("{}", fmt::join(parts, "."));
+}
+
+void refuse(const model::Span& span, const std::string& construct, const std::string& hint) {
+  span.fail(construct + " is not supported", hint);
+}
+
+}  // namespace credence::lang::sql

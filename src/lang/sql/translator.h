@@ -1,0 +1,173 @@
+#pragma once
+
+// PostgreSQL's parse tree to the algebra. The members are spread over the files named beside them.
+
+#include <deque>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "lang/scope.h"
+#include "lang/sql/level.h"
+#include "lang/sql/statement.h"
+#include "model/query.h"
+
+namespace credence::lang::sql {
+
+// A relation with named, typed columns. A field's expression matters only if it is an untyped literal.
+struct Rows {
+  model::Relation relation;
+  std::vector<Field> fields;
+};
+
+// A FROM list or a join: ranges, the conditions among them, and the columns that they bring into view.
+struct From {
+  model::Select select;
+  std::vector<Visible> columns;
+};
+
+// A SELECT before its ORDER BY and LIMIT, which mean one thing inside a query and another at its top.
+struct Block {
+  model::Select select;  // Its outputs are the fields, then the sort keys that are none of them.
+  std::vector<Field> fields;
+  std::vector<std::pair<std::size_t, model::Direction>> order;
+  std::map<std::size_t, bool>
+      range_ends;  // For the sort keys written as n_min or n_max: whether it is the latter.
+  std::optional<model::Span> hidden_key;  // Where the first such sort key is written.
+  std::optional<std::int64_t> limit;
+  std::int64_t offset = 0;
+  std::optional<model::Span> limit_span;
+  // If it aggregates: the stage, and for each field whether it uses an aggregate.
+  std::optional<Stage> aggregation;
+  std::vector<bool> aggregated;
+  bool has_ranges =
+      false;  // Each output is an expression over the keys, or one aggregate whose range can be found.
+};
+
+class Translator {
+ public:
+  Translator(const Statement& statement, const Scope& scope) : statement_(&statement), scope_(&scope) {}
+
+  model::Query outermost();  // compile.cpp
+
+ private:
+  struct Target {
+    std::string name;
+    const Node* node = nullptr;
+    Typed value;  // For a column of a star.
+  };
+  struct Named {
+    std::string name;
+    Rows rows;
+  };
+  class Nesting;
+
+  // blocks.cpp
+  Rows rows(const SelectNode& node, const Level* outer);
+  Block block(const SelectNode& node, const Level* outer);
+  Block block_over(const Rows& rows, const SelectNode& node, const Level* outer);
+  void read_limits(const SelectNode& node, Block& block);
+  std::optional<std::int64_t> row_count(const Node& node);
+  Rows values(const SelectNode& node, const Level* outer);
+  // with.cpp
+  void declare(const PgQuery__WithClause& with, const Level* outer);
+  Rows recursive(const PgQuery__CommonTableExpr& definition, const Level* outer);
+  // set_operations.cpp
+  Rows set_operation(const SelectNode& node, const Level* outer);
+  // select.cpp
+  Block select(const SelectNode& node, const Level* outer);
+  std::vector<Target> targets(const SelectNode& node, const Level& level);
+  Typed target_value(const Target& target, const Level& level);
+  const Target* find_target(const Node& node, const std::vector<Target>& targets);
+  std::size_t sort_column(const Node& node, const std::vector<Target>& targets, const Level& level,
+                          Block& block);
+  void read_order(const SelectNode& node, const std::vector<Target>& targets, const Level& level,
+                  Block& block);
+  void apply_distinct(const SelectNode& node, std::span<const std::size_t> on, Block& block);
+  model::Obstacle obstacle_to_ranges(const SelectNode& node, bool several_sets, const Stage& windows,
+                                     const Stage& aggregates, Block& block);
+  // grouping.cpp
+  GroupingSets grouping_sets(Nodes clause, const std::vector<Target>& targets, const Level& level,
+                             Stage& stage);
+  GroupingSets grouping_element(const Node& node, const std::vector<Target>& targets, const Level& level,
+                                Stage& stage);
+  // from.cpp
+  From from_list(Nodes items, const Level* outer);
+  From from_item(const Node& node, const Level& left);
+  From table(const PgQuery__RangeVar& node);
+  From join(const PgQuery__JoinExpr& node, const Level& left);
+  // expressions.cpp
+  Typed expression(const Node& node, const Level& level);
+  std::vector<Typed> expressions(Nodes nodes, const Level& level);
+  model::Expr condition(const Node& node, const Level& level);
+  Typed dispatch(const Node& node, const Level& level);
+  Typed literal(const PgQuery__AConst& node);
+  Typed column(const PgQuery__ColumnRef& node, const Level& level);
+  Typed case_when(const PgQuery__CaseExpr& node, const Level& level);
+  Typed logic(const PgQuery__BoolExpr& node, const Level& level);
+  Typed truth_test(const PgQuery__BooleanTest& node, const Level& level);
+  Typed one_of(const std::string& name, Nodes args, int location, const Level& level);
+  // predicates.cpp
+  Typed operation(const PgQuery__AExpr& node, const Level& level);
+  std::vector<Typed> row(const Node& node, const Level& level);
+  model::Expr between(const PgQuery__AExpr& node, const Level& level);
+  model::Expr among(const PgQuery__AExpr& node, const Level& level);
+  model::Expr like_escape(const PgQuery__AExpr& node, const Level& level);
+  // subqueries.cpp
+  void add_conditions(const Node& node, const Level& level, model::Exprs& conditions);
+  Typed subquery(const PgQuery__SubLink& node, const Level& level);
+  struct Quantified;
+  Quantified quantified(const PgQuery__SubLink& node, const Level& level);
+  // calls.cpp
+  Typed function_call(const PgQuery__FuncCall& node, const Level& level);
+  Typed aggregate_call(const PgQuery__FuncCall& node, const std::string& name, const Level& level);
+  struct Clauses;
+  Clauses call_clauses(const PgQuery__FuncCall& node, const Level& inner, const Level& level);
+  // windows.cpp
+  struct Window;
+  Window window(const PgQuery__WindowDef& node, Nodes named, const Level& level);
+  model::Frame frame(const PgQuery__WindowDef& node);
+  model::Direction direction(const PgQuery__SortBy& node);
+
+  [[nodiscard]] model::Span at(int location) const { return statement_->at(location); }
+  [[nodiscard]] model::Span at(const Node& node) const { return statement_->at(node); }
+
+  const Statement* statement_;
+  const Scope* scope_;
+  std::deque<Named> named_;  // The WITH queries in view, innermost last.
+  std::size_t depth_ = 0;
+  bool counts_rows_ = false;
+};
+
+// Counts how deep the translation has gone.
+class Translator::Nesting {
+ public:
+  Nesting(Translator& translator, const model::Span& span);
+  ~Nesting() { --*depth_; }
+  Nesting(const Nesting&) = delete;
+  Nesting& operator=(const Nesting&) = delete;
+
+ private:
+  std::size_t* depth_;
+};
+
+struct Translator::Window {
+  model::Exprs partition;
+  std::vector<model::SortKey> order;
+  model::Frame frame;
+};
+
+void check_weight(std::size_t weight, const model::Span& span);
+
+// The columns of `rows` as seen through `range`.
+std::vector<Typed> values_in(const Rows& rows, const model::Range& range);
+// Gives the leading fields the names of an alias list.
+void rename(std::vector<Field>& fields, Nodes names, const model::Span& span);
+// Converts the columns of both to common types, as a set operation does.
+void unify_columns(Rows& left, Rows& right, const std::string& operation, const model::Span& span);
+// Compares two rows of values pairwise, by `=` or `<>`; or two single values by any operator.
+model::Expr compare_rows(const std::string& symbol, std::span<const Typed> left, std::span<const Typed> right,
+                         const model::Span& span);
+
+}  // namespace credence::lang::sql

@@ -1,0 +1,57 @@
+#pragma once
+
+// Expressions with their SQL types, and PostgreSQL's rules for converting between them.
+
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "model/algebra.h"
+
+namespace credence::lang::sql {
+
+struct SqlType {
+  Type type;
+  bool interval = false;  // Then `type` means nothing. Intervals exist only inside expressions.
+  bool loose = false;     // A decimal whose scale PostgreSQL would choose value by value.
+
+  [[nodiscard]] bool is(TypeKind kind) const { return !interval && type.kind == kind; }
+  [[nodiscard]] bool is_number() const;
+  [[nodiscard]] std::string name() const;
+};
+
+inline constexpr SqlType kText{{TypeKind::Text}};
+inline constexpr SqlType kInteger{{TypeKind::Integer}};
+inline constexpr SqlType kDouble{{TypeKind::Double}};
+inline constexpr SqlType kBoolean{{TypeKind::Boolean}};
+inline constexpr SqlType kDate{{TypeKind::Date}};
+inline constexpr SqlType kTimestamp{{TypeKind::Timestamp}};
+inline constexpr SqlType kInterval{{}, true};
+
+// Computed decimals have all 38 digits, so that they overflow as late as possible.
+SqlType wide_decimal(int scale, bool loose = false);
+SqlType loose_decimal();
+
+struct Typed {
+  model::Expr expr;
+  SqlType type;
+  bool untyped = false;  // A quoted literal or NULL, which takes the type that its place asks for.
+
+  // Null unless the expression is a constant.
+  [[nodiscard]] const Value* constant() const;
+};
+
+Typed typed_constant(const Value& value);
+Typed boolean(model::Expr expr);
+model::Expr null_of(const SqlType& type);
+
+// Whether the value converts without a cast. Any decimal type stands for all of them.
+bool converts_to(const Typed& value, const SqlType& type);
+// Converts without a cast, or fails. To the kind decimal, it keeps the value's own scale.
+Typed coerce(const Typed& value, const SqlType& type, const model::Span& span);
+// Gives all the values one type. `place` names the construct that needs it.
+SqlType unify(std::span<Typed> values, const std::string& place, const model::Span& span);
+model::Exprs exprs_of(std::span<const Typed> values);
+
+}  // namespace credence::lang::sql

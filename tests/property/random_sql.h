@@ -1,0 +1,23 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "support/dice.h"
+
+namespace property {
+
+// Queries over r, s, t and u that mean the same in PostgreSQL and in SQLite. All columns are integers.
+std::string random_sql(support::Dice& dice);
+
+struct AggregateQuery {
+  std::string text;
+  std::size_t keys = 0;
+  std::vector<std::string> functions;
+};
+AggregateQuery random_aggregate(support::Dice& dice);
+
+// With a construct that is answered only if it reads no disputed row.
+std::string random_sql_without_lineage(support::Dice& dice);
+
+}  // namespace property
