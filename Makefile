@@ -12,7 +12,7 @@ configure:
 	cmake --preset release --log-level=WARNING
 
 demo: build
-	cd examples/customers && ../../build/release/credence query system.cred --file query.txt --peer crm --format table
+	cd examples/customers && ../../build/release/credence query system.cred --file query.sql --peer crm --format table
 
 test: configure
 	scripts/setup test

@@ -1,2 +1,2 @@
 -- 101 is corrected by the registry, 107 is imported from it, and 104 and 105 are in dispute.
-q(id, name, city) :- customer(id, name, city).
+select id, name, city from customer
