@@ -2,7 +2,7 @@
 JOBS ?= $(shell nproc)
 CTEST = ctest --output-on-failure --no-tests=error --parallel $(JOBS)
 
-.PHONY: build demo test sanitize lint format package clean configure
+.PHONY: build demo test bench sanitize lint format package clean configure
 
 build: configure
 	cmake --build build/release --target credence_command
@@ -18,6 +18,11 @@ test: configure
 	scripts/setup test
 	cmake --build build/release
 	$(CTEST) --test-dir build/release
+
+bench: configure
+	scripts/setup test
+	cmake --build build/release --target credence_command plain_duckdb
+	python3 -B bench/run.py $(BENCH)
 
 sanitize:
 	scripts/setup build test

@@ -26,6 +26,11 @@ foreach(file IN LISTS command_tests)
   set_tests_properties(cli.${name} PROPERTIES ENVIRONMENT CREDENCE=$<TARGET_FILE:credence_command>)
 endforeach()
 
+# Small and untimed: it checks that Credence, the rewriting and clingo give the same answers.
+add_test(NAME bench.agreement
+  COMMAND Python3::Interpreter -B ${PROJECT_SOURCE_DIR}/bench/run.py --build ${PROJECT_BINARY_DIR}
+    --data ${PROJECT_BINARY_DIR}/bench --rows 1000 --rounds 1 --clingo-limit 10000 --part floor --part clingo --part formulas)
+
 if(CREDENCE_INSTALL)
   foreach(how install packages fetch)
     add_test(NAME package.${how}

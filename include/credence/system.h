@@ -16,6 +16,20 @@
 
 namespace credence {
 
+/// The work done for all the questions so far.
+struct Statistics {
+  struct Stage {
+    std::string name;
+    std::chrono::duration<double> time;
+  };
+  std::vector<Stage> stages;
+  std::uint64_t rows = 0;  ///< Read from sources.
+  std::uint64_t disputed_rows =
+      0;  ///< Rows that are not the same in all solutions, as far as simplifying shows.
+  std::uint64_t components = 0;
+  std::uint64_t solver_calls = 0;
+};
+
 struct Options {
   /// The longest that one question may take.
   std::optional<std::chrono::duration<double>> timeout;
@@ -25,6 +39,10 @@ struct Options {
   const std::atomic<bool>* cancel = nullptr;
   /// Receives each distinct warning once.
   std::function<void(const std::string&)> on_warning;
+  /// The most threads to work with; 0 for one on each core.
+  unsigned threads = 0;
+  /// Called from another thread, a few times a second while a question runs, with its stage and age.
+  std::function<void(std::string_view, std::chrono::duration<double>)> on_progress;
 };
 
 enum class Certainty : std::uint8_t {
@@ -109,6 +127,7 @@ class CREDENCE_API System {
   [[nodiscard]] std::vector<std::string> peers() const;
   /// Without a name, the system's only local peer.
   [[nodiscard]] Peer peer(std::string_view name = {}) const;
+  [[nodiscard]] Statistics statistics() const;
 
  private:
   explicit System(std::shared_ptr<mesh::Session> session);

@@ -4,6 +4,8 @@
 #include <numeric>
 
 #include "answer/ranges.h"
+#include "model/cell.h"
+#include "model/rewrite.h"
 
 namespace credence::answer {
 namespace {
@@ -39,12 +41,90 @@ model::Relation arranged(const model::Relation& candidates, const model::Query& 
   return model::relation(std::move(sorted));
 }
 
-// Adds the column that says which of the picked rows are certain.
-void add_labels(model::Batch& batch, std::span<const std::uint32_t> certain) {
+// Rows in the order in which they are shown. A run of equal outputs is the derivations of one answer.
+struct Candidates {
+  model::Batch batch;
+  std::size_t width = 0;  // Literals follow.
+  bool one_each = true;
+  bool traced = true;  // The literals are the tracer's, and not yet the circuit's.
+};
+
+// Sorting is needed anyway, and brings an answer's derivations together without the grouping and joining
+// that `merge` does. It moves every derivation, so it gives way if they outnumber the tables' rows by much.
+std::optional<Candidates> sorted_derivations(const Context& context, const ground::Traced& traced,
+                                             const model::Query& query) {
+  const bool shows_body =
+      query.order.empty() && traced.width() > 0 &&
+      std::ranges::equal(query.outputs, query.answer.columns(traced.width()), model::alike);
+  if (!context.engine->is_resident() || !shows_body) return std::nullopt;
+  const std::uint64_t most = 1000 + (2 * context.space->budget().meter().counts().rows);
+  model::Batch batch = context.engine->fetch_sorted(traced.rows, traced.width(), most);
+  if (batch.size == most) return std::nullopt;
+  return Candidates{std::move(batch), traced.width(), false};
+}
+
+Candidates find_candidates(const Context& context, Reasoner& reasoner, const model::Query& query,
+                           bool wants_possible) {
+  const auto timer = context.space->budget().time(model::Stage::Evaluate);
+  store::Engine& engine = *context.engine;
+  if (query.grouping) {
+    const model::Batch groups = group_ranges(context, reasoner, query.body, *query.grouping,
+                                             wants_possible || !query.grouping->shows_keys);
+    return {engine.fetch(arranged(engine.upload(groups), query)), query.outputs.size(), true, false};
+  }
+  const ground::Traced traced = reasoner.tracer.trace(query.body);
+  if (std::optional<Candidates> sorted = sorted_derivations(context, traced, query))
+    return std::move(*sorted);
+  return {engine.fetch(arranged(reasoner.tracer.merge(traced).rows, query)), query.outputs.size()};
+}
+
+// Walks the answers, giving the lineage of each.
+class Lineages {
+ public:
+  Lineages(const Candidates& candidates, Reasoner& reasoner)
+      : candidates_(&candidates),
+        reasoner_(&reasoner),
+        literals_(std::span(candidates.batch.columns).subspan(candidates.width)) {}
+
+  [[nodiscard]] std::uint32_t row() const { return row_; }
+  [[nodiscard]] bool done() const { return row_ == candidates_->batch.size; }
+
+  repair::Literal next() {
+    const std::uint32_t first = row_++;
+    if (!candidates_->traced) return static_cast<repair::Literal>(literals_.front().words()[first]);
+    bool settled = is_settled(first);
+    for (; !candidates_->one_each && !done() && repeats(first); ++row_) settled = settled || is_settled(row_);
+    if (settled) return repair::kTrue;
+    derivations_.clear();
+    for (std::uint32_t each = first; each < row_; ++each)
+      derivations_.push_back(reasoner_->tracer.lineage(literals_, each));
+    return reasoner_->circuit.any_of(derivations_);
+  }
+
+ private:
+  [[nodiscard]] bool is_settled(std::uint32_t at) const {
+    return std::ranges::all_of(literals_,
+                               [&](const model::Cells& cells) { return cells.words()[at] == repair::kTrue; });
+  }
+
+  [[nodiscard]] bool repeats(std::uint32_t first) const {
+    return std::ranges::all_of(
+        std::span(candidates_->batch.columns).first(candidates_->width),
+        [&](const model::Cells& cells) { return model::is_same({&cells, first}, {&cells, row_}); });
+  }
+
+  const Candidates* candidates_;
+  Reasoner* reasoner_;
+  std::span<const model::Cells> literals_;
+  std::uint32_t row_ = 0;
+  std::vector<repair::Literal> derivations_;
+};
+
+model::Cells labels_for(std::size_t rows, std::span<const std::uint32_t> certain) {
   model::Cells labels({TypeKind::Text});
-  for (std::uint32_t row = 0; row < batch.size; ++row)
+  for (std::uint32_t row = 0; row < rows; ++row)
     labels.push_text(std::ranges::binary_search(certain, row) ? "certain" : "disputed");
-  batch.columns.back() = std::move(labels);
+  return labels;
 }
 
 }  // namespace
@@ -53,34 +133,32 @@ Answers answer_query(const Context& context, const model::Query& query, const Qu
   Reasoner reasoner(context, query.counts_rows);
   const bool wants_possible = options.answers != Certainty::Certain;
   const bool labels = options.answers == Certainty::Labelled;
-  const model::Relation candidates =
-      query.grouping ? context.engine->upload(group_ranges(context, reasoner, query.body, *query.grouping,
-                                                           wants_possible || !query.grouping->shows_keys))
-                     : reasoner.tracer.merge(reasoner.tracer.trace(query.body)).rows;
-  auto batch = std::make_shared<model::Batch>(context.engine->fetch(arranged(candidates, query)));
+  const bool tells_apart = labels || options.count_disputed;
+  Candidates candidates = find_candidates(context, reasoner, query, wants_possible);
 
+  const auto timer = context.space->budget().time(model::Stage::Decide);
   std::vector<std::uint32_t> picked;
   std::vector<std::uint32_t> certain;
   std::size_t disputed = 0;
   std::int64_t to_skip = query.offset;
-  for (std::uint32_t row = 0; row < batch->size; ++row) {
+  for (Lineages lineages(candidates, reasoner); !lineages.done();) {
     const bool is_full = query.limit && std::ssize(picked) >= *query.limit;
     if (is_full && !options.count_disputed) break;
-    const std::int64_t stored = batch->columns.back().words()[row];
-    const repair::Literal lineage =
-        query.grouping ? static_cast<repair::Literal>(stored) : reasoner.tracer.literal(stored);
-    const bool is_certain =
-        (!wants_possible || labels || options.count_disputed) && reasoner.judge.is_certain(lineage);
+    const std::uint32_t row = lineages.row();
+    const repair::Literal lineage = lineages.next();
+    const bool is_certain = (!wants_possible || tells_apart) && reasoner.judge.is_certain(lineage);
     const bool is_possible =
-        is_certain || ((wants_possible || options.count_disputed) && reasoner.judge.is_possible(lineage));
+        is_certain || ((wants_possible || tells_apart) && reasoner.judge.is_possible(lineage));
     const bool is_shown = (wants_possible ? is_possible : is_certain) && !is_full && to_skip-- <= 0;
     if (is_shown) picked.push_back(row);
     if (is_shown && is_certain && labels) certain.push_back(row);
     if (is_possible && !is_certain && (is_shown || !wants_possible)) ++disputed;
   }
+  auto batch = std::make_shared<model::Batch>(std::move(candidates.batch));
+  batch->columns.resize(candidates.width, model::Cells({}));
   std::vector<std::string> names = query.names;
   if (labels) {
-    add_labels(*batch, certain);
+    batch->columns.push_back(labels_for(batch->size, certain));
     names.emplace_back("certainty");
   }
   return {model::make_rows(std::move(batch), names, std::move(picked)),

@@ -81,6 +81,7 @@ model::Batch group_ranges(const Context& context, Reasoner& reasoner, const mode
                                 ? engine.fetch(open_derivations(derivations, stored_groups, grouping))
                                 : model::Batch();
 
+  const auto timer = context.space->budget().time(model::Stage::Decide);
   const std::size_t count = grouping.aggregates.size();
   model::Batch ranges;
   for (std::size_t i = 0; i < grouping.keys; ++i) ranges.columns.emplace_back(groups.columns[i].type());

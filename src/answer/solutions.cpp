@@ -38,10 +38,11 @@ Solutions answer::list_solutions(const Context& context, std::vector<ShownTable>
   std::vector<repair::Literal> literals;
   for (const ShownTable& each : shown) {
     const ground::RepairedTable& table = context.tables->at(each.table);
-    const model::Relation possible = model::sorted(model::distinct(table.possible()), each.columns.size());
+    const model::Relation possible = model::sorted(model::distinct(table.possible), each.columns.size());
     rows.push_back(std::make_shared<model::Batch>(context.engine->fetch(possible)));
     literals.insert(literals.end(), table.disputed.begin(), table.disputed.end());
   }
+  const auto timer = context.space->budget().time(model::Stage::Decide);
   return Solutions(std::make_shared<Solutions::Storage>(Solutions::Storage{
       std::move(shown), std::move(rows), repair::Enumeration(*context.space, literals, limit)}));
 }

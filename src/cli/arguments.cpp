@@ -45,6 +45,13 @@ CLI::App& add_command(CLI::App& app, Arguments& arguments, Command command, cons
            [&](const std::string& text) { arguments.options.timeout = parse_duration(text); });
   add_text(sub, "--memory-limit", "SIZE", "Stop rather than use more memory than this: 500MB, 2GiB",
            [&](const std::string& text) { arguments.options.memory_limit = parse_bytes(text); });
+  add_text(sub, "--threads", "N", "Work with at most this many threads (default: one for each core)",
+           [&](const std::string& text) {
+             constexpr std::size_t kMost = 1024;
+             arguments.options.threads =
+                 static_cast<unsigned>(std::min(parse_count(text, "--threads"), kMost));
+           });
+  sub.add_flag("--stats", arguments.stats, "Report times and counts on standard error");
   return sub;
 }
 

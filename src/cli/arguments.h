@@ -17,6 +17,7 @@ struct Arguments {
   std::string system;
   std::string peer;
   Options options;
+  bool stats = false;
 
   std::optional<std::string> query;
   std::optional<std::string> query_file;

@@ -1,5 +1,7 @@
 #include "cli/commands.h"
 
+#include <fmt/core.h>
+
 namespace credence::cli {
 namespace {
 
@@ -13,10 +15,22 @@ void run_query(const Peer& peer, const Arguments& arguments, Format format, Prin
   printer.answers(peer.query(text, options), options.answers);
 }
 
+void tell_statistics(const Statistics& statistics) {
+  for (const auto& [name, time] : statistics.stages)
+    tell(fmt::format("{:<14}{:>10.3f} s", name, time.count()));
+  for (const auto& [name, count] : {std::pair("rows", statistics.rows),
+                                    {"disputed rows", statistics.disputed_rows},
+                                    {"components", statistics.components},
+                                    {"solver calls", statistics.solver_calls}}) {
+    tell(fmt::format("{:<14}{:>10}", name, count));
+  }
+}
+
 }  // namespace
 
 void run_command(const Arguments& arguments, Format format, Printer& printer) {
-  const Peer peer = System::open(arguments.system, arguments.options).peer(arguments.peer);
+  const System system = System::open(arguments.system, arguments.options);
+  const Peer peer = system.peer(arguments.peer);
   switch (arguments.command) {
     case Command::Query: run_query(peer, arguments, format, printer); break;
     case Command::Core:
@@ -24,6 +38,8 @@ void run_command(const Arguments& arguments, Format format, Printer& printer) {
       break;
     case Command::Solutions: printer.solutions(peer.solutions(arguments.solutions)); break;
   }
+  printer.finish();
+  if (arguments.stats) tell_statistics(system.statistics());
 }
 
 }  // namespace credence::cli

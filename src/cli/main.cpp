@@ -63,6 +63,7 @@ int run(std::span<const char* const> words) {
       arguments->options.on_warning = [](const std::string& warning) {
         tell("warning: " + printable(warning));
       };
+      arguments->options.on_progress = show_progress;
       run_command(*arguments, format, *printer);
     }
     output.flush();

@@ -1,15 +1,31 @@
 #include "cli/output.h"
 
+#include <fmt/core.h>
 #include <unistd.h>
 
 #include <cerrno>
 #include <cstdio>
+#include <mutex>
 #include <string_view>
 #include <system_error>
+#include <utility>
 
 #include "credence/error.h"
 
 namespace credence::cli {
+
+namespace {
+
+// Replaces the progress line, if one is shown, with `text`.
+void write_status(const std::string& text, bool is_progress) {
+  static std::mutex mutex;
+  static bool showing = false;
+  const std::scoped_lock lock(mutex);
+  const std::string_view erase = std::exchange(showing, is_progress) ? "\r\x1b[K" : "";
+  static_cast<void>(std::fputs((std::string(erase) + text).c_str(), stderr));
+}
+
+}  // namespace
 
 void Output::row_done() {
   constexpr std::size_t kFull = 1U << 16U;
@@ -19,6 +35,7 @@ void Output::row_done() {
 }
 
 void Output::flush() {
+  write_status("", false);
   for (std::string_view rest = buffer_; !rest.empty();) {
     const ssize_t written = write(STDOUT_FILENO, rest.data(), rest.size());
     if (written < 0 && errno == EPIPE) throw Closed();
@@ -37,6 +54,11 @@ bool Output::abandon() {
   return started_;
 }
 
-void tell(const std::string& text) { static_cast<void>(std::fputs((text + "\n").c_str(), stderr)); }
+void tell(const std::string& text) { write_status(text + "\n", false); }
+
+void show_progress(std::string_view stage, std::chrono::duration<double> elapsed) {
+  if (elapsed < std::chrono::seconds(2) || isatty(STDERR_FILENO) == 0) return;
+  write_status(fmt::format("working: {}, {:.0f} s", stage, elapsed.count()), true);
+}
 
 }  // namespace credence::cli

@@ -1,8 +1,10 @@
 #pragma once
 
 #include <atomic>
+#include <chrono>
 #include <exception>
 #include <string>
+#include <string_view>
 
 namespace credence::cli {
 
@@ -29,5 +31,9 @@ class Output {
 
 // A line on standard error.
 void tell(const std::string& text);
+
+// If standard error is a terminal and the work is no longer quick, shows it in a line that the next output
+// erases.
+void show_progress(std::string_view stage, std::chrono::duration<double> elapsed);
 
 }  // namespace credence::cli

@@ -21,6 +21,8 @@ class Printer {
   // What standard output shows of a failure. Standard error always gets the diagnostic.
   virtual void failure(const Error& /*error*/) {}
 
+  void finish() const { output_->flush(); }
+
  protected:
   [[nodiscard]] std::string& out() const { return output_->buffer(); }
   void row_done() const { output_->row_done(); }

@@ -1,11 +1,5 @@
-// An agreement says that rows equal on some key columns are equal on some value columns. The rows of one key
-// fall into classes by their values, and two rows violate it exactly if they are in different classes.
-
 #include "ground/agreement.h"
 
-#include <algorithm>
-#include <optional>
-#include <set>
 #include <utility>
 
 namespace credence::ground {
@@ -13,64 +7,6 @@ namespace {
 
 using model::call;
 using model::Op;
-using Columns = std::set<std::size_t>;
-
-struct Key {
-  model::TableId table = 0;
-  Columns columns;
-  Columns not_null;  // Rows with null in one of these have no key.
-  auto operator<=>(const Key&) const = default;
-};
-
-// For each set of value columns in which null conflicts with nothing: the columns that must agree.
-using Values = std::map<Columns, Columns>;
-
-struct Agreement {
-  Key key;
-  Columns not_null;
-  Columns values;
-};
-
-// The column of each variable, if the two atoms hold only variables and share them only within a column.
-std::optional<std::map<model::VariableId, std::size_t>> columns_of_variables(
-    std::span<const model::Atom> atoms) {
-  std::map<model::VariableId, std::size_t> columns;
-  for (const model::Atom& atom : atoms) {
-    for (std::size_t i = 0; i < atom.terms.size(); ++i) {
-      const auto* variable = std::get_if<model::VariableId>(&atom.terms[i]);
-      if (variable == nullptr || columns.try_emplace(*variable, i).first->second != i) return std::nullopt;
-    }
-  }
-  return columns;
-}
-
-std::optional<Agreement> as_agreement(const model::Implication& implication) {
-  const auto& [atoms, conditions] = implication.antecedent;
-  if (atoms.size() != 2 || atoms[0].table != atoms[1].table || !conditions.empty() ||
-      implication.disjuncts.size() != 1 || !implication.disjuncts[0].atoms.empty()) {
-    return std::nullopt;
-  }
-  const auto columns = columns_of_variables(atoms);
-  if (!columns) return std::nullopt;
-  const auto relevant = [&](model::VariableId variable) { return implication.variables[variable].relevant; };
-  Agreement agreement{.key = {.table = atoms[0].table}};
-  for (const auto& [variable, column] : *columns) {
-    if (atoms[0].terms[column] != atoms[1].terms[column]) continue;
-    agreement.key.columns.insert(column);
-    if (relevant(variable)) agreement.key.not_null.insert(column);
-  }
-  for (const model::Test& test : implication.disjuncts[0].tests) {
-    const auto* left = std::get_if<model::VariableId>(&test.left);
-    const auto* right = std::get_if<model::VariableId>(&test.right);
-    if (test.comparison != model::Comparison::Equal || left == nullptr || right == nullptr ||
-        *left == *right || columns->at(*left) != columns->at(*right) || relevant(*left) != relevant(*right)) {
-      return std::nullopt;
-    }
-    agreement.values.insert(columns->at(*left));
-    if (relevant(*left)) agreement.not_null.insert(columns->at(*left));
-  }
-  return agreement;
-}
 
 model::Exprs pick(const model::Range& range, const Columns& columns) {
   model::Exprs picked;
@@ -104,8 +40,7 @@ class AgreementGrounder final : public Grounder {
       if (table_->numbered) {
         emit_groups(not_null, values, problem);
       } else if (!table_->changeable && is_violated(not_null, values)) {
-        problem.lists.add({});  // A body that always holds, without a witness.
-        problem.close(repair::Instance::Kind::Rule);
+        problem.add_contradiction();
       }
     }
   }
@@ -183,19 +118,8 @@ class AgreementGrounder final : public Grounder {
 
 }  // namespace
 
-std::vector<std::unique_ptr<Grounder>> take_agreements(Workspace& workspace, Implications& implications) {
-  // Agreements that exempt the same rows are one agreement on all their value columns.
-  std::map<Key, Values> by_key;
-  std::erase_if(implications, [&](const model::Implication* implication) {
-    std::optional<Agreement> agreement = as_agreement(*implication);
-    if (agreement) by_key[agreement->key][agreement->not_null].merge(agreement->values);
-    return agreement.has_value();
-  });
-  std::vector<std::unique_ptr<Grounder>> grounders;
-  grounders.reserve(by_key.size());
-  for (auto& [key, values] : by_key)
-    grounders.push_back(std::make_unique<AgreementGrounder>(workspace, key, std::move(values)));
-  return grounders;
+std::unique_ptr<Grounder> agreement_grounder(Workspace& workspace, const Key& key, const Values& values) {
+  return std::make_unique<AgreementGrounder>(workspace, key, values);
 }
 
 }  // namespace credence::ground

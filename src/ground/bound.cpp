@@ -37,6 +37,16 @@ std::map<model::TableId, model::Relation> add_spare(const RowsByTable& derived, 
 
 }  // namespace
 
+void apply_import(Workspace& workspace, const Import& import) {
+  const model::Implication& implication = *import.implication;
+  WorkTable& table = workspace[*import.atom];
+  model::Matching matching =
+      unexcused_matches(implication, views(workspace, implication.antecedent.atoms, &WorkTable::bound));
+  if (implication.variables.size() > implication.universals) matching.exclude(*import.atom, table.instance);
+  const model::Relation rows = model::distinct(matching.select(matching.row(*import.atom, table.types)));
+  table.instance = model::union_all({table.instance, workspace.engine->keep(rows)});
+}
+
 void compute_bound(Workspace& workspace, const Implications& implications) {
   RowsByTable derived;
   for (const model::Implication* implication : implications) {

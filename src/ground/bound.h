@@ -1,9 +1,11 @@
 #pragma once
 
-#include "ground/imports.h"
+#include "ground/shapes.h"
 #include "ground/workspace.h"
 
 namespace credence::ground {
+
+void apply_import(Workspace& workspace, const Import& import);
 
 // Fills each table's spare rows: all that a repair may insert.
 void compute_bound(Workspace& workspace, const Implications& implications);

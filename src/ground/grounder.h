@@ -1,6 +1,9 @@
 #pragma once
 
-#include "ground/workspace.h"
+#include <functional>
+#include <memory>
+#include <vector>
+
 #include "repair/problem.h"
 
 namespace credence::ground {
@@ -17,5 +20,14 @@ class Grounder {
   // Once nothing more is to be marked, and the marked rows are numbered.
   virtual void emit(repair::Problem& problem) = 0;
 };
+
+using Grounders = std::vector<std::unique_ptr<Grounder>>;
+
+// Marks rows until no grounder finds more. They are then the set T of repair/untouched.cpp, where the
+// argument is given, or a larger set that is closed, which will do as well.
+void touch_until_closed(const Grounders& grounders, const std::function<void()>& touch_everything);
+
+// Throws if the problem cannot take that many rows more.
+void check_room(const repair::Problem& problem, std::size_t rows);
 
 }  // namespace credence::ground

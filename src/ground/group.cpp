@@ -1,20 +1,17 @@
-// Only the rows that a minimal change can touch leave the engine. They are the set T of repair/untouched.cpp,
-// where the argument is given, computed here on whole tables. Any larger set that is closed will do as well.
-
 #include "ground/group.h"
 
+#include <algorithm>
 #include <utility>
 
-#include "credence/error.h"
 #include "ground/agreement.h"
 #include "ground/bound.h"
+#include "ground/memory/group.h"
 #include "ground/rule_grounder.h"
 #include "ground/says_less.h"
 
 namespace credence::ground {
 namespace {
 
-using Grounders = std::vector<std::unique_ptr<Grounder>>;
 using model::Relation;
 
 void touch_everything(Workspace& workspace) {
@@ -24,28 +21,11 @@ void touch_everything(Workspace& workspace) {
   }
 }
 
-void touch_until_closed(Workspace& workspace, const Grounders& grounders) {
-  // A long chain of references would take a pass over the tables for each link. Memory follows it faster.
-  constexpr int kMostRounds = 12;
-  std::vector<std::size_t> seen(grounders.size());
-  bool grew = true;
-  for (int round = 0; std::exchange(grew, false); ++round) {
-    if (round == kMostRounds) touch_everything(workspace);
-    for (std::size_t i = 0; i < grounders.size(); ++i) {
-      const std::size_t progress = grounders[i]->progress();
-      if (std::exchange(seen[i], progress) == progress) continue;
-      grounders[i]->touch();
-      grew = true;
-    }
-  }
-}
-
 void number_rows(store::Engine& engine, WorkTable& table, repair::Problem& problem) {
   std::vector<Relation> parts;
   for (const RowSet* rows : {&table.deletable, &table.insertable}) {
     if (rows->empty()) continue;
-    if (problem.rows() + rows->size() >= repair::kFirstGate / 2)
-      throw Error(ErrorKind::Limit, "too many rows are in dispute");
+    check_room(problem, rows->size());
     parts.push_back(model::numbered(rows->rows(), problem.rows()));
     problem.stored.resize(problem.rows() + rows->size(), rows == &table.deletable ? 1 : 0);
   }
@@ -54,7 +34,7 @@ void number_rows(store::Engine& engine, WorkTable& table, repair::Problem& probl
 
 RepairedTable conclude(store::Engine& engine, const WorkTable& table,
                        std::span<const repair::Literal> literals, std::size_t first_row) {
-  RepairedTable repaired{.untouched = table.surely_present()};
+  RepairedTable repaired = RepairedTable::unchanged(table.surely_present());
   model::Batch possible(std::vector(2, Type{TypeKind::Integer}));
   for (std::size_t i = 0; i < literals.size(); ++i) {
     if (literals[i] == repair::kFalse) continue;
@@ -70,23 +50,26 @@ RepairedTable conclude(store::Engine& engine, const WorkTable& table,
   touched.where = {model::call(model::Op::Equal, {row[table.types.size()], literal[0]})};
   touched.outputs = row.columns(table.types.size());
   touched.outputs.push_back(literal[1]);
-  repaired.touched = engine.store(model::relation(std::move(touched)));
+  const Relation stored = engine.store(model::relation(std::move(touched)));
+  repaired.possible = model::union_all({repaired.possible, stored});
+  repaired.settled = model::union_all(
+      {repaired.settled, without_literal(where_literal(stored, model::Op::Equal, repair::kTrue))});
   return repaired;
 }
 
-}  // namespace
-
-std::optional<RepairedTables> repair_group(Workspace workspace, Implications implications,
-                                           repair::Space& space) {
+std::optional<RepairedTables> repair_in_engine(Workspace workspace, const Shapes& shapes,
+                                               repair::Space& space) {
   store::Engine& engine = *workspace.engine;
-  const Implications watched = apply_imports(workspace, implications);
-  Grounders grounders = take_agreements(workspace, implications);
-  compute_bound(workspace, implications);
-  for (const model::Implication* each : implications)
-    grounders.push_back(std::make_unique<RuleGrounder>(workspace, *each, false));
-  for (const model::Implication* each : watched)
-    grounders.push_back(std::make_unique<RuleGrounder>(workspace, *each, true));
-  touch_until_closed(workspace, grounders);
+  for (const Import& import : shapes.imports) apply_import(workspace, import);
+  compute_bound(workspace, shapes.general);
+  Grounders grounders;
+  for (const auto& [key, values] : shapes.agreements)
+    grounders.push_back(agreement_grounder(workspace, key, values));
+  for (const Implications* list : {&shapes.general, &shapes.watched}) {
+    for (const model::Implication* each : *list)
+      grounders.push_back(std::make_unique<RuleGrounder>(workspace, *each, list == &shapes.watched));
+  }
+  touch_until_closed(grounders, [&] { touch_everything(workspace); });
 
   repair::Problem problem;
   for (auto& [id, table] : workspace.tables) {
@@ -106,6 +89,20 @@ std::optional<RepairedTables> repair_group(Workspace workspace, Implications imp
     first_row += count;
   }
   return repaired;
+}
+
+}  // namespace
+
+std::optional<RepairedTables> repair_group(Workspace workspace, Implications implications,
+                                           repair::Space& space) {
+  const auto timer = space.budget().time(model::Stage::Ground);
+  Shapes shapes{.general = implications};
+  find_imports(shapes, [&](model::TableId table) { return workspace.tables.at(table).changeable; });
+  find_agreements(shapes);
+  if (workspace.engine->is_resident() && std::ranges::all_of(implications, memory::can_ground)) {
+    return memory::repair_group(workspace, shapes, space);
+  }
+  return repair_in_engine(std::move(workspace), shapes, space);
 }
 
 }  // namespace credence::ground

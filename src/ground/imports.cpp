@@ -7,16 +7,19 @@
 // nothing can delete from the table and nothing else could insert a stand-in. That is so if the table is in
 // no antecedent, and all that insert into it are imports that leave the same columns open.
 
-#include "ground/imports.h"
-
 #include <algorithm>
+
+#include "ground/shapes.h"
 
 namespace credence::ground {
 namespace {
 
+using IsChangeable = std::function<bool(model::TableId)>;
+
 // The one disjunct with atoms, if the implication is an import.
-const model::Conjunction* imported_by(const model::Implication& implication, Workspace& workspace) {
-  const auto changeable = [&](const model::Atom& atom) { return workspace[atom].changeable; };
+const model::Conjunction* imported_by(const model::Implication& implication,
+                                      const IsChangeable& is_changeable) {
+  const auto changeable = [&](const model::Atom& atom) { return is_changeable(atom.table); };
   const auto has_atoms = [](const model::Conjunction& disjunct) { return !disjunct.atoms.empty(); };
   if (std::ranges::any_of(implication.antecedent.atoms, changeable) ||
       std::ranges::count_if(implication.disjuncts, has_atoms) != 1) {
@@ -32,12 +35,12 @@ bool names(const model::Conjunction& conjunction, model::TableId table) {
 }
 
 bool is_only_imported(const model::Atom& target, const model::Implication& own,
-                      const Implications& implications, Workspace& workspace) {
+                      const Implications& implications, const IsChangeable& is_changeable) {
   return std::ranges::all_of(implications, [&](const model::Implication* other) {
     if (names(other->antecedent, target.table)) return false;
     if (std::ranges::none_of(other->disjuncts, [&](const auto& each) { return names(each, target.table); }))
       return true;
-    const model::Conjunction* disjunct = imported_by(*other, workspace);
+    const model::Conjunction* disjunct = imported_by(*other, is_changeable);
     return disjunct != nullptr && disjunct->atoms.size() == 1 &&
            std::ranges::equal(target.terms, disjunct->atoms.front().terms, [&](const auto& a, const auto& b) {
              return own.is_existential(a) == other->is_existential(b);
@@ -45,39 +48,24 @@ bool is_only_imported(const model::Atom& target, const model::Implication& own,
   });
 }
 
-void insert(const model::Implication& implication, const model::Atom& atom, Workspace& workspace) {
-  WorkTable& table = workspace[atom];
-  model::Matching matching =
-      unexcused_matches(implication, views(workspace, implication.antecedent.atoms, &WorkTable::bound));
-  if (implication.variables.size() > implication.universals) matching.exclude(atom, table.instance);
-  const model::Relation rows = model::distinct(matching.select(matching.row(atom, table.types)));
-  table.instance = model::union_all({table.instance, workspace.engine->keep(rows)});
-}
-
 }  // namespace
 
-Implications apply_imports(Workspace& workspace, Implications& implications) {
-  Implications watched;
-  Implications open;
-  for (const model::Implication* implication : implications) {
-    const model::Conjunction* disjunct = imported_by(*implication, workspace);
-    if (disjunct == nullptr || implication->variables.size() > implication->universals) {
-      open.push_back(implication);
-      continue;
-    }
-    for (const model::Atom& atom : disjunct->atoms) insert(*implication, atom, workspace);
-    watched.push_back(implication);
-  }
-  implications.clear();
-  for (const model::Implication* implication : open) {
-    const model::Conjunction* disjunct = imported_by(*implication, workspace);
-    if (disjunct != nullptr && is_only_imported(disjunct->atoms.front(), *implication, open, workspace)) {
-      insert(*implication, disjunct->atoms.front(), workspace);
-    } else {
-      implications.push_back(implication);
-    }
-  }
-  return watched;
+void find_imports(Shapes& shapes, const IsChangeable& is_changeable) {
+  std::erase_if(shapes.general, [&](const model::Implication* implication) {
+    const model::Conjunction* disjunct = imported_by(*implication, is_changeable);
+    if (disjunct == nullptr || implication->variables.size() > implication->universals) return false;
+    for (const model::Atom& atom : disjunct->atoms) shapes.imports.push_back({implication, &atom});
+    shapes.watched.push_back(implication);
+    return true;
+  });
+  const Implications open = shapes.general;
+  std::erase_if(shapes.general, [&](const model::Implication* implication) {
+    const model::Conjunction* disjunct = imported_by(*implication, is_changeable);
+    if (disjunct == nullptr || !is_only_imported(disjunct->atoms.front(), *implication, open, is_changeable))
+      return false;
+    shapes.imports.push_back({implication, &disjunct->atoms.front()});
+    return true;
+  });
 }
 
 }  // namespace credence::ground

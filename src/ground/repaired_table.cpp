@@ -2,21 +2,26 @@
 
 namespace credence::ground {
 
-model::Relation RepairedTable::possible() const {
-  const model::Relation sure = model::extended(untouched, model::integer(repair::kTrue));
-  return touched ? model::union_all({sure, touched}) : sure;
+RepairedTable RepairedTable::unchanged(const model::Relation& rows) {
+  return {.possible = model::extended(rows, model::integer(repair::kTrue)), .settled = rows};
 }
 
-model::Relation RepairedTable::settled(const model::Relation& also) const {
-  if (!touched) return untouched;
-  const std::size_t width = model::width_of(untouched);
-  const model::Relation always = model::relation(model::Select{.outputs = {model::integer(repair::kTrue)}});
-  model::Select kept;
-  const model::Range row = kept.add(touched);
-  const model::Range literal(also ? model::union_all({always, also}) : always);
-  kept.attach(model::Join::Semi, literal, {model::call(model::Op::Equal, {row[width], literal[0]})});
-  kept.outputs = row.columns(width);
-  return model::union_all({untouched, model::relation(std::move(kept))});
+RepairedTable RepairedTable::as_set() const {
+  if (is_set) return {possible, settled};
+  return {model::distinct(possible), model::distinct(settled)};
+}
+
+model::Relation where_literal(const model::Relation& rows, model::Op comparison, repair::Literal literal) {
+  model::Select select;
+  select.outputs = select.add(rows).columns();
+  select.where = {model::call(comparison, {select.outputs.back(), model::integer(literal)})};
+  return model::relation(std::move(select));
+}
+
+model::Relation without_literal(const model::Relation& rows) {
+  model::Select select;
+  select.outputs = select.add(rows).columns(model::width_of(rows) - 1);
+  return model::relation(std::move(select));
 }
 
 }  // namespace credence::ground

@@ -4,25 +4,34 @@
 #include <vector>
 
 #include "model/algebra.h"
+#include "model/batch.h"
 #include "repair/circuit.h"
 
 namespace credence::ground {
 
 // A table across all solutions.
 struct RepairedTable {
-  // Rows that are in every solution because no minimal change touches them. It may hold a row twice.
-  model::Relation untouched;
-  // The other rows that may be present, each with the literal "is present". Null if there are none.
-  model::Relation touched;
-  // The literals among them that are not constant.
+  // Every row that may be present, and last the literal "is present". Only a row whose literal is true may
+  // be there twice.
+  model::Relation possible;
+  // The rows whose literal is true, without it.
+  model::Relation settled;
+  // The literals that are not constant.
   std::vector<repair::Literal> disputed;
+  bool is_set = false;  // No row is there twice.
+  // If it was grounded in memory: its parts, with the literal as the last column, absent rows included.
+  std::vector<model::SharedColumns> resident;
 
-  // Every row that may be present, with its literal.
-  [[nodiscard]] model::Relation possible() const;
-  // The rows whose literal is true, or is in the one-column relation `also`.
-  [[nodiscard]] model::Relation settled(const model::Relation& also = nullptr) const;
+  // For a table that no repair changes.
+  static RepairedTable unchanged(const model::Relation& rows);
+  // The same, each row once.
+  [[nodiscard]] RepairedTable as_set() const;
 };
 
 using RepairedTables = std::map<model::TableId, RepairedTable>;
+
+// The rows whose last column compares so with the literal.
+model::Relation where_literal(const model::Relation& rows, model::Op comparison, repair::Literal literal);
+model::Relation without_literal(const model::Relation& rows);
 
 }  // namespace credence::ground

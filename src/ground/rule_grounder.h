@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "ground/grounder.h"
+#include "ground/workspace.h"
 
 namespace credence::ground {
 

@@ -40,7 +40,7 @@ Expr Traced::is_settled(const model::Range& range) const {
 
 RepairedTable Tracer::table(model::TableId id) const {
   const RepairedTable& whole = tables_->at(id);
-  return {counts_rows_ ? model::distinct(whole.untouched) : whole.untouched, whole.touched, {}};
+  return counts_rows_ ? whole.as_set() : RepairedTable{whole.possible, whole.settled};
 }
 
 bool Tracer::is_disputed(const Relation& rows) const {
@@ -60,7 +60,7 @@ bool Tracer::has_disputed_subquery(const Expr& expr) const {
 Relation Tracer::plain(const Relation& rows) const {
   return model::Rewriter{.on_relation = [&](const Relation& node) {
     const auto* named = std::get_if<model::PeerTable>(&node->form);
-    return named == nullptr ? nullptr : table(named->table).settled();
+    return named == nullptr ? nullptr : table(named->table).settled;
   }}(rows);
 }
 
@@ -103,7 +103,7 @@ Traced Tracer::trace_form(const Relation& rows, const Domain* domain) {
                         (is_disputed(last->relation) || !model::outer_columns(last->relation).empty());
     return varies ? trace_form(model::expand_left_join(*select), domain) : trace_select(*select, domain);
   }
-  if (domain == nullptr) return {table(std::get<model::PeerTable>(rows->form).table).possible(), 1};
+  if (domain == nullptr) return {table(std::get<model::PeerTable>(rows->form).table).possible, 1};
   Select everything;
   everything.outputs = everything.add(rows).columns();
   return trace_select(std::move(everything), domain);

@@ -21,8 +21,8 @@ Token text_value(Tokens& tokens) {
 char character_value(Tokens& tokens) {
   const Token token = text_value(tokens);
   if (token.text == "\\t") return '\t';
-  if (token.text.size() != 1 || token.text == "\n" || token.text == "\r") {
-    token.span.fail("expected one ASCII character", "for a tab write '\\t'");
+  if (token.text.size() != 1 || token.text.find_first_of("\n\r0123456789") == 0) {
+    token.span.fail("expected one ASCII character, and no digit", "for a tab write '\\t'");
   }
   return token.text[0];
 }

@@ -118,6 +118,8 @@ Peer System::peer(std::string_view name) const {
   return {session_, *id};
 }
 
+Statistics System::statistics() const { return session_->statistics(); }
+
 std::string read_text(const std::string& path) { return model::read_whole_text(path); }
 
 std::string_view version() noexcept { return CREDENCE_VERSION; }

@@ -104,7 +104,8 @@ bool Mesh::has_solution(GroupId id) {
 void Mesh::repair_table(model::PeerId peer, model::TableId table) {
   const std::optional<GroupId> group = plan_.group_of(peer, table);
   if (group && !has_solution(*group)) throw std::logic_error("a group that cannot fail has failed");
-  if (!peers_[peer].tables.contains(table)) peers_[peer].tables[table] = {.untouched = gather(peer, table)};
+  if (!peers_[peer].tables.contains(table))
+    peers_[peer].tables[table] = ground::RepairedTable::unchanged(gather(peer, table));
 }
 
 model::Relation Mesh::gather(model::PeerId peer, model::TableId table) {

@@ -4,7 +4,7 @@ namespace credence::mesh {
 
 void Session::start() {
   if (mesh_) return;
-  engine_ = store::open_duckdb({.memory_limit = options_.memory_limit}, budget_);
+  engine_ = store::open_duckdb({.memory_limit = options_.memory_limit, .threads = options_.threads}, budget_);
   mesh_ = std::make_unique<Mesh>(file_, *engine_, budget_, [this](const std::string& warning) {
     if (warned_.insert(warning).second && options_.on_warning) options_.on_warning(warning);
   });

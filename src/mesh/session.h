@@ -20,6 +20,11 @@ class Session {
 
   [[nodiscard]] const model::System& system() const { return file_.system(); }
 
+  Statistics statistics() {
+    const std::scoped_lock lock(mutex_);
+    return budget_.meter().report();
+  }
+
   // Runs one question under the limits. Whatever stops it, the mesh keeps only finished work.
   template <class Question>
   auto ask(Question question) {

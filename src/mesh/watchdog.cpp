@@ -25,13 +25,18 @@ Watchdog::Watchdog(const Options& options, model::Budget& budget, store::Engine&
     : options_(&options) {
   budget.set(reason_to_stop());
   budget.check();
-  if (!options.timeout && !options.memory_limit && options.cancel == nullptr) return;
+  if (!options.timeout && !options.memory_limit && options.cancel == nullptr && !options.on_progress) return;
   thread_ = std::jthread([this, &budget, &engine](const std::stop_token& done) {
     constexpr std::chrono::milliseconds kInterval{10};
     std::mutex mutex;
     std::condition_variable_any wakeup;
     std::unique_lock lock(mutex);
-    while (!wakeup.wait_for(lock, done, kInterval, [&] { return done.stop_requested(); })) {
+    constexpr unsigned kTicksPerReport = 25;
+    for (unsigned tick = 1; !wakeup.wait_for(lock, done, kInterval, [&] { return done.stop_requested(); });
+         ++tick) {
+      if (options_->on_progress && tick % kTicksPerReport == 0) {
+        options_->on_progress(budget.meter().current(), std::chrono::steady_clock::now() - start_);
+      }
       if (!budget.exhausted()) budget.set(reason_to_stop());
       // Again each time: an interrupt that comes just before a statement starts is lost.
       if (budget.exhausted()) engine.interrupt();

@@ -149,6 +149,12 @@ Relation without(const Relation& rows, const Relation& others) {
   return relation(std::move(select));
 }
 
+Relation at_most(const Relation& rows, std::size_t count) {
+  Select select = everything(rows);
+  select.limit = count;
+  return relation(std::move(select));
+}
+
 Relation sorted(const Relation& rows, std::size_t count) {
   Select select = everything(rows);
   for (std::size_t i = 0; i < count; ++i) select.order_by.push_back({select.outputs[i]});

@@ -225,6 +225,8 @@ Relation project(const Relation& rows, std::span<const std::size_t> columns);
 Relation distinct(const Relation& rows);
 // The rows of `rows` whose leading columns are not a row of `others`.
 Relation without(const Relation& rows, const Relation& others);
+// Any `count` of the rows.
+Relation at_most(const Relation& rows, std::size_t count);
 // In ascending order of the first `count` columns.
 Relation sorted(const Relation& rows, std::size_t count);
 // With a last column that counts from `first`, in the order of the others. The rows must be distinct.

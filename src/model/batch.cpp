@@ -25,13 +25,9 @@ Value Cells::value(std::size_t row) const {
 
 void Cells::push_words(std::span<const std::int64_t> words) {
   words_.insert(words_.end(), words.begin(), words.end());
-  nulls_.resize(words_.size());
 }
 
-void Cells::push_unscaled(Int128 unscaled) {
-  decimals_.push_back(unscaled);
-  nulls_.push_back(0);
-}
+void Cells::push_unscaled(Int128 unscaled) { decimals_.push_back(unscaled); }
 
 void Cells::push_text(std::string_view text) {
   characters_ += text;
@@ -44,8 +40,8 @@ void Cells::push_null() {
   } else {
     push_word(std::ssize(characters_));
   }
-  nulls_.back() = 1;
-  has_nulls_ = true;
+  nulls_.resize(size() - 1);
+  nulls_.push_back(1);
 }
 
 void Cells::push(const Value& value) {
@@ -64,12 +60,58 @@ void Cells::push(const Value& value) {
   }
 }
 
+void Cells::push(const Cells& other, std::size_t row) {
+  if (other.is_null(row)) {
+    push_null();
+  } else if (type_.kind == TypeKind::Text) {
+    push_text(other.text(row));
+  } else if (type_.kind == TypeKind::Decimal) {
+    push_unscaled(other.unscaled(row));
+  } else {
+    push_word(other.words_[row]);
+  }
+}
+
+void Cells::append(const Cells& other) {
+  const std::size_t first = words_.size();
+  words_.insert(words_.end(), other.words_.begin(), other.words_.end());
+  for (std::size_t i = first; !characters_.empty() && i < words_.size(); ++i)
+    words_[i] += std::ssize(characters_);
+  characters_ += other.characters_;
+  decimals_.insert(decimals_.end(), other.decimals_.begin(), other.decimals_.end());
+  if (other.has_nulls()) {
+    nulls_.resize(size() - other.size());
+    nulls_.insert(nulls_.end(), other.nulls_.begin(), other.nulls_.end());
+  }
+}
+
+Cells Cells::gather(std::span<const std::uint32_t> rows) const {
+  Cells gathered(type_);
+  gathered.reserve(rows.size());
+  if (has_nulls() || type_.kind == TypeKind::Text || type_.kind == TypeKind::Decimal) {
+    for (const std::uint32_t row : rows) gathered.push(*this, row);
+    return gathered;
+  }
+  gathered.words_.resize(rows.size());
+  for (std::size_t i = 0; i < rows.size(); ++i) gathered.words_[i] = words_[rows[i]];
+  return gathered;
+}
+
+void Cells::reserve(std::size_t rows) {
+  type_.kind == TypeKind::Decimal ? decimals_.reserve(rows) : words_.reserve(rows);
+}
+
+SharedColumns share(Batch batch) {
+  SharedColumns columns;
+  for (Cells& cells : batch.columns) columns.push_back(std::make_shared<Cells>(std::move(cells)));
+  return columns;
+}
+
 void Cells::clear() {
   nulls_.clear();
   words_.clear();
   decimals_.clear();
   characters_.clear();
-  has_nulls_ = false;
 }
 
 Batch::Batch(std::span<const Type> types) {

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <span>
 #include <string>
 #include <string_view>
@@ -9,6 +10,7 @@
 
 #include "credence/rows.h"
 #include "credence/value.h"
+#include "model/large_vector.h"
 
 namespace credence::model {
 
@@ -18,34 +20,35 @@ class Cells {
   explicit Cells(Type type) : type_(type) {}
 
   [[nodiscard]] const Type& type() const { return type_; }
-  [[nodiscard]] std::size_t size() const { return nulls_.size(); }
-  [[nodiscard]] bool is_null(std::size_t row) const { return nulls_[row] != 0; }
-  [[nodiscard]] bool has_nulls() const { return has_nulls_; }
+  [[nodiscard]] std::size_t size() const { return words_.size() + decimals_.size(); }
+  [[nodiscard]] bool is_null(std::size_t row) const { return row < nulls_.size() && nulls_[row] != 0; }
+  [[nodiscard]] bool has_nulls() const { return !nulls_.empty(); }
   // Integers, booleans, days, microseconds and the bits of doubles take one word a row.
   [[nodiscard]] std::span<const std::int64_t> words() const { return words_; }
   [[nodiscard]] Int128 unscaled(std::size_t row) const { return decimals_[row]; }
   [[nodiscard]] std::string_view text(std::size_t row) const;
   [[nodiscard]] Value value(std::size_t row) const;
 
-  void push_word(std::int64_t word) {
-    words_.push_back(word);
-    nulls_.push_back(0);
-  }
+  void push_word(std::int64_t word) { words_.push_back(word); }
   void push_words(std::span<const std::int64_t> words);
   void push_unscaled(Int128 unscaled);
   void push_text(std::string_view text);
   void push_null();
   // The value must be null or of this column's type.
   void push(const Value& value);
+  void push(const Cells& other, std::size_t row);
+  void append(const Cells& other);
+  // The rows in this order.
+  [[nodiscard]] Cells gather(std::span<const std::uint32_t> rows) const;
+  void reserve(std::size_t rows);
   void clear();
 
  private:
   Type type_;
-  std::vector<std::uint8_t> nulls_;
-  std::vector<std::int64_t> words_;  // For text: where each value ends in `characters_`.
+  std::vector<std::uint8_t> nulls_;  // Ends at the last null.
+  LargeVector<std::int64_t> words_;  // For text: where each value ends in `characters_`.
   std::vector<Int128> decimals_;
   std::string characters_;
-  bool has_nulls_ = false;
 };
 
 // Rows held by column. `size` stands apart because a batch may have no columns.
@@ -57,6 +60,10 @@ struct Batch {
   explicit Batch(std::span<const Type> types);
   void clear();
 };
+
+// Columns of equal length that several tables may share.
+using SharedColumns = std::vector<std::shared_ptr<const Cells>>;
+SharedColumns share(Batch batch);
 
 std::vector<Type> types_of(std::span<const Column> columns);
 

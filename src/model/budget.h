@@ -5,6 +5,8 @@
 #include <functional>
 #include <string>
 
+#include "model/meter.h"
+
 namespace credence::model {
 
 // Tells running work to stop. Every loop that can run long checks it.
@@ -19,8 +21,13 @@ class Budget {
   }
   [[noreturn]] static void fail(Stop stop);
 
+  // Whoever spends the budget also records on what.
+  [[nodiscard]] Meter& meter() const { return meter_; }
+  [[nodiscard]] Meter::Timer time(Stage stage) const { return {meter_, stage}; }
+
  private:
   std::atomic<Stop> stop_ = Stop::None;
+  mutable Meter meter_;
 };
 
 using Warn = std::function<void(const std::string&)>;

@@ -1,5 +1,7 @@
 #include "credence/rows.h"
 
+#include <fmt/format.h>
+
 #include "model/batch.h"
 #include "model/value_text.h"
 
@@ -42,6 +44,9 @@ bool Rows::append_text(std::size_t row, std::size_t column, std::string& out) co
   if (cells.is_null(at)) return false;
   if (cells.type().kind == TypeKind::Text) {
     out += cells.text(at);
+  } else if (cells.type().kind == TypeKind::Integer) {
+    const fmt::format_int digits(cells.words()[at]);
+    out.append(digits.data(), digits.size());
   } else {
     model::append_text(cells.value(at), out);
   }

@@ -15,7 +15,16 @@ void Span::fail(std::string message, std::string hint, ErrorKind kind) const {
 }
 
 std::size_t count_line_breaks(std::string_view text) {
-  auto breaks = static_cast<std::size_t>(std::ranges::count(text, '\n'));
+  // In pieces of a fixed length, which compilers turn into vector instructions.
+  constexpr std::size_t kPiece = 128;
+  const std::size_t whole = text.size() / kPiece * kPiece;
+  auto breaks = static_cast<std::size_t>(std::ranges::count(text.substr(whole), '\n'));
+  for (std::size_t start = 0; start < whole; start += kPiece) {
+    std::uint8_t here = 0;
+    for (std::size_t i = 0; i < kPiece; ++i)
+      here = static_cast<std::uint8_t>(here + (text[start + i] == '\n' ? 1 : 0));
+    breaks += here;
+  }
   for (std::size_t at = text.find('\r'); at != std::string_view::npos; at = text.find('\r', at + 1)) {
     if (at + 1 == text.size() || text[at + 1] != '\n') ++breaks;
   }

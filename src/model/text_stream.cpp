@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 #include <iconv.h>
+#include <sys/stat.h>
 
 #include <array>
 #include <cerrno>
@@ -127,6 +128,11 @@ bool TextStream::read(std::string& out, std::size_t bytes) {
   const bool more = file_->append_to(pending_, bytes, path_);
   decoder_->decode(pending_, !more, out, path_);
   return more || out.size() > before;
+}
+
+std::size_t TextStream::file_size() const {
+  struct stat status{};
+  return stat(path_.c_str(), &status) == 0 ? static_cast<std::size_t>(status.st_size) : 0;
 }
 
 bool TextStream::knows_encoding(const std::string& encoding) {

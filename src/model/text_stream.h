@@ -18,6 +18,9 @@ class TextStream {
   // Appends about `bytes` bytes. Returns false at the end of the file.
   bool read(std::string& out, std::size_t bytes);
 
+  // In bytes; 0 for a pipe.
+  [[nodiscard]] std::size_t file_size() const;
+
   static bool knows_encoding(const std::string& encoding);
 
  private:

@@ -9,6 +9,11 @@ void Problem::close(Instance::Kind kind, Index witnesses) {
   instances.push_back({kind, first, lists.size() - witnesses, lists.size()});
 }
 
+void Problem::add_contradiction() {
+  lists.add({});
+  close(Instance::Kind::Rule);
+}
+
 void Problem::abandon() { lists.truncate(instances.empty() ? 0 : instances.back().end); }
 
 void Problem::clear() {

@@ -38,6 +38,8 @@ struct Problem {
   [[nodiscard]] Index rows() const { return static_cast<Index>(stored.size()); }
   // Makes an instance of the lists added since the last one, of which the last `witnesses` are witnesses.
   void close(Instance::Kind kind, Index witnesses = 0);
+  // A rule that no candidate satisfies.
+  void add_contradiction();
   // Forgets the lists added since the last instance.
   void abandon();
   void clear();

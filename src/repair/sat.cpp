@@ -74,6 +74,7 @@ bool Sat::solve(std::span<const Literal> assumptions) {
   constexpr int kSatisfiable = 10;
   solver_->cadical.reserve(last_);
   for (const Literal literal : assumptions) solver_->cadical.assume(literal);
+  ++solver_->budget->meter().counts().solver_calls;
   const int result = solver_->cadical.solve();
   solver_->budget->check();  // The solver gives up only when the budget says so.
   return result == kSatisfiable;

@@ -1,5 +1,6 @@
 #include "repair/space.h"
 
+#include <algorithm>
 #include <bit>
 
 #include "repair/encoding.h"
@@ -27,6 +28,7 @@ bool has_candidate(const Problem& component, const model::Budget& budget) {
 }  // namespace
 
 std::optional<std::vector<Literal>> Space::add(Problem problem) {
+  const auto timer = budget_->time(model::Stage::Simplify);
   std::optional<std::vector<Fate>> fates = forced_rows(problem);
   if (!fates) return std::nullopt;
   budget_->check();
@@ -56,6 +58,10 @@ std::optional<std::vector<Literal>> Space::add(Problem problem) {
       literals[row] = literal_in(components_[first_component + split.component_of(row)], split.local(row));
     }
   }
+  Statistics& counts = budget_->meter().counts();
+  counts.components += split.components();
+  counts.disputed_rows +=
+      literals.size() - static_cast<std::size_t>(std::ranges::count_if(literals, is_constant));
   return literals;
 }
 

@@ -46,7 +46,10 @@ CsvFile::CsvFile(const std::string& path, const model::CsvOptions& options,
   fill();
   dialect_.delimiter = options.delimiter ? *options.delimiter : detect_delimiter(wanted);
   read_header(options);
+  rest_.place = 0;
 }
+
+std::size_t CsvFile::expected_blocks() const { return 1 + (stream_.file_size() / kBlockBytes); }
 
 void CsvFile::fill() {
   if (rest_.text.size() > kMostRecordMegabytes << 20U) {
@@ -111,6 +114,7 @@ bool CsvFile::cut(Block& block) {
   if (ended_) length = rest_.text.size();
   block.file = rest_.file;
   block.first_line = rest_.first_line;
+  block.place = rest_.place++;
   block.text.swap(rest_.text);
   rest_.text.assign(block.text, length);
   block.text.resize(length);

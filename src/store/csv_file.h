@@ -24,6 +24,7 @@ class CsvFile {
   // Whether the header has a space after each delimiter, so that one in a row is no part of the value.
   [[nodiscard]] bool is_padded() const { return padded_; }
 
+  [[nodiscard]] std::size_t expected_blocks() const;
   // Returns false at the end of the file.
   bool next(Block& block);
 

@@ -22,6 +22,7 @@ struct Block {
   std::string file;
   std::string text;
   std::size_t first_line = 1;
+  std::size_t place = 0;  // How many blocks of rows come before it.
 
   // The place of a part of `text`.
   [[nodiscard]] Location locate(std::string_view part) const;
@@ -34,7 +35,8 @@ struct Field {
 
 class RecordReader {
  public:
-  RecordReader(const Block& block, Dialect dialect) : block_(&block), dialect_(dialect) {}
+  RecordReader(const Block& block, Dialect dialect, std::size_t start = 0)
+      : block_(&block), dialect_(dialect), at_(start) {}
 
   // Returns false at the end of the block.
   bool next(std::vector<Field>& fields);
@@ -46,7 +48,7 @@ class RecordReader {
 
   const Block* block_;
   Dialect dialect_;
-  std::size_t at_ = 0;
+  std::size_t at_;
 };
 
 // The field's text with doubled quotes undone. It may point into `scratch`.

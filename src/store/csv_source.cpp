@@ -10,6 +10,7 @@
 #include "model/unicode.h"
 #include "store/cell_text.h"
 #include "store/csv_file.h"
+#include "store/csv_integers.h"
 
 namespace credence::store {
 namespace {
@@ -17,8 +18,8 @@ namespace {
 // The rows of one block, checked against the header's width, with nulls recognised.
 class RowReader {
  public:
-  RowReader(const CsvFile& file, const Block& block, const model::CsvOptions& options)
-      : file_(&file), block_(&block), options_(&options), records_(block, file.dialect()) {}
+  RowReader(const CsvFile& file, const Block& block, const model::CsvOptions& options, std::size_t start = 0)
+      : file_(&file), block_(&block), options_(&options), records_(block, file.dialect(), start) {}
 
   bool next() {
     while (records_.next(fields_)) {
@@ -120,6 +121,7 @@ class CsvSource final : public RowSource {
 
   [[nodiscard]] std::vector<Type> types() const override { return model::types_of(*columns_); }
   [[nodiscard]] bool is_parallel() const override { return true; }
+  [[nodiscard]] std::size_t expected_batches() const override { return file_.expected_blocks(); }
   std::unique_ptr<Cursor> open() override { return std::make_unique<BlockCursor>(*this); }
 
   [[nodiscard]] std::size_t blank_rows() const { return blank_rows_; }
@@ -135,6 +137,7 @@ class CsvSource final : public RowSource {
       source_->convert(block_, batch_);
       return &batch_;
     }
+    [[nodiscard]] std::size_t place() const override { return block_.place; }
 
    private:
     CsvSource* source_;
@@ -143,7 +146,14 @@ class CsvSource final : public RowSource {
   };
 
   void convert(const Block& block, model::Batch& batch) {
-    RowReader rows(file_, block, *options_);
+    const bool only_integers =
+        options_->nulls.empty() && std::ranges::all_of(*columns_, [](const Column& each) {
+          return each.type.kind == TypeKind::Integer;
+        });
+    const std::size_t start = only_integers ? read_integer_rows(block.text, file_.dialect().delimiter,
+                                                                file_.names().size(), positions_, batch)
+                                            : 0;
+    RowReader rows(file_, block, *options_, start);
     for (; rows.next(); ++batch.size) {
       for (std::size_t i = 0; i < positions_.size(); ++i) {
         const std::optional<std::string_view> text = rows.cell(positions_[i]);

@@ -2,8 +2,13 @@
 
 #include <fmt/core.h>
 
+#include <thread>
+
 #include "credence/error.h"
+#include "model/arrange.h"
+#include "model/cell.h"
 #include "store/duckdb_functions.h"
+#include "store/duckdb_resident.h"
 #include "store/duckdb_scan.h"
 #include "store/duckdb_vectors.h"
 #include "store/engine.h"
@@ -26,9 +31,20 @@ struct Litter {
   std::size_t rows = 0;
 };
 
+template <class Release>
+model::Relation owning(model::StoredTable table, Release release) {
+  return model::relation(
+      {new model::StoredTable(std::move(table)), [release](const model::StoredTable* released) {
+         release(*std::unique_ptr<const model::StoredTable>(released));
+       }});
+}
+
 class DuckDbEngine final : public Engine {
  public:
-  DuckDbEngine(const EngineOptions& options, const model::Budget& budget) : budget_(&budget) {
+  DuckDbEngine(const EngineOptions& options, const model::Budget& budget)
+      : budget_(&budget),
+        threads_(options.threads > 0 ? options.threads : std::thread::hardware_concurrency()),
+        resident_(!options.memory_limit) {
     Handle<duckdb_config, duckdb_destroy_config> config;
     duckdb_create_config(config.address());
     const auto set = [&](const char* name, const std::string& value) {
@@ -39,6 +55,7 @@ class DuckDbEngine final : public Engine {
     set("autoinstall_known_extensions", "false");
     set("autoload_known_extensions", "false");
     set("preserve_insertion_order", "false");
+    if (options.threads > 0) set("threads", std::to_string(options.threads));
     set("temp_directory", scratch_.path());
     // The rest is for the solver, the results and the program itself.
     if (options.memory_limit) set("memory_limit", fmt::format("{}B", *options.memory_limit / 2));
@@ -51,6 +68,7 @@ class DuckDbEngine final : public Engine {
       throw std::runtime_error("DuckDB gave no connection");
     }
     scan_.register_with(connection_.get());
+    residents_->register_with(connection_.get());
     register_emulated_functions(connection_.get());
     // Only when set on an open database does this make an exception for the temporary folder.
     if (duckdb_query(connection_.get(), "SET enable_external_access = false", nullptr) == DuckDBError) {
@@ -59,6 +77,7 @@ class DuckDbEngine final : public Engine {
   }
 
   model::Relation load(RowSource& source) override {
+    if (resident_) return attach(model::share(read_all(source, threads_, *budget_)));
     scan_.start(source);
     return create(fmt::format("SELECT * FROM {}", SourceScan::kCall), source.types().size());
   }
@@ -70,6 +89,37 @@ class DuckDbEngine final : public Engine {
   model::Batch fetch(const model::Relation& rows) override {
     Result result = run(to_sql(rows));
     return read(result, model::width_of(rows));
+  }
+
+  [[nodiscard]] bool is_resident() const override { return resident_; }
+
+  model::Relation attach(model::SharedColumns columns) override {
+    if (!resident_) return Engine::attach(std::move(columns));
+    model::StoredTable table{.width = columns.size(), .size = columns.front()->size()};
+    table.name = residents_->add(std::move(columns));
+    return owning(std::move(table),
+                  [residents = residents_](const model::StoredTable& gone) { residents->remove(gone.name); });
+  }
+
+  model::SharedColumns columns_of(const model::Relation& rows, std::optional<std::size_t> key) override {
+    const auto* table = std::get_if<std::shared_ptr<const model::StoredTable>>(&rows->form);
+    model::SharedColumns* own = table == nullptr ? nullptr : residents_->find((*table)->name);
+    if (own == nullptr) return Engine::columns_of(rows, key);
+    if (key) {
+      // The table is the same bag in any order, so the old columns can go.
+      model::SharedColumns clustered = *own;
+      model::cluster(clustered, *key, threads_);
+      *own = std::move(clustered);
+    }
+    return *own;
+  }
+
+  model::Batch fetch_sorted(const model::Relation& rows, std::size_t width, std::size_t most) override {
+    model::Batch batch = fetch(model::at_most(rows, most));
+    if (!model::is_word(batch.columns.front().type()))
+      return fetch(model::sorted(attach(model::share(std::move(batch))), width));
+    model::sort_rows(batch, width, threads_);
+    return batch;
   }
 
   void interrupt() override { duckdb_interrupt(connection_.get()); }
@@ -101,6 +151,7 @@ class DuckDbEngine final : public Engine {
       batch.columns.emplace_back(
           from_duckdb(LogicalType(duckdb_column_logical_type(result.address(), i)).get()));
     }
+    for (model::Cells& cells : batch.columns) cells.reserve(duckdb_row_count(result.address()));
     for (Chunk chunk(duckdb_fetch_chunk(result.get())); chunk.get() != nullptr;
          chunk = Chunk(duckdb_fetch_chunk(result.get()))) {
       budget_->check();
@@ -121,17 +172,18 @@ class DuckDbEngine final : public Engine {
     std::string name = fmt::format("t{}", ++tables_made_);
     Result result = run(fmt::format("CREATE TABLE {} AS {}", name, select));
     const auto size = static_cast<std::size_t>(read(result, 1).columns[0].words()[0]);
-    const auto release = [litter = litter_](const model::StoredTable* released) {
-      const std::unique_ptr<const model::StoredTable> table(released);
-      litter->statements += fmt::format("DROP TABLE IF EXISTS {};", table->name);
+    return owning({std::move(name), width, size}, [litter = litter_](const model::StoredTable& gone) {
+      litter->statements += fmt::format("DROP TABLE IF EXISTS {};", gone.name);
       litter->tables += 1;
-      litter->rows += table->size;
-    };
-    return model::relation({new model::StoredTable{std::move(name), width, size}, release});
+      litter->rows += gone.size;
+    });
   }
 
   const model::Budget* budget_;
+  unsigned threads_;
+  bool resident_;
   ScratchFolder scratch_;
+  std::shared_ptr<ResidentTables> residents_ = std::make_shared<ResidentTables>();
   SourceScan scan_;
   Handle<duckdb_database, duckdb_close> database_;
   Handle<duckdb_connection, duckdb_disconnect> connection_;

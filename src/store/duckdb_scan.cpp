@@ -4,7 +4,6 @@
 #include <stdexcept>
 #include <utility>
 
-#include "credence/error.h"
 #include "store/duckdb_vectors.h"
 #include "store/sql_text.h"
 
@@ -21,27 +20,6 @@ struct ThreadState {
 
 }  // namespace
 
-template <class Work>
-bool SourceScan::guarded(Work work) noexcept {
-  try {
-    work();
-    return true;
-  } catch (const Error& error) {
-    note_failure(error.location() ? error.location()->line : 0);
-  } catch (...) {
-    note_failure(0);
-  }
-  return false;
-}
-
-// Of the faults that threads find at once, the first in the file is reported, so every run says the same.
-void SourceScan::note_failure(std::size_t line) {
-  const std::scoped_lock lock(mutex_);
-  if (failure_ && failure_line_ <= line) return;
-  failure_ = std::current_exception();
-  failure_line_ = line;
-}
-
 void SourceScan::register_with(duckdb_connection connection) {
   const Handle<duckdb_table_function, duckdb_destroy_table_function> function(duckdb_create_table_function());
   duckdb_table_function_set_name(function.get(), std::string(kCall.substr(0, kCall.find('('))).c_str());
@@ -55,19 +33,9 @@ void SourceScan::register_with(duckdb_connection connection) {
   }
 }
 
-void SourceScan::start(RowSource& source) {
-  source_ = &source;
-  failure_ = nullptr;
-}
-
-void SourceScan::rethrow_failure() {
-  const std::scoped_lock lock(mutex_);
-  if (failure_) std::rethrow_exception(std::exchange(failure_, nullptr));
-}
-
 void SourceScan::bind(duckdb_bind_info info) {
   auto& self = *static_cast<SourceScan*>(duckdb_bind_get_extra_info(info));
-  const bool done = self.guarded([&] {
+  const bool done = self.fault_.guard([&] {
     std::size_t index = 0;
     for (const Type& type : self.source_->types()) {
       duckdb_bind_add_result_column(info, column_name(index++).c_str(), to_duckdb(type).get());
@@ -84,7 +52,7 @@ void SourceScan::init(duckdb_init_info info) {
 
 void SourceScan::init_thread(duckdb_init_info info) {
   auto& self = *static_cast<SourceScan*>(duckdb_init_get_extra_info(info));
-  const bool done = self.guarded([&] {
+  const bool done = self.fault_.guard([&] {
     auto state = std::make_unique<ThreadState>(ThreadState{self.source_->open()});
     duckdb_init_set_init_data(info, state.release(),
                               [](void* data) { delete static_cast<ThreadState*>(data); });
@@ -95,7 +63,7 @@ void SourceScan::init_thread(duckdb_init_info info) {
 void SourceScan::fill(duckdb_function_info info, duckdb_data_chunk chunk) {
   auto& self = *static_cast<SourceScan*>(duckdb_function_get_extra_info(info));
   auto& state = *static_cast<ThreadState*>(duckdb_function_get_local_init_data(info));
-  const bool done = self.guarded([&] {
+  const bool done = self.fault_.guard([&] {
     while (state.batch == nullptr || state.taken == state.batch->size) {
       state.batch = state.cursor->next();
       state.taken = 0;

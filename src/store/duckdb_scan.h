@@ -2,8 +2,6 @@
 
 #include <duckdb.h>
 
-#include <exception>
-#include <mutex>
 #include <string_view>
 
 #include "store/row_source.h"
@@ -17,23 +15,18 @@ class SourceScan {
 
   void register_with(duckdb_connection connection);
   // The source that the next statement reads.
-  void start(RowSource& source);
+  void start(RowSource& source) { source_ = &source; }
   // Throws what the source threw, which cannot pass through the C API itself.
-  void rethrow_failure();
+  void rethrow_failure() { fault_.rethrow(); }
 
  private:
   static void bind(duckdb_bind_info info);
   static void init(duckdb_init_info info);
   static void init_thread(duckdb_init_info info);
   static void fill(duckdb_function_info info, duckdb_data_chunk chunk);
-  template <class Work>
-  bool guarded(Work work) noexcept;
-  void note_failure(std::size_t line);
 
   RowSource* source_ = nullptr;
-  std::mutex mutex_;
-  std::exception_ptr failure_;
-  std::size_t failure_line_ = 0;
+  FirstFault fault_;
 };
 
 }  // namespace credence::store

@@ -122,6 +122,8 @@ void write_vector(const Cells& cells, std::size_t first, std::size_t count, duck
       const std::string_view text = cells.text(first + i);
       duckdb_vector_assign_string_element_len(vector, i, text.data(), text.size());
     }
+  } else if (kind == TypeKind::Integer) {
+    std::ranges::copy(cells.words().subspan(first, count), data_of<std::int64_t>(vector, count).begin());
   } else {
     with_integers(vector, count, [&](auto raw) {
       for (std::size_t i = 0; i < count; ++i) {

@@ -37,6 +37,21 @@ model::Relation Engine::upload(const model::Batch& rows) {
   return load(source);
 }
 
+model::Relation Engine::attach(model::SharedColumns columns) {
+  model::Batch rows;
+  for (const auto& cells : columns) rows.columns.push_back(*cells);
+  rows.size = rows.columns.front().size();
+  return upload(rows);
+}
+
+model::SharedColumns Engine::columns_of(const model::Relation& rows, std::optional<std::size_t> /*key*/) {
+  return model::share(fetch(model::sorted(rows, model::width_of(rows))));
+}
+
+model::Batch Engine::fetch_sorted(const model::Relation& rows, std::size_t width, std::size_t most) {
+  return fetch(model::sorted(model::at_most(rows, most), width));
+}
+
 model::Batch Engine::fetch_integers(const model::Relation& rows) {
   if (!model::known_empty(rows)) return fetch(rows);
   return model::Batch(std::vector(model::width_of(rows), Type{TypeKind::Integer}));

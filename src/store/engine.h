@@ -22,6 +22,15 @@ class Engine {
   // Stops the running statement. Safe from any thread.
   virtual void interrupt() = 0;
 
+  // An engine that keeps tables in this process's memory can share them without a copy.
+  [[nodiscard]] virtual bool is_resident() const { return false; }
+  // A table over these columns.
+  virtual model::Relation attach(model::SharedColumns columns);
+  // The relation's columns, in a repeatable order of rows, and if possible clustered on `key`.
+  virtual model::SharedColumns columns_of(const model::Relation& rows, std::optional<std::size_t> key);
+  // At most `most` rows, sorted by the first `width` columns.
+  virtual model::Batch fetch_sorted(const model::Relation& rows, std::size_t width, std::size_t most);
+
   model::Relation upload(const model::Batch& rows);
   // Like `fetch` for a relation of integers, but runs no statement where it is known to be empty.
   model::Batch fetch_integers(const model::Relation& rows);
@@ -33,7 +42,9 @@ class Engine {
 std::size_t size_of(const model::Relation& stored);
 
 struct EngineOptions {
+  // With a limit, tables live in DuckDB, which can spill them. Without, they are resident.
   std::optional<std::uint64_t> memory_limit;
+  unsigned threads = 0;
 };
 
 std::unique_ptr<Engine> open_duckdb(const EngineOptions& options, const model::Budget& budget);

@@ -1,9 +1,13 @@
 #pragma once
 
+#include <exception>
 #include <memory>
+#include <mutex>
 #include <vector>
 
+#include "credence/error.h"
 #include "model/batch.h"
+#include "model/budget.h"
 
 namespace credence::store {
 
@@ -15,6 +19,8 @@ class RowSource {
     virtual ~Cursor() = default;
     // Rows that no other cursor gets, valid until the next call. Null at the end.
     virtual const model::Batch* next() = 0;
+    // With several cursors: how many batches of the source come before the last one returned.
+    [[nodiscard]] virtual std::size_t place() const { return 0; }
   };
 
   virtual ~RowSource() = default;
@@ -22,6 +28,39 @@ class RowSource {
   virtual std::unique_ptr<Cursor> open() = 0;
   // Whether more than one cursor is worth having.
   [[nodiscard]] virtual bool is_parallel() const { return false; }
+  // Roughly how many batches there will be.
+  [[nodiscard]] virtual std::size_t expected_batches() const { return 1; }
+};
+
+// All the rows, in the source's order.
+model::Batch read_all(RowSource& source, unsigned threads, const model::Budget& budget);
+
+// Keeps, of the faults that threads meet at once, the first in the file, so that every run says the same.
+class FirstFault {
+ public:
+  // Returns false if the work threw.
+  template <class Work>
+  bool guard(Work work) noexcept {
+    try {
+      work();
+      return true;
+    } catch (const Error& error) {
+      note(error.location() ? error.location()->line : 0);
+    } catch (...) {
+      note(0);
+    }
+    return false;
+  }
+
+  // Throws the fault, if there is one, and forgets it.
+  void rethrow();
+
+ private:
+  void note(std::size_t line);
+
+  std::mutex mutex_;
+  std::exception_ptr fault_;
+  std::size_t line_ = 0;
 };
 
 }  // namespace credence::store

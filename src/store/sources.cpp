@@ -36,6 +36,7 @@ const std::vector<Column>& Sources::columns(model::TableId table) {
   const model::Table& declared = system_->tables[table];
   if (!declared.source || !declared.columns.empty()) return declared.columns;
   if (const auto found = inferred_.find(table); found != inferred_.end()) return found->second;
+  const auto timer = budget_->time(model::Stage::Load);
   const model::Source& source = *declared.source;
   return inferred_[table] =
              reading(source, [&] { return infer_csv_columns(path_of(source), source.csv, *budget_); });
@@ -43,11 +44,16 @@ const std::vector<Column>& Sources::columns(model::TableId table) {
 
 model::Relation Sources::rows(model::TableId table) {
   if (const auto found = loaded_.find(table); found != loaded_.end()) return found->second;
+  const auto timer = budget_->time(model::Stage::Load);
   const model::Table& declared = system_->tables[table];
-  if (!declared.source) return loaded_[table] = engine_->upload(*declared.rows);
-  const model::Source& source = *declared.source;
-  return loaded_[table] = reading(
-             source, [&] { return load_csv(*engine_, path_of(source), source.csv, columns(table), warn_); });
+  const std::optional<model::Source>& source = declared.source;
+  const model::Relation loaded =
+      source
+          ? reading(*source,
+                    [&] { return load_csv(*engine_, path_of(*source), source->csv, columns(table), warn_); })
+          : engine_->upload(*declared.rows);
+  budget_->meter().counts().rows += size_of(loaded);
+  return loaded_[table] = loaded;
 }
 
 }  // namespace credence::store

@@ -51,10 +51,10 @@ class CommandTest(unittest.TestCase):
     def json(self, *words, **options):
         return json.loads(self.output(*words, "--format", "json", **options))
 
-    def on_terminal(self, *words, **options):
+    def on_terminal(self, *words, stream="stdout", **options):
         ours, theirs = pty.openpty()
         with os.fdopen(ours, "rb", buffering=0) as screen, os.fdopen(theirs, "wb") as terminal:
-            self.run_command(*words, stdout=terminal, **options)
+            self.run_command(*words, **{stream: terminal}, **options)
             os.write(theirs, b"\0")
             shown = b""
             while not shown.endswith(b"\0"):

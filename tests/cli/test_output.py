@@ -1,5 +1,6 @@
 import csv
 import io
+import re
 
 from harness import CommandTest
 
@@ -57,6 +58,16 @@ class Formats(CommandTest):
         query = self.write("q.txt", "-- Keys.\r\nq(k) :- r(k, _).\r\n".encode("utf-16"))
         self.assertEqual(self.output("query", self.system, "--file", query), "k\n2\n3\n10\n")
         self.assertEqual(self.output("query", self.system, "--file", "-", stdin="q(x) :- s(x)."), "x\n0.5\n")
+
+    def test_statistics_go_to_standard_error(self):
+        out, err = self.run_command("query", self.system, ALL, "--stats", "--threads", "1")
+        self.assertEqual(out, "k,v\n3,\n10,Åse\n")
+        report = dict(re.findall(r"^([a-z ]+?) +([\d.]+)", err, re.M))
+        self.assertEqual(list(report)[:5], ["load", "ground", "simplify", "evaluate", "decide"])
+        self.assertEqual(
+            list(report.items())[5:],
+            [("rows", "4"), ("disputed rows", "2"), ("components", "1"), ("solver calls", "0")],
+        )
 
     def test_odd_values_stay_values(self):
         self.write("t.csv", 'a,"b,""c"""\n"x\n""y"",z",NaN\n\x1b[2J,1e300\n')

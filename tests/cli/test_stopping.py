@@ -1,6 +1,7 @@
 """Each workload here would run for hours, so a test that ends at all shows that the stop worked."""
 
 import json
+import os
 import signal
 import time
 
@@ -58,6 +59,26 @@ class Stopping(CommandTest):
             out, err = self.run_command("query", system, query, "--memory-limit", limit, code=4)
             self.assertEqual(out, "")
             self.assertIn("memory limit", err)
+
+    def test_what_does_not_fit_the_limit_is_spilled(self):
+        query = "select count(*) from (select distinct a.a * 5000 + b.a from n a, n b where b.a < 2400) x"
+        process = self.start(
+            "query", self.write("s.cred", NUMBERS), query, "--memory-limit", "400MB", "--threads", "1"
+        )
+        spilled = False
+        while process.poll() is None:
+            spilled = spilled or any(names for _, _, names in os.walk(self.scratch))
+            time.sleep(0.01)
+        self.assertEqual(process.communicate(), ("count_min,count_max\n12000000,12000000\n", ""))
+        self.assertTrue(spilled)
+
+    def test_long_work_shows_progress_on_a_terminal_only(self):
+        words = (*self.words("engine"), "--timeout", "2.6")
+        self.assertRegex(
+            self.on_terminal(*words, code=4, stream="stderr"),
+            r"^working: evaluate, \d s.*\x1b\[Kerror: the time",
+        )
+        self.assertNotIn("working", self.run_command(*words, code=4)[1])
 
     def test_limits_that_are_not_reached_change_nothing(self):
         words = ("query", self.write("s.cred", NUMBERS), "q(a) :- n(a), a < 2.")

@@ -29,20 +29,21 @@ void expect_solutions(const Trial& trial, bool neighborhood) {
 }
 
 TEST(Property, TheEngineAgreesWithTheReference) {
-  for_random_systems(200, [](const Trial& trial) {
-    if (trial.solutions.empty()) {
-      EXPECT_EQ(support::error_of([&] { return trial.peer.query("q :- u(_)."); }).kind(),
-                credence::ErrorKind::Inconsistent);
-      return;
-    }
-    for (int i = 0; i < 2; ++i) {
-      const std::vector<reference::Rule> rules = random_rules(*trial.dice);
-      expect_answers(trial, text_of(rules),
-                     [&](const auto& solution) { return reference::answers(rules, solution); });
-    }
-    EXPECT_EQ(instance_of(trial.peer.core(), "p0."), reference::core_of(trial.solutions));
-    expect_solutions(trial, trial.dice->chance(50));
-  });
+  for_random_systems(
+      200, {"integer", "integer", "integer", "text", "double", "decimal(4, 1)"}, [](const Trial& trial) {
+        if (trial.solutions.empty()) {
+          EXPECT_EQ(support::error_of([&] { return trial.peer.query("q :- u(_)."); }).kind(),
+                    credence::ErrorKind::Inconsistent);
+          return;
+        }
+        for (int i = 0; i < 2; ++i) {
+          const std::vector<reference::Rule> rules = random_rules(*trial.dice);
+          expect_answers(trial, retyped(text_of(rules), trial.type),
+                         [&](const auto& solution) { return reference::answers(rules, solution); });
+        }
+        EXPECT_EQ(instance_of(trial.peer.core(), "p0."), reference::core_of(trial.solutions));
+        expect_solutions(trial, trial.dice->chance(50));
+      });
 }
 
 }  // namespace

@@ -292,8 +292,10 @@ std::string text_of(const reference::System& system) {
     for (const auto& [table, rows] : peer.stored) {
       Strings columns;
       while (columns.size() < arity(table)) columns.push_back(column(columns.size()) + " integer");
+      // Some rows are written twice, which must change nothing.
       const auto show_row = [](const reference::Tuple& row) {
-        return "(" + joined(row, ", ", show_cell) + ")";
+        const std::string once = "(" + joined(row, ", ", show_cell) + ")";
+        return row.back() == 2 ? once + ", " + once : once;
       };
       text += fmt::format("  table {}({}) = {{{}}};\n", table.back(), fmt::join(columns, ", "),
                           joined(rows, ", ", show_row));

@@ -24,7 +24,7 @@ Tuple range_over(const std::vector<Tuple>& results, std::size_t column, const st
 }
 
 void expect_ranges(const Trial& trial, const AggregateQuery& query) {
-  SCOPED_TRACE(query.text);
+  SCOPED_TRACE(*trial.query = query.text);
   std::map<Tuple, std::vector<Tuple>> groups;
   for (const reference::Instance& solution : trial.solutions) {
     for (const Tuple& row : reference::run_sql(query.text, solution)) {
@@ -50,7 +50,7 @@ void expect_ranges(const Trial& trial, const AggregateQuery& query) {
 }
 
 TEST(Property, SqlAgreesWithSqliteOnEachSolution) {
-  for_random_systems(100, [](const Trial& trial) {
+  for_random_systems(100, {"integer"}, [](const Trial& trial) {
     if (trial.solutions.empty()) return;
     const auto expect_sql = [&](const std::string& query) {
       expect_answers(trial, query, [&](const auto& solution) { return reference::run_sql(query, solution); });

@@ -8,7 +8,19 @@
 
 namespace property {
 
-void for_random_systems(std::uint64_t quick, const std::function<void(const Trial&)>& check) {
+std::string retyped(const std::string& text, const std::string& type) {
+  const auto is_name_part = [&](std::size_t at) { return at < text.size() && std::isalnum(text[at]) != 0; };
+  std::string changed;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    const bool is_number = std::isdigit(text[at]) != 0 && !is_name_part(at - 1);
+    changed += is_number && type == "text" ? std::string{'\'', text[at], '\''} : std::string(1, text[at]);
+    if (changed.ends_with("integer")) changed.replace(changed.size() - 7, 7, type);
+  }
+  return changed;
+}
+
+void for_random_systems(std::uint64_t quick, const std::vector<std::string>& types,
+                        const std::function<void(const Trial&)>& check) {
   const std::uint64_t wanted = support::setting("CREDENCE_SYSTEMS", quick);
   std::map<std::size_t, std::uint64_t> by_solutions;
   std::uint64_t too_large = 0;
@@ -23,13 +35,19 @@ void for_random_systems(std::uint64_t quick, const std::function<void(const Tria
       ++too_large;
       continue;
     }
-    const std::string text = text_of(system);
+    const std::string type = dice.pick(types);
+    const std::string text = retyped(text_of(system), type);
+    // Under a memory limit everything goes the general way, through SQL. Without, the in-memory paths are
+    // taken.
+    const credence::Options options{.memory_limit = seed % 3 == 0 ? std::optional(std::uint64_t{1} << 40U)
+                                                                  : std::nullopt};
     SCOPED_TRACE(fmt::format("CREDENCE_SEED={}\n{}", seed, text));
+    std::string query;
     try {
       check({&dice, system, solutions, reference::own_part(solutions, "p0"),
-             credence::System::parse(text).peer("p0")});
+             credence::System::parse(text, "s.cred", options).peer("p0"), type, &query});
     } catch (const credence::Error& error) {
-      ADD_FAILURE() << error.what();
+      ADD_FAILURE() << query << "\n" << error.what();
     }
     ++by_solutions[std::min<std::size_t>(solutions.size(), 2)];
     ++done;
@@ -54,7 +72,7 @@ reference::Tuples tuples_of(const credence::Rows& rows) {
 
 void expect_answers(const Trial& trial, const std::string& query,
                     const std::function<reference::Tuples(const reference::Instance&)>& evaluate) {
-  SCOPED_TRACE(query);
+  SCOPED_TRACE(*trial.query = query);
   std::map<reference::Tuple, std::size_t> counts;
   for (const reference::Instance& solution : trial.solutions) {
     for (const reference::Tuple& answer : evaluate(solution)) ++counts[answer];

@@ -15,11 +15,17 @@ struct Trial {
   std::set<reference::Instance> neighborhood_solutions;
   std::set<reference::Instance> solutions;  // Of p0.
   credence::Peer peer;
+  std::string type;              // Of every column.
+  std::string* query = nullptr;  // The last one asked, to show if it throws.
 };
 
 // Runs `check` on as many systems as CREDENCE_SYSTEMS says, or else on `quick`, with seeds from
 // CREDENCE_SEED on. Stops at the first failure, which shows the seed and the system.
-void for_random_systems(std::uint64_t quick, const std::function<void(const Trial&)>& check);
+void for_random_systems(std::uint64_t quick, const std::vector<std::string>& types,
+                        const std::function<void(const Trial&)>& check);
+
+// A system or rules over integers, for columns of another type.
+std::string retyped(const std::string& text, const std::string& type);
 
 reference::Tuples tuples_of(const credence::Rows& rows);
 

@@ -116,6 +116,18 @@ TEST_F(Csv, CutsALargeFileOnlyBetweenRows) {
   EXPECT_EQ(error.location().value_or(credence::Location()).line, (2 * kRows) + 2);
 }
 
+TEST_F(Csv, RowsOfIntegersAreReadAlikeByTheQuickPath) {
+  const std::string columns = "(b integer, a integer)";
+  EXPECT_EQ(support::show(
+                read("a,b\r\n1,007\r\n2,999999999999999999\n3,9223372036854775807\n4,-5\n5,\n6,1", columns)),
+            "-5,4; 1,6; 7,1; 999999999999999999,2; 9223372036854775807,3; NULL,5");
+  EXPECT_EQ(support::show(read("a,b\n1,0\n", columns, "null '0'")), "NULL,1");
+  support::expect_faults({{"a,b\n1,2\n3,^9223372036854775808\n", "not a value of type integer", "null"},
+                          {"a,b\n1,2\n3,4,^5\n", "3 cells", "quotes"},
+                          {"a,b\n1,2\n^3\n4\n", "1 cell", "quotes"}},
+                         [&](const std::string& content) { read(content, columns); });
+}
+
 TEST_F(Csv, FindsFilesFromTheSystemFileAndTheEnvironment) {
   folder.write("data [1]*/t.csv", "a\n7\n");
   setenv("CREDENCE_TEST_FOLDER", "data [1]*", 1);  // NOLINT(concurrency-mt-unsafe)

@@ -1,0 +1,162 @@
+"""Times Credence beside DuckDB and clingo, from CSV files to CSV output, and checks that the answers agree."""
+
+import argparse
+import subprocess
+import sys
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+
+import formulas
+import plain_sql
+import repair_programs
+from timing import Run, in_turns, run
+
+HERE = Path(__file__).resolve().parent
+WORKLOADS = ("keys", "mesh", "fds")
+PEERS = {"crm-customers": "crm", "crm-big-buyers": "crm", "report-sales": "report"}
+
+
+def lines_of(path: Path) -> set[str]:
+    return set(path.read_text().splitlines()[1:])
+
+
+def agree(ours: set[str], theirs: set[str], who: str) -> None:
+    if ours != theirs:
+        raise SystemExit(f"Credence has {len(ours)} answers and {who} {len(theirs)}; they differ")
+
+
+def table(title: str, columns: str, rows: Iterator[list[str]]) -> None:
+    print(f"\n{title}\n\n| {columns} |\n|{' --- |' * (columns.count('|') + 1)}")
+    for row in rows:
+        print(f"| {' | '.join(row)} |", flush=True)
+
+
+def took(done: Run) -> str:
+    return f"{'' if done.finished else '> '}{done.seconds:.2f} s"
+
+
+def ratio(done: Run, base: Run) -> str:
+    return f"{'' if done.finished else '> '}{done.seconds / base.seconds:.1f}"
+
+
+class Bench:
+    def __init__(self, options: argparse.Namespace) -> None:
+        self.build: Path = options.build.resolve()
+        self.data: Path = options.data.resolve()
+        self.rows: int = options.rows
+        self.rounds: int = options.rounds
+        self.clingo_limit: float = options.clingo_limit
+
+    def folder(self, workload: str, rows: int, dirty: float = 0.1) -> Path:
+        folder = self.data / f"{workload}-{rows}-{dirty}"
+        if not (folder / "system.cred").exists():
+            if workload == "qbf":
+                formulas.write(folder, rows)
+            else:
+                sizes = ["--rows", str(rows), "--dirty", str(dirty)]
+                subprocess.run([sys.executable, HERE / "make-workload", workload, folder, *sizes], check=True)
+        return folder
+
+    def queries(self, *workloads: str) -> Iterator[tuple[str, str]]:
+        for workload in workloads:
+            for path in sorted((self.folder(workload, self.rows) / "queries").iterdir()):
+                yield workload, path.stem
+
+    def credence(self, folder: Path, query: str, *flags: str) -> Callable[[], Run]:
+        words = ["query", "system.cred", "--file", f"queries/{query}.sql", "--peer", PEERS.get(query, "db")]
+        return partial(run, [self.build / "credence", *words, *flags], folder / "credence.out")
+
+    def duckdb(self, folder: Path, workload: str, query: str, rewritten: bool = False) -> Callable[[], Run]:
+        sql = plain_sql.REWRITINGS[query] if rewritten else (folder / f"queries/{query}.sql").read_text()
+        output = folder / ("rewriting.out" if rewritten else "plain.out")
+        return partial(run, [self.build / "plain_duckdb", plain_sql.script(folder, workload, sql)], output)
+
+    def floor_rows(self) -> Iterator[list[str]]:
+        for workload, query in self.queries(*WORKLOADS):
+            folder = self.folder(workload, self.rows)
+            contenders = {
+                "floor": self.duckdb(folder, workload, query),
+                "dirty": self.credence(self.folder(workload, self.rows, 0.5), query),
+                "limited": self.credence(folder, query, "--memory-limit", "16GB"),
+            }
+            if query in plain_sql.REWRITINGS:
+                contenders["rewriting"] = self.duckdb(folder, workload, query, rewritten=True)
+            contenders["limited"]()
+            by_sql = lines_of(folder / "credence.out")
+            times = in_turns({**contenders, "ours": self.credence(folder, query)}, self.rounds)
+            answers, ours, floor = lines_of(folder / "credence.out"), times["ours"], times["floor"]
+            agree(answers, by_sql, "Credence under a memory limit")
+            if "rewriting" in times:
+                agree(answers, lines_of(folder / "rewriting.out"), "the rewriting")
+            yield [
+                f"{workload} {query}",
+                f"{len(answers):,}",
+                f"{took(ours)}, {ours.megabytes:.0f} MB",
+                f"{took(floor)}, {floor.megabytes:.0f} MB",
+                ratio(ours, floor),
+                took(times["rewriting"]) if "rewriting" in times else "",
+                ratio(times["dirty"], ours),
+                ratio(times["limited"], ours),
+            ]
+
+    def scale_rows(self) -> Iterator[list[str]]:
+        for workload, query in self.queries("keys"):
+            large = self.folder(workload, 10 * self.rows)
+            contenders = {
+                "small": self.credence(self.folder(workload, self.rows), query),
+                "ours": self.credence(large, query),
+                "floor": self.duckdb(large, workload, query),
+            }
+            times = in_turns(contenders, min(self.rounds, 3))
+            ours, floor = times["ours"], times["floor"]
+            memory = f"{ours.megabytes:.0f} MB", f"{ours.megabytes / floor.megabytes:.1f}"
+            yield [query, took(ours), ratio(ours, times["small"]), ratio(ours, floor), *memory]
+
+    def beside_clingo(self, workload: str, rows: int, query: str) -> list[str]:
+        folder = self.folder(workload, rows)
+        if not (folder / "facts.lp").exists():
+            repair_programs.write_facts(folder)
+        ours = in_turns({"ours": self.credence(folder, query)}, min(self.rounds, 3))["ours"]
+        theirs, answers = repair_programs.solve(folder, workload, query, self.clingo_limit * ours.seconds)
+        if theirs.finished:
+            agree(lines_of(folder / "credence.out"), answers, "clingo")
+        return [f"{workload} {query}", f"{rows:,}", took(ours), took(theirs), ratio(theirs, ours)]
+
+    def clingo_rows(self) -> Iterator[list[str]]:
+        # At the small size clingo finishes, so that its answers are checked.
+        for workload, query in self.queries(*WORKLOADS):
+            yield self.beside_clingo(workload, max(self.rows // 500, 100), query)
+            yield self.beside_clingo(workload, self.rows, query)
+
+    def formula_rows(self) -> Iterator[list[str]]:
+        for variables in (self.rows // 10_000, self.rows // 1000, self.rows // 100):
+            yield self.beside_clingo("qbf", max(variables, 6), "sat")
+
+
+def main() -> None:
+    versus = "query | rows | Credence | clingo | clingo ÷ Credence"
+    parts = {
+        "floor": (
+            "query | answers | Credence | floor | ÷ floor | rewriting | 50% ÷ 10% | under a memory limit ÷ without",
+            Bench.floor_rows,
+        ),
+        "scale": ("query | ten times the rows | ÷ base | ÷ floor | memory | ÷ floor's", Bench.scale_rows),
+        "clingo": (versus, Bench.clingo_rows),
+        "formulas": (versus.replace("rows", "variables"), Bench.formula_rows),
+    }
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--part", action="append", choices=parts, help="default: all")
+    parser.add_argument("--build", type=Path, default=HERE.parent / "build/release")
+    parser.add_argument("--data", type=Path, default=HERE.parent / "build/bench", help="kept between runs")
+    parser.add_argument("--rows", type=int, default=1_000_000)
+    parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("--clingo-limit", type=float, default=35, help="as a multiple of Credence's time")
+    options = parser.parse_args()
+    for name in options.part or parts:
+        columns, rows = parts[name]
+        table(name, columns, rows(Bench(options)))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,130 @@
+#include "ground/memory/matcher.h"
+
+#include "ground/memory/group.h"
+#include "model/value_text.h"
+
+namespace credence::ground::memory {
+namespace {
+
+Type type_of_term(const model::Implication& implication, const model::Term& term) {
+  const auto* variable = std::get_if<model::VariableId>(&term);
+  return variable != nullptr ? implication.variables[*variable].type : model::type_of(std::get<Value>(term));
+}
+
+bool is_null_test(const model::Test& test) {
+  return test.comparison == model::Comparison::IsNull || test.comparison == model::Comparison::IsNotNull;
+}
+
+bool is_simple(const model::Implication& implication, const model::Conjunction& conjunction) {
+  return conjunction.atoms.size() <= 2 &&
+         std::ranges::all_of(conjunction.tests, [&](const model::Test& test) {
+           if (is_null_test(test)) return true;
+           const Type left = type_of_term(implication, test.left);
+           const Type right = type_of_term(implication, test.right);
+           // An equality between two variables may be a join, which the engine would see and a matcher would
+           // not.
+           const bool may_join = !conjunction.atoms.empty() && test.comparison == model::Comparison::Equal &&
+                                 test.left.index() == test.right.index();
+           return left.kind == right.kind && left.scale == right.scale && !may_join;
+         });
+}
+
+}  // namespace
+
+bool can_ground(const model::Implication* implication) {
+  const auto simple = [&](const model::Conjunction& conjunction) {
+    return is_simple(*implication, conjunction);
+  };
+  return simple(implication->antecedent) && std::ranges::all_of(implication->disjuncts, simple);
+}
+
+std::size_t Bindings::place(const model::Term& term, const Type& type) {
+  if (const auto* variable = std::get_if<model::VariableId>(&term)) return *variable;
+  constants_.emplace_back(type).push(std::get<Value>(term));
+  cells_.push_back({&constants_.back(), 0});
+  return cells_.size() - 1;
+}
+
+Matcher::Matcher(const model::Implication& implication, const model::Conjunction& conjunction, Tables& tables,
+                 Bindings& bindings, std::vector<bool>& known)
+    : bindings_(&bindings) {
+  for (const model::Atom& atom : conjunction.atoms) {
+    const std::vector<bool> before = known;
+    Step& step = steps_.emplace_back(Step{.table = &tables.at(atom.table)});
+    for (std::size_t column = 0; column < atom.terms.size(); ++column) {
+      const std::size_t place = bindings.place(atom.terms[column], step.table->base()[column]->type());
+      if (place >= before.size() || before[place]) {
+        step.key_columns.push_back(column);
+        step.key_places.push_back(place);
+        continue;
+      }
+      step.uses.push_back({column, place, !known[place], implication.variables[place].relevant});
+      known[place] = true;
+    }
+  }
+  for (const model::Test& test : conjunction.tests) {
+    const Type type = type_of_term(implication, test.left);
+    checks_.push_back({test.comparison, bindings.place(test.left, type), bindings.place(test.right, type)});
+  }
+}
+
+void Matcher::refresh() {
+  for (Step& step : steps_) {
+    step.end = step.table->size();
+    if (step.key_columns.empty()) continue;
+    const std::vector<std::size_t> key = step.table->best_key(step.key_columns);
+    step.index = &step.table->index(key);
+    step.looked_up.clear();
+    step.compared.clear();
+    for (std::size_t i = 0; i < step.key_columns.size(); ++i) {
+      if (std::ranges::find(key, step.key_columns[i]) != key.end()) {
+        step.looked_up.push_back(step.key_places[i]);
+      } else {
+        step.compared.push_back({step.key_columns[i], step.key_places[i]});
+      }
+    }
+  }
+}
+
+Row Matcher::first_row(const Step& step) {
+  if (step.index == nullptr) return step.end == 0 ? kNoRow : 0;
+  if (step.looked_up.size() == 1) return step.index->find({&(*bindings_)[step.looked_up[0]], 1});
+  scratch_.clear();
+  for (const std::size_t place : step.looked_up) scratch_.push_back((*bindings_)[place]);
+  return step.index->find(scratch_);
+}
+
+std::span<const Cell> Matcher::least_row(std::size_t atom) {
+  const Step& step = steps_[atom];
+  scratch_.assign(step.table->width(), Cell());
+  for (std::size_t i = 0; i < step.key_columns.size(); ++i)
+    scratch_[step.key_columns[i]] = (*bindings_)[step.key_places[i]];
+  return scratch_;
+}
+
+bool Matcher::tests_hold() const {
+  using enum model::Comparison;
+  return std::ranges::all_of(checks_, [&](const Check& check) {
+    const Cell left = (*bindings_)[check.left];
+    const Cell right = (*bindings_)[check.right];
+    const std::weak_ordering order = model::compare(left, right);
+    if (check.comparison == Equal || check.comparison == IsNull) return order == 0;
+    if (check.comparison == NotEqual || check.comparison == IsNotNull) return order != 0;
+    if (left.is_null() || right.is_null()) return false;
+    if (order == 0) return check.comparison == LessEqual || check.comparison == GreaterEqual;
+    return (order < 0) == (check.comparison == Less || check.comparison == LessEqual);
+  });
+}
+
+Matchers::Matchers(const model::Implication& implication, Tables& tables, const model::Budget& limits)
+    : budget(&limits), bindings(implication) {
+  std::vector<bool> known(implication.variables.size());
+  antecedent = std::make_unique<Matcher>(implication, implication.antecedent, tables, bindings, known);
+  for (const model::Conjunction& disjunct : implication.disjuncts) {
+    (disjunct.atoms.empty() ? excuses : disjuncts)
+        .emplace_back(implication, disjunct, tables, bindings, known);
+    if (!disjunct.atoms.empty()) written.push_back(&disjunct);
+  }
+}
+
+}  // namespace credence::ground::memory

@@ -1,0 +1,140 @@
+#pragma once
+
+#include <algorithm>
+#include <deque>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "ground/memory/table.h"
+#include "model/budget.h"
+
+namespace credence::ground::memory {
+
+// The values of one implication's terms: its variables, then its constants.
+class Bindings {
+ public:
+  explicit Bindings(const model::Implication& implication) : cells_(implication.variables.size()) {}
+
+  // Where the term's value is kept. A constant gets a place, with this type.
+  std::size_t place(const model::Term& term, const Type& type);
+  Cell& operator[](std::size_t place) { return cells_[place]; }
+
+ private:
+  std::vector<Cell> cells_;
+  std::deque<model::Cells> constants_;
+};
+
+// Matches one conjunction, atom by atom, looking each up by the values that are known by then.
+class Matcher {
+ public:
+  // `known` tells which variables have values before, and is extended by those that the conjunction binds.
+  Matcher(const model::Implication& implication, const model::Conjunction& conjunction, Tables& tables,
+          Bindings& bindings, std::vector<bool>& known);
+
+  [[nodiscard]] std::size_t atoms() const { return steps_.size(); }
+  [[nodiscard]] Table& table(std::size_t atom) const { return *steps_[atom].table; }
+  // In the current match.
+  [[nodiscard]] Row row(std::size_t atom) const { return steps_[atom].row; }
+  [[nodiscard]] bool tests_hold() const;
+  // The atom as a row, where a variable that the conjunction itself would bind is null.
+  std::span<const Cell> least_row(std::size_t atom);
+
+  // Chooses the indexes. Rows added later may or may not be matched.
+  void refresh();
+
+  // Calls `visit` on each match whose rows `admits(table, row, atom)` lets in, until it returns false.
+  // Returns false if it did. With `patience`, looks at no more rows than that.
+  template <class Admits, class Visit>
+  bool each(Admits admits, Visit visit, std::size_t atom = 0, std::size_t* patience = nullptr) {
+    if (atom == steps_.size()) return (!checks_.empty() && !tests_hold()) || visit();
+    Step& step = steps_[atom];
+    for (step.row = first_row(step); step.row != kNoRow; step.row = next_row(step)) {
+      if (patience != nullptr && std::exchange(*patience, std::max<std::size_t>(*patience, 1) - 1) == 0)
+        break;
+      if (admits(*step.table, step.row, atom) && bind(step) && !each(admits, visit, atom + 1, patience))
+        return false;
+    }
+    return true;
+  }
+
+ private:
+  struct Use {
+    std::size_t column = 0;
+    std::size_t place = 0;
+    bool is_new = false;  // It gives the variable its value; otherwise it must have the same.
+    bool relevant = false;
+  };
+  struct Step {
+    Table* table = nullptr;
+    std::vector<std::size_t> key_columns;
+    std::vector<std::size_t> key_places;
+    std::vector<Use> uses;
+    // The key, split into the places that the index takes and the columns that are left to compare.
+    std::vector<std::size_t> looked_up;
+    std::vector<Use> compared;
+    const Index* index = nullptr;
+    Row end = 0;
+    Row row = 0;
+  };
+  struct Check {
+    model::Comparison comparison = model::Comparison::Equal;
+    std::size_t left = 0;
+    std::size_t right = 0;
+  };
+
+  Row first_row(const Step& step);
+  static Row next_row(const Step& step) {
+    if (step.index != nullptr) return step.index->previous(step.row);
+    return step.row + 1 < step.end ? step.row + 1 : kNoRow;
+  }
+  bool bind(const Step& step) {
+    for (const Use& use : step.compared) {
+      if (!model::is_same(step.table->at(step.row, use.column), (*bindings_)[use.place])) return false;
+    }
+    for (const Use& use : step.uses) {
+      const Cell cell = step.table->at(step.row, use.column);
+      if (use.is_new ? use.relevant && cell.is_null() : !model::is_same(cell, (*bindings_)[use.place]))
+        return false;
+      (*bindings_)[use.place] = cell;
+    }
+    return true;
+  }
+
+  Bindings* bindings_;
+  std::vector<Step> steps_;
+  std::vector<Check> checks_;
+  std::vector<Cell> scratch_;
+};
+
+// An implication's antecedent and disjuncts over one set of bindings.
+struct Matchers {
+  Matchers(const model::Implication& implication, Tables& tables, const model::Budget& limits);
+  Matchers(const Matchers&) = delete;
+  Matchers& operator=(const Matchers&) = delete;
+
+  // Calls `visit` on each match of the antecedent that no disjunct of tests alone satisfies.
+  template <class Admits, class Visit>
+  void each_unexcused(Admits admits, Visit visit) {
+    antecedent->refresh();
+    antecedent->each([&](const Table& table, Row row,
+                         std::size_t atom) { return budget->check(), admits(table, row, atom); },
+                     [&] {
+                       if (std::ranges::none_of(excuses, &Matcher::tests_hold)) visit();
+                       return true;
+                     });
+  }
+
+  const model::Budget* budget;
+  Bindings bindings;
+  std::unique_ptr<Matcher> antecedent;
+  std::vector<Matcher> excuses;
+  std::vector<Matcher> disjuncts;  // Those with atoms.
+  std::vector<const model::Conjunction*> written;
+};
+
+inline constexpr auto kAnyRow = [](const Table& /*table*/, Row /*row*/, std::size_t /*atom*/) {
+  return true;
+};
+
+}  // namespace credence::ground::memory

@@ -1,0 +1,148 @@
+// Open matches and their demands, as in ground/rule_grounder.cpp.
+
+#include <algorithm>
+
+#include "ground/memory/grounders.h"
+#include "ground/memory/matcher.h"
+
+namespace credence::ground::memory {
+namespace {
+
+constexpr auto kMayBePresent = [](const Table& table, Row row, std::size_t /*atom*/) {
+  return table.may_be_present(row);
+};
+
+model::SharedColumns no_rows_of(const model::Implication& implication,
+                                std::span<const model::VariableId> variables) {
+  model::Batch empty;
+  for (const model::VariableId variable : variables)
+    empty.columns.emplace_back(implication.variables[variable].type);
+  return model::share(std::move(empty));
+}
+
+class RuleGrounder final : public Grounder {
+ public:
+  RuleGrounder(Tables& tables, const model::Implication& implication, bool holds_at_first,
+               const model::Budget& budget)
+      : matchers_(implication, tables, budget),
+        holds_at_first_(holds_at_first),
+        frontier_(implication.frontier()),
+        demands_(no_rows_of(implication, frontier_), false) {}
+
+  [[nodiscard]] std::size_t progress() const override {
+    std::size_t sum = holds_at_first_ ? 0 : 1;
+    for (std::size_t i = 0; i < matchers_.antecedent->atoms(); ++i)
+      sum += matchers_.antecedent->table(i).insertable();
+    for (const Matcher& disjunct : matchers_.disjuncts) {
+      for (std::size_t i = 0; i < disjunct.atoms(); ++i) sum += disjunct.table(i).deletable();
+    }
+    return sum;
+  }
+
+  void touch() override {
+    for (Matcher& disjunct : matchers_.disjuncts) disjunct.refresh();
+    std::ranges::replace(states_, State::Met, State::Unknown);
+    open_.clear();
+    const Matcher& antecedent = *matchers_.antecedent;
+    matchers_.each_unexcused(kMayBePresent, [&] {
+      if (is_plainly_met()) return;
+      const Row demand = current_demand();
+      if (states_[demand] == State::Met) return;
+      open_.push_back(demand);
+      for (std::size_t i = 0; i < antecedent.atoms(); ++i) {
+        antecedent.table(i).touch(antecedent.row(i));
+        open_.push_back(antecedent.row(i));
+      }
+    });
+  }
+
+  void emit(repair::Problem& problem) override {
+    const Matcher& antecedent = *matchers_.antecedent;
+    const std::size_t stride = 1 + antecedent.atoms();
+    const auto matches = repair::Lists<std::size_t>::gather(demands_.size(), [&](auto add) {
+      for (std::size_t at = 0; at < open_.size(); at += stride) add(open_[at], at + 1);
+    });
+    for (Row demand = 0; demand < demands_.size(); ++demand) {
+      if (matches[demand].empty()) continue;
+      for (const std::size_t at : matches[demand])
+        add_list(antecedent, [&](std::size_t i) { return open_[at + i]; }, problem);
+      const repair::Index bodies_end = problem.lists.size();
+      for (std::size_t i = 0; i < frontier_.size(); ++i)
+        matchers_.bindings[frontier_[i]] = demands_.at(demand, i);
+      for (Matcher& disjunct : matchers_.disjuncts) {
+        disjunct.each(kMayBePresent, [&] {
+          add_list(disjunct, [&](std::size_t i) { return disjunct.row(i); }, problem);
+          return true;
+        });
+      }
+      problem.close(repair::Instance::Kind::Rule, problem.lists.size() - bodies_end);
+    }
+  }
+
+ private:
+  enum class State : std::uint8_t { Unknown, Met, Open };
+
+  // Looks at no more than `patience` rows for a witness that is sure to be present.
+  bool find_sure_witness(std::size_t patience) {
+    return std::ranges::any_of(matchers_.disjuncts, [&](Matcher& disjunct) {
+      return !disjunct.each(
+          [&](const Table& table, Row row, std::size_t /*atom*/) { return table.is_surely_present(row); },
+          [] { return false; }, 0, &patience);
+    });
+  }
+
+  // Most matches have a witness at hand, and are not worth remembering.
+  bool is_plainly_met() { return find_sure_witness(4); }
+
+  // Each demand is searched in full once in a pass, however many matches share it.
+  Row current_demand() {
+    values_.clear();
+    for (const model::VariableId variable : frontier_) values_.push_back(matchers_.bindings[variable]);
+    const Row demand = demands_.insert(values_);
+    states_.resize(demands_.size());
+    if (states_[demand] != State::Unknown) return demand;
+    states_[demand] = find_sure_witness(~std::size_t{0}) ? State::Met : State::Open;
+    for (Matcher& disjunct : matchers_.disjuncts) {
+      if (states_[demand] == State::Met) break;
+      disjunct.each(kAnyRow, [&] {
+        for (std::size_t i = 0; i < disjunct.atoms(); ++i) {
+          if (!disjunct.table(i).is_stored(disjunct.row(i))) disjunct.table(i).touch(disjunct.row(i));
+        }
+        return true;
+      });
+    }
+    return demand;
+  }
+
+  template <class RowOf>
+  void add_list(const Matcher& matcher, RowOf row_of, repair::Problem& problem) {
+    numbers_.clear();
+    for (std::size_t i = 0; i < matcher.atoms(); ++i) {
+      const Table& table = matcher.table(i);
+      if (!table.is_touched(row_of(i))) continue;
+      if (table.is_copy(row_of(i)))
+        return;  // The same match with the first of the equal rows makes this list.
+      if (std::ranges::find(numbers_, table.number(row_of(i))) == numbers_.end())
+        numbers_.push_back(table.number(row_of(i)));
+    }
+    problem.lists.add(numbers_);
+  }
+
+  Matchers matchers_;
+  bool holds_at_first_;
+  std::vector<model::VariableId> frontier_;
+  Table demands_;
+  std::vector<State> states_;
+  std::vector<Row> open_;  // For each open match: its demand, then its rows.
+  std::vector<Cell> values_;
+  std::vector<repair::Row> numbers_;
+};
+
+}  // namespace
+
+std::unique_ptr<Grounder> rule_grounder(Tables& tables, const model::Implication& implication,
+                                        bool holds_at_first, const model::Budget& budget) {
+  return std::make_unique<RuleGrounder>(tables, implication, holds_at_first, budget);
+}
+
+}  // namespace credence::ground::memory
