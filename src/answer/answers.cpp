@@ -127,10 +127,9 @@ model::Cells labels_for(std::size_t rows, std::span<const std::uint32_t> certain
   return labels;
 }
 
-}  // namespace
-
-Answers answer_query(const Context& context, const model::Query& query, const QueryOptions& options) {
-  Reasoner reasoner(context, query.counts_rows);
+Answers find_answers(const Context& context, const model::Query& query, const QueryOptions& options,
+                     bool traces_all) {
+  Reasoner reasoner(context, {query.counts_rows, traces_all});
   const bool wants_possible = options.answers != Certainty::Certain;
   const bool labels = options.answers == Certainty::Labelled;
   const bool tells_apart = labels || options.count_disputed;
@@ -163,6 +162,17 @@ Answers answer_query(const Context& context, const model::Query& query, const Qu
   }
   return {model::make_rows(std::move(batch), names, std::move(picked)),
           options.count_disputed ? std::optional(disputed) : std::nullopt};
+}
+
+}  // namespace
+
+Answers answer_query(const Context& context, const model::Query& query, const QueryOptions& options) {
+  try {
+    return find_answers(context, query, options, false);
+  } catch (const store::PlannerFault&) {
+    // DuckDB fails to plan some outer joins inside correlated subqueries.
+    return find_answers(context, query, options, true);
+  }
 }
 
 }  // namespace credence::answer

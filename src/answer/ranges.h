@@ -8,9 +8,8 @@ namespace credence::answer {
 
 // What one query is decided with.
 struct Reasoner {
-  Reasoner(const Context& context, bool counts_rows)
-      : judge(*context.space, circuit),
-        tracer(*context.engine, *context.tables, counts_rows, circuit, judge) {}
+  Reasoner(const Context& context, ground::TraceOptions options)
+      : judge(*context.space, circuit), tracer(*context.engine, *context.tables, options, circuit, judge) {}
 
   repair::Circuit circuit;
   repair::Judge judge;

@@ -40,10 +40,13 @@ Expr Traced::is_settled(const model::Range& range) const {
 
 RepairedTable Tracer::table(model::TableId id) const {
   const RepairedTable& whole = tables_->at(id);
-  return counts_rows_ ? whole.as_set() : RepairedTable{whole.possible, whole.settled};
+  return options_.counts_rows ? whole.as_set() : RepairedTable{whole.possible, whole.settled};
 }
 
 bool Tracer::is_disputed(const Relation& rows) const {
+  const auto* select = std::get_if<Select>(&rows->form);
+  const bool must_stay_whole = select != nullptr && select->obstacle && select->obstacle->whole_tables;
+  if (options_.traces_all && !must_stay_whole) return true;
   return std::ranges::any_of(model::peer_tables(rows),
                              [&](auto id) { return !tables_->at(id).disputed.empty(); });
 }
@@ -146,7 +149,7 @@ Traced Tracer::trace_select(Select select, const Domain* domain) {
   trace_subqueries(select, literals);
   select.outputs = model::concat(model::concat(std::move(select.outputs), given), literals);
   // Unless rows are counted, a repeated one does no harm, and the last merge takes care of it.
-  const bool merges = std::exchange(select.distinct, false) && counts_rows_;
+  const bool merges = std::exchange(select.distinct, false) && options_.counts_rows;
   const Traced traced{plain(model::relation(std::move(select))), literals.size()};
   return merges ? merge(traced) : traced;
 }

@@ -22,13 +22,19 @@ struct Traced {
   [[nodiscard]] model::Expr is_settled(const model::Range& range) const;
 };
 
+struct TraceOptions {
+  // A row that a source holds twice must still be one derivation.
+  bool counts_rows = false;
+  // Take subqueries apart even where no row is disputed, and so leave the engine none to decorrelate.
+  bool traces_all = false;
+};
+
 // Evaluates a query once, in the engine, so that each row comes with its lineage.
 class Tracer {
  public:
-  // If `counts_rows`, a row that a source holds twice is still one derivation.
-  Tracer(store::Engine& engine, const RepairedTables& tables, bool counts_rows, repair::Circuit& circuit,
+  Tracer(store::Engine& engine, const RepairedTables& tables, TraceOptions options, repair::Circuit& circuit,
          repair::Judge& judge)
-      : engine_(&engine), tables_(&tables), counts_rows_(counts_rows), circuit_(&circuit), judge_(&judge) {}
+      : engine_(&engine), tables_(&tables), options_(options), circuit_(&circuit), judge_(&judge) {}
 
   Traced trace(const model::Relation& rows) { return trace(rows, nullptr); }
   // The distinct rows, each with exactly one literal: that some derivation of it holds.
@@ -71,7 +77,7 @@ class Tracer {
 
   store::Engine* engine_;
   const RepairedTables* tables_;
-  bool counts_rows_;
+  TraceOptions options_;
   repair::Circuit* circuit_;
   repair::Judge* judge_;
   std::map<model::Relation, Traced> traced_;  // A query can use a relation in several places.

@@ -140,6 +140,11 @@ class DuckDbEngine final : public Engine {
     }
     // Later lines quote the generated SQL, which means nothing to the user.
     std::string_view message = duckdb_result_error(result.address());
+    if (duckdb_result_error_type(result.address()) == DUCKDB_ERROR_INTERNAL) {
+      throw PlannerFault(ErrorKind::Invalid,
+                         fmt::format("DuckDB failed: {}", message.substr(0, message.find('\n'))),
+                         "try writing the query another way");
+    }
     constexpr std::string_view kOurOwn = "Invalid Input Error: ";
     if (message.starts_with(kOurOwn)) message.remove_prefix(kOurOwn.size());
     throw Error(ErrorKind::Invalid, std::string(message.substr(0, message.find('\n'))));

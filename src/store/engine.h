@@ -11,6 +11,11 @@
 
 namespace credence::store {
 
+// The engine failed on a statement that is valid.
+struct PlannerFault : Error {
+  using Error::Error;
+};
+
 // A database that runs the algebra. The relations it returns are stored tables that never change.
 class Engine {
  public:
