@@ -1,6 +1,7 @@
 """Whole processes, timed."""
 
 import os
+import signal
 import statistics
 import subprocess
 import threading
@@ -21,19 +22,24 @@ def run(
     command: Sequence[str | Path], output: Path, limit: float | None = None, codes: Sequence[int] = (0,)
 ) -> Run:
     """Run the command in the output's folder, and kill it at the time limit."""
+    # A child of this process would count this process's peak memory as its own; one of GNU time does not.
+    report = output.with_suffix(".memory")
+    report.write_text("0")
+    measured = ["/usr/bin/time", "--quiet", "--format=%M", f"--output={report}", *command]
     with output.open("w") as out:
         start = time.perf_counter()
-        process = subprocess.Popen(command, stdout=out, cwd=output.parent)
-        killer = threading.Timer(limit or 1e6, process.kill)
+        process = subprocess.Popen(measured, stdout=out, cwd=output.parent, process_group=0)
+        killer = threading.Timer(limit or 1e6, os.killpg, (process.pid, signal.SIGKILL))
         killer.start()
-        _, status, usage = os.wait4(process.pid, 0)
+        try:
+            process.wait()
+        finally:
+            killer.cancel()
         seconds = time.perf_counter() - start
-        killer.cancel()
-    process.returncode = os.waitstatus_to_exitcode(status)
     finished = limit is None or seconds < limit
     if finished and process.returncode not in codes:
         raise SystemExit(f"exit code {process.returncode} from {command}")
-    return Run(seconds, usage.ru_maxrss / 1024, finished)
+    return Run(seconds, int(report.read_text() or 0) / 1024, finished)
 
 
 def in_turns(contenders: dict[str, Callable[[], Run]], rounds: int) -> dict[str, Run]:

@@ -127,6 +127,8 @@ model::Cells labels_for(std::size_t rows, std::span<const std::uint32_t> certain
   return labels;
 }
 
+}  // namespace
+
 Answers find_answers(const Context& context, const model::Query& query, const QueryOptions& options,
                      bool traces_all) {
   Reasoner reasoner(context, {query.counts_rows, traces_all});
@@ -163,8 +165,6 @@ Answers find_answers(const Context& context, const model::Query& query, const Qu
   return {model::make_rows(std::move(batch), names, std::move(picked)),
           options.count_disputed ? std::optional(disputed) : std::nullopt};
 }
-
-}  // namespace
 
 Answers answer_query(const Context& context, const model::Query& query, const QueryOptions& options) {
   try {

@@ -8,4 +8,8 @@ namespace credence::answer {
 
 Answers answer_query(const Context& context, const model::Query& query, const QueryOptions& options);
 
+// One attempt at that. See `TraceOptions::traces_all`.
+Answers find_answers(const Context& context, const model::Query& query, const QueryOptions& options,
+                     bool traces_all);
+
 }  // namespace credence::answer

@@ -99,6 +99,9 @@ std::optional<RepairedTables> repair_group(Workspace workspace, Implications imp
   Shapes shapes{.general = implications};
   find_imports(shapes, [&](model::TableId table) { return workspace.tables.at(table).changeable; });
   find_agreements(shapes);
+  // Those that need witnesses go last, when most deletions are known, so that they seldom need a second pass.
+  std::ranges::partition(shapes.general,
+                         [](const model::Implication* each) { return each->frontier().empty(); });
   if (workspace.engine->is_resident() && std::ranges::all_of(implications, memory::can_ground)) {
     return memory::repair_group(workspace, shapes, space);
   }

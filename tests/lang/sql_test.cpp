@@ -115,14 +115,6 @@ TEST(Sql, AnAnswerCanBeCertainThoughTheStoredRowsLackIt) {
   EXPECT_EQ(certain(kShop, query), "1; 2; 3; 4");
 }
 
-TEST(Sql, AnswersWhatDuckDbFailsToDecorrelate) {
-  EXPECT_EQ(certain(kShop, R"(select id, not exists (
-      select from (select o.id - o.twice as a from seen x, seen y where x.id = x.id and o.id > 2) l
-        full join seen r on r.id = r.id where l.a in (-9, null))
-    from (select id, id * 2 as twice from seen) o)"),
-            "2,true; 9,false");
-}
-
 TEST(Sql, GivesExactRanges) {
   EXPECT_EQ(certain(kShop,
                     "select count(*), count(price), count(distinct kind), sum(price), sum(weight) from item"),

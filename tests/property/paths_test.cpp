@@ -4,6 +4,13 @@
 #include <fmt/core.h>
 #include <gtest/gtest.h>
 
+#include "answer/answers.h"
+#include "lang/query.h"
+#include "mesh/mesh.h"
+#include "model/rewrite.h"
+#include "property/random_sql.h"
+#include "property/random_system.h"
+#include "property/trial.h"
 #include "support/asking.h"
 #include "support/dice.h"
 
@@ -56,6 +63,23 @@ TEST(Paths, InMemoryAndInSqlAgree) {
           << query;
     }
   }
+}
+
+// The second attempt is made only when DuckDB fails, which few queries bring about.
+TEST(Paths, TakingEverySubqueryApartChangesNoAnswer) {
+  for_random_systems(20, {"integer"}, [](const Trial& trial) {
+    if (trial.solutions.empty()) return;
+    credence::lang::SystemFile file(text_of(trial.system), "s.cred");
+    const credence::model::Budget budget;
+    const auto engine = credence::store::open_duckdb({}, budget);
+    credence::mesh::Mesh mesh(file, *engine, budget, [](const std::string& /*warning*/) {});
+    *trial.query = random_sql(*trial.dice);
+    const auto query = credence::lang::compile_query(*trial.query, "query", mesh.scope(0));
+    const auto context = mesh.prepare(0, credence::model::peer_tables(query.body));
+    EXPECT_EQ(tuples_of(credence::answer::find_answers(context, query, {}, true).rows),
+              tuples_of(trial.peer.query(*trial.query).rows))
+        << *trial.query;
+  });
 }
 
 TEST(Paths, ManyDerivationsOfFewAnswersAreMergedInTheEngine) {

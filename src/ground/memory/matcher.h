@@ -36,6 +36,7 @@ class Matcher {
   [[nodiscard]] Table& table(std::size_t atom) const { return *steps_[atom].table; }
   // In the current match.
   [[nodiscard]] Row row(std::size_t atom) const { return steps_[atom].row; }
+  [[nodiscard]] bool scans_in_order() const { return steps_.front().key_columns.empty(); }
   [[nodiscard]] bool tests_hold() const;
   // The atom as a row, where a variable that the conjunction itself would bind is null.
   std::span<const Cell> least_row(std::size_t atom);

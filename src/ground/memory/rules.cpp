@@ -1,6 +1,8 @@
 // Open matches and their demands, as in ground/rule_grounder.cpp.
 
 #include <algorithm>
+#include <optional>
+#include <utility>
 
 #include "ground/memory/grounders.h"
 #include "ground/memory/matcher.h"
@@ -30,21 +32,22 @@ class RuleGrounder final : public Grounder {
         demands_(no_rows_of(implication, frontier_), false) {}
 
   [[nodiscard]] std::size_t progress() const override {
-    std::size_t sum = holds_at_first_ ? 0 : 1;
-    for (std::size_t i = 0; i < matchers_.antecedent->atoms(); ++i)
-      sum += matchers_.antecedent->table(i).insertable();
-    for (const Matcher& disjunct : matchers_.disjuncts) {
-      for (std::size_t i = 0; i < disjunct.atoms(); ++i) sum += disjunct.table(i).deletable();
-    }
-    return sum;
+    return (holds_at_first_ ? 0 : 1) + matchers_.antecedent->table(0).insertable() + progress_beyond_first();
   }
 
   void touch() override {
     for (Matcher& disjunct : matchers_.disjuncts) disjunct.refresh();
     std::ranges::replace(states_, State::Met, State::Unknown);
-    open_.clear();
     const Matcher& antecedent = *matchers_.antecedent;
-    matchers_.each_unexcused(kMayBePresent, [&] {
+    // If all that changed is that spare rows of the first atom may be present, the other matches stand.
+    const std::size_t others = progress_beyond_first();
+    const bool only_spare = std::exchange(others_seen_, others) == others && antecedent.scans_in_order();
+    open_.resize(only_spare ? stored_matches_ : 0);
+    stored_matches_ = open_.size();
+    const auto admits = [&](const Table& table, Row row, std::size_t atom) {
+      return table.may_be_present(row) && !(only_spare && atom == 0 && table.is_stored(row));
+    };
+    matchers_.each_unexcused(admits, [&] {
       if (is_plainly_met()) return;
       const Row demand = current_demand();
       if (states_[demand] == State::Met) return;
@@ -53,6 +56,7 @@ class RuleGrounder final : public Grounder {
         antecedent.table(i).touch(antecedent.row(i));
         open_.push_back(antecedent.row(i));
       }
+      if (antecedent.table(0).is_stored(antecedent.row(0))) stored_matches_ = open_.size();
     });
   }
 
@@ -81,6 +85,16 @@ class RuleGrounder final : public Grounder {
 
  private:
   enum class State : std::uint8_t { Unknown, Met, Open };
+
+  [[nodiscard]] std::size_t progress_beyond_first() const {
+    std::size_t sum = 0;
+    for (std::size_t i = 1; i < matchers_.antecedent->atoms(); ++i)
+      sum += matchers_.antecedent->table(i).insertable();
+    for (const Matcher& disjunct : matchers_.disjuncts) {
+      for (std::size_t i = 0; i < disjunct.atoms(); ++i) sum += disjunct.table(i).deletable();
+    }
+    return sum;
+  }
 
   // Looks at no more than `patience` rows for a witness that is sure to be present.
   bool find_sure_witness(std::size_t patience) {
@@ -133,7 +147,9 @@ class RuleGrounder final : public Grounder {
   std::vector<model::VariableId> frontier_;
   Table demands_;
   std::vector<State> states_;
-  std::vector<Row> open_;  // For each open match: its demand, then its rows.
+  std::vector<Row> open_;           // For each open match: its demand, then its rows.
+  std::size_t stored_matches_ = 0;  // How much of it has a stored first row. Those come first.
+  std::optional<std::size_t> others_seen_;
   std::vector<Cell> values_;
   std::vector<repair::Row> numbers_;
 };
