@@ -1,6 +1,11 @@
 find_package(Threads REQUIRED)
 find_package(fmt 9 REQUIRED)
 find_package(absl REQUIRED)
+find_package(nlohmann_json 3.11 REQUIRED)
+find_package(SQLite3 3.39 REQUIRED)
+find_package(ZLIB REQUIRED)
+# Only its header: the library is loaded when a source needs it.
+find_path(LIBPQ_INCLUDE_DIR libpq-fe.h PATH_SUFFIXES postgresql REQUIRED)
 
 # A library that ships no CMake package, as the target `credence_<name>`.
 function(credence_find_library name header library)
@@ -12,6 +17,7 @@ function(credence_find_library name header library)
   target_link_libraries(credence_${name} INTERFACE ${${upper}_LIBRARY})
 endfunction()
 
+credence_find_library(gmp gmp.h gmp)
 credence_find_library(cadical cadical.hpp cadical)
 # Static, so that the copies of protobuf-c and PostgreSQL inside it stay hidden.
 credence_find_library(pg_query pg_query.h libpg_query.a)

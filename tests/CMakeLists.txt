@@ -1,12 +1,11 @@
 find_package(GTest REQUIRED)
-find_package(SQLite3 3.39 REQUIRED)
 find_package(Python3 3.11 REQUIRED)
 include(GoogleTest)
 
 file(GLOB test_sources CONFIGURE_DEPENDS */*.cpp)
 add_executable(credence_tests ${test_sources})
 target_include_directories(credence_tests PRIVATE .)
-target_link_libraries(credence_tests PRIVATE credence_objects credence_warnings GTest::gtest_main SQLite::SQLite3)
+target_link_libraries(credence_tests PRIVATE credence_objects credence_warnings GTest::gtest_main)
 credence_unity_by_folder(credence_tests)
 gtest_discover_tests(credence_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
 

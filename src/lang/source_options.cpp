@@ -6,6 +6,7 @@
 
 #include "model/names.h"
 #include "model/text_stream.h"
+#include "model/value_text.h"
 
 namespace credence::lang {
 namespace {
@@ -43,6 +44,23 @@ std::string encoding_value(Tokens& tokens) {
   return token.text;
 }
 
+// Whether the value is the second of the two.
+bool choice_value(Tokens& tokens, std::string_view first, std::string_view second) {
+  const Token token = text_value(tokens);
+  if (!model::same_name(token.text, first) && !model::same_name(token.text, second)) {
+    token.span.fail("this option has no such value", fmt::format("write '{}' or '{}'", first, second));
+  }
+  return model::same_name(token.text, second);
+}
+
+std::size_t count_value(Tokens& tokens) {
+  const std::optional<std::int64_t> count =
+      tokens.peek().kind == Token::Kind::Number ? model::parse_integer(tokens.peek().text) : std::nullopt;
+  if (!count) tokens.fail_expected("a whole number", "write it without quotes");
+  tokens.next();
+  return static_cast<std::size_t>(*count);
+}
+
 struct Option {
   std::string name;
   void (*parse)(Tokens&, model::CsvOptions&);
@@ -55,6 +73,9 @@ const std::vector<Option>& options() {
       {"quote", [](Tokens& tokens, Csv& csv) { csv.quote = character_value(tokens); }},
       {"header", [](Tokens& tokens, Csv& csv) { csv.header = boolean_value(tokens); }},
       {"null", [](Tokens& tokens, Csv& csv) { csv.nulls.push_back(text_value(tokens).text); }},
+      {"skip", [](Tokens& tokens, Csv& csv) { csv.skip = count_value(tokens); }},
+      {"decimal", [](Tokens& tokens, Csv& csv) { csv.decimal_comma = choice_value(tokens, ".", ","); }},
+      {"dates", [](Tokens& tokens, Csv& csv) { csv.month_first = choice_value(tokens, "dmy", "mdy"); }},
       {"encoding", [](Tokens& tokens, Csv& csv) { csv.encoding = encoding_value(tokens); }},
       {"keep_blank_rows", [](Tokens& tokens, Csv& csv) { csv.keep_blank_rows = boolean_value(tokens); }},
   };

@@ -61,7 +61,7 @@ std::vector<Column> parse_columns(Tokens& tokens) {
   return columns;
 }
 
-void parse_row(Tokens& tokens, const model::Table& table, model::Batch& rows) {
+void parse_row(Tokens& tokens, model::Table& table, model::Batch& rows) {
   constexpr std::string_view kHint = "rows look like = {(1, 'a'), (2, null)}";
   const Token open = tokens.expect("(", kHint);
   std::vector<syntax::Term> terms;
@@ -80,9 +80,10 @@ void parse_row(Tokens& tokens, const model::Table& table, model::Batch& rows) {
         constant_of_type(terms[i], table.columns[i].type, "column " + table.columns[i].name));
   }
   ++rows.size;
+  table.row_offsets.push_back(open.span.begin);
 }
 
-std::shared_ptr<const model::Batch> parse_rows(Tokens& tokens, const model::Table& table) {
+std::shared_ptr<const model::Batch> parse_rows(Tokens& tokens, model::Table& table) {
   auto rows = std::make_shared<model::Batch>(model::types_of(table.columns));
   if (!tokens.accept("=")) return rows;
   tokens.expect("{", "rows look like = {(1, 'a'), (2, null)}");

@@ -8,7 +8,7 @@
 #include "answer/context.h"
 #include "lang/system_file.h"
 #include "mesh/plan.h"
-#include "store/sources.h"
+#include "store/sources/sources.h"
 
 namespace credence::mesh {
 

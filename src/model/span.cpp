@@ -8,7 +8,40 @@ namespace credence::model {
 
 std::string_view Span::text() const { return std::string_view(document->text).substr(begin, end - begin); }
 
-Location Span::location() const { return locate(document->name, document->text, begin, end); }
+Location Span::location() const {
+  Location place = locate(document->name, document->text, begin, end);
+  mask_passwords(place.source_line);
+  return place;
+}
+
+// Errs on the side of hiding: a password's own quoting is not trusted, so all up to the closing quote goes.
+void mask_passwords(std::string& text) {
+  const auto mask = [&](std::size_t from, std::size_t to) {
+    if (from < to)
+      std::fill(text.begin() + static_cast<std::ptrdiff_t>(from),
+                text.begin() + static_cast<std::ptrdiff_t>(to), '*');
+  };
+  const auto closing_quote = [&](std::size_t from) {
+    std::size_t at = text.find('"', from);
+    while (at != std::string::npos && text.compare(at, 2, "\"\"") == 0) at = text.find('"', at + 2);
+    return std::min(at, text.size());
+  };
+  std::string lower = text;
+  std::ranges::transform(lower, lower.begin(),
+                         [](char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c; });
+  for (std::size_t at = lower.find("password"); at != std::string::npos;
+       at = lower.find("password", at + 1)) {
+    const std::size_t sign = lower.find_first_not_of(" \t", at + 8);
+    const bool in_conninfo =
+        lower.rfind("postgres", at) != std::string::npos || lower.find('"', at) != std::string::npos;
+    if (in_conninfo && sign != std::string::npos && lower[sign] == '=') mask(sign + 1, closing_quote(sign));
+  }
+  for (std::size_t at = lower.find("://"); at != std::string::npos; at = lower.find("://", at + 1)) {
+    const std::size_t last_at = lower.rfind('@', closing_quote(at));
+    const std::size_t colon = lower.find(':', at + 1);
+    if (last_at != std::string::npos && colon != std::string::npos) mask(colon + 1, last_at);
+  }
+}
 
 void Span::fail(std::string message, std::string hint, ErrorKind kind) const {
   throw Error(kind, std::move(message), std::move(hint), location());

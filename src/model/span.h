@@ -27,6 +27,9 @@ struct Span {
   [[noreturn]] void fail(std::string message, std::string hint, ErrorKind kind = ErrorKind::Invalid) const;
 };
 
+// Overwrites the passwords of connection strings and URLs in a line.
+void mask_passwords(std::string& text);
+
 // Counts LF, CRLF and CR alike.
 std::size_t count_line_breaks(std::string_view text);
 

@@ -14,13 +14,17 @@ std::vector<TableId> Constraint::tables() const {
   return {named.begin(), named.end()};
 }
 
-std::string Constraint::label() const {
+std::string Constraint::text() const {
   std::string text;
   for (const char c : span.text()) {
     const bool space = c == ' ' || c == '\t' || c == '\r' || c == '\n';
     if (!space || !text.ends_with(' ')) text += space ? ' ' : c;
   }
-  return fmt::format("{} (line {})", name.empty() ? text : "constraint " + name, span.location().line);
+  return text;
+}
+
+std::string Constraint::label() const {
+  return fmt::format("{} (line {})", name.empty() ? text() : "constraint " + name, span.location().line);
 }
 
 bool System::is_changeable(PeerId peer, TableId table) const {

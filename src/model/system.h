@@ -31,6 +31,9 @@ struct CsvOptions {
   std::vector<std::string> nulls;
   std::string encoding;
   bool keep_blank_rows = false;
+  std::optional<std::size_t> skip;  // Lines above the header.
+  std::optional<bool> decimal_comma;
+  std::optional<bool> month_first;
 };
 
 struct Source {
@@ -47,7 +50,8 @@ struct Table {
   Span span;
   std::vector<Column> columns;  // Empty if they come from the source.
   std::optional<Source> source;
-  std::shared_ptr<const Batch> rows;  // Without a source.
+  std::shared_ptr<const Batch> rows;     // Without a source.
+  std::vector<std::size_t> row_offsets;  // Where each of those is written.
 };
 
 // What planning needs to know of a disjunct.
@@ -65,6 +69,8 @@ struct Constraint {
 
   // The tables it names, each once.
   [[nodiscard]] std::vector<TableId> tables() const;
+  // Its text on one line.
+  [[nodiscard]] std::string text() const;
   // "constraint same_city (line 12)", or its own text where it has no name.
   [[nodiscard]] std::string label() const;
 };

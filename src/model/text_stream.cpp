@@ -3,11 +3,11 @@
 #include <fmt/core.h>
 #include <iconv.h>
 #include <sys/stat.h>
+#include <zlib.h>
 
 #include <array>
 #include <cerrno>
 #include <cstdint>
-#include <cstdio>
 #include <string_view>
 #include <system_error>
 
@@ -50,17 +50,20 @@ std::string detect_encoding(std::string& start, const std::string& declared) {
 
 }  // namespace
 
+// zlib passes a file that is not gzipped through as it is.
 struct TextStream::File {
-  struct Close {
-    void operator()(std::FILE* file) const { static_cast<void>(std::fclose(file)); }
-  };
-  std::unique_ptr<std::FILE, Close> handle;
+  std::unique_ptr<gzFile_s, int (*)(gzFile)> handle{nullptr, gzclose};
 
   bool append_to(std::string& out, std::size_t bytes, const std::string& path) const {
     const std::size_t before = out.size();
     out.resize(before + bytes);
-    out.resize(before + std::fread(&out[before], 1, bytes, handle.get()));
-    if (std::ferror(handle.get()) != 0) fail_to_read(path);
+    out.resize(before + gzfread(&out[before], 1, bytes, handle.get()));
+    int code = Z_OK;
+    gzerror(handle.get(), &code);
+    if (code == Z_ERRNO) fail_to_read(path);
+    if (code != Z_OK)
+      throw Error(ErrorKind::Invalid, fmt::format("{} is a damaged or cut-off gzip file", path),
+                  "get the file again");
     return out.size() > before;
   }
 };
@@ -104,7 +107,7 @@ class TextStream::Decoder {
 
 TextStream::TextStream(const std::string& path, const std::string& encoding)
     : path_(path), file_(std::make_unique<File>()) {
-  file_->handle.reset(std::fopen(path.c_str(), "rbe"));
+  file_->handle.reset(gzopen(path.c_str(), "rbe"));
   if (!file_->handle) fail_to_read(path);
   constexpr std::size_t kSample = 256;
   file_->append_to(pending_, kSample, path_);

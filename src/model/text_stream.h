@@ -6,8 +6,9 @@
 
 namespace credence::model {
 
-// Reads a file as UTF-8, without a byte-order mark. UTF-16 and UTF-32 are recognised; any other encoding
-// must be named. What is read as UTF-8 is not validated: readers do that where they can name the line.
+// Reads a file, gzipped or not, as UTF-8, without a byte-order mark. UTF-16 and UTF-32 are recognised; any
+// other encoding must be named. What is read as UTF-8 is not validated: readers do that where they can name
+// the line.
 class TextStream {
  public:
   explicit TextStream(const std::string& path, const std::string& encoding = {});

@@ -61,7 +61,7 @@ std::optional<std::int64_t> parse_time_of_day(std::string_view text) {
   std::string fraction(has_seconds && take(text, '.') ? take_digits(text) : "");
   if (fraction.find_first_not_of('0', 6) != std::string::npos) return std::nullopt;
   fraction.resize(6, '0');
-  take(text, 'Z');
+  if (text == "Z" || text == "+00" || text == "+00:00") text = {};
   if (!text.empty() || hour < 0 || hour > 23 || minute < 0 || minute > 59 || second < 0 || second > 59) {
     return std::nullopt;
   }

@@ -18,15 +18,11 @@ class BatchSource final : public RowSource {
     return types;
   }
 
-  std::unique_ptr<Cursor> open() override { return std::make_unique<Once>(rows_); }
+  std::unique_ptr<Cursor> open() override {
+    return cursor_over([rows = rows_]() mutable { return std::exchange(rows, nullptr); });
+  }
 
  private:
-  struct Once final : Cursor {
-    explicit Once(const model::Batch* batch) : rows(batch) {}
-    const model::Batch* next() override { return std::exchange(rows, nullptr); }
-    const model::Batch* rows;
-  };
-
   const model::Batch* rows_;
 };
 

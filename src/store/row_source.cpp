@@ -51,6 +51,16 @@ class Collector {
 
 }  // namespace
 
+std::unique_ptr<RowSource::Cursor> cursor_over(std::function<const model::Batch*()> next) {
+  struct Calling final : RowSource::Cursor {
+    const model::Batch* next() override { return call(); }
+    std::function<const model::Batch*()> call;
+  };
+  auto cursor = std::make_unique<Calling>();
+  cursor->call = std::move(next);
+  return cursor;
+}
+
 void FirstFault::note(std::size_t line) {
   const std::scoped_lock lock(mutex_);
   if (fault_ && line_ <= line) return;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <exception>
+#include <functional>
 #include <memory>
 #include <mutex>
 #include <vector>
@@ -31,6 +32,8 @@ class RowSource {
   // Roughly how many batches there will be.
   [[nodiscard]] virtual std::size_t expected_batches() const { return 1; }
 };
+
+std::unique_ptr<RowSource::Cursor> cursor_over(std::function<const model::Batch*()> next);
 
 // All the rows, in the source's order.
 model::Batch read_all(RowSource& source, unsigned threads, const model::Budget& budget);

@@ -16,8 +16,12 @@ namespace {
 using model::Expr;
 using model::Op;
 
-std::string type_name(const Type& type) {
-  return type.kind == TypeKind::Integer ? "bigint" : to_string(type);
+std::string enclosed(std::string_view text, char quote) {
+  if (text.find('\0') != std::string_view::npos)
+    throw Error(ErrorKind::Invalid, "a name or constant holds a zero byte");
+  std::string quoted(1, quote);
+  for (const char c : text) quoted.append(c == quote ? 2 : 1, c);
+  return quoted + quote;
 }
 
 std::string literal(const model::Constant& constant) {
@@ -295,12 +299,12 @@ std::string to_sql(const model::Relation& rows) {
 
 std::string column_name(std::size_t index) { return fmt::format("c{}", index); }
 
-std::string quote_text(std::string_view text) {
-  if (text.find('\0') != std::string_view::npos)
-    throw std::logic_error("a zero byte would cut the SQL short");
-  std::string quoted = "'";
-  for (const char c : text) quoted.append(c == '\'' ? 2 : 1, c);
-  return quoted + "'";
+std::string quote_text(std::string_view text) { return enclosed(text, '\''); }
+
+std::string quote_name(std::string_view name) { return enclosed(name, '"'); }
+
+std::string type_name(const Type& type) {
+  return type.kind == TypeKind::Integer ? "bigint" : to_string(type);
 }
 
 }  // namespace credence::store

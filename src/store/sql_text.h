@@ -14,5 +14,8 @@ std::string to_sql(const model::Relation& rows);
 
 std::string column_name(std::size_t index);
 std::string quote_text(std::string_view text);
+// For the tables and columns of a source or an export, in every dialect.
+std::string quote_name(std::string_view name);
+std::string type_name(const Type& type);
 
 }  // namespace credence::store

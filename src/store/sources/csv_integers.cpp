@@ -1,4 +1,4 @@
-#include "store/csv_integers.h"
+#include "store/sources/csv_integers.h"
 
 #include <vector>
 

@@ -1,4 +1,4 @@
-#include "store/csv_file.h"
+#include "store/sources/csv_file.h"
 
 #include <fmt/core.h>
 
@@ -7,6 +7,7 @@
 
 #include "model/names.h"
 #include "model/unicode.h"
+#include "store/sources/csv_layout.h"
 
 namespace credence::store {
 namespace {
@@ -14,37 +15,22 @@ namespace {
 constexpr std::size_t kBlockBytes = 1U << 18U;
 constexpr std::size_t kMostRecordMegabytes = 64;
 
-void check_utf8(const Block& block) {
-  const std::size_t bad = model::find_invalid_utf8(block.text);
-  if (bad == std::string_view::npos) return;
-  throw Error(ErrorKind::Invalid, "this byte is not UTF-8 text",
-              "save the file as UTF-8, or name its encoding, as in with (encoding 'windows-1252')",
-              block.locate(std::string_view(block.text).substr(bad, 1)));
-}
-
-// Returns the offset of the first record that is not blank, having read it; or npos.
-std::size_t first_record(RecordReader& reader, std::vector<Field>& fields) {
-  for (std::size_t start = 0; reader.next(fields); start = reader.offset()) {
-    if (!std::ranges::all_of(fields, is_blank)) return start;
-  }
-  return std::string_view::npos;
-}
-
-std::vector<std::string> names_in(const std::vector<Field>& fields, Dialect dialect) {
-  std::vector<std::string> names;
-  names.reserve(fields.size());
-  std::string scratch;
-  for (const Field& field : fields) names.emplace_back(model::trim(content(field, dialect, scratch)));
-  return names;
-}
-
 }  // namespace
 
 CsvFile::CsvFile(const std::string& path, const model::CsvOptions& options,
                  const std::vector<std::string>& wanted)
     : stream_(path, options.encoding), rest_{.file = path}, dialect_{.quote = options.quote} {
   fill();
-  dialect_.delimiter = options.delimiter ? *options.delimiter : detect_delimiter(wanted);
+  const std::size_t skipped = options.skip.value_or(0);
+  for (std::size_t i = 0; i < skipped && !rest_.text.empty(); ++i) {
+    while (!ended_ && rest_.text.find_first_of("\r\n") >= rest_.text.size() - 1) fill();
+    drop(std::min(rest_.text.find_first_of("\r\n"), rest_.text.size() - 1) + 1);
+    if (rest_.text.empty()) fill();
+  }
+  const Layout layout = find_layout(rest_, options, wanted);
+  dialect_.delimiter = layout.delimiter;
+  has_title_ = layout.has_title;
+  drop(layout.header_offset);
   read_header(options);
   rest_.place = 0;
 }
@@ -60,29 +46,10 @@ void CsvFile::fill() {
   ended_ = ended_ || !stream_.read(rest_.text, std::max(kBlockBytes, rest_.text.size()));
 }
 
-// The one under which the first row holds most of the declared names, and failing that most cells.
-char CsvFile::detect_delimiter(const std::vector<std::string>& wanted) const {
-  char best = ',';
-  std::pair<std::ptrdiff_t, std::size_t> best_score;
-  for (const char delimiter : {',', ';', '\t', '|'}) {
-    const Dialect dialect{delimiter, dialect_.quote};
-    RecordReader reader(rest_, dialect);
-    std::vector<Field> fields;
-    try {
-      first_record(reader, fields);
-    } catch (const Error&) {
-      continue;  // The quotes make no sense under this delimiter.
-    }
-    const std::vector<std::string> names = names_in(fields, dialect);
-    const std::pair score{
-        std::ranges::count_if(wanted,
-                              [&](const auto& name) { return model::find_name(names, name).has_value(); }),
-        names.size()};
-    if (score <= best_score) continue;
-    best = delimiter;
-    best_score = score;
-  }
-  return best;
+void CsvFile::drop(std::size_t length) {
+  if (length > 0 && rest_.text.compare(length - 1, 2, "\r\n") == 0) ++length;
+  rest_.first_line += model::count_line_breaks(std::string_view(rest_.text).substr(0, length));
+  rest_.text.erase(0, length);
 }
 
 void CsvFile::read_header(const model::CsvOptions& options) {

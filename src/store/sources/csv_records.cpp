@@ -1,4 +1,4 @@
-#include "store/csv_records.h"
+#include "store/sources/csv_records.h"
 
 #include <fmt/core.h>
 
@@ -31,6 +31,14 @@ std::size_t closing_quote(std::string_view text, std::size_t open, char quote) {
 Location Block::locate(std::string_view part) const {
   const auto begin = static_cast<std::size_t>(part.data() - text.data());
   return model::locate(file, text, begin, begin + part.size(), first_line);
+}
+
+void check_utf8(const Block& block) {
+  const std::size_t bad = model::find_invalid_utf8(block.text);
+  if (bad == std::string_view::npos) return;
+  throw NotUtf8(ErrorKind::Invalid, "this byte is not UTF-8 text",
+                "save the file as UTF-8, or name its encoding, as in with (encoding 'windows-1252')",
+                block.locate(std::string_view(block.text).substr(bad, 1)));
 }
 
 Field RecordReader::quoted_field(std::size_t open) {

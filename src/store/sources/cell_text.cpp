@@ -1,4 +1,4 @@
-#include "store/cell_text.h"
+#include "store/sources/cell_text.h"
 
 #include <fmt/core.h>
 
@@ -51,13 +51,23 @@ bool push_cell(std::string_view text, model::Cells& cells) {
   return value.has_value();
 }
 
-Error bad_cell(std::string_view text, const Column& column, Location location) {
-  const std::string_view shown = text.substr(0, model::character_offset(text, 60));
-  return {ErrorKind::Invalid,
-          fmt::format("'{}' is not a value of type {}, the type of column {}", shown, to_string(column.type),
-                      column.name),
-          fmt::format("declare a type that holds it; if it means no value, write with (null '{}')", shown),
-          std::move(location)};
+bool push_exact_conversion(std::string_view text, model::Cells& cells) {
+  std::optional<Value> value;
+  if (const auto number =
+          cells.type().kind == TypeKind::Integer ? model::parse_decimal(text) : std::nullopt) {
+    value = model::parse_value(to_string(*number), cells.type());
+  } else if (const auto moment =
+                 cells.type().kind == TypeKind::Date ? model::parse_timestamp(text) : std::nullopt) {
+    if (moment->microseconds % model::kMicrosecondsPerDay == 0)
+      value = Date{static_cast<std::int32_t>(model::day_of(*moment))};
+  }
+  if (value) cells.push(*value);
+  return value.has_value();
+}
+
+std::string bad_cell_message(std::string_view text, const Column& column) {
+  return fmt::format("'{}' is not a value of type {}, the type of column {}",
+                     text.substr(0, model::character_offset(text, 60)), to_string(column.type), column.name);
 }
 
 void TypeGuess::observe_number(std::string_view text) {
@@ -72,7 +82,9 @@ void TypeGuess::observe_number(std::string_view text) {
   scale_ = std::max(scale_, static_cast<int>(text.size() - point) - 1);
 }
 
-void TypeGuess::observe(std::string_view text) {
+void TypeGuess::observe(std::string_view text, bool is_text) {
+  if (is_text) integer_ = decimal_ = double_ = boolean_ = false;
+  if (is_text && model::trim(text).empty()) date_ = timestamp_ = false;
   text = model::trim(text);
   if (text.empty()) return;
   empty_ = false;

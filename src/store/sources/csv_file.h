@@ -7,7 +7,7 @@
 #include "model/budget.h"
 #include "model/system.h"
 #include "model/text_stream.h"
-#include "store/csv_records.h"
+#include "store/sources/csv_records.h"
 
 namespace credence::store {
 
@@ -24,6 +24,8 @@ class CsvFile {
   // Whether the header has a space after each delimiter, so that one in a row is no part of the value.
   [[nodiscard]] bool is_padded() const { return padded_; }
 
+  // Whether lines above the header were left out without the options saying so.
+  [[nodiscard]] bool has_title() const { return has_title_; }
   [[nodiscard]] std::size_t expected_blocks() const;
   // Returns false at the end of the file.
   bool next(Block& block);
@@ -32,7 +34,7 @@ class CsvFile {
   void fill();
   bool cut(Block& block);
   void read_header(const model::CsvOptions& options);
-  [[nodiscard]] char detect_delimiter(const std::vector<std::string>& wanted) const;
+  void drop(std::size_t length);
 
   std::mutex mutex_;
   model::TextStream stream_;
@@ -42,6 +44,7 @@ class CsvFile {
   std::vector<std::string> names_;
   Location header_location_;
   bool padded_ = false;
+  bool has_title_ = false;
 };
 
 }  // namespace credence::store

@@ -28,6 +28,13 @@ struct Block {
   [[nodiscard]] Location locate(std::string_view part) const;
 };
 
+struct NotUtf8 : Error {
+  using Error::Error;
+};
+
+// Throws NotUtf8.
+void check_utf8(const Block& block);
+
 struct Field {
   std::string_view text;  // Within the block, and within the quotes if it has any.
   bool quoted = false;

@@ -12,12 +12,16 @@ namespace credence::store {
 // Returns false, and adds nothing, unless the text is exactly a value of the column's type.
 bool push_cell(std::string_view text, model::Cells& cells);
 
-Error bad_cell(std::string_view text, const Column& column, Location location);
+// The same for a value of another type that loses nothing, such as 2.0 for an integer.
+bool push_exact_conversion(std::string_view text, model::Cells& cells);
+
+std::string bad_cell_message(std::string_view text, const Column& column);
 
 // The narrowest type that holds all the cells seen, without changing any.
 class TypeGuess {
  public:
-  void observe(std::string_view text);
+  // If `is_text`, the cell can still be a date or timestamp, but nothing else.
+  void observe(std::string_view text, bool is_text = false);
   [[nodiscard]] bool is_empty() const { return empty_; }
   [[nodiscard]] Type type() const;
 

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <array>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "model/budget.h"
+#include "model/system.h"
+#include "store/sources/cell_text.h"
+#include "store/sources/csv_rows.h"
+
+namespace credence::store {
+
+// What the cells of one column show about its type and its convention (see spelling.h).
+class ColumnSurvey {
+ public:
+  // Without a type, the cells decide it.
+  ColumnSurvey(std::string name, std::optional<Type> type, std::size_t position)
+      : name_(std::move(name)),
+        declared_(type),
+        position_(position),
+        scratch_(2, model::Cells(type.value_or(Type()))) {}
+
+  void observe(RowReader& rows);
+
+  struct Reading {
+    Type type;
+    bool other_convention = false;
+    bool is_empty = false;
+    bool is_respelled = false;
+  };
+  // Throws if the column could be read in two ways. The options and the file's other columns may settle that.
+  [[nodiscard]] Reading conclude(const model::CsvOptions& options, const std::vector<ColumnSurvey>& all,
+                                 char delimiter) const;
+
+ private:
+  struct Sample {
+    std::string text;
+    Location location;
+  };
+
+  void observe_declared(std::string_view text, RowReader& rows);
+  void observe_undeclared(std::string_view text, RowReader& rows);
+  [[nodiscard]] Type type_under(std::size_t convention) const {
+    return declared_.value_or(guesses_.at(convention).type());
+  }
+  [[nodiscard]] bool fits(std::size_t convention) const;
+  [[nodiscard]] bool holds_numbers() const;
+  [[nodiscard]] std::optional<bool> proven() const;
+
+  std::string name_;
+  std::optional<Type> declared_;
+  std::size_t position_;
+  std::vector<model::Cells> scratch_;
+  std::array<TypeGuess, 2> guesses_;
+  std::array<std::optional<Sample>, 2> misfits_;  // The first cell that does not fit the declared type.
+  std::optional<Sample> two_ways_;                // The first cell that the conventions read differently.
+  bool all_standard_ = true;
+};
+
+[[noreturn]] void fail_cell(std::string_view text, const Column& column, Location location);
+
+}  // namespace credence::store

@@ -1,0 +1,133 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "store/postgres_connection.h"
+#include "store/sources/database.h"
+#include "store/sql_text.h"
+
+namespace credence::store {
+namespace {
+
+// The table that $1 names: by its whole name on the search path, or else as schema.table.
+constexpr std::string_view kNamedTable = R"((
+  SELECT c.oid FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
+  WHERE c.relkind IN ('r', 'v', 'm', 'p', 'f')
+    AND ((c.relname = $1 AND pg_table_is_visible(c.oid)) OR n.nspname || '.' || c.relname = $1)
+  ORDER BY c.relname = $1 DESC LIMIT 1))";
+
+constexpr std::string_view kShownName =
+    "CASE WHEN pg_table_is_visible(c.oid) THEN c.relname ELSE n.nspname || '.' || c.relname END";
+
+// A cell of COPY's text format.
+void unescape(std::string_view written, TextCell& cell) {
+  cell.is_null = written == "\\N";
+  cell.text.clear();
+  for (std::size_t i = 0; i < written.size() && !cell.is_null; ++i) {
+    const bool escaped = written[i] == '\\' && i + 1 < written.size();
+    const std::size_t named =
+        escaped ? std::string_view("bfnrtv").find(written[++i]) : std::string_view::npos;
+    cell.text += named == std::string_view::npos ? written[i] : std::string_view("\b\f\n\r\t\v")[named];
+  }
+}
+
+class Postgres final : public Database {
+ public:
+  Postgres(const std::string& conninfo, const model::Budget& budget) : connection_(conninfo, budget) {
+    connection_.ask("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY");
+    connection_.ask(
+        R"(SELECT set_config(name, value, true) FROM (VALUES ('client_encoding', 'UTF8'), ('DateStyle', 'ISO'),
+      ('TimeZone', 'UTC'), ('extra_float_digits', '3'), ('client_connection_check_interval', '200')) AS wanted (name, value)
+      WHERE current_setting(name, true) IS NOT NULL)");
+  }
+
+  [[nodiscard]] std::string label() const override { return connection_.label(); }
+
+  std::vector<std::string> tables() override {
+    std::vector<std::string> names;
+    for (const auto& row : connection_.ask(
+             fmt::format(R"(SELECT {} FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
+        WHERE c.relkind IN ('r', 'v', 'm', 'p', 'f') AND NOT c.relispartition AND n.nspname !~ '^(pg_|information_schema$)'
+          AND has_table_privilege(c.oid, 'SELECT') ORDER BY 1)",
+                         kShownName))) {
+      names.push_back(row[0]);
+    }
+    return names;
+  }
+
+  std::vector<std::pair<std::string, std::string>> columns(const std::string& table) override {
+    std::vector<std::pair<std::string, std::string>> all;
+    for (const auto& row : connection_.ask(fmt::format(R"(
+        SELECT attname, CASE WHEN typtype = 'd' THEN format_type(typbasetype, typtypmod) ELSE format_type(atttypid, atttypmod) END
+        FROM pg_attribute JOIN pg_type t ON t.oid = atttypid WHERE attrelid = {} AND attnum > 0 AND NOT attisdropped ORDER BY attnum)",
+                                                       kNamedTable),
+                                           {table})) {
+      all.emplace_back(row[0], row[1]);
+    }
+    return all;
+  }
+
+  std::vector<DeclaredKey> keys(const std::string& table) override {
+    return keys_from(connection_.ask(fmt::format(R"(
+      SELECT k.oid, k.contype, own.attname, {}, other.attname
+      FROM pg_constraint k CROSS JOIN unnest(k.conkey, k.confkey) WITH ORDINALITY AS part (own, other, place)
+        JOIN pg_attribute own ON (own.attrelid, own.attnum) = (k.conrelid, part.own)
+        LEFT JOIN pg_attribute other ON (other.attrelid, other.attnum) = (k.confrelid, part.other)
+        LEFT JOIN pg_class c ON c.oid = k.confrelid LEFT JOIN pg_namespace n ON n.oid = c.relnamespace
+      WHERE k.conrelid = {} AND k.contype IN ('p', 'u', 'f') ORDER BY strpos('puf', k.contype::text), k.conname, place)",
+                                                 kShownName, kNamedTable),
+                                     {table}));
+  }
+
+  void start(const std::string& table, const std::vector<std::string>& columns) override {
+    const std::vector<std::string> parts =
+        connection_
+            .ask(fmt::format("SELECT nspname, relname FROM pg_class c JOIN pg_namespace n ON n.oid = "
+                             "relnamespace WHERE c.oid = {}",
+                             kNamedTable),
+                 {table})
+            .at(0);
+    std::vector<std::string> quoted(columns.size());
+    std::ranges::transform(columns, quoted.begin(), quote_name);
+    connection_.ask(fmt::format("COPY (SELECT {} FROM {}.{}) TO STDOUT", fmt::join(quoted, ", "),
+                                quote_name(parts[0]), quote_name(parts[1])));
+  }
+
+  bool next(std::vector<TextCell>& cells) override {
+    if (!connection_.read_line(line_)) return false;
+    std::string_view rest = line_;
+    for (TextCell& cell : cells) {
+      const std::string_view written = rest.substr(0, rest.find('\t'));
+      unescape(written, cell);
+      rest.remove_prefix(std::min(written.size() + 1, rest.size()));
+    }
+    return true;
+  }
+
+ private:
+  PostgresConnection connection_;
+  std::string line_;
+};
+
+}  // namespace
+
+std::shared_ptr<Database> open_postgres(const std::string& conninfo, const model::Budget& budget) {
+  return std::make_shared<Postgres>(conninfo, budget);
+}
+
+std::pair<std::string, bool> without_password(const std::string& conninfo) {
+  std::map<std::string, std::string> settings = parse_conninfo(conninfo);
+  const bool had_one =
+      std::erase_if(settings, [](const auto& setting) { return setting.first.ends_with("password"); }) > 0;
+  std::vector<std::string> parts;
+  for (const auto& [name, value] : settings) {
+    std::string escaped;
+    for (const char c : value) escaped += c == '\'' || c == '\\' ? std::string{'\\', c} : std::string{c};
+    parts.push_back(
+        fmt::format(fmt::runtime(value.empty() || value.find(' ') != std::string::npos ? "{}='{}'" : "{}={}"),
+                    name, escaped));
+  }
+  return {fmt::format("{}", fmt::join(parts, " ")), had_one};
+}
+
+}  // namespace credence::store

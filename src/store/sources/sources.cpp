@@ -1,0 +1,143 @@
+#include "store/sources/sources.h"
+
+#include <fmt/core.h>
+
+#include "model/names.h"
+#include "model/value_text.h"
+#include "store/sources/files.h"
+
+namespace credence::store {
+namespace {
+
+using SourceKind = model::Source::Kind;
+
+// A type that holds the values of both.
+Type wider(const Type& a, const Type& b) {
+  const auto are = [&](TypeKind x, TypeKind y) {
+    return (a.kind == x && b.kind == y) || (a.kind == y && b.kind == x);
+  };
+  if (a == b) return a;
+  if (are(TypeKind::Integer, TypeKind::Double)) return {TypeKind::Double};
+  if (are(TypeKind::Date, TypeKind::Timestamp)) return {TypeKind::Timestamp};
+  if (are(TypeKind::Decimal, TypeKind::Decimal) || are(TypeKind::Decimal, TypeKind::Integer)) {
+    return {TypeKind::Decimal, model::kMaxPrecision, std::max(a.scale, b.scale)};
+  }
+  return {TypeKind::Text};
+}
+
+}  // namespace
+
+Sources::Readers& Sources::readers(model::TableId table) {
+  if (const auto found = readers_.find(table); found != readers_.end()) return found->second;
+  const model::Source source = system_->tables[table].source.value_or(model::Source());
+  const std::string address = model::expand(source.address);
+  Readers made;
+  if (source.kind == SourceKind::File) {
+    for (const std::string& path : matching_files(system_->folder, address))
+      made.push_back(file_reader(path, source.csv, around_));
+    return readers_[table] = std::move(made);
+  }
+  std::shared_ptr<Database>& database = databases_[{system_->tables[table].peer, address}];
+  if (!database) {
+    database =
+        source.kind == SourceKind::Postgres
+            ? open_postgres(address, *around_.budget)
+            : open_sqlite(address.starts_with('/') ? address : system_->folder + address, *around_.budget);
+  }
+  made.push_back(database_reader(database, source.table, *around_.budget));
+  return readers_[table] = std::move(made);
+}
+
+// A fault that has no place in the data is shown at the table's declaration.
+template <class Read>
+auto Sources::reading(model::TableId table, Read read) {
+  const auto timer = around_.budget->time(model::Stage::Load);
+  try {
+    return read(readers(table));
+  } catch (const Error& error) {
+    if (error.location() || (error.kind() != ErrorKind::Invalid && error.kind() != ErrorKind::Unreachable))
+      throw;
+    system_->tables[table]
+        .source.value_or(model::Source())
+        .address.span.fail(error.message(),
+                           error.hint().empty() ? "paths are relative to the system file" : error.hint(),
+                           error.kind());
+  }
+}
+
+const std::vector<Column>& Sources::columns(model::TableId table) {
+  const model::Table& declared = system_->tables[table];
+  if (!declared.columns.empty()) return declared.columns;
+  if (const auto found = inferred_.find(table); found != inferred_.end()) return found->second;
+  std::vector<Column> inferred = reading(table, [](const Readers& all) {
+    std::vector<Column> columns = all.front()->infer();
+    for (const auto& reader : std::span(all).subspan(1)) {
+      const std::vector<Column> more = reader->infer();
+      for (const Column& column : more) {
+        Type& type =
+            columns[position_of(column.name, model::names_of(columns), "the first of the matching files")]
+                .type;
+        type = wider(type, column.type);
+      }
+    }
+    return columns;
+  });
+  return inferred_[table] = std::move(inferred);
+}
+
+std::vector<model::Relation> Sources::load(model::TableId table, bool numbered) {
+  const model::Table& declared = system_->tables[table];
+  if (declared.source) {
+    return reading(table, [&](const Readers& all) {
+      std::vector<model::Relation> parts;
+      for (const auto& reader : all) parts.push_back(reader->load(*engine_, columns(table), numbered));
+      return parts;
+    });
+  }
+  model::Batch rows = *declared.rows;
+  if (numbered) rows.columns.emplace_back(Type{TypeKind::Integer});
+  for (std::size_t i = 0; numbered && i < rows.size; ++i)
+    rows.columns.back().push_word(static_cast<std::int64_t>(declared.row_offsets[i]));
+  return {engine_->upload(rows)};
+}
+
+model::Relation Sources::rows(model::TableId table) {
+  if (const auto found = loaded_.find(table); found != loaded_.end()) return found->second;
+  const std::vector<model::Relation> parts = load(table, false);
+  for (const model::Relation& part : parts) around_.budget->meter().counts().rows += size_of(part);
+  return loaded_[table] = model::union_all(parts);
+}
+
+std::string Sources::place_of(model::TableId table, const model::Exprs& row) {
+  if (!numbered_.contains(table)) numbered_.emplace(table, load(table, true));
+  const model::Table& declared = system_->tables[table];
+  for (std::size_t i = 0; i < numbered_.at(table).size(); ++i) {
+    model::Select first{.group_by = model::Exprs()};
+    const model::Range stored = first.add(numbered_.at(table)[i]);
+    first.where = model::same(row, stored.columns());
+    first.outputs = {model::call(model::Op::Min, {stored[row.size()]})};
+    const model::Cells found = engine_->fetch(model::relation(std::move(first))).columns.front();
+    if (found.is_null(0)) continue;
+    if (declared.source) return readers(table)[i]->place(found.words()[0]);
+    const auto offset = static_cast<std::size_t>(found.words()[0]);
+    return fmt::format("{}:{}", declared.span.document->name,
+                       model::Span{declared.span.document, offset, offset}.location().line);
+  }
+  return {};
+}
+
+std::vector<std::string> Sources::files() const {
+  std::vector<std::string> paths;
+  for (const model::Table& table : system_->tables) {
+    if (!table.source || table.source->kind == SourceKind::Postgres) continue;
+    try {
+      for (std::string& path : matching_files(system_->folder, model::expand(table.source->address)))
+        paths.push_back(std::move(path));
+    } catch (
+        const Error&) {  // NOLINT(bugprone-empty-catch): a source that names no file has none to protect.
+    }
+  }
+  return paths;
+}
+
+}  // namespace credence::store
