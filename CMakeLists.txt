@@ -40,7 +40,7 @@ endfunction()
 
 # The library's code, also linked straight into the tests, which reach below the public API.
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS src/*.cpp)
-file(GLOB command_sources CONFIGURE_DEPENDS src/cli/*.cpp)
+file(GLOB command_sources CONFIGURE_DEPENDS src/cli/*.cpp src/render/*.cpp)
 list(REMOVE_ITEM library_sources ${command_sources})
 add_library(credence_objects OBJECT ${library_sources})
 target_include_directories(credence_objects PUBLIC include src)

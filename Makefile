@@ -2,7 +2,7 @@
 JOBS ?= $(shell nproc)
 CTEST = ctest --output-on-failure --no-tests=error --parallel $(JOBS)
 
-.PHONY: build demo test bench sanitize lint format package clean configure
+.PHONY: build demo test bench sanitize fuzz lint format package clean configure
 
 build: configure
 	cmake --build build/release --target credence_command
@@ -29,6 +29,10 @@ sanitize:
 	cmake --preset sanitize --log-level=WARNING
 	cmake --build build/sanitize
 	$(CTEST) --test-dir build/sanitize
+
+fuzz:
+	scripts/setup build fuzz
+	fuzz/run $(or $(SECONDS),60)
 
 lint: configure
 	scripts/setup lint

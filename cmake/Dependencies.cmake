@@ -17,7 +17,7 @@ function(credence_find_library name header library)
   target_link_libraries(credence_${name} INTERFACE ${${upper}_LIBRARY})
 endfunction()
 
-credence_find_library(gmp gmp.h gmp)
+credence_find_library(gmp gmpxx.h gmp)
 credence_find_library(cadical cadical.hpp cadical)
 # Static, so that the copies of protobuf-c and PostgreSQL inside it stay hidden.
 credence_find_library(pg_query pg_query.h libpg_query.a)

@@ -13,6 +13,8 @@ if(CREDENCE_BUILD_COMMAND)
   file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
   set_target_properties(credence_command PROPERTIES INSTALL_RPATH "$ORIGIN/${bin_to_lib};$ORIGIN/${bin_to_lib}/credence")
   install(TARGETS credence_command)
+  install(FILES docs/credence.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+  install(FILES scripts/credence.bash DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions RENAME credence)
 endif()
 
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/credence)

@@ -12,7 +12,9 @@
 #include <vector>
 
 #include "credence/export.h"
+#include "credence/report.h"
 #include "credence/rows.h"
+#include "credence/semantics.h"
 
 namespace credence {
 
@@ -89,7 +91,41 @@ class CREDENCE_API Solutions {
   std::shared_ptr<const Storage> storage_;
 };
 
-namespace mesh {
+inline constexpr std::size_t kMostCounted = 10'000;
+inline constexpr std::size_t kSamples = 3;
+
+struct ExplainOptions {
+  /// The most derivations, and the most rows of a loss, to spell out.
+  std::size_t limit = 5;
+  std::string origin = "query";
+};
+
+struct ExportOptions {
+  enum class Format : std::uint8_t { Csv, Parquet, Sqlite };
+
+  /// By default SQLite for a path that ends in `.sqlite`, `.sqlite3` or `.db`, and otherwise CSV.
+  std::optional<Format> format;
+  bool solution = false;      ///< One solution, and not the core.
+  bool neighborhood = false;  ///< As in `SolutionOptions`.
+  bool spreadsheet = false;   ///< As in `CsvStyle`.
+};
+
+struct Exported {
+  std::vector<std::pair<std::string, std::size_t>> tables;  ///< With their numbers of rows.
+  std::size_t inserted = 0;
+  std::size_t deleted = 0;
+};
+
+enum class ProgramDialect : std::uint8_t { Clingo, Dlv };
+
+/// That `peer` trusts `neighbor` more than itself, or the same.
+struct TrustLink {
+  std::string peer;
+  std::string neighbor;
+  bool more = false;
+};
+
+namespace api {
 class Session;
 }
 
@@ -108,12 +144,36 @@ class CREDENCE_API Peer {
   [[nodiscard]] Table core(std::string_view table) const;
   [[nodiscard]] Solutions solutions(const SolutionOptions& options = {}) const;
 
+  /// How many there are, in decimal digits. Independent tangles of conflicts are counted apart, and
+  /// `options.limit` is the most solutions to count for one of them.
+  [[nodiscard]] std::string count_solutions(const SolutionOptions& options = {.limit = kMostCounted}) const;
+
+  /// How the stored rows and the neighbors' cores violate the peer's constraints.
+  [[nodiscard]] Report check(std::size_t samples = kSamples) const;
+  /// Why a row is a certain answer, a disputed one, or none. `row` holds its values as text. For an
+  /// aggregate it names a group, and the ranges may be left out.
+  [[nodiscard]] Explanation explain(std::string_view query,
+                                    const std::vector<std::optional<std::string>>& row,
+                                    const ExplainOptions& options = {}) const;
+  /// Why the peer has no solution. Nothing if it has one.
+  [[nodiscard]] std::optional<Conflict> conflict() const;
+  /// Whether the CSV files in `folder`, as `export_to` writes them, are a neighborhood solution.
+  [[nodiscard]] Verdict verify(const std::string& folder) const;
+
+  /// Writes the tables, and a list of the inserted and deleted rows, to a folder or a SQLite file.
+  Exported export_to(const std::string& path, const ExportOptions& options = {}) const;
+  /// The paper's solution program, with the rules of `query` unless that is empty. Warns where its models may
+  /// differ from the solutions.
+  [[nodiscard]] std::string program(std::string_view query = {},
+                                    ProgramDialect dialect = ProgramDialect::Clingo) const;
+
  private:
   friend class System;
-  Peer(std::shared_ptr<mesh::Session> session, std::size_t id);
+  Peer(std::shared_ptr<api::Session> session, std::size_t id, Semantics semantics);
 
-  std::shared_ptr<mesh::Session> session_;
+  std::shared_ptr<api::Session> session_;
   std::size_t id_;
+  Semantics semantics_;
 };
 
 /// A system of peers. A source is read when a question first needs it, and kept from then on.
@@ -125,15 +185,23 @@ class CREDENCE_API System {
                                     Options options = {});
 
   [[nodiscard]] std::vector<std::string> peers() const;
+  /// Those that the file defines, and does not just give an address for.
+  [[nodiscard]] std::vector<std::string> local_peers() const;
   /// Without a name, the system's only local peer.
-  [[nodiscard]] Peer peer(std::string_view name = {}) const;
+  [[nodiscard]] Peer peer(std::string_view name = {}, Semantics semantics = {}) const;
+  [[nodiscard]] std::vector<TrustLink> trust() const;
   [[nodiscard]] Statistics statistics() const;
 
  private:
-  explicit System(std::shared_ptr<mesh::Session> session);
+  explicit System(std::shared_ptr<api::Session> session);
 
-  std::shared_ptr<mesh::Session> session_;
+  std::shared_ptr<api::Session> session_;
 };
+
+/// A starting system file for some files, folders and databases (`postgres:CONNINFO`), with paths that lead
+/// there from `folder`.
+CREDENCE_API std::string draft_system(const std::vector<std::string>& inputs, const std::string& folder = ".",
+                                      const Options& options = {});
 
 /// Reads a text file, such as a query, into UTF-8 the way system files are read.
 CREDENCE_API std::string read_text(const std::string& path);

@@ -53,6 +53,12 @@ CREDENCE_API std::string to_string(const Type& type);
 /// The value as plain text, without quotes. Null is the empty string.
 CREDENCE_API std::string to_string(const Value& value);
 
+/// The value as a system file spells it: `'it''s'`, `null`, `date '2024-01-31'`.
+CREDENCE_API std::string to_constant(const Value& value);
+
+/// The value in JSON. Numbers keep every digit; dates, timestamps, NaN and infinities are strings.
+CREDENCE_API std::string to_json(const Value& value);
+
 /// `text` with control characters and bytes that are not UTF-8 written as escapes, safe for a terminal.
 CREDENCE_API std::string printable(std::string_view text);
 

@@ -9,7 +9,9 @@ namespace credence::answer {
 // What one query is decided with.
 struct Reasoner {
   Reasoner(const Context& context, ground::TraceOptions options)
-      : judge(*context.space, circuit), tracer(*context.engine, *context.tables, options, circuit, judge) {}
+      : circuit(context.space->circuit()),
+        judge(*context.space, circuit),
+        tracer(*context.engine, *context.tables, options, circuit, judge) {}
 
   repair::Circuit circuit;
   repair::Judge judge;

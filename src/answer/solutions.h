@@ -1,5 +1,6 @@
 #pragma once
 
+#include <set>
 #include <string>
 #include <vector>
 
@@ -16,5 +17,10 @@ struct ShownTable {
 
 // Up to `limit` solutions that differ on the shown tables.
 Solutions list_solutions(const Context& context, std::vector<ShownTable> shown, std::size_t limit);
+
+// How many solutions differ on the tables, in decimal digits. Throws if one factor has more than `limit`
+// ways.
+std::string count_solutions(const Context& context, const std::set<model::TableId>& tables,
+                            std::size_t limit);
 
 }  // namespace credence::answer

@@ -1,9 +1,11 @@
 #include "cli/arguments.h"
 
 #include <CLI/CLI.hpp>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include "cli/quantities.h"
+#include "cli/row_text.h"
 #include "credence/error.h"
 
 namespace credence::cli {
@@ -22,25 +24,30 @@ CLI::Option* add_text(CLI::App& app, const std::string& name, const std::string&
   return app.add_option_function<std::string>(name, read, help)->type_name(value);
 }
 
+// The choices are in the order of the enumeration's values.
+template <class Enum, class Target>
 void add_choice(CLI::App& app, const std::string& name, const std::vector<std::string>& choices,
-                const std::string& help) {
-  std::string all;
-  for (const std::string& choice : choices) all += (all.empty() ? "" : "|") + choice;
-  app.add_option(name, help)->check(CLI::IsMember(choices).description(""))->type_name(all);
+                const std::string& help, Target& target) {
+  add_text(app, name, fmt::format("{}", fmt::join(choices, "|")), help,
+           [choices, &target](const std::string& text) {
+             target = static_cast<Enum>(std::ranges::find(choices, text) - choices.begin());
+           })
+      ->check(CLI::IsMember(choices).description(""));
 }
 
-CLI::App& add_command(CLI::App& app, Arguments& arguments, Command command, const std::string& name,
-                      const std::string& summary, const std::string& example) {
+void add_count(CLI::App& app, const std::string& name, const std::string& help, Arguments& arguments) {
+  add_text(app, name, "N", help,
+           [name, &arguments](const std::string& text) { arguments.limit = parse_count(text, name); });
+}
+
+CLI::App& add_bare_command(CLI::App& app, Arguments& arguments, Command command, const std::string& name,
+                           const std::string& summary, const std::string& example) {
   CLI::App& sub = *app.add_subcommand(name, summary);
   sub.callback([&arguments, command] { arguments.command = command; });
   sub.footer("Example:\n  " + example);
-  sub.add_option("SYSTEM", arguments.system, "The system file (*.cred)")->required()->type_name("");
-  sub.add_option("--peer", arguments.peer, "The peer to ask; not needed if there is only one")
-      ->type_name("NAME");
-  add_choice(sub, "--format", {"table", "csv", "json"}, "Default: a table on a terminal, CSV in a pipe");
-  add_choice(sub, "--repair", {"null"}, "Which changes are minimal");
-  add_choice(sub, "--trust", {"hard"}, "Whether more trusted rows may ever give way");
-  add_choice(sub, "--transport", {"cores"}, "What neighbors pass on");
+  sub.add_option("--format", "Default: a table on a terminal, CSV in a pipe")
+      ->type_name("table|csv|json")
+      ->check(CLI::IsMember({"table", "csv", "json"}).description(""));
   add_text(sub, "--timeout", "TIME", "Stop after this long: seconds, or 500ms, 2m, 1h",
            [&](const std::string& text) { arguments.options.timeout = parse_duration(text); });
   add_text(sub, "--memory-limit", "SIZE", "Stop rather than use more memory than this: 500MB, 2GiB",
@@ -51,41 +58,121 @@ CLI::App& add_command(CLI::App& app, Arguments& arguments, Command command, cons
              arguments.options.threads =
                  static_cast<unsigned>(std::min(parse_count(text, "--threads"), kMost));
            });
+  return sub;
+}
+
+CLI::App& add_command(CLI::App& app, Arguments& arguments, Command command, const std::string& name,
+                      const std::string& summary, const std::string& example) {
+  CLI::App& sub = add_bare_command(app, arguments, command, name, summary, example);
+  sub.add_option("SYSTEM", arguments.system, "The system file (*.cred)")->required()->type_name("");
+  sub.add_option("--peer", arguments.peer, "The peer to ask; not needed if there is only one")
+      ->type_name("NAME");
+  add_choice<RepairKind>(sub, "--repair", {"null", "cardinality", "delta"}, "Which changes are minimal",
+                         arguments.semantics.repair);
+  add_choice<TrustKind>(sub, "--trust", {"hard", "soft"}, "Whether more trusted rows may ever give way",
+                        arguments.semantics.trust);
+  add_choice<Transport>(sub, "--transport", {"cores", "solutions", "all"}, "What neighbors pass on",
+                        arguments.semantics.transport);
   sub.add_flag("--stats", arguments.stats, "Report times and counts on standard error");
   return sub;
 }
 
-void add_query(CLI::App& app, Arguments& arguments) {
+CLI::App& with_query(CLI::App& command, Arguments& arguments) {
+  CLI::Option* text =
+      command.add_option("QUERY", arguments.query, "A SELECT in PostgreSQL's dialect, or rules")
+          ->type_name("");
+  command.add_option("--file", arguments.query_file, "Read the query from a file; - for standard input")
+      ->type_name("FILE")
+      ->excludes(text);
+  return command;
+}
+
+CLI::App& with_csv(CLI::App& command, Arguments& arguments) {
+  command.add_flag("--spreadsheet", arguments.spreadsheet,
+                   "In CSV, put ' before text that starts with = + - or @");
+  return command;
+}
+
+void add_questions(CLI::App& app, Arguments& arguments) {
   CLI::App& query =
       add_command(app, arguments, Command::Query, "query", "Print the answers that hold in every solution",
                   "credence query shop.cred 'select name from customer' --peer crm");
-  CLI::Option* text =
-      query.add_option("QUERY", arguments.query, "A SELECT in PostgreSQL's dialect, or rules")->type_name("");
-  query.add_option("--file", arguments.query_file, "Read the query from a file; - for standard input")
-      ->type_name("FILE")
-      ->excludes(text);
+  with_csv(with_query(query, arguments), arguments);
   query.add_flag_callback(
       "--possible", [&] { arguments.answers = Certainty::Possible; },
       "Print the answers that hold in at least one solution");
   query.add_flag_callback(
       "--label", [&] { arguments.answers = Certainty::Labelled; },
       "The same, with a column that says which are certain and which disputed");
+
+  CLI::App& core =
+      add_command(app, arguments, Command::Core, "core", "Print the rows that are in every solution",
+                  "credence core shop.cred --peer crm --table customer");
+  with_csv(core, arguments).add_option("--table", arguments.table, "Only this table")->type_name("NAME");
+
+  CLI::App& solutions = add_command(app, arguments, Command::Solutions, "solutions",
+                                    "List or count the ways to resolve the conflicts",
+                                    "credence solutions shop.cred --peer crm --limit 3");
+  add_count(with_csv(solutions, arguments), "--limit",
+            "List at most this many (100); count at most this many for one tangle of conflicts (10000)",
+            arguments);
+  solutions.add_flag("--neighborhood", arguments.neighborhood, "Include the neighbors' tables");
+  solutions.add_flag("--count", arguments.count, "Print only their number");
 }
 
-void add_core(CLI::App& app, Arguments& arguments) {
-  add_command(app, arguments, Command::Core, "core", "Print the rows that are in every solution",
-              "credence core shop.cred --peer crm --table customer")
-      .add_option("--table", arguments.table, "Only this table")
-      ->type_name("NAME");
+void add_reports(CLI::App& app, Arguments& arguments) {
+  CLI::App& check = add_command(app, arguments, Command::Check, "check",
+                                "Report how the data violates the constraints, for one peer or all",
+                                "credence check shop.cred");
+  add_count(check, "--limit", "Show at most this many samples for each constraint (3)", arguments);
+  check.add_flag("--graph", arguments.graph, "Print only the peers and their trust, as Graphviz DOT");
+
+  CLI::App& explain =
+      add_command(app, arguments, Command::Explain, "explain",
+                  "Say why an answer is certain, disputed or impossible, or why a peer is inconsistent",
+                  "credence explain shop.cred 'select id, city from customer' --row '104,Leeds' --peer crm");
+  add_text(with_query(explain, arguments), "--row", "VALUES", "The answer, with commas between its values",
+           [&](const std::string& text) { arguments.row = parse_row(text); });
+  add_count(explain, "--limit", "Spell out at most this many derivations and changes (5)", arguments);
+
+  add_command(app, arguments, Command::Verify, "verify",
+              "Decide whether an instance is a neighborhood solution",
+              "credence verify shop.cred --peer crm --candidate cleaned")
+      .add_option("--candidate", arguments.path,
+                  "A folder with a CSV file for each table, as export writes them")
+      ->type_name("DIR")
+      ->required();
 }
 
-void add_solutions(CLI::App& app, Arguments& arguments) {
-  CLI::App& solutions =
-      add_command(app, arguments, Command::Solutions, "solutions", "List the ways to resolve the conflicts",
-                  "credence solutions shop.cred --peer crm --limit 3");
-  add_text(solutions, "--limit", "N", "List at most this many (default: 100)",
-           [&](const std::string& text) { arguments.solutions.limit = parse_count(text, "--limit"); });
-  solutions.add_flag("--neighborhood", arguments.solutions.neighborhood, "Include the neighbors' tables");
+void add_writers(CLI::App& app, Arguments& arguments) {
+  CLI::App& exporting =
+      add_command(app, arguments, Command::Export, "export", "Write the core or one solution to files",
+                  "credence export shop.cred --peer crm --to cleaned.sqlite");
+  with_csv(exporting, arguments)
+      .add_option("--to", arguments.path, "A folder, or a file that ends in .sqlite")
+      ->type_name("PATH")
+      ->required();
+  add_choice<ExportOptions::Format>(exporting, "--as", {"csv", "parquet", "sqlite"},
+                                    "The kind of files (default: by --to)", arguments.exporting.format);
+  exporting.add_flag("--solution", arguments.exporting.solution, "One solution, and not the core");
+  exporting.add_flag("--neighborhood", arguments.neighborhood, "Include the neighbors' tables");
+
+  CLI::App& program =
+      add_command(app, arguments, Command::Program, "program", "Print the peer's solution program",
+                  "credence program shop.cred --peer crm | clingo 0");
+  add_choice<ProgramDialect>(with_query(program, arguments), "--dialect", {"clingo", "dlv"},
+                             "The solver whose syntax to use", arguments.dialect);
+}
+
+void add_init(CLI::App& app, Arguments& arguments) {
+  CLI::App& init =
+      add_bare_command(app, arguments, Command::Init, "init", "Write a starting system file for your data",
+                       "credence init crm/*.csv registry.db --to shop.cred");
+  init.add_option("FILE", arguments.inputs, "Files, folders, SQLite databases, or postgres:CONNINFO")
+      ->required()
+      ->type_name("");
+  init.add_option("--to", arguments.path, "Write it to this new file, and not to standard output")
+      ->type_name("FILE");
 }
 
 }  // namespace
@@ -108,9 +195,10 @@ std::optional<Arguments> parse_arguments(std::span<const char* const> words, std
   app.set_version_flag("--version", "credence " + std::string(version()));
   app.require_subcommand(1);
   app.footer("Run 'credence COMMAND --help' for a command's options.");
-  add_query(app, arguments);
-  add_core(app, arguments);
-  add_solutions(app, arguments);
+  add_init(app, arguments);
+  add_questions(app, arguments);
+  add_reports(app, arguments);
+  add_writers(app, arguments);
   try {
     app.parse(static_cast<int>(words.size()), words.data());
   } catch (const CLI::Success& request) {
@@ -127,7 +215,8 @@ std::optional<Arguments> parse_arguments(std::span<const char* const> words, std
                 words.size() < 2 ? "no command was given" : "unknown command '" + std::string(words[1]) + "'",
                 "see credence --help");
   }
-  if (arguments.command == Command::Query && !arguments.query && !arguments.query_file) {
+  if ((arguments.command == Command::Query || !arguments.row.empty()) && !arguments.query &&
+      !arguments.query_file) {
     throw Error(ErrorKind::Usage, "no query was given", "put it after the system file, or use --file");
   }
   return arguments;

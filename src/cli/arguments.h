@@ -9,7 +9,7 @@
 
 namespace credence::cli {
 
-enum class Command : std::uint8_t { Query, Core, Solutions };
+enum class Command : std::uint8_t { Query, Core, Solutions, Init, Check, Explain, Export, Verify, Program };
 enum class Format : std::uint8_t { Table, Csv, Json };
 
 struct Arguments {
@@ -17,13 +17,24 @@ struct Arguments {
   std::string system;
   std::string peer;
   Options options;
+  Semantics semantics;
   bool stats = false;
+  bool spreadsheet = false;
 
   std::optional<std::string> query;
   std::optional<std::string> query_file;
   Certainty answers = Certainty::Certain;
   std::optional<std::string> table;
-  SolutionOptions solutions;
+  std::optional<std::size_t> limit;
+  bool neighborhood = false;
+  bool count = false;
+
+  std::vector<std::string> inputs;
+  std::optional<std::string> path;  // To write to, or of a candidate.
+  bool graph = false;
+  std::vector<std::optional<std::string>> row;
+  ExportOptions exporting;
+  ProgramDialect dialect = ProgramDialect::Clingo;
 };
 
 // The format that the command line asks for. It is needed even if the command line is bad.

@@ -1,19 +1,18 @@
 #include "cli/commands.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
+#include <unistd.h>
+
+#include <cstdio>
+#include <filesystem>
+
+#include "render/reports.h"
 
 namespace credence::cli {
+
 namespace {
 
-void run_query(const Peer& peer, const Arguments& arguments, Format format, Printer& printer) {
-  QueryOptions options{.answers = arguments.answers, .count_disputed = format == Format::Table};
-  std::string text = arguments.query.value_or("");
-  if (arguments.query_file) {
-    options.origin = *arguments.query_file == "-" ? "/dev/stdin" : *arguments.query_file;
-    text = read_text(options.origin);
-  }
-  printer.answers(peer.query(text, options), options.answers);
-}
+constexpr int kFoundFaults = 6;
 
 void tell_statistics(const Statistics& statistics) {
   for (const auto& [name, time] : statistics.stages)
@@ -26,20 +25,156 @@ void tell_statistics(const Statistics& statistics) {
   }
 }
 
+void write_new_file(const std::string& path, const std::string& text) {
+  std::FILE* file = std::fopen(path.c_str(), "wxe");
+  const bool opened = file != nullptr;
+  const bool written = opened && std::fwrite(text.data(), 1, text.size(), file) == text.size();
+  if (opened && std::fclose(file) == 0 && written) return;
+  const int fault = errno;
+  if (opened) unlink(path.c_str());
+  throw Error(ErrorKind::Invalid,
+              fmt::format("cannot write {}: {}", path, std::generic_category().message(fault)),
+              fault == EEXIST ? "init never overwrites a file" : "");
+}
+
+class Run {
+ public:
+  Run(const Arguments& arguments, Format format, Output& output)
+      : arguments_(&arguments),
+        format_(format),
+        output_(&output),
+        printer_(make_printer(format, output, arguments.spreadsheet)) {}
+
+  void init() const {
+    const std::filesystem::path folder = std::filesystem::path(arguments_->path.value_or("")).parent_path();
+    const std::string text =
+        draft_system(arguments_->inputs, folder.empty() ? "." : folder, arguments_->options);
+    if (arguments_->path) write_new_file(*arguments_->path, text);
+    show(render::ok({{"system", text}}),
+         arguments_->path ? fmt::format("Wrote {}.\n", printable(*arguments_->path)) : text);
+  }
+
+  [[nodiscard]] int on(const System& system) const {
+    if (arguments_->command == Command::Check) return check(system);
+    const Peer peer = system.peer(arguments_->peer, arguments_->semantics);
+    switch (arguments_->command) {
+      case Command::Core:
+        printer_->tables(arguments_->table ? std::vector{peer.core(*arguments_->table)} : peer.core());
+        break;
+      case Command::Solutions: solutions(peer); break;
+      case Command::Explain: explain(peer); break;
+      case Command::Export: export_tables(peer); break;
+      case Command::Verify: return verify(peer);
+      case Command::Program: show_text("program", peer.program(query_text(), arguments_->dialect)); break;
+      default:
+        printer_->answers(peer.query(query_text(), {arguments_->answers, format_ == Format::Table, origin()}),
+                          arguments_->answers);
+    }
+    return 0;
+  }
+
+ private:
+  [[nodiscard]] std::string origin() const {
+    return arguments_->query_file == "-" ? "/dev/stdin" : arguments_->query_file.value_or("query");
+  }
+  [[nodiscard]] std::string query_text() const {
+    return arguments_->query_file ? read_text(origin()) : arguments_->query.value_or("");
+  }
+
+  // A report is text, unless JSON is asked for.
+  void show(const render::Json& json, std::string_view text) const {
+    if (format_ == Format::Json) {
+      output_->buffer() += json.text() + "\n";
+      return;
+    }
+    for (std::size_t end = 0; isatty(STDOUT_FILENO) != 0 && (end = text.find('\n')) != std::string_view::npos;
+         text.remove_prefix(end + 1)) {
+      output_->buffer() += printable(text.substr(0, end)) + "\n";
+    }
+    output_->buffer() += text;
+  }
+
+  void show_text(const std::string& member, const std::string& text) const {
+    show(render::ok({{member, text}}), text);
+  }
+
+  void solutions(const Peer& peer) const {
+    if (!arguments_->count) {
+      printer_->solutions(
+          peer.solutions({arguments_->limit.value_or(SolutionOptions().limit), arguments_->neighborhood}));
+      return;
+    }
+    const std::string count =
+        peer.count_solutions({arguments_->limit.value_or(kMostCounted), arguments_->neighborhood});
+    show(render::ok({{"count", render::Json::raw(count)}}), count + "\n");
+  }
+
+  [[nodiscard]] int check(const System& system) const {
+    if (arguments_->graph) {
+      show_text("graph", render::dot_of(system));
+      return 0;
+    }
+    std::vector<Report> reports;
+    for (const std::string& name :
+         arguments_->peer.empty() ? system.local_peers() : std::vector{arguments_->peer}) {
+      reports.push_back(system.peer(name, arguments_->semantics).check(arguments_->limit.value_or(kSamples)));
+    }
+    show(render::json_of(reports), render::text_of(reports));
+    return render::violations_in(reports) > 0 || !std::ranges::all_of(reports, &Report::consistent)
+               ? kFoundFaults
+               : 0;
+  }
+
+  void explain(const Peer& peer) const {
+    if (!arguments_->query && !arguments_->query_file) {
+      const std::optional<Conflict> conflict = peer.conflict();
+      show(render::json_of(conflict), render::text_of(conflict, peer.name()));
+      return;
+    }
+    const Explanation explanation = peer.explain(
+        query_text(), arguments_->row, {arguments_->limit.value_or(ExplainOptions().limit), origin()});
+    show(render::json_of(explanation), render::text_of(explanation, peer.name()));
+  }
+
+  void export_tables(const Peer& peer) const {
+    ExportOptions options = arguments_->exporting;
+    options.neighborhood = arguments_->neighborhood;
+    options.spreadsheet = arguments_->spreadsheet;
+    const Exported exported = peer.export_to(arguments_->path.value_or(""), options);
+    show(render::json_of(exported), render::text_of(exported));
+  }
+
+  [[nodiscard]] int verify(const Peer& peer) const {
+    const Verdict verdict = peer.verify(arguments_->path.value_or(""));
+    show(render::json_of(verdict), render::text_of(verdict, peer.name()));
+    return verdict.reason == Verdict::Reason::None ? 0 : kFoundFaults;
+  }
+
+  const Arguments* arguments_;
+  Format format_;
+  Output* output_;
+  std::unique_ptr<Printer> printer_;
+};
+
 }  // namespace
 
-void run_command(const Arguments& arguments, Format format, Printer& printer) {
-  const System system = System::open(arguments.system, arguments.options);
-  const Peer peer = system.peer(arguments.peer);
-  switch (arguments.command) {
-    case Command::Query: run_query(peer, arguments, format, printer); break;
-    case Command::Core:
-      printer.tables(arguments.table ? std::vector{peer.core(*arguments.table)} : peer.core());
-      break;
-    case Command::Solutions: printer.solutions(peer.solutions(arguments.solutions)); break;
+std::unique_ptr<Printer> make_printer(Format format, Output& output, bool spreadsheet) {
+  if (format == Format::Json) return json_printer(output);
+  return format == Format::Csv ? csv_printer(output, {spreadsheet, isatty(STDOUT_FILENO) != 0})
+                               : table_printer(output);
+}
+
+int run_command(const Arguments& arguments, Format format, Output& output) {
+  const Run run(arguments, format, output);
+  if (arguments.command == Command::Init) {
+    run.init();
+    return 0;
   }
-  printer.finish();
+  const System system = System::open(arguments.system, arguments.options);
+  const int code = run.on(system);
+  output.flush();
   if (arguments.stats) tell_statistics(system.statistics());
+  return code;
 }
 
 }  // namespace credence::cli

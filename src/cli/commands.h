@@ -1,11 +1,14 @@
 #pragma once
 
 #include "cli/arguments.h"
+#include "cli/output.h"
 #include "cli/printer.h"
 
 namespace credence::cli {
 
-// Nothing is printed until the whole result is there.
-void run_command(const Arguments& arguments, Format format, Printer& printer);
+std::unique_ptr<Printer> make_printer(Format format, Output& output, bool spreadsheet = false);
+
+// Returns the exit code. Nothing is printed until the whole result is there.
+int run_command(const Arguments& arguments, Format format, Output& output);
 
 }  // namespace credence::cli

@@ -8,25 +8,9 @@
 namespace credence::cli {
 namespace {
 
-// Quotes the text that `out` holds from `start` on, if it needs that.
-void quote_from(std::size_t start, std::string& out) {
-  const auto special = [](char c) { return c == ',' || c == '"' || c == '\n' || c == '\r'; };
-  if (out.size() > start && std::ranges::none_of(std::string_view(out).substr(start), special)) return;
-  const std::string text = out.substr(start);
-  out.resize(start);
-  out += '"';
-  for (const char c : text) out.append(c == '"' ? 2 : 1, c);
-  out += '"';
-}
-
-std::string csv_cell(std::string text) {
-  quote_from(0, text);
-  return text;
-}
-
 class CsvPrinter final : public Printer {
  public:
-  using Printer::Printer;
+  CsvPrinter(Output& output, CsvStyle style) : Printer(output), style_(style) {}
 
   void answers(const Answers& answers, Certainty /*certainty*/) override {
     if (answers.rows.columns().empty()) {
@@ -58,28 +42,32 @@ class CsvPrinter final : public Printer {
     std::string& text = out();
     if (std::exchange(started_, true)) text += '\n';
     text += header_lead;
-    const std::vector<Column>& columns = rows.columns();
-    for (const Column& column : columns) text += csv_cell(column.name) + ",";
-    text.back() = '\n';
+    append_csv_header(rows, style_, text);
+    text += '\n';
     for (std::size_t row = 0; row < rows.size(); ++row) {
       const std::size_t line_start = text.size();
       text += row_lead;
-      for (std::size_t i = 0; i < columns.size(); ++i) {
-        if (i > 0) text += ',';
-        const std::size_t start = text.size();
-        if (rows.append_text(row, i, text) && columns[i].type.kind == TypeKind::Text) quote_from(start, text);
-      }
+      append_csv_row(rows, row, style_, text);
       // A lone null would be an empty line, which readers skip.
       text += text.size() == line_start ? "\"\"\n" : "\n";
       row_done();
     }
   }
 
+  [[nodiscard]] std::string csv_cell(std::string_view text) const {
+    std::string cell;
+    append_csv_text(text, style_, cell);
+    return cell;
+  }
+
+  CsvStyle style_;
   bool started_ = false;
 };
 
 }  // namespace
 
-std::unique_ptr<Printer> csv_printer(Output& output) { return std::make_unique<CsvPrinter>(output); }
+std::unique_ptr<Printer> csv_printer(Output& output, CsvStyle style) {
+  return std::make_unique<CsvPrinter>(output, style);
+}
 
 }  // namespace credence::cli

@@ -1,28 +1,12 @@
 // Results as one JSON object. Rows are written as they are read, and numbers keep every digit.
 
-#include <fmt/core.h>
-#include <nlohmann/json.hpp>
+#include <fmt/format.h>
 
 #include "cli/printer.h"
+#include "render/json.h"
 
 namespace credence::cli {
 namespace {
-
-std::string json_text(const std::string& text) {
-  return nlohmann::json(text).dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
-}
-
-std::string_view status_of(ErrorKind kind) {
-  switch (kind) {
-    case ErrorKind::Inconsistent: return "inconsistent";
-    case ErrorKind::Limit: return "limit";
-    case ErrorKind::Unreachable: return "unreachable";
-    case ErrorKind::Cancelled: return "interrupted";
-    case ErrorKind::Invalid:
-    case ErrorKind::Usage: break;
-  }
-  return "error";
-}
 
 class JsonPrinter final : public Printer {
  public:
@@ -31,7 +15,7 @@ class JsonPrinter final : public Printer {
   void answers(const Answers& answers, Certainty /*certainty*/) override {
     out() += R"({"status": "ok", "columns": )";
     const std::vector<Column>& columns = answers.rows.columns();
-    list('[', columns.size(), [&](std::size_t i) { out() += json_text(columns[i].name); });
+    list('[', columns.size(), [&](std::size_t i) { out() += to_json(columns[i].name); });
     out() += R"(, "rows": )";
     rows(answers.rows);
     out() += "}\n";
@@ -49,16 +33,7 @@ class JsonPrinter final : public Printer {
     out() += fmt::format(", \"complete\": {}}}\n", solutions.complete());
   }
 
-  void failure(const Error& error) override {
-    out() +=
-        fmt::format(R"({{"status": "{}", "message": {})", status_of(error.kind()), json_text(error.what()));
-    if (const std::optional<Location>& at = error.location()) {
-      out() +=
-          fmt::format(R"(, "file": {}, "line": {}, "column": {})", json_text(at->file), at->line, at->column);
-    }
-    if (!error.hint().empty()) out() += R"(, "hint": )" + json_text(error.hint());
-    out() += "}\n";
-  }
+  void failure(const Error& error) override { out() += render::json_of(error).text() + "\n"; }
 
  private:
   template <class Write>
@@ -71,35 +46,19 @@ class JsonPrinter final : public Printer {
     out() += open == '[' ? ']' : '}';
   }
 
-  void value(const Rows& rows, std::size_t row, std::size_t column) {
-    text_.clear();
-    if (!rows.append_text(row, column, text_)) {
-      out() += "null";
-      return;
-    }
-    const TypeKind kind = rows.columns()[column].type.kind;
-    // JSON has no NaN or Infinity, so those go as text.
-    const bool finite_double = kind == TypeKind::Double && text_.back() <= '9';
-    const bool bare =
-        finite_double || kind == TypeKind::Integer || kind == TypeKind::Decimal || kind == TypeKind::Boolean;
-    out() += bare ? text_ : json_text(text_);
-  }
-
   void rows(const Rows& rows) {
     list('[', rows.size(), [&](std::size_t row) {
-      list('[', rows.columns().size(), [&](std::size_t column) { value(rows, row, column); });
+      render::append_json_row(rows, row, out());
       row_done();
     });
   }
 
   void by_name(const std::vector<Table>& tables) {
     list('{', tables.size(), [&](std::size_t i) {
-      out() += json_text(tables[i].name) + ": ";
+      out() += to_json(tables[i].name) + ": ";
       rows(tables[i].rows);
     });
   }
-
-  std::string text_;
 };
 
 }  // namespace

@@ -37,11 +37,6 @@ int exit_code(ErrorKind kind) {
   return kKilledBySignal + received_signal;
 }
 
-std::unique_ptr<Printer> make_printer(Format format, Output& output) {
-  if (format == Format::Json) return json_printer(output);
-  return format == Format::Csv ? csv_printer(output) : table_printer(output);
-}
-
 int report(const Error& error, Printer& printer, Output& output) {
   tell(std::string("error: ") + error.what());
   if (output.abandon()) {
@@ -58,16 +53,17 @@ int run(std::span<const char* const> words) {
   Output output(interrupted);
   const std::unique_ptr<Printer> printer = make_printer(format, output);
   try {
+    int code = 0;
     if (std::optional<Arguments> arguments = parse_arguments(words, output.buffer())) {
       arguments->options.cancel = &interrupted;
       arguments->options.on_warning = [](const std::string& warning) {
         tell("warning: " + printable(warning));
       };
       arguments->options.on_progress = show_progress;
-      run_command(*arguments, format, *printer);
+      code = run_command(*arguments, format, output);
     }
     output.flush();
-    return 0;
+    return code;
   } catch (const Error& error) {
     // A signal also breaks a blocked read, which then looks like a fault of the file.
     const bool disguised = interrupted && error.kind() != ErrorKind::Cancelled;

@@ -5,6 +5,7 @@
 
 #include "cli/arguments.h"
 #include "cli/output.h"
+#include "credence/csv.h"
 #include "credence/error.h"
 
 namespace credence::cli {
@@ -21,8 +22,6 @@ class Printer {
   // What standard output shows of a failure. Standard error always gets the diagnostic.
   virtual void failure(const Error& /*error*/) {}
 
-  void finish() const { output_->flush(); }
-
  protected:
   [[nodiscard]] std::string& out() const { return output_->buffer(); }
   void row_done() const { output_->row_done(); }
@@ -32,7 +31,7 @@ class Printer {
 };
 
 std::unique_ptr<Printer> table_printer(Output& output);
-std::unique_ptr<Printer> csv_printer(Output& output);
+std::unique_ptr<Printer> csv_printer(Output& output, CsvStyle style);
 std::unique_ptr<Printer> json_printer(Output& output);
 
 }  // namespace credence::cli

@@ -5,13 +5,12 @@
 #include <algorithm>
 
 #include "cli/printer.h"
+#include "render/words.h"
 
 namespace credence::cli {
 namespace {
 
-std::string counted(std::size_t count, std::string_view noun) {
-  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
-}
+using render::counted;
 
 bool is_number(const Type& type) {
   return type.kind == TypeKind::Integer || type.kind == TypeKind::Double || type.kind == TypeKind::Decimal;

@@ -9,5 +9,7 @@ void apply_import(Workspace& workspace, const Import& import);
 
 // Fills each table's spare rows: all that a repair may insert.
 void compute_bound(Workspace& workspace, const Implications& implications);
+// Under all its implications.
+void compute_bound(Workspace& workspace);
 
 }  // namespace credence::ground

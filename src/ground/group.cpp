@@ -34,58 +34,57 @@ void number_rows(store::Engine& engine, WorkTable& table, repair::Problem& probl
 
 RepairedTable conclude(store::Engine& engine, const WorkTable& table,
                        std::span<const repair::Literal> literals, std::size_t first_row) {
-  RepairedTable repaired = RepairedTable::unchanged(table.surely_present());
-  model::Batch possible(std::vector(2, Type{TypeKind::Integer}));
-  for (std::size_t i = 0; i < literals.size(); ++i) {
-    if (literals[i] == repair::kFalse) continue;
-    possible.columns[0].push_word(static_cast<std::int64_t>(first_row + i));
-    possible.columns[1].push_word(literals[i]);
-    ++possible.size;
-    if (literals[i] != repair::kTrue) repaired.disputed.push_back(literals[i]);
-  }
-  if (possible.size == 0) return repaired;
-  model::Select touched;
-  const model::Range row = touched.add(table.numbered);
-  const model::Range literal = touched.add(engine.upload(possible));
-  touched.where = {model::call(model::Op::Equal, {row[table.types.size()], literal[0]})};
-  touched.outputs = row.columns(table.types.size());
-  touched.outputs.push_back(literal[1]);
-  const Relation stored = engine.store(model::relation(std::move(touched)));
-  repaired.possible = model::union_all({repaired.possible, stored});
-  repaired.settled = model::union_all(
-      {repaired.settled, without_literal(where_literal(stored, model::Op::Equal, repair::kTrue))});
-  return repaired;
+  return RepairedTable::unchanged(table.surely_present()).with(engine, table.numbered, literals, first_row);
 }
 
-std::optional<RepairedTables> repair_in_engine(Workspace workspace, const Shapes& shapes,
-                                               repair::Space& space) {
-  store::Engine& engine = *workspace.engine;
-  for (const Import& import : shapes.imports) apply_import(workspace, import);
-  compute_bound(workspace, shapes.general);
-  Grounders grounders;
-  for (const auto& [key, values] : shapes.agreements)
-    grounders.push_back(agreement_grounder(workspace, key, values));
-  for (const Implications* list : {&shapes.general, &shapes.watched}) {
-    for (const model::Implication* each : *list)
-      grounders.push_back(std::make_unique<RuleGrounder>(workspace, *each, list == &shapes.watched));
+repair::Problem ground_in_engine(Workspace& workspace, std::span<const Shapes> all, bool whole_bound) {
+  Implications general;
+  for (const Shapes& shapes : all) {
+    for (const Import& import : shapes.imports) apply_import(workspace, import);
+    general.insert(general.end(), shapes.general.begin(), shapes.general.end());
   }
+  compute_bound(workspace, general);
+
+  Grounders grounders;
+  std::vector<model::ConstraintId> origins;
+  for (const Shapes& shapes : all) {
+    for (const auto& [key, values] : shapes.agreements)
+      grounders.push_back(agreement_grounder(workspace, key, values));
+    for (const Implications* list : {&shapes.general, &shapes.watched}) {
+      for (const model::Implication* each : *list)
+        grounders.push_back(std::make_unique<RuleGrounder>(workspace, *each, list == &shapes.watched));
+    }
+    origins.resize(grounders.size(), shapes.origin);
+  }
+  if (whole_bound) touch_everything(workspace);
   touch_until_closed(grounders, [&] { touch_everything(workspace); });
 
   repair::Problem problem;
   for (auto& [id, table] : workspace.tables) {
-    number_rows(engine, table, problem);
-    emit_says_less(engine, table, problem);
+    number_rows(*workspace.engine, table, problem);
+    if (workspace.repair != RepairKind::Delta) emit_says_less(*workspace.engine, table, problem);
+    workspace.annotate(id, problem);
   }
-  for (const auto& grounder : grounders) grounder->emit(problem);
+  for (std::size_t i = 0; i < grounders.size(); ++i) {
+    const std::size_t before = problem.instances.size();
+    grounders[i]->emit(problem);
+    for (repair::Instance& instance : std::span(problem.instances).subspan(before))
+      instance.origin = static_cast<repair::Index>(origins[i]);
+  }
+  return problem;
+}
+
+std::optional<RepairedTables> solve(const Workspace& workspace, repair::Problem problem,
+                                    repair::Space& space) {
   const std::optional<std::vector<repair::Literal>> literals = space.add(std::move(problem));
   if (!literals) return std::nullopt;
-
   RepairedTables repaired;
   std::size_t first_row = 0;
   for (const auto& [id, table] : workspace.tables) {
     if (!table.changeable) continue;
     const std::size_t count = table.deletable.size() + table.insertable.size();
-    repaired[id] = conclude(engine, table, std::span(*literals).subspan(first_row, count), first_row);
+    repaired[id] =
+        conclude(*workspace.engine, table, std::span(*literals).subspan(first_row, count), first_row);
     first_row += count;
   }
   return repaired;
@@ -93,19 +92,33 @@ std::optional<RepairedTables> repair_in_engine(Workspace workspace, const Shapes
 
 }  // namespace
 
-std::optional<RepairedTables> repair_group(Workspace workspace, Implications implications,
-                                           repair::Space& space) {
+repair::Problem ground_by_constraint(Workspace& workspace, bool whole_bound) {
+  std::vector<Shapes> all;
+  for (const auto& [origin, implication] : workspace.implications) {
+    if (all.empty() || all.back().origin != origin) all.push_back({.origin = origin});
+    all.back().general.push_back(implication);
+  }
+  std::ranges::for_each(all, find_agreements);
+  return ground_in_engine(workspace, all, whole_bound);
+}
+
+std::optional<RepairedTables> repair_group(Workspace workspace, repair::Space& space) {
   const auto timer = space.budget().time(model::Stage::Ground);
-  Shapes shapes{.general = implications};
-  find_imports(shapes, [&](model::TableId table) { return workspace.tables.at(table).changeable; });
+  if (workspace.needs_callers) return solve(workspace, ground_by_constraint(workspace, true), space);
+
+  Shapes shapes;
+  for (const auto& [origin, implication] : workspace.implications) shapes.general.push_back(implication);
+  const bool in_memory = workspace.engine->is_resident() && !workspace.uses_domain() &&
+                         std::ranges::all_of(shapes.general, memory::can_ground);
+  find_imports(
+      shapes, [&](model::TableId table) { return workspace.tables.at(table).changeable; },
+      !workspace.uses_domain());
   find_agreements(shapes);
   // Those that need witnesses go last, when most deletions are known, so that they seldom need a second pass.
   std::ranges::partition(shapes.general,
                          [](const model::Implication* each) { return each->frontier().empty(); });
-  if (workspace.engine->is_resident() && std::ranges::all_of(implications, memory::can_ground)) {
-    return memory::repair_group(workspace, shapes, space);
-  }
-  return repair_in_engine(std::move(workspace), shapes, space);
+  if (in_memory) return memory::repair_group(workspace, shapes, space);
+  return solve(workspace, ground_in_engine(workspace, {&shapes, 1}, false), space);
 }
 
 }  // namespace credence::ground

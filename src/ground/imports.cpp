@@ -50,7 +50,7 @@ bool is_only_imported(const model::Atom& target, const model::Implication& own,
 
 }  // namespace
 
-void find_imports(Shapes& shapes, const IsChangeable& is_changeable) {
+void find_imports(Shapes& shapes, const IsChangeable& is_changeable, bool with_nulls) {
   std::erase_if(shapes.general, [&](const model::Implication* implication) {
     const model::Conjunction* disjunct = imported_by(*implication, is_changeable);
     if (disjunct == nullptr || implication->variables.size() > implication->universals) return false;
@@ -58,6 +58,7 @@ void find_imports(Shapes& shapes, const IsChangeable& is_changeable) {
     shapes.watched.push_back(implication);
     return true;
   });
+  if (!with_nulls) return;
   const Implications open = shapes.general;
   std::erase_if(shapes.general, [&](const model::Implication* implication) {
     const model::Conjunction* disjunct = imported_by(*implication, is_changeable);

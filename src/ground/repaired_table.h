@@ -1,11 +1,13 @@
 #pragma once
 
+#include <functional>
 #include <map>
 #include <vector>
 
 #include "model/algebra.h"
 #include "model/batch.h"
 #include "repair/circuit.h"
+#include "store/engine.h"
 
 namespace credence::ground {
 
@@ -24,7 +26,16 @@ struct RepairedTable {
 
   // For a table that no repair changes.
   static RepairedTable unchanged(const model::Relation& rows);
-  // The same, each row once.
+  // With more rows: those of `numbered`, whose last column counts from `first`, each under its literal.
+  [[nodiscard]] RepairedTable with(store::Engine& engine, const model::Relation& numbered,
+                                   std::span<const repair::Literal> literals, std::size_t first) const;
+  // The rows whose literal `holds`, without it. One may be there twice.
+  [[nodiscard]] model::Relation rows_where(store::Engine& engine,
+                                           const std::function<bool(repair::Literal)>& holds) const;
+  // For each row of `numbered` that may be present: its number, which is its last column, and its literal.
+  [[nodiscard]] std::vector<std::pair<repair::Index, repair::Literal>> literals_of(
+      store::Engine& engine, const model::Relation& numbered) const;
+  // The same table, each row once.
   [[nodiscard]] RepairedTable as_set() const;
 };
 

@@ -88,25 +88,16 @@ std::size_t RuleGrounder::progress() const {
 void RuleGrounder::find_open_matches() {
   const std::vector<model::Atom>& atoms = implication_->antecedent.atoms;
   std::vector<model::Range> ranges;
-  model::Matching matching =
-      unexcused_matches(*implication_, views(*workspace_, atoms, &WorkTable::maybe_present), &ranges);
-  const Relation all_demands = model::distinct(matching.select(matching.values(frontier_)));
-  for (const model::Conjunction* disjunct : disjuncts_) {
-    const std::vector<Relation> sure = views(*workspace_, disjunct->atoms, &WorkTable::surely_present);
-    if (sure.size() == 1 && disjunct->tests.empty() && implication_->can_insert(*disjunct)) {
-      matching.exclude(disjunct->atoms.front(), sure.front());
-      continue;
-    }
-    model::Matching met(implication_->variables);
-    met.bind(frontier_, all_demands);
-    met.match(*disjunct, sure);
-    matching.exclude(frontier_, met.select(met.values(frontier_)));
-  }
+  const model::Matching matching = unmet_matches(
+      *implication_, views(*workspace_, atoms, &WorkTable::maybe_present),
+      [&](model::TableId table) { return workspace_->tables.at(table).surely_present(); }, ranges);
   model::Exprs outputs = matching.values(frontier_);
   for (std::size_t i = 0; i < atoms.size(); ++i) {
     if ((*workspace_)[atoms[i]].changeable) outputs = model::concat(std::move(outputs), ranges[i].columns());
   }
-  open_ = workspace_->engine->keep(model::distinct(matching.select(std::move(outputs))));
+  const Relation open = matching.select(std::move(outputs));
+  if (atoms.size() > 1) check_size(*workspace_, open);
+  open_ = workspace_->engine->keep(model::distinct(open));
 }
 
 Relation RuleGrounder::demands() const {

@@ -32,6 +32,8 @@ struct Key {
 using Values = std::map<Columns, Columns>;
 
 struct Shapes {
+  model::ConstraintId origin = 0;  // If all are of one constraint, and that matters.
+
   // Their outcome is the same in every solution. In the order in which to carry them out.
   std::vector<Import> imports;
   // Imports that hold once carried out, but whose rows a repair could want to delete.
@@ -42,7 +44,7 @@ struct Shapes {
 };
 
 // imports.cpp, agreement_shape.cpp: each takes what it recognises out of `shapes.general`.
-void find_imports(Shapes& shapes, const std::function<bool(model::TableId)>& is_changeable);
+void find_imports(Shapes& shapes, const std::function<bool(model::TableId)>& is_changeable, bool with_nulls);
 void find_agreements(Shapes& shapes);
 
 }  // namespace credence::ground

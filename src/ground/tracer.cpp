@@ -5,6 +5,7 @@
 #include "ground/tracer.h"
 
 #include <algorithm>
+#include <numeric>
 #include <utility>
 
 #include "credence/error.h"
@@ -36,6 +37,17 @@ Expr Traced::is_settled(const model::Range& range) const {
   Exprs each = literals_in(range);
   for (Expr& literal : each) literal = call(Op::Equal, {literal, integer(repair::kTrue)});
   return model::all_of(std::move(each));
+}
+
+Tracer::Tracer(store::Engine& engine, const RepairedTables& tables, TraceOptions options,
+               repair::Circuit& circuit, repair::Judge& judge)
+    : engine_(&engine),
+      tables_(&tables),
+      options_(options),
+      circuit_(&circuit),
+      judge_(&judge),
+      gates_(circuit.gates()) {
+  std::iota(gates_.begin(), gates_.end(), repair::kFirstGate);  // Those that the tables' rows have.
 }
 
 RepairedTable Tracer::table(model::TableId id) const {

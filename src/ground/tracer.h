@@ -33,8 +33,7 @@ struct TraceOptions {
 class Tracer {
  public:
   Tracer(store::Engine& engine, const RepairedTables& tables, TraceOptions options, repair::Circuit& circuit,
-         repair::Judge& judge)
-      : engine_(&engine), tables_(&tables), options_(options), circuit_(&circuit), judge_(&judge) {}
+         repair::Judge& judge);
 
   Traced trace(const model::Relation& rows) { return trace(rows, nullptr); }
   // The distinct rows, each with exactly one literal: that some derivation of it holds.

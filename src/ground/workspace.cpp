@@ -1,6 +1,49 @@
 #include "ground/workspace.h"
 
+#include <fmt/format.h>
+
+#include <algorithm>
+
 namespace credence::ground {
+
+bool Workspace::uses_domain() const {
+  return repair == RepairKind::Delta && std::ranges::any_of(implications, [](const auto& each) {
+           return each.second->variables.size() > each.second->universals;
+         });
+}
+
+std::size_t Workspace::size_limit() const {
+  constexpr std::size_t kForEachRow = 10;
+  std::size_t limit = uses_domain() ? 1'000'000 : 10'000'000;
+  for (const auto& [id, table] : tables) limit += kForEachRow * model::stored_rows(table.instance);
+  return limit;
+}
+
+void Workspace::annotate(model::TableId table, repair::Problem& problem) const {
+  constexpr repair::Cost kDearerThanAllOthers = repair::Cost{1} << 32U;
+  const bool counts = repair == RepairKind::Cardinality;
+  if (counts || std::ranges::any_of(tables, [](const auto& each) { return each.second.trusted; })) {
+    problem.costs.resize(problem.rows(),
+                         (counts ? 1 : 0) + (tables.at(table).trusted ? kDearerThanAllOthers : 0));
+  }
+  if (needs_callers) {
+    problem.tables.resize(problem.rows(), static_cast<repair::Index>(table));
+    problem.may_change = may_change;
+  }
+  if (repair == RepairKind::Delta) problem.says_less.clear();
+}
+
+void fail_too_large(std::size_t limit) {
+  throw Error(ErrorKind::Limit,
+              fmt::format("the bound or the matches of one constraint grow past {} rows", limit),
+              "look for a constraint whose atoms share no variable; under --repair delta, each existential "
+              "variable multiplies the rows by the number of values");
+}
+
+void check_size(const Workspace& workspace, const model::Relation& matches) {
+  const std::size_t limit = workspace.size_limit();
+  if (workspace.engine->count(model::at_most(matches, limit + 1)) > limit) fail_too_large(limit);
+}
 
 model::Matching unexcused_matches(const model::Implication& implication,
                                   const std::vector<model::Relation>& rows,
@@ -14,6 +57,27 @@ model::Matching unexcused_matches(const model::Implication& implication,
     model::Exprs tests;
     for (const model::Test& test : disjunct.tests) tests.push_back(matching.holds(test));
     matching.require(model::call(Op::Not, {model::call(Op::IsTrue, {model::all_of(std::move(tests))})}));
+  }
+  return matching;
+}
+
+model::Matching unmet_matches(const model::Implication& implication, const std::vector<model::Relation>& rows,
+                              const std::function<model::Relation(model::TableId)>& witnesses,
+                              std::vector<model::Range>& ranges) {
+  model::Matching matching = unexcused_matches(implication, rows, &ranges);
+  const std::vector<model::VariableId> frontier = implication.frontier();
+  const model::Relation demands = model::distinct(matching.select(matching.values(frontier)));
+  for (const model::Conjunction& disjunct : implication.disjuncts) {
+    std::vector<model::Relation> offered;
+    for (const model::Atom& atom : disjunct.atoms) offered.push_back(witnesses(atom.table));
+    if (offered.size() == 1 && disjunct.tests.empty() && implication.can_insert(disjunct)) {
+      matching.exclude(disjunct.atoms.front(), offered.front());
+    } else if (!offered.empty()) {
+      model::Matching met(implication.variables);
+      met.bind(frontier, demands);
+      met.match(disjunct, offered);
+      matching.exclude(frontier, met.select(met.values(frontier)));
+    }
   }
   return matching;
 }

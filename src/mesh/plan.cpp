@@ -12,7 +12,7 @@ namespace {
 // A depth-first walk over needs. Groups stand for them: a table needs what its group does.
 class CycleSearch {
  public:
-  CycleSearch(const model::System& system, const Plan& plan) : system_(&system), plan_(&plan) {}
+  CycleSearch(const model::System& system, Plan& plan) : system_(&system), plan_(&plan) {}
 
   void need_consistency(model::PeerId peer) {
     for (const GroupId group : plan_->groups_of(peer)) {
@@ -70,47 +70,74 @@ class CycleSearch {
   }
 
   const model::System* system_;
-  const Plan* plan_;
+  Plan* plan_;
   std::vector<Step> path_;
   std::set<GroupId> done_;
 };
 
 }  // namespace
 
-Plan::Plan(const model::System& system) : system_(&system), groups_of_(system.peers.size()) {
-  for (model::PeerId peer = 0; peer < system.peers.size(); ++peer) add_groups(peer);
+std::vector<model::ConstraintId> Plan::constraints_for(model::PeerId peer) const {
+  std::vector<model::ConstraintId> constraints = system_->peers[peer].constraints;
+  std::set<model::PeerId> reached{peer};
+  for (std::size_t i = 0; semantics_.transport == Transport::All && i < constraints.size(); ++i) {
+    for (const model::TableId table : system_->constraints[constraints[i]].tables()) {
+      const model::PeerId owner = system_->tables[table].peer;
+      const std::vector<model::ConstraintId>& more = system_->peers[owner].constraints;
+      if (reached.insert(owner).second) constraints.insert(constraints.end(), more.begin(), more.end());
+    }
+  }
+  return constraints;
 }
 
-void Plan::add_groups(model::PeerId peer) {
-  const std::vector<model::ConstraintId>& constraints = system_->peers[peer].constraints;
+std::span<const GroupId> Plan::groups_of(model::PeerId peer) {
+  if (!groups_of_.try_emplace(peer).second) return groups_of_[peer];
+  const std::vector<model::ConstraintId> constraints = constraints_for(peer);
+  // A table that no constraint may change has no change that is called for, whoever else trusts it the same.
+  std::set<model::TableId> changeable;
+  for (const model::ConstraintId id : constraints) {
+    for (const model::TableId table : system_->constraints[id].tables()) {
+      if (system_->is_changeable(system_->constraints[id].peer, table)) changeable.insert(table);
+    }
+  }
+
+  const bool is_one = semantics_.repair == RepairKind::Delta || semantics_.trust == TrustKind::Soft ||
+                      semantics_.transport == Transport::Solutions;
   repair::Partition linked(constraints.size());
   std::map<model::TableId, repair::Index> first_user;
   for (repair::Index i = 0; i < constraints.size(); ++i) {
+    if (is_one) linked.join(0, i);
     for (const model::TableId table : system_->constraints[constraints[i]].tables()) {
-      if (system_->is_changeable(peer, table)) linked.join(i, first_user.try_emplace(table, i).first->second);
+      if (changeable.contains(table)) linked.join(i, first_user.try_emplace(table, i).first->second);
     }
   }
+
   std::map<repair::Index, Group> by_root;
   for (repair::Index i = 0; i < constraints.size(); ++i) {
     Group& group = by_root.try_emplace(linked.find(i), Group{.peer = peer}).first->second;
     group.constraints.push_back(constraints[i]);
-    for (const model::TableId table : system_->constraints[constraints[i]].tables())
+    for (const model::TableId table : system_->constraints[constraints[i]].tables()) {
       group.tables.insert(table);
+      if (changeable.contains(table)) group.changeable.insert(table);
+    }
   }
   for (auto& [root, group] : by_root) {
-    group.can_fail = can_fail(group);
-    for (const model::TableId table : group.tables) {
-      if (system_->is_changeable(peer, table)) group_of_[{peer, table}] = groups_.size();
-    }
-    groups_of_[peer].push_back(groups_.size());
-    groups_.push_back(std::move(group));
+    group.can_fail = is_one || semantics_.transport == Transport::All || can_fail(group);
+    add_group(std::move(group));
   }
+  return groups_of_[peer];
+}
+
+void Plan::add_group(Group group) {
+  for (const model::TableId table : group.changeable) group_of_[{group.peer, table}] = groups_.size();
+  groups_of_[group.peer].push_back(groups_.size());
+  groups_.push_back(std::move(group));
 }
 
 // Emptying the changeable tables satisfies constraints of the first kind; the whole bound, those of the
 // second.
 bool Plan::can_fail(const Group& group) const {
-  const auto changeable = [&](model::TableId table) { return system_->is_changeable(group.peer, table); };
+  const auto changeable = [&](model::TableId table) { return group.changeable.contains(table); };
   const auto can_delete = [&](model::ConstraintId id) {
     return std::ranges::any_of(system_->constraints[id].antecedent, changeable);
   };
@@ -124,12 +151,14 @@ bool Plan::can_fail(const Group& group) const {
          !std::ranges::all_of(group.constraints, can_insert);
 }
 
-std::optional<GroupId> Plan::group_of(model::PeerId peer, model::TableId table) const {
+std::optional<GroupId> Plan::group_of(model::PeerId peer, model::TableId table) {
+  groups_of(peer);
   const auto found = group_of_.find({peer, table});
   return found == group_of_.end() ? std::nullopt : std::optional(found->second);
 }
 
-void Plan::check_cycles(model::PeerId peer, const std::set<model::TableId>& tables) const {
+void Plan::check_cycles(model::PeerId peer, const std::set<model::TableId>& tables) {
+  if (semantics_.transport == Transport::All) return;
   CycleSearch search(*system_, *this);
   for (const model::TableId table : tables) search.need_table(peer, table);
   search.need_consistency(peer);

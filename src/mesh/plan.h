@@ -1,46 +1,51 @@
 #pragma once
 
+#include <deque>
 #include <map>
 #include <optional>
 #include <set>
 #include <span>
 #include <vector>
 
+#include "credence/semantics.h"
 #include "model/system.h"
 
 namespace credence::mesh {
 
 using GroupId = std::size_t;
 
-// Constraints of one peer that are linked by the changeable tables they share.
+// Constraints that a peer repairs together, since they are linked by the changeable tables they share.
 struct Group {
   model::PeerId peer = 0;
   std::vector<model::ConstraintId> constraints;
   std::set<model::TableId> tables;
+  std::set<model::TableId> changeable;
   bool can_fail = false;
 };
 
 // What each table and each peer's consistency need. It follows from the declarations alone.
 class Plan {
  public:
-  explicit Plan(const model::System& system);
+  Plan(const model::System& system, Semantics semantics) : system_(&system), semantics_(semantics) {}
 
   [[nodiscard]] const Group& group(GroupId id) const { return groups_[id]; }
-  [[nodiscard]] std::span<const GroupId> groups_of(model::PeerId peer) const { return groups_of_[peer]; }
-  // The group in which the peer may change the table, if there is one.
-  [[nodiscard]] std::optional<GroupId> group_of(model::PeerId peer, model::TableId table) const;
+  std::span<const GroupId> groups_of(model::PeerId peer);
+  // The group that decides the table as the peer sees it, if there is one.
+  std::optional<GroupId> group_of(model::PeerId peer, model::TableId table);
 
   // Throws if the peer's consistency, or one of these tables as the peer sees it, needs something that needs
   // itself.
-  void check_cycles(model::PeerId peer, const std::set<model::TableId>& tables) const;
+  void check_cycles(model::PeerId peer, const std::set<model::TableId>& tables);
 
  private:
-  void add_groups(model::PeerId peer);
+  [[nodiscard]] std::vector<model::ConstraintId> constraints_for(model::PeerId peer) const;
   [[nodiscard]] bool can_fail(const Group& group) const;
+  void add_group(Group group);
 
   const model::System* system_;
-  std::vector<Group> groups_;
-  std::vector<std::vector<GroupId>> groups_of_;
+  Semantics semantics_;
+  std::deque<Group> groups_;
+  std::map<model::PeerId, std::vector<GroupId>> groups_of_;
   std::map<std::pair<model::PeerId, model::TableId>, GroupId> group_of_;
 };
 

@@ -204,6 +204,17 @@ std::size_t width_of(const Relation& rows) {
                     rows->form);
 }
 
+std::size_t stored_rows(const Relation& rows) {
+  if (const auto* table = std::get_if<Stored>(&rows->form)) return (*table)->size;
+  std::size_t count = 0;
+  if (const auto* all = std::get_if<UnionAll>(&rows->form)) {
+    for (const Relation& part : all->parts) count += stored_rows(part);
+  } else if (const auto* select = std::get_if<Select>(&rows->form)) {
+    for (const Range& range : select->from) count = std::max(count, stored_rows(range.relation));
+  }
+  return count;
+}
+
 bool known_empty(const Relation& rows) {
   if (const auto* table = std::get_if<Stored>(&rows->form)) return (*table)->size == 0;
   const auto* select = std::get_if<Select>(&rows->form);

@@ -239,6 +239,8 @@ Relation first_of_each(const Relation& rows, std::span<const std::size_t> key,
 Relation extended(const Relation& rows, Expr value);
 
 std::size_t width_of(const Relation& rows);
+// The rows of the stored tables that it reads, a join counting as its largest side.
+std::size_t stored_rows(const Relation& rows);
 // True only if the sizes of stored tables show that it has no row.
 bool known_empty(const Relation& rows);
 

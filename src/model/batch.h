@@ -70,5 +70,7 @@ std::vector<Type> types_of(std::span<const Column> columns);
 // The `picked` rows of a batch, as a result. `names` are those of its leading columns; the rest stay hidden.
 Rows make_rows(std::shared_ptr<const Batch> batch, std::span<const std::string> names,
                std::vector<std::uint32_t> picked);
+// All of them.
+Rows make_rows(Batch batch, std::span<const std::string> names);
 
 }  // namespace credence::model

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <numeric>
+
 #include "model/batch.h"
 #include "model/value_text.h"
 
@@ -51,6 +53,12 @@ bool Rows::append_text(std::size_t row, std::size_t column, std::string& out) co
     model::append_text(cells.value(at), out);
   }
   return true;
+}
+
+Rows model::make_rows(Batch batch, std::span<const std::string> names) {
+  std::vector<std::uint32_t> all(batch.size);
+  std::iota(all.begin(), all.end(), 0);
+  return make_rows(std::make_shared<const Batch>(std::move(batch)), names, std::move(all));
 }
 
 Rows model::make_rows(std::shared_ptr<const Batch> batch, std::span<const std::string> names,

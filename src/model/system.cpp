@@ -29,7 +29,8 @@ std::string Constraint::label() const {
 
 bool System::is_changeable(PeerId peer, TableId table) const {
   const PeerId owner = tables[table].peer;
-  return owner == peer || peers[peer].trust.at(owner) == Trust::Same;
+  const auto trust = peers[peer].trust.find(owner);
+  return owner == peer || (trust != peers[peer].trust.end() && trust->second == Trust::Same);
 }
 
 std::string System::qualified_name(TableId table) const {

@@ -31,6 +31,7 @@ struct CsvOptions {
   std::vector<std::string> nulls;
   std::string encoding;
   bool keep_blank_rows = false;
+  bool keeps_empty_text = false;    // As in an export, where "" is not null.
   std::optional<std::size_t> skip;  // Lines above the header.
   std::optional<bool> decimal_comma;
   std::optional<bool> month_first;

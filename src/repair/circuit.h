@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <cstdlib>
 #include <span>
@@ -38,6 +39,17 @@ class Circuit {
   [[nodiscard]] Index gates() const { return inputs_.size(); }
   // Valid until a gate is added.
   [[nodiscard]] std::span<const Literal> inputs(Literal gate) const { return inputs_[gate_of(gate)]; }
+
+  // `value` gives the truth of each variable.
+  template <class Value>
+  [[nodiscard]] bool evaluate(Literal literal, const Value& value) const {
+    if (is_constant(literal)) return literal == kTrue;
+    const bool positive =
+        is_gate(literal)
+            ? std::ranges::all_of(inputs(literal), [&](Literal input) { return evaluate(input, value); })
+            : value(variable_of(literal));
+    return positive == (literal > 0);
+  }
 
  private:
   Literal close_gate();

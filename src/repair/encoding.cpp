@@ -42,6 +42,31 @@ Encoding::Encoding(Sat& sat, const Problem& component)
     const Literal witnessed = any_list(instance.witnesses, instance.end);
     for (const Literal body : bodies) sat.require_any({-body, witnessed});
   }
+  for (Row row = 0; component.needs_callers() && row < component.rows(); ++row) {
+    std::vector<Literal> called{-changed(row)};
+    add_violations({{row, component.stored[row] != 0}}, called, row);
+    sat.require_any(called);
+  }
+  if (!component.cheapest) return;
+  std::vector<Literal> gates;
+  for (const Literal literal : component.cheapest->literals)
+    sat.require_any({encode(literal, component.cheapest->circuit, gates)});
+}
+
+// Gates are taken in order, each after its inputs, so a long chain of them needs no recursion.
+Literal Encoding::encode(Literal literal, const Circuit& circuit, std::vector<Literal>& gates) {
+  const auto known = [&](Literal each) {
+    if (is_constant(each)) return each;
+    const Literal positive = is_gate(each) ? gates[gate_of(each)] : changed(variable_of(each));
+    return each > 0 ? positive : -positive;
+  };
+  while (gates.size() < circuit.gates()) {
+    std::vector<Literal> inputs;
+    for (const Literal input : circuit.inputs(kFirstGate + static_cast<Literal>(gates.size())))
+      inputs.push_back(known(input));
+    gates.push_back(sat_->all_of(std::move(inputs)));
+  }
+  return known(literal);
 }
 
 Presence Encoding::model() const {
@@ -111,7 +136,8 @@ Literal Encoding::violated_after(const Instance& instance, std::span<const Index
   return sat_->any_of(std::move(rivals));
 }
 
-void Encoding::add_violations(const Values& moved, std::vector<Literal>& clause) {
+void Encoding::add_violations(const Values& moved, std::vector<Literal>& clause,
+                              std::optional<Row> calling_for) {
   std::vector<Index> affected;
   std::vector<Index> filled;
   std::vector<Index> endangered;  // An instance that holds breaks only by a fuller body or a poorer witness.
@@ -126,6 +152,7 @@ void Encoding::add_violations(const Values& moved, std::vector<Literal>& clause)
   for (auto* lists : {&affected, &filled, &endangered}) sort_unique(*lists);
   for (const Index id : endangered) {
     const Instance& instance = component_->instances[id];
+    if (calling_for && !component_->may_call(instance, *calling_for)) continue;
     clause.push_back(violated_after(instance, within(affected, instance.first, instance.end),
                                     within(filled, instance.first, instance.end), moved));
   }
@@ -138,7 +165,10 @@ void Encoding::forbid(const Move& move) {
     moved[row] = component_->stored[row] != 0;
     any_undone.push_back(changed(row));
   }
-  std::vector<Literal> clause{-sat_->any_of(std::move(any_undone))};
+  // A move that changes rows is sure to cost nothing only if it undoes all that it did when it was found.
+  const bool whole = !component_->costs.empty() && !move.made.empty();
+  std::vector<Literal> clause{
+      -(whole ? sat_->all_of(std::move(any_undone)) : sat_->any_of(std::move(any_undone)))};
   for (const Row row : move.made) {
     std::vector<Literal> excuses{changed(row)};
     for (const Row more : fuller_[row]) {
@@ -148,6 +178,23 @@ void Encoding::forbid(const Move& move) {
   }
   for (const Row row : move.made) moved[row] = component_->stored[row] == 0;
   add_violations(moved, clause);
+  sat_->require_any(clause);
+}
+
+void Encoding::forbid_beaten_by(const Presence& candidate) {
+  const auto in_change = [&](Row row) { return candidate[row] != component_->stored[row]; };
+  std::vector<Literal> same;
+  std::vector<Literal> clause;
+  for (Row row = 0; row < component_->rows(); ++row) {
+    same.push_back(in_change(row) ? changed(row) : -changed(row));
+    if (!in_change(row)) continue;
+    std::vector<Literal> excuses{changed(row)};
+    for (const Row more : fuller_[row]) {
+      if (!in_change(more)) excuses.push_back(changed(more));
+    }
+    clause.push_back(-sat_->any_of(std::move(excuses)));
+  }
+  clause.push_back(sat_->all_of(std::move(same)));
   sat_->require_any(clause);
 }
 

@@ -2,6 +2,7 @@
 
 #include <absl/container/flat_hash_map.h>
 
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -17,7 +18,8 @@ struct Move {
   std::vector<Row> made;
 };
 
-// A component inside a solver, whose models are then its candidates.
+// A component inside a solver, whose models are then its candidates, or the cheapest of them once those are
+// known.
 class Encoding {
  public:
   Encoding(Sat& sat, const Problem& component);
@@ -34,6 +36,12 @@ class Encoding {
   void forbid(const Move& move);
   // Does so for undoing any one row. If the component only denies, the models are then its solutions.
   void forbid_needless_changes();
+  // Rules out the candidates whose change is larger than this one's. It is weaker than forbidding moves, and
+  // sound even where a move may leave a change that is not called for.
+  void forbid_beaten_by(const Presence& candidate);
+
+  // For a literal whose variables stand for "the row is changed". `gates` remembers the circuit's gates.
+  Literal encode(Literal literal, const Circuit& circuit, std::vector<Literal>& gates);
 
  private:
   using Values = absl::flat_hash_map<Row, bool>;
@@ -44,7 +52,7 @@ class Encoding {
   Literal any_list_after(Index first, Index end, std::span<const Index> affected, const Values& moved);
   Literal violated_after(const Instance& instance, std::span<const Index> affected,
                          std::span<const Index> filled, const Values& moved);
-  void add_violations(const Values& moved, std::vector<Literal>& clause);
+  void add_violations(const Values& moved, std::vector<Literal>& clause, std::optional<Row> calling_for = {});
 
   Sat* sat_;
   const Problem* component_;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <span>
+#include <unordered_map>
 #include <vector>
 
 #include "repair/space.h"
@@ -19,7 +20,7 @@ class Enumeration {
   [[nodiscard]] bool holds(Literal literal, std::size_t solution) const;
 
  private:
-  // The ways in which one component can set its shown rows. Solution i takes way (i / stride) % ways.
+  // The ways in which one factor can set its shown rows. Solution i takes way (i / stride) % ways.
   struct Wheel {
     std::vector<Presence> ways;
     std::size_t stride = 1;
@@ -30,7 +31,7 @@ class Enumeration {
   };
 
   std::vector<Wheel> wheels_;
-  std::vector<Place> places_;  // By variable.
+  std::unordered_map<Literal, Place> places_;
   std::size_t size_ = 1;
   bool complete_ = true;
 };

@@ -29,6 +29,28 @@ bool holds(const Instance& instance, std::span<const Mask> lists, Mask present) 
          std::ranges::any_of(lists.subspan(instance.witnesses, instance.end - instance.witnesses), whole);
 }
 
+bool is_candidate(const Problem& component, std::span<const Mask> lists, Mask stored, Mask change) {
+  const Mask present = stored ^ change;
+  if (!std::ranges::all_of(component.instances,
+                           [&](const auto& each) { return holds(each, lists, present); }))
+    return false;
+  for (Row row = 0; component.needs_callers() && row < component.rows(); ++row) {
+    const Mask bit = Mask{1} << row;
+    const auto calls = [&](const Instance& each) {
+      return component.may_call(each, row) && !holds(each, lists, present ^ bit);
+    };
+    if ((change & bit) != 0 && std::ranges::none_of(component.instances, calls)) return false;
+  }
+  return true;
+}
+
+Cost cost_of(Mask change, const Problem& component) {
+  Cost total = 0;
+  for (Row row = 0; row < component.costs.size(); ++row)
+    total += ((change >> row) & 1U) * component.costs[row];
+  return total;
+}
+
 // The changes of candidates of which no proper subset gives a candidate.
 std::vector<Mask> subset_minimal_changes(const Problem& component, Mask stored) {
   std::vector<Mask> lists(component.lists.size());
@@ -37,8 +59,7 @@ std::vector<Mask> subset_minimal_changes(const Problem& component, Mask stored) 
   // In numeric order a subset comes before its supersets.
   for (Mask change = 0; change < Mask{1} << component.rows(); ++change) {
     if (std::ranges::none_of(minimal, [&](Mask other) { return (other & ~change) == 0; }) &&
-        std::ranges::all_of(component.instances,
-                            [&](const auto& each) { return holds(each, lists, stored ^ change); })) {
+        is_candidate(component, lists, stored, change)) {
       minimal.push_back(change);
     }
   }
@@ -54,7 +75,10 @@ bool is_smaller(Mask x, Mask y, const Problem& component) {
 std::optional<Listing> list_by_definition(const Problem& component) {
   Mask stored = 0;
   for (Row row = 0; row < component.rows(); ++row) stored |= Mask{component.stored[row]} << row;
-  const std::vector<Mask> changes = subset_minimal_changes(component, stored);
+  std::vector<Mask> changes = subset_minimal_changes(component, stored);
+  Cost least = ~Cost{0};
+  for (const Mask change : changes) least = std::min(least, cost_of(change, component));
+  std::erase_if(changes, [&](Mask change) { return cost_of(change, component) > least; });
   Listing listing{0, std::vector<std::uint64_t>(component.rows())};
   for (const Mask change : changes) {
     if (std::ranges::any_of(changes, [&](Mask other) { return is_smaller(other, change, component); }))
@@ -69,10 +93,14 @@ std::optional<Listing> list_by_definition(const Problem& component) {
 }
 
 void describe(const Problem& component, std::vector<Index>& shape) {
-  shape.assign({component.rows(), static_cast<Index>(component.instances.size()), component.lists.size()});
+  shape.assign({component.rows(), static_cast<Index>(component.instances.size()), component.lists.size(),
+                static_cast<Index>(component.costs.size())});
+  for (const Cost cost : component.costs)
+    shape.insert(shape.end(), {static_cast<Index>(cost), static_cast<Index>(cost >> 32U)});
+  shape.insert(shape.end(), component.tables.begin(), component.tables.end());
   shape.insert(shape.end(), component.stored.begin(), component.stored.end());
   for (const Instance& each : component.instances) {
-    shape.insert(shape.end(), {static_cast<Index>(each.kind), each.witnesses, each.end});
+    shape.insert(shape.end(), {static_cast<Index>(each.kind), each.witnesses, each.end, each.origin});
   }
   for (Index list = 0; list < component.lists.size(); ++list) shape.push_back(mask_of(component.lists[list]));
   for (const auto& [less, more] : component.says_less) shape.insert(shape.end(), {less, more});
@@ -83,7 +111,7 @@ void describe(const Problem& component, std::vector<Index>& shape) {
 const Listing* Lister::list(const Problem& component) {
   const Index classes = component.lists.size();
   if (component.instances.size() == 1 && component.instances[0].is_group() && classes <= kMostSolutions &&
-      component.only_denies()) {
+      component.only_denies() && component.costs.empty()) {
     one_group_.solutions = classes;
     one_group_.presence.assign(component.rows(), 0);
     for (Index list = 0; list < classes; ++list) {

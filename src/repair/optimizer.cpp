@@ -6,6 +6,9 @@
 #include <algorithm>
 #include <map>
 
+#include "repair/search.h"
+#include "repair/wishes.h"
+
 namespace credence::repair {
 namespace {
 
@@ -32,6 +35,20 @@ Int128 combine(std::vector<Weighted>& terms) {
   std::erase_if(combined, [](const Weighted& term) { return term.weight == 0; });
   terms = std::move(combined);
   return constant;
+}
+
+Int128 greatest_by_cores(std::span<const Weighted> terms, std::span<const Index> components, Space& space,
+                         Circuit& circuit) {
+  Wishes wishes;
+  Int128 total = 0;
+  for (const auto& [literal, weight] : terms) {
+    wishes[weight > 0 ? literal : -literal] += weight > 0 ? weight : -weight;
+    total += std::max<Int128>(weight, 0);
+  }
+  Search search(space, circuit);
+  return total - least_loss(wishes, circuit, [&](std::span<const Literal> asked) {
+           return search.find(asked, components) ? std::nullopt : std::optional(search.core());
+         });
 }
 
 }  // namespace

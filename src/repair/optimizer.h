@@ -43,8 +43,5 @@ class Optimizer {
 // elimination.cpp: for listed components that are loosely linked. Nothing if they are not.
 std::optional<Int128> greatest_by_elimination(std::span<const Weighted> terms, const Space& space,
                                               Supports& supports, Trial& trial);
-// cores.cpp: for anything.
-Int128 greatest_by_cores(std::span<const Weighted> terms, std::span<const Index> components, Space& space,
-                         Circuit& circuit);
 
 }  // namespace credence::repair

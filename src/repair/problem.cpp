@@ -4,9 +4,14 @@
 
 namespace credence::repair {
 
-void Problem::close(Instance::Kind kind, Index witnesses) {
+void Problem::close(Instance::Kind kind, Index witnesses, Index origin) {
   const Index first = instances.empty() ? 0 : instances.back().end;
-  instances.push_back({kind, first, lists.size() - witnesses, lists.size()});
+  instances.push_back({kind, first, lists.size() - witnesses, lists.size(), origin});
+}
+
+void Problem::copy(const Problem& from, const Instance& instance) {
+  for (Index list = instance.first; list < instance.end; ++list) lists.add(from.lists[list]);
+  close(instance.kind, instance.end - instance.witnesses, instance.origin);
 }
 
 void Problem::add_contradiction() {
@@ -21,10 +26,13 @@ void Problem::clear() {
   instances.clear();
   lists.truncate(0);
   says_less.clear();
+  costs.clear();
+  cheapest.reset();
+  tables.clear();
 }
 
 bool Problem::only_denies() const {
-  return says_less.empty() && std::ranges::find(stored, 0) == stored.end() &&
+  return says_less.empty() && !needs_callers() && std::ranges::find(stored, 0) == stored.end() &&
          std::ranges::all_of(instances, [](const Instance& each) { return each.witnesses == each.end; });
 }
 

@@ -3,10 +3,13 @@
 // A repair problem with the tables and values taken away: numbered rows, and constraint instances over them.
 
 #include <cstdint>
+#include <functional>
+#include <memory>
 #include <span>
 #include <utility>
 #include <vector>
 
+#include "repair/circuit.h"
 #include "repair/lists.h"
 
 namespace credence::repair {
@@ -25,8 +28,17 @@ struct Instance {
   Index first = 0;
   Index witnesses = 0;
   Index end = 0;
+  Index origin = 0;  // The constraint that it comes from, where that matters.
 
   [[nodiscard]] bool is_group() const { return kind == Kind::Group; }
+};
+
+using Cost = std::uint64_t;
+
+// What sets the cheapest candidates apart: they, and only they, make these literals true.
+struct Cheapest {
+  Circuit circuit;  // Its variables stand for "the row is changed".
+  std::vector<Literal> literals;
 };
 
 struct Problem {
@@ -35,16 +47,29 @@ struct Problem {
   Lists<Row> lists;                            // No row twice in a list, or in a group.
   std::vector<std::pair<Row, Row>> says_less;  // The first says less than the second.
 
+  // If not empty, what changing each row costs. Only the cheapest candidates count then.
+  std::vector<Cost> costs;
+  std::shared_ptr<const Cheapest> cheapest;  // Null until they have been found.
+  // If not empty, each row's table. Each change of a candidate must then be called for: undoing it alone
+  // violates an instance whose origin may change that table.
+  std::vector<Index> tables;
+  std::function<bool(Index origin, Index table)> may_change;
+
+  [[nodiscard]] bool needs_callers() const { return !tables.empty(); }
+  [[nodiscard]] bool may_call(const Instance& instance, Row row) const {
+    return may_change(instance.origin, tables[row]);
+  }
   [[nodiscard]] Index rows() const { return static_cast<Index>(stored.size()); }
   // Makes an instance of the lists added since the last one, of which the last `witnesses` are witnesses.
-  void close(Instance::Kind kind, Index witnesses = 0);
+  void close(Instance::Kind kind, Index witnesses = 0, Index origin = 0);
+  void copy(const Problem& from, const Instance& instance);
   // A rule that no candidate satisfies.
   void add_contradiction();
   // Forgets the lists added since the last instance.
   void abandon();
   void clear();
-  // Whether rows are only ever deleted, and "smaller" is proper subset. Then the solutions are exactly
-  // the maximal sets of rows that violate nothing.
+  // Whether rows are only ever deleted, and "smaller" is proper subset. Then, costs aside, the solutions
+  // are exactly the maximal sets of rows that violate nothing.
   [[nodiscard]] bool only_denies() const;
 };
 

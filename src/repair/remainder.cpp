@@ -9,6 +9,9 @@ class Reducer {
 
   Problem run() {
     rest_.stored = problem_->stored;
+    rest_.costs = problem_->costs;
+    rest_.tables = problem_->tables;
+    rest_.may_change = problem_->may_change;
     for (const Instance& instance : problem_->instances) {
       if (!(instance.is_group() ? add_group(instance) : add_rule(instance))) rest_.abandon();
     }
@@ -24,22 +27,39 @@ class Reducer {
   bool reduce(Index list) {
     open_.clear();
     bool none_absent = true;
+    any_present_ = false;
     for (const Row row : problem_->lists[list]) {
       if ((*fates_)[row] == Fate::Open) open_.push_back(row);
       none_absent = none_absent && (*fates_)[row] != Fate::Absent;
+      any_present_ = any_present_ || (*fates_)[row] == Fate::Present;
     }
     return none_absent;
   }
 
-  // Beside a class with a present row, the other classes have only absent ones.
+  // Beside a class with a present row, each other row is denied by itself.
+  bool add_decided_group(const Instance& group, Index chosen) {
+    for (Index list = group.first; list < group.end; ++list) {
+      for (const Row& row : list == chosen ? std::span<const Row>() : problem_->lists[list]) {
+        if ((*fates_)[row] == Fate::Absent) continue;
+        rest_.lists.add({&row, (*fates_)[row] == Fate::Open ? 1U : 0U});
+        rest_.close(Instance::Kind::Rule, 0, group.origin);
+      }
+    }
+    return true;
+  }
+
   bool add_group(const Instance& group) {
     const Index before = rest_.lists.size();
     for (Index list = group.first; list < group.end; ++list) {
       reduce(list);
+      if (any_present_) {
+        rest_.abandon();
+        return add_decided_group(group, list);
+      }
       if (!open_.empty()) rest_.lists.add(open_);
     }
     if (rest_.lists.size() - before < 2) return false;
-    rest_.close(Instance::Kind::Group);
+    rest_.close(Instance::Kind::Group, 0, group.origin);
     return true;
   }
 
@@ -58,10 +78,10 @@ class Reducer {
     if (rest_.lists.size() == bodies_end) {
       // Without a witness the bodies have nothing in common, and may fall into different components.
       for (Index body = before; body < bodies_end; ++body) {
-        rest_.instances.push_back({Instance::Kind::Rule, body, body + 1, body + 1});
+        rest_.instances.push_back({Instance::Kind::Rule, body, body + 1, body + 1, rule.origin});
       }
     } else {
-      rest_.close(Instance::Kind::Rule, rest_.lists.size() - bodies_end);
+      rest_.close(Instance::Kind::Rule, rest_.lists.size() - bodies_end, rule.origin);
     }
     return true;
   }
@@ -70,6 +90,7 @@ class Reducer {
   const std::vector<Fate>* fates_;
   Problem rest_;
   std::vector<Row> open_;
+  bool any_present_ = false;  // In the list last reduced.
 };
 
 }  // namespace

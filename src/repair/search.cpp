@@ -9,6 +9,19 @@
 
 namespace credence::repair {
 
+namespace {
+
+void rule_out(Encoding& encoding, const Problem& component, const Presence& larger,
+              const Presence& solution) {
+  if (component.needs_callers()) {
+    encoding.forbid_beaten_by(solution);
+    return;
+  }
+  for (const Move& move : moves_between(component, larger, solution)) encoding.forbid(move);
+}
+
+}  // namespace
+
 struct Search::Part {
   std::vector<Literal> present;
   std::unique_ptr<Encoding> encoding;  // Of a searched component.
@@ -76,12 +89,8 @@ bool Search::check_model(std::span<const Index> components) {
     space_->record(component, solution);
     const bool minimal = solution == each.model;
     is_solution = is_solution && minimal;
-    if (!minimal) {
-      for (const Move& move :
-           moves_between(space_->component(component).searched->problem, each.model, solution)) {
-        each.encoding->forbid(move);
-      }
-    }
+    if (!minimal)
+      rule_out(*each.encoding, space_->component(component).searched->problem, each.model, solution);
     // After a miss, stay near a real solution. After a hit, scatter: varied solutions settle more answers.
     for (Row row = 0; row < solution.size(); ++row) {
       const bool present = minimal ? random_() % 2 == 0 : solution[row] != 0;
@@ -105,6 +114,12 @@ bool Search::find(std::span<const Literal> literals, std::span<const Index> comp
     if (sat_.failed(assumptions[i])) core_.push_back(literals[i]);
   }
   return false;
+}
+
+void Search::exclude(std::span<const Literal> literals) {
+  std::vector<Literal> clause;
+  for (const Literal literal : literals) clause.push_back(-encode(literal));
+  sat_.require_any(clause);
 }
 
 bool Search::is_present(Variable variable) {

@@ -25,6 +25,8 @@ class Search {
   // Solutions met on the way are recorded in the space; if `good_enough` then says so, the answer is yes.
   bool find(std::span<const Literal> literals, std::span<const Index> components,
             const std::function<bool()>& good_enough = {});
+  // From now on, no solution that makes all the literals true is found.
+  void exclude(std::span<const Literal> literals);
   // In the solution that `find` just found, without `good_enough`.
   bool is_present(Variable variable);
   // After `find` has said no: some of its literals that no solution makes true together.

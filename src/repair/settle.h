@@ -18,6 +18,13 @@ std::optional<std::vector<Fate>> forced_rows(const Problem& problem);
 // The problem must be free of the rows that are settled already.
 void settle_untouched(const Problem& problem, std::vector<Fate>& fates);
 
+// Where changes have costs: settles each group that stands alone, as far as its costs decide, and clears
+// them.
+void settle_majorities(Problem& problem, std::vector<Fate>& fates);
+
+// Where changes must be called for: settles, as they are stored, rows whose change nothing could call for.
+std::vector<Fate> uncalled_rows(const Problem& problem);
+
 // The problem without its settled rows and the instances that they satisfy. Rows keep their numbers.
 Problem remainder(const Problem& problem, const std::vector<Fate>& fates);
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 
+#include "repair/cheapest.h"
 #include "repair/encoding.h"
 #include "repair/listing.h"
 #include "repair/settle.h"
@@ -13,7 +14,7 @@ namespace {
 
 // The order on changes is strict and finite, so where there is a candidate there is a solution.
 bool has_candidate(const Problem& component, const model::Budget& budget) {
-  bool needs_rows = false;
+  bool needs_rows = component.needs_callers();
   for (const Instance& instance : component.instances) {
     for (Index body = instance.first; body < instance.witnesses; ++body) {
       needs_rows = needs_rows || component.lists[body].empty();
@@ -25,17 +26,35 @@ bool has_candidate(const Problem& component, const model::Budget& budget) {
   return sat.solve();
 }
 
+// Leaves the problem with its open rows. Returns nothing if it plainly has no candidate.
+std::optional<std::vector<Fate>> settle(Problem& problem, const model::Budget& budget) {
+  if (problem.needs_callers()) {
+    // A forced change stays open, since it is yet to be called for.
+    std::vector<Fate> fates = uncalled_rows(problem);
+    problem = remainder(problem, fates);
+    const bool contradicted = std::ranges::any_of(
+        problem.instances, [&](const Instance& each) { return problem.lists[each.end - 1].empty(); });
+    return contradicted ? std::nullopt : std::optional(std::move(fates));
+  }
+  std::optional<std::vector<Fate>> fates = forced_rows(problem);
+  if (!fates) return std::nullopt;
+  budget.check();
+  problem = remainder(problem, *fates);
+  settle_untouched(problem, *fates);
+  budget.check();
+  problem = remainder(problem, *fates);
+  if (problem.costs.empty()) return fates;
+  settle_majorities(problem, *fates);
+  problem = remainder(problem, *fates);
+  return fates;
+}
+
 }  // namespace
 
 std::optional<std::vector<Literal>> Space::add(Problem problem) {
   const auto timer = budget_->time(model::Stage::Simplify);
-  std::optional<std::vector<Fate>> fates = forced_rows(problem);
+  const std::optional<std::vector<Fate>> fates = settle(problem, *budget_);
   if (!fates) return std::nullopt;
-  budget_->check();
-  problem = remainder(problem, *fates);
-  settle_untouched(problem, *fates);
-  budget_->check();
-  problem = remainder(problem, *fates);
 
   const Split split(problem, *fates);
   const std::size_t first_component = components_.size();
@@ -65,6 +84,15 @@ std::optional<std::vector<Literal>> Space::add(Problem problem) {
   return literals;
 }
 
+std::vector<Literal> Space::add_choice(Index ways) {
+  if (ways == 1) return {kTrue};
+  Problem choice;
+  choice.stored.assign(ways, 1);
+  for (Row row = 0; row < ways; ++row) choice.lists.add({&row, 1});
+  choice.close(Instance::Kind::Group);
+  return add(std::move(choice)).value_or(std::vector<Literal>());
+}
+
 void Space::add_listed(Index solutions, std::span<const std::uint64_t> presence) {
   components_.push_back({variables(), static_cast<Index>(presence.size()), solutions, nullptr});
   for (const std::uint64_t bits : presence) {
@@ -76,7 +104,11 @@ void Space::add_listed(Index solutions, std::span<const std::uint64_t> presence)
 
 void Space::add_searched(const Problem& component) {
   auto searched = std::make_unique<Searched>(component);
-  if (searched->only_denies && shortcuts_.reason_on_denials) searched->denial.emplace(searched->problem);
+  if (!component.costs.empty()) {
+    searched->problem.cheapest = std::make_shared<Cheapest>(find_cheapest(component, *budget_));
+  } else if (searched->only_denies && shortcuts_.reason_on_denials) {
+    searched->denial.emplace(searched->problem);
+  }
   components_.push_back({variables(), component.rows(), 0, std::move(searched)});
   presence_.resize(presence_.size() + component.rows());
   seen_.resize(presence_.size());

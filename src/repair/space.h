@@ -46,6 +46,11 @@ class Space {
   // "is present", which is constant where that is settled; or nothing if the problem has no solution.
   std::optional<std::vector<Literal>> add(Problem problem);
 
+  // A new component with that many solutions. Each makes exactly one of the returned literals true.
+  std::vector<Literal> add_choice(Index ways);
+  // The gates that rows have as their literals. A circuit over this space starts as a copy of it.
+  Circuit& circuit() { return circuit_; }
+
   [[nodiscard]] const model::Budget& budget() const { return *budget_; }
   [[nodiscard]] Index variables() const { return static_cast<Index>(presence_.size()); }
   [[nodiscard]] Index component_of(Variable variable) const { return component_of_[variable]; }
@@ -67,6 +72,7 @@ class Space {
 
   const model::Budget* budget_;
   Shortcuts shortcuts_;
+  Circuit circuit_;
   std::vector<Component> components_;
   std::vector<Index> component_of_;
   std::vector<std::uint64_t> presence_;

@@ -1,5 +1,7 @@
 #include "repair/split.h"
 
+#include <algorithm>
+
 #include "repair/twins.h"
 
 namespace credence::repair {
@@ -7,6 +9,8 @@ namespace credence::repair {
 Split::Split(const Problem& problem, const std::vector<Fate>& fates)
     : problem_(&problem), twin_(find_twins(problem)), component_(problem.rows()), local_(problem.rows()) {
   number_components(fates);
+  costs_.resize(problem.costs.size());
+  for (Row row = 0; row < costs_.size(); ++row) costs_[twin_[row]] += problem.costs[row];
   instances_ = Lists<Index>::gather(components(), [&](auto add) {
     for (Index i = 0; i < problem.instances.size(); ++i) add(component_of(any_row(problem.instances[i])), i);
   });
@@ -45,7 +49,13 @@ void Split::number_components(const std::vector<Fate>& fates) {
 
 void Split::extract(Index component, Problem& out) const {
   out.clear();
-  for (const Row row : rows_[component]) out.stored.push_back(problem_->stored[row]);
+  for (const Row row : rows_[component]) {
+    out.stored.push_back(problem_->stored[row]);
+    if (!costs_.empty()) out.costs.push_back(costs_[row]);
+    if (problem_->needs_callers()) out.tables.push_back(problem_->tables[row]);
+  }
+  if (std::ranges::all_of(out.costs, [](Cost cost) { return cost == 0; })) out.costs.clear();
+  if (problem_->needs_callers()) out.may_change = problem_->may_change;
   out.says_less.assign(says_less_[component].begin(), says_less_[component].end());
   std::vector<Row> kept;
   for (const Index id : instances_[component]) {
@@ -58,7 +68,7 @@ void Split::extract(Index component, Problem& out) const {
       // A body that was only a twin is covered by the body that is the twin's representative.
       if (!kept.empty() || problem_->lists[list].empty()) out.lists.add(kept);
     }
-    out.close(instance.kind, instance.end - instance.witnesses);
+    out.close(instance.kind, instance.end - instance.witnesses, instance.origin);
   }
 }
 

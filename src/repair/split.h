@@ -27,6 +27,7 @@ class Split {
 
   const Problem* problem_;
   std::vector<Row> twin_;
+  std::vector<Cost> costs_;  // With those of its twins.
   std::vector<Index> component_;
   std::vector<Row> local_;
   Lists<Row> rows_;

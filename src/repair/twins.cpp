@@ -67,7 +67,7 @@ std::vector<Row> find_twins(const Problem& problem) {
     }
   }
   for (Row row = 0; row < problem.rows(); ++row) {
-    if (problem.stored[row] == 0) colouring.isolate(row);
+    if (problem.stored[row] == 0 || problem.needs_callers()) colouring.isolate(row);
   }
   for (const auto& [less, more] : problem.says_less) {
     colouring.isolate(less);

@@ -7,30 +7,19 @@ namespace {
 
 using Stored = std::shared_ptr<const model::StoredTable>;
 
-class BatchSource final : public RowSource {
- public:
-  explicit BatchSource(const model::Batch& rows) : rows_(&rows) {}
-
-  [[nodiscard]] std::vector<Type> types() const override {
-    std::vector<Type> types;
-    types.reserve(rows_->columns.size());
-    for (const model::Cells& cells : rows_->columns) types.push_back(cells.type());
-    return types;
-  }
-
-  std::unique_ptr<Cursor> open() override {
-    return cursor_over([rows = rows_]() mutable { return std::exchange(rows, nullptr); });
-  }
-
- private:
-  const model::Batch* rows_;
-};
-
 }  // namespace
 
 model::Relation Engine::upload(const model::Batch& rows) {
   BatchSource source(rows);
   return load(source);
+}
+
+std::size_t Engine::count(const model::Relation& rows) {
+  if (model::known_empty(rows)) return 0;
+  const model::Select all{.from = {model::Range(rows)},
+                          .group_by = model::Exprs(),
+                          .outputs = {model::call(model::Op::CountRows)}};
+  return static_cast<std::size_t>(fetch(model::relation(all)).columns.front().words().front());
 }
 
 model::Relation Engine::attach(model::SharedColumns columns) {

@@ -37,6 +37,7 @@ class Engine {
   virtual model::Batch fetch_sorted(const model::Relation& rows, std::size_t width, std::size_t most);
 
   model::Relation upload(const model::Batch& rows);
+  std::size_t count(const model::Relation& rows);
   // Like `fetch` for a relation of integers, but runs no statement where it is known to be empty.
   model::Batch fetch_integers(const model::Relation& rows);
   // Like `store`, but leaves alone what is stored already or known to be empty.

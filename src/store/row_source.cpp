@@ -61,6 +61,17 @@ std::unique_ptr<RowSource::Cursor> cursor_over(std::function<const model::Batch*
   return cursor;
 }
 
+std::vector<Type> BatchSource::types() const {
+  std::vector<Type> types;
+  types.reserve(rows_->columns.size());
+  for (const model::Cells& cells : rows_->columns) types.push_back(cells.type());
+  return types;
+}
+
+std::unique_ptr<RowSource::Cursor> BatchSource::open() {
+  return cursor_over([rows = rows_]() mutable { return std::exchange(rows, nullptr); });
+}
+
 void FirstFault::note(std::size_t line) {
   const std::scoped_lock lock(mutex_);
   if (fault_ && line_ <= line) return;

@@ -35,6 +35,18 @@ class RowSource {
 
 std::unique_ptr<RowSource::Cursor> cursor_over(std::function<const model::Batch*()> next);
 
+// The rows of one batch.
+class BatchSource final : public RowSource {
+ public:
+  explicit BatchSource(const model::Batch& rows) : rows_(&rows) {}
+
+  [[nodiscard]] std::vector<Type> types() const override;
+  std::unique_ptr<Cursor> open() override;
+
+ private:
+  const model::Batch* rows_;
+};
+
 // All the rows, in the source's order.
 model::Batch read_all(RowSource& source, unsigned threads, const model::Budget& budget);
 

@@ -72,7 +72,9 @@ TEST(Paths, TakingEverySubqueryApartChangesNoAnswer) {
     credence::lang::SystemFile file(text_of(trial.system), "s.cred");
     const credence::model::Budget budget;
     const auto engine = credence::store::open_duckdb({}, budget);
-    credence::mesh::Mesh mesh(file, *engine, budget, [](const std::string& /*warning*/) {});
+    credence::store::Sources sources(file.system(), *engine, budget, {});
+    credence::mesh::Mesh mesh({&file, engine.get(), &sources, &budget, [](const std::string& /*warning*/) {}},
+                              {});
     *trial.query = random_sql(*trial.dice);
     const auto query = credence::lang::compile_query(*trial.query, "query", mesh.scope(0));
     const auto context = mesh.prepare(0, credence::model::peer_tables(query.body));

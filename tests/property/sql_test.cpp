@@ -49,21 +49,25 @@ void expect_ranges(const Trial& trial, const AggregateQuery& query) {
             possible);
 }
 
-TEST(Property, SqlAgreesWithSqliteOnEachSolution) {
-  for_random_systems(100, {"integer"}, [](const Trial& trial) {
-    if (trial.solutions.empty()) return;
-    const auto expect_sql = [&](const std::string& query) {
-      expect_answers(trial, query, [&](const auto& solution) { return reference::run_sql(query, solution); });
-    };
-    expect_sql(random_sql(*trial.dice));
-    expect_ranges(trial, random_aggregate(*trial.dice));
-    try {
-      expect_sql(random_sql_without_lineage(*trial.dice));
-    } catch (const credence::Error& error) {
-      if (trial.solutions.size() == 1 || error.message().find("no exact answer") == std::string::npos) throw;
-    }
-  });
+void expect_sql_agreement(const Trial& trial) {
+  if (trial.solutions.empty()) return;
+  const auto expect_sql = [&](const std::string& query) {
+    expect_answers(trial, query, [&](const auto& solution) { return reference::run_sql(query, solution); });
+  };
+  expect_sql(random_sql(*trial.dice));
+  expect_ranges(trial, random_aggregate(*trial.dice));
+  try {
+    expect_sql(random_sql_without_lineage(*trial.dice));
+  } catch (const credence::Error& error) {
+    if (trial.solutions.size() == 1 || error.message().find("no exact answer") == std::string::npos) throw;
+  }
 }
+
+TEST(Property, SqlAgreesWithSqliteOnEachSolution) {
+  for_random_systems(60, {"integer"}, expect_sql_agreement);
+}
+
+TEST(Property, SqlAgreesUnderEveryOption) { for_random_systems(30, {"integer"}, expect_sql_agreement, true); }
 
 }  // namespace
 }  // namespace property

@@ -8,6 +8,24 @@
 
 namespace property {
 
+namespace {
+
+credence::Semantics random_semantics(support::Dice& dice) {
+  credence::Semantics semantics{static_cast<credence::RepairKind>(dice.below(3)),
+                                static_cast<credence::TrustKind>(dice.below(2)),
+                                static_cast<credence::Transport>(dice.below(3))};
+  if (semantics.transport == credence::Transport::All) semantics.trust = credence::TrustKind::Hard;
+  return semantics;
+}
+
+}  // namespace
+
+reference::Options options_of(credence::Semantics semantics) {
+  return {std::vector{"null", "cardinality", "delta"}[static_cast<std::size_t>(semantics.repair)],
+          std::vector{"hard", "soft"}[static_cast<std::size_t>(semantics.trust)],
+          std::vector{"cores", "solutions", "all"}[static_cast<std::size_t>(semantics.transport)]};
+}
+
 std::string retyped(const std::string& text, const std::string& type) {
   const auto is_name_part = [&](std::size_t at) { return at < text.size() && std::isalnum(text[at]) != 0; };
   std::string changed;
@@ -20,7 +38,7 @@ std::string retyped(const std::string& text, const std::string& type) {
 }
 
 void for_random_systems(std::uint64_t quick, const std::vector<std::string>& types,
-                        const std::function<void(const Trial&)>& check) {
+                        const std::function<void(const Trial&)>& check, bool with_options) {
   const std::uint64_t wanted = support::setting("CREDENCE_SYSTEMS", quick);
   std::map<std::size_t, std::uint64_t> by_solutions;
   std::uint64_t too_large = 0;
@@ -28,9 +46,11 @@ void for_random_systems(std::uint64_t quick, const std::vector<std::string>& typ
   for (std::uint64_t done = 0; done < wanted && !testing::Test::HasFailure(); ++seed) {
     support::Dice dice(seed);
     const reference::System system = random_system(dice);
+    const credence::Semantics semantics = with_options ? random_semantics(dice) : credence::Semantics();
+    const reference::Options chosen = options_of(semantics);
     std::set<reference::Instance> solutions;
     try {
-      solutions = reference::neighborhood_solutions(system, "p0");
+      solutions = reference::neighborhood_solutions(system, "p0", chosen);
     } catch (const reference::TooLarge&) {
       ++too_large;
       continue;
@@ -39,13 +59,17 @@ void for_random_systems(std::uint64_t quick, const std::vector<std::string>& typ
     const std::string text = retyped(text_of(system), type);
     // Under a memory limit everything goes the general way, through SQL. Without, the in-memory paths are
     // taken.
-    const credence::Options options{.memory_limit = seed % 3 == 0 ? std::optional(std::uint64_t{1} << 40U)
-                                                                  : std::nullopt};
-    SCOPED_TRACE(fmt::format("CREDENCE_SEED={}\n{}", seed, text));
+    std::vector<std::string> warnings;
+    const credence::Options options{
+        .memory_limit = seed % 3 == 0 ? std::optional(std::uint64_t{1} << 40U) : std::nullopt,
+        .on_warning = [&](const std::string& warning) { warnings.push_back(warning); }};
+    SCOPED_TRACE(fmt::format("CREDENCE_SEED={} --repair {} --trust {} --transport {}\n{}", seed,
+                             chosen.repair, chosen.trust, chosen.transport, text));
     std::string query;
     try {
       check({&dice, system, solutions, reference::own_part(solutions, "p0"),
-             credence::System::parse(text, "s.cred", options).peer("p0"), type, &query});
+             credence::System::parse(text, "s.cred", options).peer("p0", semantics), type, semantics,
+             &warnings, &query});
     } catch (const credence::Error& error) {
       ADD_FAILURE() << query << "\n" << error.what();
     }
@@ -57,17 +81,26 @@ void for_random_systems(std::uint64_t quick, const std::vector<std::string>& typ
       by_solutions[0], by_solutions[1], by_solutions[2], too_large);
 }
 
+reference::Tuple tuple_of(const std::vector<credence::Value>& values) {
+  reference::Tuple tuple;
+  for (const credence::Value& value : values) {
+    tuple.push_back(std::holds_alternative<credence::Null>(value) ? reference::Cell()
+                                                                  : std::stoll(credence::to_string(value)));
+  }
+  return tuple;
+}
+
 reference::Tuples tuples_of(const credence::Rows& rows) {
   reference::Tuples tuples;
-  for (std::size_t i = 0; i < rows.size(); ++i) {
-    reference::Tuple tuple;
-    for (const credence::Value& value : rows.row(i)) {
-      const bool null = std::holds_alternative<credence::Null>(value);
-      tuple.push_back(null ? reference::Cell() : std::stoll(credence::to_string(value)));
-    }
-    EXPECT_TRUE(tuples.insert(tuple).second) << "a row is there twice";
-  }
+  for (std::size_t i = 0; i < rows.size(); ++i)
+    EXPECT_TRUE(tuples.insert(tuple_of(rows.row(i))).second) << "a row is there twice";
   return tuples;
+}
+
+reference::Instance instance_of(const std::vector<credence::Table>& tables, const std::string& prefix) {
+  reference::Instance instance;
+  for (const credence::Table& table : tables) instance[prefix + table.name] = tuples_of(table.rows);
+  return instance;
 }
 
 void expect_answers(const Trial& trial, const std::string& query,

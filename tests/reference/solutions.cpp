@@ -1,187 +1,110 @@
-// The definitions of docs/semantics.md, by trying every subset of the bound. It knows nothing of groups,
-// components or which rows a repair can touch.
-
+// What a peer gets from its neighbors, and when trust gives way, as docs/semantics.md and docs/options.md
+// say.
 #include "reference/solutions.h"
 
 #include <algorithm>
-#include <bit>
+#include <utility>
 
-#include "reference/matches.h"
+#include "reference/repairs.h"
 
 namespace reference {
+
 namespace {
 
-constexpr std::size_t kMostRows = 17;
+const Peer& peer_named(const System& system, const std::string& name) {
+  return *std::ranges::find(system, name, &Peer::name);
+}
 
-using Fact = std::pair<std::string, Tuple>;
-using Facts = std::uint32_t;  // A set of changeable rows of the bound.
-
-struct Neighborhood {
-  Instance instance;
+Names changeable_by(const Peer& peer, const Names& tables) {
   Names changeable;
-  std::vector<Implication> constraints;
-};
-
-Names relevant_universals(const Implication& constraint) {
-  std::vector<Conjunction> whole = constraint.disjuncts;
-  whole.push_back(constraint.antecedent);
-  return relevant_in(whole);
+  std::ranges::copy_if(tables, std::inserter(changeable, changeable.end()), [&](const std::string& table) {
+    const auto trust = peer.trusts_more.find(owner_of(table));
+    return owner_of(table) == peer.name || (trust != peer.trusts_more.end() && !trust->second);
+  });
+  return changeable;
 }
 
-bool is_tested(const Conjunction& disjunct, const std::string& name) {
-  return std::ranges::any_of(
-      disjunct.tests, [&](const Test& test) { return test.left.name == name || test.right.name == name; });
-}
-
-void add_for_match(const Implication& constraint, const Binding& binding, const Names& changeable,
-                   Instance& bound) {
-  const auto tests_hold = [&](const Conjunction& disjunct) {
-    return std::ranges::all_of(disjunct.tests, [&](const Test& test) { return holds(test, binding); });
-  };
-  if (std::ranges::any_of(constraint.disjuncts,
-                          [&](const auto& each) { return each.atoms.empty() && tests_hold(each); })) {
-    return;
-  }
-  for (const Conjunction& disjunct : constraint.disjuncts) {
-    const bool free = std::ranges::all_of(occurrences({disjunct}), [&](const auto& entry) {
-      return binding.contains(entry.first) || (entry.second == 1 && !is_tested(disjunct, entry.first));
-    });
-    if (!free || !tests_hold(disjunct)) continue;
-    for (const Atom& atom : disjunct.atoms) {
-      if (changeable.contains(atom.table)) bound[atom.table].insert(row_of(atom, binding));
-    }
-  }
-}
-
-Instance bound_of(const Neighborhood& around) {
-  Instance bound = around.instance;
-  for (Instance before; before != bound;) {
-    before = bound;
-    for (const Implication& constraint : around.constraints) {
-      for (const Match& match : matches(constraint.antecedent, before, relevant_universals(constraint))) {
-        add_for_match(constraint, match.binding, around.changeable, bound);
+std::set<Instance> all_at_once(const System& system, const Peer& asked, const Options& options) {
+  Neighborhood around{.instance = asked.stored};
+  std::vector<const Peer*> reached{&asked};
+  for (std::size_t i = 0; i < reached.size(); ++i) {
+    for (const Constraint& constraint : reached[i]->constraints) {
+      for (const Implication& each : constraint.meaning)
+        around.constraints.push_back({each, changeable_by(*reached[i], constraint.tables)});
+      for (const std::string& table : constraint.tables) {
+        const Peer& owner = peer_named(system, owner_of(table));
+        around.instance[table] = owner.stored.at(table);
+        around.named.insert(table);
+        if (std::ranges::find(reached, &owner) == reached.end()) reached.push_back(&owner);
       }
     }
   }
-  return bound;
+  for (const Peer* peer : reached) {
+    if (!peer->constraints.empty()) around.changeable.merge(changeable_by(*peer, around.named));
+  }
+  return repairs_of(around, options);
 }
 
-bool says_less(const Fact& a, const Fact& b) {
-  return a != b && a.first == b.first &&
-         std::ranges::equal(a.second, b.second, [](const Cell& x, const Cell& y) { return !x || x == y; });
+std::set<Instance> under_trust(Neighborhood around, const Options& options) {
+  std::set<Instance> found = repairs_of(around, options);
+  if (!found.empty() || options.trust == "hard") return found;
+  std::ranges::set_difference(around.named, around.changeable,
+                              std::inserter(around.trusted, around.trusted.end()));
+  around.changeable = around.named;
+  for (Owned& constraint : around.constraints) constraint.may_change = around.named;
+  return repairs_of(around, options);
 }
 
-class Repairs {
- public:
-  explicit Repairs(const Neighborhood& around) : around_(&around), bound_(bound_of(around)) {
-    for (const std::string& table : around.changeable) {
-      for (const Tuple& row : bound_.at(table)) {
-        if (facts_.size() == kMostRows) throw TooLarge();
-        stored_ |= around.instance.at(table).contains(row) ? Facts{1} << facts_.size() : 0;
-        facts_.emplace_back(table, row);
-      }
-    }
-    for (const Fact& less : facts_) {
-      Facts& fuller = fuller_.emplace_back();
-      for (std::size_t i = 0; i < facts_.size(); ++i)
-        fuller |= says_less(less, facts_[i]) ? Facts{1} << i : 0;
-    }
-    for (const Implication& constraint : around.constraints) add_demands(constraint);
-  }
-
-  [[nodiscard]] std::set<Instance> solutions() const {
-    std::vector<Facts> changes;
-    for (Facts change = 0; change < Facts{1} << facts_.size(); ++change) {
-      if (satisfies(stored_ ^ change)) changes.push_back(change);
-    }
-    std::ranges::sort(changes, {}, [](Facts change) { return std::popcount(change); });
-    std::set<Instance> found;
-    for (const Facts change : changes) {
-      if (std::ranges::none_of(changes, [&](Facts other) { return is_smaller(other, change); })) {
-        found.insert(instance_of(stored_ ^ change));
-      }
-    }
-    return found;
-  }
-
- private:
-  // A match in a subset of the bound is a match in the bound whose rows are all in the subset.
-  struct Demand {
-    Facts match = 0;
-    std::vector<Facts> extensions;
-  };
-
-  [[nodiscard]] Facts facts_in(const Conjunction& conjunction, const Match& match) const {
-    Facts set = 0;
-    for (std::size_t i = 0; i < match.rows.size(); ++i) {
-      const auto found = std::ranges::find(facts_, Fact(conjunction.atoms[i].table, match.rows[i]));
-      if (found != facts_.end()) set |= Facts{1} << (found - facts_.begin());
-    }
-    return set;
-  }
-
-  void add_demands(const Implication& constraint) {
-    for (const Match& match : matches(constraint.antecedent, bound_, relevant_universals(constraint))) {
-      Demand& demand = demands_.emplace_back(Demand{facts_in(constraint.antecedent, match), {}});
-      for (const Conjunction& disjunct : constraint.disjuncts) {
-        for (const Match& extension : matches(disjunct, bound_, relevant_in({disjunct}), match.binding)) {
-          demand.extensions.push_back(facts_in(disjunct, extension));
-        }
-      }
+// Each instance with each of the neighbor's offers, on the tables that are named.
+std::set<Instance> combined(const std::set<Instance>& instances, const std::set<Instance>& offers,
+                            const Names& named) {
+  constexpr std::size_t kMostPicks = 24;
+  std::set<Instance> all;
+  for (const Instance& offer : offers) {
+    for (Instance instance : instances) {
+      std::ranges::copy_if(offer, std::inserter(instance, instance.end()),
+                           [&](const auto& entry) { return named.contains(entry.first); });
+      all.insert(std::move(instance));
     }
   }
-
-  [[nodiscard]] bool satisfies(Facts present) const {
-    const auto whole = [&](Facts rows) { return (rows & ~present) == 0; };
-    return std::ranges::all_of(demands_, [&](const Demand& demand) {
-      return !whole(demand.match) || std::ranges::any_of(demand.extensions, whole);
-    });
-  }
-
-  [[nodiscard]] bool is_smaller(Facts x, Facts y) const {
-    for (std::size_t i = 0; i < facts_.size(); ++i) {
-      if ((((x & ~y) >> i) & 1U) != 0 && (fuller_[i] & y & ~x) == 0) return false;
-    }
-    return x != y;
-  }
-
-  [[nodiscard]] Instance instance_of(Facts present) const {
-    Instance instance = bound_;
-    for (std::size_t i = 0; i < facts_.size(); ++i) {
-      if (((present >> i) & 1U) == 0) instance[facts_[i].first].erase(facts_[i].second);
-    }
-    return instance;
-  }
-
-  const Neighborhood* around_;
-  Instance bound_;
-  std::vector<Fact> facts_;
-  Facts stored_ = 0;
-  std::vector<Facts> fuller_;
-  std::vector<Demand> demands_;
-};
+  if (all.size() > kMostPicks) throw TooLarge();
+  return all;
+}
 
 }  // namespace
 
-std::set<Instance> neighborhood_solutions(const System& system, const std::string& peer) {
-  const Peer& self = *std::ranges::find(system, peer, &Peer::name);
-  std::map<std::string, Instance> cores{{peer, self.stored}};
+std::set<Instance> neighborhood_solutions(const System& system, const std::string& peer,
+                                          const Options& options) {
+  const Peer& self = peer_named(system, peer);
+  if (options.transport == "all") return all_at_once(system, self, options);
+  std::map<std::string, std::set<Instance>> offers;
   for (const auto& [neighbor, more] : self.trusts_more) {
-    const std::set<Instance> solutions = own_part(neighborhood_solutions(system, neighbor), neighbor);
-    if (!solutions.empty()) cores[neighbor] = core_of(solutions);
+    const std::set<Instance> solutions =
+        own_part(neighborhood_solutions(system, neighbor, options), neighbor);
+    if (!solutions.empty())
+      offers[neighbor] = options.transport == "cores" ? std::set{core_of(solutions)} : solutions;
   }
-  Neighborhood around{.instance = self.stored};
+
+  Neighborhood around;
   for (const Constraint& constraint : self.constraints) {
-    if (!std::ranges::all_of(constraint.tables,
-                             [&](const auto& table) { return cores.contains(owner_of(table)); }))
+    if (!std::ranges::all_of(constraint.tables, [&](const auto& table) {
+          return owner_of(table) == peer || offers.contains(owner_of(table));
+        }))
       continue;
-    around.constraints.insert(around.constraints.end(), constraint.meaning.begin(), constraint.meaning.end());
-    for (const std::string& table : constraint.tables) {
-      around.instance[table] = cores.at(owner_of(table)).at(table);
-      if (owner_of(table) == peer || !self.trusts_more.at(owner_of(table))) around.changeable.insert(table);
-    }
+    for (const Implication& each : constraint.meaning)
+      around.constraints.push_back({each, changeable_by(self, constraint.tables)});
+    around.named.insert(constraint.tables.begin(), constraint.tables.end());
   }
-  return Repairs(around).solutions();
+  around.changeable = changeable_by(self, around.named);
+
+  std::set<Instance> instances{self.stored};
+  for (const auto& [neighbor, offered] : offers) instances = combined(instances, offered, around.named);
+  std::set<Instance> found;
+  for (const Instance& instance : instances) {
+    around.instance = instance;
+    found.merge(under_trust(around, options));
+  }
+  return found;
 }
 
 std::set<Instance> own_part(const std::set<Instance>& solutions, const std::string& peer) {

@@ -1,6 +1,8 @@
 #include "repair/random_problem.h"
 
 #include <algorithm>
+#include <map>
+#include <optional>
 #include <set>
 
 namespace credence::repair {
@@ -17,7 +19,7 @@ std::vector<Row> distinct_rows(support::Dice& dice, Index rows, std::size_t most
 
 void add_group(support::Dice& dice, Problem& problem) {
   std::vector<Row> members;
-  for (const Row row : distinct_rows(dice, problem.rows(), dice.between(2, 7))) {
+  for (const Row row : distinct_rows(dice, problem.rows(), dice.between(2, dice.chance(15) ? 30 : 7))) {
     if (!members.empty() && dice.chance(60)) problem.lists.add(std::exchange(members, {}));
     members.push_back(row);
   }
@@ -36,9 +38,20 @@ void add_rule(support::Dice& dice, bool denies, Problem& problem) {
   problem.close(Instance::Kind::Rule, witnesses);
 }
 
-bool satisfies(const Problem& problem, Mask present) {
+void add_terms(support::Dice& dice, Problem& problem) {
+  const auto costs = dice.pick<std::vector<Cost>>({{}, {}, {}, {1}, {0, 0, 1}, {1, 1, 2, 100}});
+  while (!costs.empty() && problem.costs.size() < problem.rows()) problem.costs.push_back(dice.pick(costs));
+  if (dice.chance(80)) return;
+  while (problem.tables.size() < problem.rows()) problem.tables.push_back(static_cast<Index>(dice.below(4)));
+  for (Instance& instance : problem.instances) instance.origin = static_cast<Index>(dice.below(5));
+  problem.may_change = [](Index origin, Index table) { return origin != table; };
+}
+
+// With `calling_for`, only the instances that may change that row count.
+bool satisfies(const Problem& problem, Mask present, std::optional<Row> calling_for = {}) {
   const auto has = [&](Row row) { return ((present >> row) & 1U) != 0; };
   return std::ranges::all_of(problem.instances, [&](const Instance& instance) {
+    if (calling_for && !problem.may_call(instance, *calling_for)) return true;
     int classes = 0;
     bool body = false;
     bool witness = false;
@@ -48,6 +61,21 @@ bool satisfies(const Problem& problem, Mask present) {
     }
     return instance.is_group() ? classes <= 1 : !body || witness;
   });
+}
+
+std::vector<Mask> cheapest_changes(const Problem& problem, Mask stored) {
+  std::map<Cost, std::vector<Mask>> by_cost;
+  for (Mask change = 0; change < Mask{1} << problem.rows(); ++change) {
+    bool is_candidate = satisfies(problem, stored ^ change);
+    Cost cost = 0;
+    for (Row row = 0; is_candidate && row < problem.rows(); ++row) {
+      if (((change >> row) & 1U) == 0) continue;
+      cost += problem.costs.empty() ? 0 : problem.costs[row];
+      is_candidate = !problem.needs_callers() || !satisfies(problem, stored ^ change ^ (Mask{1} << row), row);
+    }
+    if (is_candidate) by_cost[cost].push_back(change);
+  }
+  return by_cost.empty() ? std::vector<Mask>() : by_cost.begin()->second;
 }
 
 }  // namespace
@@ -71,16 +99,14 @@ Problem random_problem(support::Dice& dice) {
     }
   }
   problem.says_less.assign(order.begin(), order.end());
+  add_terms(dice, problem);
   return problem;
 }
 
 std::vector<Mask> all_solutions(const Problem& problem) {
   Mask stored = 0;
   for (Row row = 0; row < problem.rows(); ++row) stored |= Mask{problem.stored[row]} << row;
-  std::vector<Mask> changes;
-  for (Mask change = 0; change < Mask{1} << problem.rows(); ++change) {
-    if (satisfies(problem, stored ^ change)) changes.push_back(change);
-  }
+  const std::vector<Mask> changes = cheapest_changes(problem, stored);
   std::vector<Mask> solutions;
   for (const Mask y : changes) {
     const auto is_smaller = [&](Mask x) {

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "repair/conflict.h"
 #include "repair/enumerate.h"
 #include "repair/judge.h"
 #include "repair/optimizer.h"
@@ -101,6 +102,41 @@ TEST(Space, AgreesWithBruteForceWithoutListing) { check_random_problems({.list_s
 
 TEST(Space, AgreesWithBruteForceByTheSolverAlone) {
   check_random_problems({.list_small_components = false, .reason_on_denials = false});
+}
+
+TEST(Conflict, IsMinimal) {
+  const model::Budget budget;
+  std::size_t found = 0;
+  for (std::uint64_t seed = 1; seed <= 150; ++seed) {
+    support::Dice dice(seed);
+    const Problem whole = random_problem(dice);
+    Problem problem{whole.stored, whole.instances, whole.lists};
+    for (Instance& instance : problem.instances) instance.origin = static_cast<Index>(dice.below(4));
+    const auto can_hold = [&](const Conflict& part) {
+      Problem rest{.stored = problem.stored};
+      for (const Row row : part.rows) {
+        rest.lists.add({});
+        rest.lists.add({&row, 1});
+        rest.close(Instance::Kind::Rule, 1);
+      }
+      for (const Instance& each : problem.instances) {
+        if (std::ranges::count(part.origins, each.origin) > 0) rest.copy(problem, each);
+      }
+      return !all_solutions(rest).empty();
+    };
+    const std::optional<Conflict> conflict = minimal_conflict(problem, {0, 1, 2}, budget);
+    ASSERT_EQ(can_hold(conflict.value_or(Conflict{{0, 1, 2}, {0, 1, 2, 3}})), !conflict) << seed;
+    if (!conflict) continue;
+    ++found;
+    for (const auto list : {&Conflict::rows, &Conflict::origins}) {
+      for (const Index left_out : (*conflict).*list) {
+        Conflict smaller = *conflict;
+        std::erase(smaller.*list, left_out);
+        EXPECT_TRUE(can_hold(smaller)) << seed;
+      }
+    }
+  }
+  EXPECT_GT(found, 10);
 }
 
 // Wide gates are searched rather than walked when formulas are split into independent parts.

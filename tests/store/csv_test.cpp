@@ -48,6 +48,42 @@ TEST_F(Csv, ReadsTheSameRowsHoweverTheFileWasSaved) {
   EXPECT_EQ(warnings, "");
 }
 
+TEST_F(Csv, ReadsNumbersAndDatesAsPeopleWriteThem) {
+  const std::vector<std::string> files{
+      "n,x,day\n1234567,-1234.5,2024-01-31\n2,0.25,2024-02-03\n",
+      "n;x;day\n1.234.567;-1.234,5;31.01.2024\n2;0,25;3.2.2024\n",
+      "n,x,day\n\"1,234,567\",\"-1,234.50\",1/31/2024\n2,.25,02/03/2024\n",
+      "Sales, by day\n\nN\tX\tDay\t\n1'234'567\t\u22121234,5\t31 Jan 2024\t\n2\t0,25\t\"February 3, "
+      "2024\"\t\n",
+      "sep=;\nn;x;day\n1234567;-1234,5;2024/01/31\n2;0,25;2024/02/03\n",
+  };
+  for (const std::string& file : files) {
+    for (const char* columns : {"(n integer, x double, day date)", ""}) {
+      EXPECT_EQ(support::show(read(file, columns)), "2,0.25,2024-02-03; 1234567,-1234.5,2024-01-31")
+          << file << columns;
+    }
+  }
+}
+
+TEST_F(Csv, RefusesWhatIsAmbiguousUntilAnOptionSettlesIt) {
+  for (const char* columns : {"(x double, day date)", ""}) {
+    support::expect_faults({{"x,day\n1,^03/04/2024\n", "two ways", "dates 'dmy'"},
+                            {"x;day\n^1.234;\n", "two ways", "decimal ','"},
+                            {"x;day\n^1,234;\n", "two ways", "decimal '.'"}},
+                           [&](const std::string& content) { read(content, columns); });
+    EXPECT_EQ(support::show(read("x;day\n1.234;03/04/2024\n", columns, "decimal ',', dates 'mdy'")),
+              "1234,2024-03-04");
+    EXPECT_EQ(support::show(read("x;day\n1.234;03/04/2024\n", columns, "decimal '.', dates 'dmy'")),
+              "1.234,2024-04-03");
+  }
+}
+
+TEST_F(Csv, SaysWhatItAssumes) {
+  EXPECT_EQ(support::show(read("A title\nid,name\n1,Zo\xEB \x80\n")), "1,Zoë €");
+  EXPECT_NE(warnings.find("Windows-1252"), std::string::npos);
+  EXPECT_NE(warnings.find("skip 1"), std::string::npos);
+}
+
 TEST_F(Csv, KeepsTextAsItIs) {
   using namespace std::string_literals;
   EXPECT_EQ(support::show(read("id,name\n1,\"a,\"\"b\"\"\r\nc\"\n2, 5\" pipe \n3,x\0y\n"s)),

@@ -9,14 +9,16 @@
 namespace credence::ground::memory {
 namespace {
 
-void apply_import(Tables& tables, const Import& import, const model::Budget& budget) {
+void apply_import(Tables& tables, const Import& import, const Limits& limits) {
   const model::Implication& implication = *import.implication;
-  Matchers matchers(implication, tables, budget);
+  Matchers matchers(implication, tables, limits);
   Matcher& target = matchers.disjuncts.front();
   const auto atom = static_cast<std::size_t>(import.atom - matchers.written.front()->atoms.data());
   const bool leaves_columns_open = implication.variables.size() > implication.universals;
   if (leaves_columns_open) target.refresh();
+  std::size_t matches = 0;
   matchers.each_unexcused(kAnyRow, [&] {
+    matchers.check_size(++matches);
     const bool witnessed = leaves_columns_open && !target.each(kAnyRow, [] { return false; });
     if (!witnessed) target.table(atom).insert(target.least_row(atom));
   });
@@ -25,8 +27,8 @@ void apply_import(Tables& tables, const Import& import, const model::Budget& bud
 // One implication's part in the bound. Each pass looks only at matches with a row that is new to it.
 class BoundStep {
  public:
-  BoundStep(Tables& tables, const model::Implication& implication, const model::Budget& budget)
-      : matchers_(implication, tables, budget), seen_(implication.antecedent.atoms.size()) {
+  BoundStep(Tables& tables, const model::Implication& implication, const Limits& limits)
+      : matchers_(implication, tables, limits), seen_(implication.antecedent.atoms.size()) {
     for (std::size_t i = 0; i < matchers_.written.size(); ++i) {
       if (implication.can_insert(*matchers_.written[i])) inserting_.push_back(&matchers_.disjuncts[i]);
     }
@@ -51,6 +53,7 @@ class BoundStep {
   void insert_rows() {
     for (Matcher* disjunct : inserting_) {
       if (!disjunct->tests_hold()) continue;
+      matchers_.check_size(++matches_ / inserting_.size());
       for (std::size_t i = 0; i < disjunct->atoms(); ++i) {
         if (disjunct->table(i).is_changeable()) disjunct->table(i).insert(disjunct->least_row(i));
       }
@@ -60,12 +63,13 @@ class BoundStep {
   Matchers matchers_;
   std::vector<Matcher*> inserting_;
   std::vector<Row> seen_;
+  std::size_t matches_ = 0;
 };
 
-void compute_bound(Tables& tables, const Implications& implications, const model::Budget& budget) {
+void compute_bound(Tables& tables, const Implications& implications, const Limits& limits) {
   for (auto& [id, table] : tables) table.close_instance();
   std::list<BoundStep> steps;
-  for (const model::Implication* implication : implications) steps.emplace_back(tables, *implication, budget);
+  for (const model::Implication* implication : implications) steps.emplace_back(tables, *implication, limits);
   for (bool grew = true; std::exchange(grew, false);) {
     for (BoundStep& step : steps) grew = step.run() || grew;
   }
@@ -94,15 +98,16 @@ std::optional<std::size_t> column_to_cluster(model::TableId table, const Shapes&
   return std::nullopt;
 }
 
-repair::Problem ground(Tables& tables, const Shapes& shapes, const model::Budget& budget) {
-  for (const Import& import : shapes.imports) apply_import(tables, import, budget);
-  compute_bound(tables, shapes.general, budget);
+repair::Problem ground(const Workspace& workspace, Tables& tables, const Shapes& shapes,
+                       const Limits& limits) {
+  for (const Import& import : shapes.imports) apply_import(tables, import, limits);
+  compute_bound(tables, shapes.general, limits);
   Grounders grounders;
   for (const auto& [key, values] : shapes.agreements)
     grounders.push_back(agreement_grounder(tables.at(key.table), key, values));
   for (const Implications* list : {&shapes.general, &shapes.watched}) {
     for (const model::Implication* each : *list)
-      grounders.push_back(rule_grounder(tables, *each, list == &shapes.watched, budget));
+      grounders.push_back(rule_grounder(tables, *each, list == &shapes.watched, limits));
   }
   touch_until_closed(grounders, [&] {
     for (auto& [id, table] : tables) {
@@ -110,9 +115,12 @@ repair::Problem ground(Tables& tables, const Shapes& shapes, const model::Budget
     }
   });
   repair::Problem problem;
-  for (auto& [id, table] : tables) table.number_rows(problem);
+  for (auto& [id, table] : tables) {
+    table.number_rows(problem);
+    workspace.annotate(id, problem);
+  }
   for (const auto& grounder : grounders) {
-    budget.check();
+    limits.budget->check();
     grounder->emit(problem);
   }
   return problem;
@@ -162,7 +170,7 @@ std::optional<RepairedTables> repair_group(const Workspace& workspace, const Sha
     tables.try_emplace(id, workspace.engine->columns_of(table.instance, key), table.changeable, key);
   }
   const std::optional<std::vector<repair::Literal>> literals =
-      space.add(ground(tables, shapes, space.budget()));
+      space.add(ground(workspace, tables, shapes, {&space.budget(), workspace.size_limit()}));
   if (!literals) return std::nullopt;
   RepairedTables repaired;
   for (const auto& [id, table] : tables) {

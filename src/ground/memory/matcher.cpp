@@ -116,8 +116,8 @@ bool Matcher::tests_hold() const {
   });
 }
 
-Matchers::Matchers(const model::Implication& implication, Tables& tables, const model::Budget& limits)
-    : budget(&limits), bindings(implication) {
+Matchers::Matchers(const model::Implication& implication, Tables& tables, const Limits& given)
+    : limits(given), bindings(implication) {
   std::vector<bool> known(implication.variables.size());
   antecedent = std::make_unique<Matcher>(implication, implication.antecedent, tables, bindings, known);
   for (const model::Conjunction& disjunct : implication.disjuncts) {

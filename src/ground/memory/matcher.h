@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "ground/memory/table.h"
+#include "ground/workspace.h"
 #include "model/budget.h"
 
 namespace credence::ground::memory {
@@ -108,9 +109,14 @@ class Matcher {
   std::vector<Cell> scratch_;
 };
 
+struct Limits {
+  const model::Budget* budget = nullptr;
+  std::size_t size = 0;  // See `Workspace::size_limit`.
+};
+
 // An implication's antecedent and disjuncts over one set of bindings.
 struct Matchers {
-  Matchers(const model::Implication& implication, Tables& tables, const model::Budget& limits);
+  Matchers(const model::Implication& implication, Tables& tables, const Limits& given);
   Matchers(const Matchers&) = delete;
   Matchers& operator=(const Matchers&) = delete;
 
@@ -119,14 +125,18 @@ struct Matchers {
   void each_unexcused(Admits admits, Visit visit) {
     antecedent->refresh();
     antecedent->each([&](const Table& table, Row row,
-                         std::size_t atom) { return budget->check(), admits(table, row, atom); },
+                         std::size_t atom) { return limits.budget->check(), admits(table, row, atom); },
                      [&] {
                        if (std::ranges::none_of(excuses, &Matcher::tests_hold)) visit();
                        return true;
                      });
   }
 
-  const model::Budget* budget;
+  void check_size(std::size_t matches) const {
+    if (matches > limits.size) fail_too_large(limits.size);
+  }
+
+  Limits limits;
   Bindings bindings;
   std::unique_ptr<Matcher> antecedent;
   std::vector<Matcher> excuses;

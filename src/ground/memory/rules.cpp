@@ -25,8 +25,8 @@ model::SharedColumns no_rows_of(const model::Implication& implication,
 class RuleGrounder final : public Grounder {
  public:
   RuleGrounder(Tables& tables, const model::Implication& implication, bool holds_at_first,
-               const model::Budget& budget)
-      : matchers_(implication, tables, budget),
+               const Limits& limits)
+      : matchers_(implication, tables, limits),
         holds_at_first_(holds_at_first),
         frontier_(implication.frontier()),
         demands_(no_rows_of(implication, frontier_), false) {}
@@ -52,6 +52,7 @@ class RuleGrounder final : public Grounder {
       const Row demand = current_demand();
       if (states_[demand] == State::Met) return;
       open_.push_back(demand);
+      matchers_.check_size(open_.size() / (1 + antecedent.atoms()));
       for (std::size_t i = 0; i < antecedent.atoms(); ++i) {
         antecedent.table(i).touch(antecedent.row(i));
         open_.push_back(antecedent.row(i));
@@ -157,8 +158,8 @@ class RuleGrounder final : public Grounder {
 }  // namespace
 
 std::unique_ptr<Grounder> rule_grounder(Tables& tables, const model::Implication& implication,
-                                        bool holds_at_first, const model::Budget& budget) {
-  return std::make_unique<RuleGrounder>(tables, implication, holds_at_first, budget);
+                                        bool holds_at_first, const Limits& limits) {
+  return std::make_unique<RuleGrounder>(tables, implication, holds_at_first, limits);
 }
 
 }  // namespace credence::ground::memory

@@ -38,7 +38,8 @@ class RowReader {
     const Field& field = fields_[index];
     std::string_view text = content(field, file_->dialect(), scratch_);
     if (file_->is_padded() && !field.quoted && index > 0 && text.starts_with(' ')) text.remove_prefix(1);
-    if (text.empty() || std::ranges::find(options_->nulls, text) != options_->nulls.end())
+    if ((text.empty() && !(field.quoted && options_->keeps_empty_text)) ||
+        std::ranges::find(options_->nulls, text) != options_->nulls.end())
       return std::nullopt;
     return text;
   }

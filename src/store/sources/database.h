@@ -35,6 +35,7 @@ class Database {
 
 std::shared_ptr<Database> open_sqlite(const std::string& path, const model::Budget& budget);
 std::shared_ptr<Database> open_postgres(const std::string& conninfo, const model::Budget& budget);
+std::string database_name(const std::string& conninfo);
 // The connection string without its passwords, and whether it had any.
 std::pair<std::string, bool> without_password(const std::string& conninfo);
 

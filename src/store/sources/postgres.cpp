@@ -115,6 +115,11 @@ std::shared_ptr<Database> open_postgres(const std::string& conninfo, const model
   return std::make_shared<Postgres>(conninfo, budget);
 }
 
+std::string database_name(const std::string& conninfo) {
+  std::map<std::string, std::string> settings = parse_conninfo(conninfo);
+  return settings.try_emplace("dbname", "postgres").first->second;
+}
+
 std::pair<std::string, bool> without_password(const std::string& conninfo) {
   std::map<std::string, std::string> settings = parse_conninfo(conninfo);
   const bool had_one =

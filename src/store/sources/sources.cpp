@@ -1,6 +1,7 @@
 #include "store/sources/sources.h"
 
 #include <fmt/core.h>
+#include <fnmatch.h>
 
 #include "model/names.h"
 #include "model/value_text.h"
@@ -126,18 +127,25 @@ std::string Sources::place_of(model::TableId table, const model::Exprs& row) {
   return {};
 }
 
-std::vector<std::string> Sources::files() const {
-  std::vector<std::string> paths;
-  for (const model::Table& table : system_->tables) {
-    if (!table.source || table.source->kind == SourceKind::Postgres) continue;
+bool Sources::reads(const std::filesystem::path& file) const {
+  std::error_code ignored;
+  const auto is_it = [&](const std::string& path) {
+    return std::filesystem::equivalent(path, file, ignored);
+  };
+  return std::ranges::any_of(system_->tables, [&](const model::Table& table) {
+    if (is_it(table.span.document->name)) return true;
+    if (!table.source || table.source->kind == SourceKind::Postgres) return false;
     try {
-      for (std::string& path : matching_files(system_->folder, model::expand(table.source->address)))
-        paths.push_back(std::move(path));
-    } catch (
-        const Error&) {  // NOLINT(bugprone-empty-catch): a source that names no file has none to protect.
+      const std::string address = model::expand(table.source->address);
+      // A file that is yet to come may match too.
+      const std::filesystem::path pattern = std::filesystem::weakly_canonical(
+          std::filesystem::absolute(std::filesystem::path(system_->folder) / address), ignored);
+      return pattern == file || fnmatch(pattern.c_str(), file.c_str(), FNM_PATHNAME | FNM_PERIOD) == 0 ||
+             std::ranges::any_of(matching_files(system_->folder, address), is_it);
+    } catch (const Error&) {
+      return false;  // It names no file.
     }
-  }
-  return paths;
+  });
 }
 
 }  // namespace credence::store

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <filesystem>
 #include <map>
 #include <vector>
 
@@ -18,8 +19,8 @@ class Sources {
   model::Relation rows(model::TableId table);
   // Where the source first has this row, given as constants. Empty if it does not.
   std::string place_of(model::TableId table, const model::Exprs& row);
-  // The files that the system's sources name, as far as they can be found.
-  [[nodiscard]] std::vector<std::string> files() const;
+  // Whether writing this file would change a source or the system file.
+  [[nodiscard]] bool reads(const std::filesystem::path& file) const;
 
  private:
   using Readers = std::vector<std::unique_ptr<Reader>>;

@@ -1,0 +1,142 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "credence/value.h"
+
+namespace credence {
+
+/// A row of a table.
+struct Fact {
+  std::string peer;
+  std::string table;
+  std::vector<Column> columns;
+  std::vector<Value> values;
+  /// Where it is stored, such as `customers.csv:12`. Empty if it is not.
+  std::string source;
+  /// The columns that the constraint at hand looks at.
+  std::vector<std::size_t> involved;
+};
+
+/// A constraint, as the system file has it.
+struct Citation {
+  std::string peer;
+  std::string name;  ///< May be empty.
+  std::string text;
+  std::size_t line = 0;
+};
+
+struct Violation {
+  std::vector<Fact> rows;
+  /// For a key or dependency there is a row for each side, and this says how many rows take that side.
+  std::vector<std::size_t> backing;
+  /// A row that would satisfy the constraint. Only its involved columns count.
+  std::optional<Fact> missing;
+};
+
+struct ConstraintReport {
+  Citation constraint;
+  bool dropped = false;  ///< It names an inconsistent neighbor, and was not checked.
+  /// For a key or dependency, the key values whose rows disagree. Otherwise, the matches that violate it.
+  std::size_t violations = 0;
+  std::size_t rows = 0;  ///< That take part in them.
+  std::vector<Violation> samples;
+  std::size_t skipped_rows = 0;  ///< It asks nothing of them, because a relevant column is null.
+  std::vector<std::string> null_columns;
+};
+
+struct TableReport {
+  /// What becomes of the rows. Each row that is stored or in some solution is counted once.
+  struct Fates {
+    std::size_t certain = 0;   ///< Stored, and in every solution.
+    std::size_t imported = 0;  ///< Not stored, and in every solution.
+    std::size_t disputed = 0;  ///< In some solutions only.
+    std::size_t deleted = 0;   ///< Stored, and in no solution.
+  };
+
+  std::string name;
+  std::size_t rows = 0;        ///< Distinct stored rows.
+  std::size_t merged = 0;      ///< Stored rows that equal an earlier one.
+  std::optional<Fates> fates;  ///< Unless the peer is inconsistent.
+};
+
+/// The narrowest of the paper's classes that a peer's constraints fall in.
+enum class PeerClass : std::uint8_t { UnrestrictedImport, Denial, RefAcyclic, General };
+
+struct Report {
+  std::string peer;
+  PeerClass peer_class = PeerClass::General;
+  bool consistent = true;
+  std::vector<TableReport> tables;
+  std::vector<ConstraintReport> constraints;
+};
+
+/// In every solution, in some, or in none.
+enum class Standing : std::uint8_t { Certain, Disputed, Impossible };
+
+/// What one solution does with a row, and why.
+struct Account {
+  enum class Outcome : std::uint8_t { Kept, Deleted, Inserted, NotInserted };
+
+  Fact row;
+  std::string decided_by;  ///< The peer whose solutions are meant.
+  Standing standing = Standing::Certain;
+  Outcome outcome = Outcome::Kept;
+  /// The constraint that asks for the change, or that would have asked for the insertion.
+  std::optional<Citation> constraint;
+  std::vector<Account> because;  ///< The other rows in that.
+  std::optional<Fact> missing;   ///< The constraint asks for such a row, and there is none.
+};
+
+/// One way in which the query gives an answer.
+struct Derivation {
+  std::vector<Account> rows;
+  std::vector<Account> absent;  ///< Rows that could stand in its way.
+};
+
+struct Explanation {
+  Standing verdict = Standing::Impossible;
+  std::vector<Column> columns;
+  std::vector<Value> answer;
+  /// False if rows cannot be followed through the query. Only the verdict is known then.
+  bool traced = true;
+  /// Over the rows that are stored or could be inserted. Those that every solution has come first.
+  std::vector<Derivation> derivations;
+  std::size_t more_derivations = 0;
+  /// Unless the answer is certain: some solution treats these rows so, and any that does lacks the answer.
+  std::vector<Account> loss;
+  std::size_t more_loss = 0;
+};
+
+/// Trusted rows and constraints that cannot hold together, and that can if any one is left out.
+struct Conflict {
+  std::vector<Fact> rows;
+  std::vector<Citation> constraints;
+};
+
+/// Whether an instance is a neighborhood solution.
+struct Verdict {
+  enum class Reason : std::uint8_t {
+    None,          ///< It is one.
+    FixedChanged,  ///< It changes a table that is trusted more.
+    Violated,
+    OutsideBound,  ///< It has rows that no repair may insert.
+    NotMinimal,    ///< The solution shown has a smaller change.
+    Different,     ///< No solution agrees with it. The one shown is close.
+  };
+
+  Reason reason = Reason::None;
+  std::optional<Citation> constraint;
+  std::optional<Violation> violation;
+  /// Rows that it has and should not, and rows that it lacks. The lists stop at a limit, and the counts do
+  /// not.
+  std::vector<Fact> extra;
+  std::vector<Fact> lacking;
+  std::size_t extra_count = 0;
+  std::size_t lacking_count = 0;
+};
+
+}  // namespace credence

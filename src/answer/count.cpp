@@ -1,0 +1,37 @@
+#include <fmt/format.h>
+#include <gmpxx.h>
+
+#include "answer/solutions.h"
+#include "repair/ways.h"
+
+namespace credence::answer {
+
+std::string count_solutions(const Context& context, const std::set<model::TableId>& tables,
+                            std::size_t limit) {
+  const auto timer = context.space->budget().time(model::Stage::Decide);
+  std::vector<repair::Literal> literals;
+  for (const model::TableId id : tables) {
+    const std::vector<repair::Literal>& disputed = context.tables->at(id).disputed;
+    literals.insert(literals.end(), disputed.begin(), disputed.end());
+  }
+  repair::Ways ways(*context.space, std::move(literals));
+  std::map<std::size_t, std::size_t> powers;
+  for (repair::Index factor = 0; factor < ways.factors(); ++factor) {
+    const std::optional<std::size_t> count = ways.count(factor, limit);
+    if (!count) {
+      throw Error(ErrorKind::Limit,
+                  fmt::format("one tangle of conflicts alone has more than {} solutions", limit),
+                  "its solutions are counted one by one; raise --limit to go on for longer");
+    }
+    ++powers[*count];
+  }
+  mpz_class product = 1;
+  for (const auto& [base, exponent] : powers) {
+    mpz_class power;
+    mpz_ui_pow_ui(power.get_mpz_t(), base, exponent);
+    product *= power;
+  }
+  return product.get_str();
+}
+
+}  // namespace credence::answer

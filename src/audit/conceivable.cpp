@@ -1,0 +1,27 @@
+#include "audit/conceivable.h"
+
+#include "ground/bound.h"
+
+namespace credence::audit {
+
+model::Relation Conceivable::offered(model::PeerId peer, model::TableId table) {
+  const model::PeerId owner = mesh_->system().tables[table].peer;
+  return owner == peer || mesh_->semantics().transport == Transport::All ? mesh_->sources().rows(table)
+                                                                         : rows(owner, table);
+}
+
+model::Relation Conceivable::rows(model::PeerId peer, model::TableId table) {
+  if (const auto found = known_.find({peer, table}); found != known_.end()) return found->second;
+  ground::Workspace workspace = mesh_->workspace(peer, mesh_->constraints_on(peer, table));
+  for (auto& [id, each] : workspace.tables) {
+    each.instance = offered(peer, id);
+    each.changeable = each.changeable || mesh_->semantics().trust == TrustKind::Soft;
+  }
+  ground::compute_bound(workspace);
+  for (const auto& [id, each] : workspace.tables) {
+    if (each.changeable) known_[{peer, id}] = each.bound();
+  }
+  return known_.try_emplace({peer, table}, offered(peer, table)).first->second;
+}
+
+}  // namespace credence::audit

@@ -1,0 +1,137 @@
+#include <fmt/format.h>
+
+#include <array>
+
+#include "render/reports.h"
+#include "render/words.h"
+
+namespace credence::render {
+
+namespace {
+
+std::string fate_of(const Account& account, const std::string& peer,
+                    const char* solution = " in this solution") {
+  const std::string at = account.decided_by == peer ? "" : " at peer " + printable(account.decided_by);
+  const std::string fate = "is " + name_of(account.outcome) + at;
+  if (account.standing == Standing::Disputed)
+    return fate + (at.empty() ? solution : " in some solutions, so it is not passed on");
+  if (account.outcome == Account::Outcome::NotInserted) return "is never inserted" + at;
+  return account.outcome == Account::Outcome::Kept ? "is always kept" + at
+                                                   : "is always " + name_of(account.outcome) + at;
+}
+
+std::string reasons_text(const Account& account, const std::string& peer, const std::string& indent);
+
+std::string account_text(const Account& account, const std::string& peer, const std::string& indent) {
+  return indent + placed_row(account.row, peer) + "\n" + indent + "  " + fate_of(account, peer) +
+         reasons_text(account, peer, indent);
+}
+
+std::string reasons_text(const Account& account, const std::string& peer, const std::string& indent) {
+  if (!account.constraint) return "\n";
+  const bool has_more = !account.because.empty() || account.missing;
+  std::string text =
+      fmt::format(", under {}{}\n", citation_text(*account.constraint), has_more ? ", since" : "");
+  for (const Account& other : account.because) text += account_text(other, peer, indent + "    ");
+  return account.missing ? text + indent + "    there is no " + row_text(*account.missing, peer, true) + "\n"
+                         : text;
+}
+
+std::string derivation_text(const Derivation& derivation, const std::string& peer) {
+  std::string text;
+  for (const std::vector<Account>* list : {&derivation.rows, &derivation.absent}) {
+    for (const Account& account : *list) {
+      const std::string standing =
+          account.standing == Standing::Impossible ? "in no solution" : name_of(account.standing);
+      text += fmt::format("  {} {}{}  ({})\n", text.empty() ? '-' : ' ',
+                          list == &derivation.rows ? "" : "unless ", placed_row(account.row, peer), standing);
+      if (account.constraint)
+        text += "      " + fate_of(account, peer, " in one solution") + reasons_text(account, peer, "    ");
+    }
+  }
+  return text.empty() ? "  - no row of a table\n" : text;
+}
+
+std::string rows_text(const std::string& title, const std::vector<Fact>& rows, std::size_t count,
+                      const std::string& peer) {
+  std::string text = rows.empty() ? "" : title + "\n";
+  for (const Fact& row : rows) text += "  " + placed_row(row, peer) + "\n";
+  return count > rows.size() ? text + fmt::format("  and {} more\n", count - rows.size()) : text;
+}
+
+}  // namespace
+
+std::string text_of(const Explanation& explanation, const std::string& peer) {
+  std::vector<std::string> values;
+  for (const Value& value : explanation.answer) values.push_back(printable(to_constant(value)));
+  const char* meaning =
+      std::array{"every solution gives it", "some solutions give it, and some do not", "no solution gives it"}
+          .at(static_cast<std::size_t>(explanation.verdict));
+  std::string text = fmt::format("{} is {}: {}.\n",
+                                 values.empty() ? "The answer" : fmt::format("({})", fmt::join(values, ", ")),
+                                 name_of(explanation.verdict), meaning);
+  if (!explanation.traced)
+    return text +
+           "\nIts rows cannot be followed through an aggregate, window or scalar subquery over a table with "
+           "disputed rows.\n";
+
+  const bool is_possible = explanation.verdict != Standing::Impossible;
+  if (explanation.derivations.empty())
+    return is_possible ? text : text + "\nNo rows that are stored or could be inserted give it.\n";
+  text += fmt::format("\nIt {} from{}:\n", is_possible ? "comes" : "would come",
+                      explanation.derivations.size() > 1 ? " any of" : "");
+  for (const Derivation& derivation : explanation.derivations) text += derivation_text(derivation, peer);
+  if (explanation.more_derivations > 0)
+    text += fmt::format("  and {} more; raise --limit to see them\n", explanation.more_derivations);
+
+  if (!explanation.loss.empty()) text += "\nOne solution loses it like this:\n";
+  for (const Account& account : explanation.loss) text += account_text(account, peer, "  ");
+  return explanation.more_loss > 0
+             ? text + fmt::format("  and {} more; raise --limit to see them\n", explanation.more_loss)
+             : text;
+}
+
+std::string text_of(const std::optional<Conflict>& conflict, const std::string& peer) {
+  if (!conflict)
+    return fmt::format("Peer {} is consistent. To explain an answer, give a query and --row.\n",
+                       printable(peer));
+  std::string text = fmt::format(
+      "Peer {} is inconsistent. These cannot hold together, and can if any one is left "
+      "out.\n\nConstraints:\n",
+      printable(peer));
+  for (const Citation& each : conflict->constraints)
+    text += printable(fmt::format("  line {}: {}", each.line, each.text)) + "\n";
+  if (conflict->rows.empty()) return text;
+  return text + rows_text("Trusted rows:", conflict->rows, conflict->rows.size(), peer) +
+         "\nMend a source, trust its peer the same, or let trusted rows give way with --trust soft.\n";
+}
+
+std::string text_of(const Verdict& verdict, const std::string& peer) {
+  if (verdict.reason == Verdict::Reason::None) return "yes: it is a neighborhood solution.\n";
+  if (verdict.constraint && verdict.violation)
+    return fmt::format("no: it violates {}.\n", citation_text(*verdict.constraint)) +
+           violation_text(*verdict.violation, peer, "  ");
+  const bool shows_solution =
+      verdict.reason == Verdict::Reason::NotMinimal || verdict.reason == Verdict::Reason::Different;
+  const char* reason = std::array{"",
+                                  "it changes a fixed table",
+                                  "",
+                                  "it has rows outside the bound, which no repair may insert",
+                                  "a smaller change will do",
+                                  "no solution agrees with it"}
+                           .at(static_cast<std::size_t>(verdict.reason));
+  return fmt::format("no: {}.\n", reason) +
+         rows_text(shows_solution ? "A solution does without:" : "It adds:", verdict.extra,
+                   verdict.extra_count, peer) +
+         rows_text(shows_solution ? "A solution also has:" : "It lacks:", verdict.lacking,
+                   verdict.lacking_count, peer);
+}
+
+std::string text_of(const Exported& exported) {
+  std::string text;
+  for (const auto& [name, rows] : exported.tables)
+    text += fmt::format("{}: {}\n", printable(name), counted(rows, "row"));
+  return text + fmt::format("_changes: {} inserted, {} deleted\n", exported.inserted, exported.deleted);
+}
+
+}  // namespace credence::render

@@ -1,0 +1,134 @@
+#include <array>
+
+#include "render/reports.h"
+#include "render/words.h"
+
+namespace credence::render {
+
+namespace {
+
+Json values_json(const std::vector<Value>& values) {
+  return Json::array(values, [](const Value& value) { return Json::raw(to_json(value)); });
+}
+
+Json names_json(const std::vector<Column>& columns) {
+  return Json::array(columns, [](const Column& column) { return column.name; });
+}
+
+Json text_or_null(const std::string& text) { return text.empty() ? Json::null() : text; }
+
+Json fact_json(const Fact& fact) {
+  return Json::object({{"peer", fact.peer},
+                       {"table", fact.table},
+                       {"columns", names_json(fact.columns)},
+                       {"values", values_json(fact.values)},
+                       {"source", text_or_null(fact.source)},
+                       {"involved", Json::array(fact.involved)}});
+}
+
+Json citation_json(const Citation& citation) {
+  return Json::object({{"peer", citation.peer},
+                       {"name", text_or_null(citation.name)},
+                       {"text", citation.text},
+                       {"line", citation.line}});
+}
+
+template <class Item, class Convert>
+Json or_null(const std::optional<Item>& item, Convert convert) {
+  return item ? convert(*item) : Json::null();
+}
+
+Json violation_json(const Violation& violation) {
+  return Json::object({{"rows", Json::array(violation.rows, fact_json)},
+                       {"backing", Json::array(violation.backing)},
+                       {"missing", or_null(violation.missing, fact_json)}});
+}
+
+Json constraint_json(const ConstraintReport& report) {
+  return Json::object({{"constraint", citation_json(report.constraint)},
+                       {"dropped", report.dropped},
+                       {"violations", report.violations},
+                       {"rows", report.rows},
+                       {"samples", Json::array(report.samples, violation_json)},
+                       {"skipped_rows", report.skipped_rows},
+                       {"null_columns", Json::array(report.null_columns)}});
+}
+
+Json table_json(const TableReport& table) {
+  Json::Members members{{"name", table.name}, {"rows", table.rows}, {"merged", table.merged}};
+  if (const auto& fates = table.fates)
+    members.insert(members.end(), {{"certain", fates->certain},
+                                   {"imported", fates->imported},
+                                   {"disputed", fates->disputed},
+                                   {"deleted", fates->deleted}});
+  return Json::object(members);
+}
+
+Json account_json(const Account& account) {
+  return Json::object({{"row", fact_json(account.row)},
+                       {"decided_by", account.decided_by},
+                       {"standing", name_of(account.standing)},
+                       {"outcome", name_of(account.outcome)},
+                       {"constraint", or_null(account.constraint, citation_json)},
+                       {"because", Json::array(account.because, account_json)},
+                       {"missing", or_null(account.missing, fact_json)}});
+}
+
+}  // namespace
+
+Json json_of(const std::vector<Report>& reports) {
+  const auto peer_json = [](const Report& report) {
+    return Json::object({{"peer", report.peer},
+                         {"class", name_of(report.peer_class)},
+                         {"cost", cost_of(report.peer_class)},
+                         {"consistent", report.consistent},
+                         {"tables", Json::array(report.tables, table_json)},
+                         {"constraints", Json::array(report.constraints, constraint_json)}});
+  };
+  return ok({{"violations", violations_in(reports)}, {"peers", Json::array(reports, peer_json)}});
+}
+
+Json json_of(const Explanation& explanation) {
+  const auto derivation_json = [](const Derivation& each) {
+    return Json::object(
+        {{"rows", Json::array(each.rows, account_json)}, {"absent", Json::array(each.absent, account_json)}});
+  };
+  return ok({{"verdict", name_of(explanation.verdict)},
+             {"columns", names_json(explanation.columns)},
+             {"row", values_json(explanation.answer)},
+             {"traced", explanation.traced},
+             {"derivations", Json::array(explanation.derivations, derivation_json)},
+             {"more_derivations", explanation.more_derivations},
+             {"loss", Json::array(explanation.loss, account_json)},
+             {"more_loss", explanation.more_loss}});
+}
+
+Json json_of(const std::optional<Conflict>& conflict) {
+  const Conflict shown = conflict.value_or(Conflict());
+  return ok({{"consistent", !conflict},
+             {"rows", Json::array(shown.rows, fact_json)},
+             {"constraints", Json::array(shown.constraints, citation_json)}});
+}
+
+Json json_of(const Verdict& verdict) {
+  const char* reason =
+      std::array{"",         "fixed table changed", "constraint violated", "outside the bound", "not minimal",
+                 "different"}
+          .at(static_cast<std::size_t>(verdict.reason));
+  return ok({{"solution", verdict.reason == Verdict::Reason::None},
+             {"reason", text_or_null(reason)},
+             {"constraint", or_null(verdict.constraint, citation_json)},
+             {"violation", or_null(verdict.violation, violation_json)},
+             {"extra", Json::array(verdict.extra, fact_json)},
+             {"extra_count", verdict.extra_count},
+             {"lacking", Json::array(verdict.lacking, fact_json)},
+             {"lacking_count", verdict.lacking_count}});
+}
+
+Json json_of(const Exported& exported) {
+  return ok({{"tables", Json::object({exported.tables.begin(), exported.tables.end()})},
+             {"inserted", exported.inserted},
+             {"deleted", exported.deleted}});
+}
+
+}  // namespace credence::render

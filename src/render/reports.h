@@ -1,0 +1,26 @@
+#pragma once
+
+#include "credence/credence.h"
+#include "render/json.h"
+
+namespace credence::render {
+
+std::size_t violations_in(const std::vector<Report>& reports);
+
+Json json_of(const std::vector<Report>& reports);
+Json json_of(const Explanation& explanation);
+Json json_of(const std::optional<Conflict>& conflict);
+Json json_of(const Verdict& verdict);
+Json json_of(const Exported& exported);
+
+// Each is safe to show on a terminal. `peer` is the one that was asked.
+std::string text_of(const std::vector<Report>& reports);
+std::string text_of(const Explanation& explanation, const std::string& peer);
+std::string text_of(const std::optional<Conflict>& conflict, const std::string& peer);
+std::string text_of(const Verdict& verdict, const std::string& peer);
+std::string text_of(const Exported& exported);
+
+// The peers and their trust, for Graphviz.
+std::string dot_of(const System& system);
+
+}  // namespace credence::render

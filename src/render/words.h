@@ -1,0 +1,24 @@
+#pragma once
+
+#include "credence/credence.h"
+
+namespace credence::render {
+
+// "1 row", "2 rows".
+std::string counted(std::size_t count, std::string_view noun);
+std::string name_of(Standing standing);
+std::string name_of(Account::Outcome outcome);
+std::string name_of(PeerClass peer_class);
+// What the class means for the time that a query takes.
+std::string cost_of(PeerClass peer_class);
+
+// `customer(id: 7, city: 'Oslo')`, with the peer's name unless it is `peer`. A wide row is cut short.
+std::string row_text(const Fact& fact, const std::string& peer, bool only_involved = false);
+// The same, and where it is stored.
+std::string placed_row(const Fact& fact, const std::string& peer);
+// Its name or else its text, and its line.
+std::string citation_text(const Citation& citation);
+// One row on each line.
+std::string violation_text(const Violation& violation, const std::string& peer, const std::string& indent);
+
+}  // namespace credence::render

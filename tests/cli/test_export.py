@@ -1,0 +1,173 @@
+"""export, verify and program."""
+
+import contextlib
+import os
+import sqlite3
+import subprocess
+
+from harness import CommandTest
+
+SYSTEM = """peer p {
+  table t(id integer, name text) from "in/t.csv";
+  table "../odd"(x decimal(30, 2), note text) = {(1234567890123456789012.25, ''), (null, null), (-1, '=1+1')};
+  trust q more;
+  trust r same;
+  primary key t(id);
+  import q.t into t;
+  constraint t(i, _), r.banned(i) -> false;
+}
+peer q { table t(id integer, name text) = {(3, 'new')}; }
+peer r { table banned(id integer) = {(4)}; }"""
+STORED = "id,name\n1,a\n1,b\n2,c\n4,d\n"
+
+
+class Export(CommandTest):
+    def setUp(self):
+        super().setUp()
+        self.write("in/t.csv", STORED)
+        self.peer = self.write("s.cred", SYSTEM), "--peer", "p"
+
+    def export(self, to, *flags, code=0):
+        return self.run_command("export", *self.peer, "--to", to, *flags, code=code)[1]
+
+    def read(self, name):
+        return (self.folder / name).read_text()
+
+    def verify(self, code=6):
+        return self.json("verify", *self.peer, "--candidate", "out", code=code)
+
+    def test_the_core_and_its_changes(self):
+        self.export("out")
+        self.assertEqual(sorted(os.listdir(self.folder / "out")), ["%2E.%2Fodd.csv", "_changes.csv", "t.csv"])
+        self.assertEqual(self.read("out/t.csv"), "id,name\n2,c\n3,new\n")
+        changes = self.read("out/_changes.csv").splitlines()
+        self.assertEqual(changes[1], 't,inserted,certain,"{""id"": 3, ""name"": ""new""}"')
+        self.assertEqual([line.split(",")[1:3] for line in changes[2:]], [["deleted", "disputed"]] * 3)
+
+    def test_sqlite_keeps_every_digit(self):
+        for _ in range(2):
+            self.export("out.sqlite", "--solution")
+        with contextlib.closing(sqlite3.connect(self.folder / "out.sqlite")) as database:
+            self.assertEqual(database.execute("select count(*) from t where id = 1").fetchall(), [(1,)])
+            rows = database.execute('select * from "../odd"').fetchall()
+        self.assertEqual(rows, [("-1.00", "=1+1"), ("1234567890123456789012.25", ""), (None, None)])
+
+    def test_formulas_stay_text_on_request(self):
+        self.export("out", "--spreadsheet")
+        self.assertIn("\n-1.00,'=1+1\n", self.read("out/%2E.%2Fodd.csv"))
+        query = "query", *self.peer, """select '@a' as "+b", 'x;=1' c"""
+        self.assertEqual(self.output(*query, "--spreadsheet"), "'+b,c\n'@a,\"x;=1\"\n")
+        self.assertEqual(self.output(*query), "+b,c\n@a,x;=1\n")
+
+    def test_only_an_earlier_export_is_replaced(self):
+        (self.folder / "link").symlink_to("in")
+        for target in ("in", "link/", "in/../in"):
+            self.assertIn("is a source", self.export(target, code=1))
+        self.assertIn("is a source", self.export("s.cred", "--as", "sqlite", code=1))
+        self.write("mine/t.csv", "mine")
+        self.assertIn("not part of an earlier export", self.export("mine", code=1))
+        self.assertIn("not part of an earlier export", self.export(self.write("mine.db", "mine"), code=1))
+        self.assertEqual(
+            (self.read("in/t.csv"), self.read("mine/t.csv"), self.read("mine.db")), (STORED, "mine", "mine")
+        )
+
+        self.export("out")
+        self.export("out", "--solution")
+        self.assertIn("\n1,", self.read("out/t.csv"))
+        self.write("out/notes.txt", "mine")
+        self.export("out")
+        self.assertEqual(
+            (self.read("out/t.csv"), self.read("out/notes.txt")), ("id,name\n2,c\n3,new\n", "mine")
+        )
+
+    def test_a_glob_is_a_source_too(self):
+        system = self.write("g.cred", 'peer p { table whole from "in/*.csv"; }')
+        self.assertIn("is a source", self.run_command("export", system, "--to", "in", code=1)[1])
+
+    def test_a_failure_leaves_nothing(self):
+        system = self.write("l.cred", f"peer p {{ table a(x integer); table {'b' * 300}(x integer); }}")
+        before = sorted(os.listdir(self.folder))
+        self.run_command("export", system, "--to", "out", code=1)
+        self.assertEqual(sorted(os.listdir(self.folder)), before)
+
+    def test_an_exported_solution_is_one(self):
+        self.export("out", "--solution")
+        self.assertTrue(self.verify(code=0)["solution"])
+        self.export("out")
+        self.assertFalse(self.verify()["solution"])
+
+    def test_verify_says_what_is_wrong(self):
+        self.export("out", "--solution", "--neighborhood")
+        self.write("out/r.banned.csv", "id\n4\n")
+
+        def with_rows(*rows, code=6):
+            self.write("out/p.t.csv", "\n".join(("id,name", *rows)))
+            return self.verify(code)
+
+        self.assertTrue(with_rows("1,b", "2,c", "3,new", code=0)["solution"])
+        self.assertEqual(with_rows("1,a", "1,b", "2,c", "3,new")["constraint"]["line"], 6)
+        reply = with_rows("1,b", "2,c", "3,new", "9,z")
+        self.assertEqual((reply["reason"], reply["extra"][0]["values"]), ("outside the bound", [9, "z"]))
+        reply = with_rows("1,b", "3,new")
+        self.assertEqual(
+            (reply["reason"], [row["values"] for row in reply["lacking"]]), ("not minimal", [[2, "c"]])
+        )
+        self.write("out/q.t.csv", "id,name\n")
+        self.assertEqual(self.verify()["reason"], "fixed table changed")
+        (self.folder / "out/p.t.csv").unlink()
+        self.assertIn("no file t.csv", self.verify(code=1)["message"])
+
+
+class Program(CommandTest):
+    def models(self, program):
+        command = ["clingo", "0", "--verbose=0", "--warn=none"]
+        return sorted(
+            subprocess.run(command, input=program, capture_output=True, text=True).stdout.splitlines()[:-1]
+        )
+
+    def test_values_and_names_stay_what_they_are(self):
+        system = self.write(
+            "s.cred",
+            """peer "P 1" {
+              table "not"(n decimal(20, 1), s text) = {(9.5, 'a'), (10, 'b"). x.\n%'), (5000000000, 'c'), (-3, 'd')};
+              constraint "a
+              b": "not"(n, _) -> n > 9.75;
+            }""",
+        )
+        program = self.output("program", system, 'q(s) :- "not"(n, s), n < 4000000000.')
+        self.assertEqual(self.models(program), ['ans("b\\"). x.\\n%")'])
+
+    def test_an_inconsistent_neighbor_and_the_other_dialect(self):
+        system = self.write(
+            "s.cred",
+            """peer p { table t(a integer, b integer) = {(1, 1), (1, 2)}; trust q more; unique t(a); constraint q.u(x) -> t(x, x); }
+            peer q { table u(a integer) = {(5)}; trust r more; constraint r.u(_) -> false; }
+            peer r { table u(a integer) = {(1)}; }""",
+        )
+        program, err = self.run_command("program", system, "--peer", "p")
+        self.assertIn("drops", err)
+        self.assertNotIn("dom(", program)
+        self.assertEqual(self.models(program), ["p_t(1,1)", "p_t(1,2)"])
+        dlv = self.output(
+            "program",
+            system,
+            "q(b) :- t(_, b).",
+            "--peer",
+            "p",
+            "--dialect",
+            "dlv",
+            "--repair",
+            "cardinality",
+        )
+        for part in (",fa) v p_t_(", ". [1:1]\n", "\nans(X1)?\n"):
+            self.assertIn(part, dlv)
+        self.assertNotIn("#", dlv)
+
+    def test_warnings_and_refusals(self):
+        system = self.write(
+            "s.cred", "peer p { table t(a integer, b integer) = {(1, 2)}; constraint t(_, y) -> t(y, _); }"
+        )
+        self.assertIn("cycle through an existential", self.run_command("program", system)[1])
+        self.run_command("program", system, "select count(*) from t", code=1)
+        self.run_command("program", system, "--repair", "delta", code=2)
+        self.run_command("program", system, "--transport", "all", code=2)

@@ -1,0 +1,24 @@
+#pragma once
+
+#include "reference/matches.h"
+#include "reference/solutions.h"
+
+namespace reference {
+
+struct Owned {
+  Implication meaning;
+  Names may_change;  // By its owner.
+};
+
+struct Neighborhood {
+  Instance instance;
+  std::vector<Owned> constraints;
+  Names named;  // By those.
+  Names changeable;
+  Names trusted;  // Changeable only under soft trust.
+};
+
+Instance bound_of(const Neighborhood& around, const Options& options);
+std::set<Instance> repairs_of(const Neighborhood& around, const Options& options);
+
+}  // namespace reference
