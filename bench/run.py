@@ -1,6 +1,8 @@
 """Times Credence beside DuckDB and clingo, from CSV files to CSV output, and checks that the answers agree."""
 
 import argparse
+import re
+import shlex
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
@@ -44,6 +46,7 @@ class Bench:
     def __init__(self, options: argparse.Namespace) -> None:
         self.build: Path = options.build.resolve()
         self.data: Path = options.data.resolve()
+        self.public: Path | None = options.public
         self.rows: int = options.rows
         self.rounds: int = options.rounds
         self.clingo_limit: float = options.clingo_limit
@@ -113,6 +116,21 @@ class Bench:
             memory = f"{ours.megabytes:.0f} MB", f"{ours.megabytes / floor.megabytes:.1f}"
             yield [query, took(ours), ratio(ours, times["small"]), ratio(ours, floor), *memory]
 
+    def cardinality_rows(self) -> Iterator[list[str]]:
+        def compared(name: str, start: Callable[..., Callable[[], Run]]) -> list[str]:
+            times = in_turns({"null": start(), "fewest": start("--repair", "cardinality")}, self.rounds)
+            return [name, took(times["null"]), took(times["fewest"]), ratio(times["fewest"], times["null"])]
+
+        for workload, query in self.queries("fds"):
+            yield compared(f"fds {query}", partial(self.credence, self.folder(workload, self.rows), query))
+        for path in sorted(self.public.glob("*.cred")) if self.public else []:
+            for number, line in enumerate(re.findall(r"^-- run: query (.*)", path.read_text(), re.M), 1):
+                command = [self.build / "credence", "query", path.resolve(), *shlex.split(line)]
+                output = self.data / "credence.out"
+                yield compared(
+                    f"{path.stem} {number}", lambda *flags: partial(run, [*command, *flags], output)
+                )
+
     def beside_clingo(self, workload: str, rows: int, query: str) -> list[str]:
         folder = self.folder(workload, rows)
         if not (folder / "facts.lp").exists():
@@ -142,6 +160,7 @@ def main() -> None:
             Bench.floor_rows,
         ),
         "scale": ("query | ten times the rows | ÷ base | ÷ floor | memory | ÷ floor's", Bench.scale_rows),
+        "cardinality": ("query | default | cardinality | ÷ default", Bench.cardinality_rows),
         "clingo": (versus, Bench.clingo_rows),
         "formulas": (versus.replace("rows", "variables"), Bench.formula_rows),
     }
@@ -149,6 +168,7 @@ def main() -> None:
     parser.add_argument("--part", action="append", choices=parts, help="default: all")
     parser.add_argument("--build", type=Path, default=HERE.parent / "build/release")
     parser.add_argument("--data", type=Path, default=HERE.parent / "build/bench", help="kept between runs")
+    parser.add_argument("--public", type=Path, help="a folder of conformance cases on public data")
     parser.add_argument("--rows", type=int, default=1_000_000)
     parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--clingo-limit", type=float, default=35, help="as a multiple of Credence's time")

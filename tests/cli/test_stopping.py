@@ -4,6 +4,7 @@ import json
 import os
 import signal
 import time
+import unittest
 
 from harness import PATIENCE, CommandTest
 
@@ -60,6 +61,7 @@ class Stopping(CommandTest):
             self.assertEqual(out, "")
             self.assertIn("memory limit", err)
 
+    @unittest.skipIf("CREDENCE_SANITIZED" in os.environ, "the sanitizer's own memory passes the limit")
     def test_what_does_not_fit_the_limit_is_spilled(self):
         query = "select count(*) from (select distinct a.a * 5000 + b.a from n a, n b where b.a < 2400) x"
         process = self.start(

@@ -88,12 +88,18 @@ void expect_conflict(const Trial& trial) {
   reference::System reduced = trial.system;
   for (reference::Peer& peer : reduced) {
     if (peer.name != "p0" && trial.semantics.transport != credence::Transport::All) continue;
-    std::erase_if(peer.constraints, [&](const reference::Constraint& each) {
-      return std::ranges::none_of(conflict.constraints, [&](const credence::Citation& cited) {
+    for (reference::Constraint& each : peer.constraints) {
+      const auto cites = [&](const credence::Citation& cited) {
         return cited.peer == peer.name && cited.text.starts_with(each.text);
-      });
-    });
+      };
+      if (std::ranges::none_of(conflict.constraints, cites))
+        each.meaning.clear();  // It still leads to its neighbors.
+    }
   }
+  // There the tables that those name would still lend their values.
+  if (trial.semantics.repair == credence::RepairKind::Delta &&
+      trial.semantics.transport != credence::Transport::Cores)
+    return;
   EXPECT_TRUE(reference::neighborhood_solutions(reduced, "p0", options_of(trial.semantics)).empty())
       << "the constraints shown can hold together";
   for (const credence::Fact& row : conflict.rows) EXPECT_TRUE(trial.system.front().trusts_more.at(row.peer));

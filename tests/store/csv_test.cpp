@@ -82,6 +82,9 @@ TEST_F(Csv, SaysWhatItAssumes) {
   EXPECT_EQ(support::show(read("A title\nid,name\n1,Zo\xEB \x80\n")), "1,Zoë €");
   EXPECT_NE(warnings.find("Windows-1252"), std::string::npos);
   EXPECT_NE(warnings.find("skip 1"), std::string::npos);
+  EXPECT_EQ(support::show(read("x\n10\n9\nn/a\n", "")), "10; 9; n/a");
+  EXPECT_NE(warnings.find("t.csv:4: column x is read as text because of 'n/a'"), std::string::npos);
+  EXPECT_EQ(support::show(read("x\n(1.5)\n2.5-\n", "")), "-2.5; -1.5");
 }
 
 TEST_F(Csv, KeepsTextAsItIs) {

@@ -177,6 +177,7 @@ class CsvReader final : public Reader {
       }
       position_of(names[i], names, "the header", file->header_location());
       columns.push_back({names[i], readings[i].type});
+      if (!readings[i].remark.empty()) around_.warn(readings[i].remark);
       if (readings[i].is_respelled && model::is_numeric(readings[i].type)) {
         around_.warn(fmt::format(
             "{}: read column {} as numbers with a decimal {}; declare it as text to keep its spelling", path_,

@@ -17,7 +17,9 @@ namespace {
 bool may_be_a_code(std::string_view text) {
   const bool spaced = model::trim(text).find(' ') != std::string_view::npos &&
                       text.find_first_of(",.") == std::string_view::npos;
-  return spaced || std::ranges::count(text, '.') == 3 || text.ends_with('-') || text.ends_with(')');
+  const bool signed_whole =
+      (text.ends_with('-') || text.ends_with(')')) && text.find_first_of(",.") == std::string_view::npos;
+  return spaced || signed_whole || std::ranges::count(text, '.') == 3;
 }
 
 }  // namespace
@@ -62,11 +64,19 @@ void ColumnSurvey::observe_undeclared(std::string_view text, RowReader& rows) {
 void ColumnSurvey::observe(RowReader& rows) {
   const std::optional<std::string_view> text = rows.cell(position_);
   if (!text || (declared_ && declared_->kind == TypeKind::Text)) return;
+
   if (declared_) {
     observe_declared(*text, rows);
   } else if (guesses_[0].is_empty() || fits(0) || fits(1)) {
     observe_undeclared(*text, rows);
   }
+  constexpr std::size_t kSampled = 1000;
+  if (declared_ || (sampled_ >= kSampled && (odd_ || fits(0) || fits(1)))) return;
+  const bool is_value = standard_number(*text, false) || standard_number(*text, true) ||
+                        standard_moment(*text, false) || standard_moment(*text, true);
+  ++sampled_;
+  values_ += is_value ? 1 : 0;
+  if (!is_value && !odd_) odd_ = {std::string(*text), rows.locate(position_)};
 }
 
 bool ColumnSurvey::fits(std::size_t convention) const {
@@ -110,7 +120,15 @@ ColumnSurvey::Reading ColumnSurvey::conclude(const model::CsvOptions& options,
   if (const std::optional<Sample>& misfit = misfits_.at(convention))
     fail_cell(misfit->text, {name_, type_under(convention)}, misfit->location);
   return {type_under(convention), convention == 1, guesses_[0].is_empty(),
-          fits(convention) && (convention == 1 || !all_standard_)};
+          fits(convention) && (convention == 1 || !all_standard_), remark()};
+}
+
+std::string ColumnSurvey::remark() const {
+  if (!odd_ || fits(0) || fits(1) || 2 * values_ <= sampled_) return {};
+  const std::string text = odd_->text.substr(0, model::character_offset(odd_->text, 60));
+  return fmt::format(
+      "{}:{}: column {} is read as text because of '{}'; if that means no value, write with (null '{}')",
+      odd_->location.file, odd_->location.line, name_, text, text);
 }
 
 }  // namespace credence::store

@@ -29,6 +29,7 @@ class ColumnSurvey {
     bool other_convention = false;
     bool is_empty = false;
     bool is_respelled = false;
+    std::string remark;  // If a few cells make text of a column of numbers or dates.
   };
   // Throws if the column could be read in two ways. The options and the file's other columns may settle that.
   [[nodiscard]] Reading conclude(const model::CsvOptions& options, const std::vector<ColumnSurvey>& all,
@@ -49,6 +50,8 @@ class ColumnSurvey {
   [[nodiscard]] bool holds_numbers() const;
   [[nodiscard]] std::optional<bool> proven() const;
 
+  [[nodiscard]] std::string remark() const;
+
   std::string name_;
   std::optional<Type> declared_;
   std::size_t position_;
@@ -57,6 +60,9 @@ class ColumnSurvey {
   std::array<std::optional<Sample>, 2> misfits_;  // The first cell that does not fit the declared type.
   std::optional<Sample> two_ways_;                // The first cell that the conventions read differently.
   bool all_standard_ = true;
+  std::optional<Sample> odd_;  // The first cell that is no number or date.
+  std::size_t sampled_ = 0;
+  std::size_t values_ = 0;  // The sampled cells that are one.
 };
 
 [[noreturn]] void fail_cell(std::string_view text, const Column& column, Location location);
