@@ -32,8 +32,7 @@ std::vector<LikelyKey> likely_keys(store::Engine& engine, const model::Relation&
     const TypeKind kind = columns[i].type.kind;
     model::Select nulls{.limit = 1};
     nulls.where = {model::call(model::Op::IsNull, {nulls.add(set)[i]})};
-    if (kind == TypeKind::Double || kind == TypeKind::Boolean ||
-        engine.count(model::relation(std::move(nulls))) > 0)
+    if (kind == TypeKind::Double || kind == TypeKind::Boolean || engine.count(model::relation(nulls)) > 0)
       continue;
     const bool is_named = i == 0 || sounds_like_key(columns[i].name);
     if (is_named || i < 2) named.push_back(i);

@@ -20,7 +20,7 @@ const std::map<std::string, Format>& formats() {
 // An option whose text `read` checks and stores.
 template <class Read>
 CLI::Option* add_text(CLI::App& app, const std::string& name, const std::string& value,
-                      const std::string& help, Read read) {
+                      const std::string& help, const Read& read) {
   return app.add_option_function<std::string>(name, read, help)->type_name(value);
 }
 

@@ -27,15 +27,16 @@ inline bool is_word(const Type& type) {
 
 // Null is greatest, and NaN next.
 inline std::weak_ordering compare(Cell a, Cell b) {
-  if (a.is_null() || b.is_null()) return a.is_null() <=> b.is_null();
+  if (a.is_null() || b.is_null()) return static_cast<int>(a.is_null()) <=> static_cast<int>(b.is_null());
   const Type& type = a.cells->type();
   if (is_word(type)) return a.word() <=> b.word();
   if (type.kind == TypeKind::Text) return a.cells->text(a.row) <=> b.cells->text(b.row);
   if (type.kind == TypeKind::Decimal) return a.cells->unscaled(a.row) <=> b.cells->unscaled(b.row);
   const auto x = std::bit_cast<double>(a.word());
   const auto y = std::bit_cast<double>(b.word());
-  if (std::isnan(x) || std::isnan(y)) return std::isnan(x) <=> std::isnan(y);
-  return (x > y) <=> (x < y);
+  if (std::isnan(x) || std::isnan(y))
+    return static_cast<int>(std::isnan(x)) <=> static_cast<int>(std::isnan(y));
+  return static_cast<int>(x > y) <=> static_cast<int>(x < y);
 }
 
 inline bool is_same(Cell a, Cell b) {

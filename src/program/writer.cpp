@@ -132,7 +132,7 @@ std::string Writer::finish() {
   if (ranks_used_ == 0) return std::move(text_);
   std::vector<std::pair<std::pair<int, mpq_class>, std::string>> sorted;
   for (const auto& [term, value] : numbers_) sorted.emplace_back(magnitude(value), term);
-  std::sort(sorted.begin(), sorted.end(), [](const auto& a, const auto& b) {
+  std::ranges::sort(sorted, [](const auto& a, const auto& b) {
     return a.first.first != b.first.first ? a.first.first < b.first.first : a.first.second < b.first.second;
   });
   comment("The order of the numbers, since some are written as strings.");

@@ -74,7 +74,8 @@ Int128 Optimizer::greatest_linked(std::span<const Weighted> terms) {
   space_->budget().check();
   if (terms.size() == 1) {
     const auto [literal, weight] = terms.front();
-    return (weight > 0 ? judge_->is_possible(literal) : judge_->is_certain(literal)) ? weight : 0;
+    const bool counts = weight > 0 ? judge_->is_possible(literal) : judge_->is_certain(literal);
+    return counts ? weight : 0;
   }
   const std::vector<Index> components = supports_.of(literals_of(terms));
   for (const Index id : components) {

@@ -28,7 +28,8 @@ Int128 relax(std::span<const Literal> core, Circuit& circuit, Wishes& wishes) {
   for (const Literal wish : core) lost = std::min(lost, wishes.at(wish));
   Literal earlier = kTrue;
   for (const Literal wish : core) {
-    if ((wishes.at(wish) -= lost) == 0) wishes.erase(wish);
+    wishes.at(wish) -= lost;
+    if (wishes.at(wish) == 0) wishes.erase(wish);
   }
   for (const Literal wish : core) {
     const Literal not_second = circuit.any_of(std::array{wish, earlier});

@@ -29,7 +29,7 @@ struct Litter {
 };
 
 template <class Release>
-model::Relation owning(model::StoredTable table, Release release) {
+model::Relation owning(model::StoredTable table, const Release& release) {
   return model::relation(
       {new model::StoredTable(std::move(table)), [release](const model::StoredTable* released) {
          release(*std::unique_ptr<const model::StoredTable>(released));

@@ -72,7 +72,7 @@ Value double_text(std::span<const Value> args) {
 
 template <TypeKind Kind>
 Value parse(std::span<const Value> args) {
-  Value value = model::parse_sql_value(text_at(args, 0), Kind);
+  const Value value = model::parse_sql_value(text_at(args, 0), Kind);
   return Kind == TypeKind::Decimal ? to_string(value) : value;
 }
 

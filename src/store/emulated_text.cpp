@@ -51,7 +51,7 @@ std::vector<std::string_view> characters(std::string_view text) {
 Value reverse(Args args) {
   const std::vector<std::string_view> all = characters(text_at(args, 0));
   std::string reversed;
-  std::for_each(all.rbegin(), all.rend(), [&](std::string_view character) { reversed += character; });
+  std::ranges::for_each(all.rbegin(), all.rend(), [&](std::string_view character) { reversed += character; });
   return reversed;
 }
 

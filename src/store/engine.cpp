@@ -24,7 +24,7 @@ std::size_t Engine::count(const model::Relation& rows) {
 
 model::Relation Engine::attach(model::SharedColumns columns) {
   model::Batch rows;
-  for (const auto& cells : columns) rows.columns.push_back(*cells);
+  for (const auto& cells : std::exchange(columns, {})) rows.columns.push_back(*cells);
   rows.size = rows.columns.front().size();
   return upload(rows);
 }

@@ -295,7 +295,7 @@ std::string text_of(const reference::System& system) {
       // Some rows are written twice, which must change nothing.
       const auto show_row = [](const reference::Tuple& row) {
         const std::string once = "(" + joined(row, ", ", show_cell) + ")";
-        return row.back() == 2 ? once + ", " + once : once;
+        return row.back() == 2 ? fmt::format("{0}, {0}", once) : once;
       };
       text += fmt::format("  table {}({}) = {{{}}};\n", table.back(), fmt::join(columns, ", "),
                           joined(rows, ", ", show_row));

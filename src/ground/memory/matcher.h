@@ -94,7 +94,7 @@ class Matcher {
     for (const Use& use : step.compared) {
       if (!model::is_same(step.table->at(step.row, use.column), (*bindings_)[use.place])) return false;
     }
-    for (const Use& use : step.uses) {
+    for (const Use& use : step.uses) {  // NOLINT(readability-use-anyofallof): it also binds.
       const Cell cell = step.table->at(step.row, use.column);
       if (use.is_new ? use.relevant && cell.is_null() : !model::is_same(cell, (*bindings_)[use.place]))
         return false;

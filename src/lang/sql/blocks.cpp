@@ -82,7 +82,7 @@ Block Translator::block(const SelectNode& node, const Level* outer) {
 
 Rows Translator::rows(const SelectNode& node, const Level* outer) {
   Block made = block(node, outer);
-  model::Relation relation = model::relation(std::move(made.select));
+  const model::Relation relation = model::relation(std::move(made.select));
   check_weight(relation->weight, node.n_target_list > 0 ? at(*node.target_list[0]) : at(0));
   if (!made.limit_span && !made.hidden_key) return {relation, made.fields};
   model::Select cut{.limit = made.limit, .offset = made.offset};

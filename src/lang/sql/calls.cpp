@@ -49,6 +49,27 @@ struct Translator::Clauses {
   model::Exprs partition;
   std::vector<model::SortKey> order;
   std::optional<SqlType> sorted;
+
+  model::Expr emit(const std::string& called, const model::Exprs& own, Stage& stage, bool may_sort,
+                   bool of_doubles) const {
+    model::Function call = function;
+    call.name = called;
+    call.partition = partition.size();
+    model::Exprs operands = model::concat(own, filter ? model::Exprs{filter} : model::Exprs());
+    operands = model::concat(std::move(operands), partition);
+    std::vector<model::SortKey> keys = order;
+    // Text is joined, and doubles are added, in the same order on every run.
+    const bool unordered = called == "string_agg" || (called == "sum" && of_doubles);
+    if (unordered && may_sort) keys.push_back({own[0]});
+    for (const model::SortKey& key : keys) {
+      operands.push_back(key.expr);
+      call.order.push_back(key.direction);
+    }
+    // The engine wants a separator or a fraction as a constant.
+    for (model::Expr& operand : operands)
+      operand = model::has_columns(operand) ? stage.feed(operand) : operand;
+    return stage.emit(model::call(std::move(call), std::move(operands)));
+  }
 };
 
 Translator::Clauses Translator::call_clauses(const PgQuery__FuncCall& node, const Level& inner,
@@ -105,24 +126,7 @@ Typed Translator::aggregate_call(const PgQuery__FuncCall& node, const std::strin
     stage->obstacle = {windowed ? "the window function " + name : name, span};
 
   const Emit emit = [&](const std::string& called, const model::Exprs& own) {
-    model::Function function = clauses.function;
-    function.name = called;
-    function.partition = clauses.partition.size();
-    model::Exprs operands =
-        model::concat(own, clauses.filter ? model::Exprs{clauses.filter} : model::Exprs());
-    operands = model::concat(std::move(operands), clauses.partition);
-    std::vector<model::SortKey> order = clauses.order;
-    // Text is joined, and doubles are added, in the same order on every run.
-    const bool unordered = called == "string_agg" || (called == "sum" && args[0].type.is(TypeKind::Double));
-    if (unordered && !windowed) order.push_back({own[0]});
-    for (const model::SortKey& key : order) {
-      operands.push_back(key.expr);
-      function.order.push_back(key.direction);
-    }
-    // The engine wants a separator or a fraction as a constant.
-    for (model::Expr& operand : operands)
-      operand = model::has_columns(operand) ? stage->feed(operand) : operand;
-    return stage->emit(model::call(std::move(function), std::move(operands)));
+    return clauses.emit(called, own, *stage, !windowed, !args.empty() && args[0].type.is(TypeKind::Double));
   };
   Typed value = apply_aggregate(name, args, clauses.sorted, emit, span);
   if (windowed) return value;

@@ -150,7 +150,7 @@ From Translator::table(const PgQuery__RangeVar& node) {
   const model::Span span = at(node.location);
   if (*node.catalogname != '\0')
     span.fail("a query can name only the tables of the peer it is put to", "write the table's name alone");
-  const auto named = std::find_if(named_.rbegin(), named_.rend(), [&](const Named& each) {
+  const auto named = std::ranges::find_if(named_.rbegin(), named_.rend(), [&](const Named& each) {
     return model::same_name(each.name, node.relname);
   });
   Rows found;

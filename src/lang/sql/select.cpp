@@ -61,6 +61,18 @@ bool has_distinct_on(const SelectNode& node) {
   return node.n_distinct_clause > 0 && node.distinct_clause[0]->node_case != PG_QUERY__NODE__NODE__NOT_SET;
 }
 
+std::string qualifier(Nodes fields) { return fields.size() > 1 ? name_parts(fields.last(2))[0] : ""; }
+
+// A column keeps its declared spelling.
+std::string default_name(const Node& value, const std::string& table, const Level& level,
+                         const model::Span& span) {
+  const std::string name = implied_name(value);
+  const Visible* found =
+      value.node_case == PG_QUERY__NODE__NODE_COLUMN_REF ? level.find(table, name, span) : nullptr;
+  if (found != nullptr) return found->field.name;
+  return name.empty() ? "?column?" : name;
+}
+
 }  // namespace
 
 std::vector<Translator::Target> Translator::targets(const SelectNode& node, const Level& level) {
@@ -70,17 +82,12 @@ std::vector<Translator::Target> Translator::targets(const SelectNode& node, cons
     const bool is_column = value.node_case == PG_QUERY__NODE__NODE_COLUMN_REF;
     const Nodes fields = is_column ? Nodes(value.column_ref->fields, value.column_ref->n_fields) : Nodes();
     if (!is_column || fields.back()->node_case != PG_QUERY__NODE__NODE_A_STAR) {
-      std::string name = *each->res_target->name != '\0' ? each->res_target->name : implied_name(value);
-      // A column keeps its declared spelling.
-      if (is_column && *each->res_target->name == '\0') {
-        const Visible* found =
-            level.find(fields.size() > 1 ? name_parts(fields.last(2))[0] : "", name, at(value));
-        if (found != nullptr) name = found->field.name;
-      }
-      list.push_back({name.empty() ? "?column?" : name, &value, {}});
+      const std::string alias = each->res_target->name;
+      list.push_back(
+          {alias.empty() ? default_name(value, qualifier(fields), level, at(value)) : alias, &value, {}});
       continue;
     }
-    const std::string table = fields.size() > 1 ? name_parts(fields.last(2))[0] : "";
+    const std::string table = qualifier(fields);
     if (table.empty() ? node.n_from_clause == 0 : !level.has_table(table))
       at(value).fail("this star has no table in the FROM list", "check the name");
     for (const Visible& column : level.columns) {

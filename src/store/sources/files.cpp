@@ -50,8 +50,8 @@ std::vector<std::string> matching_files(const std::string& folder, const std::st
     pattern +=
         std::string_view("*?[\\").find(c) == std::string_view::npos ? std::string{c} : std::string{'\\', c};
   glob_t found{};
-  const int code = glob((pattern + written).c_str(), GLOB_ERR | GLOB_NOSORT, nullptr,
-                        &found);  // NOLINT(concurrency-mt-unsafe): no ~.
+  // NOLINTNEXTLINE(concurrency-mt-unsafe): only expanding ~ is unsafe.
+  const int code = glob((pattern + written).c_str(), GLOB_ERR | GLOB_NOSORT, nullptr, &found);
   const std::unique_ptr<glob_t, void (*)(glob_t*)> owned(&found, globfree);
   if (code != 0)
     throw Error(
