@@ -40,14 +40,14 @@ endfunction()
 
 # The library's code, also linked straight into the tests, which reach below the public API.
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS src/*.cpp)
-file(GLOB command_sources CONFIGURE_DEPENDS src/cli/*.cpp src/render/*.cpp)
+file(GLOB_RECURSE command_sources CONFIGURE_DEPENDS src/cli/*.cpp src/render/*.cpp src/server/*.cpp)
 list(REMOVE_ITEM library_sources ${command_sources})
 add_library(credence_objects OBJECT ${library_sources})
 target_include_directories(credence_objects PUBLIC include src)
 target_include_directories(credence_objects SYSTEM PRIVATE ${LIBPQ_INCLUDE_DIR})
 target_link_libraries(credence_objects
   PUBLIC credence_duckdb credence_cadical credence_pg_query fmt::fmt absl::flat_hash_map absl::node_hash_map
-    credence_gmp nlohmann_json::nlohmann_json SQLite::SQLite3 ZLIB::ZLIB Threads::Threads ${CMAKE_DL_LIBS}
+    credence_gmp nlohmann_json::nlohmann_json PkgConfig::httplib SQLite::SQLite3 ZLIB::ZLIB Threads::Threads ${CMAKE_DL_LIBS}
   PRIVATE credence_warnings)
 target_compile_definitions(credence_objects PRIVATE CREDENCE_VERSION="${PROJECT_VERSION}")
 credence_unity_by_folder(credence_objects)
@@ -67,7 +67,9 @@ if(CREDENCE_BUILD_COMMAND)
   find_package(CLI11 2.1 REQUIRED)
   add_executable(credence_command ${command_sources})
   target_include_directories(credence_command PRIVATE src)
-  target_link_libraries(credence_command PRIVATE credence credence_warnings CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json)
+  target_link_libraries(credence_command PRIVATE credence credence_warnings CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json
+    PkgConfig::httplib OpenSSL::SSL Threads::Threads)
+  include(cmake/Embed.cmake)
   set_target_properties(credence_command PROPERTIES OUTPUT_NAME credence)
   credence_unity_by_folder(credence_command)
 endif()

@@ -2,7 +2,7 @@
 JOBS ?= $(shell nproc)
 CTEST = ctest --output-on-failure --no-tests=error --parallel $(JOBS)
 
-.PHONY: build demo test bench sanitize fuzz lint format package clean configure
+.PHONY: build demo test bench sanitize fuzz races lint format package clean configure
 
 build: configure
 	cmake --build build/release --target credence_command
@@ -34,7 +34,15 @@ sanitize:
 
 fuzz:
 	scripts/setup build fuzz
-	fuzz/run $(or $(SECONDS),60)
+	fuzz/run parsers $(or $(SECONDS),60)
+	fuzz/run wire $(or $(SECONDS),60)
+
+races:
+	scripts/setup build test
+	cmake --preset races --log-level=WARNING
+	cmake --build build/races --target credence_command
+	TSAN_OPTIONS="halt_on_error=1 suppressions=$(CURDIR)/tests/races.txt" CREDENCE_EVERY=9 \
+	  $(CTEST) --test-dir build/races --tests-regex 'cli.test_(network|http|wire)'
 
 lint: configure
 	scripts/setup lint

@@ -12,6 +12,7 @@ from pathlib import Path
 import formulas
 import plain_sql
 import repair_programs
+import serving
 from timing import Run, in_turns, run
 
 HERE = Path(__file__).resolve().parent
@@ -131,6 +132,25 @@ class Bench:
                     f"{path.stem} {number}", lambda *flags: partial(run, [*command, *flags], output)
                 )
 
+    def network_rows(self) -> Iterator[list[str]]:
+        folder = self.folder("mesh", self.rows)
+        for _, query in self.queries("mesh"):
+            answers: set[str] = set()
+
+            def apart() -> Run:
+                text = (folder / f"queries/{query}.sql").read_text()
+                seconds, found = serving.over_servers(self.build / "credence", folder, PEERS[query], text)
+                answers.update(found)
+                return Run(seconds, 0)
+
+            times = in_turns({"one": self.credence(folder, query), "four": apart}, self.rounds)
+            agree(lines_of(folder / "credence.out"), answers, "the servers")
+            yield [query, took(times["one"]), took(times["four"]), ratio(times["four"], times["one"])]
+
+    def lookup_rows(self) -> Iterator[list[str]]:
+        times = serving.lookups(self.build / "credence", self.folder("keys", self.rows), self.rows)
+        yield [f"{self.rows:,}", *(f"{1000 * seconds:.1f} ms" for seconds in times)]
+
     def beside_clingo(self, workload: str, rows: int, query: str) -> list[str]:
         folder = self.folder(workload, rows)
         if not (folder / "facts.lp").exists():
@@ -161,6 +181,8 @@ def main() -> None:
         ),
         "scale": ("query | ten times the rows | ÷ base | ÷ floor | memory | ÷ floor's", Bench.scale_rows),
         "cardinality": ("query | default | cardinality | ÷ default", Bench.cardinality_rows),
+        "network": ("query | one process | four servers | ÷ one", Bench.network_rows),
+        "lookup": ("rows | median | longest", Bench.lookup_rows),
         "clingo": (versus, Bench.clingo_rows),
         "formulas": (versus.replace("rows", "variables"), Bench.formula_rows),
     }

@@ -44,4 +44,14 @@ class CREDENCE_API Error : public std::runtime_error {
   std::shared_ptr<const Details> details_;  // Shared, so that copying an exception cannot throw.
 };
 
+/// A source is no longer as it was when first read. Opening the system again helps.
+struct CREDENCE_API SourceChanged : Error {
+  using Error::Error;
+};
+
+/// A neighbor did not answer in time. Its kind is `Unreachable`.
+struct CREDENCE_API NeighborTimeout : Error {
+  using Error::Error;
+};
+
 }  // namespace credence

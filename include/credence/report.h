@@ -74,6 +74,15 @@ struct Report {
   std::vector<ConstraintReport> constraints;
 };
 
+struct PeerState {
+  enum class Kind : std::uint8_t { Clean, Disputed, Inconsistent, Unreachable, Unknown };
+
+  std::string name;
+  bool remote = false;
+  /// Of a neighbor, as far as the tables that are needed from it show.
+  Kind kind = Kind::Unknown;
+};
+
 /// In every solution, in some, or in none.
 enum class Standing : std::uint8_t { Certain, Disputed, Impossible };
 
@@ -89,6 +98,7 @@ struct Account {
   std::optional<Citation> constraint;
   std::vector<Account> because;  ///< The other rows in that.
   std::optional<Fact> missing;   ///< The constraint asks for such a row, and there is none.
+  bool withheld = false;         ///< The reason lies in a table that is not shared.
 };
 
 /// One way in which the query gives an answer.

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <array>
 #include <compare>
 #include <cstdint>
+#include <string_view>
 
 namespace credence {
 
@@ -24,6 +26,19 @@ enum class Transport : std::uint8_t {
   Solutions,  ///< Each of its solutions.
   All,        ///< Its stored rows and its constraints.
 };
+
+/// The values' names on the command line, in their order.
+inline constexpr std::array<std::string_view, 3> kRepairNames{"null", "cardinality", "delta"};
+inline constexpr std::array<std::string_view, 2> kTrustNames{"hard", "soft"};
+inline constexpr std::array<std::string_view, 3> kTransportNames{"cores", "solutions", "all"};
+
+inline std::string_view name_of(RepairKind repair) {
+  return kRepairNames.at(static_cast<std::size_t>(repair));
+}
+inline std::string_view name_of(TrustKind trust) { return kTrustNames.at(static_cast<std::size_t>(trust)); }
+inline std::string_view name_of(Transport transport) {
+  return kTransportNames.at(static_cast<std::size_t>(transport));
+}
 
 /// The meaning of "solution". It applies to every peer that takes part in a question.
 struct Semantics {

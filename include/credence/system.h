@@ -11,6 +11,7 @@
 #include <string_view>
 #include <vector>
 
+#include "credence/call.h"
 #include "credence/export.h"
 #include "credence/report.h"
 #include "credence/rows.h"
@@ -45,6 +46,8 @@ struct Options {
   unsigned threads = 0;
   /// Called from another thread, a few times a second while a question runs, with its stage and age.
   std::function<void(std::string_view, std::chrono::duration<double>)> on_progress;
+  /// For a system that stays open: close databases between questions, and make `System::is_current` exact.
+  bool long_lived = false;
 };
 
 enum class Certainty : std::uint8_t {
@@ -53,12 +56,24 @@ enum class Certainty : std::uint8_t {
   Labelled,  ///< The possible answers, with a last column `certainty` that says `certain` or `disputed`.
 };
 
+/// The value of `$1`, `$2`, ... in SQL.
+struct Parameter {
+  std::optional<std::string> text;  ///< Empty for null.
+  std::optional<TypeKind> type;     ///< Without one, it is read like a quoted constant.
+};
+
+struct Description {
+  std::vector<Column> columns;
+  std::vector<TypeKind> parameters;
+};
+
 struct QueryOptions {
   Certainty answers = Certainty::Certain;
   /// Also count the answers that are possible and not certain. This can cost as much as the query.
   bool count_disputed = false;
   /// What diagnostics call the query's text, such as the name of its file.
   std::string origin = "query";
+  std::vector<Parameter> parameters;
 };
 
 struct Answers {
@@ -136,6 +151,12 @@ class CREDENCE_API Peer {
   [[nodiscard]] const std::string& name() const noexcept;
   [[nodiscard]] std::vector<std::string> tables() const;
 
+  [[nodiscard]] std::vector<Column> columns(std::string_view table) const;
+  /// The same peer, for the questions of one request.
+  [[nodiscard]] Peer during(Call call) const;
+
+  /// The shape of a query's result, without answering it. Parameters may be left out.
+  [[nodiscard]] Description describe(std::string_view text, const QueryOptions& options = {}) const;
   /// `text` is a SELECT in PostgreSQL's dialect, or rules.
   [[nodiscard]] Answers query(std::string_view text, const QueryOptions& options = {}) const;
   /// The rows that are in every solution, for each of the peer's tables.
@@ -147,6 +168,11 @@ class CREDENCE_API Peer {
   /// How many there are, in decimal digits. Independent tangles of conflicts are counted apart, and
   /// `options.limit` is the most solutions to count for one of them.
   [[nodiscard]] std::string count_solutions(const SolutionOptions& options = {.limit = kMostCounted}) const;
+
+  /// What a remote neighbor gets when it needs the table.
+  [[nodiscard]] Offer offer(std::string_view table, std::string_view known_version = {}) const;
+  /// This peer and those that its answers may depend on.
+  [[nodiscard]] std::vector<PeerState> survey() const;
 
   /// How the stored rows and the neighbors' cores violate the peer's constraints.
   [[nodiscard]] Report check(std::size_t samples = kSamples) const;
@@ -171,9 +197,14 @@ class CREDENCE_API Peer {
   friend class System;
   Peer(std::shared_ptr<api::Session> session, std::size_t id, Semantics semantics);
 
+  template <class Question>
+  auto ask(Question question) const;
+  [[nodiscard]] std::size_t table_id(std::string_view table) const;
+
   std::shared_ptr<api::Session> session_;
   std::size_t id_;
   Semantics semantics_;
+  Call call_;
 };
 
 /// A system of peers. A source is read when a question first needs it, and kept from then on.
@@ -191,6 +222,11 @@ class CREDENCE_API System {
   [[nodiscard]] Peer peer(std::string_view name = {}, Semantics semantics = {}) const;
   [[nodiscard]] std::vector<TrustLink> trust() const;
   [[nodiscard]] Statistics statistics() const;
+  /// Whether the system file and the sources read so far are unchanged. Neighbors are asked with each
+  /// question.
+  [[nodiscard]] bool is_current(const Call& call = {}) const;
+  /// Whether any of its peers has a `share` statement.
+  [[nodiscard]] bool restricts() const;
 
  private:
   explicit System(std::shared_ptr<api::Session> session);

@@ -11,6 +11,13 @@ model::Relation core_of(const Context& context, model::TableId table) {
                                               [&](repair::Literal row) { return judge.is_certain(row); });
 }
 
+bool is_disputed(const Context& context, model::TableId table) {
+  repair::Judge judge(*context.space, context.space->circuit());
+  return std::ranges::any_of(context.tables->at(table).disputed, [&](repair::Literal row) {
+    return judge.is_possible(row) && !judge.is_certain(row);
+  });
+}
+
 model::Relation possible_rows(const Context& context, model::TableId table) {
   const auto timer = context.space->budget().time(model::Stage::Decide);
   repair::Judge judge(*context.space, context.space->circuit());

@@ -1,16 +1,20 @@
 #include <fmt/format.h>
 
 #include "answer/answers.h"
+#include "answer/core.h"
 #include "answer/solutions.h"
 #include "api/session.h"
+#include "api/sharing.h"
 #include "audit/check.h"
 #include "audit/conflict.h"
 #include "audit/explain.h"
 #include "audit/export.h"
+#include "audit/survey.h"
 #include "audit/verify.h"
 #include "lang/query.h"
 #include "model/names.h"
 #include "model/rewrite.h"
+#include "network/offer_format.h"
 #include "program/program.h"
 
 namespace credence {
@@ -26,39 +30,138 @@ std::vector<Table> read_cores(mesh::Mesh& mesh, model::PeerId peer, const std::s
   return cores;
 }
 
+model::Query compile(mesh::Mesh& mesh, model::PeerId peer, const Call& call, std::string_view text,
+                     const std::string& origin, lang::Parameters* parameters = nullptr) {
+  lang::Scope scope = mesh.scope(peer);
+  scope.parameters = parameters;
+  const model::System narrowed =
+      call.shared_only ? api::Sharing(mesh.system(), peer).narrowed() : model::System();
+  if (call.shared_only) scope.system = &narrowed;
+  return lang::compile_query(text, origin, scope);
+}
+
+template <class Result>
+Result redacted(Result result, const mesh::Mesh& mesh, model::PeerId peer, const Call& call) {
+  if (call.shared_only) api::Sharing(mesh.system(), peer).redact(result);
+  return result;
+}
+
 }  // namespace
+
+template <class Question>
+auto Peer::ask(Question question) const {
+  return session_->ask(semantics_, call_, question);
+}
 
 Peer::Peer(std::shared_ptr<api::Session> session, std::size_t id, Semantics semantics)
     : session_(std::move(session)), id_(id), semantics_(semantics) {}
 
 const std::string& Peer::name() const noexcept { return session_->system().peers[id_].name; }
 
-std::vector<std::string> Peer::tables() const { return session_->system().table_names(id_); }
+std::vector<std::string> Peer::tables() const {
+  std::vector<std::string> names;
+  for (const model::TableId table : session_->system().peers[id_].tables) {
+    if (!call_.shared_only || session_->system().is_shared(table))
+      names.push_back(session_->system().tables[table].name);
+  }
+  return names;
+}
+
+std::size_t Peer::table_id(std::string_view table) const {
+  const std::optional<std::size_t> index = model::find_name(session_->system().table_names(id_), table);
+  if (index && model::find_name(tables(), table)) return session_->system().peers[id_].tables[*index];
+  throw Error(ErrorKind::Usage, fmt::format("unknown table '{}' in peer '{}'", table, name()),
+              model::suggest(table, tables()));
+}
+
+std::vector<Column> Peer::columns(std::string_view table) const {
+  return ask([&](mesh::Mesh& mesh) { return mesh.columns(table_id(table)); });
+}
+
+Peer Peer::during(Call call) const {
+  Peer peer = *this;
+  peer.call_ = std::move(call);
+  return peer;
+}
+
+// The shape of a result never depends on the data, so empty tables show it.
+Description Peer::describe(std::string_view text, const QueryOptions& options) const {
+  return ask([&](mesh::Mesh& mesh) {
+    lang::Parameters parameters{options.parameters, true};
+    const model::Query query = compile(mesh, id_, call_, text, options.origin, &parameters);
+    ground::RepairedTables empty;
+    for (const model::TableId id : model::peer_tables(query.body))
+      empty[id] = ground::RepairedTable::unchanged(
+          mesh.engine().upload(model::Batch(model::types_of(mesh.columns(id)))));
+    repair::Space space(mesh.budget());
+    Description description{
+        answer::answer_query({&mesh.engine(), &space, &empty}, query, options).rows.columns(), {}};
+    for (const auto& [index, type] : parameters.types) {
+      description.parameters.resize(index, TypeKind::Text);
+      description.parameters.push_back(type);
+    }
+    return description;
+  });
+}
+
+Offer Peer::offer(std::string_view table, std::string_view known_version) const {
+  return ask([&](mesh::Mesh& mesh) {
+    const model::TableId id = table_id(table);
+    mesh.check_needs(id_, {id});
+    mesh::Offered offered{.version = "v", .sources = session_->source_versions()};
+    for (const auto& [system, version] : offered.sources) offered.version += version.substr(0, 16);
+    offered.version = fmt::format("{:016x}", std::hash<std::string>()(offered.version));
+    if (offered.version == known_version) return Offer{offered.version, {}};
+
+    offered.columns = mesh.columns(id);
+    offered.consistent = mesh.is_consistent(id_);
+    if (offered.consistent) {
+      offered.disputed = answer::is_disputed(mesh.prepare(id_, {id}), id);
+      offered.core = mesh.engine().columns_of(mesh.core(id), std::nullopt);
+    }
+    if (!call_.shared_only || !mesh.system().restricts()) offered.warnings = session_->warnings(semantics_);
+    return Offer{offered.version, network::write_offer(offered)};
+  });
+}
+
+std::vector<PeerState> Peer::survey() const {
+  std::vector<PeerState> states;
+  for (const auto& entry : audit::tables_behind(session_->system(), id_)) {
+    const model::PeerId peer = entry.first;
+    PeerState& state = states.emplace_back(
+        PeerState{session_->system().peers[peer].name, session_->system().peers[peer].remote.has_value()});
+    try {
+      state.kind = ask([&](mesh::Mesh& mesh) { return audit::state_of(mesh, peer, entry.second); });
+    } catch (const Error& error) {
+      if (error.kind() == ErrorKind::Cancelled) throw;
+      // A local peer that cannot reach a neighbor is not itself unreachable.
+      state.kind = state.remote && error.kind() == ErrorKind::Unreachable ? PeerState::Kind::Unreachable
+                                                                          : PeerState::Kind::Unknown;
+    }
+  }
+  return states;
+}
 
 Answers Peer::query(std::string_view text, const QueryOptions& options) const {
-  return session_->ask(semantics_, [&](mesh::Mesh& mesh) {
-    const model::Query query = lang::compile_query(text, options.origin, mesh.scope(id_));
+  return ask([&](mesh::Mesh& mesh) {
+    lang::Parameters parameters{options.parameters};
+    const model::Query query = compile(mesh, id_, call_, text, options.origin, &parameters);
     return answer::answer_query(mesh.prepare(id_, model::peer_tables(query.body)), query, options);
   });
 }
 
 std::vector<Table> Peer::core() const {
-  return session_->ask(
-      semantics_, [&](mesh::Mesh& mesh) { return read_cores(mesh, id_, mesh.shown_tables(id_, false)); });
+  std::set<model::TableId> ids;
+  for (const std::string& table : tables()) ids.insert(table_id(table));
+  return ask([&](mesh::Mesh& mesh) { return read_cores(mesh, id_, ids); });
 }
 
 Table Peer::core(std::string_view table) const {
-  const std::optional<std::size_t> index = model::find_name(tables(), table);
-  if (!index)
-    throw Error(ErrorKind::Usage, fmt::format("unknown table '{}' in peer '{}'", table, name()),
-                model::suggest(table, tables()));
-  return session_->ask(semantics_, [&](mesh::Mesh& mesh) {
-    return read_cores(mesh, id_, {mesh.system().peers[id_].tables[*index]}).front();
-  });
+  return ask([&](mesh::Mesh& mesh) { return read_cores(mesh, id_, {table_id(table)}).front(); });
 }
 
 Solutions Peer::solutions(const SolutionOptions& options) const {
-  return session_->ask(semantics_, [&](mesh::Mesh& mesh) {
+  return ask([&](mesh::Mesh& mesh) {
     const std::set<model::TableId> tables = mesh.shown_tables(id_, options.neighborhood);
     const answer::Context context = mesh.prepare(id_, tables);
     std::vector<answer::ShownTable> shown;
@@ -74,39 +177,42 @@ Solutions Peer::solutions(const SolutionOptions& options) const {
 }
 
 std::string Peer::count_solutions(const SolutionOptions& options) const {
-  return session_->ask(semantics_, [&](mesh::Mesh& mesh) {
+  return ask([&](mesh::Mesh& mesh) {
     const std::set<model::TableId> tables = mesh.shown_tables(id_, options.neighborhood);
     return answer::count_solutions(mesh.prepare(id_, tables), tables, options.limit);
   });
 }
 
 Report Peer::check(std::size_t samples) const {
-  return session_->ask(semantics_, [&](mesh::Mesh& mesh) { return audit::check(mesh, id_, samples); });
+  return ask([&](mesh::Mesh& mesh) { return redacted(audit::check(mesh, id_, samples), mesh, id_, call_); });
 }
 
 Explanation Peer::explain(std::string_view query, const std::vector<std::optional<std::string>>& row,
                           const ExplainOptions& options) const {
-  return session_->ask(semantics_, [&](mesh::Mesh& mesh) {
-    return audit::explain(mesh, id_, lang::compile_query(query, options.origin, mesh.scope(id_)), row,
-                          options.limit);
+  return ask([&](mesh::Mesh& mesh) {
+    return redacted(
+        audit::explain(mesh, id_, compile(mesh, id_, call_, query, options.origin), row, options.limit), mesh,
+        id_, call_);
   });
 }
 
 std::optional<Conflict> Peer::conflict() const {
-  return session_->ask(semantics_, [&](mesh::Mesh& mesh) { return audit::find_conflict(mesh, id_); });
+  return ask([&](mesh::Mesh& mesh) {
+    const std::optional<Conflict> conflict = audit::find_conflict(mesh, id_);
+    return conflict ? redacted(*conflict, mesh, id_, call_) : conflict;
+  });
 }
 
 Verdict Peer::verify(const std::string& folder) const {
-  return session_->ask(semantics_, [&](mesh::Mesh& mesh) { return audit::verify(mesh, id_, folder); });
+  return ask([&](mesh::Mesh& mesh) { return audit::verify(mesh, id_, folder); });
 }
 
 Exported Peer::export_to(const std::string& path, const ExportOptions& options) const {
-  return session_->ask(semantics_,
-                       [&](mesh::Mesh& mesh) { return audit::export_tables(mesh, id_, path, options); });
+  return ask([&](mesh::Mesh& mesh) { return audit::export_tables(mesh, id_, path, options); });
 }
 
 std::string Peer::program(std::string_view query, ProgramDialect dialect) const {
-  return session_->ask(semantics_, [&](mesh::Mesh& mesh) {
+  return ask([&](mesh::Mesh& mesh) {
     const std::optional<model::Query> compiled =
         query.empty() ? std::nullopt : std::optional(lang::compile_query(query, "query", mesh.scope(id_)));
     return program::write_program(mesh, id_, compiled, dialect);

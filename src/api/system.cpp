@@ -12,7 +12,8 @@ namespace credence {
 System::System(std::shared_ptr<api::Session> session) : session_(std::move(session)) {}
 
 System System::open(const std::string& path, Options options) {
-  return parse(read_text(path), path, std::move(options));
+  const std::string version = store::version_of_files({path}, options.long_lived);
+  return System(std::make_shared<api::Session>(read_text(path), path, std::move(options), version));
 }
 
 System System::parse(std::string_view text, const std::string& path, Options options) {
@@ -24,7 +25,7 @@ std::vector<std::string> System::peers() const { return model::names_of(session_
 std::vector<std::string> System::local_peers() const {
   std::vector<std::string> local;
   for (const model::Peer& peer : session_->system().peers) {
-    if (!peer.url) local.push_back(peer.name);
+    if (!peer.remote) local.push_back(peer.name);
   }
   return local;
 }
@@ -55,13 +56,16 @@ Peer System::peer(std::string_view name, Semantics semantics) const {
   const std::optional<std::size_t> id = model::find_name(peers(), name);
   if (!id)
     throw Error(ErrorKind::Usage, fmt::format("unknown peer '{}'", name), model::suggest(name, peers()));
-  if (all[*id].url) {
-    all[*id].span.fail(
-        fmt::format("peer '{}' runs elsewhere, and this version has no remote peers", all[*id].name),
-        "declare its tables in this file");
+  if (all[*id].remote) {
+    throw Error(ErrorKind::Usage, fmt::format("peer '{}' runs elsewhere", all[*id].name),
+                "put questions to its own server");
   }
   return {session_, *id, semantics};
 }
+
+bool System::is_current(const Call& call) const { return session_->is_current(call); }
+
+bool System::restricts() const { return session_->system().restricts(); }
 
 Statistics System::statistics() const { return session_->statistics(); }
 
@@ -72,7 +76,7 @@ std::string_view version() noexcept { return CREDENCE_VERSION; }
 std::string draft_system(const std::vector<std::string>& inputs, const std::string& folder,
                          const Options& options) {
   api::Session blank("peer p {}", "", options);
-  return blank.ask({}, [&](const mesh::Mesh& mesh) { return audit::draft_system(inputs, folder, mesh); });
+  return blank.ask({}, {}, [&](const mesh::Mesh& mesh) { return audit::draft_system(inputs, folder, mesh); });
 }
 
 }  // namespace credence

@@ -21,34 +21,52 @@ std::uint64_t resident_bytes() {
 
 }  // namespace
 
-Watchdog::Watchdog(const Options& options, model::Budget& budget, store::Engine& engine)
-    : options_(&options) {
-  budget.set(reason_to_stop());
+std::optional<Limits::Clock::time_point> Limits::deadline() const {
+  const auto timeout = call_->timeout ? call_->timeout : options_->timeout;
+  if (!timeout) return std::nullopt;
+  constexpr std::chrono::duration<double> kAsGoodAsNever{1e9};
+  return start_ + std::chrono::duration_cast<Clock::duration>(std::min(*timeout, kAsGoodAsNever));
+}
+
+Stop Limits::reason_to_stop() const {
+  if ((options_->cancel != nullptr && *options_->cancel) || (call_->should_stop && call_->should_stop()))
+    return Stop::Cancel;
+  if (Clock::now() >= deadline().value_or(Clock::time_point::max())) return Stop::Time;
+  if (options_->memory_limit && resident_bytes() > *options_->memory_limit) return Stop::Memory;
+  return Stop::None;
+}
+
+void Limits::check() const {
+  if (const Stop stop = reason_to_stop(); stop != Stop::None) model::Budget::fail(stop);
+}
+
+bool Limits::need_watching() const {
+  return deadline() || options_->memory_limit || options_->cancel != nullptr || options_->on_progress ||
+         call_->should_stop;
+}
+
+void Limits::report(std::string_view stage) const {
+  if (options_->on_progress) options_->on_progress(stage, Clock::now() - start_);
+}
+
+Watchdog::Watchdog(const Limits& limits, model::Budget& budget, store::Engine* engine) {
+  budget.set(limits.reason_to_stop());
   budget.check();
-  if (!options.timeout && !options.memory_limit && options.cancel == nullptr && !options.on_progress) return;
-  thread_ = std::jthread([this, &budget, &engine](const std::stop_token& done) {
+  if (!limits.need_watching()) return;
+  thread_ = std::jthread([&limits, &budget, engine](const std::stop_token& done) {
     constexpr std::chrono::milliseconds kInterval{10};
+    constexpr unsigned kTicksPerReport = 25;
     std::mutex mutex;
     std::condition_variable_any wakeup;
     std::unique_lock lock(mutex);
-    constexpr unsigned kTicksPerReport = 25;
     for (unsigned tick = 1; !wakeup.wait_for(lock, done, kInterval, [&] { return done.stop_requested(); });
          ++tick) {
-      if (options_->on_progress && tick % kTicksPerReport == 0) {
-        options_->on_progress(budget.meter().current(), std::chrono::steady_clock::now() - start_);
-      }
-      if (!budget.exhausted()) budget.set(reason_to_stop());
+      if (tick % kTicksPerReport == 0) limits.report(budget.meter().current());
+      if (!budget.exhausted()) budget.set(limits.reason_to_stop());
       // Again each time: an interrupt that comes just before a statement starts is lost.
-      if (budget.exhausted()) engine.interrupt();
+      if (budget.exhausted() && engine != nullptr) engine->interrupt();
     }
   });
-}
-
-Stop Watchdog::reason_to_stop() const {
-  if (options_->cancel != nullptr && *options_->cancel) return Stop::Cancel;
-  if (options_->timeout && std::chrono::steady_clock::now() - start_ >= *options_->timeout) return Stop::Time;
-  if (options_->memory_limit && resident_bytes() > *options_->memory_limit) return Stop::Memory;
-  return Stop::None;
 }
 
 }  // namespace credence::api

@@ -9,16 +9,31 @@
 
 namespace credence::api {
 
-// While it lives, stops the engine and the solver when time or memory runs out or the caller cancels.
-class Watchdog {
+// When one question must stop. Its time counts from now.
+class Limits {
  public:
-  Watchdog(const Options& options, model::Budget& budget, store::Engine& engine);
+  using Clock = std::chrono::steady_clock;
+
+  Limits(const Options& options, const Call& call) : options_(&options), call_(&call) {}
+
+  [[nodiscard]] std::optional<Clock::time_point> deadline() const;
+  [[nodiscard]] model::Budget::Stop reason_to_stop() const;
+  void check() const;
+  [[nodiscard]] bool need_watching() const;
+  void report(std::string_view stage) const;
 
  private:
-  [[nodiscard]] model::Budget::Stop reason_to_stop() const;
-
   const Options* options_;
-  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+  const Call* call_;
+  Clock::time_point start_ = Clock::now();
+};
+
+// While it lives, stops the engine, if there is one, and the solver when a limit is reached.
+class Watchdog {
+ public:
+  Watchdog(const Limits& limits, model::Budget& budget, store::Engine* engine);
+
+ private:
   std::jthread thread_;
 };
 

@@ -30,7 +30,7 @@ bool Accountant::add_lost_witness(View& view, const model::Implication& implicat
   model::Select demand;
   for (const model::VariableId variable : frontier)
     demand.outputs.push_back(model::constant(bound[variable], implication.variables[variable].type));
-  const Instance stored = [&](model::TableId table) { return mesh_->sources().rows(table); };
+  const Instance stored = [&](model::TableId table) { return mesh_->stored(table); };
   const Instance conceivable = [&](model::TableId table) { return conceivable_->rows(view.peer(), table); };
   for (const Instance* instance : {&stored, &conceivable}) {
     for (const model::Conjunction& disjunct : implication.disjuncts) {
@@ -134,10 +134,11 @@ bool Accountant::find_reason(View& view, const Subject& subject, Finder finder, 
 // The account of the neighbor that owns the row, if it has something to tell.
 std::optional<Account> Accountant::follow(const Subject& subject, bool present) {
   const model::PeerId owner = mesh_->system().tables[subject.table].peer;
-  if (owner == subject.peer || mesh_->semantics().transport == Transport::All ||
+  if (owner == subject.peer || mesh_->system().is_remote(subject.table) ||
+      mesh_->semantics().transport == Transport::All ||
       !has(conceivable_->rows(owner, subject.table), subject))
     return std::nullopt;
-  if (present && has(mesh_->sources().rows(subject.table), subject)) return std::nullopt;
+  if (present && has(mesh_->stored(subject.table), subject)) return std::nullopt;
   const repair::Literal literal = literal_for(*mesh_, owner, subject.table, subject.row);
   repair::Space& space = *mesh_->prepare(owner, {}).space;
   if (standing_of(space, space.circuit(), literal) == (present ? Standing::Impossible : Standing::Certain))

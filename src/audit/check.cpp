@@ -11,7 +11,7 @@ namespace {
 TableReport report_table(mesh::Mesh& mesh, model::PeerId peer, model::TableId table, bool consistent) {
   store::Engine& engine = mesh.engine();
   const auto count_set = [&](const model::Relation& rows) { return engine.count(model::distinct(rows)); };
-  const model::Relation stored = mesh.sources().rows(table);
+  const model::Relation stored = mesh.stored(table);
   TableReport report{.name = mesh.system().tables[table].name, .rows = count_set(stored)};
   report.merged = engine.count(stored) - report.rows;
   if (!consistent) return report;

@@ -6,7 +6,7 @@ namespace credence::audit {
 
 model::Relation Conceivable::offered(model::PeerId peer, model::TableId table) {
   const model::PeerId owner = mesh_->system().tables[table].peer;
-  return owner == peer || mesh_->semantics().transport == Transport::All ? mesh_->sources().rows(table)
+  return owner == peer || mesh_->semantics().transport == Transport::All ? mesh_->stored(table)
                                                                          : rows(owner, table);
 }
 

@@ -49,7 +49,7 @@ model::Relation rows_like(const model::Relation& rows, const model::Exprs& value
 
 Fact make_fact(mesh::Mesh& mesh, model::TableId table, Tuple values, std::vector<std::size_t> involved) {
   const model::Table& declared = mesh.system().tables[table];
-  std::string source = mesh.sources().place_of(table, constants(values, mesh.columns(table)));
+  std::string source = mesh.place_of(table, constants(values, mesh.columns(table)));
   return {mesh.system().peers[declared.peer].name,
           declared.name,
           mesh.columns(table),

@@ -67,12 +67,12 @@ CLI::App& add_command(CLI::App& app, Arguments& arguments, Command command, cons
   sub.add_option("SYSTEM", arguments.system, "The system file (*.cred)")->required()->type_name("");
   sub.add_option("--peer", arguments.peer, "The peer to ask; not needed if there is only one")
       ->type_name("NAME");
-  add_choice<RepairKind>(sub, "--repair", {"null", "cardinality", "delta"}, "Which changes are minimal",
-                         arguments.semantics.repair);
-  add_choice<TrustKind>(sub, "--trust", {"hard", "soft"}, "Whether more trusted rows may ever give way",
-                        arguments.semantics.trust);
-  add_choice<Transport>(sub, "--transport", {"cores", "solutions", "all"}, "What neighbors pass on",
-                        arguments.semantics.transport);
+  add_choice<RepairKind>(sub, "--repair", {kRepairNames.begin(), kRepairNames.end()},
+                         "Which changes are minimal", arguments.semantics.repair);
+  add_choice<TrustKind>(sub, "--trust", {kTrustNames.begin(), kTrustNames.end()},
+                        "Whether more trusted rows may ever give way", arguments.semantics.trust);
+  add_choice<Transport>(sub, "--transport", {kTransportNames.begin(), kTransportNames.end()},
+                        "What neighbors pass on", arguments.semantics.transport);
   sub.add_flag("--stats", arguments.stats, "Report times and counts on standard error");
   return sub;
 }
@@ -164,6 +164,29 @@ void add_writers(CLI::App& app, Arguments& arguments) {
                              "The solver whose syntax to use", arguments.dialect);
 }
 
+void add_serve(CLI::App& app, Arguments& arguments) {
+  CLI::App& serve = add_command(
+      app, arguments, Command::Serve, "serve", "Serve a peer to browsers, neighbors and PostgreSQL clients",
+      "credence serve shop.cred --peer crm --listen 127.0.0.1:8642 --pg-listen 127.0.0.1:5433");
+  server::Settings& settings = arguments.serving;
+  serve.add_option("--listen", settings.listen, "For HTTP (default: " + settings.listen + ")")
+      ->type_name("HOST:PORT");
+  serve.add_option("--pg-listen", settings.pg_listen, "For the PostgreSQL protocol")->type_name("HOST:PORT");
+  serve
+      .add_option("--token-file", settings.token_file,
+                  "Holds the token that callers must give (default: $CREDENCE_TOKEN)")
+      ->type_name("FILE");
+  CLI::Option* certificate =
+      serve.add_option("--tls-cert", settings.certificate, "The server's certificate chain")
+          ->type_name("FILE");
+  certificate->needs(
+      serve.add_option("--tls-key", settings.key, "Its private key")->type_name("FILE")->needs(certificate));
+  serve.add_flag("--allow-unprotected-network-access", settings.allows_insecure,
+                 "Listen beyond loopback without a token or without TLS");
+  add_text(serve, "--max-queries", "N", "Refuse a query while this many are under way (64)",
+           [&](const std::string& text) { settings.most_queries = parse_count(text, "--max-queries"); });
+}
+
 void add_init(CLI::App& app, Arguments& arguments) {
   CLI::App& init =
       add_bare_command(app, arguments, Command::Init, "init", "Write a starting system file for your data",
@@ -199,6 +222,7 @@ std::optional<Arguments> parse_arguments(std::span<const char* const> words, std
   add_questions(app, arguments);
   add_reports(app, arguments);
   add_writers(app, arguments);
+  add_serve(app, arguments);
   try {
     app.parse(static_cast<int>(words.size()), words.data());
   } catch (const CLI::Success& request) {

@@ -6,10 +6,22 @@
 #include <string>
 
 #include "credence/system.h"
+#include "server/serve.h"
 
 namespace credence::cli {
 
-enum class Command : std::uint8_t { Query, Core, Solutions, Init, Check, Explain, Export, Verify, Program };
+enum class Command : std::uint8_t {
+  Query,
+  Core,
+  Solutions,
+  Init,
+  Check,
+  Explain,
+  Export,
+  Verify,
+  Program,
+  Serve
+};
 enum class Format : std::uint8_t { Table, Csv, Json };
 
 struct Arguments {
@@ -34,6 +46,7 @@ struct Arguments {
   bool graph = false;
   std::vector<std::optional<std::string>> row;
   ExportOptions exporting;
+  server::Settings serving;
   ProgramDialect dialect = ProgramDialect::Clingo;
 };
 

@@ -170,6 +170,16 @@ int run_command(const Arguments& arguments, Format format, Output& output) {
     run.init();
     return 0;
   }
+  if (arguments.command == Command::Serve) {
+    server::Settings settings = arguments.serving;
+    settings.system = arguments.system;
+    settings.peer = arguments.peer;
+    settings.options = arguments.options;
+    settings.semantics = arguments.semantics;
+    settings.log = tell;
+    server::serve(settings, *arguments.options.cancel);
+    return 0;
+  }
   const System system = System::open(arguments.system, arguments.options);
   const int code = run.on(system);
   output.flush();

@@ -36,15 +36,14 @@ model::TableId Scope::find_table(const syntax::TableName& name) const {
         fmt::format("peer '{}' has no trust for its neighbor '{}'", self.name, holder.name),
         fmt::format("add trust {0} more; or trust {0} same; to peer {1}", holder.name, self.name));
   }
-  if (holder.url) {
-    name.table.span.fail(
-        fmt::format("peer '{}' runs elsewhere, and this version has no remote peers", holder.name),
-        "declare its tables in this file");
-  }
   const std::optional<std::size_t> index = model::find_name(system->table_names(owner), name.table.text);
   if (!index) {
     name.table.span.fail(fmt::format("unknown table '{}' in peer '{}'", name.table.text, holder.name),
                          hint_for_table(*system, owner, name.table.text));
+  }
+  if (owner != peer && !system->is_shared(holder.tables[*index])) {
+    name.table.span.fail(fmt::format("peer '{}' does not share table '{}'", holder.name, name.table.text),
+                         "add it to that peer's share statement");
   }
   return holder.tables[*index];
 }

@@ -1,8 +1,10 @@
 #pragma once
 
 #include <functional>
+#include <map>
 #include <vector>
 
+#include "credence/system.h"
 #include "lang/syntax.h"
 
 namespace credence::lang {
@@ -10,11 +12,18 @@ namespace credence::lang {
 // Gives a table's columns, reading its source if they are not declared.
 using ColumnsOf = std::function<const std::vector<Column>&(model::TableId)>;
 
+struct Parameters {
+  std::vector<Parameter> given;
+  bool may_be_missing = false;
+  std::map<std::size_t, TypeKind> types;  // By position: as given, or as their places ask.
+};
+
 // Looks up names as one peer sees them.
 struct Scope {
   const model::System* system = nullptr;
   model::PeerId peer = 0;
   ColumnsOf columns;
+  Parameters* parameters = nullptr;
 
   [[nodiscard]] model::PeerId find_peer(const syntax::Name& name) const;
   // Of the peer or a trusted neighbor.

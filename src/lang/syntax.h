@@ -82,7 +82,8 @@ struct Trust {
 
 struct Peer {
   Name name;
-  std::optional<model::Address> url;
+  std::optional<model::Remote> remote;
+  std::optional<std::vector<Name>> shared;
   std::vector<model::Table> tables;
   std::vector<Trust> trusts;
   std::vector<Constraint> constraints;

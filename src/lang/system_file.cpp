@@ -72,7 +72,7 @@ void SystemFile::declare(syntax::Peer& written) {
   }
   const model::PeerId id = system_.peers.size();
   model::Peer& peer = system_.peers.emplace_back();
-  peer = {.name = written.name.text, .span = written.name.span, .url = written.url};
+  peer = {.name = written.name.text, .span = written.name.span, .remote = written.remote};
   for (model::Table& table : written.tables) {
     check_limit(peer.tables.size() + 1, kMaxTables, "tables in one peer", table.span, "split the peer");
     if (const auto first = model::find_name(system_.table_names(id), table.name)) {
@@ -82,6 +82,11 @@ void SystemFile::declare(syntax::Peer& written) {
     peer.tables.push_back(system_.tables.size());
     system_.tables.push_back(std::move(table));
   }
+  if (!written.shared) return;
+  std::set<model::TableId> shared;
+  for (const syntax::Name& name : *written.shared)
+    shared.insert(Scope{&system_, id, {}}.find_table({std::nullopt, name}));
+  peer.shared = std::move(shared);
 }
 
 void SystemFile::add_trust(model::PeerId peer, const syntax::Trust& written) {
@@ -92,7 +97,33 @@ void SystemFile::add_trust(model::PeerId peer, const syntax::Trust& written) {
   }
 }
 
+// What a remote peer has is not known until it is asked, so its tables are those that constraints name.
+void SystemFile::declare_remote_tables(const syntax::Constraint& written) {
+  std::vector<syntax::TableName> names{written.left.table, written.right.table};
+  for (const syntax::Atom& atom : written.general.antecedent.atoms) names.push_back(atom.table);
+  for (const syntax::Conjunction& disjunct : written.general.disjuncts) {
+    for (const syntax::Atom& atom : disjunct.atoms) names.push_back(atom.table);
+  }
+  for (const auto& [peer, table] : names) {
+    const std::optional<model::PeerId> owner =
+        peer ? model::find_name(model::names_of(system_.peers), peer->text) : std::nullopt;
+    if (!owner || !system_.peers[*owner].remote || model::find_name(system_.table_names(*owner), table.text))
+      continue;
+    system_.peers[*owner].tables.push_back(system_.tables.size());
+    system_.tables.push_back({table.text, *owner, table.span});
+  }
+}
+
+void SystemFile::forget_remote_columns() {
+  for (model::ConstraintId id = 0; id < checked_.size(); ++id) {
+    if (std::ranges::any_of(system_.constraints[id].tables(),
+                            [&](model::TableId table) { return system_.is_remote(table); }))
+      checked_[id].reset();
+  }
+}
+
 void SystemFile::add_constraint(model::PeerId peer, syntax::Constraint written) {
+  declare_remote_tables(written);
   std::vector<model::ConstraintId>& own = system_.peers[peer].constraints;
   check_limit(own.size() + 1, kMaxConstraints, "constraints in one peer", written.span, "split the peer");
   model::Constraint constraint{.peer = peer, .span = written.span};

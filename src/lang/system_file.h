@@ -19,7 +19,11 @@ class SystemFile {
   const std::vector<model::Implication>& implications(model::ConstraintId constraint,
                                                       const ColumnsOf& columns);
 
+  // A remote peer may change its columns from one question to the next.
+  void forget_remote_columns();
+
  private:
+  void declare_remote_tables(const syntax::Constraint& written);
   void declare(syntax::Peer& written);
   void add_trust(model::PeerId peer, const syntax::Trust& written);
   void add_constraint(model::PeerId peer, syntax::Constraint written);

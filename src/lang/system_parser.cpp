@@ -27,7 +27,7 @@ class SystemParser {
     tokens_.expect("peer", kHint);
     syntax::Peer peer{.name = formulas_.name("the peer's name", kHint)};
     if (tokens_.accept("at")) {
-      peer.url = parse_address(tokens_, "the peer's URL");
+      peer.remote = remote();
       end_statement();
       return peer;
     }
@@ -38,6 +38,26 @@ class SystemParser {
     }
     tokens_.accept(";");
     return peer;
+  }
+
+  model::Remote remote() {
+    constexpr std::string_view kHint =
+        R"(write with (token_file "FILE"), (token_env "NAME") or (ca_file "FILE"))";
+    model::Remote remote{parse_address(tokens_, "the peer's URL")};
+    if (!tokens_.accept("with")) return remote;
+    tokens_.expect("(", kHint);
+    for (bool more = true; more; more = tokens_.accept(",")) {
+      if (tokens_.accept("token_file")) {
+        remote.token_file = parse_address(tokens_, "a path");
+      } else if (tokens_.accept("token_env")) {
+        remote.token_variable = parse_address(tokens_, "the name of an environment variable");
+      } else {
+        tokens_.expect("ca_file", kHint);
+        remote.ca_file = parse_address(tokens_, "a path");
+      }
+    }
+    tokens_.expect(")", kHint);
+    return remote;
   }
 
   void end_statement() {
@@ -54,6 +74,10 @@ class SystemParser {
   void statement(syntax::Peer& peer) {
     if (tokens_.accept("table")) {
       peer.tables.push_back(parse_table(tokens_));
+    } else if (tokens_.accept("share")) {
+      if (!peer.shared) peer.shared.emplace();
+      for (bool more = true; more; more = tokens_.accept(","))
+        peer.shared->push_back(formulas_.name("a table's name", "write share t1, t2"));
     } else if (tokens_.accept("trust")) {
       peer.trusts.push_back(trust());
     } else {
@@ -85,9 +109,9 @@ class SystemParser {
     if (tokens_.accept("not")) return two_words(ConstraintKind::NotNull, "null", "write not null t(a, b)");
     if (tokens_.accept("primary"))
       return two_words(ConstraintKind::PrimaryKey, "key", "write primary key t(a, b)");
-    const std::vector<std::string> statements{"table",       "trust",       "constraint",
-                                              "not null",    "dependency",  "unique",
-                                              "primary key", "foreign key", "import"};
+    const std::vector<std::string> statements{"table",      "trust",  "constraint",  "not null",
+                                              "dependency", "unique", "primary key", "foreign key",
+                                              "import",     "share"};
     const bool unclosed = tokens_.peek().kind == Token::Kind::End || tokens_.peek().is("peer");
     tokens_.fail_expected("a statement or '}'", unclosed ? "the peer's block is not closed"
                                                          : model::suggest(tokens_.peek().text, statements));

@@ -32,18 +32,18 @@ answer::Context Mesh::context(model::PeerId peer) {
 }
 
 bool Mesh::is_consistent(model::PeerId peer) {
-  plan_.check_cycles(peer, {});
+  check_needs(peer, {});
   return !failed_group(peer);
 }
 
 std::vector<model::ConstraintId> Mesh::failed_constraints(model::PeerId peer) {
-  plan_.check_cycles(peer, {});
+  check_needs(peer, {});
   const std::optional<GroupId> failed = failed_group(peer);
   return failed ? remaining_constraints(plan_.group(*failed)) : std::vector<model::ConstraintId>();
 }
 
 answer::Context Mesh::prepare(model::PeerId peer, const std::set<model::TableId>& tables) {
-  plan_.check_cycles(peer, tables);
+  check_needs(peer, tables);
   if (failed_group(peer)) {
     std::vector<std::string> labels;
     for (const model::ConstraintId id : failed_constraints(peer))
@@ -59,9 +59,12 @@ answer::Context Mesh::prepare(model::PeerId peer, const std::set<model::TableId>
 }
 
 std::vector<model::ConstraintId> Mesh::constraints(model::PeerId peer) {
+  std::set<model::TableId> tables;
+  for (const GroupId id : plan_.groups_of(peer))
+    tables.insert(plan_.group(id).tables.begin(), plan_.group(id).tables.end());
+  check_needs(peer, tables);
   std::vector<model::ConstraintId> all;
   for (const GroupId id : plan_.groups_of(peer)) {
-    plan_.check_cycles(peer, plan_.group(id).tables);
     std::ranges::copy(remaining_constraints(plan_.group(id)), std::back_inserter(all));
   }
   std::ranges::sort(all);
@@ -89,7 +92,7 @@ std::vector<model::ConstraintId> Mesh::constraints_on(model::PeerId peer, model:
   return group ? remaining_constraints(plan_.group(*group)) : std::vector<model::ConstraintId>();
 }
 
-Rows Mesh::read(model::TableId table, const model::Relation& rows) const {
+Rows Mesh::read(model::TableId table, const model::Relation& rows) {
   const std::vector<std::string> names = model::names_of(columns(table));
   return model::make_rows(engine().fetch(model::sorted(model::distinct(rows), names.size())), names);
 }
@@ -108,7 +111,9 @@ std::vector<model::ConstraintId> Mesh::remaining_constraints(const Group& group)
     const model::Constraint& constraint = system_->constraints[id];
     return std::ranges::any_of(constraint.tables(), [&](model::TableId table) {
       const model::PeerId owner = system_->tables[table].peer;
-      if (owner == group.peer || !failed_group(owner)) return false;
+      if (owner == group.peer ||
+          (system_->is_remote(table) ? offered(table).consistent : !failed_group(owner)))
+        return false;
       warn(fmt::format("peer '{}' is inconsistent, so peer '{}' drops {}", system_->peers[owner].name,
                        system_->peers[group.peer].name, constraint.label()));
       return true;
@@ -136,7 +141,7 @@ void Mesh::repair_table(model::PeerId peer, model::TableId table) {
 
 model::Relation Mesh::given(model::PeerId peer, model::TableId table) {
   const bool as_stored = system_->tables[table].peer == peer || semantics_.transport == Transport::All;
-  return as_stored ? sources().rows(table) : core(table);
+  return as_stored ? stored(table) : core(table);
 }
 
 model::Relation Mesh::core(model::TableId table) {

@@ -34,16 +34,24 @@ class Mesh {
   [[nodiscard]] const model::Budget& budget() const { return *footing_.budget; }
   void warn(const std::string& warning) const { footing_.warn(warning); }
 
-  [[nodiscard]] const std::vector<Column>& columns(model::TableId table) const {
-    return sources().columns(table);
-  }
+  // Starts a question. Returns false if an offer differs from the one that earlier work rests on.
+  bool begin(Visit visit);
+  // Throws NeedsNeighbors unless the question has the remote table.
+  const Offered& offered(model::TableId table);
+
+  const std::vector<Column>& columns(model::TableId table);
+  // Of a remote table, its core.
+  model::Relation stored(model::TableId table);
+  // Where its source has the row, given as constants. Empty if it does not.
+  std::string place_of(model::TableId table, const model::Exprs& row);
   lang::Scope scope(model::PeerId peer);
   const std::vector<model::Implication>& implications(model::ConstraintId constraint);
 
   // Rows of the table as a result: each once, and sorted.
-  [[nodiscard]] Rows read(model::TableId table, const model::Relation& rows) const;
+  Rows read(model::TableId table, const model::Relation& rows);
 
   // These throw on a cycle.
+  void check_needs(model::PeerId peer, const std::set<model::TableId>& tables);
   bool is_consistent(model::PeerId peer);
   // The constraints that the peer's solutions satisfy: without those it drops, and with any it takes over.
   std::vector<model::ConstraintId> constraints(model::PeerId peer);
@@ -90,6 +98,9 @@ class Mesh {
   Semantics semantics_;
   const model::System* system_;
   Plan plan_;
+  Visit visit_;
+  Offers used_;
+  std::map<model::TableId, model::Relation> remote_rows_;
   std::vector<PeerState> peers_;
   std::map<GroupId, bool> has_solution_;
   std::map<model::TableId, model::Relation> cores_;

@@ -12,7 +12,13 @@ namespace {
 // A depth-first walk over needs. Groups stand for them: a table needs what its group does.
 class CycleSearch {
  public:
-  CycleSearch(const model::System& system, Plan& plan) : system_(&system), plan_(&plan) {}
+  CycleSearch(const model::System& system, Plan& plan, const Visit& visit)
+      : system_(&system), plan_(&plan), self_(visit.self) {
+    for (const std::string& step : visit.path)
+      path_.push_back({step.substr(0, step.find(' ')), step.substr(step.find(' ') + 1)});
+  }
+
+  RemoteNeeds take_remote() { return std::move(remote_); }
 
   void need_consistency(model::PeerId peer) {
     for (const GroupId group : plan_->groups_of(peer)) {
@@ -22,12 +28,16 @@ class CycleSearch {
   }
 
   void need_table(model::PeerId peer, model::TableId table) {
+    if (system_->peers[peer].remote && !remote_.contains(table)) {
+      std::vector<std::string>& path = remote_[table];
+      for (const Step& step : path_) path.push_back(step.token + " " + step.need);
+    }
     if (const auto group = plan_->group_of(peer, table)) visit(*group, system_->qualified_name(table));
   }
 
  private:
   struct Step {
-    std::optional<GroupId> group;
+    std::string token;  // Stands for a group, in any process.
     std::string need;
   };
 
@@ -35,19 +45,20 @@ class CycleSearch {
     constexpr std::size_t kMostSteps = 2000;
     if (done_.contains(id)) return;
     const Group& group = plan_->group(id);
-    const auto earlier = std::ranges::find(path_, id, &Step::group);
+    const std::string token = fmt::format("{}.{}.{}", self_, group.peer, group.constraints.front());
+    const auto earlier = std::ranges::find(path_, token, &Step::token);
     if (earlier != path_.end()) fail({earlier, path_.end()}, need, group);
     if (path_.size() > kMostSteps) {
       system_->constraints[group.constraints.front()].span.fail(
           fmt::format("a chain of more than {} needs", kMostSteps), "shorten the chain of peers",
           ErrorKind::Limit);
     }
-    path_.push_back({id, std::move(need)});
+    path_.push_back({token, std::move(need)});
     for (const model::TableId table : group.tables) {
       const model::PeerId owner = system_->tables[table].peer;
       if (owner == group.peer) continue;
       need_table(owner, table);
-      path_.push_back({std::nullopt, system_->qualified_name(table)});
+      path_.push_back({"-", system_->qualified_name(table)});
       need_consistency(owner);
       path_.pop_back();
     }
@@ -71,6 +82,8 @@ class CycleSearch {
 
   const model::System* system_;
   Plan* plan_;
+  std::string self_;
+  RemoteNeeds remote_;
   std::vector<Step> path_;
   std::set<GroupId> done_;
 };
@@ -157,11 +170,13 @@ std::optional<GroupId> Plan::group_of(model::PeerId peer, model::TableId table) 
   return found == group_of_.end() ? std::nullopt : std::optional(found->second);
 }
 
-void Plan::check_cycles(model::PeerId peer, const std::set<model::TableId>& tables) {
-  if (semantics_.transport == Transport::All) return;
-  CycleSearch search(*system_, *this);
+RemoteNeeds Plan::check_cycles(model::PeerId peer, const std::set<model::TableId>& tables,
+                               const Visit& visit) {
+  if (semantics_.transport == Transport::All) return {};
+  CycleSearch search(*system_, *this, visit);
   for (const model::TableId table : tables) search.need_table(peer, table);
   search.need_consistency(peer);
+  return search.take_remote();
 }
 
 }  // namespace credence::mesh

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "credence/semantics.h"
+#include "mesh/offered.h"
 #include "model/system.h"
 
 namespace credence::mesh {
@@ -35,7 +36,8 @@ class Plan {
 
   // Throws if the peer's consistency, or one of these tables as the peer sees it, needs something that needs
   // itself.
-  void check_cycles(model::PeerId peer, const std::set<model::TableId>& tables);
+  // Returns the remote tables that they need.
+  RemoteNeeds check_cycles(model::PeerId peer, const std::set<model::TableId>& tables, const Visit& visit);
 
  private:
   [[nodiscard]] std::vector<model::ConstraintId> constraints_for(model::PeerId peer) const;

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cstdlib>
 #include <set>
 
@@ -31,6 +32,20 @@ bool System::is_changeable(PeerId peer, TableId table) const {
   const PeerId owner = tables[table].peer;
   const auto trust = peers[peer].trust.find(owner);
   return owner == peer || (trust != peers[peer].trust.end() && trust->second == Trust::Same);
+}
+
+bool System::is_shared(TableId table) const {
+  const std::optional<std::set<TableId>>& shared = peers[tables[table].peer].shared;
+  return !shared || shared->contains(table);
+}
+
+bool System::restricts() const {
+  return std::ranges::any_of(peers, [](const Peer& each) { return each.shared.has_value(); });
+}
+
+std::string System::path_of(const Address& address) const {
+  const std::string path = expand(address);
+  return path.starts_with('/') ? path : folder + path;
 }
 
 std::string System::qualified_name(TableId table) const {

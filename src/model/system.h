@@ -5,6 +5,7 @@
 #include <map>
 #include <memory>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -76,11 +77,20 @@ struct Constraint {
   [[nodiscard]] std::string label() const;
 };
 
+// A peer that runs elsewhere.
+struct Remote {
+  Address url;
+  std::optional<Address> token_file;
+  std::optional<Address> token_variable;
+  std::optional<Address> ca_file;
+};
+
 struct Peer {
   std::string name;
   Span span;
-  std::optional<Address> url;
-  std::vector<TableId> tables;
+  std::optional<Remote> remote;
+  std::vector<TableId> tables;  // Of a remote peer: those that constraints name.
+  std::optional<std::set<TableId>> shared;
   std::vector<ConstraintId> constraints;
   std::map<PeerId, Trust> trust;
 };
@@ -92,6 +102,11 @@ struct System {
   std::vector<Constraint> constraints;
 
   [[nodiscard]] bool is_changeable(PeerId peer, TableId table) const;
+  [[nodiscard]] bool is_remote(TableId table) const { return peers[tables[table].peer].remote.has_value(); }
+  [[nodiscard]] bool is_shared(TableId table) const;
+  [[nodiscard]] bool restricts() const;
+  // From the folder of the system file, with `${VAR}` replaced.
+  [[nodiscard]] std::string path_of(const Address& address) const;
   [[nodiscard]] std::string qualified_name(TableId table) const;
   [[nodiscard]] std::vector<std::string> table_names(PeerId peer) const;
 };

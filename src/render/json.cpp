@@ -31,15 +31,21 @@ Json Json::object(const Members& members) {
   return raw("{" + text + "}");
 }
 
+Json Json::with(const std::string& name, const Json& value) const {
+  return raw(text_.substr(0, text_.size() - 1) + ", " + to_json(name) + ": " + value.text_ + "}");
+}
+
 Json ok(Json::Members members) {
   members.insert(members.begin(), {"status", "ok"});
   return Json::object(members);
 }
 
 Json json_of(const Error& error) {
-  Json::Members members{{"status", status_of(error.kind())}, {"message", error.what()}};
+  Json::Members members{
+      {"status", status_of(error.kind())}, {"message", error.what()}, {"summary", error.message()}};
   if (const std::optional<Location>& at = error.location())
-    members.insert(members.end(), {{"file", at->file}, {"line", at->line}, {"column", at->column}});
+    members.insert(members.end(),
+                   {{"file", at->file}, {"line", at->line}, {"column", at->column}, {"length", at->length}});
   if (!error.hint().empty()) members.emplace_back("hint", error.hint());
   return Json::object(members);
 }

@@ -34,6 +34,9 @@ class Json {
     return array(items, [](const auto& item) { return item; });
   }
 
+  // Of an object that has members.
+  [[nodiscard]] Json with(const std::string& name, const Json& value) const;
+
   [[nodiscard]] const std::string& text() const { return text_; }
 
  private:

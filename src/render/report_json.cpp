@@ -71,7 +71,8 @@ Json account_json(const Account& account) {
                        {"outcome", name_of(account.outcome)},
                        {"constraint", or_null(account.constraint, citation_json)},
                        {"because", Json::array(account.because, account_json)},
-                       {"missing", or_null(account.missing, fact_json)}});
+                       {"missing", or_null(account.missing, fact_json)},
+                       {"withheld", account.withheld}});
 }
 
 }  // namespace

@@ -27,7 +27,9 @@ class Help(CommandTest):
             self.assertIn(f"Example:\n  credence {command} ", text)
             for word in (command, *re.findall(r"^  (--[a-z-]+)", text, re.M)):
                 self.assertIn(word, page.stdout)
-                self.assertIn(word, (ROOT / "docs/command.md").read_text())
+                self.assertIn(
+                    word, (ROOT / "docs/command.md").read_text() + (ROOT / "docs/serving.md").read_text()
+                )
 
     def test_completion(self):
         self.assertEqual(self.complete("ex"), ["explain", "export"])

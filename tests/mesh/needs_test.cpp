@@ -90,7 +90,8 @@ std::size_t statements_for_diamonds(int peers) {
   lang::SystemFile file(text, "s.cred");
   const model::Budget budget;
   CountingEngine engine(budget);
-  store::Sources sources(file.system(), engine, budget, {});
+  store::Versions versions;
+  store::Sources sources(file.system(), engine, budget, {}, versions);
   mesh::Mesh mesh({&file, &engine, &sources, &budget, {}}, {});
   mesh.prepare(0, {0});
   EXPECT_EQ(engine.fetch(model::distinct(mesh.core(0))).size, peers);

@@ -72,7 +72,8 @@ TEST(Paths, TakingEverySubqueryApartChangesNoAnswer) {
     credence::lang::SystemFile file(text_of(trial.system), "s.cred");
     const credence::model::Budget budget;
     const auto engine = credence::store::open_duckdb({}, budget);
-    credence::store::Sources sources(file.system(), *engine, budget, {});
+    credence::store::Versions versions;
+    credence::store::Sources sources(file.system(), *engine, budget, {}, versions);
     credence::mesh::Mesh mesh({&file, engine.get(), &sources, &budget, [](const std::string& /*warning*/) {}},
                               {});
     *trial.query = random_sql(*trial.dice);

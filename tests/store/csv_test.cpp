@@ -71,7 +71,7 @@ TEST_F(Csv, RefusesWhatIsAmbiguousUntilAnOptionSettlesIt) {
                             {"x;day\n^1,234;\n", "two ways", "decimal '.'"}},
                            [&](const std::string& content) { read(content, columns); });
     EXPECT_EQ(support::show(read("x;day\n1.234;03/04/2024\n", columns, "decimal ',', dates 'mdy'")),
-              "1234,2024-03-04");
+              *columns == 0 ? "1234,2024-03-04" : "1234.0,2024-03-04");
     EXPECT_EQ(support::show(read("x;day\n1.234;03/04/2024\n", columns, "decimal '.', dates 'dmy'")),
               "1.234,2024-04-03");
   }

@@ -105,6 +105,7 @@ Typed as_decimal(const Typed& value, const model::Span& span) {
 }
 
 Typed cast(const Typed& value, const SqlType& type, const model::Span& span) {
+  if (value.inferred != nullptr) *value.inferred = type.type.kind;
   if (is_null(value)) return {null_of(type), type};
   if (value.type.interval == type.interval && (type.interval || value.type.type == type.type))
     return {value.expr, type};

@@ -72,7 +72,7 @@ Typed Translator::dispatch(const Node& node, const Level& level) {
              "a query may depend on nothing but the peer's tables; write the value as a constant, or quote a "
              "column of that name");
     case PG_QUERY__NODE__NODE_ROW_EXPR: refuse(at(node), "a row value here");
-    case PG_QUERY__NODE__NODE_PARAM_REF: refuse(at(node), "a parameter", "write the value as a constant");
+    case PG_QUERY__NODE__NODE_PARAM_REF: return parameter(*node.param_ref);
     case PG_QUERY__NODE__NODE_A_INDIRECTION: refuse(at(node), "a subscript or field selection");
     default: refuse(at(node), model::upper_case(at(node).text()));
   }
@@ -92,6 +92,23 @@ Typed Translator::literal(const PgQuery__AConst& node) {
   const Typed text{model::constant(digits), kText, true};
   return model::parse_decimal(digits) ? as_decimal(text, at(node.location))
                                       : cast(text, kDouble, at(node.location));
+}
+
+Typed Translator::parameter(const PgQuery__ParamRef& node) {
+  constexpr std::size_t kMostParameters = 65'535;
+  const model::Span span = at(node.location);
+  Parameters* parameters = scope_->parameters;
+  const auto index = static_cast<std::size_t>(node.number) - 1;
+  if (parameters == nullptr ||
+      index >= (parameters->may_be_missing ? kMostParameters : parameters->given.size())) {
+    refuse(span, "a parameter without a value", "write the value as a constant");
+  }
+  const Parameter given = index < parameters->given.size() ? parameters->given[index] : Parameter();
+  TypeKind& type = parameters->types.try_emplace(index, given.type.value_or(TypeKind::Text)).first->second;
+  Typed text{given.text ? model::constant(*given.text) : null_of(kText), kText, true,
+             given.type ? nullptr : &type};
+  if (!given.type) return text;
+  return type == TypeKind::Decimal ? as_decimal(text, span) : cast(text, {{type}}, span);
 }
 
 Typed Translator::column(const PgQuery__ColumnRef& node, const Level& level) {

@@ -103,6 +103,7 @@ class Translator {
   model::Expr condition(const Node& node, const Level& level);
   Typed dispatch(const Node& node, const Level& level);
   Typed literal(const PgQuery__AConst& node);
+  Typed parameter(const PgQuery__ParamRef& node);
   Typed column(const PgQuery__ColumnRef& node, const Level& level);
   Typed case_when(const PgQuery__CaseExpr& node, const Level& level);
   Typed logic(const PgQuery__BoolExpr& node, const Level& level);

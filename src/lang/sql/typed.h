@@ -38,6 +38,8 @@ struct Typed {
   SqlType type;
   bool untyped = false;  // A quoted literal or NULL, which takes the type that its place asks for.
 
+  TypeKind* inferred = nullptr;  // Of a parameter: where to note the type that it takes.
+
   // Null unless the expression is a constant.
   [[nodiscard]] const Value* constant() const;
 };

@@ -24,6 +24,8 @@ class Database {
 
   // For messages. It holds no password.
   [[nodiscard]] virtual std::string label() const = 0;
+  // Of its snapshot. It differs if the data may.
+  virtual std::string version() = 0;
   // Tables and views.
   virtual std::vector<std::string> tables() = 0;
   // The name and SQL type of each column. Empty if there is no such table.

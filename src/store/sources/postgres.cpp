@@ -43,6 +43,10 @@ class Postgres final : public Database {
 
   [[nodiscard]] std::string label() const override { return connection_.label(); }
 
+  std::string version() override {
+    return connection_.ask("SELECT concat(pg_postmaster_start_time(), txid_current_snapshot())").at(0).at(0);
+  }
+
   std::vector<std::string> tables() override {
     std::vector<std::string> names;
     for (const auto& row : connection_.ask(

@@ -40,29 +40,57 @@ Sources::Readers& Sources::readers(model::TableId table) {
   }
   std::shared_ptr<Database>& database = databases_[{system_->tables[table].peer, address}];
   if (!database) {
-    database =
-        source.kind == SourceKind::Postgres
-            ? open_postgres(address, *around_.budget)
-            : open_sqlite(address.starts_with('/') ? address : system_->folder + address, *around_.budget);
+    const auto open = [kind = source.kind, address,
+                       path = system_->path_of(source.address)](const model::Budget& budget) {
+      return kind == SourceKind::Postgres ? open_postgres(address, budget) : open_sqlite(path, budget);
+    };
+    std::shared_ptr<Database> opened = open(*around_.budget);
+    if (long_lived_)
+      versions_->note(address, opened->version(),
+                      [open](const model::Budget& budget) { return open(budget)->version(); });
+    database = std::move(opened);
   }
   made.push_back(database_reader(database, source.table, *around_.budget));
   return readers_[table] = std::move(made);
 }
 
+void Sources::close_databases() {
+  databases_.clear();
+  std::erase_if(readers_, [&](const auto& each) {
+    return system_->tables[each.first].source.value_or(model::Source()).kind != SourceKind::File;
+  });
+}
+
+void Sources::note_files(const model::Source& source) {
+  if (source.kind != SourceKind::File) return;
+  const std::string address = model::expand(source.address);
+  const auto look = [folder = system_->folder, address](bool exact) {
+    return version_of_files(matching_files(folder, address), exact);
+  };
+  versions_->note(address, look(long_lived_),
+                  [look](const model::Budget& /*budget*/) { return look(false); });
+}
+
+// A file is read in several passes, which must see one version of it.
 // A fault that has no place in the data is shown at the table's declaration.
 template <class Read>
 auto Sources::reading(model::TableId table, Read read) {
   const auto timer = around_.budget->time(model::Stage::Load);
+  const model::Source source = system_->tables[table].source.value_or(model::Source());
   try {
-    return read(readers(table));
+    note_files(source);
+    auto result = read(readers(table));
+    note_files(source);
+    return result;
+  } catch (const SourceChanged&) {
+    throw;
   } catch (const Error& error) {
+    if (error.location()) note_files(source);
     if (error.location() || (error.kind() != ErrorKind::Invalid && error.kind() != ErrorKind::Unreachable))
       throw;
-    system_->tables[table]
-        .source.value_or(model::Source())
-        .address.span.fail(error.message(),
-                           error.hint().empty() ? "paths are relative to the system file" : error.hint(),
-                           error.kind());
+    source.address.span.fail(error.message(),
+                             error.hint().empty() ? "paths are relative to the system file" : error.hint(),
+                             error.kind());
   }
 }
 

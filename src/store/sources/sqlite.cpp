@@ -1,8 +1,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <filesystem>
 
 #include "store/sources/database.h"
+#include "store/sources/versions.h"
 #include "store/sql_text.h"
 #include "store/sqlite_connection.h"
 
@@ -22,6 +24,14 @@ TextCell cell_of(sqlite3_stmt* statement, int column) {
                               : std::string(all.begin(), all.end())};
 }
 
+// Readers make and remove an empty log, and touch one that is there, so only its size and write time count.
+std::string version_of_database(const std::string& path) {
+  std::error_code fault;
+  const std::uintmax_t logged = std::filesystem::file_size(path + "-wal", fault);
+  const auto written = std::filesystem::last_write_time(path + "-wal", fault).time_since_epoch().count();
+  return version_of_files({path}, true) + (fault || logged == 0 ? "" : fmt::format("{}:{}", logged, written));
+}
+
 class Sqlite final : public Database {
  public:
   Sqlite(const std::string& path, const model::Budget& budget)
@@ -30,11 +40,16 @@ class Sqlite final : public Database {
     sqlite3_progress_handler(
         connection_.get(), kStepsBetweenChecks,
         [](void* self) { return static_cast<Sqlite*>(self)->budget_->exhausted() ? 1 : 0; }, this);
+    version_ = version_of_database(path);
     connection_.execute("BEGIN");
     connection_.execute("SELECT count(*) FROM sqlite_schema");  // The snapshot starts with the first read.
+    // After a write at just this time, it is not known which version the snapshot has.
+    if (const std::string after = version_of_database(path); after != version_) version_ += after;
   }
 
   [[nodiscard]] std::string label() const override { return path_; }
+
+  std::string version() override { return version_; }
 
   std::vector<std::string> tables() override {
     std::vector<std::string> names;
@@ -100,6 +115,7 @@ class Sqlite final : public Database {
   }
 
   std::string path_;
+  std::string version_;
   const model::Budget* budget_;
   SqliteConnection connection_;
   SqliteConnection::Statement rows_{nullptr, sqlite3_finalize};

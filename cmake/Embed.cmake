@@ -1,0 +1,11 @@
+# Builds the files that the server sends as they are into the command.
+set(entries "")
+foreach(file docs/openapi.json)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${file})
+  file(READ ${file} bytes HEX)
+  string(REGEX REPLACE "(..)" "\\\\x\\1" bytes "${bytes}")
+  cmake_path(GET file FILENAME name)
+  string(APPEND entries "{\"${name}\", \"${bytes}\"},\n")
+endforeach()
+file(CONFIGURE OUTPUT embedded/files.inc CONTENT "${entries}" @ONLY)
+target_include_directories(credence_command SYSTEM PRIVATE ${PROJECT_BINARY_DIR}/embedded)

@@ -1,0 +1,78 @@
+#include "api/sharing.h"
+
+#include <algorithm>
+
+namespace credence::api {
+
+bool Sharing::sees(model::TableId table) const {
+  return system_->is_shared(table) && (system_->tables[table].peer == peer_ || !system_->peers[peer_].shared);
+}
+
+bool Sharing::sees(const std::string& peer, const std::string& table) const {
+  const std::vector<model::TableId>& tables =
+      std::ranges::find(system_->peers, peer, &model::Peer::name)->tables;
+  return std::ranges::any_of(
+      tables, [&](model::TableId id) { return system_->tables[id].name == table && sees(id); });
+}
+
+bool Sharing::sees(const Citation& citation) const {
+  const std::vector<model::ConstraintId>& constraints =
+      std::ranges::find(system_->peers, citation.peer, &model::Peer::name)->constraints;
+  return std::ranges::all_of(constraints, [&](model::ConstraintId id) {
+    const model::Constraint& constraint = system_->constraints[id];
+    return constraint.text() != citation.text ||
+           std::ranges::all_of(constraint.tables(), [&](model::TableId table) { return sees(table); });
+  });
+}
+
+model::System Sharing::narrowed() const {
+  model::System seen{.peers = system_->peers, .tables = system_->tables};
+  for (model::Peer& peer : seen.peers)
+    std::erase_if(peer.tables, [&](model::TableId table) { return !sees(table); });
+  return seen;
+}
+
+void Sharing::redact(Report& report) const {
+  std::erase_if(report.tables, [&](const TableReport& table) { return !sees(report.peer, table.name); });
+  std::erase_if(report.constraints, [&](const ConstraintReport& each) { return !sees(each.constraint); });
+}
+
+// A row that is neither stored nor in any solution is made of other tables' values, which no query would
+// show.
+bool Sharing::tells_of_hidden(const Account& account) const {
+  return account.standing == Standing::Impossible && account.row.source.empty() && system_->restricts();
+}
+
+// The rows of a reason are in the tables of its constraint, and a query's own rows are in tables that it may
+// name.
+void Sharing::redact(std::vector<Account>& accounts) const {
+  std::erase_if(accounts, [&](const Account& each) { return tells_of_hidden(each); });
+  for (Account& account : accounts) {
+    account.withheld = account.constraint && !sees(*account.constraint);
+    if (account.withheld) {
+      account.constraint.reset();
+      account.because.clear();
+      account.missing.reset();
+      account.row.involved.clear();
+    }
+    redact(account.because);
+  }
+}
+
+void Sharing::redact(Explanation& explanation) const {
+  std::erase_if(explanation.derivations, [&](const Derivation& derivation) {
+    return std::ranges::any_of(derivation.rows, [&](const Account& each) { return tells_of_hidden(each); });
+  });
+  redact(explanation.loss);
+  for (Derivation& derivation : explanation.derivations) {
+    redact(derivation.rows);
+    redact(derivation.absent);
+  }
+}
+
+void Sharing::redact(Conflict& conflict) const {
+  std::erase_if(conflict.rows, [&](const Fact& row) { return !sees(row.peer, row.table); });
+  std::erase_if(conflict.constraints, [&](const Citation& each) { return !sees(each); });
+}
+
+}  // namespace credence::api

@@ -1,0 +1,32 @@
+#pragma once
+
+#include "credence/report.h"
+#include "model/system.h"
+
+namespace credence::api {
+
+// What the callers of a served peer may see: its shared tables; and, unless it has a `share` statement, the
+// tables that other peers share with it. A constraint is seen only if all its tables are.
+class Sharing {
+ public:
+  Sharing(const model::System& system, model::PeerId peer) : system_(&system), peer_(peer) {}
+
+  [[nodiscard]] bool sees(model::TableId table) const;
+  // The system as a query may know it.
+  [[nodiscard]] model::System narrowed() const;
+
+  void redact(Report& report) const;
+  void redact(Explanation& explanation) const;
+  void redact(Conflict& conflict) const;
+
+ private:
+  [[nodiscard]] bool sees(const std::string& peer, const std::string& table) const;
+  [[nodiscard]] bool sees(const Citation& citation) const;
+  [[nodiscard]] bool tells_of_hidden(const Account& account) const;
+  void redact(std::vector<Account>& accounts) const;
+
+  const model::System* system_;
+  model::PeerId peer_;
+};
+
+}  // namespace credence::api

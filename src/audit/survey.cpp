@@ -1,0 +1,36 @@
+#include "audit/survey.h"
+
+#include "answer/core.h"
+
+namespace credence::audit {
+
+std::map<model::PeerId, std::set<model::TableId>> tables_behind(const model::System& system,
+                                                                model::PeerId peer) {
+  std::map<model::PeerId, std::set<model::TableId>> tables{
+      {peer, {system.peers[peer].tables.begin(), system.peers[peer].tables.end()}}};
+  for (std::vector open{peer}; !open.empty();) {
+    const model::Peer& next = system.peers[open.back()];
+    open.pop_back();
+    for (const model::ConstraintId id : next.constraints) {
+      for (const model::TableId table : system.constraints[id].tables()) {
+        const model::PeerId owner = system.tables[table].peer;
+        if (!tables.contains(owner)) open.push_back(owner);
+        tables[owner].insert(table);
+      }
+    }
+  }
+  return tables;
+}
+
+PeerState::Kind state_of(mesh::Mesh& mesh, model::PeerId peer, const std::set<model::TableId>& tables) {
+  using enum PeerState::Kind;
+  const bool remote = mesh.system().peers[peer].remote.has_value();
+  mesh.check_needs(peer, tables);
+  if (remote ? !mesh.offered(*tables.begin()).consistent : !mesh.is_consistent(peer)) return Inconsistent;
+  const auto is_disputed = [&](model::TableId table) {
+    return remote ? mesh.offered(table).disputed : answer::is_disputed(mesh.prepare(peer, {table}), table);
+  };
+  return std::ranges::any_of(tables, is_disputed) ? Disputed : Clean;
+}
+
+}  // namespace credence::audit

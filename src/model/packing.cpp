@@ -1,0 +1,93 @@
+#include "model/packing.h"
+
+#include <bit>
+#include <cstring>
+
+#include "model/unicode.h"
+#include "model/value_text.h"
+
+namespace credence::model {
+
+namespace {
+
+static_assert(std::endian::native == std::endian::little);
+
+template <class Number>
+void put(Number number, std::string& out) {
+  out.append(reinterpret_cast<const char*>(&number), sizeof number);
+}
+
+template <class Number>
+bool take(std::string_view& bytes, Number& number) {
+  if (bytes.size() < sizeof number) return false;
+  std::memcpy(&number, bytes.data(), sizeof number);
+  bytes.remove_prefix(sizeof number);
+  return true;
+}
+
+bool is_valid_word(std::int64_t word, TypeKind kind) {
+  if (kind == TypeKind::Boolean) return word == 0 || word == 1;
+  if (kind == TypeKind::Date) return is_calendar_day(word);
+  return kind != TypeKind::Timestamp || is_calendar_day(day_of(Timestamp{word}));
+}
+
+bool take_value(std::string_view& bytes, bool is_null, Cells& cells) {
+  const Type& type = cells.type();
+  if (type.kind == TypeKind::Text) {
+    std::uint32_t length = 0;
+    if (!take(bytes, length) || length > bytes.size() ||
+        find_invalid_utf8(bytes.substr(0, length)) != std::string_view::npos)
+      return false;
+    is_null ? cells.push_null() : cells.push_text(bytes.substr(0, length));
+    bytes.remove_prefix(length);
+    return true;
+  }
+  if (type.kind == TypeKind::Decimal) {
+    Int128 unscaled = 0;
+    if (!take(bytes, unscaled)) return false;
+    is_null ? cells.push_null() : cells.push_unscaled(unscaled);
+    return is_null || (unscaled < power_of_ten(type.precision) && unscaled > -power_of_ten(type.precision));
+  }
+  std::int64_t word = 0;
+  if (!take(bytes, word)) return false;
+  is_null ? cells.push_null() : cells.push_word(word);
+  return is_null || is_valid_word(word, type.kind);
+}
+
+}  // namespace
+
+void pack(const SharedColumns& columns, std::string& out) {
+  put<std::uint64_t>(columns.front()->size(), out);
+  for (const auto& cells : columns) {
+    out += cells->has_nulls() ? '\1' : '\0';
+    for (std::size_t row = 0; cells->has_nulls() && row < cells->size(); ++row)
+      out += cells->is_null(row) ? '\1' : '\0';
+    const TypeKind kind = cells->type().kind;
+    for (std::size_t row = 0; kind == TypeKind::Text && row < cells->size(); ++row) {
+      put(static_cast<std::uint32_t>(cells->text(row).size()), out);
+      out += cells->text(row);
+    }
+    for (std::size_t row = 0; kind == TypeKind::Decimal && row < cells->size(); ++row)
+      put(cells->unscaled(row), out);
+    if (kind != TypeKind::Text)
+      out.append(reinterpret_cast<const char*>(cells->words().data()), cells->words().size_bytes());
+  }
+}
+
+std::optional<Batch> unpack(std::string_view& bytes, std::span<const Type> types) {
+  Batch batch(types);
+  if (!take(bytes, batch.size) || batch.size > bytes.size()) return std::nullopt;
+  for (Cells& cells : batch.columns) {
+    std::uint8_t has_nulls = 0;
+    if (!take(bytes, has_nulls) || batch.size > bytes.size()) return std::nullopt;
+    const std::string_view nulls = bytes.substr(0, has_nulls != 0 ? batch.size : 0);
+    bytes.remove_prefix(nulls.size());
+    cells.reserve(batch.size);
+    for (std::size_t row = 0; row < batch.size; ++row) {
+      if (!take_value(bytes, !nulls.empty() && nulls[row] != 0, cells)) return std::nullopt;
+    }
+  }
+  return batch;
+}
+
+}  // namespace credence::model

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "model/batch.h"
+
+namespace credence::model {
+
+// Columns as bytes, for another process. Numbers are little-endian.
+//
+// After the number of rows (8 bytes), each column has a byte that says whether it has nulls, then if so a
+// byte for each row, then the values: 8 bytes each, 16 for decimals, and for text a length (4 bytes) and
+// UTF-8.
+void pack(const SharedColumns& columns, std::string& out);
+
+// Takes the columns off the front of `bytes`. Nothing if they are not whole, or hold what is no value.
+std::optional<Batch> unpack(std::string_view& bytes, std::span<const Type> types);
+
+}  // namespace credence::model

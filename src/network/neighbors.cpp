@@ -1,0 +1,57 @@
+#include "network/neighbors.h"
+
+#include <fmt/format.h>
+
+#include <atomic>
+
+#include "model/parallel.h"
+
+namespace credence::network {
+
+std::shared_ptr<const mesh::Offered> Neighbors::current(model::TableId table,
+                                                        const std::vector<std::string>& path,
+                                                        const Errand& errand) {
+  std::unique_lock lock(mutex_);
+  const Known before = known_[{errand.semantics, table}];
+  if (before.checked_for == errand.id) return before.offered;
+  lock.unlock();
+  std::shared_ptr<const mesh::Offered> offered = request_offer(*system_, table, path, before.offered, errand);
+  lock.lock();
+  known_[{errand.semantics, table}] = {offered, errand.id};
+  return offered;
+}
+
+void Neighbors::gather(const mesh::RemoteNeeds& needs, const Errand& errand, mesh::Offers& offers) {
+  constexpr unsigned kMostAtOnce = 16;
+  const std::vector<std::pair<model::TableId, std::vector<std::string>>> list(needs.begin(), needs.end());
+  std::vector<std::shared_ptr<const mesh::Offered>> replies(list.size());
+  // The first fault stops the other requests, whose own faults then mean nothing.
+  std::atomic<bool> failed = false;
+  std::exception_ptr fault;
+  Errand shared = errand;
+  shared.should_stop = [&] { return failed || errand.should_stop(); };
+  model::parallel_for(list.size(), kMostAtOnce, [&](std::size_t i) {
+    try {
+      if (!failed) replies[i] = current(list[i].first, list[i].second, shared);
+    } catch (...) {
+      if (!failed.exchange(true)) fault = std::current_exception();
+    }
+  });
+  if (fault) std::rethrow_exception(fault);
+  for (std::size_t i = 0; i < list.size(); ++i) offers[list[i].first] = replies[i];
+}
+
+void merge_sources(const model::System& system, const mesh::Offers& offers,
+                   std::map<std::string, std::string>& sources) {
+  for (const auto& [table, offered] : offers) {
+    for (const auto& [name, version] : offered->sources) {
+      if (sources.try_emplace(name, version).first->second == version) continue;
+      throw SourceChanged(ErrorKind::Unreachable,
+                          fmt::format("a source behind peer '{}' changed while the query ran",
+                                      system.peers[system.tables[table].peer].name),
+                          "try again");
+    }
+  }
+}
+
+}  // namespace credence::network

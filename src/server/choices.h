@@ -1,0 +1,21 @@
+#pragma once
+
+#include <string>
+
+#include "credence/credence.h"
+
+namespace credence::server {
+
+// The options that a caller can choose, by their names.
+struct Choices {
+  Semantics semantics;
+  Certainty answers = Certainty::Certain;
+
+  // Returns false if there is no such option. Throws if it has no such value.
+  bool set(std::string_view name, std::string_view value);
+  [[nodiscard]] std::optional<std::string> get(std::string_view name) const;
+};
+
+inline constexpr std::array<std::string_view, 4> kChoiceNames{"answers", "repair", "trust", "transport"};
+
+}  // namespace credence::server

@@ -1,0 +1,111 @@
+#include "server/pg/wire.h"
+
+#include <algorithm>
+#include <array>
+#include <utility>
+
+#include "server/pg/values.h"
+
+namespace credence::server::pg {
+
+std::string Wire::read_body(std::size_t most) {
+  std::string body;
+  if (!connection_->read_exactly(4, body)) throw Hangup();
+  const auto length = static_cast<std::size_t>(Fields(body).number(4) - 4);
+  if (length > most) throw Fault("08P01", "a message is too large, or has no proper length");
+  if (!connection_->read_exactly(length, body)) throw Hangup();
+  return body;
+}
+
+char Wire::read_type(Connection::Clock::duration patience) {
+  if (!connection_->await_request(patience)) throw Hangup();
+  return connection_->read(1).front();
+}
+
+void Wire::send(char type, std::string_view body) {
+  constexpr std::size_t kMuch = 1U << 16U;
+  out_ += type;
+  append_number(std::ssize(body) + 4, 4, out_);
+  out_ += body;
+  if (out_.size() >= kMuch) flush();
+}
+
+void Wire::flush() {
+  if (!connection_->write(std::exchange(out_, {}))) throw Hangup();
+}
+
+void Wire::report(std::string_view severity, std::string_view state, const std::string& message,
+                  const std::string& hint, std::size_t position) {
+  std::string body;
+  const auto add = [&](char code, std::string_view text) {
+    if (!text.empty()) body.append(1, code).append(printable(text)).append(1, '\0');
+  };
+  add('S', severity);
+  add('V', severity);
+  add('C', state);
+  add('M', message);
+  add('H', hint);
+  add('P', position == 0 ? "" : std::to_string(position));
+  send(severity == "WARNING" ? 'N' : 'E', body + '\0');
+}
+
+void Wire::describe(const Result& result, const std::vector<bool>& binary) {
+  if (!result.has_rows) {
+    send('n');
+    return;
+  }
+  std::string body;
+  append_number(std::ssize(result.columns), 2, body);
+  for (std::size_t i = 0; i < result.columns.size(); ++i) {
+    const auto& [name, type] = result.columns[i];
+    body.append(name, 0, name.find('\0')).append(1 + 4 + 2, '\0');  // It is no column of a table.
+    append_number(pg_type(type).oid, 4, body);
+    append_number(pg_type(type).size, 2, body);
+    append_number(type.kind == TypeKind::Decimal ? (type.precision * 65'536) + type.scale + 4 : -1, 4, body);
+    append_number(is_binary(binary, i) ? 1 : 0, 2, body);
+  }
+  send('T', body);
+}
+
+void Wire::send_row(const Result& result, std::size_t row, const std::vector<bool>& binary) {
+  std::string body;
+  append_number(std::ssize(result.columns), 2, body);
+  for (std::size_t i = 0; i < result.columns.size(); ++i) {
+    const Value value = result.at(row, i);
+    const bool is_null = std::holds_alternative<Null>(value);
+    const std::string bytes = is_null ? "" : write_value(value, is_binary(binary, i));
+    append_number(is_null ? -1 : std::ssize(bytes), 4, body);
+    body += bytes;
+  }
+  send('D', body);
+}
+
+const char* sqlstate(const Error& error) {
+  if (const auto* fault = dynamic_cast<const Fault*>(&error)) return fault->state;
+  constexpr std::array<std::pair<std::string_view, const char*>, 11> kByMessage{
+      {{"syntax error", "42601"},
+       {"unknown table", "42P01"},
+       {"unknown column", "42703"},
+       {"is not supported", "0A000"},
+       {"no exact answer", "0A000"},
+       {"division by zero", "22012"},
+       {"Overflow", "22003"},
+       {"invalid input", "22P02"},
+       {"time limit", "57014"},
+       {"too many queries", "53300"},
+       {"memory", "53200"}}};
+  switch (error.kind()) {
+    case ErrorKind::Inconsistent: return "23000";
+    case ErrorKind::Unreachable: return "58000";
+    case ErrorKind::Cancelled: return "57014";
+    case ErrorKind::Usage: return error.message().starts_with("unknown table") ? "42P01" : "22023";
+    default: break;
+  }
+  const auto* const found = std::ranges::find_if(
+      kByMessage, [&](const auto& each) { return error.message().find(each.first) != std::string::npos; });
+  if (found != kByMessage.end()) return found->second;
+  if (error.kind() == ErrorKind::Limit) return "54000";
+  return error.location().value_or(Location()).file == QueryOptions().origin ? "42000" : "22000";
+}
+
+}  // namespace credence::server::pg

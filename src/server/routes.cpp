@@ -1,0 +1,335 @@
+#include "server/routes.h"
+
+#include <fmt/format.h>
+#include <nlohmann/json.hpp>
+
+#include "render/reports.h"
+#include "server/choices.h"
+
+namespace credence::server {
+
+namespace {
+
+using render::Json;
+constexpr const char* kJsonType = "application/json";
+
+// Members of a JSON body and parameters of the address, each of which must be used.
+class Arguments {
+ public:
+  explicit Arguments(const httplib::Request& request) {
+    const auto shallow = [](int depth, nlohmann::json::parse_event_t /*event*/,
+                            const nlohmann::json& /*value*/) {
+      if (depth > 2) throw Error(ErrorKind::Usage, "the body is nested too deeply");
+      return true;
+    };
+    if (!request.body.empty()) all_ = nlohmann::json::parse(request.body, shallow, false);
+    if (!all_.is_object())
+      throw Error(ErrorKind::Usage, "the body is not a JSON object", "/v1/openapi.json describes the routes");
+    httplib::Params params;
+    if (const std::size_t mark = request.target.find('?'); mark != std::string::npos)
+      httplib::detail::parse_query_text(request.target.substr(mark + 1), params);
+    for (const auto& [name, value] : params) all_[name] = value;
+  }
+
+  std::optional<std::string> text(const std::string& name) {
+    const nlohmann::json value = take(name);
+    if (value.is_structured()) throw Error(ErrorKind::Usage, name + " must be a single value");
+    return text_of(value);
+  }
+
+  std::string required(const std::string& name) {
+    const std::optional<std::string> value = text(name);
+    if (!value) throw Error(ErrorKind::Usage, name + " is missing");
+    return *value;
+  }
+
+  std::size_t count(const std::string& name, std::size_t otherwise, std::size_t most = ~std::size_t{0}) {
+    const std::optional<std::string> digits = text(name);
+    if (!digits) return otherwise;
+    if (digits->empty() || digits->size() > 15 ||
+        digits->find_first_not_of("0123456789") != std::string::npos)
+      throw Error(ErrorKind::Usage, name + " must be a whole number");
+    return std::min<std::size_t>(std::stoull(*digits), most);
+  }
+
+  std::vector<std::optional<std::string>> list(const std::string& name) {
+    const nlohmann::json values = take(name);
+    if (!values.is_array() && !values.is_null()) throw Error(ErrorKind::Usage, name + " must be an array");
+    std::vector<std::optional<std::string>> texts;
+    for (const nlohmann::json& value : values) texts.push_back(text_of(value));
+    return texts;
+  }
+
+  void check_all_used() const {
+    if (!all_.empty())
+      throw Error(ErrorKind::Usage,
+                  fmt::format("this route takes no '{}'", all_.begin().key().substr(0, 100)),
+                  "/v1/openapi.json describes the routes");
+  }
+
+ private:
+  static std::optional<std::string> text_of(const nlohmann::json& value) {
+    if (value.is_null()) return std::nullopt;
+    return value.is_string() ? value.get<std::string>() : value.dump();
+  }
+
+  nlohmann::json take(const std::string& name) {
+    nlohmann::json value = all_.value(name, nlohmann::json());
+    all_.erase(name);
+    return value;
+  }
+
+  nlohmann::json all_ = nlohmann::json::object();
+};
+
+Json columns_json(const std::vector<Column>& columns) {
+  return Json::array(columns, [](const Column& column) {
+    return Json::object({{"name", column.name}, {"type", to_string(column.type)}});
+  });
+}
+
+class Exchange {
+ public:
+  Exchange(Service& service, const Connection& connection, const httplib::Request& request,
+           httplib::Response& response)
+      : service_(&service),
+        request_(&request),
+        response_(&response),
+        arguments_(request),
+        choices_{service.settings().semantics},
+        call_{.should_stop = [&connection] { return connection.has_left(); }} {
+    for (const std::string_view name : kChoiceNames) {
+      if (const std::optional<std::string> value = arguments_.text(std::string(name)))
+        choices_.set(name, *value);
+    }
+    if (const std::size_t limit = arguments_.count("timeout_ms", 0); limit > 0)
+      call_.timeout = std::chrono::milliseconds(limit);
+  }
+
+  void schema() {
+    std::vector<Json> tables;
+    ask([&](const Peer& peer) {
+      tables.clear();
+      for (const std::string& name : peer.tables())
+        tables.push_back(Json::object({{"name", name}, {"columns", columns_json(peer.columns(name))}}));
+    });
+    const Semantics defaults = service_->settings().semantics;
+    send(render::ok({{"peer", service_->name()},
+                     {"tables", Json::array(tables)},
+                     {"repair", std::string(name_of(defaults.repair))},
+                     {"trust", std::string(name_of(defaults.trust))}}));
+  }
+
+  void peers() {
+    std::vector<PeerState> states;
+    ask([&](const Peer& peer) { states = peer.survey(); });
+    std::vector<TrustLink> links = service_->trust();
+    const auto is_known = [&](const std::string& name) {
+      return std::ranges::count(states, name, &PeerState::name) > 0;
+    };
+    std::erase_if(links,
+                  [&](const TrustLink& link) { return !is_known(link.peer) || !is_known(link.neighbor); });
+    const auto state_json = [](const PeerState& state) {
+      return Json::object(
+          {{"name", state.name},
+           {"remote", state.remote},
+           {"state", std::array{"clean", "disputed", "inconsistent", "unreachable", "unknown"}.at(
+                         static_cast<std::size_t>(state.kind))}});
+    };
+    const auto link_json = [](const TrustLink& link) {
+      return Json::object(
+          {{"peer", link.peer}, {"neighbor", link.neighbor}, {"trust", link.more ? "more" : "same"}});
+    };
+    send(render::ok({{"peer", service_->name()},
+                     {"peers", Json::array(states, state_json)},
+                     {"trust", Json::array(links, link_json)}}));
+  }
+
+  void query() {
+    const std::string text = arguments_.required("query");
+    QueryOptions options{.answers = choices_.answers,
+                         .count_disputed = choices_.answers == Certainty::Labelled};
+    for (const std::optional<std::string>& value : arguments_.list("parameters"))
+      options.parameters.push_back({value, std::nullopt});
+    send_rows([&](const Peer& peer) { return peer.query(text, options); });
+  }
+
+  void core() {
+    const std::string table = arguments_.required("table");
+    send_rows([&](const Peer& peer) { return Answers{peer.core(table).rows, std::nullopt}; });
+  }
+
+  void check() {
+    const std::size_t samples = arguments_.count("limit", kSamples, kMostSpelledOut);
+    std::vector<Report> reports;
+    ask([&](const Peer& peer) { reports = {peer.check(samples)}; });
+    send(render::json_of(reports));
+  }
+
+  void explain() {
+    const std::optional<std::string> text = arguments_.text("query");
+    const std::vector<std::optional<std::string>> row = arguments_.list("row");
+    const ExplainOptions options{arguments_.count("limit", ExplainOptions().limit, kMostSpelledOut)};
+    Json reply = Json::null();
+    ask([&](const Peer& peer) {
+      reply = text ? render::json_of(peer.explain(*text, row, options)) : render::json_of(peer.conflict());
+    });
+    send(reply);
+  }
+
+  void offer() {
+    const std::string table = arguments_.required("table");
+    choices_.semantics.transport = Transport::Cores;
+    call_.id = request_->get_header_value("Credence-Query").substr(0, 64);
+    if (!std::ranges::all_of(call_.id, [](unsigned char c) { return std::isalnum(c) != 0; }))
+      throw Error(ErrorKind::Usage, "a query's identifier has only letters and digits");
+    for (std::size_t i = 0; i < request_->get_header_value_count("Credence-Need"); ++i)
+      call_.path.push_back(request_->get_header_value("Credence-Need", i));
+    if (const auto left = request_->get_header_value<std::uint64_t>("Credence-Timeout"); left > 0)
+      call_.timeout = std::chrono::duration<double, std::milli>(static_cast<double>(left));
+    std::string known = request_->get_header_value("If-None-Match");
+    std::erase(known, '"');
+
+    const auto offer = std::make_shared<Offer>();
+    ask([&](const Peer& peer) { *offer = peer.offer(table, known); });
+    response_->set_header("ETag", '"' + offer->version + '"');
+    response_->status = offer->bytes.empty() ? 304 : 200;
+    if (offer->bytes.empty()) return;
+    response_->set_content_provider(offer->bytes.size(), "application/octet-stream",
+                                    [offer](std::size_t offset, std::size_t length, httplib::DataSink& sink) {
+                                      return sink.write(&offer->bytes.at(offset), length);
+                                    });
+  }
+
+ private:
+  static constexpr std::size_t kMostSpelledOut = 100;
+
+  void ask(const Service::Work& work) {
+    arguments_.check_all_used();
+    warnings_ = service_->ask(choices_.semantics, call_, work);
+  }
+
+  void send(const Json& reply) {
+    response_->set_content(reply.with("warnings", Json::array(warnings_)).text() + "\n", kJsonType);
+  }
+
+  void send_rows(const std::function<Answers(const Peer&)>& find) {
+    const std::size_t offset = arguments_.count("offset", 0);
+    const std::size_t limit = arguments_.count("limit", ~std::size_t{0});
+    const std::string format = arguments_.text("format").value_or("json");
+    if (format != "json" && format != "text" && format != "csv" && format != "spreadsheet")
+      throw Error(ErrorKind::Usage, "there is no such format", "choose json, text, csv or spreadsheet");
+    std::vector<Answers> found;
+    ask([&](const Peer& peer) { found = {find(peer)}; });
+    const Rows rows = found.front().rows;
+    const std::size_t first = std::min(offset, rows.size());
+    const std::size_t end = first + std::min(limit, rows.size() - first);
+    if (format == "csv" || format == "spreadsheet") {
+      send_csv(rows, first, end, {.spreadsheet = format == "spreadsheet"});
+      return;
+    }
+    Json::Members head{
+        {"columns", Json::array(rows.columns(), [](const Column& each) { return each.name; })},
+        {"types", Json::array(rows.columns(), [](const Column& each) { return to_string(each.type); })},
+        {"count", rows.size()},
+        {"warnings", Json::array(warnings_)}};
+    if (const std::optional<std::size_t> disputed = found.front().disputed)
+      head.emplace_back("disputed", *disputed);
+    std::string start = render::ok(head).text();
+    start.replace(start.size() - 1, 1, R"(, "rows": [)");
+    stream(kJsonType, start, first, end, "], \"complete\": true}\n",
+           [rows, first, as_text = format == "text"](std::size_t row, std::string& out) {
+             if (row > first) out += ", ";
+             if (!as_text) {
+               render::append_json_row(rows, row, out);
+               return;
+             }
+             out += Json::array(rows.row(row), [](const Value& value) {
+                      return std::holds_alternative<Null>(value) ? Json::null() : to_string(value);
+                    }).text();
+           });
+  }
+
+  void send_csv(const Rows& rows, std::size_t first, std::size_t end, CsvStyle style) {
+    std::string header;
+    append_csv_header(rows, style, header);
+    if (rows.columns().empty()) header = rows.empty() ? "answer\nno" : "answer\nyes";
+    stream("text/csv; charset=utf-8", header + "\n", first, rows.columns().empty() ? first : end, "",
+           [rows, style](std::size_t row, std::string& out) {
+             const std::size_t start = out.size();
+             append_csv_row(rows, row, style, out);
+             out += out.size() == start ? "\"\"\n" : "\n";
+           });
+  }
+
+  void stream(const char* type, const std::string& start, std::size_t first, std::size_t end,
+              const std::string& finish, const std::function<void(std::size_t, std::string&)>& append) {
+    response_->set_chunked_content_provider(type, [=](std::size_t /*offset*/, httplib::DataSink& sink) {
+      constexpr std::size_t kChunk = 1U << 16U;
+      std::string chunk = start;
+      for (std::size_t row = first; row < end; ++row) {
+        if (chunk.size() >= kChunk && !sink.write(chunk.data(), chunk.size())) return false;
+        if (chunk.size() >= kChunk) chunk.clear();
+        append(row, chunk);
+      }
+      chunk += finish;
+      if (!sink.write(chunk.data(), chunk.size())) return false;
+      sink.done();
+      return true;
+    });
+  }
+
+  Service* service_;
+  const httplib::Request* request_;
+  httplib::Response* response_;
+  Arguments arguments_;
+  Choices choices_;
+  Call call_;
+  std::vector<std::string> warnings_;
+};
+
+}  // namespace
+
+int http_status(const Error& error) {
+  if (dynamic_cast<const Busy*>(&error) != nullptr) return 503;
+  if (dynamic_cast<const NeighborTimeout*>(&error) != nullptr) return 504;
+  switch (error.kind()) {
+    case ErrorKind::Usage: return 400;
+    case ErrorKind::Inconsistent: return 409;
+    case ErrorKind::Unreachable: return 502;
+    case ErrorKind::Cancelled: return 499;
+    case ErrorKind::Limit: return 422;
+    case ErrorKind::Invalid: break;
+  }
+  return error.location().value_or(Location()).file == QueryOptions().origin ? 400 : 422;
+}
+
+void refuse(const Error& error, int status, httplib::Response& response) {
+  response.status = status;
+  response.set_content(render::json_of(error).text() + "\n", kJsonType);
+}
+
+bool answer_route(Service& service, const Connection& connection, const httplib::Request& request,
+                  httplib::Response& response) {
+  static const std::map<std::string, void (Exchange::*)()> routes{
+      {"/v1/schema", &Exchange::schema}, {"/v1/peers", &Exchange::peers}, {"/v1/query", &Exchange::query},
+      {"/v1/core", &Exchange::core},     {"/v1/check", &Exchange::check}, {"/v1/explain", &Exchange::explain},
+      {"/v1/offer", &Exchange::offer}};
+  if (request.path == "/v1/health") {
+    response.set_content(render::ok({{"peer", service.name()}}).text() + "\n", kJsonType);
+  } else if (request.path == "/v1/metrics") {
+    response.set_content(service.metrics(), "text/plain; version=0.0.4");
+  } else if (routes.contains(request.path)) {
+    try {
+      Exchange exchange(service, connection, request, response);
+      (exchange.*routes.at(request.path))();
+    } catch (const Error& error) {
+      refuse(error, http_status(error), response);
+    }
+  } else {
+    return false;
+  }
+  return true;
+}
+
+}  // namespace credence::server

@@ -1,0 +1,170 @@
+#include "server/service.h"
+
+#include <fmt/format.h>
+#include <openssl/crypto.h>
+#include <openssl/sha.h>
+
+#include <array>
+#include <cstdlib>
+
+namespace credence::server {
+
+namespace {
+
+constexpr std::chrono::seconds kDefaultTimeout{60};
+
+std::array<unsigned char, SHA256_DIGEST_LENGTH> digest(std::string_view text) {
+  std::array<unsigned char, SHA256_DIGEST_LENGTH> hash{};
+  SHA256(reinterpret_cast<const unsigned char*>(text.data()), text.size(), hash.data());
+  return hash;
+}
+
+std::string read_token(const Settings& settings) {
+  const char* given = std::getenv("CREDENCE_TOKEN");  // NOLINT(concurrency-mt-unsafe): no thread runs yet.
+  if (settings.token_file.empty() && given == nullptr) return {};
+  std::string token = settings.token_file.empty() ? given : read_text(settings.token_file);
+  token.erase(token.find_last_not_of(" \t\r\n") + 1);
+  // The HTTP library would take a percent sign for an escape.
+  if (token.empty() || std::ranges::any_of(token, [](char c) { return c <= ' ' || c > '~' || c == '%'; })) {
+    throw Error(ErrorKind::Usage, "the token must be one word of ASCII, without %",
+                "make one with: openssl rand -hex 32");
+  }
+  return token;
+}
+
+}  // namespace
+
+Service::Service(const Settings& settings)
+    : settings_(&settings), token_(read_token(settings)), current_(open()) {
+  name_ = current_->peer(settings.peer, settings.semantics).name();
+  restricts_ = current_->restricts();
+}
+
+std::shared_ptr<const System> Service::open() const {
+  Options options{.memory_limit = settings_->options.memory_limit,
+                  .on_warning = settings_->options.on_warning,
+                  .threads = settings_->options.threads,
+                  .long_lived = true};
+  return std::make_shared<System>(System::open(settings_->system, std::move(options)));
+}
+
+bool Service::accepts(std::string_view token) const {
+  return token_.empty() ||
+         CRYPTO_memcmp(digest(token).data(), digest(token_).data(), SHA256_DIGEST_LENGTH) == 0;
+}
+
+std::vector<TrustLink> Service::trust() {
+  const std::scoped_lock lock(mutex_);
+  return current_->trust();
+}
+
+std::shared_ptr<const System> Service::system_for(const Call& call,
+                                                  const std::shared_ptr<const System>& outdated) {
+  std::unique_lock lock(mutex_);
+  std::erase_if(pins_, [&](const auto& pin) {
+    return pin.second.until < Clock::now() || pin.second.system == outdated;
+  });
+  if (const auto pinned = pins_.find(call.id); pinned != pins_.end()) return pinned->second.system;
+  const std::shared_ptr<const System> seen = current_;
+  lock.unlock();
+  const bool is_current = seen != outdated && seen->is_current(call);
+  lock.lock();
+  if (!is_current && current_ == seen) {
+    current_ = open();
+    restricts_ = current_->restricts();
+    ++reloads_;
+  }
+  // Old versions cost memory, so only the last few stay. A query that loses its version finds out.
+  constexpr std::size_t kMostVersions = 3;
+  std::erase_if(pins_, [&](const auto& pin) { return pin.second.reloads + kMostVersions <= reloads_; });
+  const auto until =
+      Clock::now() + std::chrono::duration_cast<Clock::duration>(call.timeout.value_or(kDefaultTimeout));
+  return pins_.try_emplace(call.id, Pin{current_, until, reloads_}).first->second.system;
+}
+
+// A diagnostic may quote the system file or a source. Under `share`, only those on the caller's own text
+// pass.
+void Service::rethrow_discreetly(const Error& error) const {
+  const std::optional<Location>& at = error.location();
+  const bool is_callers = at ? at->file == QueryOptions().origin
+                             : error.kind() == ErrorKind::Usage || error.kind() == ErrorKind::Limit ||
+                                   error.kind() == ErrorKind::Cancelled;
+  if (!is_callers) settings_->log(std::string("error: ") + error.what());
+  if (is_callers || !restricts_ ||
+      (error.kind() == ErrorKind::Unreachable && !at && error.message().find(": ") == std::string::npos))
+    throw;
+  std::string message = fmt::format("peer '{}' cannot answer", name_);
+  if (error.kind() == ErrorKind::Inconsistent) message = error.message();
+  if (error.message().find("a cycle of needs") != std::string::npos)
+    message += ", since there is a cycle of needs";
+  if (dynamic_cast<const NeighborTimeout*>(&error) != nullptr)
+    throw NeighborTimeout(error.kind(), message, "its log says more");
+  throw Error(error.kind(), message, "its log says more");
+}
+
+std::vector<std::string> Service::ask(Semantics semantics, Call call, const Work& work) {
+  constexpr int kMostAttempts = 8;
+  // A neighbor's request serves a query that was let in somewhere, and that may be holding a place here.
+  const bool is_own = call.id.empty();
+  const auto leave = [](std::atomic<std::size_t>* running) { --*running; };
+  const std::unique_ptr<std::atomic<std::size_t>, decltype(leave)> place(is_own ? &running_ : nullptr, leave);
+  if (is_own && ++running_ > settings_->most_queries)
+    throw Busy(ErrorKind::Limit, "too many queries are under way", "try again shortly");
+
+  const std::chrono::duration<double> longest = settings_->options.timeout.value_or(kDefaultTimeout);
+  const auto deadline = Clock::now() + std::min(call.timeout.value_or(longest), longest);
+  std::vector<std::string> warnings;
+  call.shared_only = true;
+  call.on_warning = [&](const std::string& warning) {
+    if (!restricts_ && std::ranges::count(warnings, warning) == 0) warnings.push_back(warning);
+  };
+  std::shared_ptr<const System> system;
+  for (int attempt = 1;; ++attempt) {
+    if (is_own) call.id = new_query_id();
+    call.timeout = deadline - Clock::now();
+    const auto unpin = [&](const std::string* id) {
+      const std::scoped_lock lock(mutex_);
+      pins_.erase(*id);
+    };
+    const std::unique_ptr<const std::string, decltype(unpin)> pin(is_own ? &call.id : nullptr, unpin);
+    try {
+      system = system_for(call, system);
+      work(system->peer(name_, semantics).during(call));
+      return warnings;
+    } catch (const SourceChanged& changed) {
+      if (attempt == kMostAttempts) rethrow_discreetly(changed);
+      if (changed.kind() == ErrorKind::Unreachable) system.reset();  // Ours are fine.
+    } catch (const Error& error) {
+      rethrow_discreetly(error);
+    }
+  }
+}
+
+void Service::count(const std::string& route, const std::string& outcome,
+                    std::chrono::duration<double> time) {
+  const std::scoped_lock lock(mutex_);
+  Tally& tally = tallies_[{route, outcome}];
+  ++tally.requests;
+  tally.seconds += time.count();
+}
+
+std::string Service::metrics() {
+  const std::scoped_lock lock(mutex_);
+  const auto head = [](std::string_view name, std::string_view type, std::string_view help) {
+    return fmt::format("# HELP credence_{0} {2}\n# TYPE credence_{0} {1}\n", name, type, help);
+  };
+  std::string requests =
+      head("requests_total", "counter", "Requests, by route and by HTTP status or SQLSTATE.");
+  std::string seconds = head("request_seconds_total", "counter", "Time spent on them.");
+  for (const auto& [labels, tally] : tallies_) {
+    const std::string set = fmt::format(R"({{route="{}",status="{}"}})", labels.first, labels.second);
+    requests += fmt::format("credence_requests_total{} {}\n", set, tally.requests);
+    seconds += fmt::format("credence_request_seconds_total{} {}\n", set, tally.seconds);
+  }
+  return requests + seconds + head("queries_running", "gauge", "Queries under way.") +
+         fmt::format("credence_queries_running {}\n", running_.load()) +
+         head("reloads_total", "counter", "Times that a changed source or system file was noticed.") +
+         fmt::format("credence_reloads_total {}\n", reloads_);
+}
+
+}  // namespace credence::server

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <map>
+#include <mutex>
+
+#include "server/serve.h"
+
+namespace credence::server {
+
+// Too many queries are under way.
+struct Busy : Error {
+  using Error::Error;
+};
+
+// The served peer, as both protocols see it. Safe from any thread.
+class Service {
+ public:
+  // What a request does with the peer.
+  using Work = std::function<void(const Peer&)>;
+
+  explicit Service(const Settings& settings);
+
+  [[nodiscard]] const Settings& settings() const { return *settings_; }
+  [[nodiscard]] const std::string& name() const { return name_; }
+  [[nodiscard]] bool has_token() const { return !token_.empty(); }
+  // In a time that does not depend on the token.
+  [[nodiscard]] bool accepts(std::string_view token) const;
+  [[nodiscard]] std::vector<TrustLink> trust();
+
+  // Runs the work on the current sources, again if one changes meanwhile. Returns the warnings. What it
+  // throws is fit to show to the caller.
+  std::vector<std::string> ask(Semantics semantics, Call call, const Work& work);
+
+  void count(const std::string& route, const std::string& outcome, std::chrono::duration<double> time);
+  // In the text format of Prometheus.
+  std::string metrics();
+
+ private:
+  using Clock = std::chrono::steady_clock;
+  struct Pin {
+    std::shared_ptr<const System> system;
+    Clock::time_point until;
+    std::size_t reloads = 0;
+  };
+  struct Tally {
+    std::size_t requests = 0;
+    double seconds = 0;
+  };
+
+  std::shared_ptr<const System> system_for(const Call& call, const std::shared_ptr<const System>& outdated);
+  std::shared_ptr<const System> open() const;
+  [[noreturn]] void rethrow_discreetly(const Error& error) const;
+
+  const Settings* settings_;
+  std::string token_;
+  std::string name_;
+  std::atomic<bool> restricts_ = false;
+  std::atomic<std::size_t> running_ = 0;
+
+  std::mutex mutex_;  // For all below.
+  std::shared_ptr<const System> current_;
+  std::map<std::string, Pin> pins_;  // By query. All its requests see one version of the sources.
+  std::map<std::pair<std::string, std::string>, Tally> tallies_;
+  std::size_t reloads_ = 0;
+};
+
+}  // namespace credence::server
