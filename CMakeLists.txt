@@ -44,7 +44,7 @@ file(GLOB_RECURSE command_sources CONFIGURE_DEPENDS src/cli/*.cpp src/render/*.c
 list(REMOVE_ITEM library_sources ${command_sources})
 add_library(credence_objects OBJECT ${library_sources})
 target_include_directories(credence_objects PUBLIC include src)
-target_include_directories(credence_objects SYSTEM PRIVATE ${LIBPQ_INCLUDE_DIR})
+target_include_directories(credence_objects SYSTEM PUBLIC ${LIBPQ_INCLUDE_DIR})
 target_link_libraries(credence_objects
   PUBLIC credence_duckdb credence_cadical credence_pg_query fmt::fmt absl::flat_hash_map absl::node_hash_map
     credence_gmp nlohmann_json::nlohmann_json PkgConfig::httplib SQLite::SQLite3 ZLIB::ZLIB Threads::Threads ${CMAKE_DL_LIBS}

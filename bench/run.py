@@ -10,6 +10,7 @@ from functools import partial
 from pathlib import Path
 
 import formulas
+import in_postgres
 import plain_sql
 import repair_programs
 import serving
@@ -151,6 +152,22 @@ class Bench:
         times = serving.lookups(self.build / "credence", self.folder("keys", self.rows), self.rows)
         yield [f"{self.rows:,}", *(f"{1000 * seconds:.1f} ms" for seconds in times)]
 
+    def postgres_rows(self) -> Iterator[list[str]]:
+        for rows, rounds in ((self.rows, min(self.rounds, 3)), (10 * self.rows, 1)):
+            folder = self.folder("keys", rows)
+            for query, times, sent in in_postgres.compare(self.build / "credence", folder, rounds):
+                agree(lines_of(folder / "credence.out"), lines_of(folder / "rewriting.out"), "the rewriting")
+                ours = times["ours"]
+                others = took(times["plain"]), took(times["rewriting"]), ratio(ours, times["rewriting"])
+                yield [
+                    query,
+                    f"{rows:,}",
+                    took(ours),
+                    *others,
+                    f"{sent / 1e6:.1f} MB",
+                    f"{ours.megabytes:.0f} MB",
+                ]
+
     def beside_clingo(self, workload: str, rows: int, query: str) -> list[str]:
         folder = self.folder(workload, rows)
         if not (folder / "facts.lp").exists():
@@ -183,6 +200,10 @@ def main() -> None:
         "cardinality": ("query | default | cardinality | ÷ default", Bench.cardinality_rows),
         "network": ("query | one process | four servers | ÷ one", Bench.network_rows),
         "lookup": ("rows | median | longest", Bench.lookup_rows),
+        "postgres": (
+            "query | rows | Credence | plain | rewriting | ÷ rewriting | sent | memory",
+            Bench.postgres_rows,
+        ),
         "clingo": (versus, Bench.clingo_rows),
         "formulas": (versus.replace("rows", "variables"), Bench.formula_rows),
     }

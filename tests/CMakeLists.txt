@@ -22,7 +22,8 @@ file(GLOB command_tests CONFIGURE_DEPENDS cli/test_*.py)
 foreach(file IN LISTS command_tests)
   cmake_path(GET file STEM name)
   add_test(NAME cli.${name} COMMAND Python3::Interpreter -B -m unittest ${name} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/cli)
-  set_tests_properties(cli.${name} PROPERTIES ENVIRONMENT CREDENCE=$<TARGET_FILE:credence_command>)
+  set_tests_properties(cli.${name} PROPERTIES 
+    ENVIRONMENT "CREDENCE=$<TARGET_FILE:credence_command>;CREDENCE_TESTS=$<TARGET_FILE:credence_tests>")
 endforeach()
 
 # Small and untimed: it checks that Credence, the rewriting and clingo give the same answers.

@@ -31,6 +31,7 @@ struct Statistics {
       0;  ///< Rows that are not the same in all solutions, as far as simplifying shows.
   std::uint64_t components = 0;
   std::uint64_t solver_calls = 0;
+  std::uint64_t bytes_received = 0;  ///< Of rows, from PostgreSQL.
 };
 
 struct Options {
@@ -48,6 +49,8 @@ struct Options {
   std::function<void(std::string_view, std::chrono::duration<double>)> on_progress;
   /// For a system that stays open: close databases between questions, and make `System::is_current` exact.
   bool long_lived = false;
+  /// Where the SQL runs: `duckdb`, or `postgres:CONNINFO`.
+  std::string engine = "duckdb";
 };
 
 enum class Certainty : std::uint8_t {
@@ -133,6 +136,18 @@ struct Exported {
 
 enum class ProgramDialect : std::uint8_t { Clingo, Dlv };
 
+enum class SqlDialect : std::uint8_t { Postgres, DuckDb, Sqlite };
+
+/// Plain SQL over the stored tables.
+struct Rewriting {
+  /// Gives the certain answers, if the peer is consistent. For a yes/no query, a row is yes.
+  std::string query;
+  /// Gives a row if the peer is inconsistent. Empty if it cannot be.
+  std::string inconsistency_test;
+  /// For each table that they read: `peer.table`, and what it is called in them.
+  std::vector<std::pair<std::string, std::string>> tables;
+};
+
 /// That `peer` trusts `neighbor` more than itself, or the same.
 struct TrustLink {
   std::string peer;
@@ -188,6 +203,8 @@ class CREDENCE_API Peer {
 
   /// Writes the tables, and a list of the inserted and deleted rows, to a folder or a SQLite file.
   Exported export_to(const std::string& path, const ExportOptions& options = {}) const;
+  /// Throws, and says why, if there is no rewriting or Credence knows none.
+  [[nodiscard]] Rewriting rewrite(std::string_view query, SqlDialect dialect = SqlDialect::Postgres) const;
   /// The paper's solution program, with the rules of `query` unless that is empty. Warns where its models may
   /// differ from the solutions.
   [[nodiscard]] std::string program(std::string_view query = {},

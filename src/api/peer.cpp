@@ -16,6 +16,7 @@
 #include "model/rewrite.h"
 #include "network/offer_format.h"
 #include "program/program.h"
+#include "rewriting/rewriting.h"
 
 namespace credence {
 
@@ -209,6 +210,12 @@ Verdict Peer::verify(const std::string& folder) const {
 
 Exported Peer::export_to(const std::string& path, const ExportOptions& options) const {
   return ask([&](mesh::Mesh& mesh) { return audit::export_tables(mesh, id_, path, options); });
+}
+
+Rewriting Peer::rewrite(std::string_view query, SqlDialect dialect) const {
+  return ask([&](mesh::Mesh& mesh) {
+    return rewriting::rewrite(mesh, id_, compile(mesh, id_, call_, query, "query"), dialect);
+  });
 }
 
 std::string Peer::program(std::string_view query, ProgramDialect dialect) const {

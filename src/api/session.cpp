@@ -65,14 +65,15 @@ std::vector<std::string> Session::warnings(Semantics semantics) {
   return {all.begin(), all.end()};
 }
 
+void Session::start() {
+  engine_ = store::open_engine(options_.engine,
+                               {.memory_limit = options_.memory_limit, .threads = options_.threads}, budget_);
+  sources_ = std::make_unique<store::Sources>(
+      system(), *engine_, budget_, [this](const std::string& warning) { warn(source_warnings_, warning); },
+      versions_, options_.long_lived);
+}
+
 mesh::Mesh& Session::mesh_for(Semantics semantics, const mesh::Visit& visit) {
-  if (!sources_) {
-    engine_ =
-        store::open_duckdb({.memory_limit = options_.memory_limit, .threads = options_.threads}, budget_);
-    sources_ = std::make_unique<store::Sources>(
-        system(), *engine_, budget_, [this](const std::string& warning) { warn(source_warnings_, warning); },
-        versions_, options_.long_lived);
-  }
   if (!visit.offers.empty()) file_.forget_remote_columns();
   const mesh::Footing footing{
       &file_, engine_.get(), sources_.get(), &budget_,
@@ -95,6 +96,10 @@ void Session::take_turn(Semantics semantics, const Call& call, const Limits& lim
   neighbor_warnings_.clear();
   for (const auto& [table, offered] : visit.offers) {
     for (const std::string& warning : offered->warnings) warn(neighbor_warnings_, warning);
+  }
+  if (!sources_) {
+    const Watchdog while_connecting(limits, budget_, nullptr);
+    start();
   }
   mesh::Mesh& mesh = mesh_for(semantics, visit);
   const auto close = [&](store::Sources* sources) { sources->close_databases(); };

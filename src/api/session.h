@@ -42,6 +42,7 @@ class Session {
   void run(Semantics semantics, const Call& call, const Question& question);
   void take_turn(Semantics semantics, const Call& call, const Limits& limits, const mesh::Visit& visit,
                  const Question& question);
+  void start();
   mesh::Mesh& mesh_for(Semantics semantics, const mesh::Visit& visit);
   void warn(std::set<std::string>& list, const std::string& warning);
 

@@ -73,6 +73,9 @@ CLI::App& add_command(CLI::App& app, Arguments& arguments, Command command, cons
                         "Whether more trusted rows may ever give way", arguments.semantics.trust);
   add_choice<Transport>(sub, "--transport", {kTransportNames.begin(), kTransportNames.end()},
                         "What neighbors pass on", arguments.semantics.transport);
+  if (command == Command::Serve) return sub;
+  sub.add_option("--engine", arguments.options.engine, "Where the SQL runs: duckdb, or postgres:CONNINFO")
+      ->type_name("ENGINE");
   sub.add_flag("--stats", arguments.stats, "Report times and counts on standard error");
   return sub;
 }
@@ -162,6 +165,12 @@ void add_writers(CLI::App& app, Arguments& arguments) {
                   "credence program shop.cred --peer crm | clingo 0");
   add_choice<ProgramDialect>(with_query(program, arguments), "--dialect", {"clingo", "dlv"},
                              "The solver whose syntax to use", arguments.dialect);
+
+  CLI::App& rewrite = add_command(
+      app, arguments, Command::Rewrite, "rewrite", "Print plain SQL that gives the certain answers",
+      "credence rewrite shop.cred 'select * from customer' --peer crm --dialect duckdb");
+  add_choice<SqlDialect>(with_query(rewrite, arguments), "--dialect", {"postgres", "duckdb", "sqlite"},
+                         "The database that is to run it", arguments.sql_dialect);
 }
 
 void add_serve(CLI::App& app, Arguments& arguments) {
@@ -239,8 +248,9 @@ std::optional<Arguments> parse_arguments(std::span<const char* const> words, std
                 words.size() < 2 ? "no command was given" : "unknown command '" + std::string(words[1]) + "'",
                 "see credence --help");
   }
-  if ((arguments.command == Command::Query || !arguments.row.empty()) && !arguments.query &&
-      !arguments.query_file) {
+  if ((arguments.command == Command::Query || arguments.command == Command::Rewrite ||
+       !arguments.row.empty()) &&
+      !arguments.query && !arguments.query_file) {
     throw Error(ErrorKind::Usage, "no query was given", "put it after the system file, or use --file");
   }
   return arguments;

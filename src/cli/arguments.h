@@ -20,6 +20,7 @@ enum class Command : std::uint8_t {
   Export,
   Verify,
   Program,
+  Rewrite,
   Serve
 };
 enum class Format : std::uint8_t { Table, Csv, Json };
@@ -48,6 +49,7 @@ struct Arguments {
   ExportOptions exporting;
   server::Settings serving;
   ProgramDialect dialect = ProgramDialect::Clingo;
+  SqlDialect sql_dialect = SqlDialect::Postgres;
 };
 
 // The format that the command line asks for. It is needed even if the command line is bad.

@@ -23,6 +23,8 @@ void tell_statistics(const Statistics& statistics) {
                                     {"solver calls", statistics.solver_calls}}) {
     tell(fmt::format("{:<14}{:>10}", name, count));
   }
+  if (statistics.bytes_received > 0)
+    tell(fmt::format("{:<14}{:>10}", "bytes received", statistics.bytes_received));
 }
 
 void write_new_file(const std::string& path, const std::string& text) {
@@ -64,6 +66,7 @@ class Run {
       case Command::Solutions: solutions(peer); break;
       case Command::Explain: explain(peer); break;
       case Command::Export: export_tables(peer); break;
+      case Command::Rewrite: rewrite(peer); break;
       case Command::Verify: return verify(peer);
       case Command::Program: show_text("program", peer.program(query_text(), arguments_->dialect)); break;
       default:
@@ -142,6 +145,11 @@ class Run {
     options.spreadsheet = arguments_->spreadsheet;
     const Exported exported = peer.export_to(arguments_->path.value_or(""), options);
     show(render::json_of(exported), render::text_of(exported));
+  }
+
+  void rewrite(const Peer& peer) const {
+    const Rewriting rewriting = peer.rewrite(query_text(), arguments_->sql_dialect);
+    show(render::json_of(rewriting), render::text_of(rewriting));
   }
 
   [[nodiscard]] int verify(const Peer& peer) const {

@@ -120,6 +120,17 @@ struct StoredTable {
   std::string name;
   std::size_t width = 0;
   std::size_t size = 0;
+
+  // The rest is for SQL that is not run by the embedded engine.
+  struct UserColumn {
+    std::string name;
+    std::string before;  // What turns the column into a value of its declared type, around the name.
+    std::string after;
+  };
+  std::vector<Type> types;
+  std::vector<bool> filled;  // For each column, whether it is known to hold no null.
+  // Set for a user's table. Conversions keep different values apart.
+  std::vector<UserColumn> user_columns;
 };
 
 // In a query: a peer's table as each solution has it.

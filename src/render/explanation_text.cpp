@@ -127,6 +127,19 @@ std::string text_of(const Verdict& verdict, const std::string& peer) {
                    verdict.lacking_count, peer);
 }
 
+std::string text_of(const Rewriting& rewriting) {
+  std::string comments = "The certain answers, from:\n";
+  for (const auto& [table, name] : rewriting.tables)
+    comments += printable(fmt::format("  {} as {}", table, name)) + "\n";
+  if (!rewriting.inconsistency_test.empty())
+    comments += "\nThe peer is inconsistent, and has no answers, if this gives a row:\n" +
+                rewriting.inconsistency_test + "\n";
+  std::string text;
+  for (std::string_view rest = comments; !rest.empty(); rest.remove_prefix(rest.find('\n') + 1))
+    text += "-- " + printable(rest.substr(0, rest.find('\n'))) + "\n";
+  return text + rewriting.query + "\n";
+}
+
 std::string text_of(const Exported& exported) {
   std::string text;
   for (const auto& [name, rows] : exported.tables)

@@ -126,6 +126,12 @@ Json json_of(const Verdict& verdict) {
              {"lacking_count", verdict.lacking_count}});
 }
 
+Json json_of(const Rewriting& rewriting) {
+  return ok({{"sql", rewriting.query},
+             {"inconsistency_test", text_or_null(rewriting.inconsistency_test)},
+             {"tables", Json::object({rewriting.tables.begin(), rewriting.tables.end()})}});
+}
+
 Json json_of(const Exported& exported) {
   return ok({{"tables", Json::object({exported.tables.begin(), exported.tables.end()})},
              {"inserted", exported.inserted},

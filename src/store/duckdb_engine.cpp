@@ -28,14 +28,6 @@ struct Litter {
   std::size_t rows = 0;
 };
 
-template <class Release>
-model::Relation owning(model::StoredTable table, const Release& release) {
-  return model::relation(
-      {new model::StoredTable(std::move(table)), [release](const model::StoredTable* released) {
-         release(*std::unique_ptr<const model::StoredTable>(released));
-       }});
-}
-
 std::map<std::string, std::string> settings_for(const EngineOptions& options, const ScratchFolder& scratch) {
   std::map<std::string, std::string> settings{{"preserve_insertion_order", "false"},
                                               {"temp_directory", scratch.path()}};

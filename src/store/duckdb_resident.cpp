@@ -6,7 +6,7 @@
 #include <stdexcept>
 
 #include "store/duckdb_vectors.h"
-#include "store/sql_text.h"
+#include "store/sql_words.h"
 
 namespace credence::store {
 namespace {

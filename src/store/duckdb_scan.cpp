@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "store/duckdb_vectors.h"
-#include "store/sql_text.h"
+#include "store/sql_words.h"
 
 namespace credence::store {
 namespace {

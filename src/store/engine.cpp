@@ -46,6 +46,23 @@ model::Relation Engine::keep(const model::Relation& rows) {
   return std::holds_alternative<Stored>(rows->form) || model::known_empty(rows) ? rows : store(rows);
 }
 
+std::unique_ptr<Engine> open_engine(const std::string& name, const EngineOptions& options,
+                                    const model::Budget& budget) {
+  if (name == "duckdb") return open_duckdb(options, budget);
+  if (name.starts_with("postgres://") || name.starts_with("postgresql://"))
+    return open_postgres_engine(name, budget);
+  if (name.starts_with("postgres:")) return open_postgres_engine(name.substr(name.find(':') + 1), budget);
+  throw Error(ErrorKind::Usage, "there is no such engine", R"(write duckdb or "postgres:CONNINFO")");
+}
+
+model::Relation owning(model::StoredTable table,
+                       const std::function<void(const model::StoredTable&)>& release) {
+  return model::relation(
+      {new model::StoredTable(std::move(table)), [release](const model::StoredTable* released) {
+         release(*std::unique_ptr<const model::StoredTable>(released));
+       }});
+}
+
 std::size_t size_of(const model::Relation& stored) {
   return model::known_empty(stored) ? 0 : std::get<Stored>(stored->form)->size;
 }

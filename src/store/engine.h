@@ -24,6 +24,11 @@ class Engine {
   virtual model::Relation load(RowSource& source) = 0;
   virtual model::Relation store(const model::Relation& rows) = 0;
   virtual model::Batch fetch(const model::Relation& rows) = 0;
+  // A PostgreSQL table as it stands in this engine's own database. Null if it must be loaded like any source.
+  virtual model::Relation link(const std::string& /*conninfo*/, const std::string& /*table*/,
+                               std::span<const Column> /*columns*/, const model::Warn& /*warn*/) {
+    return nullptr;
+  }
   // Stops the running statement. Safe from any thread.
   virtual void interrupt() = 0;
 
@@ -44,6 +49,10 @@ class Engine {
   model::Relation keep(const model::Relation& rows);
 };
 
+// A stored table for which `release` is called once nothing refers to it.
+model::Relation owning(model::StoredTable table,
+                       const std::function<void(const model::StoredTable&)>& release);
+
 // The number of rows of what `load`, `store` or `keep` returned.
 std::size_t size_of(const model::Relation& stored);
 
@@ -53,6 +62,10 @@ struct EngineOptions {
   unsigned threads = 0;
 };
 
+// `name` is as in `Options::engine`.
+std::unique_ptr<Engine> open_engine(const std::string& name, const EngineOptions& options,
+                                    const model::Budget& budget);
+std::unique_ptr<Engine> open_postgres_engine(const std::string& conninfo, const model::Budget& budget);
 std::unique_ptr<Engine> open_duckdb(const EngineOptions& options, const model::Budget& budget);
 
 }  // namespace credence::store

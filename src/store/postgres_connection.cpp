@@ -5,6 +5,7 @@
 #include <poll.h>
 
 #include <algorithm>
+#include <array>
 
 #include "credence/error.h"
 #include "model/value_text.h"
@@ -49,6 +50,74 @@ std::map<std::string, std::string> parse_conninfo(const std::string& conninfo) {
   return settings;
 }
 
+bool take_copied_cell(std::string_view& line, std::string& text) {
+  const std::string_view written = line.substr(0, line.find('\t'));
+  line.remove_prefix(std::min(written.size() + 1, line.size()));
+  text.clear();
+  if (written == "\\N") return false;
+  for (std::size_t i = 0; i < written.size(); ++i) {
+    const bool escaped = written[i] == '\\' && i + 1 < written.size();
+    const std::size_t named =
+        escaped ? std::string_view("bfnrtv").find(written[++i]) : std::string_view::npos;
+    text += named == std::string_view::npos ? written[i] : std::string_view("\b\f\n\r\t\v")[named];
+  }
+  return true;
+}
+
+void append_copied_cell(std::string_view text, std::string& line) {
+  for (const char c : text) {
+    if (c == '\0')
+      throw Error(ErrorKind::Invalid, "PostgreSQL cannot hold text with a zero byte",
+                  "use the default engine");
+    const std::size_t named = std::string_view("\\\n\r\t").find(c);
+    if (named != std::string_view::npos) line += '\\';
+    line += named == std::string_view::npos ? c : std::string_view("\\nrt")[named];
+  }
+}
+
+PostgresConnection::~PostgresConnection() {
+  try {
+    cancel();
+  } catch (const Error&) {  // NOLINT(bugprone-empty-catch): without libpq nothing runs.
+  }
+}
+
+void PostgresConnection::cancel() {
+  if (LIBPQ(PQtransactionStatus)(connection_.get()) != PQTRANS_ACTIVE) return;
+  const std::shared_ptr<PGcancel> request(LIBPQ(PQgetCancel)(connection_.get()), LIBPQ(PQfreeCancel));
+  std::array<char, 256> ignored{};
+  LIBPQ(PQcancel)(request.get(), ignored.data(), ignored.size());
+}
+
+void PostgresConnection::drain() {
+  while (const Reply reply{LIBPQ(PQgetResult)(connection_.get()), LIBPQ(PQclear)}) {
+    const ExecStatusType status = LIBPQ(PQresultStatus)(reply.get());
+    if (status == PGRES_COPY_IN) LIBPQ(PQputCopyEnd)(connection_.get(), "stopped");
+    for (char* data = nullptr;
+         status == PGRES_COPY_OUT && LIBPQ(PQgetCopyData)(connection_.get(), &data, 0) > 0;)
+      LIBPQ(PQfreemem)(data);
+    if (LIBPQ(PQstatus)(connection_.get()) == CONNECTION_BAD) return;
+  }
+}
+
+std::size_t PostgresConnection::run(const std::string& sql) {
+  budget_->check();
+  if (LIBPQ(PQsendQuery)(connection_.get(), sql.c_str()) == 0)
+    fail(LIBPQ(PQerrorMessage)(connection_.get()), true);
+  affected_ = 0;
+  finish();
+  return affected_;
+}
+
+void PostgresConnection::write_lines(std::string_view lines) {
+  budget_->check();
+  const int sent =
+      lines.empty() ? LIBPQ(PQputCopyEnd)(connection_.get(), nullptr)
+                    : LIBPQ(PQputCopyData)(connection_.get(), lines.data(), static_cast<int>(lines.size()));
+  if (sent != 1) fail(LIBPQ(PQerrorMessage)(connection_.get()), true);
+  if (lines.empty()) finish();
+}
+
 PostgresConnection::PostgresConnection(const std::string& conninfo, const model::Budget& budget)
     : budget_(&budget) {
   constexpr std::int64_t kPatienceSeconds = 10;
@@ -69,8 +138,8 @@ void PostgresConnection::fail(std::string message, bool unreachable) const {
   }
   throw Error(unreachable ? ErrorKind::Unreachable : ErrorKind::Invalid,
               fmt::format("{}: {}", label_, message.substr(0, message.find('\n'))),
-              unreachable ? "check that the server runs, and the connection string"
-                          : "check the table and the user's rights");
+              unreachable ? "check that the server and any shards run, and the connection string"
+                          : "that is the server's own message");
 }
 
 // Returns after a short while at the latest.
@@ -116,7 +185,9 @@ PostgresConnection::Reply PostgresConnection::finish() {
   Reply last;
   while (const Reply reply = next_reply()) {
     last = reply;
-    if (LIBPQ(PQresultStatus)(reply.get()) == PGRES_COPY_OUT) break;
+    affected_ += static_cast<std::size_t>(model::parse_integer(LIBPQ(PQcmdTuples)(reply.get())).value_or(0));
+    const ExecStatusType status = LIBPQ(PQresultStatus)(reply.get());
+    if (status == PGRES_COPY_OUT || status == PGRES_COPY_IN) break;
   }
   return last;
 }
@@ -150,6 +221,7 @@ bool PostgresConnection::read_line(std::string& line) {
     return false;
   }
   const std::unique_ptr<char, void (*)(void*)> owned(data, LIBPQ(PQfreemem));
+  budget_->meter().counts().bytes_received += static_cast<std::size_t>(length);
   line.assign(data, static_cast<std::size_t>(length) - 1);
   return true;
 }

@@ -2,13 +2,16 @@
 
 #include <fmt/core.h>
 
-#include <array>
 #include <span>
 #include <stdexcept>
+#include <utility>
 
 #include "credence/error.h"
+#include "model/nulls.h"
 #include "model/overloaded.h"
+#include "model/rewrite.h"
 #include "store/duckdb_functions.h"
+#include "store/postgres_functions.h"
 
 namespace credence::store {
 namespace {
@@ -16,80 +19,23 @@ namespace {
 using model::Expr;
 using model::Op;
 
-std::string enclosed(std::string_view text, char quote) {
-  if (text.find('\0') != std::string_view::npos)
-    throw Error(ErrorKind::Invalid, "a name or constant holds a zero byte");
-  std::string quoted(1, quote);
-  for (const char c : text) quoted.append(c == quote ? 2 : 1, c);
-  return quoted + quote;
-}
-
-std::string literal(const model::Constant& constant) {
-  const bool null = std::holds_alternative<Null>(constant.value);
-  // A cast from text is exact for every type, and no value can be taken for anything but a value.
-  return fmt::format("CAST({} AS {})", null ? "NULL" : quote_text(to_string(constant.value)),
-                     type_name(constant.type));
-}
-
-// How an operator is written: before, between and after its arguments.
-struct Spelling {
-  std::string_view open;
-  std::string_view separator;
-  std::string_view close;
-};
-
-Spelling spelling(Op op) {
-  switch (op) {
-    case Op::And: return {"(", " AND ", ")"};
-    case Op::Or: return {"(", " OR ", ")"};
-    case Op::Not: return {"(NOT ", "", ")"};
-    case Op::IsTrue: return {"(", "", " IS TRUE)"};
-    case Op::IsNull: return {"(", "", " IS NULL)"};
-    case Op::IsNotNull: return {"(", "", " IS NOT NULL)"};
-    case Op::Equal: return {"(", " = ", ")"};
-    case Op::NotEqual: return {"(", " <> ", ")"};
-    case Op::Same: return {"(", " IS NOT DISTINCT FROM ", ")"};
-    case Op::Less: return {"(", " < ", ")"};
-    case Op::LessEqual: return {"(", " <= ", ")"};
-    case Op::Greater: return {"(", " > ", ")"};
-    case Op::GreaterEqual: return {"(", " >= ", ")"};
-    case Op::Coalesce: return {"coalesce(", ", ", ")"};
-    case Op::Add: return {"(", " + ", ")"};
-    case Op::Subtract: return {"(", " - ", ")"};
-    case Op::Multiply: return {"(", " * ", ")"};
-    case Op::Negate: return {"(- ", "", ")"};
-    case Op::CountRows: return {"count(*", "", ")"};
-    case Op::Count: return {"count(", "", ")"};
-    case Op::Min: return {"min(", "", ")"};
-    case Op::Max: return {"max(", "", ")"};
-    case Op::AnyTrue: return {"bool_or(", "", ")"};
-    default: throw std::logic_error("this operator has a form of its own");
-  }
-}
-
-std::string frame_text(const model::Frame& frame) {
-  constexpr std::array kUnits{"RANGE", "ROWS", "GROUPS"};
-  constexpr std::array kExcluded{"", " EXCLUDE CURRENT ROW", " EXCLUDE GROUP", " EXCLUDE TIES"};
-  if (frame == model::Frame()) return "";
-  const auto end = [](std::optional<std::int64_t> offset, std::string_view unbounded) -> std::string {
-    if (!offset) return fmt::format("UNBOUNDED {}", unbounded);
-    if (*offset == 0) return "CURRENT ROW";
-    return fmt::format("{} {}", std::abs(*offset), *offset < 0 ? "PRECEDING" : "FOLLOWING");
-  };
-  return fmt::format(" {} BETWEEN {} AND {}{}", kUnits.at(static_cast<std::size_t>(frame.unit)),
-                     end(frame.from, "PRECEDING"), end(frame.to, "FOLLOWING"),
-                     kExcluded.at(static_cast<std::size_t>(frame.exclude)));
-}
-
 class Writer {
  public:
+  explicit Writer(const SqlStyle& style) : style_(&style), names_(style.names) {}
+
   std::string take() { return std::move(sql_); }
 
   void query(const model::Relation& rows) {
     std::visit(
         model::Overloaded{
             [&](const std::shared_ptr<const model::StoredTable>& table) {
-              sql_ += "SELECT * FROM " + table->name;
+              if (table->user_columns.empty()) {
+                sql_ += "SELECT * FROM " + table->name;
+                return;
+              }
+              model::Select all;
+              all.outputs = all.add(rows).columns();
+              select(all);
             },
             [](const model::PeerTable&) { throw std::logic_error("a peer's table reached the engine"); },
             [&](const model::Select& each) { select(each); },
@@ -100,6 +46,8 @@ class Writer {
   }
 
  private:
+  [[nodiscard]] bool is(SqlDialect dialect) const { return style_->dialect == dialect; }
+
   // Writes nothing for an empty list.
   template <class Item, class Write>
   void list(std::string_view lead, std::string_view separator, std::span<const Item> items, Write write) {
@@ -125,9 +73,10 @@ class Writer {
       query(parts.front());
       return;
     }
-    sql_ += '(';
+    const std::string open = is(SqlDialect::Sqlite) ? "SELECT * FROM (" : "(";
+    sql_ += open;
     unite(parts.first(parts.size() / 2));
-    sql_ += ") UNION ALL (";
+    sql_ += ") UNION ALL " + open;
     unite(parts.subspan(parts.size() / 2));
     sql_ += ')';
   }
@@ -147,21 +96,106 @@ class Writer {
   }
 
   void select(const model::Select& select) {
+    if (is(SqlDialect::Postgres)) nulls_.enter(select);
+    const std::map<std::uint64_t, model::Relation> outer = ranges_;
+    for (const model::Range& range : select.from) ranges_[range.id] = range.relation;
+    const std::vector<std::string> names = std::exchange(names_, {});
     sql_ += select.distinct ? "SELECT DISTINCT " : "SELECT ";
     if (select.outputs.empty()) sql_ += "1 AS filler";
     std::size_t index = 0;
     list("", ", ", std::span(select.outputs), [&](const Expr& output) {
       expr(output);
-      sql_ += " AS " + column_name(index++);
+      sql_ += " AS " + (names.empty() ? column_name(index) : quote_name(names[index]));
+      ++index;
     });
     from(select.from);
-    exprs(" WHERE ", " AND ", select.where);
-    if (select.group_by) exprs(" GROUP BY ", ", ", *select.group_by);
+    where(select);
+    if (select.group_by)
+      list(" GROUP BY ", ", ", std::span(*select.group_by),
+           [&](const Expr& key) { key->op == Op::Column ? column(key, true) : expr(key); });
     exprs(" HAVING ", " AND ", select.having);
     list(" ORDER BY ", ", ", std::span(select.order_by),
          [&](const auto& key) { sort_key(key.expr, key.direction); });
     if (select.limit) sql_ += fmt::format(" LIMIT {}", *select.limit);
-    if (select.offset > 0) sql_ += fmt::format(" OFFSET {}", select.offset);
+    if (select.offset > 0)
+      sql_ += fmt::format("{} OFFSET {}", !select.limit && is(SqlDialect::Sqlite) ? " LIMIT -1" : "",
+                          select.offset);
+    ranges_ = outer;
+    if (is(SqlDialect::Postgres)) nulls_.leave();
+  }
+
+  // Only DuckDB has semi and anti joins in FROM.
+  [[nodiscard]] bool is_filter(const model::Range& range) const {
+    return !is(SqlDialect::DuckDb) && (range.join == model::Join::Semi || range.join == model::Join::Anti);
+  }
+
+  void where(const model::Select& select) {
+    list(" WHERE ", " AND ", std::span(select.where), [&](const Expr& each) { condition(each); });
+    bool started = !select.where.empty();
+    for (const model::Range& range : select.from) {
+      if (!is_filter(range)) continue;
+      sql_ += fmt::format(" {} {}EXISTS (SELECT 1 FROM ", std::exchange(started, true) ? "AND" : "WHERE",
+                          range.join == model::Join::Anti ? "NOT " : "");
+      table(range);
+      list(" WHERE ", " AND ", std::span(range.on), [&](const Expr& each) { condition(each); });
+      sql_ += ')';
+    }
+  }
+
+  // Where null counts as false. PostgreSQL cannot hash on IS NOT DISTINCT FROM, but can on arrays, in which
+  // null equals null.
+  void condition(const Expr& node) {
+    if (!is(SqlDialect::Postgres) || node->op != Op::Same) {
+      expr(node);
+    } else if (nulls_.is_filled(node->args[0]) || nulls_.is_filled(node->args[1])) {
+      expr(model::call(Op::Equal, node->args));
+    } else {
+      from_template(std::ranges::all_of(node->args, model::has_columns) ? "ARRAY[$1] = ARRAY[$2]"
+                                                                        : "$1 IS NOT DISTINCT FROM $2",
+                    node->args);
+    }
+  }
+
+  void table(const model::Range& range) {
+    if (const auto* stored = std::get_if<std::shared_ptr<const model::StoredTable>>(&range.relation->form)) {
+      sql_ += (*stored)->name;
+    } else {
+      subquery(range.relation);
+    }
+    sql_ += fmt::format(" AS r{}", range.id);
+  }
+
+  // Grouping by a user's column as it is lets a partitioned table group on its shards.
+  void column(const Expr& node, bool as_it_is = false) {
+    const auto& ref = std::get<model::ColumnRef>(node->payload);
+    const auto* stored =
+        ranges_.contains(ref.range)
+            ? std::get_if<std::shared_ptr<const model::StoredTable>>(&ranges_.at(ref.range)->form)
+            : nullptr;
+    if (stored == nullptr || (*stored)->user_columns.empty()) {
+      sql_ += fmt::format("r{}.{}", ref.range, column_name(ref.index));
+      return;
+    }
+    const auto& [name, before, after] = (*stored)->user_columns[ref.index];
+    sql_ +=
+        fmt::format("{}r{}.{}{}", as_it_is ? "" : before, ref.range, quote_name(name), as_it_is ? "" : after);
+  }
+
+  // PostgreSQL has no min and max of truth values.
+  bool write_extreme_truth(const Expr& node) {
+    const auto* ref = node->op == Op::Min || node->op == Op::Max
+                          ? std::get_if<model::ColumnRef>(&node->args[0]->payload)
+                          : nullptr;
+    if (ref == nullptr || !style_->types_of ||
+        style_->types_of(ranges_.at(ref->range))[ref->index].kind != TypeKind::Boolean)
+      return false;
+    from_template(node->op == Op::Min ? "bool_and($1)" : "bool_or($1)", node->args);
+    return true;
+  }
+
+  // So that text is ordered by its bytes, as it is in the other dialects.
+  void collate(const Type& type) {
+    sql_ += is(SqlDialect::Postgres) && type.kind == TypeKind::Text ? R"( COLLATE "C")" : "";
   }
 
   static std::string_view join_words(const model::Range& range) {
@@ -180,17 +214,15 @@ class Writer {
     const bool led = ranges.front().join == model::Join::Inner;
     if (!led) sql_ += "(SELECT 1) AS one_row";
     for (const model::Range& range : ranges) {
-      if (!led || &range != ranges.data()) sql_ += join_words(range);
+      if (is_filter(range)) continue;
+      // In SQLite, CROSS JOIN would fix the order of the joins.
+      if (!led || &range != ranges.data())
+        sql_ += is(SqlDialect::Sqlite) && range.join == model::Join::Inner ? " JOIN " : join_words(range);
       if (range.lateral) sql_ += "LATERAL ";
-      if (const auto* table = std::get_if<std::shared_ptr<const model::StoredTable>>(&range.relation->form)) {
-        sql_ += (*table)->name;
-      } else {
-        subquery(range.relation);
-      }
-      sql_ += fmt::format(" AS r{}", range.id);
+      table(range);
       if (range.join == model::Join::Inner) continue;
-      sql_ += " ON ";
-      expr(model::all_of(range.on));
+      const model::Exprs on = range.on.empty() ? model::Exprs{model::constant(true)} : range.on;
+      list(" ON ", " AND ", std::span(on), [&](const Expr& each) { condition(each); });
     }
   }
 
@@ -217,16 +249,33 @@ class Writer {
   }
 
   void function(const model::Function& function, std::span<const Expr> args) {
+    if (is(SqlDialect::Postgres) && function.name == "median") {
+      model::Function halfway = function;
+      halfway.name = "percentile_cont";
+      halfway.within_group = true;
+      halfway.order = {{}};
+      model::Exprs rearranged =
+          model::concat({model::constant(0.5)}, args.subspan(1, args.size() - 1 - function.order.size()));
+      rearranged.push_back(args.front());
+      this->function(halfway, rearranged);
+      return;
+    }
     const auto keys = args.last(function.order.size());
     const auto partition = args.first(args.size() - keys.size()).last(function.partition);
     const auto own = args.first(args.size() - keys.size() - partition.size() - (function.filtered ? 1 : 0));
-    const std::string spelled = duckdb_spelling(function.name);
+    const PostgresSpelling postgres = is(SqlDialect::Postgres)
+                                          ? postgres_spelling(function.name, style_->case_collation)
+                                          : PostgresSpelling();
+    const std::string spelled = is(SqlDialect::Postgres) ? postgres.text : duckdb_spelling(function.name);
     if (spelled.find('$') != std::string::npos) {
       from_template(spelled, own);
       return;
     }
     sql_ += spelled + (function.distinct ? "(DISTINCT " : "(");
-    exprs("", ", ", own);
+    std::size_t index = 0;
+    list("", ", ", own, [&](const Expr& arg) {
+      from_template(index++ == postgres.narrow_argument ? "CAST($1 AS integer)" : "$1", {&arg, 1});
+    });
     if (!function.frame)
       order(function.within_group ? ") WITHIN GROUP (ORDER BY " : " ORDER BY ", keys, function.order);
     if (function.filtered) exprs(") FILTER (WHERE ", "", args.subspan(own.size(), 1));
@@ -244,12 +293,11 @@ class Writer {
       throw Error(ErrorKind::Limit, "the query is too large once it is written out");
     const std::span<const Expr> args = node->args;
     switch (node->op) {
-      case Op::Column: {
-        const auto& ref = std::get<model::ColumnRef>(node->payload);
-        sql_ += fmt::format("r{}.{}", ref.range, column_name(ref.index));
+      case Op::Column: column(node); break;
+      case Op::Constant:
+        sql_ += literal(std::get<model::Constant>(node->payload), style_->dialect);
+        collate(std::get<model::Constant>(node->payload).type);
         break;
-      }
-      case Op::Constant: sql_ += literal(std::get<model::Constant>(node->payload)); break;
       case Op::Exists:
         sql_ += "EXISTS ";
         subquery(std::get<model::Relation>(node->payload));
@@ -257,7 +305,8 @@ class Writer {
       case Op::Scalar: subquery(std::get<model::Relation>(node->payload)); break;
       case Op::Cast:
         exprs("CAST(", "", args);
-        sql_ += " AS " + type_name(std::get<Type>(node->payload)) + ")";
+        sql_ += " AS " + type_name(std::get<Type>(node->payload), style_->dialect) + ")";
+        collate(std::get<Type>(node->payload));
         break;
       case Op::Function: function(std::get<model::Function>(node->payload), args); break;
       case Op::In:
@@ -278,33 +327,30 @@ class Writer {
         sql_ += ')';
         break;
       default: {
+        if (write_extreme_truth(node)) break;
         const auto [open, separator, close] = spelling(node->op);
         sql_ += open;
-        exprs("", separator, args);
+        exprs("", node->op == Op::Same && is(SqlDialect::Sqlite) ? " IS " : separator, args);
         sql_ += close;
       }
     }
   }
 
+  const SqlStyle* style_;
+  std::vector<std::string> names_;
+  model::NullAnalysis nulls_;
+  std::map<std::uint64_t, model::Relation> ranges_;  // Those in view.
   std::string sql_;
 };
 
 }  // namespace
 
-std::string to_sql(const model::Relation& rows) {
-  Writer writer;
+std::string to_sql(const model::Relation& rows) { return to_sql(rows, {}); }
+
+std::string to_sql(const model::Relation& rows, const SqlStyle& style) {
+  Writer writer(style);
   writer.query(rows);
   return writer.take();
-}
-
-std::string column_name(std::size_t index) { return fmt::format("c{}", index); }
-
-std::string quote_text(std::string_view text) { return enclosed(text, '\''); }
-
-std::string quote_name(std::string_view name) { return enclosed(name, '"'); }
-
-std::string type_name(const Type& type) {
-  return type.kind == TypeKind::Integer ? "bigint" : to_string(type);
 }
 
 }  // namespace credence::store

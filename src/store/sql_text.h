@@ -1,21 +1,29 @@
 #pragma once
 
-// The one place where SQL is written and quoted.
+// Writes the algebra as SQL.
 
+#include <functional>
 #include <string>
-#include <string_view>
 
+#include "credence/system.h"
 #include "model/algebra.h"
+#include "store/sql_words.h"
 
 namespace credence::store {
 
 // A SELECT whose columns are called c0, c1, ... One without columns gets a filler.
 std::string to_sql(const model::Relation& rows);
 
-std::string column_name(std::size_t index);
-std::string quote_text(std::string_view text);
-// For the tables and columns of a source or an export, in every dialect.
-std::string quote_name(std::string_view name);
-std::string type_name(const Type& type);
+struct SqlStyle {
+  SqlDialect dialect = SqlDialect::DuckDb;
+  // For the outermost columns, in place of c0, c1, ...
+  std::vector<std::string> names;
+  // For PostgreSQL: the types of a relation's columns, and a collation that knows all letters.
+  std::function<std::vector<Type>(const model::Relation&)> types_of;
+  std::string case_collation = "default";
+};
+
+// In SQLite's dialect it must have no function, cast or arithmetic but what the algebra's own helpers make.
+std::string to_sql(const model::Relation& rows, const SqlStyle& style);
 
 }  // namespace credence::store

@@ -7,7 +7,7 @@
 
 #include "store/duckdb_connection.h"
 #include "store/duckdb_scan.h"
-#include "store/sql_text.h"
+#include "store/sql_words.h"
 #include "store/sqlite_connection.h"
 
 namespace credence::store {

@@ -6,27 +6,42 @@ import shutil
 import socket
 import subprocess
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
 PASSWORD = "s3cret-pass"
+USER = "postgres" if os.geteuid() == 0 else None  # The server refuses to run as root.
 
 
-def program(name):
+def program(name: str) -> str:
     """Debian keeps the server's programs off the PATH."""
     return shutil.which(name) or str(max(Path("/usr/lib/postgresql").glob(f"*/bin/{name}")))
 
 
-def free_port():
+def free_port() -> int:
     with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
+        return int(probe.getsockname()[1])
 
 
 class Server:
-    def __init__(self, port):
-        self.port = port
-        self.conninfo = f"host=127.0.0.1 port={port} user=tester dbname=postgres password={PASSWORD}"
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.port = free_port()
+        self.conninfo = f"host=127.0.0.1 port={self.port} user=tester dbname=postgres password={PASSWORD}"
 
-    def run(self, script, *flags):
+    def control(self, name: str, *words: str, check: bool = True) -> None:
+        subprocess.run(
+            [program(name), "-D", "data", *words],
+            cwd=self.folder,
+            user=USER,
+            check=check,
+            capture_output=True,
+        )
+
+    def kill(self) -> None:
+        self.control("pg_ctl", "--mode=immediate", "stop", check=False)
+
+    def run(self, script: str, *flags: str) -> subprocess.CompletedProcess[str]:
         return subprocess.run(
             ["psql", "--no-psqlrc", "--quiet", "--set=ON_ERROR_STOP=1", *flags, self.conninfo],
             input=script,
@@ -35,31 +50,29 @@ class Server:
             env={**os.environ, "PGCLIENTENCODING": "UTF8"},
         )
 
-    def execute(self, script):
+    def execute(self, script: str) -> str:
         done = self.run(script, "--tuples-only", "--no-align")
         assert done.returncode == 0, done.stderr
         return done.stdout
 
 
 @contextlib.contextmanager
-def server():
-    user = "postgres" if os.geteuid() == 0 else None  # The server refuses to run as root.
+def server(*settings: str, icu_locale: str = "") -> Iterator[Server]:
+    """Text is ordered by its bytes, unless a locale is given."""
     with tempfile.TemporaryDirectory() as folder:
-        if user:
-            shutil.chown(folder, user)
-
-        def control(name, *words):
-            subprocess.run(
-                [program(name), "-D", "data", *words], cwd=folder, user=user, check=True, capture_output=True
-            )
-
+        if USER:
+            shutil.chown(folder, USER)
+        made = Server(Path(folder))
         Path(folder, "password").write_text(PASSWORD)
         locale = ["--encoding=UTF8", "--lc-collate=C", "--lc-ctype=C.UTF-8", "--lc-messages=C"]
-        control("initdb", "--no-sync", "--username=tester", "--auth=password", "--pwfile=password", *locale)
-        port = free_port()
-        settings = f"-p {port} -c listen_addresses=127.0.0.1 -c unix_socket_directories= -c fsync=off -c timezone=UTC"
-        control("pg_ctl", "--wait", "--log=log", "-o", settings, "start")
+        locale += ["--locale-provider=icu", f"--icu-locale={icu_locale}"] if icu_locale else []
+        made.control(
+            "initdb", "--no-sync", "--username=tester", "--auth=password", "--pwfile=password", *locale
+        )
+        private = f"port={made.port}", "listen_addresses=127.0.0.1", "unix_socket_directories="
+        options = " ".join(f"-c {each}" for each in (*private, "fsync=off", "timezone=UTC", *settings))
+        made.control("pg_ctl", "--wait", "--log=log", "-o", options, "start")
         try:
-            yield Server(port)
+            yield made
         finally:
-            control("pg_ctl", "--mode=immediate", "stop")
+            made.kill()

@@ -32,8 +32,10 @@ def as_set(rows):
 class Dialect(CommandTest):
     maxDiff = None
 
-    def ours(self, query):
-        out, _ = self.start("query", "s.cred", query, "--format", "json").communicate(timeout=PATIENCE)
+    def ours(self, query, *flags):
+        out, _ = self.start("query", "s.cred", query, "--format", "json", *flags).communicate(
+            timeout=PATIENCE
+        )
         reply = json.loads(out, parse_float=Decimal)
         return as_set(reply["rows"]) if reply["status"] == "ok" else reply["message"]
 
@@ -55,10 +57,14 @@ class Dialect(CommandTest):
         lines = Path(__file__).with_name("dialect.sql").read_text().splitlines()
         queries = [line for line in lines if not line.startswith("--")]
         with ThreadPoolExecutor(os.cpu_count()) as pool:
-            results = zip(queries, pool.map(theirs, queries), pool.map(self.ours, queries))
-            for query, expected, actual in results:
+            inside = pool.map(
+                lambda query: self.ours(query, "--engine", f"postgres:{server.conninfo}"), queries
+            )
+            results = zip(queries, pool.map(theirs, queries), pool.map(self.ours, queries), inside)
+            for query, expected, actual, on_postgres in results:
                 with self.subTest(query):
                     if query.startswith("/* fails */"):
-                        self.assertEqual((type(actual), type(expected)), (str, str))
+                        self.assertEqual({type(actual), type(expected), type(on_postgres)}, {str})
                     else:
                         self.assertEqual(actual, expected)
+                        self.assertEqual(on_postgres, expected)

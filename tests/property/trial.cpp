@@ -62,7 +62,8 @@ void for_random_systems(std::uint64_t quick, const std::vector<std::string>& typ
     std::vector<std::string> warnings;
     const credence::Options options{
         .memory_limit = seed % 3 == 0 ? std::optional(std::uint64_t{1} << 40U) : std::nullopt,
-        .on_warning = [&](const std::string& warning) { warnings.push_back(warning); }};
+        .on_warning = [&](const std::string& warning) { warnings.push_back(warning); },
+        .engine = support::text_setting("CREDENCE_ENGINE", "duckdb")};
     SCOPED_TRACE(fmt::format("CREDENCE_SEED={} --repair {} --trust {} --transport {}\n{}", seed,
                              chosen.repair, chosen.trust, chosen.transport, text));
     std::string query;

@@ -18,18 +18,23 @@ Tuples run_sql(const std::string& query, const Instance& solution) {
       script += ';';
     }
   }
+  return run_script(script + query);
+}
+
+Tuples run_script(const std::string& script) {
   sqlite3* opened = nullptr;
   sqlite3_open(":memory:", &opened);
   const std::unique_ptr<sqlite3, int (*)(sqlite3*)> database(opened, sqlite3_close);
   const auto collect = [](void* into, int count, char** texts, char** /*names*/) {
     Tuple row;
-    for (int i = 0; i < count; ++i) row.push_back(texts[i] == nullptr ? Cell() : std::stoll(texts[i]));
+    for (int i = 0; i < count; ++i)
+      row.push_back(texts[i] == nullptr ? Cell() : std::strtoll(texts[i], nullptr, 10));
     static_cast<Tuples*>(into)->insert(row);
     return 0;
   };
   Tuples rows;
-  if (sqlite3_exec(opened, (script + query).c_str(), collect, &rows, nullptr) != SQLITE_OK) {
-    throw std::runtime_error(std::string(sqlite3_errmsg(opened)) + " in " + query);
+  if (sqlite3_exec(opened, script.c_str(), collect, &rows, nullptr) != SQLITE_OK) {
+    throw std::runtime_error(std::string(sqlite3_errmsg(opened)) + " in " + script);
   }
   return rows;
 }

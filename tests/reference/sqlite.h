@@ -6,5 +6,7 @@ namespace reference {
 
 // The distinct rows that SQLite gives for the query on one solution. Columns are called a, b, c.
 Tuples run_sql(const std::string& query, const Instance& solution);
+// On an empty database. Words count as 0.
+Tuples run_script(const std::string& script);
 
 }  // namespace reference

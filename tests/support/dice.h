@@ -27,10 +27,14 @@ class Dice {
   std::mt19937_64 engine_;
 };
 
+inline std::string text_setting(const char* name, const char* otherwise) {
+  const char* text = std::getenv(name);  // NOLINT(concurrency-mt-unsafe)
+  return text == nullptr ? otherwise : text;
+}
+
 // A number from the environment, with which a long run replaces the quick one.
 inline std::uint64_t setting(const char* name, std::uint64_t otherwise) {
-  const char* text = std::getenv(name);  // NOLINT(concurrency-mt-unsafe)
-  return text == nullptr ? otherwise : std::stoull(text);
+  return std::stoull(text_setting(name, std::to_string(otherwise).c_str()));
 }
 
 }  // namespace support

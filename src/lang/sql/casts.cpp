@@ -54,9 +54,15 @@ Expr between_values(const Typed& value, const SqlType& type) {
   const auto either_way = [&](TypeKind a, TypeKind b) {
     return (from.is(a) && type.is(b)) || (from.is(b) && type.is(a));
   };
-  const bool plain = (from.is_number() && type.is_number()) ||
-                     either_way(TypeKind::Integer, TypeKind::Boolean) ||
-                     either_way(TypeKind::Date, TypeKind::Timestamp);
+  // Spelled out, since PostgreSQL has these casts only for integers of 32 bits.
+  if (either_way(TypeKind::Integer, TypeKind::Boolean)) {
+    return type.is(TypeKind::Boolean)
+               ? call(model::Op::NotEqual, {value.expr, model::integer(0)})
+               : call(model::Op::Case, {value.expr, model::integer(1), call(model::Op::Not, {value.expr}),
+                                        model::integer(0), model::constant(Null{}, type.type)});
+  }
+  const bool plain =
+      (from.is_number() && type.is_number()) || either_way(TypeKind::Date, TypeKind::Timestamp);
   return plain ? model::cast(value.expr, type.type) : nullptr;
 }
 

@@ -82,7 +82,8 @@ Typed moment_arithmetic(const std::string& symbol, const Typed& moment, const Ty
   if (adds || (!is_moment(other) && !other.untyped)) fail_operator(symbol, moment, other, span);
   std::array both{moment, other};
   const bool days = unify(both, "the operator -", span).is(TypeKind::Date);
-  return {call(Op::Subtract, exprs_of(both)), days ? kInteger : kInterval};
+  const Expr difference = call(Op::Subtract, exprs_of(both));
+  return days ? Typed{model::cast(difference, kInteger.type), kInteger} : Typed{difference, kInterval};
 }
 
 Typed arithmetic(const std::string& symbol, const Typed& left, const Typed& right, const model::Span& span) {

@@ -8,7 +8,7 @@
 #include "store/duckdb_connection.h"
 #include "store/sources/database.h"
 #include "store/sources/text_reader.h"
-#include "store/sql_text.h"
+#include "store/sql_words.h"
 
 namespace credence::store {
 namespace {

@@ -4,41 +4,19 @@
 
 #include "store/postgres_connection.h"
 #include "store/sources/database.h"
-#include "store/sql_text.h"
+#include "store/sql_words.h"
 
 namespace credence::store {
 namespace {
 
-// The table that $1 names: by its whole name on the search path, or else as schema.table.
-constexpr std::string_view kNamedTable = R"((
-  SELECT c.oid FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
-  WHERE c.relkind IN ('r', 'v', 'm', 'p', 'f')
-    AND ((c.relname = $1 AND pg_table_is_visible(c.oid)) OR n.nspname || '.' || c.relname = $1)
-  ORDER BY c.relname = $1 DESC LIMIT 1))";
-
 constexpr std::string_view kShownName =
     "CASE WHEN pg_table_is_visible(c.oid) THEN c.relname ELSE n.nspname || '.' || c.relname END";
-
-// A cell of COPY's text format.
-void unescape(std::string_view written, TextCell& cell) {
-  cell.is_null = written == "\\N";
-  cell.text.clear();
-  for (std::size_t i = 0; i < written.size() && !cell.is_null; ++i) {
-    const bool escaped = written[i] == '\\' && i + 1 < written.size();
-    const std::size_t named =
-        escaped ? std::string_view("bfnrtv").find(written[++i]) : std::string_view::npos;
-    cell.text += named == std::string_view::npos ? written[i] : std::string_view("\b\f\n\r\t\v")[named];
-  }
-}
 
 class Postgres final : public Database {
  public:
   Postgres(const std::string& conninfo, const model::Budget& budget) : connection_(conninfo, budget) {
     connection_.ask("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY");
-    connection_.ask(
-        R"(SELECT set_config(name, value, true) FROM (VALUES ('client_encoding', 'UTF8'), ('DateStyle', 'ISO'),
-      ('TimeZone', 'UTC'), ('extra_float_digits', '3'), ('client_connection_check_interval', '200')) AS wanted (name, value)
-      WHERE current_setting(name, true) IS NOT NULL)");
+    connection_.ask(kPlainForms);
   }
 
   [[nodiscard]] std::string label() const override { return connection_.label(); }
@@ -100,11 +78,7 @@ class Postgres final : public Database {
   bool next(std::vector<TextCell>& cells) override {
     if (!connection_.read_line(line_)) return false;
     std::string_view rest = line_;
-    for (TextCell& cell : cells) {
-      const std::string_view written = rest.substr(0, rest.find('\t'));
-      unescape(written, cell);
-      rest.remove_prefix(std::min(written.size() + 1, rest.size()));
-    }
+    for (TextCell& cell : cells) cell.is_null = !take_copied_cell(rest, cell.text);
     return true;
   }
 

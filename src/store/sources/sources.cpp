@@ -114,8 +114,20 @@ const std::vector<Column>& Sources::columns(model::TableId table) {
   return inferred_[table] = std::move(inferred);
 }
 
+model::Relation Sources::link(model::TableId table) {
+  const std::optional<model::Source>& source = system_->tables[table].source;
+  if (!source || source->kind != SourceKind::Postgres) return nullptr;
+  const auto timer = around_.budget->time(model::Stage::Load);
+  model::Relation linked =
+      engine_->link(model::expand(source->address), source->table, columns(table), around_.warn);
+  // Row numbers would take a copy of the table, so there are none.
+  if (linked) linked_[table] = {"table " + source->table, linked};
+  return linked;
+}
+
 std::vector<model::Relation> Sources::load(model::TableId table, bool numbered) {
   const model::Table& declared = system_->tables[table];
+  if (const model::Relation linked = numbered ? nullptr : link(table)) return {linked};
   if (declared.source) {
     return reading(table, [&](const Readers& all) {
       std::vector<model::Relation> parts;
@@ -138,6 +150,12 @@ model::Relation Sources::rows(model::TableId table) {
 }
 
 std::string Sources::place_of(model::TableId table, const model::Exprs& row) {
+  if (system_->tables[table].source.value_or(model::Source()).kind == SourceKind::Postgres) rows(table);
+  if (const auto linked = linked_.find(table); linked != linked_.end()) {
+    model::Select first{.limit = 1};
+    first.where = model::same(row, first.add(linked->second.second).columns());
+    return engine_->count(model::relation(std::move(first))) > 0 ? linked->second.first : "";
+  }
   if (!numbered_.contains(table)) numbered_.emplace(table, load(table, true));
   const model::Table& declared = system_->tables[table];
   for (std::size_t i = 0; i < numbered_.at(table).size(); ++i) {

@@ -35,6 +35,7 @@ class Sources {
   using Readers = std::vector<std::unique_ptr<Reader>>;
 
   Readers& readers(model::TableId table);
+  model::Relation link(model::TableId table);
   void note_files(const model::Source& source);
   template <class Read>
   auto reading(model::TableId table, Read read);
@@ -50,6 +51,7 @@ class Sources {
   std::map<model::TableId, Readers> readers_;
   std::map<model::TableId, std::vector<Column>> inferred_;
   std::map<model::TableId, model::Relation> loaded_;
+  std::map<model::TableId, std::pair<std::string, model::Relation>> linked_;  // With their labels.
   std::map<model::TableId, std::vector<model::Relation>> numbered_;
 };
 

@@ -5,7 +5,7 @@
 
 #include "store/sources/database.h"
 #include "store/sources/versions.h"
-#include "store/sql_text.h"
+#include "store/sql_words.h"
 #include "store/sqlite_connection.h"
 
 namespace credence::store {

@@ -1,0 +1,263 @@
+"""Running inside PostgreSQL, and rewriting to plain SQL."""
+
+import contextlib
+import os
+import re
+import signal
+import sqlite3
+import subprocess
+import sys
+
+import postgres
+from harness import COMMAND, PATIENCE, ROOT, CommandTest
+from servers import until
+
+EXPLAINING = (
+    "session_preload_libraries=auto_explain",
+    "auto_explain.log_min_duration=0",
+    "auto_explain.log_verbose=on",
+)
+SLEEPING = "select count(*) from pg_stat_activity where wait_event = 'PgSleep'"
+
+
+class EngineTest(CommandTest):
+    def system(self, constraints, **tables):
+        declared = "".join(
+            f'table {name}{columns} from postgres "{self.server.conninfo}" table "{name}";\n'
+            for name, columns in tables.items()
+        )
+        return self.write("s.cred", f"peer p {{ {declared} {constraints} }}")
+
+    @property
+    def engine(self):
+        return "--engine", f"postgres:{self.server.conninfo}"
+
+    @contextlib.contextmanager
+    def plans(self):
+        """Gives a list that holds, afterwards, the lines that the server logged."""
+        log = self.server.folder / "log"
+        before, lines = log.stat().st_size, []
+        yield lines
+        lines += log.read_bytes()[before:].decode().splitlines()
+
+
+class Suites(EngineTest):
+    @classmethod
+    def setUpClass(cls):
+        cls.server = cls.enterClassContext(postgres.server(icu_locale="en"))
+
+    def passes(self, command, **settings):
+        done = subprocess.run(command, env={**os.environ, **settings}, capture_output=True, text=True)
+        self.assertEqual(done.returncode, 0, done.stdout + done.stderr)
+
+    def test_conformance(self):
+        every = 1 if "CREDENCE_ALL_CASES" in os.environ else 13 * int(os.environ.get("CREDENCE_EVERY", 1))
+        cases = ROOT / "tests/conformance"
+        self.passes(
+            [sys.executable, cases / "run", COMMAND, cases],
+            CREDENCE_EVERY=str(every),
+            CREDENCE_FLAGS="{} '{}'".format(*self.engine),
+        )
+
+    def test_random_systems(self):
+        tests = [os.environ["CREDENCE_TESTS"], "--gtest_brief=1"]
+        self.passes(
+            [*tests, "--gtest_filter=Property.*Reference:Property.Sql*:Property.ExplanationsShow*"],
+            CREDENCE_ENGINE=self.engine[1],
+            CREDENCE_SYSTEMS="6",
+        )
+        self.passes([*tests, "--gtest_filter=Rewriting.*"], CREDENCE_POSTGRES=self.server.conninfo)
+
+
+class InPlace(EngineTest):
+    @classmethod
+    def setUpClass(cls):
+        cls.server = cls.enterClassContext(postgres.server(*EXPLAINING, icu_locale="en"))
+        cls.server.execute(
+            """create table big as select k, nullif(k % 7, 0) as v from generate_series(1, 50000) k;
+            insert into big values (1, 5), (2, null);
+            create table "odd'; t"(n smallint, "S ""x" varchar(9), f real, b boolean, at timestamptz);
+            insert into "odd'; t" values (32767, 'a', 0.1, true, '2024-01-01 01:00+01'), (32767, 'B', 0.1, false, null), (1, 'É', null, true, null), (2, 'z\t\\', 2, null, null);
+            create table loose as select 1.0 as k union all select 2.5;
+            create view slow as select 1 as k from pg_sleep(1e6);
+            create view brief as select 1 as k from pg_sleep(1);
+            create table late as select 1 as k; analyze;"""
+        )
+
+    def test_tables_stay_and_joins_hash(self):
+        system = self.system("unique big(k);", big="")
+        query = "select count(*) from (select v, k from big except select k, v from big) x"
+        with self.plans() as lines:
+            out, err = self.run_command("query", system, query, *self.engine, "--stats")
+        self.assertEqual(out, self.output("query", system, query))
+        self.assertLess(int(re.search(r"bytes received +(\d+)", err)[1]), 2000)
+        self.assertTrue(any("Hash Cond" in line and "ARRAY[" in line for line in lines))
+        self.assertEqual([line for line in lines if "Join Filter" in line and "DISTINCT FROM" in line], [])
+
+    def test_types_order_and_overflow_are_as_on_the_default_engine(self):
+        self.write("t.csv", 's\n"b\t\\N\n"\nC\n')
+        system = self.write(
+            "s.cred",
+            f"""peer p {{ table t from postgres "{self.server.conninfo}" table "odd'; t"; table u from "t.csv"; dependency t(n -> b); }}""",
+        )
+        for query, code in (
+            ("select * from t", 0),
+            ("""select "S ""x" from t union select s from u order by 1""", 0),
+            (
+                """select min("S ""x"), max(lower("S ""x")), sum(n * n) from t where "S ""x" < 'É' or n = 1""",
+                0,
+            ),
+            ("select n * 9223372036854775807 from t", 1),
+        ):
+            with self.subTest(query):
+                words = "query", system, query, "--label"
+                self.assertEqual(self.output(*words, *self.engine, code=code), self.output(*words, code=code))
+        self.assertIn("table odd'; t", self.output("check", system, *self.engine, code=6))
+
+    def test_a_table_that_needs_converting_is_checked(self):
+        self.assertIn(
+            "'2.5'", self.run_command("core", self.system("", loose="(k integer)"), *self.engine, code=1)[1]
+        )
+        self.assertIn(
+            "is copied", self.run_command("core", self.system("", loose="(k double)"), *self.engine)[1]
+        )
+
+    def test_one_snapshot(self):
+        process = self.start(
+            "query", self.system("", brief="", late=""), "select * from brief, late", *self.engine
+        )
+        until(lambda: self.server.execute(SLEEPING) == "1\n")
+        self.server.execute("insert into late values (2)")
+        self.assertEqual(process.communicate(timeout=PATIENCE)[0], "k,k\n1,1\n")
+
+    def test_a_stop_cancels_and_leaves_nothing(self):
+        process = self.start(
+            "core",
+            self.system(
+                "unique big(k); foreign key slow(k) references big(k); table own(a integer) = {(1)}; constraint own(a), big(a, _) -> false;",
+                big="",
+                slow="",
+            ),
+            *self.engine,
+        )
+        until(lambda: self.server.execute(SLEEPING) == "1\n")
+        process.send_signal(signal.SIGINT)
+        self.assertEqual(process.wait(PATIENCE), 130)
+        until(
+            lambda: self.server.execute(
+                "select count(*) from pg_stat_activity where backend_type = 'client backend'"
+            )
+            == "1\n"
+        )
+        self.assertIn("canceling statement due to user request", (self.server.folder / "log").read_text())
+        self.assertEqual(
+            self.server.execute("select count(*) from pg_class where relpersistence = 't'"), "0\n"
+        )
+
+    def test_refusals(self):
+        system = self.write("s.cred", "peer p { table t(a integer); }")
+        self.run_command("core", system, "--engine", "oracle", code=2)
+        _, err = self.run_command("core", system, "--engine", self.engine[1] + "x", code=5)
+        self.assertNotIn(postgres.PASSWORD, err)
+
+
+class Cluster(EngineTest):
+    def setUp(self):
+        super().setUp()
+        self.server = self.enterContext(postgres.server(*EXPLAINING))
+        self.shards = [self.enterContext(postgres.server()) for _ in range(2)]
+        self.server.execute(
+            "create extension postgres_fdw; create table r(k int, v text) partition by hash (k)"
+        )
+        for i, shard in enumerate(self.shards):
+            shard.execute(f"create table r{i}(k int, v text)")
+            self.server.execute(
+                f"""create server s{i} foreign data wrapper postgres_fdw options (host '127.0.0.1', port '{shard.port}', dbname 'postgres');
+                create user mapping for tester server s{i} options (user 'tester', password '{postgres.PASSWORD}');
+                create foreign table r{i} partition of r for values with (modulus 2, remainder {i}) server s{i}"""
+            )
+        self.server.execute(
+            "insert into r select k, (k % 9)::text from generate_series(1, 2000) k union all select k, 'x' from generate_series(1, 20) k; analyze r"
+        )
+        self.query = "query", self.system("primary key r(k);", r=""), "select k, v from r"
+
+    def test_conflicts_are_found_on_the_shards(self):
+        with self.plans() as lines:
+            answers = self.output(*self.query, *self.engine)
+        self.assertEqual((answers, answers.count("\n")), (self.output(*self.query), 1 + 1980))
+        for i in range(2):
+            self.assertRegex(
+                "\n".join(lines),
+                rf"Remote SQL: SELECT .* FROM public.r{i} .*GROUP BY .* HAVING \(\(count\(\*\) > ",
+            )
+
+    def test_a_shard_that_dies_gives_no_answer(self):
+        # It counts its rows at once, and stalls when they are read.
+        self.shards[1].execute(
+            """alter table r1 rename to kept; create sequence reads;
+            create view r1 as select * from kept where (select pg_sleep(case when nextval('reads') > 1 then 1e6 else 0 end)) is not null"""
+        )
+        process = self.start(*self.query, *self.engine)
+        until(lambda: self.shards[1].execute(SLEEPING) == "1\n")
+        self.shards[1].kill()
+        self.assertEqual((process.communicate(timeout=PATIENCE)[0], process.returncode), ("", 5))
+
+
+class Rewrite(CommandTest):
+    PAPER = """peer p1 {
+      table "r 1"(x text, y text);
+      trust p2 more;
+      trust p3 same;
+      constraint p2.r(x, y) -> "r 1"(x, y);
+      constraint "r 1"(x, y), p3.r(x, z) -> y = z;
+      constraint "r 1"('no
+      way', _) -> false;
+    }
+    peer p2 { table r(x text, y text); }
+    peer p3 { table r(x text, y text); }"""
+
+    def test_the_papers_example_as_a_view(self):
+        words = (
+            "rewrite",
+            self.write("s.cred", self.PAPER),
+            'select x as "a""b", y from "r 1"',
+            "--peer",
+            "p1",
+            "--dialect",
+            "sqlite",
+        )
+        with contextlib.closing(sqlite3.connect(":memory:")) as database:
+            for name, rows in {
+                '"r 1"': "('a', 'b'), ('s', 't')",
+                "p2_r": "('c', 'd'), ('a', 'e')",
+                "p3_r": "('a', 'f'), ('s', 'u')",
+            }.items():
+                database.executescript(
+                    f"create table {name}(x text, y text); insert into {name} values {rows}"
+                )
+            database.execute("create view certain as\n" + self.output(*words))
+            self.assertEqual(
+                database.execute('select "a""b", y from certain order by 1, 2').fetchall(),
+                [("a", "b"), ("a", "e"), ("c", "d")],
+            )
+            test = self.json(*words)["inconsistency_test"]
+            self.assertEqual(database.execute(test).fetchall(), [])
+            database.execute("insert into p2_r values ('no\n      way', 'x')")
+            self.assertEqual(database.execute(test).fetchall(), [("inconsistent",)])
+
+    def test_it_says_why_there_is_none(self):
+        tables = "table r(a integer, b integer); table s(a integer, b integer); primary key r(a);"
+        for constraint, query, reason in (
+            ("primary key s(a);", "q :- r(x, y), s(y, x).", "cycle"),
+            ("", "q(x) :- r(x, y), r(y, _).", "joined with itself"),
+            ("", "q(x) :- s(x, _), not r(x, _).", "negation"),
+            ("", "select count(*) from r", "aggregate"),
+            ("foreign key s(a) references r(a);", "select * from r", "asks for rows"),
+            ("dependency s(a -> b);", "select a from s", "not exactly one key"),
+        ):
+            self.assertIn(
+                reason,
+                self.run_command(
+                    "rewrite", self.write("s.cred", f"peer p {{ {tables} {constraint} }}"), query, code=1
+                )[1],
+            )
