@@ -117,11 +117,26 @@ class Tables::GroupWriter {
     }
   }
 
+  // A denial with one atom is a condition on each row, which is cheaper than a join.
+  [[nodiscard]] Relation obeying(const Denial& denial, const Relation& rows) const {
+    std::vector<model::Range> ranges;
+    model::Matching matching = ground::unexcused_matches(*denial.implication, {rows}, &ranges);
+    require_kept(denial.origin, matching);
+    model::Select select = std::get<model::Select>(matching.select(ranges.front().columns())->form);
+    select.where = {call(Op::Not, {call(Op::IsTrue, {model::all_of(select.where)})})};
+    return model::relation(std::move(select));
+  }
+
   void write_alive(model::TableId table) {
     std::vector<Relation> doomed;
+    Relation allowed = given_.at(table);
     each_place(table, [&](const Denial& denial, std::size_t own, std::optional<std::size_t> other) {
       if (denial.is_key && other && *other < own) return;  // A key is symmetric.
       std::vector<model::Range> ranges;
+      if (denial.implication->antecedent.atoms.size() == 1) {
+        allowed = obeying(denial, allowed);
+        return;
+      }
       if (const auto matching = matches(
               denial,
               [&](std::size_t atom, model::TableId of) { return atom == own ? given_.at(of) : forced(of); },
@@ -138,8 +153,7 @@ class Tables::GroupWriter {
       }
     });
     const Relation rows =
-        doomed.empty() ? given_.at(table)
-                       : model::without(given_.at(table), step("doomed", table, model::union_all(doomed)));
+        doomed.empty() ? allowed : model::without(allowed, step("doomed", table, model::union_all(doomed)));
     result(table) = {.alive = step("alive", table, model::distinct(rows)),
                      .keys = sorted_.keys[table],
                      .not_null = sorted_.not_null[table]};

@@ -13,15 +13,36 @@ namespace credence::store {
 
 namespace {
 
+// Whether it groups a user's table by columns that are cheap to compare. Most such groups have one row, and
+// PostgreSQL then sorts, on all workers, in a third of the time that it takes to hash.
+bool is_better_sorted(const model::Relation& rows) {
+  bool found = false;
+  model::Rewriter{.on_relation = [&](const model::Relation& part) -> model::Relation {
+    const auto* select = std::get_if<model::Select>(&part->form);
+    if (select == nullptr || !select->group_by || select->from.size() != 1) return nullptr;
+    const auto* table =
+        std::get_if<std::shared_ptr<const model::StoredTable>>(&select->from.front().relation->form);
+    if (table == nullptr || (*table)->user_columns.empty()) return nullptr;
+    found = found || std::ranges::all_of(*select->group_by, [&](const model::Expr& key) {
+              const auto* column = std::get_if<model::ColumnRef>(&key->payload);
+              return column != nullptr && column->range == select->from.front().id &&
+                     (*table)->types[column->index].kind != TypeKind::Text;
+            });
+    return nullptr;
+  }}(rows);
+  return found;
+}
+
 class PostgresEngine final : public Engine {
  public:
   PostgresEngine(const std::string& conninfo, const model::Budget& budget)
       : conninfo_(conninfo), connection_(conninfo, budget), typist_(open_duckdb({.threads = 1}, budget)) {
     connection_.run("BEGIN ISOLATION LEVEL REPEATABLE READ");
     connection_.ask(kPlainForms);
-    // Estimates for the generated joins are poor, and a nested loop on a wrong one never ends.
+    // Estimates for the generated joins are poor, and only a hash join does well whatever the true sizes are.
     connection_.ask(
-        R"(SELECT set_config(name, value, true) FROM (VALUES ('enable_nestloop', 'off'), ('jit', 'off'), ('join_collapse_limit', '16'),
+        R"(SELECT set_config(name, value, true) FROM (VALUES ('enable_nestloop', 'off'), ('enable_mergejoin', 'off'),
+      ('jit', 'off'), ('join_collapse_limit', '16'),
       ('from_collapse_limit', '16'), ('enable_partitionwise_aggregate', 'on'), ('default_statistics_target', '10'),
       ('idle_in_transaction_session_timeout', '0')) AS wanted (name, value))");
     connection_.ask(
@@ -77,7 +98,9 @@ class PostgresEngine final : public Engine {
     table.filled = model::NullAnalysis().filled(rows);
     const std::string sql = typed_sql(rows, table.types);
     guarded([&] {
-      table.size = mark_done(fmt::format("CREATE TABLE {0} AS {1}; ANALYZE {0}", table.name, sql));
+      table.size = mark_done(fmt::format(
+          "SET LOCAL enable_hashagg = {2}; CREATE TABLE {0} AS {1}; ANALYZE {0}; RESET enable_hashagg",
+          table.name, sql, !is_better_sorted(rows)));
     });
     return keep_until_unused(std::move(table));
   }
