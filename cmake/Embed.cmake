@@ -1,6 +1,7 @@
 # Builds the files that the server sends as they are into the command.
 set(entries "")
-foreach(file docs/openapi.json)
+file(GLOB page_files CONFIGURE_DEPENDS web/src/*)
+foreach(file docs/openapi.json ${page_files})
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${file})
   file(READ ${file} bytes HEX)
   string(REGEX REPLACE "(..)" "\\\\x\\1" bytes "${bytes}")

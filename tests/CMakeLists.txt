@@ -26,6 +26,9 @@ foreach(file IN LISTS command_tests)
     ENVIRONMENT "CREDENCE=$<TARGET_FILE:credence_command>;CREDENCE_TESTS=$<TARGET_FILE:credence_tests>")
 endforeach()
 
+add_test(NAME page COMMAND node --test tests/page.test.js WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}/web)
+set_tests_properties(page PROPERTIES ENVIRONMENT "CREDENCE=$<TARGET_FILE:credence_command>")
+
 # Small and untimed: it checks that Credence, the rewriting and clingo give the same answers.
 add_test(NAME bench.agreement
   COMMAND Python3::Interpreter -B ${PROJECT_SOURCE_DIR}/bench/run.py --build ${PROJECT_BINARY_DIR}

@@ -85,6 +85,8 @@ struct Answers {
   /// Set if `count_disputed` was. Beside certain answers it counts all the disputed ones, whatever the
   /// query's LIMIT; otherwise those among `rows`.
   std::optional<std::size_t> disputed;
+  /// The columns that hold the least value of an aggregate. The next column holds its greatest.
+  std::vector<std::size_t> ranges;
 };
 
 struct SolutionOptions {

@@ -163,7 +163,7 @@ Answers find_answers(const Context& context, const model::Query& query, const Qu
     names.emplace_back("certainty");
   }
   return {model::make_rows(std::move(batch), names, std::move(picked)),
-          options.count_disputed ? std::optional(disputed) : std::nullopt};
+          options.count_disputed ? std::optional(disputed) : std::nullopt, query.ranges};
 }
 
 Answers answer_query(const Context& context, const model::Query& query, const QueryOptions& options) {

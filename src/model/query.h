@@ -36,7 +36,8 @@ struct Query {
   Range answer{nullptr};
   Exprs outputs;
   std::vector<std::string> names;
-  std::vector<SortKey> order;  // Ties go by the outputs.
+  std::vector<std::size_t> ranges;  // The outputs that are the lower end of a range. The next is the upper.
+  std::vector<SortKey> order;       // Ties go by the outputs.
   std::optional<std::int64_t> limit;
   std::int64_t offset = 0;
 };

@@ -1,86 +1,17 @@
 #include "server/routes.h"
 
 #include <fmt/format.h>
-#include <nlohmann/json.hpp>
 
 #include "render/reports.h"
+#include "server/arguments.h"
 #include "server/choices.h"
+#include "server/row_reply.h"
 
 namespace credence::server {
 
 namespace {
 
 using render::Json;
-constexpr const char* kJsonType = "application/json";
-
-// Members of a JSON body and parameters of the address, each of which must be used.
-class Arguments {
- public:
-  explicit Arguments(const httplib::Request& request) {
-    const auto shallow = [](int depth, nlohmann::json::parse_event_t /*event*/,
-                            const nlohmann::json& /*value*/) {
-      if (depth > 2) throw Error(ErrorKind::Usage, "the body is nested too deeply");
-      return true;
-    };
-    if (!request.body.empty()) all_ = nlohmann::json::parse(request.body, shallow, false);
-    if (!all_.is_object())
-      throw Error(ErrorKind::Usage, "the body is not a JSON object", "/v1/openapi.json describes the routes");
-    httplib::Params params;
-    if (const std::size_t mark = request.target.find('?'); mark != std::string::npos)
-      httplib::detail::parse_query_text(request.target.substr(mark + 1), params);
-    for (const auto& [name, value] : params) all_[name] = value;
-  }
-
-  std::optional<std::string> text(const std::string& name) {
-    const nlohmann::json value = take(name);
-    if (value.is_structured()) throw Error(ErrorKind::Usage, name + " must be a single value");
-    return text_of(value);
-  }
-
-  std::string required(const std::string& name) {
-    const std::optional<std::string> value = text(name);
-    if (!value) throw Error(ErrorKind::Usage, name + " is missing");
-    return *value;
-  }
-
-  std::size_t count(const std::string& name, std::size_t otherwise, std::size_t most = ~std::size_t{0}) {
-    const std::optional<std::string> digits = text(name);
-    if (!digits) return otherwise;
-    if (digits->empty() || digits->size() > 15 ||
-        digits->find_first_not_of("0123456789") != std::string::npos)
-      throw Error(ErrorKind::Usage, name + " must be a whole number");
-    return std::min<std::size_t>(std::stoull(*digits), most);
-  }
-
-  std::vector<std::optional<std::string>> list(const std::string& name) {
-    const nlohmann::json values = take(name);
-    if (!values.is_array() && !values.is_null()) throw Error(ErrorKind::Usage, name + " must be an array");
-    std::vector<std::optional<std::string>> texts;
-    for (const nlohmann::json& value : values) texts.push_back(text_of(value));
-    return texts;
-  }
-
-  void check_all_used() const {
-    if (!all_.empty())
-      throw Error(ErrorKind::Usage,
-                  fmt::format("this route takes no '{}'", all_.begin().key().substr(0, 100)),
-                  "/v1/openapi.json describes the routes");
-  }
-
- private:
-  static std::optional<std::string> text_of(const nlohmann::json& value) {
-    if (value.is_null()) return std::nullopt;
-    return value.is_string() ? value.get<std::string>() : value.dump();
-  }
-
-  nlohmann::json take(const std::string& name) {
-    nlohmann::json value = all_.value(name, nlohmann::json());
-    all_.erase(name);
-    return value;
-  }
-
-  nlohmann::json all_ = nlohmann::json::object();
-};
 
 Json columns_json(const std::vector<Column>& columns) {
   return Json::array(columns, [](const Column& column) {
@@ -151,7 +82,10 @@ class Exchange {
                          .count_disputed = choices_.answers == Certainty::Labelled};
     for (const std::optional<std::string>& value : arguments_.list("parameters"))
       options.parameters.push_back({value, std::nullopt});
-    send_rows([&](const Peer& peer) { return peer.query(text, options); });
+    const std::optional<std::string> only = arguments_.text("only");
+    if (only && (choices_.answers != Certainty::Labelled || (only != "certain" && only != "disputed")))
+      throw Error(ErrorKind::Usage, "only is certain or disputed, and needs labelled answers");
+    send_rows([&](const Peer& peer) { return peer.query(text, options); }, only);
   }
 
   void core() {
@@ -210,73 +144,15 @@ class Exchange {
   }
 
   void send(const Json& reply) {
-    response_->set_content(reply.with("warnings", Json::array(warnings_)).text() + "\n", kJsonType);
+    response_->set_content(reply.with("warnings", Json::array(warnings_)).text() + "\n", "application/json");
   }
 
-  void send_rows(const std::function<Answers(const Peer&)>& find) {
-    const std::size_t offset = arguments_.count("offset", 0);
-    const std::size_t limit = arguments_.count("limit", ~std::size_t{0});
-    const std::string format = arguments_.text("format").value_or("json");
-    if (format != "json" && format != "text" && format != "csv" && format != "spreadsheet")
-      throw Error(ErrorKind::Usage, "there is no such format", "choose json, text, csv or spreadsheet");
+  void send_rows(const std::function<Answers(const Peer&)>& find,
+                 const std::optional<std::string>& only = {}) {
+    const RowReply reply(arguments_, only);
     std::vector<Answers> found;
     ask([&](const Peer& peer) { found = {find(peer)}; });
-    const Rows rows = found.front().rows;
-    const std::size_t first = std::min(offset, rows.size());
-    const std::size_t end = first + std::min(limit, rows.size() - first);
-    if (format == "csv" || format == "spreadsheet") {
-      send_csv(rows, first, end, {.spreadsheet = format == "spreadsheet"});
-      return;
-    }
-    Json::Members head{
-        {"columns", Json::array(rows.columns(), [](const Column& each) { return each.name; })},
-        {"types", Json::array(rows.columns(), [](const Column& each) { return to_string(each.type); })},
-        {"count", rows.size()},
-        {"warnings", Json::array(warnings_)}};
-    if (const std::optional<std::size_t> disputed = found.front().disputed)
-      head.emplace_back("disputed", *disputed);
-    std::string start = render::ok(head).text();
-    start.replace(start.size() - 1, 1, R"(, "rows": [)");
-    stream(kJsonType, start, first, end, "], \"complete\": true}\n",
-           [rows, first, as_text = format == "text"](std::size_t row, std::string& out) {
-             if (row > first) out += ", ";
-             if (!as_text) {
-               render::append_json_row(rows, row, out);
-               return;
-             }
-             out += Json::array(rows.row(row), [](const Value& value) {
-                      return std::holds_alternative<Null>(value) ? Json::null() : to_string(value);
-                    }).text();
-           });
-  }
-
-  void send_csv(const Rows& rows, std::size_t first, std::size_t end, CsvStyle style) {
-    std::string header;
-    append_csv_header(rows, style, header);
-    if (rows.columns().empty()) header = rows.empty() ? "answer\nno" : "answer\nyes";
-    stream("text/csv; charset=utf-8", header + "\n", first, rows.columns().empty() ? first : end, "",
-           [rows, style](std::size_t row, std::string& out) {
-             const std::size_t start = out.size();
-             append_csv_row(rows, row, style, out);
-             out += out.size() == start ? "\"\"\n" : "\n";
-           });
-  }
-
-  void stream(const char* type, const std::string& start, std::size_t first, std::size_t end,
-              const std::string& finish, const std::function<void(std::size_t, std::string&)>& append) {
-    response_->set_chunked_content_provider(type, [=](std::size_t /*offset*/, httplib::DataSink& sink) {
-      constexpr std::size_t kChunk = 1U << 16U;
-      std::string chunk = start;
-      for (std::size_t row = first; row < end; ++row) {
-        if (chunk.size() >= kChunk && !sink.write(chunk.data(), chunk.size())) return false;
-        if (chunk.size() >= kChunk) chunk.clear();
-        append(row, chunk);
-      }
-      chunk += finish;
-      if (!sink.write(chunk.data(), chunk.size())) return false;
-      sink.done();
-      return true;
-    });
+    reply.send(found.front(), warnings_, *response_);
   }
 
   Service* service_;
@@ -306,7 +182,7 @@ int http_status(const Error& error) {
 
 void refuse(const Error& error, int status, httplib::Response& response) {
   response.status = status;
-  response.set_content(render::json_of(error).text() + "\n", kJsonType);
+  response.set_content(render::json_of(error).text() + "\n", "application/json");
 }
 
 bool answer_route(Service& service, const Connection& connection, const httplib::Request& request,
@@ -316,7 +192,7 @@ bool answer_route(Service& service, const Connection& connection, const httplib:
       {"/v1/core", &Exchange::core},     {"/v1/check", &Exchange::check}, {"/v1/explain", &Exchange::explain},
       {"/v1/offer", &Exchange::offer}};
   if (request.path == "/v1/health") {
-    response.set_content(render::ok({{"peer", service.name()}}).text() + "\n", kJsonType);
+    response.set_content(render::ok({{"peer", service.name()}}).text() + "\n", "application/json");
   } else if (request.path == "/v1/metrics") {
     response.set_content(service.metrics(), "text/plain; version=0.0.4");
   } else if (routes.contains(request.path)) {

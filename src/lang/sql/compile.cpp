@@ -27,6 +27,7 @@ void set_outputs(const Block& block, model::Query& query, Ends ends) {
     query.outputs.push_back(values.front());
     query.names.push_back(block.aggregated[i] ? name + "_min" : name);
     if (!block.aggregated[i]) continue;
+    query.ranges.push_back(query.outputs.size() - 1);
     query.outputs.push_back(values.back());
     query.names.push_back(name + "_max");
   }

@@ -1,0 +1,73 @@
+#include "server/arguments.h"
+
+#include <fmt/format.h>
+
+#include "credence/error.h"
+
+namespace credence::server {
+
+namespace {
+
+std::optional<std::string> text_of(const nlohmann::json& value) {
+  if (value.is_null()) return std::nullopt;
+  return value.is_string() ? value.get<std::string>() : value.dump();
+}
+
+}  // namespace
+
+Arguments::Arguments(const httplib::Request& request) {
+  const auto shallow = [](int depth, nlohmann::json::parse_event_t /*event*/,
+                          const nlohmann::json& /*value*/) {
+    if (depth > 2) throw Error(ErrorKind::Usage, "the body is nested too deeply");
+    return true;
+  };
+  if (!request.body.empty()) all_ = nlohmann::json::parse(request.body, shallow, false);
+  if (!all_.is_object())
+    throw Error(ErrorKind::Usage, "the body is not a JSON object", "/v1/openapi.json describes the routes");
+  httplib::Params params;
+  if (const std::size_t mark = request.target.find('?'); mark != std::string::npos)
+    httplib::detail::parse_query_text(request.target.substr(mark + 1), params);
+  for (const auto& [name, value] : params) all_[name] = value;
+}
+
+std::optional<std::string> Arguments::text(const std::string& name) {
+  const nlohmann::json value = take(name);
+  if (value.is_structured()) throw Error(ErrorKind::Usage, name + " must be a single value");
+  return text_of(value);
+}
+
+std::string Arguments::required(const std::string& name) {
+  const std::optional<std::string> value = text(name);
+  if (!value) throw Error(ErrorKind::Usage, name + " is missing");
+  return *value;
+}
+
+std::size_t Arguments::count(const std::string& name, std::size_t otherwise, std::size_t most) {
+  const std::optional<std::string> digits = text(name);
+  if (!digits) return otherwise;
+  if (digits->empty() || digits->size() > 15 || digits->find_first_not_of("0123456789") != std::string::npos)
+    throw Error(ErrorKind::Usage, name + " must be a whole number");
+  return std::min<std::size_t>(std::stoull(*digits), most);
+}
+
+std::vector<std::optional<std::string>> Arguments::list(const std::string& name) {
+  const nlohmann::json values = take(name);
+  if (!values.is_array() && !values.is_null()) throw Error(ErrorKind::Usage, name + " must be an array");
+  std::vector<std::optional<std::string>> texts;
+  for (const nlohmann::json& value : values) texts.push_back(text_of(value));
+  return texts;
+}
+
+void Arguments::check_all_used() const {
+  if (!all_.empty())
+    throw Error(ErrorKind::Usage, fmt::format("this route takes no '{}'", all_.begin().key().substr(0, 100)),
+                "/v1/openapi.json describes the routes");
+}
+
+nlohmann::json Arguments::take(const std::string& name) {
+  nlohmann::json value = all_.value(name, nlohmann::json());
+  all_.erase(name);
+  return value;
+}
+
+}  // namespace credence::server

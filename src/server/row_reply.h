@@ -1,0 +1,24 @@
+#pragma once
+
+#include "credence/system.h"
+#include "server/arguments.h"
+
+namespace credence::server {
+
+// Streams the part of a result that a request asks for, in its format.
+class RowReply {
+ public:
+  // With `only`, the rows whose last column, the label, is something else are left out.
+  RowReply(Arguments& arguments, std::optional<std::string> only);
+
+  void send(const Answers& answers, const std::vector<std::string>& warnings,
+            httplib::Response& response) const;
+
+ private:
+  std::size_t offset_;
+  std::size_t limit_;
+  std::string format_;
+  std::optional<std::string> only_;
+};
+
+}  // namespace credence::server

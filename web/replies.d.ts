@@ -1,0 +1,117 @@
+// The parts of the /v1 replies that the page reads. docs/openapi.json and docs/reports.md describe them.
+
+type Cell = string | number | boolean | null;
+type Standing = "certain" | "disputed" | "impossible";
+type PeerState = "clean" | "disputed" | "inconsistent" | "unreachable" | "unknown";
+
+interface Choices {
+  repair: string;
+  trust: string;
+}
+
+interface Refusal {
+  status: string;
+  message: string;
+  summary?: string;
+  hint?: string;
+  file?: string;
+  line?: number;
+  column?: number;
+  length?: number;
+}
+
+interface Schema extends Choices {
+  peer: string;
+  tables: { name: string; columns: { name: string; type: string }[] }[];
+}
+
+interface Peers {
+  peer: string;
+  peers: { name: string; remote: boolean; state: PeerState }[];
+  trust: { peer: string; neighbor: string; trust: "more" | "same" }[];
+}
+
+interface Answers {
+  columns: string[];
+  types: string[];
+  ranges: number[];
+  count: number;
+  certain: number;
+  disputed: number;
+  warnings: string[];
+  rows: (string | null)[][];
+}
+
+interface Fact {
+  peer: string;
+  table: string;
+  columns: string[];
+  values: Cell[];
+  source: string | null;
+  involved: number[];
+}
+
+interface Citation {
+  peer: string;
+  name: string | null;
+  text: string;
+  line: number;
+}
+
+interface Violation {
+  rows: Fact[];
+  backing: number[];
+  missing: Fact | null;
+}
+
+interface ConstraintReport {
+  constraint: Citation;
+  dropped: boolean;
+  violations: number;
+  rows: number;
+  samples: Violation[];
+  skipped_rows: number;
+  null_columns: string[];
+}
+
+interface TableReport {
+  name: string;
+  rows: number;
+  merged: number;
+  certain?: number;
+  imported?: number;
+  disputed?: number;
+  deleted?: number;
+}
+
+interface Check {
+  peers: [{ peer: string; consistent: boolean; tables: TableReport[]; constraints: ConstraintReport[] }];
+  warnings: string[];
+}
+
+interface Account {
+  row: Fact;
+  decided_by: string;
+  standing: Standing;
+  outcome: "kept" | "deleted" | "inserted" | "not inserted";
+  constraint: Citation | null;
+  because: Account[];
+  missing: Fact | null;
+  withheld: boolean;
+}
+
+interface Explanation {
+  verdict: Standing;
+  columns: string[];
+  row: Cell[];
+  traced: boolean;
+  derivations: { rows: Account[]; absent: Account[] }[];
+  more_derivations: number;
+  loss: Account[];
+  more_loss: number;
+}
+
+interface Conflict {
+  rows: Fact[];
+  constraints: Citation[];
+}

@@ -1,0 +1,117 @@
+// Why an answer is certain, disputed or impossible.
+
+import { html } from "./dom.js";
+import { factLine } from "./facts.js";
+import { badge, cited, number, value } from "./words.js";
+
+const MEANINGS = {
+  certain: "It holds however the conflicts are resolved.",
+  disputed: "It holds under some resolutions of the conflicts, and not under others.",
+  impossible: "It holds under no resolution of the conflicts.",
+};
+
+/** @param {Account} account @param {string} peer @param {string} where */
+function fate(account, peer, where) {
+  const at = account.decided_by === peer ? "" : ` at ${account.decided_by}`;
+  if (account.standing !== "disputed") {
+    return `is ${account.outcome === "not inserted" ? "never inserted" : `always ${account.outcome}`}${at}`;
+  }
+  return `is ${account.outcome}${at ? `${at} under some resolutions, so it is not passed on` : ` ${where}`}`;
+}
+
+/** @param {Account} account @param {string} peer @returns {HTMLElement[]} */
+function reasons(account, peer, where = "in that resolution") {
+  const { constraint, because, missing, withheld } = account;
+  const causes = because.map((cause) => html("li", {}, factLine(cause.row), reasons(cause, peer)));
+  if (missing) causes.push(html("li", {}, "there is no row like", factLine(missing, true)));
+  const line = html(
+    "p",
+    { class: "reason" },
+    fate(account, peer, where),
+    constraint && [", under ", ...cited(constraint), causes.length > 0 && ", since"],
+    withheld && ". The reason lies in a table that is not shared.",
+  );
+  return causes.length > 0 ? [line, html("ul", { class: "causes" }, causes)] : [line];
+}
+
+/** @param {Explanation["derivations"][number]} derivation @param {string} peer */
+function derivation({ rows, absent }, peer) {
+  const parts = [...rows, ...absent].map((account, i) =>
+    html(
+      "div",
+      {},
+      html(
+        "div",
+        { class: "head" },
+        i >= rows.length && html("em", {}, "unless"),
+        badge(account.standing),
+        factLine(account.row),
+      ),
+      (account.constraint !== null || account.withheld) && reasons(account, peer, "in one resolution"),
+    ),
+  );
+  return html("li", {}, parts.length > 0 ? parts : "no row of a table");
+}
+
+/** @param {number} count */
+function more(count) {
+  return count > 0 && html("li", { class: "quiet" }, `and ${number(count)} more`);
+}
+
+/** @param {Explanation} reply @param {string} peer */
+export function explanation(reply, peer) {
+  const { verdict, derivations, loss } = reply;
+  const cells = reply.columns.map((name, i) =>
+    html(
+      "span",
+      { class: "cell" },
+      html("span", { class: "quiet" }, `${name} `),
+      value(reply.row[i] ?? null),
+    ),
+  );
+  const head = [
+    html("div", { class: "fact answer" }, badge(verdict), cells),
+    html("p", {}, MEANINGS[verdict]),
+  ];
+  if (verdict === "certain" && derivations[0]?.rows.some((account) => account.standing === "disputed")) {
+    head.push(html("p", {}, "Its rows are in dispute, but every resolution keeps some that give it."));
+  }
+  if (!reply.traced)
+    return [
+      ...head,
+      html(
+        "p",
+        {},
+        "Its rows cannot be followed through an aggregate, window or scalar subquery over disputed rows.",
+      ),
+    ];
+  const origin =
+    derivations.length === 0
+      ? [verdict === "impossible" && html("p", {}, "No rows that are stored or could be inserted give it.")]
+      : [
+          html(
+            "h3",
+            {},
+            `It ${verdict === "impossible" ? "would come" : "comes"} from${derivations.length > 1 ? " any of" : ""}`,
+          ),
+          html(
+            "ul",
+            { class: "accounts" },
+            derivations.map((each) => derivation(each, peer)),
+            more(reply.more_derivations),
+          ),
+        ];
+  const lost =
+    loss.length === 0
+      ? []
+      : [
+          html("h3", {}, "One resolution loses it like this"),
+          html(
+            "ul",
+            { class: "accounts" },
+            loss.map((account) => html("li", {}, factLine(account.row), reasons(account, peer))),
+            more(reply.more_loss),
+          ),
+        ];
+  return [...head, ...origin, ...lost];
+}

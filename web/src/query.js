@@ -1,0 +1,67 @@
+// Runs the query, and explains or downloads its answers.
+
+import { ask, send } from "./api.js";
+import { announce, button, byId, html } from "./dom.js";
+import { box, placedProblem } from "./editor.js";
+import { explanation } from "./explanation.js";
+import { Panel } from "./panel.js";
+import { PAGE_ROWS, results, summary } from "./results.js";
+
+/** @import { View } from "./address.js" */
+
+const answers = new Panel(byId("results", HTMLElement));
+const reasons = new Panel(byId("explanation", HTMLElement));
+const dialog = byId("dialog", HTMLDialogElement);
+
+byId("close", HTMLElement).addEventListener("click", () => dialog.close());
+dialog.addEventListener("close", () => !dialog.open && reasons.clear());
+
+/** The whole reply is read first, so that a file is never a part of the answers. @param {object} request */
+function downloader(request) {
+  const status = html("div", { class: "beside" });
+  const panel = new Panel(status);
+  const download = () =>
+    panel.load(async (signal) => {
+      const response = await send("query", { ...request, format: "spreadsheet" }, signal);
+      const url = URL.createObjectURL(await response.blob());
+      html("a", { href: url, download: "answers.csv" }).click();
+      setTimeout(() => URL.revokeObjectURL(url), 60_000);
+      return null;
+    });
+  return html("div", { class: "row" }, status, button("Download CSV", download));
+}
+
+/**
+ * @param {View} view
+ * @param {string} peer
+ * @param {(change: Partial<View>) => void} go
+ */
+export function showAnswers(view, peer, go) {
+  const { query, repair, trust, only, page } = view;
+  dialog.close();
+  box.ariaInvalid = null;
+  if (query.trim() === "") return answers.clear();
+
+  /** @param {(string | null)[]} row */
+  const explain = (row) => {
+    reasons.clear();
+    dialog.showModal();
+    reasons.load(async (signal) =>
+      explanation(await ask("explain", { query, repair, trust, row }, signal), peer),
+    );
+  };
+  const request = { query, repair, trust, answers: "labelled", only: only || null };
+  answers.load(
+    async (signal) => {
+      /** @type {Answers} */
+      const reply = await ask(
+        "query",
+        { ...request, format: "text", offset: (page - 1) * PAGE_ROWS, limit: PAGE_ROWS },
+        signal,
+      );
+      announce(summary(reply));
+      return results(reply, view, { explain, go, download: downloader(request) });
+    },
+    (error) => placedProblem(error, query),
+  );
+}

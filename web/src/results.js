@@ -1,0 +1,149 @@
+// One page of a query's answers.
+
+import { button, html, scroller } from "./dom.js";
+import { isNumeric, rangeDrawer } from "./ranges.js";
+import { badge, counted, number, value, warned } from "./words.js";
+
+export const PAGE_ROWS = 25;
+
+/**
+ * @typedef {object} Actions
+ * @property {(row: (string | null)[]) => void} explain
+ * @property {(change: { page: number, only?: string }) => void} go
+ * @property {Node} download
+ */
+
+/** The two columns of a range become one. The last column is the label. @param {Answers} answers */
+function columnsOf(answers) {
+  return answers.columns.slice(0, -1).flatMap((name, i) => {
+    if (answers.ranges.includes(i - 1)) return [];
+    if (answers.ranges.includes(i))
+      return [{ name: name.replace(/_min$/, ""), kind: "", draw: rangeDrawer(answers, i) }];
+    const draw = (/** @type {(string | null)[]} */ row) => value(row[i] ?? null);
+    return [{ name, kind: isNumeric(answers.types[i] ?? "") ? "numeric" : "", draw }];
+  });
+}
+
+/** @param {Answers} answers @param {Actions} actions */
+function table(answers, actions) {
+  const columns = columnsOf(answers);
+  const lines = answers.rows.map((row) => {
+    const label = row.at(-1) === "certain" ? "certain" : "disputed";
+    const line = html(
+      "tr",
+      {},
+      html(
+        "td",
+        {},
+        html(
+          "button",
+          { type: "button", class: "why", title: "Explain this answer" },
+          badge(label),
+          html("span", { class: "quiet" }, " why?"),
+        ),
+      ),
+      columns.map((column) => html("td", { class: column.kind }, column.draw(row))),
+    );
+    line.addEventListener("click", (event) => {
+      const isSelecting =
+        event.detail > 0 &&
+        getSelection()?.type === "Range" &&
+        line.contains(getSelection()?.anchorNode ?? null);
+      if (!isSelecting) actions.explain(row.slice(0, -1));
+    });
+    return line;
+  });
+  const heads = columns.map((column) => html("th", { scope: "col", class: column.kind }, column.name));
+  return scroller(
+    "Answers",
+    html(
+      "table",
+      { class: "answers" },
+      html("thead", {}, html("tr", {}, html("th", { scope: "col" }, "certainty"), heads)),
+      html("tbody", {}, lines),
+    ),
+  );
+}
+
+/** @param {Answers} answers @param {string} only @param {Actions} actions */
+function filters(answers, only, actions) {
+  /** @param {string} label @param {number} count */
+  const filter = (label, count) =>
+    button(`${number(count)} ${label || "possible"}`, () => actions.go({ page: 1, only: label }), {
+      "aria-pressed": String(only === label),
+      "data-key": `only ${label}`,
+    });
+  return html(
+    "div",
+    { class: "filters", role: "group", "aria-label": "Answers to show" },
+    filter("", answers.certain + answers.disputed),
+    filter("certain", answers.certain),
+    filter("disputed", answers.disputed),
+  );
+}
+
+/** @param {Answers} answers @param {number} page @param {Actions} actions */
+function pager(answers, page, actions) {
+  const last = Math.max(1, Math.ceil(answers.count / PAGE_ROWS));
+  if (last === 1 && page === 1) return null;
+  /** @param {string} label @param {number} to */
+  const step = (label, to) =>
+    button(label, () => actions.go({ page: to }), {
+      disabled: to === page || to < 1 || to > last,
+      "data-key": label,
+    });
+  return html(
+    "nav",
+    { class: "row", "aria-label": "Pages" },
+    step("First", 1),
+    step("Previous", page - 1),
+    html("span", {}, `Page ${number(page)} of ${number(last)}`),
+    step("Next", page + 1),
+    step("Last", last),
+  );
+}
+
+/** @param {Answers} answers */
+export function summary(answers) {
+  if (answers.columns.length > 1)
+    return `${counted(answers.certain, "certain answer")}, ${number(answers.disputed)} disputed.`;
+  if (answers.certain > 0) return "Yes, however the conflicts are resolved.";
+  return answers.disputed > 0
+    ? "That depends on how the conflicts are resolved."
+    : "No, however the conflicts are resolved.";
+}
+
+/** @param {Answers} answers @param {{ page: number, only: string }} view @param {Actions} actions */
+export function results(answers, { page, only }, actions) {
+  if (answers.columns.length === 1) {
+    return [
+      ...warned(answers.warnings),
+      html(
+        "p",
+        { class: "row" },
+        html("strong", {}, summary(answers)),
+        button("Why?", () => actions.explain([])),
+      ),
+    ];
+  }
+  return [
+    ...warned(answers.warnings),
+    html("div", { class: "row apart" }, filters(answers, only, actions), actions.download),
+    answers.rows.length > 0
+      ? table(answers, actions)
+      : html(
+          "p",
+          { class: "quiet" },
+          answers.count > 0
+            ? "This page is past the last answer."
+            : `There are no ${only || "possible"} answers.`,
+        ),
+    answers.ranges.length > 0 &&
+      html(
+        "p",
+        { class: "quiet" },
+        "A range runs from the least to the greatest value over all resolutions. The label says whether the group is always there.",
+      ),
+    pager(answers, page, actions),
+  ];
+}
