@@ -46,7 +46,8 @@ def over_servers(command: Path, folder: Path, peer: str, query: str) -> tuple[fl
             remote += f'peer {name} at "http://127.0.0.1:{ports[name]}";\n'
         start = time.perf_counter()
         body = ask(ports[peer], query)
-        return time.perf_counter() - start, set(body.decode().splitlines()[1:])
+        seconds = time.perf_counter() - start
+    return seconds, set(body.decode().splitlines()[1:])
 
 
 def lookups(command: Path, folder: Path, rows: int) -> tuple[float, float]:

@@ -77,7 +77,8 @@ class InPlace(EngineTest):
             """create table big as select k, nullif(k % 7, 0) as v from generate_series(1, 50000) k;
             insert into big values (1, 5), (2, null);
             create table "odd'; t"(n smallint, "S ""x" varchar(9), f real, b boolean, at timestamptz);
-            insert into "odd'; t" values (32767, 'a', 0.1, true, '2024-01-01 01:00+01'), (32767, 'B', 0.1, false, null), (1, 'É', null, true, null), (2, 'z\t\\', 2, null, null);
+            insert into "odd'; t" values (32767, 'a', 0.1, true, '2024-01-01 01:00+01'),
+              (32767, 'B', 0.1, false, null), (1, 'É', null, true, null), (2, 'z\t\\', 2, null, null);
             create table loose as select 1.0 as k union all select 2.5;
             create view slow as select 1 as k from pg_sleep(1e6);
             create view brief as select 1 as k from pg_sleep(1);
@@ -98,7 +99,8 @@ class InPlace(EngineTest):
         self.write("t.csv", 's\n"b\t\\N\n"\nC\n')
         system = self.write(
             "s.cred",
-            f"""peer p {{ table t from postgres "{self.server.conninfo}" table "odd'; t"; table u from "t.csv"; dependency t(n -> b); }}""",
+            f"""peer p {{ table t from postgres "{self.server.conninfo}" table "odd'; t"; table u from "t.csv";
+              dependency t(n -> b); }}""",
         )
         for query, code in (
             ("select * from t", 0),
@@ -134,7 +136,8 @@ class InPlace(EngineTest):
         process = self.start(
             "core",
             self.system(
-                "unique big(k); foreign key slow(k) references big(k); table own(a integer) = {(1)}; constraint own(a), big(a, _) -> false;",
+                "unique big(k); foreign key slow(k) references big(k); table own(a integer) = {(1)}; "
+                "constraint own(a), big(a, _) -> false;",
                 big="",
                 slow="",
             ),
@@ -172,12 +175,14 @@ class Cluster(EngineTest):
         for i, shard in enumerate(self.shards):
             shard.execute(f"create table r{i}(k int, v text)")
             self.server.execute(
-                f"""create server s{i} foreign data wrapper postgres_fdw options (host '127.0.0.1', port '{shard.port}', dbname 'postgres');
+                f"""create server s{i} foreign data wrapper postgres_fdw
+                  options (host '127.0.0.1', port '{shard.port}', dbname 'postgres');
                 create user mapping for tester server s{i} options (user 'tester', password '{postgres.PASSWORD}');
                 create foreign table r{i} partition of r for values with (modulus 2, remainder {i}) server s{i}"""
             )
         self.server.execute(
-            "insert into r select k, (k % 9)::text from generate_series(1, 2000) k union all select k, 'x' from generate_series(1, 20) k; analyze r"
+            "insert into r select k, (k % 9)::text from generate_series(1, 2000) k "
+            "union all select k, 'x' from generate_series(1, 20) k; analyze r"
         )
         self.query = "query", self.system("primary key r(k);", r=""), "select k, v from r"
 
@@ -195,7 +200,8 @@ class Cluster(EngineTest):
         # It counts its rows at once, and stalls when they are read.
         self.shards[1].execute(
             """alter table r1 rename to kept; create sequence reads;
-            create view r1 as select * from kept where (select pg_sleep(case when nextval('reads') > 1 then 1e6 else 0 end)) is not null"""
+            create view r1 as select * from kept
+              where (select pg_sleep(case when nextval('reads') > 1 then 1e6 else 0 end)) is not null"""
         )
         process = self.start(*self.query, *self.engine)
         until(lambda: self.shards[1].execute(SLEEPING) == "1\n")

@@ -140,7 +140,8 @@ class Program(CommandTest):
     def test_an_inconsistent_neighbor_and_the_other_dialect(self):
         system = self.write(
             "s.cred",
-            """peer p { table t(a integer, b integer) = {(1, 1), (1, 2)}; trust q more; unique t(a); constraint q.u(x) -> t(x, x); }
+            """peer p { table t(a integer, b integer) = {(1, 1), (1, 2)}; trust q more; unique t(a);
+              constraint q.u(x) -> t(x, x); }
             peer q { table u(a integer) = {(5)}; trust r more; constraint r.u(_) -> false; }
             peer r { table u(a integer) = {(1)}; }""",
         )

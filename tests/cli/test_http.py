@@ -76,6 +76,7 @@ class Http(ServerTest):
             {"query": []},
             {"query": "select 1", "file": "s.cred"},
             {"query": "select 1", "repair": "x"},
+            {"query": "select 1", "only": "certain"},
             {"query": "select * from read_csv('s.cred')"},
         ):
             served.ask("/v1/query", body, 400)
@@ -141,7 +142,10 @@ class Http(ServerTest):
 
     def test_token_and_tls(self):
         for name, subject in (("good", "IP:127.0.0.1"), ("other", "DNS:other.example")):
-            words = f"openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN={name} -addext subjectAltName={subject} -keyout {name}.key -out {name}.pem"
+            words = (
+                f"openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN={name} "
+                f"-addext subjectAltName={subject} -keyout {name}.key -out {name}.pem"
+            )
             subprocess.run(words.split(), cwd=self.folder, check=True, capture_output=True)
         token = "--token-file", self.write("token", "t0ken-value\n")
         plain = self.serve(SHOP, *token)
@@ -150,7 +154,10 @@ class Http(ServerTest):
         plain.ask("/v1/health", headers={"Authorization": "Bearer t0ken-value", "Host": "any.example"})
 
         def asking(served, options, code):
-            system = f'peer me {{ table t(a integer); trust p more; import p.t into t; }} peer p at "https://127.0.0.1:{served.port}" with ({options});'
+            system = (
+                f"peer me {{ table t(a integer); trust p more; import p.t into t; }} "
+                f'peer p at "https://127.0.0.1:{served.port}" with ({options});'
+            )
             return "".join(self.run_command("core", self.write("me.cred", system), code=code))
 
         good, other = (

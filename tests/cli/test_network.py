@@ -12,7 +12,10 @@ from harness import ROOT
 from servers import ServerTest, rows, until
 
 TYPES = "(a integer, s text, x double, d decimal(30, 2), b boolean, day date, at timestamp)"
-VALUES = "{(1, 'Zoë', -0.5, -1234567890123456789012.25, true, '0001-01-01', '2024-01-31 09:30:00.5'), (2, '', null, null, null, null, null), (null, null, 1e300, 0, false, '9999-12-31', null)}"
+VALUES = (
+    "{(1, 'Zoë', -0.5, -1234567890123456789012.25, true, '0001-01-01', '2024-01-31 09:30:00.5'), "
+    "(2, '', null, null, null, null, null), (null, null, 1e300, 0, false, '9999-12-31', null)}"
+)
 
 
 def importer(url, columns="(a integer)", options=""):
@@ -95,7 +98,10 @@ class Network(ServerTest):
         self.assertIn("a cycle of needs: p.t -> q.t -> p.t", reply["message"])
 
     def test_an_inconsistent_neighbor_is_dropped_with_a_warning(self):
-        broken = "peer q { table t(a integer) = {(1)}; trust r more; constraint r.t(_) -> false; } peer r { table t(a integer) = {(1)}; }"
+        broken = (
+            "peer q { table t(a integer) = {(1)}; trust r more; constraint r.t(_) -> false; } "
+            "peer r { table t(a integer) = {(1)}; }"
+        )
         reply = self.serve(importer(self.serve(broken, "--peer", "q").url)).ask("/v1/core?table=t")
         self.assertEqual(reply["rows"], [])
         self.assertIn("peer 'q' is inconsistent", reply["warnings"][0])

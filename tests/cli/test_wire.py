@@ -12,7 +12,8 @@ CLIENTS = Path(__file__).with_name("clients")
 NULLS = "null, null, null, null, null"
 SYSTEM = f"""peer shop {{
   table t(a integer, s text, x double, d decimal(9, 3), b boolean, day date, at timestamp) = {{
-    (1, 'x', {NULLS}), (1, 'y', {NULLS}), (2, 'it''s', 1e20, -12345.06, true, '2024-01-31', '1999-01-02 03:04:05.000006')}};
+    (1, 'x', {NULLS}), (1, 'y', {NULLS}),
+    (2, 'it''s', 1e20, -12345.06, true, '2024-01-31', '1999-01-02 03:04:05.000006')}};
   {NUMBERS}
   primary key t(a);
 }}"""
