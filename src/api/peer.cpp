@@ -16,6 +16,7 @@
 #include "model/rewrite.h"
 #include "network/offer_format.h"
 #include "program/program.h"
+#include "rewriting/key_trees.h"
 #include "rewriting/rewriting.h"
 
 namespace credence {
@@ -146,7 +147,10 @@ std::vector<PeerState> Peer::survey() const {
 Answers Peer::query(std::string_view text, const QueryOptions& options) const {
   return ask([&](mesh::Mesh& mesh) {
     lang::Parameters parameters{options.parameters};
-    const model::Query query = compile(mesh, id_, call_, text, options.origin, &parameters);
+    model::Query query = compile(mesh, id_, call_, text, options.origin, &parameters);
+    // Resident tables are grounded faster than the engine can group them.
+    if (options.answers == Certainty::Certain && !options.count_disputed && !mesh.engine().is_resident())
+      query = rewriting::as_key_tree(mesh, id_, query).value_or(query);
     return answer::answer_query(mesh.prepare(id_, model::peer_tables(query.body)), query, options);
   });
 }

@@ -61,15 +61,6 @@ bool is_equality(const model::Expr& condition) {
   return condition->op == Op::Equal || condition->op == Op::Same;
 }
 
-bool ties_columns(const model::Expr& condition) {
-  return is_equality(condition) && condition->args[0]->op == Op::Column &&
-         condition->args[1]->op == Op::Column;
-}
-
-std::vector<model::ColumnRef> columns_in(const model::Expr& expr) {
-  return model::outer_columns(model::relation(model::Select{.outputs = {expr}}));
-}
-
 void number_variables(Conjunctive& query) {
   std::size_t columns = 0;
   for (Conjunctive::Atom& atom : query.atoms) {
@@ -107,6 +98,15 @@ void sort_condition(const model::Expr& condition, Conjunctive& query) {
 }
 
 }  // namespace
+
+bool ties_columns(const model::Expr& condition) {
+  return is_equality(condition) && condition->args[0]->op == Op::Column &&
+         condition->args[1]->op == Op::Column;
+}
+
+std::vector<model::ColumnRef> columns_in(const model::Expr& expr) {
+  return model::outer_columns(model::relation(model::Select{.outputs = {expr}}));
+}
 
 std::size_t Conjunctive::variable(const model::ColumnRef& column) const {
   return std::ranges::find_if(atoms, [&](const Atom& atom) { return atom.range.id == column.range; })

@@ -28,6 +28,10 @@ struct Conjunctive {
   [[nodiscard]] Variables variables_in(const model::Expr& expr) const;
 };
 
+// Whether it says that two columns are equal.
+bool ties_columns(const model::Expr& condition);
+std::vector<model::ColumnRef> columns_in(const model::Expr& expr);
+
 // Throws if it has another form. Subqueries that it cannot join stay in the conditions.
 Conjunctive as_conjunctive(const model::Relation& body);
 

@@ -21,7 +21,7 @@ bool is_blind_to_nulls(const model::Implication& implication) {
 std::optional<std::size_t> column_that_must_be_filled(const model::Implication& implication) {
   const auto& [atoms, conditions] = implication.antecedent;
   if (atoms.size() != 1 || !conditions.empty() || implication.universals != atoms[0].terms.size() ||
-      implication.disjuncts.size() != 1)
+      implication.disjuncts.size() != 1 || !implication.disjuncts[0].atoms.empty())
     return std::nullopt;
   const std::vector<model::Test>& tests = implication.disjuncts[0].tests;
   const bool is_plain = std::ranges::none_of(implication.variables, &model::Variable::relevant);
@@ -82,6 +82,22 @@ SortedGroup sort_group(mesh::Mesh& mesh, const mesh::Group& group) {
       sorted.not_null[implication->antecedent.atoms[0].table].insert(*column);
   }
   return sorted;
+}
+
+std::optional<ground::Columns> sole_key(mesh::Mesh& mesh, std::span<const model::ConstraintId> constraints) {
+  std::set<ground::Columns> keys;
+  for (const model::ConstraintId id : constraints) {
+    ground::Shapes shapes;
+    for (const model::Implication& each : mesh.implications(id)) {
+      if (!column_that_must_be_filled(each)) shapes.general.push_back(&each);
+    }
+    if (shapes.general.empty()) continue;
+    ground::find_agreements(shapes);
+    const std::optional<ground::Key> key = as_key(mesh, id);
+    if (!key || !shapes.general.empty()) return std::nullopt;
+    keys.insert(key->columns);
+  }
+  return keys.size() == 1 ? std::optional(*keys.begin()) : std::nullopt;
 }
 
 }  // namespace credence::rewriting

@@ -24,4 +24,7 @@ struct SortedGroup {
 // Throws if they are not.
 SortedGroup sort_group(mesh::Mesh& mesh, const mesh::Group& group);
 
+// For constraints on one table: its key, if they say nothing else but that some columns are not null.
+std::optional<ground::Columns> sole_key(mesh::Mesh& mesh, std::span<const model::ConstraintId> constraints);
+
 }  // namespace credence::rewriting

@@ -2,11 +2,14 @@
 
 #include <fmt/format.h>
 
+#include <ranges>
+
 #include "model/names.h"
 #include "model/nulls.h"
 #include "model/rewrite.h"
 #include "store/emulated.h"
 #include "store/sql_text.h"
+
 namespace credence::rewriting {
 
 namespace {
@@ -41,8 +44,8 @@ void check_portable(const model::Relation& rows, SqlDialect dialect) {
 }  // namespace
 
 void refuse(const std::string& reason) {
-  throw Error(ErrorKind::Invalid, "there is no rewriting: " + reason,
-              "credence query answers it; docs/postgres.md says what can be rewritten");
+  throw NoRewriting(ErrorKind::Invalid, "there is no rewriting: " + reason,
+                    "credence query answers it; docs/postgres.md says what can be rewritten");
 }
 
 model::Relation Script::stored(model::TableId table) {
@@ -96,10 +99,9 @@ model::Relation Script::step(const std::string& label, const model::Relation& ro
 std::string Script::statement(const model::Select& select, std::vector<std::string> names) {
   std::string text = sql(model::relation(select), std::move(names));
   std::string_view separator = "\n";
-  for (auto step = steps_.rbegin(); step != steps_.rend(); ++step) {
-    if (text.find(step->first) != std::string::npos)
-      text.insert(0,
-                  fmt::format("  {} AS ({}){}", step->first, step->second, std::exchange(separator, ",\n")));
+  for (const auto& [name, rows] : std::views::reverse(steps_)) {
+    if (text.find(name) != std::string::npos)
+      text.insert(0, fmt::format("  {} AS ({}){}", name, rows, std::exchange(separator, ",\n")));
   }
   return separator.size() == 1 ? text : "WITH\n" + text;
 }

@@ -5,6 +5,10 @@
 
 namespace credence::rewriting {
 
+struct NoRewriting : Error {
+  using Error::Error;
+};
+
 [[noreturn]] void refuse(const std::string& reason);
 
 // The named steps of one WITH clause, and the stored tables that they read.

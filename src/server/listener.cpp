@@ -46,9 +46,9 @@ bool Listener::is_loopback() const {
 std::string Listener::open() {
   const int on = 1;
   socket_ = socket(address_->ai_family, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
-  setsockopt(socket_, SOL_SOCKET, SO_REUSEADDR, &on, sizeof on);
-  setsockopt(socket_, IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
-  if (bind(socket_, address_->ai_addr, address_->ai_addrlen) != 0 || listen(socket_, SOMAXCONN) != 0 ||
+  if (socket_ < 0 || setsockopt(socket_, SOL_SOCKET, SO_REUSEADDR, &on, sizeof on) != 0 ||
+      setsockopt(socket_, IPPROTO_TCP, TCP_NODELAY, &on, sizeof on) != 0 ||
+      bind(socket_, address_->ai_addr, address_->ai_addrlen) != 0 || listen(socket_, SOMAXCONN) != 0 ||
       getsockname(socket_, address_->ai_addr, &address_->ai_addrlen) != 0) {
     throw Error(ErrorKind::Invalid,
                 fmt::format("cannot listen on {}: {}", host_, std::generic_category().message(errno)));

@@ -21,8 +21,14 @@ std::array<unsigned char, SHA256_DIGEST_LENGTH> digest(std::string_view text) {
 
 std::string read_token(const Settings& settings) {
   const char* given = std::getenv("CREDENCE_TOKEN");  // NOLINT(concurrency-mt-unsafe): no thread runs yet.
-  if (settings.token_file.empty() && given == nullptr) return {};
-  std::string token = settings.token_file.empty() ? given : read_text(settings.token_file);
+  std::string token;
+  if (!settings.token_file.empty()) {
+    token = read_text(settings.token_file);
+  } else if (given != nullptr) {
+    token = given;
+  } else {
+    return {};
+  }
   token.erase(token.find_last_not_of(" \t\r\n") + 1);
   // The HTTP library would take a percent sign for an escape.
   if (token.empty() || std::ranges::any_of(token, [](char c) { return c <= ' ' || c > '~' || c == '%'; })) {

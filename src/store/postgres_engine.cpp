@@ -19,7 +19,7 @@ bool is_better_sorted(const model::Relation& rows) {
   bool found = false;
   model::Rewriter{.on_relation = [&](const model::Relation& part) -> model::Relation {
     const auto* select = std::get_if<model::Select>(&part->form);
-    if (select == nullptr || !select->group_by || select->from.size() != 1) return nullptr;
+    if (select == nullptr || !select->group_by || select->from.empty()) return nullptr;
     const auto* table =
         std::get_if<std::shared_ptr<const model::StoredTable>>(&select->from.front().relation->form);
     if (table == nullptr || (*table)->user_columns.empty()) return nullptr;
@@ -31,6 +31,10 @@ bool is_better_sorted(const model::Relation& rows) {
     return nullptr;
   }}(rows);
   return found;
+}
+
+std::string planned_for(const model::Relation& rows) {
+  return fmt::format("SET LOCAL enable_hashagg = {}; ", !is_better_sorted(rows));
 }
 
 class PostgresEngine final : public Engine {
@@ -98,9 +102,8 @@ class PostgresEngine final : public Engine {
     table.filled = model::NullAnalysis().filled(rows);
     const std::string sql = typed_sql(rows, table.types);
     guarded([&] {
-      table.size = mark_done(fmt::format(
-          "SET LOCAL enable_hashagg = {2}; CREATE TABLE {0} AS {1}; ANALYZE {0}; RESET enable_hashagg",
-          table.name, sql, !is_better_sorted(rows)));
+      table.size =
+          mark_done(planned_for(rows) + fmt::format("CREATE TABLE {0} AS {1}; ANALYZE {0}", table.name, sql));
     });
     return keep_until_unused(std::move(table));
   }
@@ -110,7 +113,7 @@ class PostgresEngine final : public Engine {
     const std::string sql = typed_sql(rows, types);
     model::Batch batch(types);
     guarded([&] {
-      connection_.run(fmt::format("COPY ({}) TO STDOUT", sql));
+      connection_.run(planned_for(rows) + fmt::format("COPY ({}) TO STDOUT", sql));
       std::string text;
       for (std::string line; connection_.read_line(line); ++batch.size) {
         std::string_view rest = line;

@@ -18,7 +18,7 @@ std::optional<model::StoredTable::UserColumn> conversion(const std::vector<std::
   using Converted = model::StoredTable::UserColumn;
   const std::string& name = stored[0];
   const std::string& type = stored[1];
-  const Converted cast{name, "CAST(", " AS " + type_name(declared, SqlDialect::Postgres) + ")"};
+  Converted cast{name, "CAST(", " AS " + type_name(declared, SqlDialect::Postgres) + ")"};
   const bool is_whole = type == "smallint" || type == "integer" || type == "bigint";
   if (declared.kind == Text) {
     const bool is_exact = type == "text" || type.starts_with("character varying") || type == "uuid" ||

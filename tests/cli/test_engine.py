@@ -170,10 +170,10 @@ class Cluster(EngineTest):
         self.server = self.enterContext(postgres.server(*EXPLAINING))
         self.shards = [self.enterContext(postgres.server()) for _ in range(2)]
         self.server.execute(
-            "create extension postgres_fdw; create table r(k int, v text) partition by hash (k)"
+            "create extension postgres_fdw; create table r(k int, v text, n int) partition by hash (k)"
         )
         for i, shard in enumerate(self.shards):
-            shard.execute(f"create table r{i}(k int, v text)")
+            shard.execute(f"create table r{i}(k int, v text, n int)")
             self.server.execute(
                 f"""create server s{i} foreign data wrapper postgres_fdw
                   options (host '127.0.0.1', port '{shard.port}', dbname 'postgres');
@@ -181,20 +181,30 @@ class Cluster(EngineTest):
                 create foreign table r{i} partition of r for values with (modulus 2, remainder {i}) server s{i}"""
             )
         self.server.execute(
-            "insert into r select k, (k % 9)::text from generate_series(1, 2000) k "
-            "union all select k, 'x' from generate_series(1, 20) k; analyze r"
+            "insert into r select k, (k % 9)::text, 0 from generate_series(1, 2000) k "
+            "union all select k, 'x', 1 from generate_series(1, 20) k; analyze r"
         )
         self.query = "query", self.system("primary key r(k);", r=""), "select k, v from r"
 
     def test_conflicts_are_found_on_the_shards(self):
-        with self.plans() as lines:
-            answers = self.output(*self.query, *self.engine)
-        self.assertEqual((answers, answers.count("\n")), (self.output(*self.query), 1 + 1980))
-        for i in range(2):
-            self.assertRegex(
-                "\n".join(lines),
-                rf"Remote SQL: SELECT .* FROM public.r{i} .*GROUP BY .* HAVING \(\(count\(\*\) > ",
-            )
+        # The first is grounded, and the second is a key tree.
+        for words, answers, sign in (
+            ((*self.query, "--label"), 2020, r"HAVING \(\(count\(\*\) > "),
+            ((*self.query[:2], "select k, n from r"), 1980, r"HAVING \(\(min\("),
+        ):
+            with self.plans() as lines:
+                out = self.output(*words, *self.engine)
+            self.assertEqual((out, out.count("\n")), (self.output(*words), 1 + answers))
+            for i in range(2):
+                self.assertRegex(
+                    "\n".join(lines), rf"Remote SQL: SELECT .* FROM public.r{i} .*GROUP BY .*{sign}"
+                )
+
+    def test_a_key_tree_sends_only_its_answers(self):
+        query = *self.query[:2], "select v from r", *self.engine, "--stats"
+        out, err = self.run_command(*query)
+        self.assertEqual(out.split(), ["v", *"012345678"])
+        self.assertLess(int(re.search(r"bytes received +(\d+)", err)[1]), 100)
 
     def test_a_shard_that_dies_gives_no_answer(self):
         # It counts its rows at once, and stalls when they are read.

@@ -119,6 +119,10 @@ void expect_answers(const Trial& trial, const std::string& query,
   }
   const credence::Answers answers = trial.peer.query(query, {.count_disputed = true});
   EXPECT_EQ(tuples_of(answers.rows), certain);
+  // Without the count it may be a key tree.
+  if (trial.dice->chance(30)) {
+    EXPECT_EQ(tuples_of(trial.peer.query(query).rows), certain);
+  }
   EXPECT_EQ(answers.disputed, possible.size() - certain.size());
   EXPECT_EQ(tuples_of(trial.peer.query(query, {.answers = credence::Certainty::Possible}).rows), possible);
 }

@@ -42,38 +42,44 @@ Result padded(std::vector<std::vector<Value>> rows, const std::string& filler) {
   return Result::texts(std::vector(kWidth, "?column?"s), std::move(rows));
 }
 
+// For \dt if `lists`, else for the first step of \d.
+Result matching_tables(const Peer& peer, const std::string& query, bool lists) {
+  const bool wants_tables = !lists || query.find("c.relkind IN ('r'") != std::string::npos;
+  const std::vector<std::string> tables = peer.tables();
+  std::vector<std::vector<Value>> rows;
+  for (std::size_t i = 0; wants_tables && i < tables.size(); ++i) {
+    if (!passes_pattern(query, "c.relname", tables[i]) || !passes_pattern(query, "n.nspname", "public"))
+      continue;
+    rows.push_back(lists ? std::vector<Value>{"public"s, tables[i], "table"s, peer.name()}
+                         : std::vector<Value>{std::to_string(kFirstOid + i), "public"s, tables[i]});
+  }
+  std::ranges::sort(rows);
+  return Result::texts(lists ? std::vector{"Schema"s, "Name"s, "Type"s, "Owner"s}
+                             : std::vector{"oid"s, "nspname"s, "relname"s},
+                       std::move(rows));
+}
+
+Result columns_of(const Peer& peer, const std::string& oid) {
+  const std::vector<std::string> tables = peer.tables();
+  std::vector<std::vector<Value>> rows;
+  for (std::size_t i = 0; i < tables.size(); ++i) {
+    if (oid != std::to_string(kFirstOid + i)) continue;
+    for (const Column& column : peer.columns(tables[i]))
+      rows.push_back({column.name, pg_type(column.type).name, Null(), "f"s});
+  }
+  return padded(std::move(rows), "");
+}
+
 }  // namespace
 
 Result answer_catalog_query(const Peer& peer, const std::string& query) {
   const auto has = [&](std::string_view part) { return query.find(part) != std::string::npos; };
-  const std::vector<std::string> tables = peer.tables();
-  std::vector<std::vector<Value>> rows;
-
   const bool lists = has(R"(c.relname as "Name")") && has("FROM pg_catalog.pg_class c");
-  if (lists || query.starts_with("SELECT c.oid,\n  n.nspname,")) {
-    for (std::size_t i = 0; i < tables.size(); ++i) {
-      if ((lists && !has("c.relkind IN ('r'")) || !passes_pattern(query, "c.relname", tables[i]) ||
-          !passes_pattern(query, "n.nspname", "public"))
-        continue;
-      rows.push_back(lists ? std::vector<Value>{"public"s, tables[i], "table"s, peer.name()}
-                           : std::vector<Value>{std::to_string(kFirstOid + i), "public"s, tables[i]});
-    }
-    std::ranges::sort(rows);
-    return Result::texts(lists ? std::vector{"Schema"s, "Name"s, "Type"s, "Owner"s}
-                               : std::vector{"oid"s, "nspname"s, "relname"s},
-                         std::move(rows));
-  }
+  if (lists || query.starts_with("SELECT c.oid,\n  n.nspname,")) return matching_tables(peer, query, lists);
   if (query.starts_with("SELECT c.relchecks"))
     return padded(
         {{"0"s, "r"s, "f"s, "f"s, "f"s, "f"s, "f"s, "f"s, "f"s, ""s, "0"s, Null(), "p"s, "d"s, Null()}}, "");
-  if (query.starts_with("SELECT a.attname")) {
-    for (std::size_t i = 0; i < tables.size(); ++i) {
-      if (between(query, "a.attrelid = '", "'") != std::to_string(kFirstOid + i)) continue;
-      for (const Column& column : peer.columns(tables[i]))
-        rows.push_back({column.name, pg_type(column.type).name, Null(), "f"s});
-    }
-    return padded(std::move(rows), "");
-  }
+  if (query.starts_with("SELECT a.attname")) return columns_of(peer, between(query, "a.attrelid = '", "'"));
   // A table here has none of these.
   if (std::ranges::any_of(std::array{"pg_policy ", "pg_statistic_ext", "pg_publication ", "pg_inherits "},
                           [&](const char* name) { return has("pg_catalog."s + name); }))

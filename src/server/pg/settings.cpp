@@ -118,6 +118,13 @@ Result SessionState::show(const std::string& name) const {
   return result;
 }
 
+void SessionState::begin_transaction(std::span<const std::string> words) {
+  // Each statement sees the sources as they are then, which is all that read committed promises.
+  if (std::ranges::count(words, "repeatable") + std::ranges::count(words, "serializable") > 0)
+    throw Fault("0A000", "only read committed transactions are supported");
+  if (std::exchange(status_, 'T') == 'I') before_ = lasting_;
+}
+
 void SessionState::end_transaction(bool commits) {
   if (status_ != 'I' && !commits) lasting_ = before_;
   now_ = lasting_;
@@ -142,10 +149,7 @@ std::optional<Result> SessionState::apply(const Statement& statement, bool runs)
   if (!runs) return Result::done("");
 
   if (verb == "begin" || verb == "start") {
-    // Each statement sees the sources as they are then, which is all that read committed promises.
-    if (std::ranges::count(words, "repeatable") + std::ranges::count(words, "serializable") > 0)
-      throw Fault("0A000", "only read committed transactions are supported");
-    if (std::exchange(status_, 'T') == 'I') before_ = lasting_;
+    begin_transaction(words);
     return Result::done("BEGIN");
   }
   if (verb == "set") {

@@ -36,6 +36,7 @@ class SessionState {
   };
 
   void set(Values& values, const std::string& name, const std::optional<std::string>& value) const;
+  void begin_transaction(std::span<const std::string> words);
   void apply_set(std::span<const std::string> words);
   [[nodiscard]] Result show(const std::string& name) const;
   void end_transaction(bool commits);

@@ -8,9 +8,9 @@
 
 namespace credence::store {
 
-void Versions::note(const std::string& source, const std::string& version, Look look) {
+void Versions::note(const std::string& source, const std::string& version, const Look& look) {
   const std::scoped_lock lock(mutex_);
-  if (seen_.try_emplace(source, version, std::move(look)).first->second.first == version) return;
+  if (seen_.try_emplace(source, version, look).first->second.first == version) return;
   throw SourceChanged(ErrorKind::Invalid, "a source changed while it was being read", "try again");
 }
 

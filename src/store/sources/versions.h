@@ -16,7 +16,7 @@ class Versions {
   using Look = std::function<std::string(const model::Budget&)>;
 
   // Throws SourceChanged if the source was noted before, as another version. `look` tells its version now.
-  void note(const std::string& source, const std::string& version, Look look);
+  void note(const std::string& source, const std::string& version, const Look& look);
   // Safe from any thread.
   bool are_current(const model::Budget& budget);
 
