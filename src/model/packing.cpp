@@ -2,6 +2,7 @@
 
 #include <bit>
 #include <cstring>
+#include <utility>
 
 #include "model/unicode.h"
 #include "model/value_text.h"
@@ -25,13 +26,39 @@ bool take(std::string_view& bytes, Number& number) {
   return true;
 }
 
+constexpr std::size_t kWordBytes = sizeof(std::int64_t);
+
+void put_words(std::span<const std::int64_t> words, std::string& out) {
+  std::uint64_t magnitudes = 0;
+  for (const std::int64_t word : words) magnitudes |= static_cast<std::uint64_t>(word < 0 ? ~word : word);
+  const std::size_t width = (std::bit_width(magnitudes) / 8) + 1;
+  out += static_cast<char>(width);
+  std::size_t at = out.size();
+  // Whole words are copied, and the next one overwrites the excess.
+  out.resize(at + (words.size() * width) + kWordBytes);
+  for (const std::int64_t word : words) std::memcpy(&out[std::exchange(at, at + width)], &word, kWordBytes);
+  out.resize(at);
+}
+
+bool take_word(std::string_view& bytes, std::size_t width, std::int64_t& word) {
+  if (bytes.size() < width) return false;
+  std::string_view ahead = bytes;
+  if (!take(ahead, word)) bytes.copy(reinterpret_cast<char*>(&word), width);
+  const std::size_t excess = 8 * (kWordBytes - width);
+  word = (word << excess) >> excess;
+  bytes.remove_prefix(width);
+  return true;
+}
+
+bool has_words(const Type& type) { return type.kind != TypeKind::Text && type.kind != TypeKind::Decimal; }
+
 bool is_valid_word(std::int64_t word, TypeKind kind) {
   if (kind == TypeKind::Boolean) return word == 0 || word == 1;
   if (kind == TypeKind::Date) return is_calendar_day(word);
   return kind != TypeKind::Timestamp || is_calendar_day(day_of(Timestamp{word}));
 }
 
-bool take_value(std::string_view& bytes, bool is_null, Cells& cells) {
+bool take_value(std::string_view& bytes, std::size_t width, bool is_null, Cells& cells) {
   const Type& type = cells.type();
   if (type.kind == TypeKind::Text) {
     std::uint32_t length = 0;
@@ -49,7 +76,7 @@ bool take_value(std::string_view& bytes, bool is_null, Cells& cells) {
     return is_null || (unscaled < power_of_ten(type.precision) && unscaled > -power_of_ten(type.precision));
   }
   std::int64_t word = 0;
-  if (!take(bytes, word)) return false;
+  if (!take_word(bytes, width, word)) return false;
   is_null ? cells.push_null() : cells.push_word(word);
   return is_null || is_valid_word(word, type.kind);
 }
@@ -57,6 +84,7 @@ bool take_value(std::string_view& bytes, bool is_null, Cells& cells) {
 }  // namespace
 
 void pack(const SharedColumns& columns, std::string& out) {
+  out.reserve(out.size() + (columns.size() * columns.front()->size() * kWordBytes));
   put<std::uint64_t>(columns.front()->size(), out);
   for (const auto& cells : columns) {
     out += cells->has_nulls() ? '\1' : '\0';
@@ -69,8 +97,7 @@ void pack(const SharedColumns& columns, std::string& out) {
     }
     for (std::size_t row = 0; kind == TypeKind::Decimal && row < cells->size(); ++row)
       put(cells->unscaled(row), out);
-    if (kind != TypeKind::Text)
-      out.append(reinterpret_cast<const char*>(cells->words().data()), cells->words().size_bytes());
+    if (has_words(cells->type())) put_words(cells->words(), out);
   }
 }
 
@@ -82,9 +109,12 @@ std::optional<Batch> unpack(std::string_view& bytes, std::span<const Type> types
     if (!take(bytes, has_nulls) || batch.size > bytes.size()) return std::nullopt;
     const std::string_view nulls = bytes.substr(0, has_nulls != 0 ? batch.size : 0);
     bytes.remove_prefix(nulls.size());
+    std::uint8_t width = 0;
+    if (has_words(cells.type()) && (!take(bytes, width) || width == 0 || width > kWordBytes))
+      return std::nullopt;
     cells.reserve(batch.size);
     for (std::size_t row = 0; row < batch.size; ++row) {
-      if (!take_value(bytes, !nulls.empty() && nulls[row] != 0, cells)) return std::nullopt;
+      if (!take_value(bytes, width, !nulls.empty() && nulls[row] != 0, cells)) return std::nullopt;
     }
   }
   return batch;

@@ -10,8 +10,9 @@ namespace credence::model {
 // Columns as bytes, for another process. Numbers are little-endian.
 //
 // After the number of rows (8 bytes), each column has a byte that says whether it has nulls, then if so a
-// byte for each row, then the values: 8 bytes each, 16 for decimals, and for text a length (4 bytes) and
-// UTF-8.
+// byte for each row, then the values. A decimal takes 16 bytes, and a text its length (4 bytes) and UTF-8.
+// Any other column starts with a byte from 1 to 8, and its words (see `Cells`) are signed numbers of that
+// many bytes.
 void pack(const SharedColumns& columns, std::string& out);
 
 // Takes the columns off the front of `bytes`. Nothing if they are not whole, or hold what is no value.

@@ -88,6 +88,24 @@ class Request {
     throw Error(ErrorKind::Unreachable, who() + " " + fault, hint);
   }
 
+  // With room for the announced length, since growing the body would copy it over and over.
+  [[nodiscard]] httplib::Result receive(httplib::Client& client, const httplib::Headers& headers) const {
+    constexpr std::uint64_t kMostReserved = 1U << 28U;
+    std::string body;
+    httplib::Result result = client.Get(
+        target_, headers,
+        [&](const httplib::Response& head) {
+          body.reserve(std::min(head.get_header_value<std::uint64_t>("Content-Length"), kMostReserved));
+          return true;
+        },
+        [&](const char* data, std::size_t size) {
+          body.append(data, size);
+          return true;
+        });
+    if (result) result->body = std::move(body);
+    return result;
+  }
+
   // The request runs on a thread of its own, so that this one can give up at any time.
   httplib::Result attempt() {
     const auto left = std::max<std::chrono::milliseconds>(
@@ -111,7 +129,7 @@ class Request {
       sigemptyset(&broken_pipe);
       sigaddset(&broken_pipe, SIGPIPE);
       pthread_sigmask(SIG_BLOCK, &broken_pipe, nullptr);
-      return client->Get(target_, headers);
+      return receive(*client, headers);
     });
     while (reply.wait_for(10ms) != std::future_status::ready) {
       if (Clock::now() >= errand_->deadline || errand_->should_stop()) client->stop();

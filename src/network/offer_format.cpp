@@ -62,7 +62,8 @@ std::string write_offer(const mesh::Offered& offered) {
     head["columns"].push_back({{"name", column.name}, {"type", to_string(column.type)}});
   std::string bytes = head.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace) + "\n";
   if (offered.consistent) model::pack(offered.core, bytes);
-  return bytes.append(kEndMark);
+  bytes += kEndMark;
+  return bytes;
 }
 
 std::optional<mesh::Offered> read_offer(std::string_view bytes) {

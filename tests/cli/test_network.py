@@ -107,7 +107,7 @@ class Network(ServerTest):
         self.assertIn("peer 'q' is inconsistent", reply["warnings"][0])
 
     def test_a_neighbor_that_misbehaves_is_named(self):
-        offer = self.serve(f"peer q {{ table t(a integer) = {rows((i,) for i in range(1000))}; }}").fetch(
+        offer = self.serve(f"peer q {{ table t(a integer) = {rows((i,) for i in range(4000))}; }}").fetch(
             "/v1/offer?table=t"
         )[1]
         head = b"HTTP/1.1 200 OK\r\nContent-Length: %d\r\n\r\n"
@@ -127,7 +127,7 @@ class Network(ServerTest):
                     "tables"
                 ]["t"]
             ),
-            1000,
+            4000,
         )
         for name, (url, status) in {
             "down": (f"http://127.0.0.1:{postgres.free_port()}", 502),
