@@ -44,11 +44,10 @@ class Request {
       : table_(&system.tables[table]), peer_(&system.peers[table_->peer]), errand_(&errand) {
     const model::Remote remote = peer_->remote.value_or(model::Remote());
     const std::string url = model::expand(remote.url);
+    // Made once, since making it writes to a cache that threads share.
+    static const std::regex form(R"((https?://(?:[\w.-]+|\[[\da-fA-F:]+\])(?::\d{1,5})?)((?:/[\w.~-]+)*)/?)");
     std::smatch parts;
-    if (url.size() > 2000 ||
-        !std::regex_match(
-            url, parts,
-            std::regex(R"((https?://(?:[\w.-]+|\[[\da-fA-F:]+\])(?::\d{1,5})?)((?:/[\w.~-]+)*)/?)"))) {
+    if (url.size() > 2000 || !std::regex_match(url, parts, form)) {
       remote.url.span.fail(
           "this is not the address of a peer",
           "write http://HOST:PORT or https://HOST:PORT; a token goes in with (token_file \"FILE\")");
