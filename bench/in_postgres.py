@@ -26,24 +26,17 @@ def compare(command: Path, folder: Path, rounds: int) -> Iterator[tuple[str, dic
 
         for query, rewriting in plain_sql.REWRITINGS.items():
             text = (folder / f"queries/{query}.sql").read_text()
-            ours = [
-                "sh",
-                "-c",
-                'exec "$@" 2>stats',
-                "sh",
-                str(command),
-                "query",
-                "stored.cred",
-                text,
-                "--stats",
-            ]
-            ours += ["--engine", f"postgres:{server.conninfo}"]
-            psql = ["psql", "-X", server.conninfo, "-c"]
+            ours = ["sh", "-c", 'exec "$@" 2>stats', "sh", str(command), "query", "stored.cred", text]
+            ours += ["--stats", "--engine", f"postgres:{server.conninfo}"]
+            psql = ["psql", "-Xq", server.conninfo, "-c"]
+            rewritten = f"copy ({rewriting}) to stdout csv header"
             contenders = {
                 "ours": partial(run, ours, folder / "credence.out"),
                 "plain": partial(run, [*psql, f"copy ({text}) to stdout csv header"], folder / "plain.out"),
-                "rewriting": partial(
-                    run, [*psql, f"copy ({rewriting}) to stdout csv header"], folder / "rewriting.out"
+                "rewriting": partial(run, [*psql, rewritten], folder / "rewriting.out"),
+                # Credence plans this way, and anyone who knows to can do the same.
+                "tuned": partial(
+                    run, [*psql, f"set enable_hashagg = off; {rewritten}"], folder / "tuned.out"
                 ),
             }
             yield query, in_turns(dict(contenders), rounds), int((folder / "stats").read_text().split()[-1])

@@ -158,7 +158,8 @@ class Bench:
             for query, times, sent in in_postgres.compare(self.build / "credence", folder, rounds):
                 agree(lines_of(folder / "credence.out"), lines_of(folder / "rewriting.out"), "the rewriting")
                 ours = times["ours"]
-                others = took(times["plain"]), took(times["rewriting"]), ratio(ours, times["rewriting"])
+                others = [took(times["plain"]), took(times["rewriting"])]
+                others += [ratio(ours, times["rewriting"]), ratio(ours, times["tuned"])]
                 yield [
                     query,
                     f"{rows:,}",
@@ -201,7 +202,7 @@ def main() -> None:
         "network": ("query | one process | four servers | ÷ one", Bench.network_rows),
         "lookup": ("rows | median | longest", Bench.lookup_rows),
         "postgres": (
-            "query | rows | Credence | plain | rewriting | ÷ rewriting | sent | memory",
+            "query | rows | Credence | plain | rewriting | ÷ rewriting | ÷ tuned | sent | memory",
             Bench.postgres_rows,
         ),
         "clingo": (versus, Bench.clingo_rows),

@@ -141,38 +141,56 @@ class KeyTree {
     return size;
   }
 
-  Good good_blocks(RangeId id, RangeId parent) {
-    const Node& node = nodes_.at(id);
-    model::Range row = node.range;
-    row.relation = mesh_->stored(node.table);
-    model::Select select{.from = {row}};
-    const ground::Columns key = node.key.value_or(ground::Columns());
-    Good good;
-    for (const std::size_t column : key) {
-      good.columns.push_back({id, column});
-      select.outputs.push_back(row[column]);
+  // The statement that finds the good blocks of one table.
+  struct Blocks {
+    Blocks(const Node& node, model::Relation stored) : row(node.range), key(node.key) {
+      row.relation = std::move(stored);
+      select.from = {row};
+      for (const std::size_t column : key.value_or(ground::Columns())) {
+        columns.push_back({row.id, column});
+        select.outputs.push_back(row[column]);
+      }
+      select.group_by = select.outputs;
     }
-    const auto show = [&](const ColumnRef& column, const model::Expr& value) {
-      good.columns.push_back(column);
-      select.outputs.push_back(node.key ? call(Op::Min, {value}) : value);
-      if (node.key) select.having.push_back(call(Op::Equal, {select.outputs.back(), call(Op::Max, {value})}));
-    };
-    const auto require_of_all = [&](const model::Expr& not_null) {
-      select.having.push_back(call(Op::Equal, {call(Op::Count, {not_null}), call(Op::CountRows)}));
-    };
 
-    if (node.key) select.group_by = select.outputs;
-    for (const std::size_t column : node.shown) {
-      if (!key.contains(column)) show({id, column}, row[column]);
+    [[nodiscard]] bool is_in_key(std::size_t column) const { return key && key->contains(column); }
+
+    void show(const ColumnRef& column, const model::Expr& value) {
+      columns.push_back(column);
+      select.outputs.push_back(key ? call(Op::Min, {value}) : value);
+      if (key) select.having.push_back(call(Op::Equal, {select.outputs.back(), call(Op::Max, {value})}));
     }
-    for (const model::Expr& filter : node.filters) {
-      const auto is_in_key = [&](const ColumnRef& column) { return key.contains(column.index); };
-      if (!node.key || std::ranges::all_of(columns_in(filter), is_in_key)) {
-        select.where.push_back(filter);
+
+    void require_not_null(const model::Expr& value) {
+      if (key) {
+        select.having.push_back(call(Op::Equal, {call(Op::Count, {value}), call(Op::CountRows)}));
       } else {
-        require_of_all(call(Op::Case, {filter, model::integer(1)}));
+        select.where.push_back(call(Op::IsNotNull, {value}));
       }
     }
+
+    void require(const model::Expr& filter) {
+      const auto is_shared = [&](const ColumnRef& column) { return is_in_key(column.index); };
+      if (!key || std::ranges::all_of(columns_in(filter), is_shared)) {
+        select.where.push_back(filter);
+      } else {
+        require_not_null(call(Op::Case, {filter, model::integer(1)}));
+      }
+    }
+
+    model::Range row;
+    std::optional<ground::Columns> key;
+    model::Select select;
+    std::vector<ColumnRef> columns;
+  };
+
+  Good good_blocks(RangeId id, RangeId parent) {
+    const Node& node = nodes_.at(id);
+    Blocks blocks(node, mesh_->stored(node.table));
+    for (const std::size_t column : node.shown) {
+      if (!blocks.is_in_key(column)) blocks.show({id, column}, blocks.row[column]);
+    }
+    for (const model::Expr& filter : node.filters) blocks.require(filter);
     for (const auto& [child, pairs] : node.joins) {
       if (child == parent) continue;
       const Good below = good_blocks(child, id);
@@ -180,17 +198,16 @@ class KeyTree {
       model::Exprs on;
       for (const auto& [here, there] : pairs) {
         const auto place = std::ranges::find(below.columns, ColumnRef{child, there}) - below.columns.begin();
-        on.push_back(call(Op::Equal, {row[here], partner[static_cast<std::size_t>(place)]}));
+        on.push_back(call(Op::Equal, {blocks.row[here], partner[static_cast<std::size_t>(place)]}));
       }
-      select.attach(model::Join::Left, partner, std::move(on));
-      node.key ? require_of_all(partner[0]) : select.where.push_back(call(Op::IsNotNull, {partner[0]}));
+      blocks.select.attach(model::Join::Left, partner, std::move(on));
+      blocks.require_not_null(partner[0]);
       for (std::size_t i = 0; i < below.columns.size(); ++i) {
         if (nodes_.at(below.columns[i].range).shown.contains(below.columns[i].index))
-          show(below.columns[i], partner[i]);
+          blocks.show(below.columns[i], partner[i]);
       }
     }
-    good.rows = model::relation(std::move(select));
-    return good;
+    return {model::relation(std::move(blocks.select)), std::move(blocks.columns)};
   }
 
   mesh::Mesh* mesh_;

@@ -42,7 +42,7 @@ reference::System keyed_system(support::Dice& dice) {
 
 std::string join_query(support::Dice& dice) {
   std::vector<std::string> tables{"r", "s", "t"};
-  std::rotate(tables.begin(), tables.begin() + static_cast<int>(dice.below(3)), tables.end());
+  std::ranges::rotate(tables, tables.begin() + static_cast<int>(dice.below(3)));
   tables.resize(dice.between(1, 3));
   const auto any_column = [&](std::size_t among) {
     const std::string& table = tables[dice.below(among)];
