@@ -28,7 +28,11 @@ target_compile_options(credence_warnings INTERFACE
   $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized -Wno-restrict -Wno-stringop-overflow>)
 
 # With CMAKE_UNITY_BUILD each folder is one translation unit, so library headers are parsed once for it.
+# A build that runs only once is faster still with the larger units of CMAKE_UNITY_BUILD_BATCH_SIZE.
 function(credence_unity_by_folder target)
+  if(CMAKE_UNITY_BUILD_BATCH_SIZE)
+    return()
+  endif()
   set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
   get_target_property(sources ${target} SOURCES)
   foreach(source IN LISTS sources)

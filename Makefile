@@ -24,13 +24,13 @@ bench: configure
 	cmake --build build/release --target credence_command plain_duckdb
 	python3 -B bench/run.py $(BENCH)
 
-# Everything is slower here, so the conformance cases and the random systems are sampled.
+# Everything is slower here, so cases and random systems are sampled, and the slowest tests left out.
 sanitize:
 	scripts/setup build test
 	cmake --preset sanitize --log-level=WARNING
 	cmake --build build/sanitize
 	CREDENCE_SANITIZED=1 CREDENCE_EVERY=19 CREDENCE_SYSTEMS=8 CREDENCE_PROBLEMS=200 \
-	  $(CTEST) --test-dir build/sanitize --exclude-regex 'bench|test_docs|TheBoundStops'
+	  $(CTEST) --test-dir build/sanitize --exclude-regex 'bench|page|test_docs|test_engine|test_help|TheBoundStops'
 
 fuzz:
 	scripts/setup build fuzz

@@ -22,7 +22,7 @@ file(GLOB command_tests CONFIGURE_DEPENDS cli/test_*.py)
 foreach(file IN LISTS command_tests)
   cmake_path(GET file STEM name)
   add_test(NAME cli.${name} COMMAND Python3::Interpreter -B -m unittest ${name} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/cli)
-  set_tests_properties(cli.${name} PROPERTIES 
+  set_tests_properties(cli.${name} PROPERTIES
     ENVIRONMENT "CREDENCE=$<TARGET_FILE:credence_command>;CREDENCE_TESTS=$<TARGET_FILE:credence_tests>")
 endforeach()
 
@@ -34,6 +34,9 @@ add_test(NAME bench.agreement
   COMMAND Python3::Interpreter -B ${PROJECT_SOURCE_DIR}/bench/run.py --build ${PROJECT_BINARY_DIR}
     --data ${PROJECT_BINARY_DIR}/bench --rows 1000 --rounds 1 --clingo-limit 10000 --part floor --part clingo --part formulas)
 
+# The longest start first, so that no core idles at the end.
+set_tests_properties(cli.test_engine cli.test_network cli.test_dialect cli.test_sources page PROPERTIES COST 100)
+
 if(CREDENCE_INSTALL)
   foreach(how install packages fetch)
     add_test(NAME package.${how}
@@ -41,4 +44,5 @@ if(CREDENCE_INSTALL)
   endforeach()
   # Both write the build folder's install manifest.
   set_tests_properties(package.install package.packages PROPERTIES RESOURCE_LOCK install)
+  set_tests_properties(package.fetch PROPERTIES COST 100)
 endif()
