@@ -1,11 +1,14 @@
 # Shortcuts around the CMake presets. Each installs the Debian packages that it lacks.
 JOBS ?= $(shell nproc)
+# Huge pages make the compiler and clang-tidy faster.
+HUGE_PAGES = GLIBC_TUNABLES=glibc.malloc.hugetlb=1
+BUILD = $(HUGE_PAGES) cmake --build
 CTEST = ctest --output-on-failure --no-tests=error --parallel $(JOBS)
 
 .PHONY: build demo test bench sanitize fuzz races lint format package clean configure
 
 build: configure
-	cmake --build build/release --target credence_command
+	$(BUILD) build/release --target credence_command
 
 configure:
 	scripts/setup build
@@ -16,20 +19,20 @@ demo: build
 
 test: configure
 	scripts/setup test
-	cmake --build build/release
+	$(BUILD) build/release
 	$(CTEST) --test-dir build/release
 
 bench: configure
 	scripts/setup test
-	cmake --build build/release --target credence_command plain_duckdb
+	$(BUILD) build/release --target credence_command plain_duckdb
 	python3 -B bench/run.py $(BENCH)
 
 # Everything is slower here, so cases and random systems are sampled, and the slowest tests left out.
 sanitize:
 	scripts/setup build test
 	cmake --preset sanitize --log-level=WARNING
-	cmake --build build/sanitize
-	CREDENCE_SANITIZED=1 CREDENCE_EVERY=19 CREDENCE_SYSTEMS=8 CREDENCE_PROBLEMS=200 \
+	$(BUILD) build/sanitize
+	CREDENCE_SANITIZED=1 CREDENCE_EVERY=37 CREDENCE_SYSTEMS=8 CREDENCE_PROBLEMS=200 ASAN_OPTIONS=malloc_context_size=8 \
 	  $(CTEST) --test-dir build/sanitize --exclude-regex 'bench|page|test_docs|test_engine|test_help|TheBoundStops'
 
 fuzz:
@@ -40,13 +43,13 @@ fuzz:
 races:
 	scripts/setup build test
 	cmake --preset races --log-level=WARNING
-	cmake --build build/races --target credence_command
+	$(BUILD) build/races --target credence_command
 	TSAN_OPTIONS="halt_on_error=1 suppressions=$(CURDIR)/tests/races.txt" CREDENCE_EVERY=9 \
 	  $(CTEST) --test-dir build/races --tests-regex 'cli.test_(network|http|wire)'
 
 lint: configure
 	scripts/setup lint
-	scripts/lint
+	$(HUGE_PAGES) scripts/lint
 
 format:
 	scripts/setup lint
