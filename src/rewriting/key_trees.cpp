@@ -150,7 +150,7 @@ class KeyTree {
         columns.push_back({row.id, column});
         select.outputs.push_back(row[column]);
       }
-      select.group_by = select.outputs;
+      if (key) select.group_by = select.outputs;
     }
 
     [[nodiscard]] bool is_in_key(std::size_t column) const { return key && key->contains(column); }
