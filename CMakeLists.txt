@@ -27,7 +27,7 @@ target_compile_options(credence_warnings INTERFACE
 target_compile_options(credence_warnings INTERFACE
   $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized -Wno-restrict -Wno-stringop-overflow>)
 
-# With CMAKE_UNITY_BUILD each folder is one translation unit, so library headers are parsed once for it.
+# With CMAKE_UNITY_BUILD each top folder is one translation unit, so library headers are parsed once for it.
 # A build that runs only once is faster still with the larger units of CMAKE_UNITY_BUILD_BATCH_SIZE.
 function(credence_unity_by_folder target)
   if(CMAKE_UNITY_BUILD_BATCH_SIZE)
@@ -36,8 +36,8 @@ function(credence_unity_by_folder target)
   set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
   get_target_property(sources ${target} SOURCES)
   foreach(source IN LISTS sources)
-    cmake_path(GET source PARENT_PATH folder)
-    cmake_path(GET folder FILENAME folder)
+    string(REGEX MATCH "(src/lang/sql|(src|tests)/[a-z]+)/[a-z_/]+\\.cpp$" folder ${source})
+    string(MAKE_C_IDENTIFIER "${CMAKE_MATCH_1}" folder)
     set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
   endforeach()
 endfunction()
@@ -51,7 +51,7 @@ target_include_directories(credence_objects PUBLIC include src)
 target_include_directories(credence_objects SYSTEM PUBLIC ${LIBPQ_INCLUDE_DIR})
 target_link_libraries(credence_objects
   PUBLIC credence_duckdb credence_cadical credence_pg_query fmt::fmt absl::flat_hash_map absl::node_hash_map
-    credence_gmp nlohmann_json::nlohmann_json PkgConfig::httplib SQLite::SQLite3 ZLIB::ZLIB Threads::Threads ${CMAKE_DL_LIBS}
+    credence_gmp PkgConfig::utf8proc nlohmann_json::nlohmann_json PkgConfig::httplib SQLite::SQLite3 ZLIB::ZLIB Threads::Threads ${CMAKE_DL_LIBS}
   PRIVATE credence_warnings)
 target_compile_definitions(credence_objects PRIVATE CREDENCE_VERSION="${PROJECT_VERSION}")
 credence_unity_by_folder(credence_objects)

@@ -2,8 +2,8 @@
 // credence::Error is a fault.
 #include <string_view>
 
-#include "lang/rule_query.h"
-#include "lang/system_file.h"
+#include "lang/system/rule_query.h"
+#include "lang/system/system_file.h"
 #include "lang/tokens.h"
 
 // NOLINTNEXTLINE(readability-identifier-naming)
@@ -14,11 +14,11 @@ extern "C" int LLVMFuzzerTestOneInput(const char* data, std::size_t size) {
   const std::vector<Column> inferred{{"a", {TypeKind::Integer}}, {"b", {TypeKind::Text}}};
   try {
     lang::SystemFile file(input.substr(0, end), "fuzz.cred");
-    const model::System& system = file.system();
-    const lang::ColumnsOf columns = [&](model::TableId table) -> const std::vector<Column>& {
+    const catalog::System& system = file.system();
+    const lang::ColumnsOf columns = [&](catalog::TableId table) -> const std::vector<Column>& {
       return system.tables[table].columns.empty() ? inferred : system.tables[table].columns;
     };
-    for (model::ConstraintId id = 0; id < system.constraints.size(); ++id) file.implications(id, columns);
+    for (catalog::ConstraintId id = 0; id < system.constraints.size(); ++id) file.implications(id, columns);
     if (end < size && !system.peers.empty())
       lang::compile_rules(lang::make_document("query", input.substr(end + 1)), {&system, 0, columns});
   } catch (const Error& error) {

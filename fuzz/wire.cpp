@@ -1,6 +1,6 @@
 // libFuzzer's entry: the input is a message of the PostgreSQL protocol, after its type, or an offer from a
 // neighbor.
-#include "network/offer_format.h"
+#include "mesh/network/offer_format.h"
 #include "server/pg/messages.h"
 #include "server/pg/settings.h"
 #include "server/pg/values.h"
@@ -29,7 +29,7 @@ extern "C" int LLVMFuzzerTestOneInput(const char* data, std::size_t size) {
   try {
     SessionState state({});
     if (input.starts_with('{')) {
-      credence::network::read_offer(input);
+      credence::mesh::read_offer(input);
     } else if (input.empty() || input.front() == '\0') {
       state.start(parse_startup(input).parameters);
     } else {

@@ -3,47 +3,47 @@
 #include <algorithm>
 #include <numeric>
 
+#include "algebra/transform.h"
 #include "answer/ranges.h"
-#include "model/cell.h"
-#include "model/rewrite.h"
+#include "types/cell.h"
 
 namespace credence::answer {
 namespace {
 
 // The query's outputs and then the literal, in the order in which they are shown.
-model::Relation arranged(const model::Relation& candidates, const model::Query& query) {
-  model::Range answer = query.answer;
-  answer.relation = candidates;
-  model::Select computed{.from = {answer}, .outputs = query.outputs};
+algebra::Relation arranged(const algebra::Relation& found, const algebra::Query& query) {
+  algebra::Range answer = query.answer;
+  answer.relation = found;
+  algebra::Select computed{.from = {answer}, .outputs = query.outputs};
   const std::size_t shown = query.outputs.size();
   computed.outputs.push_back(answer.columns().back());
-  std::vector<std::pair<std::size_t, model::Direction>> order;
-  for (const model::SortKey& key : query.order) {
+  std::vector<std::pair<std::size_t, algebra::Direction>> order;
+  for (const algebra::SortKey& key : query.order) {
     order.emplace_back(computed.outputs.size(), key.direction);
     computed.outputs.push_back(key.expr);
   }
-  model::Relation rows = model::relation(computed);
+  algebra::Relation rows = algebra::relation(computed);
   if (query.grouping && !query.grouping->shows_keys) {
     // Of the groups that give the same row, a certain one stands for all.
     computed.outputs.push_back(
-        model::call(model::Op::NotEqual, {answer.columns().back(), model::integer(repair::kTrue)}));
+        algebra::call(algebra::Op::NotEqual, {answer.columns().back(), algebra::integer(repair::kTrue)}));
     auto certain_first = order;
     certain_first.insert(certain_first.begin(), {computed.outputs.size() - 1, {}});
     std::vector<std::size_t> outputs(shown);
     std::iota(outputs.begin(), outputs.end(), 0);
-    rows = model::first_of_each(model::relation(std::move(computed)), outputs, certain_first);
+    rows = algebra::first_of_each(algebra::relation(std::move(computed)), outputs, certain_first);
   }
-  model::Select sorted;
-  const model::Range row = sorted.add(rows);
+  algebra::Select sorted;
+  const algebra::Range row = sorted.add(rows);
   sorted.outputs = row.columns(shown + 1);
   for (const auto& [column, direction] : order) sorted.order_by.push_back({row[column], direction});
-  for (const model::Expr& output : row.columns(shown)) sorted.order_by.push_back({output});
-  return model::relation(std::move(sorted));
+  for (const algebra::Expr& output : row.columns(shown)) sorted.order_by.push_back({output});
+  return algebra::relation(std::move(sorted));
 }
 
 // Rows in the order in which they are shown. A run of equal outputs is the derivations of one answer.
-struct Candidates {
-  model::Batch batch;
+struct AnswerRows {
+  types::Batch batch;
   std::size_t width = 0;  // Literals follow.
   bool one_each = true;
   bool traced = true;  // The literals are the tracer's, and not yet the circuit's.
@@ -51,29 +51,29 @@ struct Candidates {
 
 // Sorting is needed anyway, and brings an answer's derivations together without the grouping and joining
 // that `merge` does. It moves every derivation, so it gives way if they outnumber the tables' rows by much.
-std::optional<Candidates> sorted_derivations(const Context& context, const ground::Traced& traced,
-                                             const model::Query& query) {
+std::optional<AnswerRows> sorted_derivations(const Context& context, const lineage::Traced& traced,
+                                             const algebra::Query& query) {
   const bool shows_body =
       query.order.empty() && traced.width() > 0 &&
-      std::ranges::equal(query.outputs, query.answer.columns(traced.width()), model::alike);
+      std::ranges::equal(query.outputs, query.answer.columns(traced.width()), algebra::alike);
   if (!context.engine->is_resident() || !shows_body) return std::nullopt;
   const std::uint64_t most = 1000 + (2 * context.space->budget().meter().counts().rows);
-  model::Batch batch = context.engine->fetch_sorted(traced.rows, traced.width(), most);
+  types::Batch batch = context.engine->fetch_sorted(traced.rows, traced.width(), most);
   if (batch.size == most) return std::nullopt;
-  return Candidates{std::move(batch), traced.width(), false};
+  return AnswerRows{std::move(batch), traced.width(), false};
 }
 
-Candidates find_candidates(const Context& context, Reasoner& reasoner, const model::Query& query,
-                           bool wants_possible) {
-  const auto timer = context.space->budget().time(model::Stage::Evaluate);
-  store::Engine& engine = *context.engine;
+AnswerRows evaluate(const Context& context, Reasoner& reasoner, const algebra::Query& query,
+                    bool wants_possible) {
+  const auto timer = context.space->budget().time(base::Stage::Evaluate);
+  engine::Engine& engine = *context.engine;
   if (query.grouping) {
-    const model::Batch groups = group_ranges(context, reasoner, query.body, *query.grouping,
+    const types::Batch groups = group_ranges(context, reasoner, query.body, *query.grouping,
                                              wants_possible || !query.grouping->shows_keys);
     return {engine.fetch(arranged(engine.upload(groups), query)), query.outputs.size(), true, false};
   }
-  const ground::Traced traced = reasoner.tracer.trace(query.body);
-  if (std::optional<Candidates> sorted = sorted_derivations(context, traced, query))
+  const lineage::Traced traced = reasoner.tracer.trace(query.body);
+  if (std::optional<AnswerRows> sorted = sorted_derivations(context, traced, query))
     return std::move(*sorted);
   return {engine.fetch(arranged(reasoner.tracer.merge(traced).rows, query)), query.outputs.size()};
 }
@@ -81,19 +81,19 @@ Candidates find_candidates(const Context& context, Reasoner& reasoner, const mod
 // Walks the answers, giving the lineage of each.
 class Lineages {
  public:
-  Lineages(const Candidates& candidates, Reasoner& reasoner)
-      : candidates_(&candidates),
+  Lineages(const AnswerRows& found, Reasoner& reasoner)
+      : found_(&found),
         reasoner_(&reasoner),
-        literals_(std::span(candidates.batch.columns).subspan(candidates.width)) {}
+        literals_(std::span(found.batch.columns).subspan(found.width)) {}
 
   [[nodiscard]] std::uint32_t row() const { return row_; }
-  [[nodiscard]] bool done() const { return row_ == candidates_->batch.size; }
+  [[nodiscard]] bool done() const { return row_ == found_->batch.size; }
 
   repair::Literal next() {
     const std::uint32_t first = row_++;
-    if (!candidates_->traced) return static_cast<repair::Literal>(literals_.front().words()[first]);
+    if (!found_->traced) return static_cast<repair::Literal>(literals_.front().words()[first]);
     bool settled = is_settled(first);
-    for (; !candidates_->one_each && !done() && repeats(first); ++row_) settled = settled || is_settled(row_);
+    for (; !found_->one_each && !done() && repeats(first); ++row_) settled = settled || is_settled(row_);
     if (settled) return repair::kTrue;
     derivations_.clear();
     for (std::uint32_t each = first; each < row_; ++each)
@@ -104,24 +104,24 @@ class Lineages {
  private:
   [[nodiscard]] bool is_settled(std::uint32_t at) const {
     return std::ranges::all_of(literals_,
-                               [&](const model::Cells& cells) { return cells.words()[at] == repair::kTrue; });
+                               [&](const types::Cells& cells) { return cells.words()[at] == repair::kTrue; });
   }
 
   [[nodiscard]] bool repeats(std::uint32_t first) const {
     return std::ranges::all_of(
-        std::span(candidates_->batch.columns).first(candidates_->width),
-        [&](const model::Cells& cells) { return model::is_same({&cells, first}, {&cells, row_}); });
+        std::span(found_->batch.columns).first(found_->width),
+        [&](const types::Cells& cells) { return types::is_same({&cells, first}, {&cells, row_}); });
   }
 
-  const Candidates* candidates_;
+  const AnswerRows* found_;
   Reasoner* reasoner_;
-  std::span<const model::Cells> literals_;
+  std::span<const types::Cells> literals_;
   std::uint32_t row_ = 0;
   std::vector<repair::Literal> derivations_;
 };
 
-model::Cells labels_for(std::size_t rows, std::span<const std::uint32_t> certain) {
-  model::Cells labels({TypeKind::Text});
+types::Cells labels_for(std::size_t rows, std::span<const std::uint32_t> certain) {
+  types::Cells labels({TypeKind::Text});
   for (std::uint32_t row = 0; row < rows; ++row)
     labels.push_text(std::ranges::binary_search(certain, row) ? "certain" : "disputed");
   return labels;
@@ -129,47 +129,47 @@ model::Cells labels_for(std::size_t rows, std::span<const std::uint32_t> certain
 
 }  // namespace
 
-Answers find_answers(const Context& context, const model::Query& query, const QueryOptions& options,
+Answers find_answers(const Context& context, const algebra::Query& query, const QueryOptions& options,
                      bool traces_all) {
   Reasoner reasoner(context, {query.counts_rows, traces_all});
   const bool wants_possible = options.answers != Certainty::Certain;
   const bool labels = options.answers == Certainty::Labelled;
   const bool tells_apart = labels || options.count_disputed;
-  Candidates candidates = find_candidates(context, reasoner, query, wants_possible);
+  AnswerRows found = evaluate(context, reasoner, query, wants_possible);
 
-  const auto timer = context.space->budget().time(model::Stage::Decide);
+  const auto timer = context.space->budget().time(base::Stage::Decide);
   std::vector<std::uint32_t> picked;
   std::vector<std::uint32_t> certain;
   std::size_t disputed = 0;
   std::int64_t to_skip = query.offset;
-  for (Lineages lineages(candidates, reasoner); !lineages.done();) {
+  for (Lineages lineages(found, reasoner); !lineages.done();) {
     const bool is_full = query.limit && std::ssize(picked) >= *query.limit;
     if (is_full && !options.count_disputed) break;
     const std::uint32_t row = lineages.row();
     const repair::Literal lineage = lineages.next();
-    const bool is_certain = (!wants_possible || tells_apart) && reasoner.judge.is_certain(lineage);
+    const bool is_certain = (!wants_possible || tells_apart) && reasoner.decider.is_certain(lineage);
     const bool is_possible =
-        is_certain || ((wants_possible || tells_apart) && reasoner.judge.is_possible(lineage));
+        is_certain || ((wants_possible || tells_apart) && reasoner.decider.is_possible(lineage));
     const bool is_shown = (wants_possible ? is_possible : is_certain) && !is_full && to_skip-- <= 0;
     if (is_shown) picked.push_back(row);
     if (is_shown && is_certain && labels) certain.push_back(row);
     if (is_possible && !is_certain && (is_shown || !wants_possible)) ++disputed;
   }
-  auto batch = std::make_shared<model::Batch>(std::move(candidates.batch));
-  batch->columns.resize(candidates.width, model::Cells({}));
+  auto batch = std::make_shared<types::Batch>(std::move(found.batch));
+  batch->columns.resize(found.width, types::Cells({}));
   std::vector<std::string> names = query.names;
   if (labels) {
     batch->columns.push_back(labels_for(batch->size, certain));
     names.emplace_back("certainty");
   }
-  return {model::make_rows(std::move(batch), names, std::move(picked)),
+  return {types::make_rows(std::move(batch), names, std::move(picked)),
           options.count_disputed ? std::optional(disputed) : std::nullopt, query.ranges};
 }
 
-Answers answer_query(const Context& context, const model::Query& query, const QueryOptions& options) {
+Answers answer_query(const Context& context, const algebra::Query& query, const QueryOptions& options) {
   try {
     return find_answers(context, query, options, false);
-  } catch (const store::PlannerFault&) {
+  } catch (const engine::PlannerFault&) {
     // DuckDB fails to plan some outer joins inside correlated subqueries.
     return find_answers(context, query, options, true);
   }

@@ -5,11 +5,11 @@
 namespace credence::answer {
 
 // The table's rows that are in every solution. They stay in the engine, and one may be there twice.
-model::Relation core_of(const Context& context, model::TableId table);
+algebra::Relation core_of(const Context& context, catalog::TableId table);
 
 // The same for the rows that are in at least one.
-model::Relation possible_rows(const Context& context, model::TableId table);
+algebra::Relation possible_rows(const Context& context, catalog::TableId table);
 // Whether the two differ.
-bool is_disputed(const Context& context, model::TableId table);
+bool is_disputed(const Context& context, catalog::TableId table);
 
 }  // namespace credence::answer

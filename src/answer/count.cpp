@@ -2,22 +2,22 @@
 #include <gmpxx.h>
 
 #include "answer/solutions.h"
-#include "repair/ways.h"
+#include "repair/enumerate/factors.h"
 
 namespace credence::answer {
 
-std::string count_solutions(const Context& context, const std::set<model::TableId>& tables,
+std::string count_solutions(const Context& context, const std::set<catalog::TableId>& tables,
                             std::size_t limit) {
-  const auto timer = context.space->budget().time(model::Stage::Decide);
+  const auto timer = context.space->budget().time(base::Stage::Decide);
   std::vector<repair::Literal> literals;
-  for (const model::TableId id : tables) {
+  for (const catalog::TableId id : tables) {
     const std::vector<repair::Literal>& disputed = context.tables->at(id).disputed;
     literals.insert(literals.end(), disputed.begin(), disputed.end());
   }
-  repair::Ways ways(*context.space, std::move(literals));
+  repair::Factors factors(*context.space, std::move(literals));
   std::map<std::size_t, std::size_t> powers;
-  for (repair::Index factor = 0; factor < ways.factors(); ++factor) {
-    const std::optional<std::size_t> count = ways.count(factor, limit);
+  for (repair::Index factor = 0; factor < factors.factors(); ++factor) {
+    const std::optional<std::size_t> count = factors.count(factor, limit);
     if (!count) {
       throw Error(ErrorKind::Limit,
                   fmt::format("one tangle of conflicts alone has more than {} solutions", limit),

@@ -5,12 +5,12 @@
 #include <numeric>
 
 #include "credence/error.h"
-#include "model/value_text.h"
+#include "types/value_text.h"
 
 namespace credence::answer {
 namespace {
 
-using Kind = model::Aggregate::Kind;
+using Kind = algebra::Aggregate::Kind;
 
 bool is_null(const Value& value) { return std::holds_alternative<Null>(value); }
 
@@ -46,7 +46,7 @@ std::pair<Int128, Int128> Extremes::of_weights(Int128 settled, std::vector<repai
   Int128 reach = settled < 0 ? -settled : settled;
   for (const repair::Weighted& term : terms) {
     if (__builtin_add_overflow(reach, term.weight < 0 ? -term.weight : term.weight, &reach) ||
-        reach >= model::power_of_ten(model::kMaxPrecision)) {
+        reach >= types::power_of_ten(types::kMaxPrecision)) {
       throw Error(ErrorKind::Invalid, "a sum could have more than 38 digits",
                   "cast its argument to double precision");
     }
@@ -78,8 +78,8 @@ std::pair<Value, Value> Extremes::of_doubles(double settled, std::span<const Con
 }
 
 std::pair<Value, Value> Extremes::of_winners(const Value& settled, std::span<const Contribution> open) {
-  const auto best =
-      std::ranges::find_if(open, [&](const Contribution& each) { return judge_->is_possible(each.literal); });
+  const auto best = std::ranges::find_if(
+      open, [&](const Contribution& each) { return decider_->is_possible(each.literal); });
   // If some solution lacks the first n values but none lacks the first n + 1, that solution's winner is the
   // next.
   std::vector<repair::Literal> absent;
@@ -87,7 +87,7 @@ std::pair<Value, Value> Extremes::of_winners(const Value& settled, std::span<con
   std::size_t avoidable = 0;
   for (std::size_t most = open.size(); avoidable < most;) {
     const std::size_t tried = std::midpoint(most, avoidable);
-    if (judge_->is_possible(circuit_->all_of(std::span(absent).first(tried)))) {
+    if (decider_->is_possible(circuit_->all_of(std::span(absent).first(tried)))) {
       avoidable = tried;
     } else {
       most = tried - 1;
@@ -97,7 +97,7 @@ std::pair<Value, Value> Extremes::of_winners(const Value& settled, std::span<con
           avoidable == open.size() ? settled : open[avoidable].value};
 }
 
-std::pair<Value, Value> Extremes::of(const model::Aggregate& aggregate, const Value& settled,
+std::pair<Value, Value> Extremes::of(const algebra::Aggregate& aggregate, const Value& settled,
                                      std::vector<Contribution> open) {
   std::erase_if(open, [](const Contribution& each) { return is_null(each.value); });
   const bool is_max = aggregate.kind == Kind::Max;

@@ -3,8 +3,8 @@
 #include <utility>
 #include <vector>
 
-#include "model/query.h"
-#include "repair/optimizer.h"
+#include "algebra/query.h"
+#include "repair/optimize/optimizer.h"
 
 namespace credence::answer {
 
@@ -17,11 +17,11 @@ struct Contribution {
 // The least and the greatest value of one aggregate in one group.
 class Extremes {
  public:
-  Extremes(repair::Space& space, repair::Circuit& circuit, repair::Judge& judge)
-      : circuit_(&circuit), judge_(&judge), optimizer_(space, circuit, judge) {}
+  Extremes(repair::Space& space, repair::Circuit& circuit, repair::Decider& decider)
+      : circuit_(&circuit), decider_(&decider), optimizer_(space, circuit, decider) {}
 
   // `settled` is the aggregate over the values that every solution has. An infinite end is null.
-  std::pair<Value, Value> of(const model::Aggregate& aggregate, const Value& settled,
+  std::pair<Value, Value> of(const algebra::Aggregate& aggregate, const Value& settled,
                              std::vector<Contribution> open);
 
  private:
@@ -32,7 +32,7 @@ class Extremes {
   std::pair<Value, Value> of_winners(const Value& settled, std::span<const Contribution> open);
 
   repair::Circuit* circuit_;
-  repair::Judge* judge_;
+  repair::Decider* decider_;
   repair::Optimizer optimizer_;
 };
 

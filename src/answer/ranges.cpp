@@ -10,86 +10,86 @@
 namespace credence::answer {
 namespace {
 
-using model::call;
-using model::Op;
-using Kind = model::Aggregate::Kind;
+using algebra::call;
+using algebra::Op;
+using Kind = algebra::Aggregate::Kind;
 
-model::Expr settled_part(const model::Aggregate& aggregate, const model::Expr& argument,
-                         const model::Expr& settled) {
+algebra::Expr settled_part(const algebra::Aggregate& aggregate, const algebra::Expr& argument,
+                           const algebra::Expr& settled) {
   constexpr std::array kNames{"count", "sum", "min", "max"};
-  model::Function function{.name = kNames.at(static_cast<std::size_t>(aggregate.kind)),
-                           .distinct = aggregate.distinct,
-                           .filtered = true};
-  model::Exprs args{argument, settled};
+  algebra::Function function{.name = kNames.at(static_cast<std::size_t>(aggregate.kind)),
+                             .distinct = aggregate.distinct,
+                             .filtered = true};
+  algebra::Exprs args{argument, settled};
   if (aggregate.kind == Kind::Sum && aggregate.type.kind == TypeKind::Double) {
     function.order.emplace_back();  // Doubles are added in the same order on every run.
     args.push_back(argument);
   }
-  return model::cast(call(std::move(function), std::move(args)), aggregate.type);
+  return algebra::cast(call(std::move(function), std::move(args)), aggregate.type);
 }
 
 // Keys, each aggregate over the settled derivations, whether there is one, and the group's number from 1.
-model::Relation settled_groups(const ground::Traced& derivations, const model::Grouping& grouping) {
-  model::Select groups;
-  const model::Range row = groups.add(derivations.rows);
-  const model::Expr settled = derivations.is_settled(row);
+algebra::Relation settled_groups(const lineage::Traced& derivations, const algebra::Grouping& grouping) {
+  algebra::Select groups;
+  const algebra::Range row = groups.add(derivations.rows);
+  const algebra::Expr settled = derivations.is_settled(row);
   groups.outputs = groups.group_by.emplace(row.columns(grouping.keys));
-  for (const model::Aggregate& each : grouping.aggregates)
+  for (const algebra::Aggregate& each : grouping.aggregates)
     groups.outputs.push_back(settled_part(each, row[groups.outputs.size()], settled));
-  groups.outputs.push_back(grouping.keys == 0 ? model::constant(true) : call(Op::AnyTrue, {settled}));
+  groups.outputs.push_back(grouping.keys == 0 ? algebra::constant(true) : call(Op::AnyTrue, {settled}));
   groups.outputs.push_back(call(Op::RowNumber));
-  return model::relation(std::move(groups));
+  return algebra::relation(std::move(groups));
 }
 
 // The group's number, an argument for each aggregate, and the literals.
-model::Relation open_derivations(const ground::Traced& derivations, const model::Relation& groups,
-                                 const model::Grouping& grouping) {
-  model::Select open;
-  const model::Range row = open.add(derivations.rows);
-  const model::Range group = open.add(groups);
-  open.where = model::same(row.columns(grouping.keys), group.columns());
+algebra::Relation open_derivations(const lineage::Traced& derivations, const algebra::Relation& groups,
+                                   const algebra::Grouping& grouping) {
+  algebra::Select open;
+  const algebra::Range row = open.add(derivations.rows);
+  const algebra::Range group = open.add(groups);
+  open.where = algebra::same(row.columns(grouping.keys), group.columns());
   open.where.push_back(call(Op::Not, {derivations.is_settled(row)}));
   open.outputs = {group.columns().back()};
   for (std::size_t i = 0; i < grouping.aggregates.size(); ++i) {
-    const model::Expr argument = row[grouping.keys + i];
+    const algebra::Expr argument = row[grouping.keys + i];
     open.outputs.push_back(argument);
     if (!grouping.aggregates[i].distinct) continue;
     // A value that a settled derivation has is counted already.
-    model::Select counted{.distinct = true};
-    const model::Range other = counted.add(derivations.rows);
+    algebra::Select counted{.distinct = true};
+    const algebra::Range other = counted.add(derivations.rows);
     counted.where = {derivations.is_settled(other)};
-    counted.outputs = model::concat({other[grouping.keys + i]}, other.columns(grouping.keys));
-    const model::Range twin(model::relation(std::move(counted)));
-    open.attach(model::Join::Left, twin,
-                model::same(model::concat({argument}, row.columns(grouping.keys)), twin.columns()));
+    counted.outputs = algebra::concat({other[grouping.keys + i]}, other.columns(grouping.keys));
+    const algebra::Range twin(algebra::relation(std::move(counted)));
+    open.attach(algebra::Join::Left, twin,
+                algebra::same(algebra::concat({argument}, row.columns(grouping.keys)), twin.columns()));
     open.outputs.back() = call(Op::Case, {call(Op::IsNull, {twin[0]}), argument});
   }
-  open.outputs = model::concat(std::move(open.outputs), derivations.literals_in(row));
-  return model::sorted(model::relation(std::move(open)), 1);
+  open.outputs = algebra::concat(std::move(open.outputs), derivations.literals_in(row));
+  return algebra::sorted(algebra::relation(std::move(open)), 1);
 }
 
 }  // namespace
 
-model::Batch group_ranges(const Context& context, Reasoner& reasoner, const model::Relation& body,
-                          const model::Grouping& grouping, bool all_possible) {
-  store::Engine& engine = *context.engine;
-  ground::Traced derivations = reasoner.tracer.trace(body);
+types::Batch group_ranges(const Context& context, Reasoner& reasoner, const algebra::Relation& body,
+                          const algebra::Grouping& grouping, bool all_possible) {
+  engine::Engine& engine = *context.engine;
+  lineage::Traced derivations = reasoner.tracer.trace(body);
   if (derivations.literals > 0) derivations.rows = engine.store(derivations.rows);
-  const model::Relation stored_groups = engine.store(settled_groups(derivations, grouping));
-  const model::Batch groups = engine.fetch(stored_groups);
-  const model::Batch open = derivations.literals > 0
+  const algebra::Relation stored_groups = engine.store(settled_groups(derivations, grouping));
+  const types::Batch groups = engine.fetch(stored_groups);
+  const types::Batch open = derivations.literals > 0
                                 ? engine.fetch(open_derivations(derivations, stored_groups, grouping))
-                                : model::Batch();
+                                : types::Batch();
 
-  const auto timer = context.space->budget().time(model::Stage::Decide);
+  const auto timer = context.space->budget().time(base::Stage::Decide);
   const std::size_t count = grouping.aggregates.size();
-  model::Batch ranges;
+  types::Batch ranges;
   for (std::size_t i = 0; i < grouping.keys; ++i) ranges.columns.emplace_back(groups.columns[i].type());
-  for (const model::Aggregate& each : grouping.aggregates)
-    ranges.columns.insert(ranges.columns.end(), 2, model::Cells(each.type));
+  for (const algebra::Aggregate& each : grouping.aggregates)
+    ranges.columns.insert(ranges.columns.end(), 2, types::Cells(each.type));
   ranges.columns.emplace_back(Type{TypeKind::Integer});
 
-  Extremes extremes(*context.space, reasoner.circuit, reasoner.judge);
+  Extremes extremes(*context.space, reasoner.circuit, reasoner.decider);
   const auto numbers = open.size == 0 ? std::span<const std::int64_t>() : open.columns[0].words();
   std::vector<repair::Literal> lineages;
   for (std::size_t group = 0; group < groups.size; ++group) {
@@ -104,8 +104,8 @@ model::Batch group_ranges(const Context& context, Reasoner& reasoner, const mode
     repair::Literal exists = groups.columns[grouping.keys + count].words()[group] != 0
                                  ? repair::kTrue
                                  : reasoner.circuit.any_of(lineages);
-    if (reasoner.judge.is_certain(exists)) exists = repair::kTrue;
-    if (!reasoner.judge.is_possible(exists)) continue;
+    if (reasoner.decider.is_certain(exists)) exists = repair::kTrue;
+    if (!reasoner.decider.is_possible(exists)) continue;
     for (std::size_t i = 0; i < grouping.keys; ++i) ranges.columns[i].push(groups.columns[i].value(group));
     for (std::size_t i = 0; i < count; ++i) {
       std::vector<Contribution> contributions;

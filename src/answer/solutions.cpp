@@ -1,12 +1,12 @@
 #include "answer/solutions.h"
 
-#include "repair/enumerate.h"
+#include "repair/enumerate/enumerate.h"
 
 namespace credence {
 
 struct Solutions::Storage {
   std::vector<answer::ShownTable> shown;
-  std::vector<std::shared_ptr<const model::Batch>>
+  std::vector<std::shared_ptr<const types::Batch>>
       rows;  // For each table: its possible rows and their literals.
   repair::Enumeration enumeration;
 };
@@ -28,21 +28,22 @@ std::vector<Table> Solutions::at(std::size_t index) const {
         picked.push_back(row);
     }
     const answer::ShownTable& shown = storage_->shown[i];
-    tables.push_back({shown.name, model::make_rows(storage_->rows[i], shown.columns, std::move(picked))});
+    tables.push_back({shown.name, types::make_rows(storage_->rows[i], shown.columns, std::move(picked))});
   }
   return tables;
 }
 
 Solutions answer::list_solutions(const Context& context, std::vector<ShownTable> shown, std::size_t limit) {
-  std::vector<std::shared_ptr<const model::Batch>> rows;
+  std::vector<std::shared_ptr<const types::Batch>> rows;
   std::vector<repair::Literal> literals;
   for (const ShownTable& each : shown) {
     const ground::RepairedTable& table = context.tables->at(each.table);
-    const model::Relation possible = model::sorted(model::distinct(table.possible), each.columns.size());
-    rows.push_back(std::make_shared<model::Batch>(context.engine->fetch(possible)));
+    const algebra::Relation possible =
+        algebra::sorted(algebra::distinct(table.possible), each.columns.size());
+    rows.push_back(std::make_shared<types::Batch>(context.engine->fetch(possible)));
     literals.insert(literals.end(), table.disputed.begin(), table.disputed.end());
   }
-  const auto timer = context.space->budget().time(model::Stage::Decide);
+  const auto timer = context.space->budget().time(base::Stage::Decide);
   return Solutions(std::make_shared<Solutions::Storage>(Solutions::Storage{
       std::move(shown), std::move(rows), repair::Enumeration(*context.space, literals, limit)}));
 }

@@ -10,7 +10,7 @@
 namespace credence::answer {
 
 struct ShownTable {
-  model::TableId table = 0;
+  catalog::TableId table = 0;
   std::string name;
   std::vector<std::string> columns;
 };
@@ -20,7 +20,7 @@ Solutions list_solutions(const Context& context, std::vector<ShownTable> shown, 
 
 // How many solutions differ on the tables, in decimal digits. Throws if one factor has more than `limit`
 // ways.
-std::string count_solutions(const Context& context, const std::set<model::TableId>& tables,
+std::string count_solutions(const Context& context, const std::set<catalog::TableId>& tables,
                             std::size_t limit);
 
 }  // namespace credence::answer

@@ -1,49 +1,50 @@
 #include <fmt/format.h>
 
+#include "algebra/transform.h"
 #include "answer/answers.h"
 #include "answer/core.h"
 #include "answer/solutions.h"
 #include "api/session.h"
 #include "api/sharing.h"
-#include "audit/check.h"
-#include "audit/conflict.h"
-#include "audit/explain.h"
-#include "audit/export.h"
-#include "audit/survey.h"
-#include "audit/verify.h"
+#include "base/names.h"
+#include "commands/check/check.h"
+#include "commands/check/survey.h"
+#include "commands/explain/conflict.h"
+#include "commands/explain/explain.h"
+#include "commands/export/export.h"
+#include "commands/program/program.h"
+#include "commands/rewrite/key_trees.h"
+#include "commands/rewrite/rewriting.h"
+#include "commands/verify/verify.h"
 #include "lang/query.h"
-#include "model/names.h"
-#include "model/rewrite.h"
-#include "network/offer_format.h"
-#include "program/program.h"
-#include "rewriting/key_trees.h"
-#include "rewriting/rewriting.h"
+#include "mesh/network/offer_format.h"
 
 namespace credence {
 
 namespace {
 
-std::vector<Table> read_cores(mesh::Mesh& mesh, model::PeerId peer, const std::set<model::TableId>& tables) {
+std::vector<Table> read_cores(mesh::Mesh& mesh, catalog::PeerId peer,
+                              const std::set<catalog::TableId>& tables) {
   mesh.prepare(peer, tables);
   std::vector<Table> cores;
   cores.reserve(tables.size());
-  for (const model::TableId table : tables)
+  for (const catalog::TableId table : tables)
     cores.push_back({mesh.system().tables[table].name, mesh.read(table, mesh.core(table))});
   return cores;
 }
 
-model::Query compile(mesh::Mesh& mesh, model::PeerId peer, const Call& call, std::string_view text,
-                     const std::string& origin, lang::Parameters* parameters = nullptr) {
+algebra::Query compile(mesh::Mesh& mesh, catalog::PeerId peer, const Call& call, std::string_view text,
+                       const std::string& origin, lang::Parameters* parameters = nullptr) {
   lang::Scope scope = mesh.scope(peer);
   scope.parameters = parameters;
-  const model::System narrowed =
-      call.shared_only ? api::Sharing(mesh.system(), peer).narrowed() : model::System();
+  const catalog::System narrowed =
+      call.shared_only ? api::Sharing(mesh.system(), peer).narrowed() : catalog::System();
   if (call.shared_only) scope.system = &narrowed;
   return lang::compile_query(text, origin, scope);
 }
 
 template <class Result>
-Result redacted(Result result, const mesh::Mesh& mesh, model::PeerId peer, const Call& call) {
+Result redacted(Result result, const mesh::Mesh& mesh, catalog::PeerId peer, const Call& call) {
   if (call.shared_only) api::Sharing(mesh.system(), peer).redact(result);
   return result;
 }
@@ -62,7 +63,7 @@ const std::string& Peer::name() const noexcept { return session_->system().peers
 
 std::vector<std::string> Peer::tables() const {
   std::vector<std::string> names;
-  for (const model::TableId table : session_->system().peers[id_].tables) {
+  for (const catalog::TableId table : session_->system().peers[id_].tables) {
     if (!call_.shared_only || session_->system().is_shared(table))
       names.push_back(session_->system().tables[table].name);
   }
@@ -70,10 +71,10 @@ std::vector<std::string> Peer::tables() const {
 }
 
 std::size_t Peer::table_id(std::string_view table) const {
-  const std::optional<std::size_t> index = model::find_name(session_->system().table_names(id_), table);
-  if (index && model::find_name(tables(), table)) return session_->system().peers[id_].tables[*index];
+  const std::optional<std::size_t> index = base::find_name(session_->system().table_names(id_), table);
+  if (index && base::find_name(tables(), table)) return session_->system().peers[id_].tables[*index];
   throw Error(ErrorKind::Usage, fmt::format("unknown table '{}' in peer '{}'", table, name()),
-              model::suggest(table, tables()));
+              base::suggest(table, tables()));
 }
 
 std::vector<Column> Peer::columns(std::string_view table) const {
@@ -90,11 +91,11 @@ Peer Peer::during(Call call) const {
 Description Peer::describe(std::string_view text, const QueryOptions& options) const {
   return ask([&](mesh::Mesh& mesh) {
     lang::Parameters parameters{options.parameters, true};
-    const model::Query query = compile(mesh, id_, call_, text, options.origin, &parameters);
+    const algebra::Query query = compile(mesh, id_, call_, text, options.origin, &parameters);
     ground::RepairedTables empty;
-    for (const model::TableId id : model::peer_tables(query.body))
+    for (const catalog::TableId id : algebra::peer_tables(query.body))
       empty[id] = ground::RepairedTable::unchanged(
-          mesh.engine().upload(model::Batch(model::types_of(mesh.columns(id)))));
+          mesh.engine().upload(types::Batch(types::types_of(mesh.columns(id)))));
     repair::Space space(mesh.budget());
     Description description{
         answer::answer_query({&mesh.engine(), &space, &empty}, query, options).rows.columns(), {}};
@@ -108,9 +109,9 @@ Description Peer::describe(std::string_view text, const QueryOptions& options) c
 
 Offer Peer::offer(std::string_view table, std::string_view known_version) const {
   return ask([&](mesh::Mesh& mesh) {
-    const model::TableId id = table_id(table);
+    const catalog::TableId id = table_id(table);
     mesh.check_needs(id_, {id});
-    mesh::Offered offered{.version = "v", .sources = session_->source_versions()};
+    mesh::RemoteTable offered{.version = "v", .sources = session_->source_versions()};
     for (const auto& [system, version] : offered.sources) offered.version += version.substr(0, 16);
     offered.version = fmt::format("{:016x}", std::hash<std::string>()(offered.version));
     if (offered.version == known_version) return Offer{offered.version, {}};
@@ -122,18 +123,18 @@ Offer Peer::offer(std::string_view table, std::string_view known_version) const 
       offered.core = mesh.engine().columns_of(mesh.core(id), std::nullopt);
     }
     if (!call_.shared_only || !mesh.system().restricts()) offered.warnings = session_->warnings(semantics_);
-    return Offer{offered.version, network::write_offer(offered)};
+    return Offer{offered.version, mesh::write_offer(offered)};
   });
 }
 
 std::vector<PeerState> Peer::survey() const {
   std::vector<PeerState> states;
-  for (const auto& entry : audit::tables_behind(session_->system(), id_)) {
-    const model::PeerId peer = entry.first;
+  for (const auto& entry : commands::tables_behind(session_->system(), id_)) {
+    const catalog::PeerId peer = entry.first;
     PeerState& state = states.emplace_back(
         PeerState{session_->system().peers[peer].name, session_->system().peers[peer].remote.has_value()});
     try {
-      state.kind = ask([&](mesh::Mesh& mesh) { return audit::state_of(mesh, peer, entry.second); });
+      state.kind = ask([&](mesh::Mesh& mesh) { return commands::state_of(mesh, peer, entry.second); });
     } catch (const Error& error) {
       if (error.kind() == ErrorKind::Cancelled) throw;
       // A local peer that cannot reach a neighbor is not itself unreachable.
@@ -147,16 +148,16 @@ std::vector<PeerState> Peer::survey() const {
 Answers Peer::query(std::string_view text, const QueryOptions& options) const {
   return ask([&](mesh::Mesh& mesh) {
     lang::Parameters parameters{options.parameters};
-    model::Query query = compile(mesh, id_, call_, text, options.origin, &parameters);
+    algebra::Query query = compile(mesh, id_, call_, text, options.origin, &parameters);
     // Resident tables are grounded faster than the engine can group them.
     if (options.answers == Certainty::Certain && !options.count_disputed && !mesh.engine().is_resident())
-      query = rewriting::as_key_tree(mesh, id_, query).value_or(query);
-    return answer::answer_query(mesh.prepare(id_, model::peer_tables(query.body)), query, options);
+      query = commands::rewrite::as_key_tree(mesh, id_, query).value_or(query);
+    return answer::answer_query(mesh.prepare(id_, algebra::peer_tables(query.body)), query, options);
   });
 }
 
 std::vector<Table> Peer::core() const {
-  std::set<model::TableId> ids;
+  std::set<catalog::TableId> ids;
   for (const std::string& table : tables()) ids.insert(table_id(table));
   return ask([&](mesh::Mesh& mesh) { return read_cores(mesh, id_, ids); });
 }
@@ -167,15 +168,15 @@ Table Peer::core(std::string_view table) const {
 
 Solutions Peer::solutions(const SolutionOptions& options) const {
   return ask([&](mesh::Mesh& mesh) {
-    const std::set<model::TableId> tables = mesh.shown_tables(id_, options.neighborhood);
+    const std::set<catalog::TableId> tables = mesh.shown_tables(id_, options.neighborhood);
     const answer::Context context = mesh.prepare(id_, tables);
     std::vector<answer::ShownTable> shown;
     shown.reserve(tables.size());
-    for (const model::TableId table : tables) {
+    for (const catalog::TableId table : tables) {
       shown.push_back(
           {table,
            options.neighborhood ? mesh.system().qualified_name(table) : mesh.system().tables[table].name,
-           model::names_of(mesh.columns(table))});
+           base::names_of(mesh.columns(table))});
     }
     return answer::list_solutions(context, std::move(shown), options.limit);
   });
@@ -183,50 +184,51 @@ Solutions Peer::solutions(const SolutionOptions& options) const {
 
 std::string Peer::count_solutions(const SolutionOptions& options) const {
   return ask([&](mesh::Mesh& mesh) {
-    const std::set<model::TableId> tables = mesh.shown_tables(id_, options.neighborhood);
+    const std::set<catalog::TableId> tables = mesh.shown_tables(id_, options.neighborhood);
     return answer::count_solutions(mesh.prepare(id_, tables), tables, options.limit);
   });
 }
 
 Report Peer::check(std::size_t samples) const {
-  return ask([&](mesh::Mesh& mesh) { return redacted(audit::check(mesh, id_, samples), mesh, id_, call_); });
+  return ask(
+      [&](mesh::Mesh& mesh) { return redacted(commands::check(mesh, id_, samples), mesh, id_, call_); });
 }
 
 Explanation Peer::explain(std::string_view query, const std::vector<std::optional<std::string>>& row,
                           const ExplainOptions& options) const {
   return ask([&](mesh::Mesh& mesh) {
     return redacted(
-        audit::explain(mesh, id_, compile(mesh, id_, call_, query, options.origin), row, options.limit), mesh,
-        id_, call_);
+        commands::explain(mesh, id_, compile(mesh, id_, call_, query, options.origin), row, options.limit),
+        mesh, id_, call_);
   });
 }
 
 std::optional<Conflict> Peer::conflict() const {
   return ask([&](mesh::Mesh& mesh) {
-    const std::optional<Conflict> conflict = audit::find_conflict(mesh, id_);
+    const std::optional<Conflict> conflict = commands::find_conflict(mesh, id_);
     return conflict ? redacted(*conflict, mesh, id_, call_) : conflict;
   });
 }
 
 Verdict Peer::verify(const std::string& folder) const {
-  return ask([&](mesh::Mesh& mesh) { return audit::verify(mesh, id_, folder); });
+  return ask([&](mesh::Mesh& mesh) { return commands::verify(mesh, id_, folder); });
 }
 
 Exported Peer::export_to(const std::string& path, const ExportOptions& options) const {
-  return ask([&](mesh::Mesh& mesh) { return audit::export_tables(mesh, id_, path, options); });
+  return ask([&](mesh::Mesh& mesh) { return commands::export_tables(mesh, id_, path, options); });
 }
 
 Rewriting Peer::rewrite(std::string_view query, SqlDialect dialect) const {
   return ask([&](mesh::Mesh& mesh) {
-    return rewriting::rewrite(mesh, id_, compile(mesh, id_, call_, query, "query"), dialect);
+    return commands::rewrite::rewrite(mesh, id_, compile(mesh, id_, call_, query, "query"), dialect);
   });
 }
 
 std::string Peer::program(std::string_view query, ProgramDialect dialect) const {
   return ask([&](mesh::Mesh& mesh) {
-    const std::optional<model::Query> compiled =
+    const std::optional<algebra::Query> compiled =
         query.empty() ? std::nullopt : std::optional(lang::compile_query(query, "query", mesh.scope(id_)));
-    return program::write_program(mesh, id_, compiled, dialect);
+    return commands::program::write_program(mesh, id_, compiled, dialect);
   });
 }
 

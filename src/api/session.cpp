@@ -36,7 +36,7 @@ Session::Session(std::string_view text, const std::string& path, Options options
   name_ = fmt::format("{}{:x}", process, std::hash<std::string>()(path));
   if (file_version)
     versions_.note("", *file_version,
-                   [path](const model::Budget& /*budget*/) { return store::version_of_files({path}); });
+                   [path](const base::Budget& /*budget*/) { return io::version_of_files({path}); });
 }
 
 Statistics Session::statistics() {
@@ -46,7 +46,7 @@ Statistics Session::statistics() {
 
 bool Session::is_current(const Call& call) {
   const Limits limits(options_, call);
-  model::Budget budget;
+  base::Budget budget;
   const Watchdog watchdog(limits, budget, nullptr);
   const bool current = versions_.are_current(budget);
   budget.check();
@@ -66,14 +66,14 @@ std::vector<std::string> Session::warnings(Semantics semantics) {
 }
 
 void Session::start() {
-  engine_ = store::open_engine(options_.engine,
-                               {.memory_limit = options_.memory_limit, .threads = options_.threads}, budget_);
-  sources_ = std::make_unique<store::Sources>(
+  engine_ = engine::open_engine(
+      options_.engine, {.memory_limit = options_.memory_limit, .threads = options_.threads}, budget_);
+  sources_ = std::make_unique<io::Sources>(
       system(), *engine_, budget_, [this](const std::string& warning) { warn(source_warnings_, warning); },
       versions_, options_.long_lived);
 }
 
-mesh::Mesh& Session::mesh_for(Semantics semantics, const mesh::Visit& visit) {
+mesh::Mesh& Session::mesh_for(Semantics semantics, const mesh::NetworkState& visit) {
   if (!visit.offers.empty()) file_.forget_remote_columns();
   const mesh::Footing footing{
       &file_, engine_.get(), sources_.get(), &budget_,
@@ -85,14 +85,14 @@ mesh::Mesh& Session::mesh_for(Semantics semantics, const mesh::Visit& visit) {
   return meshes_.at(semantics);
 }
 
-void Session::take_turn(Semantics semantics, const Call& call, const Limits& limits, const mesh::Visit& visit,
-                        const Question& question) {
+void Session::take_turn(Semantics semantics, const Call& call, const Limits& limits,
+                        const mesh::NetworkState& visit, const Question& question) {
   std::unique_lock lock(mutex_, std::defer_lock);
   while (!lock.try_lock_until(std::chrono::system_clock::now() + std::chrono::milliseconds(10)))
     limits.check();
 
   source_versions_ = {{name_, version_}};
-  network::merge_sources(system(), visit.offers, source_versions_);
+  mesh::merge_sources(system(), visit.offers, source_versions_);
   neighbor_warnings_.clear();
   for (const auto& [table, offered] : visit.offers) {
     for (const std::string& warning : offered->warnings) warn(neighbor_warnings_, warning);
@@ -102,9 +102,9 @@ void Session::take_turn(Semantics semantics, const Call& call, const Limits& lim
     start();
   }
   mesh::Mesh& mesh = mesh_for(semantics, visit);
-  const auto close = [&](store::Sources* sources) { sources->close_databases(); };
-  const std::unique_ptr<store::Sources, decltype(close)> closing(
-      options_.long_lived ? sources_.get() : nullptr, close);
+  const auto close = [&](io::Sources* sources) { sources->close_databases(); };
+  const std::unique_ptr<io::Sources, decltype(close)> closing(options_.long_lived ? sources_.get() : nullptr,
+                                                              close);
   const Watchdog watchdog(limits, budget_, engine_.get());
   question(mesh);
   if (call.on_warning) std::ranges::for_each(warnings(semantics), call.on_warning);
@@ -113,7 +113,7 @@ void Session::take_turn(Semantics semantics, const Call& call, const Limits& lim
 void Session::run(Semantics semantics, const Call& call, const Question& question) {
   constexpr std::chrono::seconds kPatience{60};
   const Limits limits(options_, call);
-  mesh::Visit visit{name_, call.path, {}};
+  mesh::NetworkState visit{name_, call.path, {}};
   for (std::string id = call.id;;) {
     mesh::RemoteNeeds needs;
     try {
@@ -124,9 +124,9 @@ void Session::run(Semantics semantics, const Call& call, const Question& questio
         needs = *lacking.needs;
       }
       if (id.empty()) id = new_query_id();
-      const auto should_stop = [&] { return limits.reason_to_stop() == model::Budget::Stop::Cancel; };
+      const auto should_stop = [&] { return limits.reason_to_stop() == base::Budget::Stop::Cancel; };
       neighbors_.gather(
-          needs, {id, semantics, limits.deadline().value_or(network::Clock::now() + kPatience), should_stop},
+          needs, {id, semantics, limits.deadline().value_or(mesh::Clock::now() + kPatience), should_stop},
           visit.offers);
     } catch (...) {
       rethrow_as_error();

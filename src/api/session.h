@@ -8,7 +8,7 @@
 #include "api/watchdog.h"
 #include "credence/system.h"
 #include "mesh/mesh.h"
-#include "network/neighbors.h"
+#include "mesh/network/neighbors.h"
 
 namespace credence::api {
 
@@ -19,7 +19,7 @@ class Session {
   Session(std::string_view text, const std::string& path, Options options,
           const std::optional<std::string>& file_version = {});
 
-  [[nodiscard]] const model::System& system() const { return file_.system(); }
+  [[nodiscard]] const catalog::System& system() const { return file_.system(); }
   Statistics statistics();
   bool is_current(const Call& call);
 
@@ -40,18 +40,18 @@ class Session {
   using Question = std::function<void(mesh::Mesh&)>;
 
   void run(Semantics semantics, const Call& call, const Question& question);
-  void take_turn(Semantics semantics, const Call& call, const Limits& limits, const mesh::Visit& visit,
+  void take_turn(Semantics semantics, const Call& call, const Limits& limits, const mesh::NetworkState& visit,
                  const Question& question);
   void start();
-  mesh::Mesh& mesh_for(Semantics semantics, const mesh::Visit& visit);
+  mesh::Mesh& mesh_for(Semantics semantics, const mesh::NetworkState& visit);
   void warn(std::set<std::string>& list, const std::string& warning);
 
   lang::SystemFile file_;
   Options options_;
   std::string name_;  // The same for this file throughout the process.
   std::string version_ = new_query_id();
-  network::Neighbors neighbors_{file_.system()};
-  store::Versions versions_;
+  mesh::Neighbors neighbors_{file_.system()};
+  io::Versions versions_;
 
   std::timed_mutex mutex_;  // For all below.
   std::set<std::string> told_;
@@ -59,9 +59,9 @@ class Session {
   std::map<Semantics, std::set<std::string>> mesh_warnings_;
   std::set<std::string> neighbor_warnings_;
   std::map<std::string, std::string> source_versions_;
-  model::Budget budget_;
-  std::unique_ptr<store::Engine> engine_;
-  std::unique_ptr<store::Sources> sources_;
+  base::Budget budget_;
+  std::unique_ptr<engine::Engine> engine_;
+  std::unique_ptr<io::Sources> sources_;
   std::map<Semantics, mesh::Mesh> meshes_;
 };
 

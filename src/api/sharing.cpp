@@ -4,31 +4,31 @@
 
 namespace credence::api {
 
-bool Sharing::sees(model::TableId table) const {
+bool Sharing::sees(catalog::TableId table) const {
   return system_->is_shared(table) && (system_->tables[table].peer == peer_ || !system_->peers[peer_].shared);
 }
 
 bool Sharing::sees(const std::string& peer, const std::string& table) const {
-  const std::vector<model::TableId>& tables =
-      std::ranges::find(system_->peers, peer, &model::Peer::name)->tables;
+  const std::vector<catalog::TableId>& tables =
+      std::ranges::find(system_->peers, peer, &catalog::Peer::name)->tables;
   return std::ranges::any_of(
-      tables, [&](model::TableId id) { return system_->tables[id].name == table && sees(id); });
+      tables, [&](catalog::TableId id) { return system_->tables[id].name == table && sees(id); });
 }
 
 bool Sharing::sees(const Citation& citation) const {
-  const std::vector<model::ConstraintId>& constraints =
-      std::ranges::find(system_->peers, citation.peer, &model::Peer::name)->constraints;
-  return std::ranges::all_of(constraints, [&](model::ConstraintId id) {
-    const model::Constraint& constraint = system_->constraints[id];
+  const std::vector<catalog::ConstraintId>& constraints =
+      std::ranges::find(system_->peers, citation.peer, &catalog::Peer::name)->constraints;
+  return std::ranges::all_of(constraints, [&](catalog::ConstraintId id) {
+    const catalog::Constraint& constraint = system_->constraints[id];
     return constraint.text() != citation.text ||
-           std::ranges::all_of(constraint.tables(), [&](model::TableId table) { return sees(table); });
+           std::ranges::all_of(constraint.tables(), [&](catalog::TableId table) { return sees(table); });
   });
 }
 
-model::System Sharing::narrowed() const {
-  model::System seen{.peers = system_->peers, .tables = system_->tables};
-  for (model::Peer& peer : seen.peers)
-    std::erase_if(peer.tables, [&](model::TableId table) { return !sees(table); });
+catalog::System Sharing::narrowed() const {
+  catalog::System seen{.peers = system_->peers, .tables = system_->tables};
+  for (catalog::Peer& peer : seen.peers)
+    std::erase_if(peer.tables, [&](catalog::TableId table) { return !sees(table); });
   return seen;
 }
 

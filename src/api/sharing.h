@@ -1,7 +1,7 @@
 #pragma once
 
+#include "catalog/system.h"
 #include "credence/report.h"
-#include "model/system.h"
 
 namespace credence::api {
 
@@ -9,11 +9,11 @@ namespace credence::api {
 // tables that other peers share with it. A constraint is seen only if all its tables are.
 class Sharing {
  public:
-  Sharing(const model::System& system, model::PeerId peer) : system_(&system), peer_(peer) {}
+  Sharing(const catalog::System& system, catalog::PeerId peer) : system_(&system), peer_(peer) {}
 
-  [[nodiscard]] bool sees(model::TableId table) const;
+  [[nodiscard]] bool sees(catalog::TableId table) const;
   // The system as a query may know it.
-  [[nodiscard]] model::System narrowed() const;
+  [[nodiscard]] catalog::System narrowed() const;
 
   void redact(Report& report) const;
   void redact(Explanation& explanation) const;
@@ -25,8 +25,8 @@ class Sharing {
   [[nodiscard]] bool tells_of_hidden(const Account& account) const;
   void redact(std::vector<Account>& accounts) const;
 
-  const model::System* system_;
-  model::PeerId peer_;
+  const catalog::System* system_;
+  catalog::PeerId peer_;
 };
 
 }  // namespace credence::api

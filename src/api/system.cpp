@@ -3,16 +3,16 @@
 #include <fmt/format.h>
 
 #include "api/session.h"
-#include "audit/draft.h"
-#include "model/names.h"
-#include "model/text_stream.h"
+#include "base/names.h"
+#include "base/text_stream.h"
+#include "commands/init/draft.h"
 
 namespace credence {
 
 System::System(std::shared_ptr<api::Session> session) : session_(std::move(session)) {}
 
 System System::open(const std::string& path, Options options) {
-  const std::string version = store::version_of_files({path}, options.long_lived);
+  const std::string version = io::version_of_files({path}, options.long_lived);
   return System(std::make_shared<api::Session>(read_text(path), path, std::move(options), version));
 }
 
@@ -20,22 +20,22 @@ System System::parse(std::string_view text, const std::string& path, Options opt
   return System(std::make_shared<api::Session>(text, path, std::move(options)));
 }
 
-std::vector<std::string> System::peers() const { return model::names_of(session_->system().peers); }
+std::vector<std::string> System::peers() const { return base::names_of(session_->system().peers); }
 
 std::vector<std::string> System::local_peers() const {
   std::vector<std::string> local;
-  for (const model::Peer& peer : session_->system().peers) {
+  for (const catalog::Peer& peer : session_->system().peers) {
     if (!peer.remote) local.push_back(peer.name);
   }
   return local;
 }
 
 std::vector<TrustLink> System::trust() const {
-  const std::vector<model::Peer>& all = session_->system().peers;
+  const std::vector<catalog::Peer>& all = session_->system().peers;
   std::vector<TrustLink> links;
-  for (const model::Peer& peer : all) {
+  for (const catalog::Peer& peer : all) {
     for (const auto& [neighbor, level] : peer.trust)
-      links.push_back({peer.name, all[neighbor].name, level == model::Trust::More});
+      links.push_back({peer.name, all[neighbor].name, level == catalog::Trust::More});
   }
   return links;
 }
@@ -44,18 +44,17 @@ Peer System::peer(std::string_view name, Semantics semantics) const {
   if (semantics.transport == Transport::All && semantics.trust == TrustKind::Soft) {
     throw Error(ErrorKind::Usage, "--transport all does not go with --trust soft", "leave one of them out");
   }
-  const std::vector<model::Peer>& all = session_->system().peers;
+  const std::vector<catalog::Peer>& all = session_->system().peers;
   if (name.empty()) {
     const std::vector<std::string> local = local_peers();
     if (local.size() == 1) return peer(local.front(), semantics);
-    throw Error(
-        ErrorKind::Usage,
-        fmt::format("the system has {}; say which to ask", model::counted(local.size(), "local peer")),
-        "add --peer with one of " + model::listed(peers()));
+    throw Error(ErrorKind::Usage,
+                fmt::format("the system has {}; say which to ask", base::counted(local.size(), "local peer")),
+                "add --peer with one of " + base::listed(peers()));
   }
-  const std::optional<std::size_t> id = model::find_name(peers(), name);
+  const std::optional<std::size_t> id = base::find_name(peers(), name);
   if (!id)
-    throw Error(ErrorKind::Usage, fmt::format("unknown peer '{}'", name), model::suggest(name, peers()));
+    throw Error(ErrorKind::Usage, fmt::format("unknown peer '{}'", name), base::suggest(name, peers()));
   if (all[*id].remote) {
     throw Error(ErrorKind::Usage, fmt::format("peer '{}' runs elsewhere", all[*id].name),
                 "put questions to its own server");
@@ -69,14 +68,15 @@ bool System::restricts() const { return session_->system().restricts(); }
 
 Statistics System::statistics() const { return session_->statistics(); }
 
-std::string read_text(const std::string& path) { return model::read_whole_text(path); }
+std::string read_text(const std::string& path) { return base::read_whole_text(path); }
 
 std::string_view version() noexcept { return CREDENCE_VERSION; }
 
 std::string draft_system(const std::vector<std::string>& inputs, const std::string& folder,
                          const Options& options) {
   api::Session blank("peer p {}", "", options);
-  return blank.ask({}, {}, [&](const mesh::Mesh& mesh) { return audit::draft_system(inputs, folder, mesh); });
+  return blank.ask({}, {},
+                   [&](const mesh::Mesh& mesh) { return commands::draft_system(inputs, folder, mesh); });
 }
 
 }  // namespace credence

@@ -9,7 +9,7 @@
 namespace credence::api {
 namespace {
 
-using Stop = model::Budget::Stop;
+using Stop = base::Budget::Stop;
 
 // Measuring the process counts the engine, the solver and the results alike.
 std::uint64_t resident_bytes() {
@@ -37,7 +37,7 @@ Stop Limits::reason_to_stop() const {
 }
 
 void Limits::check() const {
-  if (const Stop stop = reason_to_stop(); stop != Stop::None) model::Budget::fail(stop);
+  if (const Stop stop = reason_to_stop(); stop != Stop::None) base::Budget::fail(stop);
 }
 
 bool Limits::need_watching() const {
@@ -49,7 +49,7 @@ void Limits::report(std::string_view stage) const {
   if (options_->on_progress) options_->on_progress(stage, Clock::now() - start_);
 }
 
-Watchdog::Watchdog(const Limits& limits, model::Budget& budget, store::Engine* engine) {
+Watchdog::Watchdog(const Limits& limits, base::Budget& budget, engine::Engine* engine) {
   budget.set(limits.reason_to_stop());
   budget.check();
   if (!limits.need_watching()) return;

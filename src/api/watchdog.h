@@ -3,9 +3,9 @@
 #include <chrono>
 #include <thread>
 
+#include "base/budget.h"
 #include "credence/system.h"
-#include "model/budget.h"
-#include "store/engine.h"
+#include "engine/engine.h"
 
 namespace credence::api {
 
@@ -17,7 +17,7 @@ class Limits {
   Limits(const Options& options, const Call& call) : options_(&options), call_(&call) {}
 
   [[nodiscard]] std::optional<Clock::time_point> deadline() const;
-  [[nodiscard]] model::Budget::Stop reason_to_stop() const;
+  [[nodiscard]] base::Budget::Stop reason_to_stop() const;
   void check() const;
   [[nodiscard]] bool need_watching() const;
   void report(std::string_view stage) const;
@@ -31,7 +31,7 @@ class Limits {
 // While it lives, stops the engine, if there is one, and the solver when a limit is reached.
 class Watchdog {
  public:
-  Watchdog(const Limits& limits, model::Budget& budget, store::Engine* engine);
+  Watchdog(const Limits& limits, base::Budget& budget, engine::Engine* engine);
 
  private:
   std::jthread thread_;

@@ -1,5 +1,5 @@
 // The constraints are grounded on every row that a neighbor may have, with every table changeable. The bound
-// of any pick lies within that bound, and any match under a pick is a match there. So rows that no instance
+// of any pick lies within that bound, and any match under a pick is a match there. So rows that no constraint
 // and no "says less" links there are repaired independently under every pick, and neither puts the other in
 // the bound.
 #include "ground/clusters.h"
@@ -26,15 +26,15 @@ class Linker {
     linked_.join(row, problem_->rows() + static_cast<repair::Index>(factor));
   }
 
-  void link_instances() {
-    for (const repair::Instance& instance : problem_->instances) {
-      if (instance.is_group() && instance.end - instance.first < 2) continue;
+  void link_constraints() {
+    for (const repair::GroundConstraint& constraint : problem_->constraints) {
+      if (constraint.is_block() && constraint.end - constraint.first < 2) continue;
       std::optional<repair::Row> shared;
-      for (repair::Index list = instance.witnesses; list < instance.end; ++list)
+      for (repair::Index list = constraint.witnesses; list < constraint.end; ++list)
         link(problem_->lists[list], shared);
-      for (repair::Index list = instance.first; list < instance.witnesses; ++list) {
+      for (repair::Index list = constraint.first; list < constraint.witnesses; ++list) {
         std::optional<repair::Row> own = shared;  // Bodies have only their witnesses in common.
-        link(problem_->lists[list], instance.is_group() ? shared : own);
+        link(problem_->lists[list], constraint.is_block() ? shared : own);
       }
     }
     for (const auto& [less, more] : problem_->says_less) {
@@ -64,13 +64,13 @@ class Linker {
 
 }  // namespace
 
-Clusters find_clusters(Workspace workspace, const std::vector<Offer>& offers,
-                       std::span<const OfferedFactor> factors) {
-  for (const Offer& offer : offers) {
-    for (const auto& [id, table] : offer.tables)
+Clusters find_clusters(Workspace workspace, const std::vector<NeighborSolutions>& neighbors,
+                       std::span<const NeighborFactor> factors) {
+  for (const NeighborSolutions& neighbor : neighbors) {
+    for (const auto& [id, table] : neighbor.tables)
       workspace.tables.at(id).instance = without_literal(table.possible);
   }
-  std::set<model::TableId> changeable;
+  std::set<catalog::TableId> changeable;
   for (auto& [id, table] : workspace.tables) {
     if (std::exchange(table.changeable, true)) changeable.insert(id);
   }
@@ -88,16 +88,16 @@ Clusters find_clusters(Workspace workspace, const std::vector<Offer>& offers,
 
   absl::flat_hash_map<std::pair<std::size_t, repair::Literal>, std::size_t> factor_of;
   for (std::size_t i = 0; i < factors.size(); ++i) {
-    for (const repair::Literal literal : factors[i].literals) factor_of[{factors[i].offer, literal}] = i;
+    for (const repair::Literal literal : factors[i].literals) factor_of[{factors[i].neighbor, literal}] = i;
   }
-  for (std::size_t offer = 0; offer < offers.size(); ++offer) {
-    for (const auto& [id, table] : offers[offer].tables) {
+  for (std::size_t neighbor = 0; neighbor < neighbors.size(); ++neighbor) {
+    for (const auto& [id, table] : neighbors[neighbor].tables) {
       for (const auto& [row, literal] : table.literals_of(*workspace.engine, clusters.tables[id].numbered)) {
-        if (literal != repair::kTrue) linker.link_to_factor(row, factor_of.at({offer, literal}));
+        if (literal != repair::kTrue) linker.link_to_factor(row, factor_of.at({neighbor, literal}));
       }
     }
   }
-  linker.link_instances();
+  linker.link_constraints();
   clusters.of_row = linker.clusters(0, problem.rows());
   clusters.of_factor = linker.clusters(problem.rows(), factors.size());
   return clusters;

@@ -3,7 +3,7 @@
 #include <utility>
 
 #include "credence/error.h"
-#include "repair/circuit.h"
+#include "repair/problem/circuit.h"
 
 namespace credence::ground {
 

@@ -4,7 +4,7 @@
 #include <memory>
 #include <vector>
 
-#include "repair/problem.h"
+#include "repair/problem/problem.h"
 
 namespace credence::ground {
 

@@ -3,16 +3,16 @@
 #include <algorithm>
 #include <utility>
 
-#include "ground/agreement.h"
-#include "ground/bound.h"
 #include "ground/memory/group.h"
-#include "ground/rule_grounder.h"
-#include "ground/says_less.h"
+#include "ground/sql/bound.h"
+#include "ground/sql/dependencies.h"
+#include "ground/sql/rules.h"
+#include "ground/sql/says_less.h"
 
 namespace credence::ground {
 namespace {
 
-using model::Relation;
+using algebra::Relation;
 
 void touch_everything(Workspace& workspace) {
   for (auto& [id, table] : workspace.tables) {
@@ -21,18 +21,18 @@ void touch_everything(Workspace& workspace) {
   }
 }
 
-void number_rows(store::Engine& engine, WorkTable& table, repair::Problem& problem) {
+void number_rows(engine::Engine& engine, WorkTable& table, repair::Problem& problem) {
   std::vector<Relation> parts;
   for (const RowSet* rows : {&table.deletable, &table.insertable}) {
     if (rows->empty()) continue;
     check_room(problem, rows->size());
-    parts.push_back(model::numbered(rows->rows(), problem.rows()));
+    parts.push_back(algebra::numbered(rows->rows(), problem.rows()));
     problem.stored.resize(problem.rows() + rows->size(), rows == &table.deletable ? 1 : 0);
   }
-  if (!parts.empty()) table.numbered = engine.store(model::union_all(std::move(parts)));
+  if (!parts.empty()) table.numbered = engine.store(algebra::union_all(std::move(parts)));
 }
 
-RepairedTable conclude(store::Engine& engine, const WorkTable& table,
+RepairedTable conclude(engine::Engine& engine, const WorkTable& table,
                        std::span<const repair::Literal> literals, std::size_t first_row) {
   return RepairedTable::unchanged(table.surely_present()).with(engine, table.numbered, literals, first_row);
 }
@@ -46,12 +46,12 @@ repair::Problem ground_in_engine(Workspace& workspace, std::span<const Shapes> a
   compute_bound(workspace, general);
 
   Grounders grounders;
-  std::vector<model::ConstraintId> origins;
+  std::vector<catalog::ConstraintId> origins;
   for (const Shapes& shapes : all) {
-    for (const auto& [key, values] : shapes.agreements)
-      grounders.push_back(agreement_grounder(workspace, key, values));
+    for (const auto& [key, values] : shapes.dependencies)
+      grounders.push_back(dependency_grounder(workspace, key, values));
     for (const Implications* list : {&shapes.general, &shapes.watched}) {
-      for (const model::Implication* each : *list)
+      for (const catalog::Implication* each : *list)
         grounders.push_back(std::make_unique<RuleGrounder>(workspace, *each, list == &shapes.watched));
     }
     origins.resize(grounders.size(), shapes.origin);
@@ -66,9 +66,9 @@ repair::Problem ground_in_engine(Workspace& workspace, std::span<const Shapes> a
     workspace.annotate(id, problem);
   }
   for (std::size_t i = 0; i < grounders.size(); ++i) {
-    const std::size_t before = problem.instances.size();
+    const std::size_t before = problem.constraints.size();
     grounders[i]->emit(problem);
-    for (repair::Instance& instance : std::span(problem.instances).subspan(before))
+    for (repair::GroundConstraint& instance : std::span(problem.constraints).subspan(before))
       instance.origin = static_cast<repair::Index>(origins[i]);
   }
   return problem;
@@ -98,12 +98,12 @@ repair::Problem ground_by_constraint(Workspace& workspace, bool whole_bound) {
     if (all.empty() || all.back().origin != origin) all.push_back({.origin = origin});
     all.back().general.push_back(implication);
   }
-  std::ranges::for_each(all, find_agreements);
+  std::ranges::for_each(all, find_dependencies);
   return ground_in_engine(workspace, all, whole_bound);
 }
 
 std::optional<RepairedTables> repair_group(Workspace workspace, repair::Space& space) {
-  const auto timer = space.budget().time(model::Stage::Ground);
+  const auto timer = space.budget().time(base::Stage::Ground);
   if (workspace.needs_callers) return solve(workspace, ground_by_constraint(workspace, true), space);
 
   Shapes shapes;
@@ -111,12 +111,12 @@ std::optional<RepairedTables> repair_group(Workspace workspace, repair::Space& s
   const bool in_memory = workspace.engine->is_resident() && !workspace.uses_domain() &&
                          std::ranges::all_of(shapes.general, memory::can_ground);
   find_imports(
-      shapes, [&](model::TableId table) { return workspace.tables.at(table).changeable; },
+      shapes, [&](catalog::TableId table) { return workspace.tables.at(table).changeable; },
       !workspace.uses_domain());
-  find_agreements(shapes);
+  find_dependencies(shapes);
   // Those that need witnesses go last, when most deletions are known, so that they seldom need a second pass.
   std::ranges::partition(shapes.general,
-                         [](const model::Implication* each) { return each->frontier().empty(); });
+                         [](const catalog::Implication* each) { return each->frontier().empty(); });
   if (in_memory) return memory::repair_group(workspace, shapes, space);
   return solve(workspace, ground_in_engine(workspace, {&shapes, 1}, false), space);
 }

@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "ground/repaired_table.h"
-#include "ground/shapes.h"
+#include "ground/shapes/shapes.h"
 #include "ground/workspace.h"
 #include "repair/space.h"
 

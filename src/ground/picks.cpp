@@ -12,7 +12,7 @@
 #include <array>
 
 #include "ground/clusters.h"
-#include "repair/ways.h"
+#include "repair/enumerate/factors.h"
 
 namespace credence::ground {
 namespace {
@@ -28,17 +28,18 @@ void check_picks(std::size_t count) {
       "--transport cores and --transport all have no such limit");
 }
 
-std::vector<OfferedFactor> factors_of(const std::vector<Offer>& offers) {
-  std::vector<OfferedFactor> factors;
-  for (std::size_t offer = 0; offer < offers.size(); ++offer) {
+std::vector<NeighborFactor> factors_of(const std::vector<NeighborSolutions>& neighbors) {
+  std::vector<NeighborFactor> factors;
+  for (std::size_t neighbor = 0; neighbor < neighbors.size(); ++neighbor) {
     std::vector<repair::Literal> literals;
-    for (const auto& [id, table] : offers[offer].tables)
+    for (const auto& [id, table] : neighbors[neighbor].tables)
       literals.insert(literals.end(), table.disputed.begin(), table.disputed.end());
-    repair::Ways ways(*offers[offer].space, std::move(literals));
-    for (repair::Index i = 0; i < ways.factors(); ++i) {
-      factors.push_back(
-          {offer, {ways.literals(i).begin(), ways.literals(i).end()}, ways.list(i, kMostPicks + 1)});
-      check_picks(factors.back().ways.size());
+    repair::Factors product(*neighbors[neighbor].space, std::move(literals));
+    for (repair::Index i = 0; i < product.factors(); ++i) {
+      factors.push_back({neighbor,
+                         {product.literals(i).begin(), product.literals(i).end()},
+                         product.list(i, kMostPicks + 1)});
+      check_picks(factors.back().assignments.size());
     }
   }
   return factors;
@@ -46,16 +47,17 @@ std::vector<OfferedFactor> factors_of(const std::vector<Offer>& offers) {
 
 class Rounds {
  public:
-  Rounds(const Workspace& workspace, const std::vector<Offer>& offers, const RepairInstance& repair_instance)
+  Rounds(const Workspace& workspace, const std::vector<NeighborSolutions>& neighbors,
+         const RepairInstance& repair_instance)
       : workspace_(&workspace),
-        offers_(&offers),
+        neighbors_(&neighbors),
         repair_instance_(&repair_instance),
-        factors_(factors_of(offers)) {}
+        factors_(factors_of(neighbors)) {}
 
   // Returns false if it takes one cluster.
   bool run_by_cluster() {
     if (factors_.size() < 2 || workspace_->uses_domain()) return false;
-    clusters_ = find_clusters(*workspace_, *offers_, factors_);
+    clusters_ = find_clusters(*workspace_, *neighbors_, factors_);
     const std::size_t count = plan();
     for (results_.clear(); results_.size() < count;) {
       if (!run_round(results_.size(), false)) return false;
@@ -80,7 +82,8 @@ class Rounds {
       choices[cluster] = space.add_choice(static_cast<repair::Index>(picks));
     RepairedTables combined;
     for (const auto& [id, table] : clusters_.tables) {
-      const model::Relation none = workspace_->engine->upload(model::Batch(workspace_->tables.at(id).types));
+      const algebra::Relation none =
+          workspace_->engine->upload(types::Batch(workspace_->tables.at(id).types));
       combined[id] = RepairedTable::unchanged(none).with(
           *workspace_->engine, table.numbered, literals_for(id, choices, space.circuit()), table.first);
       combined[id].is_set = true;
@@ -96,7 +99,7 @@ class Rounds {
     std::size_t rounds = 1;
     for (std::size_t i = 0; i < factors_.size(); ++i) {
       std::size_t& picks = picks_.try_emplace(clusters_.of_factor[i], 1).first->second;
-      strides_.push_back(std::exchange(picks, picks * factors_[i].ways.size()));
+      strides_.push_back(std::exchange(picks, picks * factors_[i].assignments.size()));
       check_picks(picks);
       rounds = std::max(rounds, picks);
     }
@@ -104,18 +107,19 @@ class Rounds {
   }
 
   bool run_round(std::size_t round, bool last_resort) {
-    std::vector<absl::flat_hash_set<repair::Literal>> holding(offers_->size());
+    std::vector<absl::flat_hash_set<repair::Literal>> holding(neighbors_->size());
     for (std::size_t i = 0; i < factors_.size(); ++i) {
-      const auto& [offer, literals, ways] = factors_[i];
+      const auto& [neighbor, literals, assignments] = factors_[i];
       for (std::size_t j = 0; j < literals.size(); ++j) {
-        if (ways[round / strides_[i] % ways.size()][j] != 0) holding[offer].insert(literals[j]);
+        if (assignments[round / strides_[i] % assignments.size()][j] != 0)
+          holding[neighbor].insert(literals[j]);
       }
     }
     Workspace picked = *workspace_;
-    for (std::size_t offer = 0; offer < offers_->size(); ++offer) {
-      for (const auto& [id, table] : (*offers_)[offer].tables) {
+    for (std::size_t neighbor = 0; neighbor < neighbors_->size(); ++neighbor) {
+      for (const auto& [id, table] : (*neighbors_)[neighbor].tables) {
         picked.tables.at(id).instance = picked.engine->keep(table.rows_where(
-            *picked.engine, [&](repair::Literal each) { return holding[offer].contains(each); }));
+            *picked.engine, [&](repair::Literal each) { return holding[neighbor].contains(each); }));
       }
     }
     std::optional<RepairedTables> result = (*repair_instance_)(picked, last_resort);
@@ -127,19 +131,19 @@ class Rounds {
   }
 
   void number_results() {
-    store::Engine& engine = *workspace_->engine;
+    engine::Engine& engine = *workspace_->engine;
     for (const auto& [id, table] : workspace_->tables) {
       RowSet all;
       for (const RepairedTables& result : results_) all.add(engine, without_literal(result.at(id).possible));
       const std::size_t first = clusters_.of_row.size();
-      clusters_.tables[id] = {all.empty() ? nullptr : engine.store(model::numbered(all.rows(), first)), first,
-                              all.size()};
+      clusters_.tables[id] = {all.empty() ? nullptr : engine.store(algebra::numbered(all.rows(), first)),
+                              first, all.size()};
       clusters_.of_row.resize(first + all.size());
     }
   }
 
   std::vector<repair::Literal> literals_for(
-      model::TableId id, const std::map<repair::Index, std::vector<repair::Literal>>& choices,
+      catalog::TableId id, const std::map<repair::Index, std::vector<repair::Literal>>& choices,
       repair::Circuit& circuit) {
     const Clusters::Table& table = clusters_.tables.at(id);
     const std::vector<repair::Literal> no_choice{repair::kTrue};
@@ -147,41 +151,42 @@ class Rounds {
       const auto found = choices.find(clusters_.of_row[row]);
       return found == choices.end() ? no_choice : found->second;
     };
-    std::vector<std::vector<repair::Literal>> ways(table.count);
+    std::vector<std::vector<repair::Literal>> assignments(table.count);
     for (std::size_t round = 0; round < results_.size(); ++round) {
       for (const auto& [row, literal] :
            results_[round].at(id).literals_of(*workspace_->engine, table.numbered)) {
-        ways[row - table.first].resize(choice_of(row).size(), repair::kFalse);
-        if (round < choice_of(row).size()) ways[row - table.first][round] = literal;
+        assignments[row - table.first].resize(choice_of(row).size(), repair::kFalse);
+        if (round < choice_of(row).size()) assignments[row - table.first][round] = literal;
       }
     }
     std::vector<repair::Literal> literals(table.count, repair::kTrue);
     for (std::size_t i = 0; i < table.count; ++i) {
       const std::vector<repair::Literal>& choice = choice_of(table.first + i);
-      if (std::ranges::count(ways[i], repair::kTrue) == std::ssize(choice)) continue;
-      for (std::size_t round = 0; round < ways[i].size(); ++round)
-        ways[i][round] = circuit.all_of(std::array{choice[round], ways[i][round]});
-      literals[i] = circuit.any_of(ways[i]);
+      if (std::ranges::count(assignments[i], repair::kTrue) == std::ssize(choice)) continue;
+      for (std::size_t round = 0; round < assignments[i].size(); ++round)
+        assignments[i][round] = circuit.all_of(std::array{choice[round], assignments[i][round]});
+      literals[i] = circuit.any_of(assignments[i]);
     }
     return literals;
   }
 
   const Workspace* workspace_;
-  const std::vector<Offer>* offers_;
+  const std::vector<NeighborSolutions>* neighbors_;
   const RepairInstance* repair_instance_;
-  std::vector<OfferedFactor> factors_;
+  std::vector<NeighborFactor> factors_;
   Clusters clusters_;
   std::map<repair::Index, std::size_t> picks_;  // For each cluster with a factor.
-  std::vector<std::size_t> strides_;            // In round r, factor i takes way (r / stride) % ways.
+  std::vector<std::size_t> strides_;            // In round r, factor i takes way (r / stride) % assignments.
   std::vector<RepairedTables> results_;
 };
 
 }  // namespace
 
-std::optional<RepairedTables> repair_each_pick(const Workspace& workspace, const std::vector<Offer>& offers,
+std::optional<RepairedTables> repair_each_pick(const Workspace& workspace,
+                                               const std::vector<NeighborSolutions>& neighbors,
                                                const RepairInstance& repair_instance, repair::Space& space) {
-  const auto timer = space.budget().time(model::Stage::Ground);
-  Rounds rounds(workspace, offers, repair_instance);
+  const auto timer = space.budget().time(base::Stage::Ground);
+  Rounds rounds(workspace, neighbors, repair_instance);
   if (!rounds.run_by_cluster() && !rounds.run_as_one()) return std::nullopt;
   return rounds.combine(space);
 }

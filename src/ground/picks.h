@@ -7,7 +7,7 @@
 namespace credence::ground {
 
 // A neighbor's tables across its solutions.
-struct Offer {
+struct NeighborSolutions {
   repair::Space* space = nullptr;
   RepairedTables tables;
 };
@@ -17,7 +17,8 @@ using RepairInstance = std::function<std::optional<RepairedTables>(const Workspa
 
 // Repairs the workspace for each way of picking one solution from each neighbor. Returns all its tables, the
 // fixed ones too, across all the results; or nothing if there is none.
-std::optional<RepairedTables> repair_each_pick(const Workspace& workspace, const std::vector<Offer>& offers,
+std::optional<RepairedTables> repair_each_pick(const Workspace& workspace,
+                                               const std::vector<NeighborSolutions>& neighbors,
                                                const RepairInstance& repair_instance, repair::Space& space);
 
 }  // namespace credence::ground

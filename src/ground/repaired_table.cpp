@@ -4,13 +4,13 @@ namespace credence::ground {
 
 namespace {
 
-model::SharedColumns resident_rows(const RepairedTable& table,
+types::SharedColumns resident_rows(const RepairedTable& table,
                                    const std::function<bool(repair::Literal)>& holds) {
-  model::Batch kept;
+  types::Batch kept;
   for (std::size_t i = 0; i + 1 < table.resident.front().size(); ++i) {
     kept.columns.emplace_back(table.resident.front()[i]->type()).reserve(table.resident.front()[i]->size());
   }
-  for (const model::SharedColumns& part : table.resident) {
+  for (const types::SharedColumns& part : table.resident) {
     const auto literals = part.back()->words();
     for (std::size_t row = 0; row < literals.size(); ++row) {
       const auto literal = static_cast<repair::Literal>(literals[row]);
@@ -18,15 +18,15 @@ model::SharedColumns resident_rows(const RepairedTable& table,
       for (std::size_t i = 0; i < kept.columns.size(); ++i) kept.columns[i].push(*part[i], row);
     }
   }
-  return model::share(std::move(kept));
+  return types::share(std::move(kept));
 }
 
 }  // namespace
 
-RepairedTable RepairedTable::with(store::Engine& engine, const model::Relation& numbered,
+RepairedTable RepairedTable::with(engine::Engine& engine, const algebra::Relation& numbered,
                                   std::span<const repair::Literal> literals, std::size_t first) const {
   RepairedTable more{possible, settled, disputed};
-  model::Batch given(std::vector(2, Type{TypeKind::Integer}));
+  types::Batch given(std::vector(2, Type{TypeKind::Integer}));
   for (std::size_t i = 0; i < literals.size(); ++i) {
     if (literals[i] == repair::kFalse) continue;
     given.columns[0].push_word(static_cast<std::int64_t>(first + i));
@@ -36,73 +36,75 @@ RepairedTable RepairedTable::with(store::Engine& engine, const model::Relation& 
   }
   if (given.size == 0) return more;
 
-  const std::size_t width = model::width_of(settled);
-  model::Select joined;
-  const model::Range row = joined.add(numbered);
-  const model::Range literal = joined.add(engine.upload(given));
-  joined.where = {model::call(model::Op::Equal, {row[width], literal[0]})};
-  joined.outputs = model::concat(row.columns(width), literal.slice(1, 1));
-  const model::Relation stored = engine.store(model::relation(std::move(joined)));
-  more.possible = model::union_all({possible, stored});
-  more.settled =
-      model::union_all({settled, without_literal(where_literal(stored, model::Op::Equal, repair::kTrue))});
+  const std::size_t width = algebra::width_of(settled);
+  algebra::Select joined;
+  const algebra::Range row = joined.add(numbered);
+  const algebra::Range literal = joined.add(engine.upload(given));
+  joined.where = {algebra::call(algebra::Op::Equal, {row[width], literal[0]})};
+  joined.outputs = algebra::concat(row.columns(width), literal.slice(1, 1));
+  const algebra::Relation stored = engine.store(algebra::relation(std::move(joined)));
+  more.possible = algebra::union_all({possible, stored});
+  more.settled = algebra::union_all(
+      {settled, without_literal(where_literal(stored, algebra::Op::Equal, repair::kTrue))});
   return more;
 }
 
-model::Relation RepairedTable::rows_where(store::Engine& engine,
-                                          const std::function<bool(repair::Literal)>& holds) const {
+algebra::Relation RepairedTable::rows_where(engine::Engine& engine,
+                                            const std::function<bool(repair::Literal)>& holds) const {
   if (!resident.empty()) return engine.attach(resident_rows(*this, holds));
-  model::Batch holding(std::vector{Type{TypeKind::Integer}});
+  types::Batch holding(std::vector{Type{TypeKind::Integer}});
   for (const repair::Literal literal : disputed) {
     if (holds(literal)) holding.columns[0].push_word(literal);
   }
   holding.size = holding.columns[0].size();
   if (holding.size == 0) return settled;
 
-  model::Select kept;
+  algebra::Select kept;
   kept.outputs = kept.add(possible).columns();
-  const model::Range literal(engine.upload(holding));
-  kept.attach(model::Join::Semi, literal, {model::call(model::Op::Equal, {kept.outputs.back(), literal[0]})});
+  const algebra::Range literal(engine.upload(holding));
+  kept.attach(algebra::Join::Semi, literal,
+              {algebra::call(algebra::Op::Equal, {kept.outputs.back(), literal[0]})});
   kept.outputs.pop_back();
-  return model::union_all({settled, model::relation(std::move(kept))});
+  return algebra::union_all({settled, algebra::relation(std::move(kept))});
 }
 
 std::vector<std::pair<repair::Index, repair::Literal>> RepairedTable::literals_of(
-    store::Engine& engine, const model::Relation& numbered) const {
+    engine::Engine& engine, const algebra::Relation& numbered) const {
   if (!numbered) return {};
-  const std::size_t width = model::width_of(settled);
-  model::Select pairs{.distinct = true};
-  const model::Range row = pairs.add(numbered);
-  const model::Range own = pairs.add(possible);
-  pairs.where = model::same(row.columns(width), own.columns());
+  const std::size_t width = algebra::width_of(settled);
+  algebra::Select pairs{.distinct = true};
+  const algebra::Range row = pairs.add(numbered);
+  const algebra::Range own = pairs.add(possible);
+  pairs.where = algebra::same(row.columns(width), own.columns());
   pairs.outputs = {row[width], own[width]};
-  const model::Batch batch = engine.fetch_integers(model::relation(std::move(pairs)));
+  const types::Batch batch = engine.fetch_integers(algebra::relation(std::move(pairs)));
   std::vector<std::pair<repair::Index, repair::Literal>> found(batch.size);
   for (std::size_t i = 0; i < batch.size; ++i)
     found[i] = {batch.columns[0].words()[i], batch.columns[1].words()[i]};
   return found;
 }
 
-RepairedTable RepairedTable::unchanged(const model::Relation& rows) {
-  return {.possible = model::extended(rows, model::integer(repair::kTrue)), .settled = rows};
+RepairedTable RepairedTable::unchanged(const algebra::Relation& rows) {
+  return {.possible = algebra::extended(rows, algebra::integer(repair::kTrue)), .settled = rows};
 }
 
 RepairedTable RepairedTable::as_set() const {
   if (is_set) return {possible, settled};
-  return {model::distinct(possible), model::distinct(settled)};
+  return {algebra::distinct(possible), algebra::distinct(settled)};
 }
 
-model::Relation where_literal(const model::Relation& rows, model::Op comparison, repair::Literal literal) {
-  model::Select select;
+algebra::Relation where_literal(const algebra::Relation& rows, algebra::Op comparison,
+                                repair::Literal literal) {
+  algebra::Select select;
   select.outputs = select.add(rows).columns();
-  select.where = {model::call(comparison, {select.outputs.back(), model::integer(literal)})};
-  return model::relation(std::move(select));
+  select.where = {algebra::call(comparison, {select.outputs.back(), algebra::integer(literal)})};
+  return algebra::relation(std::move(select));
 }
 
-model::Relation without_literal(const model::Relation& rows) {
-  model::Select select;
-  select.outputs = select.add(rows).columns(model::width_of(rows) - 1);
-  return model::relation(std::move(select));
+algebra::Relation without_literal(const algebra::Relation& rows) {
+  algebra::Select select;
+  select.outputs = select.add(rows).columns(algebra::width_of(rows) - 1);
+  return algebra::relation(std::move(select));
 }
 
 }  // namespace credence::ground

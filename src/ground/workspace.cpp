@@ -15,11 +15,11 @@ bool Workspace::uses_domain() const {
 std::size_t Workspace::size_limit() const {
   constexpr std::size_t kForEachRow = 10;
   std::size_t limit = uses_domain() ? 1'000'000 : 10'000'000;
-  for (const auto& [id, table] : tables) limit += kForEachRow * model::stored_rows(table.instance);
+  for (const auto& [id, table] : tables) limit += kForEachRow * algebra::stored_rows(table.instance);
   return limit;
 }
 
-void Workspace::annotate(model::TableId table, repair::Problem& problem) const {
+void Workspace::annotate(catalog::TableId table, repair::Problem& problem) const {
   constexpr repair::Cost kDearerThanAllOthers = repair::Cost{1} << 32U;
   const bool counts = repair == RepairKind::Cardinality;
   if (counts || std::ranges::any_of(tables, [](const auto& each) { return each.second.trusted; })) {
@@ -40,40 +40,42 @@ void fail_too_large(std::size_t limit) {
               "variable multiplies the rows by the number of values");
 }
 
-void check_size(const Workspace& workspace, const model::Relation& matches) {
+void check_size(const Workspace& workspace, const algebra::Relation& matches) {
   const std::size_t limit = workspace.size_limit();
-  if (workspace.engine->count(model::at_most(matches, limit + 1)) > limit) fail_too_large(limit);
+  if (workspace.engine->count(algebra::at_most(matches, limit + 1)) > limit) fail_too_large(limit);
 }
 
-model::Matching unexcused_matches(const model::Implication& implication,
-                                  const std::vector<model::Relation>& rows,
-                                  std::vector<model::Range>* ranges) {
-  using model::Op;
-  model::Matching matching(implication.variables);
-  const std::vector<model::Range> matched = matching.match(implication.antecedent, rows);
+catalog::Matching unexcused_matches(const catalog::Implication& implication,
+                                    const std::vector<algebra::Relation>& rows,
+                                    std::vector<algebra::Range>* ranges) {
+  using algebra::Op;
+  catalog::Matching matching(implication.variables);
+  const std::vector<algebra::Range> matched = matching.match(implication.antecedent, rows);
   if (ranges != nullptr) *ranges = matched;
-  for (const model::Conjunction& disjunct : implication.disjuncts) {
+  for (const catalog::Conjunction& disjunct : implication.disjuncts) {
     if (!disjunct.atoms.empty()) continue;
-    model::Exprs tests;
-    for (const model::Test& test : disjunct.tests) tests.push_back(matching.holds(test));
-    matching.require(model::call(Op::Not, {model::call(Op::IsTrue, {model::all_of(std::move(tests))})}));
+    algebra::Exprs tests;
+    for (const catalog::Test& test : disjunct.tests) tests.push_back(matching.holds(test));
+    matching.require(
+        algebra::call(Op::Not, {algebra::call(Op::IsTrue, {algebra::all_of(std::move(tests))})}));
   }
   return matching;
 }
 
-model::Matching unmet_matches(const model::Implication& implication, const std::vector<model::Relation>& rows,
-                              const std::function<model::Relation(model::TableId)>& witnesses,
-                              std::vector<model::Range>& ranges) {
-  model::Matching matching = unexcused_matches(implication, rows, &ranges);
-  const std::vector<model::VariableId> frontier = implication.frontier();
-  const model::Relation demands = model::distinct(matching.select(matching.values(frontier)));
-  for (const model::Conjunction& disjunct : implication.disjuncts) {
-    std::vector<model::Relation> offered;
-    for (const model::Atom& atom : disjunct.atoms) offered.push_back(witnesses(atom.table));
+catalog::Matching unmet_matches(const catalog::Implication& implication,
+                                const std::vector<algebra::Relation>& rows,
+                                const std::function<algebra::Relation(catalog::TableId)>& witnesses,
+                                std::vector<algebra::Range>& ranges) {
+  catalog::Matching matching = unexcused_matches(implication, rows, &ranges);
+  const std::vector<catalog::VariableId> frontier = implication.frontier();
+  const algebra::Relation demands = algebra::distinct(matching.select(matching.values(frontier)));
+  for (const catalog::Conjunction& disjunct : implication.disjuncts) {
+    std::vector<algebra::Relation> offered;
+    for (const catalog::Atom& atom : disjunct.atoms) offered.push_back(witnesses(atom.table));
     if (offered.size() == 1 && disjunct.tests.empty() && implication.can_insert(disjunct)) {
       matching.exclude(disjunct.atoms.front(), offered.front());
     } else if (!offered.empty()) {
-      model::Matching met(implication.variables);
+      catalog::Matching met(implication.variables);
       met.bind(frontier, demands);
       met.match(disjunct, offered);
       matching.exclude(frontier, met.select(met.values(frontier)));
@@ -82,11 +84,11 @@ model::Matching unmet_matches(const model::Implication& implication, const std::
   return matching;
 }
 
-std::vector<model::Relation> views(Workspace& workspace, const std::vector<model::Atom>& atoms,
-                                   model::Relation (WorkTable::*view)() const) {
-  std::vector<model::Relation> rows;
+std::vector<algebra::Relation> views(Workspace& workspace, const std::vector<catalog::Atom>& atoms,
+                                     algebra::Relation (WorkTable::*view)() const) {
+  std::vector<algebra::Relation> rows;
   rows.reserve(atoms.size());
-  for (const model::Atom& atom : atoms) rows.push_back((workspace[atom].*view)());
+  for (const catalog::Atom& atom : atoms) rows.push_back((workspace[atom].*view)());
   return rows;
 }
 

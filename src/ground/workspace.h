@@ -4,10 +4,10 @@
 #include <map>
 #include <vector>
 
+#include "catalog/matching.h"
 #include "credence/semantics.h"
-#include "ground/row_set.h"
-#include "model/matching.h"
-#include "repair/problem.h"
+#include "ground/sql/row_set.h"
+#include "repair/problem/problem.h"
 
 namespace credence::ground {
 
@@ -15,55 +15,57 @@ namespace credence::ground {
 struct WorkTable {
   std::vector<Type> types;
   bool changeable = false;
-  bool trusted = false;      // It is changeable only under soft trust.
-  model::Relation instance;  // Before the repair. It may hold a row twice.
-  RowSet spare;              // The rows of the bound that are not in the instance.
-  RowSet deletable;          // The rows of the instance that a minimal change may delete.
-  RowSet insertable;         // The spare rows that it may insert.
-  model::Relation numbered;  // Those two together, with a last column of row numbers. Null if there are none.
+  bool trusted = false;        // It is changeable only under soft trust.
+  algebra::Relation instance;  // Before the repair. It may hold a row twice.
+  RowSet spare;                // The rows of the bound that are not in the instance.
+  RowSet deletable;            // The rows of the instance that a minimal change may delete.
+  RowSet insertable;           // The spare rows that it may insert.
+  algebra::Relation
+      numbered;  // Those two together, with a last column of row numbers. Null if there are none.
 
-  [[nodiscard]] model::Relation bound() const { return spare.added_to(instance); }
-  [[nodiscard]] model::Relation maybe_present() const { return insertable.added_to(instance); }
-  [[nodiscard]] model::Relation surely_present() const { return deletable.taken_from(instance); }
+  [[nodiscard]] algebra::Relation bound() const { return spare.added_to(instance); }
+  [[nodiscard]] algebra::Relation maybe_present() const { return insertable.added_to(instance); }
+  [[nodiscard]] algebra::Relation surely_present() const { return deletable.taken_from(instance); }
 };
 
 // A group's tables and constraints, and the terms on which it is repaired.
 struct Workspace {
-  store::Engine* engine = nullptr;
-  std::map<model::TableId, WorkTable> tables;
-  std::vector<std::pair<model::ConstraintId, const model::Implication*>> implications;
+  engine::Engine* engine = nullptr;
+  std::map<catalog::TableId, WorkTable> tables;
+  std::vector<std::pair<catalog::ConstraintId, const catalog::Implication*>> implications;
   RepairKind repair = RepairKind::NullBased;
   // Set if that is not simply whether the table is changeable: whether the constraint's owner may change it.
-  std::function<bool(model::ConstraintId, model::TableId)> may_change;
+  std::function<bool(catalog::ConstraintId, catalog::TableId)> may_change;
   bool needs_callers = false;  // See `repair::Problem::tables`.
 
-  WorkTable& operator[](const model::Atom& atom) { return tables.at(atom.table); }
+  WorkTable& operator[](const catalog::Atom& atom) { return tables.at(atom.table); }
   // Whether inserted rows take values from the data.
   [[nodiscard]] bool uses_domain() const;
   // The most rows that the bound may add, and the most matches that one constraint may have in play.
   [[nodiscard]] std::size_t size_limit() const;
   // Gives the problem's newest rows, which are the table's, what the terms ask for.
-  void annotate(model::TableId table, repair::Problem& problem) const;
+  void annotate(catalog::TableId table, repair::Problem& problem) const;
 };
 
 [[noreturn]] void fail_too_large(std::size_t limit);
 // Throws if there are more matches than the limit. It costs a pass, so it is for those that a join can
 // multiply.
-void check_size(const Workspace& workspace, const model::Relation& matches);
+void check_size(const Workspace& workspace, const algebra::Relation& matches);
 
 // The matches of the antecedent that no disjunct of tests alone satisfies. `rows` gives a relation for
 // each atom; `ranges`, if given, receives their ranges.
-model::Matching unexcused_matches(const model::Implication& implication,
-                                  const std::vector<model::Relation>& rows,
-                                  std::vector<model::Range>* ranges = nullptr);
+catalog::Matching unexcused_matches(const catalog::Implication& implication,
+                                    const std::vector<algebra::Relation>& rows,
+                                    std::vector<algebra::Range>* ranges = nullptr);
 
 // Of those, the matches that no disjunct extends to the rows that `witnesses` gives for each table.
-model::Matching unmet_matches(const model::Implication& implication, const std::vector<model::Relation>& rows,
-                              const std::function<model::Relation(model::TableId)>& witnesses,
-                              std::vector<model::Range>& ranges);
+catalog::Matching unmet_matches(const catalog::Implication& implication,
+                                const std::vector<algebra::Relation>& rows,
+                                const std::function<algebra::Relation(catalog::TableId)>& witnesses,
+                                std::vector<algebra::Range>& ranges);
 
 // `view` of the table of each atom.
-std::vector<model::Relation> views(Workspace& workspace, const std::vector<model::Atom>& atoms,
-                                   model::Relation (WorkTable::*view)() const);
+std::vector<algebra::Relation> views(Workspace& workspace, const std::vector<catalog::Atom>& atoms,
+                                     algebra::Relation (WorkTable::*view)() const);
 
 }  // namespace credence::ground

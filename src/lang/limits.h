@@ -8,7 +8,7 @@
 #include <string>
 #include <string_view>
 
-#include "model/span.h"
+#include "base/span.h"
 
 namespace credence::lang {
 
@@ -26,7 +26,7 @@ inline constexpr std::size_t kMaxPeers = 1000;
 inline constexpr std::size_t kMaxTables = 1000;
 inline constexpr std::size_t kMaxConstraints = 2000;
 
-inline void check_limit(std::size_t count, std::size_t limit, std::string_view what, const model::Span& span,
+inline void check_limit(std::size_t count, std::size_t limit, std::string_view what, const base::Span& span,
                         std::string_view hint) {
   if (count > limit)
     span.fail(fmt::format("more than {} {}", limit, what), std::string(hint), ErrorKind::Limit);

@@ -1,7 +1,7 @@
 #include "lang/query.h"
 
-#include "lang/rule_query.h"
 #include "lang/sql/compile.h"
+#include "lang/system/rule_query.h"
 #include "lang/tokens.h"
 
 namespace credence::lang {
@@ -25,7 +25,7 @@ bool is_rules(Tokens tokens) {
 
 }  // namespace
 
-model::Query compile_query(std::string_view text, const std::string& origin, const Scope& scope) {
+algebra::Query compile_query(std::string_view text, const std::string& origin, const Scope& scope) {
   const auto document = make_document(origin, text);
   return is_rules(Tokens(document)) ? compile_rules(document, scope) : sql::compile(document, scope);
 }

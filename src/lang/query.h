@@ -3,12 +3,12 @@
 #include <string>
 #include <string_view>
 
+#include "algebra/query.h"
 #include "lang/scope.h"
-#include "model/query.h"
 
 namespace credence::lang {
 
 // Checks a query against the tables of the scope's peer. `origin` names its text in diagnostics.
-model::Query compile_query(std::string_view text, const std::string& origin, const Scope& scope);
+algebra::Query compile_query(std::string_view text, const std::string& origin, const Scope& scope);
 
 }  // namespace credence::lang

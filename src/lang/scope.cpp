@@ -2,41 +2,41 @@
 
 #include <fmt/core.h>
 
-#include "model/names.h"
+#include "base/names.h"
 
 namespace credence::lang {
 namespace {
 
-std::string hint_for_table(const model::System& system, model::PeerId owner, const std::string& name) {
+std::string hint_for_table(const catalog::System& system, catalog::PeerId owner, const std::string& name) {
   for (const auto& [neighbor, level] : system.peers[owner].trust) {
-    if (model::find_name(system.table_names(neighbor), name)) {
+    if (base::find_name(system.table_names(neighbor), name)) {
       return fmt::format(
           "neighbor {0} has one, which a constraint can name as {0}.{1}; of its own tables, {2}",
-          system.peers[neighbor].name, name, model::suggest(name, system.table_names(owner)));
+          system.peers[neighbor].name, name, base::suggest(name, system.table_names(owner)));
     }
   }
-  return model::suggest(name, system.table_names(owner));
+  return base::suggest(name, system.table_names(owner));
 }
 
 }  // namespace
 
-model::PeerId Scope::find_peer(const syntax::Name& name) const {
-  const std::vector<std::string> names = model::names_of(system->peers);
-  const std::optional<std::size_t> index = model::find_name(names, name.text);
-  if (!index) name.span.fail(fmt::format("unknown peer '{}'", name.text), model::suggest(name.text, names));
+catalog::PeerId Scope::find_peer(const syntax::Name& name) const {
+  const std::vector<std::string> names = base::names_of(system->peers);
+  const std::optional<std::size_t> index = base::find_name(names, name.text);
+  if (!index) name.span.fail(fmt::format("unknown peer '{}'", name.text), base::suggest(name.text, names));
   return *index;
 }
 
-model::TableId Scope::find_table(const syntax::TableName& name) const {
-  const model::PeerId owner = name.peer ? find_peer(*name.peer) : peer;
-  const model::Peer& self = system->peers[peer];
-  const model::Peer& holder = system->peers[owner];
+catalog::TableId Scope::find_table(const syntax::TableName& name) const {
+  const catalog::PeerId owner = name.peer ? find_peer(*name.peer) : peer;
+  const catalog::Peer& self = system->peers[peer];
+  const catalog::Peer& holder = system->peers[owner];
   if (name.peer && owner != peer && !self.trust.contains(owner)) {
     name.peer->span.fail(
         fmt::format("peer '{}' has no trust for its neighbor '{}'", self.name, holder.name),
         fmt::format("add trust {0} more; or trust {0} same; to peer {1}", holder.name, self.name));
   }
-  const std::optional<std::size_t> index = model::find_name(system->table_names(owner), name.table.text);
+  const std::optional<std::size_t> index = base::find_name(system->table_names(owner), name.table.text);
   if (!index) {
     name.table.span.fail(fmt::format("unknown table '{}' in peer '{}'", name.table.text, holder.name),
                          hint_for_table(*system, owner, name.table.text));
@@ -48,7 +48,7 @@ model::TableId Scope::find_table(const syntax::TableName& name) const {
   return holder.tables[*index];
 }
 
-model::TableId Scope::find_own_table(const syntax::TableName& name) const {
+catalog::TableId Scope::find_own_table(const syntax::TableName& name) const {
   if (name.peer && find_peer(*name.peer) != peer) {
     name.peer->span.fail(
         fmt::format("a query to peer '{}' can name only its own tables", system->peers[peer].name),
@@ -57,12 +57,12 @@ model::TableId Scope::find_own_table(const syntax::TableName& name) const {
   return find_table(name);
 }
 
-std::size_t Scope::find_column(model::TableId table, const syntax::Name& name) const {
-  const std::vector<std::string> names = model::names_of(columns(table));
-  const std::optional<std::size_t> index = model::find_name(names, name.text);
+std::size_t Scope::find_column(catalog::TableId table, const syntax::Name& name) const {
+  const std::vector<std::string> names = base::names_of(columns(table));
+  const std::optional<std::size_t> index = base::find_name(names, name.text);
   if (!index) {
     name.span.fail(fmt::format("unknown column '{}' in table '{}'", name.text, system->tables[table].name),
-                   model::suggest(name.text, names));
+                   base::suggest(name.text, names));
   }
   return *index;
 }

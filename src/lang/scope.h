@@ -10,7 +10,7 @@
 namespace credence::lang {
 
 // Gives a table's columns, reading its source if they are not declared.
-using ColumnsOf = std::function<const std::vector<Column>&(model::TableId)>;
+using ColumnsOf = std::function<const std::vector<Column>&(catalog::TableId)>;
 
 struct Parameters {
   std::vector<Parameter> given;
@@ -20,17 +20,17 @@ struct Parameters {
 
 // Looks up names as one peer sees them.
 struct Scope {
-  const model::System* system = nullptr;
-  model::PeerId peer = 0;
+  const catalog::System* system = nullptr;
+  catalog::PeerId peer = 0;
   ColumnsOf columns;
   Parameters* parameters = nullptr;
 
-  [[nodiscard]] model::PeerId find_peer(const syntax::Name& name) const;
+  [[nodiscard]] catalog::PeerId find_peer(const syntax::Name& name) const;
   // Of the peer or a trusted neighbor.
-  [[nodiscard]] model::TableId find_table(const syntax::TableName& name) const;
+  [[nodiscard]] catalog::TableId find_table(const syntax::TableName& name) const;
   // Of the peer itself, as a query needs.
-  [[nodiscard]] model::TableId find_own_table(const syntax::TableName& name) const;
-  [[nodiscard]] std::size_t find_column(model::TableId table, const syntax::Name& name) const;
+  [[nodiscard]] catalog::TableId find_own_table(const syntax::TableName& name) const;
+  [[nodiscard]] std::size_t find_column(catalog::TableId table, const syntax::Name& name) const;
 };
 
 }  // namespace credence::lang

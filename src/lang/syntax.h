@@ -7,20 +7,20 @@
 #include <string>
 #include <vector>
 
-#include "model/system.h"
+#include "catalog/system.h"
 
 namespace credence::lang::syntax {
 
 struct Name {
   std::string text;
-  model::Span span;
+  base::Span span;
 };
 
 struct Term {
   enum class Kind : std::uint8_t { Variable, Blank, Null, Text, Number, Boolean, Date, Timestamp };
   Kind kind = Kind::Blank;
   std::string text;
-  model::Span span;
+  base::Span span;
   bool marked = false;     // Written with `?`.
   std::size_t binder = 0;  // Which `exists` declares the variable; 0 for none.
 
@@ -40,14 +40,14 @@ struct Argument {
 struct Atom {
   TableName table;
   std::vector<Argument> arguments;
-  model::Span span;
+  base::Span span;
 };
 
 struct Test {
-  model::Comparison comparison = model::Comparison::Equal;
+  catalog::Comparison comparison = catalog::Comparison::Equal;
   Term left;
   std::optional<Term> right;
-  model::Span span;
+  base::Span span;
 };
 
 struct Conjunction {
@@ -69,7 +69,7 @@ struct Constraint {
   enum class Kind : std::uint8_t { General, NotNull, Dependency, Unique, PrimaryKey, ForeignKey, Import };
   Kind kind = Kind::General;
   std::optional<Name> name;
-  model::Span span;
+  base::Span span;
   Implication general;
   ColumnList left;   // Of a shorthand.
   ColumnList right;  // What is determined, referenced or imported into.
@@ -77,14 +77,14 @@ struct Constraint {
 
 struct Trust {
   Name peer;
-  model::Trust level = model::Trust::More;
+  catalog::Trust level = catalog::Trust::More;
 };
 
 struct Peer {
   Name name;
-  std::optional<model::Remote> remote;
+  std::optional<catalog::Remote> remote;
   std::optional<std::vector<Name>> shared;
-  std::vector<model::Table> tables;
+  std::vector<catalog::Table> tables;
   std::vector<Trust> trusts;
   std::vector<Constraint> constraints;
 };

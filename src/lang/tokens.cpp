@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "model/unicode.h"
+#include "base/unicode.h"
 
 namespace credence::lang {
 namespace {
@@ -22,14 +22,13 @@ std::size_t after_digits(std::string_view text, std::size_t at) {
 
 }  // namespace
 
-std::shared_ptr<const model::Document> make_document(std::string name, std::string_view text) {
+std::shared_ptr<const base::Document> make_document(std::string name, std::string_view text) {
   constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
   if (text.starts_with(kByteOrderMark)) text.remove_prefix(kByteOrderMark.size());
-  auto document =
-      std::make_shared<const model::Document>(model::Document{std::move(name), std::string(text)});
-  const std::size_t bad = std::min(model::find_invalid_utf8(text), text.find('\0'));
+  auto document = std::make_shared<const base::Document>(base::Document{std::move(name), std::string(text)});
+  const std::size_t bad = std::min(base::find_invalid_utf8(text), text.find('\0'));
   if (bad != std::string_view::npos) {
-    model::Span{document, bad, bad + 1}.fail("this byte is not UTF-8 text", "save the file as UTF-8");
+    base::Span{document, bad, bad + 1}.fail("this byte is not UTF-8 text", "save the file as UTF-8");
   }
   return document;
 }
@@ -40,7 +39,7 @@ bool Token::is(std::string_view spelling) const {
   return kind == Kind::Word && std::ranges::equal(text, spelling, {}, lower);
 }
 
-Tokens::Tokens(std::shared_ptr<const model::Document> document) : document_(std::move(document)) {}
+Tokens::Tokens(std::shared_ptr<const base::Document> document) : document_(std::move(document)) {}
 
 const Token& Tokens::peek(std::size_t ahead) {
   while (ahead_.size() <= ahead) ahead_.push_back(scan());
@@ -75,8 +74,8 @@ Token Tokens::expect_name(std::string_view what, std::string_view hint) {
 void Tokens::fail_expected(std::string_view what, std::string_view hint) {
   const Token& found = peek();
   if (found.kind == Token::Kind::End) {
-    model::Span{document_, taken_end_, taken_end_}.fail(fmt::format("expected {}, but the text ends", what),
-                                                        std::string(hint));
+    base::Span{document_, taken_end_, taken_end_}.fail(fmt::format("expected {}, but the text ends", what),
+                                                       std::string(hint));
   }
   // Quoted text is not repeated: it may be long, or a password.
   const bool quoted = found.kind == Token::Kind::Text || found.kind == Token::Kind::Quoted;
@@ -85,7 +84,7 @@ void Tokens::fail_expected(std::string_view what, std::string_view hint) {
       std::string(hint));
 }
 
-model::Span Tokens::since(const model::Span& start) const { return {document_, start.begin, taken_end_}; }
+base::Span Tokens::since(const base::Span& start) const { return {document_, start.begin, taken_end_}; }
 
 std::string_view Tokens::rest() const { return std::string_view(document_->text).substr(offset_); }
 
@@ -97,7 +96,7 @@ Token Tokens::take(Token::Kind kind, std::size_t length) {
 
 void Tokens::skip_blanks() {
   while (!rest().empty()) {
-    const model::Character character = model::first_character(rest());
+    const base::Character character = base::first_character(rest());
     if (rest().starts_with("--") || rest().starts_with('#')) {
       offset_ += std::min(rest().find_first_of("\r\n"), rest().size());
     } else if (std::u32string_view(U" \t\r\n\f\u00A0").find(character.code) != std::u32string_view::npos) {
@@ -111,8 +110,8 @@ void Tokens::skip_blanks() {
 std::size_t Tokens::word_length() const {
   std::size_t length = 0;
   while (length < rest().size()) {
-    const model::Character character = model::first_character(rest().substr(length));
-    if (!model::is_letter(character.code) && !is_digit(character.code) && character.code != '_') break;
+    const base::Character character = base::first_character(rest().substr(length));
+    if (!base::is_letter(character.code) && !is_digit(character.code) && character.code != '_') break;
     length += character.bytes;
   }
   return length;
@@ -130,7 +129,7 @@ Token Tokens::scan_quoted(Token::Kind kind) {
     }
     content += text[at];
   }
-  model::Span{document_, offset_, offset_ + 1}.fail(
+  base::Span{document_, offset_, offset_ + 1}.fail(
       "this quote is never closed",
       fmt::format("end it with {0}; inside it, write {0}{0} for a quote", quote));
 }
@@ -161,7 +160,7 @@ Token Tokens::scan() {
   if (std::string_view("(){},;:.?=<>-+").find(text[0]) != std::string_view::npos) {
     return take(Token::Kind::Symbol, 1);
   }
-  const Token stray = take(Token::Kind::Symbol, model::first_character(text).bytes);
+  const Token stray = take(Token::Kind::Symbol, base::first_character(text).bytes);
   stray.span.fail(fmt::format("unexpected character '{}'", stray.text),
                   "text goes in straight 'single quotes', and a name with symbols in \"double quotes\"");
 }

@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-#include "model/span.h"
+#include "base/span.h"
 
 namespace credence::lang {
 
@@ -14,7 +14,7 @@ struct Token {
   enum class Kind : std::uint8_t { Word, Quoted, Text, Number, Symbol, End };
   Kind kind = Kind::End;
   std::string text;  // Without quotes and escapes.
-  model::Span span;
+  base::Span span;
 
   [[nodiscard]] bool is_name() const { return kind == Kind::Word || kind == Kind::Quoted; }
   // A keyword (given in lower case) or a symbol.
@@ -24,7 +24,7 @@ struct Token {
 // The tokens of a system file or rule query. No word is reserved, so parsers look ahead.
 class Tokens {
  public:
-  explicit Tokens(std::shared_ptr<const model::Document> document);
+  explicit Tokens(std::shared_ptr<const base::Document> document);
 
   const Token& peek(std::size_t ahead = 0);
   Token next();
@@ -34,7 +34,7 @@ class Tokens {
   [[noreturn]] void fail_expected(std::string_view what, std::string_view hint);
 
   // From `start` to the last token taken.
-  [[nodiscard]] model::Span since(const model::Span& start) const;
+  [[nodiscard]] base::Span since(const base::Span& start) const;
 
  private:
   Token scan();
@@ -45,13 +45,13 @@ class Tokens {
   [[nodiscard]] std::size_t word_length() const;
   [[nodiscard]] std::string_view rest() const;
 
-  std::shared_ptr<const model::Document> document_;
+  std::shared_ptr<const base::Document> document_;
   std::size_t offset_ = 0;
   std::size_t taken_end_ = 0;
   std::deque<Token> ahead_;
 };
 
 // Checks that the text is UTF-8 without zero bytes.
-std::shared_ptr<const model::Document> make_document(std::string name, std::string_view text);
+std::shared_ptr<const base::Document> make_document(std::string name, std::string_view text);
 
 }  // namespace credence::lang

@@ -7,19 +7,19 @@
 
 #include "answer/context.h"
 #include "ground/workspace.h"
-#include "lang/system_file.h"
-#include "mesh/plan.h"
-#include "store/sources/sources.h"
+#include "io/sources/sources.h"
+#include "lang/system/system_file.h"
+#include "planner/needs.h"
 
 namespace credence::mesh {
 
 // What meshes under different semantics share.
 struct Footing {
   lang::SystemFile* file = nullptr;
-  store::Engine* engine = nullptr;
-  store::Sources* sources = nullptr;
-  const model::Budget* budget = nullptr;
-  model::Warn warn;
+  engine::Engine* engine = nullptr;
+  io::Sources* sources = nullptr;
+  const base::Budget* budget = nullptr;
+  base::Warn warn;
 };
 
 // The peers of a system, repaired on demand. Each group and each core is computed once.
@@ -27,53 +27,53 @@ class Mesh {
  public:
   Mesh(Footing footing, Semantics semantics);
 
-  [[nodiscard]] const model::System& system() const { return *system_; }
+  [[nodiscard]] const catalog::System& system() const { return *system_; }
   [[nodiscard]] Semantics semantics() const { return semantics_; }
-  [[nodiscard]] store::Engine& engine() const { return *footing_.engine; }
-  [[nodiscard]] store::Sources& sources() const { return *footing_.sources; }
-  [[nodiscard]] const model::Budget& budget() const { return *footing_.budget; }
+  [[nodiscard]] engine::Engine& engine() const { return *footing_.engine; }
+  [[nodiscard]] io::Sources& sources() const { return *footing_.sources; }
+  [[nodiscard]] const base::Budget& budget() const { return *footing_.budget; }
   void warn(const std::string& warning) const { footing_.warn(warning); }
 
   // Starts a question. Returns false if an offer differs from the one that earlier work rests on.
-  bool begin(Visit visit);
+  bool begin(NetworkState visit);
   // Throws NeedsNeighbors unless the question has the remote table.
-  const Offered& offered(model::TableId table);
+  const RemoteTable& offered(catalog::TableId table);
 
-  const std::vector<Column>& columns(model::TableId table);
+  const std::vector<Column>& columns(catalog::TableId table);
   // Of a remote table, its core.
-  model::Relation stored(model::TableId table);
+  algebra::Relation stored(catalog::TableId table);
   // Where its source has the row, given as constants. Empty if it does not.
-  std::string place_of(model::TableId table, const model::Exprs& row);
-  lang::Scope scope(model::PeerId peer);
-  const std::vector<model::Implication>& implications(model::ConstraintId constraint);
+  std::string place_of(catalog::TableId table, const algebra::Exprs& row);
+  lang::Scope scope(catalog::PeerId peer);
+  const std::vector<catalog::Implication>& implications(catalog::ConstraintId constraint);
 
   // Rows of the table as a result: each once, and sorted.
-  Rows read(model::TableId table, const model::Relation& rows);
+  Rows read(catalog::TableId table, const algebra::Relation& rows);
 
   // These throw on a cycle.
-  void check_needs(model::PeerId peer, const std::set<model::TableId>& tables);
-  bool is_consistent(model::PeerId peer);
+  void check_needs(catalog::PeerId peer, const std::set<catalog::TableId>& tables);
+  bool is_consistent(catalog::PeerId peer);
   // The constraints that the peer's solutions satisfy: without those it drops, and with any it takes over.
-  std::vector<model::ConstraintId> constraints(model::PeerId peer);
+  std::vector<catalog::ConstraintId> constraints(catalog::PeerId peer);
   // The peer's own tables, and those that these constraints name.
-  std::set<model::TableId> neighborhood(model::PeerId peer);
+  std::set<catalog::TableId> neighborhood(catalog::PeerId peer);
   // Those, or only its own.
-  std::set<model::TableId> shown_tables(model::PeerId peer, bool with_neighbors);
+  std::set<catalog::TableId> shown_tables(catalog::PeerId peer, bool with_neighbors);
   // Those of its constraints that decide the table as it sees it.
-  std::vector<model::ConstraintId> constraints_on(model::PeerId peer, model::TableId table);
+  std::vector<catalog::ConstraintId> constraints_on(catalog::PeerId peer, catalog::TableId table);
   // Repairs these tables as the peer sees them. Also throws if the peer is inconsistent.
-  answer::Context prepare(model::PeerId peer, const std::set<model::TableId>& tables);
+  answer::Context prepare(catalog::PeerId peer, const std::set<catalog::TableId>& tables);
 
   // Of a table whose peer is consistent.
-  model::Relation core(model::TableId table);
+  algebra::Relation core(catalog::TableId table);
   // A table of the peer's neighborhood before the repair. Where that depends on a pick, what all picks have.
-  model::Relation given(model::PeerId peer, model::TableId table);
+  algebra::Relation given(catalog::PeerId peer, catalog::TableId table);
   // Some of the peer's `constraints`, with the tables they name as given, under hard trust.
-  ground::Workspace workspace(model::PeerId peer, const std::vector<model::ConstraintId>& constraints);
+  ground::Workspace workspace(catalog::PeerId peer, const std::vector<catalog::ConstraintId>& constraints);
   // Whether some of the peer's `constraints` have a solution by themselves.
-  bool can_satisfy(model::PeerId peer, const std::vector<model::ConstraintId>& constraints);
+  bool can_satisfy(catalog::PeerId peer, const std::vector<catalog::ConstraintId>& constraints);
   // Those of a group that has no solution. Empty if the peer is consistent.
-  std::vector<model::ConstraintId> failed_constraints(model::PeerId peer);
+  std::vector<catalog::ConstraintId> failed_constraints(catalog::PeerId peer);
 
  private:
   struct PeerState {
@@ -81,29 +81,29 @@ class Mesh {
     ground::RepairedTables tables;
   };
 
-  std::optional<GroupId> failed_group(model::PeerId peer);
-  std::vector<model::ConstraintId> remaining_constraints(const Group& group);
-  bool has_solution(GroupId id);
-  void repair_table(model::PeerId peer, model::TableId table);
-  answer::Context context(model::PeerId peer);
+  std::optional<planner::GroupId> failed_group(catalog::PeerId peer);
+  std::vector<catalog::ConstraintId> remaining_constraints(const planner::Group& group);
+  bool has_solution(planner::GroupId id);
+  void repair_table(catalog::PeerId peer, catalog::TableId table);
+  answer::Context context(catalog::PeerId peer);
 
   // solving.cpp
-  std::optional<ground::RepairedTables> solve(model::PeerId peer,
-                                              const std::vector<model::ConstraintId>& constraints,
+  std::optional<ground::RepairedTables> solve(catalog::PeerId peer,
+                                              const std::vector<catalog::ConstraintId>& constraints,
                                               repair::Space& space);
-  std::optional<ground::RepairedTables> solve_instance(model::PeerId peer, ground::Workspace workspace,
+  std::optional<ground::RepairedTables> solve_instance(catalog::PeerId peer, ground::Workspace workspace,
                                                        bool may_soften, repair::Space& space);
 
   Footing footing_;
   Semantics semantics_;
-  const model::System* system_;
-  Plan plan_;
-  Visit visit_;
+  const catalog::System* system_;
+  planner::Plan plan_;
+  NetworkState visit_;
   Offers used_;
-  std::map<model::TableId, model::Relation> remote_rows_;
+  std::map<catalog::TableId, algebra::Relation> remote_rows_;
   std::vector<PeerState> peers_;
-  std::map<GroupId, bool> has_solution_;
-  std::map<model::TableId, model::Relation> cores_;
+  std::map<planner::GroupId, bool> has_solution_;
+  std::map<catalog::TableId, algebra::Relation> cores_;
 };
 
 }  // namespace credence::mesh

@@ -2,38 +2,39 @@
 #include <fmt/format.h>
 
 #include "answer/core.h"
+#include "base/names.h"
 #include "ground/group.h"
 #include "ground/picks.h"
 #include "mesh/mesh.h"
-#include "model/names.h"
 
 namespace credence::mesh {
 
-ground::Workspace Mesh::workspace(model::PeerId peer, const std::vector<model::ConstraintId>& constraints) {
+ground::Workspace Mesh::workspace(catalog::PeerId peer,
+                                  const std::vector<catalog::ConstraintId>& constraints) {
   ground::Workspace workspace{.engine = &engine(), .repair = semantics_.repair};
-  for (const model::ConstraintId id : constraints) {
-    for (const model::Implication& part : implications(id)) workspace.implications.emplace_back(id, &part);
+  for (const catalog::ConstraintId id : constraints) {
+    for (const catalog::Implication& part : implications(id)) workspace.implications.emplace_back(id, &part);
   }
-  const auto may_change = [system = system_](model::ConstraintId id, model::TableId table) {
+  const auto may_change = [system = system_](catalog::ConstraintId id, catalog::TableId table) {
     return system->is_changeable(system->constraints[id].peer, table);
   };
-  std::set<model::TableId> fixed_for_some;
-  for (const model::ConstraintId id : constraints) {
-    for (const model::TableId table : system_->constraints[id].tables()) {
+  std::set<catalog::TableId> fixed_for_some;
+  for (const catalog::ConstraintId id : constraints) {
+    for (const catalog::TableId table : system_->constraints[id].tables()) {
       if (!workspace.tables.contains(table))
-        workspace.tables[table] = {.types = model::types_of(columns(table)), .instance = given(peer, table)};
+        workspace.tables[table] = {.types = types::types_of(columns(table)), .instance = given(peer, table)};
       workspace.tables[table].changeable |= may_change(id, table);
       if (!may_change(id, table)) fixed_for_some.insert(table);
     }
   }
   // Where each owner may change all the changeable tables it names, a minimal change is called for anyway.
   workspace.needs_callers = std::ranges::any_of(
-      fixed_for_some, [&](model::TableId table) { return workspace.tables[table].changeable; });
+      fixed_for_some, [&](catalog::TableId table) { return workspace.tables[table].changeable; });
   if (workspace.needs_callers) workspace.may_change = may_change;
   return workspace;
 }
 
-std::optional<ground::RepairedTables> Mesh::solve_instance(model::PeerId peer, ground::Workspace workspace,
+std::optional<ground::RepairedTables> Mesh::solve_instance(catalog::PeerId peer, ground::Workspace workspace,
                                                            bool may_soften, repair::Space& space) {
   std::optional<ground::RepairedTables> repaired = ground::repair_group(workspace, space);
   if (repaired || !may_soften || semantics_.trust == TrustKind::Hard) return repaired;
@@ -44,41 +45,41 @@ std::optional<ground::RepairedTables> Mesh::solve_instance(model::PeerId peer, g
   const answer::Context softened{&engine(), &space, &*repaired};
   for (const auto& [id, table] : workspace.tables) {
     if (!table.trusted) continue;
-    const std::size_t changed = engine().count(model::distinct(
-        model::union_all({model::without(table.instance, answer::core_of(softened, id)),
-                          model::without(answer::possible_rows(softened, id), table.instance)})));
+    const std::size_t changed = engine().count(algebra::distinct(
+        algebra::union_all({algebra::without(table.instance, answer::core_of(softened, id)),
+                            algebra::without(answer::possible_rows(softened, id), table.instance)})));
     if (changed == 0) continue;
     warn(fmt::format(
         "peer '{}' has no solution under hard trust; soft trust changes {} of {} in some or all of its "
         "solutions",
-        system_->peers[peer].name, model::counted(changed, "trusted row"), system_->qualified_name(id)));
+        system_->peers[peer].name, base::counted(changed, "trusted row"), system_->qualified_name(id)));
   }
   return repaired;
 }
 
-std::optional<ground::RepairedTables> Mesh::solve(model::PeerId peer,
-                                                  const std::vector<model::ConstraintId>& constraints,
+std::optional<ground::RepairedTables> Mesh::solve(catalog::PeerId peer,
+                                                  const std::vector<catalog::ConstraintId>& constraints,
                                                   repair::Space& space) {
   const ground::Workspace whole = workspace(peer, constraints);
   if (semantics_.transport != Transport::Solutions) return solve_instance(peer, whole, true, space);
 
-  std::vector<ground::Offer> offers;
+  std::vector<ground::NeighborSolutions> neighbors;
   for (const auto& [id, table] : whole.tables) {
-    const model::PeerId owner = system_->tables[id].peer;
+    const catalog::PeerId owner = system_->tables[id].peer;
     if (owner == peer) continue;
-    if (offers.empty() || offers.back().space != &peers_[owner].space)
-      offers.push_back({&peers_[owner].space, {}});  // A peer's tables are adjacent.
-    offers.back().tables[id] = peers_[owner].tables.at(id);
+    if (neighbors.empty() || neighbors.back().space != &peers_[owner].space)
+      neighbors.push_back({&peers_[owner].space, {}});  // A peer's tables are adjacent.
+    neighbors.back().tables[id] = peers_[owner].tables.at(id);
   }
   return ground::repair_each_pick(
-      whole, offers,
+      whole, neighbors,
       [&](const ground::Workspace& picked, bool last_resort) {
         return solve_instance(peer, picked, last_resort, space);
       },
       space);
 }
 
-bool Mesh::can_satisfy(model::PeerId peer, const std::vector<model::ConstraintId>& constraints) {
+bool Mesh::can_satisfy(catalog::PeerId peer, const std::vector<catalog::ConstraintId>& constraints) {
   repair::Space scratch(budget());
   return solve(peer, constraints, scratch).has_value();
 }

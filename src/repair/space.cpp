@@ -3,20 +3,20 @@
 #include <algorithm>
 #include <bit>
 
-#include "repair/cheapest.h"
-#include "repair/encoding.h"
-#include "repair/listing.h"
-#include "repair/settle.h"
-#include "repair/split.h"
+#include "repair/enumerate/listing.h"
+#include "repair/optimize/cheapest.h"
+#include "repair/preprocess/settle.h"
+#include "repair/preprocess/split.h"
+#include "repair/sat/encoding.h"
 
 namespace credence::repair {
 namespace {
 
 // The order on changes is strict and finite, so where there is a candidate there is a solution.
-bool has_candidate(const Problem& component, const model::Budget& budget) {
+bool has_candidate(const Problem& component, const base::Budget& budget) {
   bool needs_rows = component.needs_callers();
-  for (const Instance& instance : component.instances) {
-    for (Index body = instance.first; body < instance.witnesses; ++body) {
+  for (const GroundConstraint& constraint : component.constraints) {
+    for (Index body = constraint.first; body < constraint.witnesses; ++body) {
       needs_rows = needs_rows || component.lists[body].empty();
     }
   }
@@ -27,13 +27,14 @@ bool has_candidate(const Problem& component, const model::Budget& budget) {
 }
 
 // Leaves the problem with its open rows. Returns nothing if it plainly has no candidate.
-std::optional<std::vector<Fate>> settle(Problem& problem, const model::Budget& budget) {
+std::optional<std::vector<Fate>> settle(Problem& problem, const base::Budget& budget) {
   if (problem.needs_callers()) {
     // A forced change stays open, since it is yet to be called for.
     std::vector<Fate> fates = uncalled_rows(problem);
     problem = remainder(problem, fates);
-    const bool contradicted = std::ranges::any_of(
-        problem.instances, [&](const Instance& each) { return problem.lists[each.end - 1].empty(); });
+    const bool contradicted = std::ranges::any_of(problem.constraints, [&](const GroundConstraint& each) {
+      return problem.lists[each.end - 1].empty();
+    });
     return contradicted ? std::nullopt : std::optional(std::move(fates));
   }
   std::optional<std::vector<Fate>> fates = forced_rows(problem);
@@ -52,7 +53,7 @@ std::optional<std::vector<Fate>> settle(Problem& problem, const model::Budget& b
 }  // namespace
 
 std::optional<std::vector<Literal>> Space::add(Problem problem) {
-  const auto timer = budget_->time(model::Stage::Simplify);
+  const auto timer = budget_->time(base::Stage::Simplify);
   const std::optional<std::vector<Fate>> fates = settle(problem, *budget_);
   if (!fates) return std::nullopt;
 
@@ -84,12 +85,12 @@ std::optional<std::vector<Literal>> Space::add(Problem problem) {
   return literals;
 }
 
-std::vector<Literal> Space::add_choice(Index ways) {
-  if (ways == 1) return {kTrue};
+std::vector<Literal> Space::add_choice(Index assignments) {
+  if (assignments == 1) return {kTrue};
   Problem choice;
-  choice.stored.assign(ways, 1);
-  for (Row row = 0; row < ways; ++row) choice.lists.add({&row, 1});
-  choice.close(Instance::Kind::Group);
+  choice.stored.assign(assignments, 1);
+  for (Row row = 0; row < assignments; ++row) choice.lists.add({&row, 1});
+  choice.close(GroundConstraint::Kind::Block);
   return add(std::move(choice)).value_or(std::vector<Literal>());
 }
 

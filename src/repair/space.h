@@ -6,10 +6,10 @@
 #include <span>
 #include <vector>
 
-#include "model/budget.h"
-#include "repair/circuit.h"
-#include "repair/denial.h"
-#include "repair/problem.h"
+#include "base/budget.h"
+#include "repair/problem/circuit.h"
+#include "repair/problem/problem.h"
+#include "repair/sat/denial.h"
 
 namespace credence::repair {
 
@@ -25,7 +25,7 @@ struct Searched {
 
   Problem problem;
   bool only_denies = problem.only_denies();
-  std::optional<Denial> denial;
+  std::optional<DenialReasoner> denial;
   std::size_t samples = 0;
 };
 
@@ -39,7 +39,7 @@ struct Component {
 // The solutions of a peer, as a product of independent components over the disputed rows.
 class Space {
  public:
-  explicit Space(const model::Budget& budget, Shortcuts shortcuts = {})
+  explicit Space(const base::Budget& budget, Shortcuts shortcuts = {})
       : budget_(&budget), shortcuts_(shortcuts) {}
 
   // Takes in a problem that shares no row with earlier ones. Returns for each of its rows the literal
@@ -47,11 +47,11 @@ class Space {
   std::optional<std::vector<Literal>> add(Problem problem);
 
   // A new component with that many solutions. Each makes exactly one of the returned literals true.
-  std::vector<Literal> add_choice(Index ways);
+  std::vector<Literal> add_choice(Index assignments);
   // The gates that rows have as their literals. A circuit over this space starts as a copy of it.
   Circuit& circuit() { return circuit_; }
 
-  [[nodiscard]] const model::Budget& budget() const { return *budget_; }
+  [[nodiscard]] const base::Budget& budget() const { return *budget_; }
   [[nodiscard]] Index variables() const { return static_cast<Index>(presence_.size()); }
   [[nodiscard]] Index component_of(Variable variable) const { return component_of_[variable]; }
   [[nodiscard]] const Component& component(Index id) const { return components_[id]; }
@@ -70,7 +70,7 @@ class Space {
   void add_searched(const Problem& component);
   [[nodiscard]] Literal literal_in(const Component& component, Row row) const;
 
-  const model::Budget* budget_;
+  const base::Budget* budget_;
   Shortcuts shortcuts_;
   Circuit circuit_;
   std::vector<Component> components_;

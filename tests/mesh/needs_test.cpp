@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 #include <gtest/gtest.h>
 
-#include "lang/system_file.h"
+#include "lang/system/system_file.h"
 #include "mesh/mesh.h"
 #include "support/asking.h"
 
@@ -60,12 +60,12 @@ TEST(Needs, DroppingAConstraintWarnsOnce) {
 }
 
 // Passes everything on to the real engine, and counts the statements.
-class CountingEngine final : public store::Engine {
+class CountingEngine final : public engine::Engine {
  public:
-  explicit CountingEngine(const model::Budget& budget) : real_(store::open_duckdb({}, budget)) {}
-  model::Relation load(store::RowSource& source) override { return counted().load(source); }
-  model::Relation store(const model::Relation& rows) override { return counted().store(rows); }
-  model::Batch fetch(const model::Relation& rows) override { return counted().fetch(rows); }
+  explicit CountingEngine(const base::Budget& budget) : real_(engine::open_duckdb({}, budget)) {}
+  algebra::Relation load(engine::RowSource& source) override { return counted().load(source); }
+  algebra::Relation store(const algebra::Relation& rows) override { return counted().store(rows); }
+  types::Batch fetch(const algebra::Relation& rows) override { return counted().fetch(rows); }
   void interrupt() override { real_->interrupt(); }
   [[nodiscard]] std::size_t statements() const { return statements_; }
 
@@ -88,13 +88,13 @@ std::size_t statements_for_diamonds(int peers) {
     text += "}";
   }
   lang::SystemFile file(text, "s.cred");
-  const model::Budget budget;
+  const base::Budget budget;
   CountingEngine engine(budget);
-  store::Versions versions;
-  store::Sources sources(file.system(), engine, budget, {}, versions);
+  io::Versions versions;
+  io::Sources sources(file.system(), engine, budget, {}, versions);
   mesh::Mesh mesh({&file, &engine, &sources, &budget, {}}, {});
   mesh.prepare(0, {0});
-  EXPECT_EQ(engine.fetch(model::distinct(mesh.core(0))).size, peers);
+  EXPECT_EQ(engine.fetch(algebra::distinct(mesh.core(0))).size, peers);
   return engine.statements();
 }
 

@@ -4,10 +4,10 @@
 #include <fmt/core.h>
 #include <gtest/gtest.h>
 
+#include "algebra/transform.h"
 #include "answer/answers.h"
 #include "lang/query.h"
 #include "mesh/mesh.h"
-#include "model/rewrite.h"
 #include "property/random_sql.h"
 #include "property/random_system.h"
 #include "property/trial.h"
@@ -70,15 +70,15 @@ TEST(Paths, TakingEverySubqueryApartChangesNoAnswer) {
   for_random_systems(20, {"integer"}, [](const Trial& trial) {
     if (trial.solutions.empty()) return;
     credence::lang::SystemFile file(text_of(trial.system), "s.cred");
-    const credence::model::Budget budget;
-    const auto engine = credence::store::open_duckdb({}, budget);
-    credence::store::Versions versions;
-    credence::store::Sources sources(file.system(), *engine, budget, {}, versions);
+    const credence::base::Budget budget;
+    const auto engine = credence::engine::open_duckdb({}, budget);
+    credence::io::Versions versions;
+    credence::io::Sources sources(file.system(), *engine, budget, {}, versions);
     credence::mesh::Mesh mesh({&file, engine.get(), &sources, &budget, [](const std::string& /*warning*/) {}},
                               {});
     *trial.query = random_sql(*trial.dice);
     const auto query = credence::lang::compile_query(*trial.query, "query", mesh.scope(0));
-    const auto context = mesh.prepare(0, credence::model::peer_tables(query.body));
+    const auto context = mesh.prepare(0, credence::algebra::peer_tables(query.body));
     EXPECT_EQ(tuples_of(credence::answer::find_answers(context, query, {}, true).rows),
               tuples_of(trial.peer.query(*trial.query).rows))
         << *trial.query;

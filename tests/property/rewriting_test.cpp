@@ -1,12 +1,12 @@
 #include <fmt/format.h>
 #include <gtest/gtest.h>
 
+#include "engine/duckdb/connection.h"
+#include "engine/postgres/connection.h"
 #include "property/random_sql.h"
 #include "property/random_system.h"
 #include "property/trial.h"
 #include "reference/sqlite.h"
-#include "store/duckdb_connection.h"
-#include "store/postgres_connection.h"
 
 namespace property {
 
@@ -80,19 +80,19 @@ std::string tables_of(const reference::System& system) {
 // Words, as in "yes", count as 0.
 reference::Tuples run_on(SqlDialect dialect, const std::string& tables, const std::string& query) {
   if (dialect == SqlDialect::Sqlite) return reference::run_script(tables + query);
-  const credence::model::Budget budget;
+  const credence::base::Budget budget;
   std::vector<std::vector<std::string>> rows;
   if (dialect == SqlDialect::Postgres) {
-    credence::store::PostgresConnection connection(support::text_setting("CREDENCE_POSTGRES", ""), budget);
+    credence::engine::PostgresConnection connection(support::text_setting("CREDENCE_POSTGRES", ""), budget);
     connection.run(tables + "set jit = off");
     rows = connection.ask(query);
   } else {
-    credence::store::DuckDbConnection connection({{"threads", "1"}}, budget);
+    credence::engine::DuckDbConnection connection({{"threads", "1"}}, budget);
     connection.run(tables);
-    const credence::model::Batch batch =
+    const credence::types::Batch batch =
         connection.fetch(query, duckdb_column_count(connection.run(query).address()));
     rows.resize(batch.size);
-    for (const credence::model::Cells& cells : batch.columns) {
+    for (const credence::types::Cells& cells : batch.columns) {
       for (std::size_t i = 0; i < batch.size; ++i) rows[i].push_back(credence::to_string(cells.value(i)));
     }
   }

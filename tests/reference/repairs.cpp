@@ -27,12 +27,12 @@ bool is_tested(const Conjunction& disjunct, const std::string& name) {
       disjunct.tests, [&](const Test& test) { return test.left.name == name || test.right.name == name; });
 }
 
-std::set<Cell> domain_of(const Neighborhood& around) {
+std::set<Cell> domain_of(const Neighborhood& context) {
   std::set<Cell> values;
-  for (const std::string& table : around.named) {
-    for (const Tuple& row : around.instance.at(table)) values.insert(row.begin(), row.end());
+  for (const std::string& table : context.named) {
+    for (const Tuple& row : context.instance.at(table)) values.insert(row.begin(), row.end());
   }
-  for (const Owned& constraint : around.constraints) {
+  for (const Owned& constraint : context.constraints) {
     std::vector<Conjunction> parts = constraint.meaning.disjuncts;
     parts.push_back(constraint.meaning.antecedent);
     for (const Conjunction& part : parts) {
@@ -95,13 +95,13 @@ bool says_less(const Fact& a, const Fact& b) {
 
 class Repairs {
  public:
-  Repairs(const Neighborhood& around, const Options& options)
-      : options_(&options), bound_(bound_of(around, options)) {
-    for (const std::string& table : around.changeable) {
+  Repairs(const Neighborhood& context, const Options& options)
+      : options_(&options), bound_(bound_of(context, options)) {
+    for (const std::string& table : context.changeable) {
       for (const Tuple& row : bound_.at(table)) {
         if (facts_.size() == kMostRows) throw TooLarge();
-        stored_ |= around.instance.at(table).contains(row) ? Facts{1} << facts_.size() : 0;
-        trusted_ |= around.trusted.contains(table) ? Facts{1} << facts_.size() : 0;
+        stored_ |= context.instance.at(table).contains(row) ? Facts{1} << facts_.size() : 0;
+        trusted_ |= context.trusted.contains(table) ? Facts{1} << facts_.size() : 0;
         facts_.emplace_back(table, row);
       }
     }
@@ -110,7 +110,8 @@ class Repairs {
       for (std::size_t i = 0; i < facts_.size(); ++i)
         fuller |= options.repair != "delta" && says_less(less, facts_[i]) ? Facts{1} << i : 0;
     }
-    for (const Owned& constraint : around.constraints) add_demands(constraint.meaning, constraint.may_change);
+    for (const Owned& constraint : context.constraints)
+      add_demands(constraint.meaning, constraint.may_change);
   }
 
   [[nodiscard]] std::set<Instance> solutions() const {
@@ -213,12 +214,12 @@ class Repairs {
 
 }  // namespace
 
-Instance bound_of(const Neighborhood& around, const Options& options) {
-  const std::set<Cell> values = domain_of(around);
-  Instance bound = around.instance;
+Instance bound_of(const Neighborhood& context, const Options& options) {
+  const std::set<Cell> values = domain_of(context);
+  Instance bound = context.instance;
   for (Instance before; before != bound;) {
     before = bound;
-    for (const Owned& constraint : around.constraints) {
+    for (const Owned& constraint : context.constraints) {
       for (const Match& match :
            matches(constraint.meaning.antecedent, before, relevant_universals(constraint.meaning))) {
         add_for_match(constraint, match.binding, options.repair == "delta" ? &values : nullptr, bound);
@@ -228,8 +229,8 @@ Instance bound_of(const Neighborhood& around, const Options& options) {
   return bound;
 }
 
-std::set<Instance> repairs_of(const Neighborhood& around, const Options& options) {
-  return Repairs(around, options).solutions();
+std::set<Instance> repairs_of(const Neighborhood& context, const Options& options) {
+  return Repairs(context, options).solutions();
 }
 
 }  // namespace reference

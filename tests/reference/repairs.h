@@ -18,7 +18,7 @@ struct Neighborhood {
   Names trusted;  // Changeable only under soft trust.
 };
 
-Instance bound_of(const Neighborhood& around, const Options& options);
-std::set<Instance> repairs_of(const Neighborhood& around, const Options& options);
+Instance bound_of(const Neighborhood& context, const Options& options);
+std::set<Instance> repairs_of(const Neighborhood& context, const Options& options);
 
 }  // namespace reference

@@ -25,34 +25,34 @@ Names changeable_by(const Peer& peer, const Names& tables) {
 }
 
 std::set<Instance> all_at_once(const System& system, const Peer& asked, const Options& options) {
-  Neighborhood around{.instance = asked.stored};
+  Neighborhood context{.instance = asked.stored};
   std::vector<const Peer*> reached{&asked};
   for (std::size_t i = 0; i < reached.size(); ++i) {
     for (const Constraint& constraint : reached[i]->constraints) {
       for (const Implication& each : constraint.meaning)
-        around.constraints.push_back({each, changeable_by(*reached[i], constraint.tables)});
+        context.constraints.push_back({each, changeable_by(*reached[i], constraint.tables)});
       for (const std::string& table : constraint.tables) {
         const Peer& owner = peer_named(system, owner_of(table));
-        around.instance[table] = owner.stored.at(table);
-        around.named.insert(table);
+        context.instance[table] = owner.stored.at(table);
+        context.named.insert(table);
         if (std::ranges::find(reached, &owner) == reached.end()) reached.push_back(&owner);
       }
     }
   }
   for (const Peer* peer : reached) {
-    if (!peer->constraints.empty()) around.changeable.merge(changeable_by(*peer, around.named));
+    if (!peer->constraints.empty()) context.changeable.merge(changeable_by(*peer, context.named));
   }
-  return repairs_of(around, options);
+  return repairs_of(context, options);
 }
 
-std::set<Instance> under_trust(Neighborhood around, const Options& options) {
-  std::set<Instance> found = repairs_of(around, options);
+std::set<Instance> under_trust(Neighborhood context, const Options& options) {
+  std::set<Instance> found = repairs_of(context, options);
   if (!found.empty() || options.trust == "hard") return found;
-  std::ranges::set_difference(around.named, around.changeable,
-                              std::inserter(around.trusted, around.trusted.end()));
-  around.changeable = around.named;
-  for (Owned& constraint : around.constraints) constraint.may_change = around.named;
-  return repairs_of(around, options);
+  std::ranges::set_difference(context.named, context.changeable,
+                              std::inserter(context.trusted, context.trusted.end()));
+  context.changeable = context.named;
+  for (Owned& constraint : context.constraints) constraint.may_change = context.named;
+  return repairs_of(context, options);
 }
 
 // Each instance with each of the neighbor's offers, on the tables that are named.
@@ -85,24 +85,24 @@ std::set<Instance> neighborhood_solutions(const System& system, const std::strin
       offers[neighbor] = options.transport == "cores" ? std::set{core_of(solutions)} : solutions;
   }
 
-  Neighborhood around;
+  Neighborhood context;
   for (const Constraint& constraint : self.constraints) {
     if (!std::ranges::all_of(constraint.tables, [&](const auto& table) {
           return owner_of(table) == peer || offers.contains(owner_of(table));
         }))
       continue;
     for (const Implication& each : constraint.meaning)
-      around.constraints.push_back({each, changeable_by(self, constraint.tables)});
-    around.named.insert(constraint.tables.begin(), constraint.tables.end());
+      context.constraints.push_back({each, changeable_by(self, constraint.tables)});
+    context.named.insert(constraint.tables.begin(), constraint.tables.end());
   }
-  around.changeable = changeable_by(self, around.named);
+  context.changeable = changeable_by(self, context.named);
 
   std::set<Instance> instances{self.stored};
-  for (const auto& [neighbor, offered] : offers) instances = combined(instances, offered, around.named);
+  for (const auto& [neighbor, offered] : offers) instances = combined(instances, offered, context.named);
   std::set<Instance> found;
   for (const Instance& instance : instances) {
-    around.instance = instance;
-    found.merge(under_trust(around, options));
+    context.instance = instance;
+    found.merge(under_trust(context, options));
   }
   return found;
 }

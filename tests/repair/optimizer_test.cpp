@@ -1,4 +1,4 @@
-#include "repair/optimizer.h"
+#include "repair/optimize/optimizer.h"
 
 #include <gtest/gtest.h>
 
@@ -9,16 +9,16 @@
 namespace credence::repair {
 namespace {
 
-// Key groups of the given sizes, and weighted joins of their rows.
-class KeyGroups {
+// Key blocks of the given sizes, and weighted joins of their rows.
+class KeyBlocks {
  public:
-  explicit KeyGroups(std::vector<Index> sizes) : sizes_(std::move(sizes)) {
+  explicit KeyBlocks(std::vector<Index> sizes) : sizes_(std::move(sizes)) {
     Problem problem;
     for (const Index size : sizes_) {
       firsts_.push_back(problem.rows());
       for (Row row = problem.rows(); row < firsts_.back() + size; ++row) problem.lists.add({&row, 1});
       problem.stored.resize(problem.rows() + size, 1);
-      problem.close(Instance::Kind::Group);
+      problem.close(GroundConstraint::Kind::Block);
     }
     rows_ = space_.add(problem).value_or(std::vector<Literal>());
   }
@@ -42,8 +42,8 @@ class KeyGroups {
       for (carried = 0; carried < kept.size() && ++kept[carried] == sizes_[carried]; ++carried)
         kept[carried] = 0;
     }
-    Judge judge(space_, circuit_);
-    Optimizer optimizer(space_, circuit_, judge);
+    Decider decider(space_, circuit_);
+    Optimizer optimizer(space_, circuit_, decider);
     EXPECT_EQ(static_cast<std::int64_t>(optimizer.least(terms_)), std::ranges::min(sums));
     EXPECT_EQ(static_cast<std::int64_t>(optimizer.greatest(terms_)), std::ranges::max(sums));
   }
@@ -56,7 +56,7 @@ class KeyGroups {
 
   std::vector<Index> sizes_;
   std::vector<Row> firsts_;
-  model::Budget budget_;
+  base::Budget budget_;
   Space space_{budget_};
   Circuit circuit_;
   std::vector<Literal> rows_;
@@ -68,20 +68,20 @@ class KeyGroups {
 TEST(Optimizer, AgreesWithBruteForceOnLinkedGroups) {
   for (std::uint64_t seed = 1; seed <= 30; ++seed) {
     support::Dice dice(seed);
-    KeyGroups groups({3, 2, 3, 4, 2, 3, 2, 3, 2});
-    for (int i = 0; i < 25; ++i) groups.join(dice, dice.below(9), dice.below(9));
-    groups.expect_extremes_of_every_choice();
+    KeyBlocks blocks({3, 2, 3, 4, 2, 3, 2, 3, 2});
+    for (int i = 0; i < 25; ++i) blocks.join(dice, dice.below(9), dice.below(9));
+    blocks.expect_extremes_of_every_choice();
   }
 }
 
-// The first group is too large to list. If every term needs it, it is taken by cases; if not, by the solver.
+// The first block is too large to list. If every term needs it, it is taken by cases; if not, by the solver.
 TEST(Optimizer, AgreesWithBruteForceOnALargeGroup) {
   for (std::uint64_t seed = 1; seed <= 20; ++seed) {
     support::Dice dice(seed);
-    KeyGroups groups({70, 3, 2});
-    for (std::size_t n = dice.between(20, 400); n > 0; --n) groups.join(dice, 0, dice.below(3));
-    if (seed % 4 == 0) groups.join(dice, 1, 2);
-    groups.expect_extremes_of_every_choice();
+    KeyBlocks blocks({70, 3, 2});
+    for (std::size_t n = dice.between(20, 400); n > 0; --n) blocks.join(dice, 0, dice.below(3));
+    if (seed % 4 == 0) blocks.join(dice, 1, 2);
+    blocks.expect_extremes_of_every_choice();
   }
 }
 

@@ -17,14 +17,14 @@ std::vector<Row> distinct_rows(support::Dice& dice, Index rows, std::size_t most
   return picked;
 }
 
-void add_group(support::Dice& dice, Problem& problem) {
+void add_block(support::Dice& dice, Problem& problem) {
   std::vector<Row> members;
   for (const Row row : distinct_rows(dice, problem.rows(), dice.between(2, dice.chance(15) ? 30 : 7))) {
     if (!members.empty() && dice.chance(60)) problem.lists.add(std::exchange(members, {}));
     members.push_back(row);
   }
   problem.lists.add(members);
-  problem.close(Instance::Kind::Group);
+  problem.close(GroundConstraint::Kind::Block);
 }
 
 void add_rule(support::Dice& dice, bool denies, Problem& problem) {
@@ -35,7 +35,7 @@ void add_rule(support::Dice& dice, bool denies, Problem& problem) {
   }
   for (Index i = 0; i < witnesses; ++i)
     problem.lists.add(distinct_rows(dice, problem.rows(), dice.between(1, 2)));
-  problem.close(Instance::Kind::Rule, witnesses);
+  problem.close(GroundConstraint::Kind::Rule, witnesses);
 }
 
 void add_terms(support::Dice& dice, Problem& problem) {
@@ -43,23 +43,25 @@ void add_terms(support::Dice& dice, Problem& problem) {
   while (!costs.empty() && problem.costs.size() < problem.rows()) problem.costs.push_back(dice.pick(costs));
   if (dice.chance(80)) return;
   while (problem.tables.size() < problem.rows()) problem.tables.push_back(static_cast<Index>(dice.below(4)));
-  for (Instance& instance : problem.instances) instance.origin = static_cast<Index>(dice.below(5));
+  for (GroundConstraint& constraint : problem.constraints)
+    constraint.origin = static_cast<Index>(dice.below(5));
   problem.may_change = [](Index origin, Index table) { return origin != table; };
 }
 
-// With `calling_for`, only the instances that may change that row count.
+// With `calling_for`, only the constraints that may change that row count.
 bool satisfies(const Problem& problem, Mask present, std::optional<Row> calling_for = {}) {
   const auto has = [&](Row row) { return ((present >> row) & 1U) != 0; };
-  return std::ranges::all_of(problem.instances, [&](const Instance& instance) {
-    if (calling_for && !problem.may_call(instance, *calling_for)) return true;
-    int classes = 0;
+  return std::ranges::all_of(problem.constraints, [&](const GroundConstraint& constraint) {
+    if (calling_for && !problem.may_call(constraint, *calling_for)) return true;
+    int sides = 0;
     bool body = false;
     bool witness = false;
-    for (Index list = instance.first; list < instance.end; ++list) {
-      classes += std::ranges::any_of(problem.lists[list], has) ? 1 : 0;
-      if (std::ranges::all_of(problem.lists[list], has)) (list < instance.witnesses ? body : witness) = true;
+    for (Index list = constraint.first; list < constraint.end; ++list) {
+      sides += std::ranges::any_of(problem.lists[list], has) ? 1 : 0;
+      if (std::ranges::all_of(problem.lists[list], has))
+        (list < constraint.witnesses ? body : witness) = true;
     }
-    return instance.is_group() ? classes <= 1 : !body || witness;
+    return constraint.is_block() ? sides <= 1 : !body || witness;
   });
 }
 
@@ -86,7 +88,7 @@ Problem random_problem(support::Dice& dice) {
   problem.stored.resize(dice.between(3, 13));
   std::ranges::generate(problem.stored, [&] { return denies || dice.chance(65) ? 1 : 0; });
   for (std::size_t n = dice.between(1, 8); n > 0; --n)
-    dice.chance(35) ? add_group(dice, problem) : add_rule(dice, denies, problem);
+    dice.chance(35) ? add_block(dice, problem) : add_rule(dice, denies, problem);
   // A strict partial order: pairs go up in number, and the set is closed under composition.
   std::set<std::pair<Row, Row>> order;
   for (auto n = dice.pick<int>({0, 0, 2, 5, 9}); n > 0; --n) {

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "repair/problem.h"
+#include "repair/problem/problem.h"
 #include "support/dice.h"
 
 namespace credence::repair {

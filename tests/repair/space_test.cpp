@@ -4,11 +4,11 @@
 
 #include <algorithm>
 
-#include "repair/conflict.h"
-#include "repair/enumerate.h"
-#include "repair/judge.h"
-#include "repair/optimizer.h"
+#include "repair/enumerate/enumerate.h"
+#include "repair/optimize/optimizer.h"
 #include "repair/random_problem.h"
+#include "repair/sat/conflict.h"
+#include "repair/sat/decider.h"
 
 namespace credence::repair {
 namespace {
@@ -53,14 +53,14 @@ void check_formulas(support::Dice& dice, Space& space, std::span<const Literal> 
   }
   Circuit circuit;
   for (int i = 0; i < 25; ++i) formulas.push_back(random_formula(dice, formulas, circuit));
-  Judge judge(space, circuit);
+  Decider decider(space, circuit);
   // Last first, so that the deep formulas meet a solver that has found nothing yet.
   std::ranges::reverse(formulas);
   for (const auto& [literal, truth] : formulas) {
-    EXPECT_EQ(judge.is_possible(literal), std::ranges::count(truth, true) > 0);
-    EXPECT_EQ(judge.is_certain(literal), std::ranges::count(truth, false) == 0);
+    EXPECT_EQ(decider.is_possible(literal), std::ranges::count(truth, true) > 0);
+    EXPECT_EQ(decider.is_certain(literal), std::ranges::count(truth, false) == 0);
   }
-  Optimizer optimizer(space, circuit, judge);
+  Optimizer optimizer(space, circuit, decider);
   check_sums(dice, optimizer, formulas);
 }
 
@@ -80,7 +80,7 @@ void check_problem(std::uint64_t seed, Shortcuts shortcuts) {
   support::Dice dice(seed);
   const Problem problem = random_problem(dice);
   const std::vector<Mask> solutions = all_solutions(problem);
-  const model::Budget budget;
+  const base::Budget budget;
   Space space(budget, shortcuts);
   const std::optional<std::vector<Literal>> rows = space.add(problem);
   ASSERT_EQ(rows.has_value(), !solutions.empty());
@@ -105,21 +105,22 @@ TEST(Space, AgreesWithBruteForceByTheSolverAlone) {
 }
 
 TEST(Conflict, IsMinimal) {
-  const model::Budget budget;
+  const base::Budget budget;
   std::size_t found = 0;
   for (std::uint64_t seed = 1; seed <= 150; ++seed) {
     support::Dice dice(seed);
     const Problem whole = random_problem(dice);
-    Problem problem{whole.stored, whole.instances, whole.lists};
-    for (Instance& instance : problem.instances) instance.origin = static_cast<Index>(dice.below(4));
+    Problem problem{whole.stored, whole.constraints, whole.lists};
+    for (GroundConstraint& constraint : problem.constraints)
+      constraint.origin = static_cast<Index>(dice.below(4));
     const auto can_hold = [&](const Conflict& part) {
       Problem rest{.stored = problem.stored};
       for (const Row row : part.rows) {
         rest.lists.add({});
         rest.lists.add({&row, 1});
-        rest.close(Instance::Kind::Rule, 1);
+        rest.close(GroundConstraint::Kind::Rule, 1);
       }
-      for (const Instance& each : problem.instances) {
+      for (const GroundConstraint& each : problem.constraints) {
         if (std::ranges::count(part.origins, each.origin) > 0) rest.copy(problem, each);
       }
       return !all_solutions(rest).empty();
@@ -140,25 +141,25 @@ TEST(Conflict, IsMinimal) {
 }
 
 // Wide gates are searched rather than walked when formulas are split into independent parts.
-TEST(Judge, SeesWhatAWideGateShares) {
+TEST(Decider, SeesWhatAWideGateShares) {
   constexpr Row kPairs = 50;
   Problem problem;
   problem.stored.assign(std::size_t{2} * kPairs, 1);
   for (Row row = 0; row < problem.rows(); ++row) {
     problem.lists.add({&row, 1});
-    if (row % 2 == 1) problem.close(Instance::Kind::Group);
+    if (row % 2 == 1) problem.close(GroundConstraint::Kind::Block);
   }
-  const model::Budget budget;
+  const base::Budget budget;
   Space space(budget);
   const std::vector<Literal> rows = space.add(problem).value_or(std::vector<Literal>());
   std::vector<Literal> evens;
   for (Row pair = 0; pair + 1 < kPairs; ++pair) evens.push_back(rows.at(std::size_t{2} * pair));
   Circuit circuit;
   const Literal all_evens = circuit.all_of(evens);
-  Judge judge(space, circuit);
-  EXPECT_FALSE(judge.is_possible(circuit.all_of(std::vector{all_evens, rows[7]})));
-  EXPECT_TRUE(judge.is_possible(circuit.all_of(std::vector{all_evens, rows.back()})));
-  EXPECT_TRUE(judge.is_possible(circuit.all_of(std::vector{all_evens, rows[6]})));
+  Decider decider(space, circuit);
+  EXPECT_FALSE(decider.is_possible(circuit.all_of(std::vector{all_evens, rows[7]})));
+  EXPECT_TRUE(decider.is_possible(circuit.all_of(std::vector{all_evens, rows.back()})));
+  EXPECT_TRUE(decider.is_possible(circuit.all_of(std::vector{all_evens, rows[6]})));
 }
 
 }  // namespace

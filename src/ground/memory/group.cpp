@@ -10,7 +10,7 @@ namespace credence::ground::memory {
 namespace {
 
 void apply_import(Tables& tables, const Import& import, const Limits& limits) {
-  const model::Implication& implication = *import.implication;
+  const catalog::Implication& implication = *import.implication;
   Matchers matchers(implication, tables, limits);
   Matcher& target = matchers.disjuncts.front();
   const auto atom = static_cast<std::size_t>(import.atom - matchers.written.front()->atoms.data());
@@ -27,7 +27,7 @@ void apply_import(Tables& tables, const Import& import, const Limits& limits) {
 // One implication's part in the bound. Each pass looks only at matches with a row that is new to it.
 class BoundStep {
  public:
-  BoundStep(Tables& tables, const model::Implication& implication, const Limits& limits)
+  BoundStep(Tables& tables, const catalog::Implication& implication, const Limits& limits)
       : matchers_(implication, tables, limits), seen_(implication.antecedent.atoms.size()) {
     for (std::size_t i = 0; i < matchers_.written.size(); ++i) {
       if (implication.can_insert(*matchers_.written[i])) inserting_.push_back(&matchers_.disjuncts[i]);
@@ -69,27 +69,28 @@ class BoundStep {
 void compute_bound(Tables& tables, const Implications& implications, const Limits& limits) {
   for (auto& [id, table] : tables) table.close_instance();
   std::list<BoundStep> steps;
-  for (const model::Implication* implication : implications) steps.emplace_back(tables, *implication, limits);
+  for (const catalog::Implication* implication : implications)
+    steps.emplace_back(tables, *implication, limits);
   for (bool grew = true; std::exchange(grew, false);) {
     for (BoundStep& step : steps) grew = step.run() || grew;
   }
 }
 
 // The first column by which the table's rows are grouped or joined. Only speed depends on the choice.
-std::optional<std::size_t> column_to_cluster(model::TableId table, const Shapes& shapes) {
-  for (const auto& [key, values] : shapes.agreements) {
+std::optional<std::size_t> column_to_cluster(catalog::TableId table, const Shapes& shapes) {
+  for (const auto& [key, values] : shapes.dependencies) {
     if (key.table == table && !key.columns.empty()) return *key.columns.begin();
   }
   for (const Implications* list : {&shapes.general, &shapes.watched}) {
-    for (const model::Implication* implication : *list) {
-      std::vector<model::Atom> atoms = implication->antecedent.atoms;
-      for (const model::Conjunction& each : implication->disjuncts)
+    for (const catalog::Implication* implication : *list) {
+      std::vector<catalog::Atom> atoms = implication->antecedent.atoms;
+      for (const catalog::Conjunction& each : implication->disjuncts)
         atoms.insert(atoms.end(), each.atoms.begin(), each.atoms.end());
-      const std::vector<model::VariableId> used = model::variables_in({atoms, {}});
-      const auto is_joined = [&](const model::Term& term) {
-        return std::ranges::count(used, term, [](auto id) { return model::Term(id); }) > 1;
+      const std::vector<catalog::VariableId> used = catalog::variables_in({atoms, {}});
+      const auto is_joined = [&](const catalog::Term& term) {
+        return std::ranges::count(used, term, [](auto id) { return catalog::Term(id); }) > 1;
       };
-      for (const model::Atom& atom : atoms) {
+      for (const catalog::Atom& atom : atoms) {
         const auto joined = std::ranges::find_if(atom.terms, is_joined);
         if (atom.table == table && joined != atom.terms.end()) return joined - atom.terms.begin();
       }
@@ -103,10 +104,10 @@ repair::Problem ground(const Workspace& workspace, Tables& tables, const Shapes&
   for (const Import& import : shapes.imports) apply_import(tables, import, limits);
   compute_bound(tables, shapes.general, limits);
   Grounders grounders;
-  for (const auto& [key, values] : shapes.agreements)
-    grounders.push_back(agreement_grounder(tables.at(key.table), key, values));
+  for (const auto& [key, values] : shapes.dependencies)
+    grounders.push_back(dependency_grounder(tables.at(key.table), key, values));
   for (const Implications* list : {&shapes.general, &shapes.watched}) {
-    for (const model::Implication* each : *list)
+    for (const catalog::Implication* each : *list)
       grounders.push_back(rule_grounder(tables, *each, list == &shapes.watched, limits));
   }
   touch_until_closed(grounders, [&] {
@@ -128,7 +129,8 @@ repair::Problem ground(const Workspace& workspace, Tables& tables, const Shapes&
 
 // The shared columns get a column of literals beside them. Added rows that may be present become a second
 // part.
-RepairedTable conclude(store::Engine& engine, const Table& table, std::span<const repair::Literal> literals) {
+RepairedTable conclude(engine::Engine& engine, const Table& table,
+                       std::span<const repair::Literal> literals) {
   RepairedTable repaired{.is_set = table.copies_are_touched || table.base_rows() == 0};
   const auto literal_of = [&](Row row) {
     if (!table.is_touched(row)) return table.is_stored(row) ? repair::kTrue : repair::kFalse;
@@ -136,13 +138,13 @@ RepairedTable conclude(store::Engine& engine, const Table& table, std::span<cons
     if (!repair::is_constant(literal)) repaired.disputed.push_back(literal);
     return literal;
   };
-  model::Cells beside({TypeKind::Integer});
+  types::Cells beside({TypeKind::Integer});
   beside.reserve(table.base_rows());
   for (Row row = 0; row < table.base_rows(); ++row) beside.push_word(literal_of(row));
   repaired.resident = {table.base()};
-  repaired.resident[0].push_back(std::make_shared<model::Cells>(std::move(beside)));
+  repaired.resident[0].push_back(std::make_shared<types::Cells>(std::move(beside)));
 
-  model::Batch added;
+  types::Batch added;
   for (const auto& cells : repaired.resident[0])
     added.columns.emplace_back(cells->type()).reserve(table.size() - table.base_rows());
   for (Row row = table.base_rows(); row < table.size(); ++row) {
@@ -152,11 +154,11 @@ RepairedTable conclude(store::Engine& engine, const Table& table, std::span<cons
       added.columns[i].push(*table.at(row, i).cells, table.at(row, i).row);
     added.columns.back().push_word(literal);
   }
-  repaired.resident.push_back(model::share(std::move(added)));
-  const model::Relation all =
-      model::union_all({engine.attach(repaired.resident[0]), engine.attach(repaired.resident[1])});
-  repaired.possible = where_literal(all, model::Op::NotEqual, repair::kFalse);
-  repaired.settled = without_literal(where_literal(all, model::Op::Equal, repair::kTrue));
+  repaired.resident.push_back(types::share(std::move(added)));
+  const algebra::Relation all =
+      algebra::union_all({engine.attach(repaired.resident[0]), engine.attach(repaired.resident[1])});
+  repaired.possible = where_literal(all, algebra::Op::NotEqual, repair::kFalse);
+  repaired.settled = without_literal(where_literal(all, algebra::Op::Equal, repair::kTrue));
   return repaired;
 }
 

@@ -7,7 +7,7 @@
 #include <optional>
 
 #include "ground/repaired_table.h"
-#include "ground/shapes.h"
+#include "ground/shapes/shapes.h"
 #include "ground/workspace.h"
 #include "repair/space.h"
 
@@ -15,7 +15,7 @@ namespace credence::ground::memory {
 
 // Whether no join order has to be chosen for it, and no value converted: each conjunction has at most two
 // atoms, joined only by shared variables, and compares only values of one type.
-bool can_ground(const model::Implication* implication);
+bool can_ground(const catalog::Implication* implication);
 
 std::optional<RepairedTables> repair_group(const Workspace& workspace, const Shapes& shapes,
                                            repair::Space& space);

@@ -8,8 +8,8 @@ namespace credence::ground::memory {
 
 Index::Index(const Table& table, std::vector<std::size_t> columns, std::size_t expected)
     : table_(&table), columns_(std::move(columns)) {
-  if (columns_.size() == 1 && table.base_rows() > 0 && model::is_word(table.base()[columns_[0]]->type())) {
-    extent_ = model::Extent(*table.base()[columns_[0]]);
+  if (columns_.size() == 1 && table.base_rows() > 0 && types::is_word(table.base()[columns_[0]]->type())) {
+    extent_ = types::Extent(*table.base()[columns_[0]]);
     if (extent_.is_dense(expected)) dense_.assign(extent_.span + 1, kNoRow);
   }
   slots_.resize(dense_.empty() ? std::bit_ceil((expected * 3 / 2) + 16) : 16);
@@ -20,11 +20,11 @@ template <class KeyCell>
 std::size_t Index::place_of(KeyCell key_cell, std::uint32_t& hash) const {
   std::uint64_t mixed = 0;
   for (std::size_t i = 0; i < columns_.size(); ++i)
-    mixed = model::mix(mixed, model::fingerprint(key_cell(i)));
+    mixed = types::mix(mixed, types::fingerprint(key_cell(i)));
   hash = static_cast<std::uint32_t>(mixed >> 32U);
   const auto has_key = [&](Row row) {
     for (std::size_t i = 0; i < columns_.size(); ++i) {
-      if (!model::is_same(key_cell(i), table_->at(row, columns_[i]))) return false;
+      if (!types::is_same(key_cell(i), table_->at(row, columns_[i]))) return false;
     }
     return true;
   };
@@ -49,7 +49,7 @@ Row Index::find_like(Row row) const {
 }
 
 void Index::grow() {
-  const auto old = std::exchange(slots_, model::LargeVector<Slot>(slots_.size() * 4));
+  const auto old = std::exchange(slots_, base::LargeVector<Slot>(slots_.size() * 4));
   for (const Slot& slot : old) {
     if (slot.row == kNoRow) continue;
     std::size_t place = home(slot.hash);

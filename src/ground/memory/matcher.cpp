@@ -1,29 +1,30 @@
 #include "ground/memory/matcher.h"
 
 #include "ground/memory/group.h"
-#include "model/value_text.h"
+#include "types/value_text.h"
 
 namespace credence::ground::memory {
 namespace {
 
-Type type_of_term(const model::Implication& implication, const model::Term& term) {
-  const auto* variable = std::get_if<model::VariableId>(&term);
-  return variable != nullptr ? implication.variables[*variable].type : model::type_of(std::get<Value>(term));
+Type type_of_term(const catalog::Implication& implication, const catalog::Term& term) {
+  const auto* variable = std::get_if<catalog::VariableId>(&term);
+  return variable != nullptr ? implication.variables[*variable].type : types::type_of(std::get<Value>(term));
 }
 
-bool is_null_test(const model::Test& test) {
-  return test.comparison == model::Comparison::IsNull || test.comparison == model::Comparison::IsNotNull;
+bool is_null_test(const catalog::Test& test) {
+  return test.comparison == catalog::Comparison::IsNull || test.comparison == catalog::Comparison::IsNotNull;
 }
 
-bool is_simple(const model::Implication& implication, const model::Conjunction& conjunction) {
+bool is_simple(const catalog::Implication& implication, const catalog::Conjunction& conjunction) {
   return conjunction.atoms.size() <= 2 &&
-         std::ranges::all_of(conjunction.tests, [&](const model::Test& test) {
+         std::ranges::all_of(conjunction.tests, [&](const catalog::Test& test) {
            if (is_null_test(test)) return true;
            const Type left = type_of_term(implication, test.left);
            const Type right = type_of_term(implication, test.right);
            // An equality between two variables may be a join, which the engine would see and a matcher would
            // not.
-           const bool may_join = !conjunction.atoms.empty() && test.comparison == model::Comparison::Equal &&
+           const bool may_join = !conjunction.atoms.empty() &&
+                                 test.comparison == catalog::Comparison::Equal &&
                                  test.left.index() == test.right.index();
            return left.kind == right.kind && left.scale == right.scale && !may_join;
          });
@@ -31,24 +32,24 @@ bool is_simple(const model::Implication& implication, const model::Conjunction& 
 
 }  // namespace
 
-bool can_ground(const model::Implication* implication) {
-  const auto simple = [&](const model::Conjunction& conjunction) {
+bool can_ground(const catalog::Implication* implication) {
+  const auto simple = [&](const catalog::Conjunction& conjunction) {
     return is_simple(*implication, conjunction);
   };
   return simple(implication->antecedent) && std::ranges::all_of(implication->disjuncts, simple);
 }
 
-std::size_t Bindings::place(const model::Term& term, const Type& type) {
-  if (const auto* variable = std::get_if<model::VariableId>(&term)) return *variable;
+std::size_t Bindings::place(const catalog::Term& term, const Type& type) {
+  if (const auto* variable = std::get_if<catalog::VariableId>(&term)) return *variable;
   constants_.emplace_back(type).push(std::get<Value>(term));
   cells_.push_back({&constants_.back(), 0});
   return cells_.size() - 1;
 }
 
-Matcher::Matcher(const model::Implication& implication, const model::Conjunction& conjunction, Tables& tables,
-                 Bindings& bindings, std::vector<bool>& known)
+Matcher::Matcher(const catalog::Implication& implication, const catalog::Conjunction& conjunction,
+                 Tables& tables, Bindings& bindings, std::vector<bool>& known)
     : bindings_(&bindings) {
-  for (const model::Atom& atom : conjunction.atoms) {
+  for (const catalog::Atom& atom : conjunction.atoms) {
     const std::vector<bool> before = known;
     Step& step = steps_.emplace_back(Step{.table = &tables.at(atom.table)});
     for (std::size_t column = 0; column < atom.terms.size(); ++column) {
@@ -62,7 +63,7 @@ Matcher::Matcher(const model::Implication& implication, const model::Conjunction
       known[place] = true;
     }
   }
-  for (const model::Test& test : conjunction.tests) {
+  for (const catalog::Test& test : conjunction.tests) {
     const Type type = type_of_term(implication, test.left);
     checks_.push_back({test.comparison, bindings.place(test.left, type), bindings.place(test.right, type)});
   }
@@ -103,11 +104,11 @@ std::span<const Cell> Matcher::least_row(std::size_t atom) {
 }
 
 bool Matcher::tests_hold() const {
-  using enum model::Comparison;
+  using enum catalog::Comparison;
   return std::ranges::all_of(checks_, [&](const Check& check) {
     const Cell left = (*bindings_)[check.left];
     const Cell right = (*bindings_)[check.right];
-    const std::weak_ordering order = model::compare(left, right);
+    const std::weak_ordering order = types::compare(left, right);
     if (check.comparison == Equal || check.comparison == IsNull) return order == 0;
     if (check.comparison == NotEqual || check.comparison == IsNotNull) return order != 0;
     if (left.is_null() || right.is_null()) return false;
@@ -116,11 +117,11 @@ bool Matcher::tests_hold() const {
   });
 }
 
-Matchers::Matchers(const model::Implication& implication, Tables& tables, const Limits& given)
+Matchers::Matchers(const catalog::Implication& implication, Tables& tables, const Limits& given)
     : limits(given), bindings(implication) {
   std::vector<bool> known(implication.variables.size());
   antecedent = std::make_unique<Matcher>(implication, implication.antecedent, tables, bindings, known);
-  for (const model::Conjunction& disjunct : implication.disjuncts) {
+  for (const catalog::Conjunction& disjunct : implication.disjuncts) {
     (disjunct.atoms.empty() ? excuses : disjuncts)
         .emplace_back(implication, disjunct, tables, bindings, known);
     if (!disjunct.atoms.empty()) written.push_back(&disjunct);

@@ -6,31 +6,31 @@
 #include <utility>
 #include <vector>
 
+#include "base/budget.h"
 #include "ground/memory/table.h"
 #include "ground/workspace.h"
-#include "model/budget.h"
 
 namespace credence::ground::memory {
 
 // The values of one implication's terms: its variables, then its constants.
 class Bindings {
  public:
-  explicit Bindings(const model::Implication& implication) : cells_(implication.variables.size()) {}
+  explicit Bindings(const catalog::Implication& implication) : cells_(implication.variables.size()) {}
 
   // Where the term's value is kept. A constant gets a place, with this type.
-  std::size_t place(const model::Term& term, const Type& type);
+  std::size_t place(const catalog::Term& term, const Type& type);
   Cell& operator[](std::size_t place) { return cells_[place]; }
 
  private:
   std::vector<Cell> cells_;
-  std::deque<model::Cells> constants_;
+  std::deque<types::Cells> constants_;
 };
 
 // Matches one conjunction, atom by atom, looking each up by the values that are known by then.
 class Matcher {
  public:
   // `known` tells which variables have values before, and is extended by those that the conjunction binds.
-  Matcher(const model::Implication& implication, const model::Conjunction& conjunction, Tables& tables,
+  Matcher(const catalog::Implication& implication, const catalog::Conjunction& conjunction, Tables& tables,
           Bindings& bindings, std::vector<bool>& known);
 
   [[nodiscard]] std::size_t atoms() const { return steps_.size(); }
@@ -80,7 +80,7 @@ class Matcher {
     Row row = 0;
   };
   struct Check {
-    model::Comparison comparison = model::Comparison::Equal;
+    catalog::Comparison comparison = catalog::Comparison::Equal;
     std::size_t left = 0;
     std::size_t right = 0;
   };
@@ -92,11 +92,11 @@ class Matcher {
   }
   bool bind(const Step& step) {
     for (const Use& use : step.compared) {
-      if (!model::is_same(step.table->at(step.row, use.column), (*bindings_)[use.place])) return false;
+      if (!types::is_same(step.table->at(step.row, use.column), (*bindings_)[use.place])) return false;
     }
     for (const Use& use : step.uses) {  // NOLINT(readability-use-anyofallof): it also binds.
       const Cell cell = step.table->at(step.row, use.column);
-      if (use.is_new ? use.relevant && cell.is_null() : !model::is_same(cell, (*bindings_)[use.place]))
+      if (use.is_new ? use.relevant && cell.is_null() : !types::is_same(cell, (*bindings_)[use.place]))
         return false;
       (*bindings_)[use.place] = cell;
     }
@@ -110,13 +110,13 @@ class Matcher {
 };
 
 struct Limits {
-  const model::Budget* budget = nullptr;
+  const base::Budget* budget = nullptr;
   std::size_t size = 0;  // See `Workspace::size_limit`.
 };
 
 // An implication's antecedent and disjuncts over one set of bindings.
 struct Matchers {
-  Matchers(const model::Implication& implication, Tables& tables, const Limits& given);
+  Matchers(const catalog::Implication& implication, Tables& tables, const Limits& given);
   Matchers(const Matchers&) = delete;
   Matchers& operator=(const Matchers&) = delete;
 
@@ -141,7 +141,7 @@ struct Matchers {
   std::unique_ptr<Matcher> antecedent;
   std::vector<Matcher> excuses;
   std::vector<Matcher> disjuncts;  // Those with atoms.
-  std::vector<const model::Conjunction*> written;
+  std::vector<const catalog::Conjunction*> written;
 };
 
 inline constexpr auto kAnyRow = [](const Table& /*table*/, Row /*row*/, std::size_t /*atom*/) {

@@ -14,17 +14,17 @@ constexpr auto kMayBePresent = [](const Table& table, Row row, std::size_t /*ato
   return table.may_be_present(row);
 };
 
-model::SharedColumns no_rows_of(const model::Implication& implication,
-                                std::span<const model::VariableId> variables) {
-  model::Batch empty;
-  for (const model::VariableId variable : variables)
+types::SharedColumns no_rows_of(const catalog::Implication& implication,
+                                std::span<const catalog::VariableId> variables) {
+  types::Batch empty;
+  for (const catalog::VariableId variable : variables)
     empty.columns.emplace_back(implication.variables[variable].type);
-  return model::share(std::move(empty));
+  return types::share(std::move(empty));
 }
 
 class RuleGrounder final : public Grounder {
  public:
-  RuleGrounder(Tables& tables, const model::Implication& implication, bool holds_at_first,
+  RuleGrounder(Tables& tables, const catalog::Implication& implication, bool holds_at_first,
                const Limits& limits)
       : matchers_(implication, tables, limits),
         holds_at_first_(holds_at_first),
@@ -80,7 +80,7 @@ class RuleGrounder final : public Grounder {
           return true;
         });
       }
-      problem.close(repair::Instance::Kind::Rule, problem.lists.size() - bodies_end);
+      problem.close(repair::GroundConstraint::Kind::Rule, problem.lists.size() - bodies_end);
     }
   }
 
@@ -112,7 +112,7 @@ class RuleGrounder final : public Grounder {
   // Each demand is searched in full once in a pass, however many matches share it.
   Row current_demand() {
     values_.clear();
-    for (const model::VariableId variable : frontier_) values_.push_back(matchers_.bindings[variable]);
+    for (const catalog::VariableId variable : frontier_) values_.push_back(matchers_.bindings[variable]);
     const Row demand = demands_.insert(values_);
     states_.resize(demands_.size());
     if (states_[demand] != State::Unknown) return demand;
@@ -145,7 +145,7 @@ class RuleGrounder final : public Grounder {
 
   Matchers matchers_;
   bool holds_at_first_;
-  std::vector<model::VariableId> frontier_;
+  std::vector<catalog::VariableId> frontier_;
   Table demands_;
   std::vector<State> states_;
   std::vector<Row> open_;           // For each open match: its demand, then its rows.
@@ -157,7 +157,7 @@ class RuleGrounder final : public Grounder {
 
 }  // namespace
 
-std::unique_ptr<Grounder> rule_grounder(Tables& tables, const model::Implication& implication,
+std::unique_ptr<Grounder> rule_grounder(Tables& tables, const catalog::Implication& implication,
                                         bool holds_at_first, const Limits& limits) {
   return std::make_unique<RuleGrounder>(tables, implication, holds_at_first, limits);
 }

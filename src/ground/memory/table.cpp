@@ -18,7 +18,7 @@ Row checked_size(std::size_t rows) {
 
 }  // namespace
 
-Table::Table(model::SharedColumns base, bool changeable, std::optional<std::size_t> key)
+Table::Table(types::SharedColumns base, bool changeable, std::optional<std::size_t> key)
     : base_(std::move(base)),
       base_rows_(base_.empty() ? 0 : checked_size(base_.front()->size())),
       changeable_(changeable),
@@ -43,7 +43,7 @@ std::optional<Row> Table::find_nearby(std::span<const Cell> row) const {
   if (each != kNoRow && !by_key_->is_short(each)) return std::nullopt;
   Row first = kNoRow;
   for (; each != kNoRow; each = by_key_->previous(each)) {
-    if (std::ranges::all_of(all_columns_, [&](std::size_t i) { return model::is_same(row[i], at(each, i)); }))
+    if (std::ranges::all_of(all_columns_, [&](std::size_t i) { return types::is_same(row[i], at(each, i)); }))
       first = each;
   }
   return first;

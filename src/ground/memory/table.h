@@ -7,13 +7,13 @@
 #include <span>
 #include <vector>
 
-#include "model/cell.h"
-#include "model/constraint.h"
-#include "repair/problem.h"
+#include "catalog/constraint.h"
+#include "repair/problem/problem.h"
+#include "types/cell.h"
 
 namespace credence::ground::memory {
 
-using model::Cell;
+using types::Cell;
 using Row = std::uint32_t;
 inline constexpr Row kNoRow = ~Row{0};
 
@@ -61,11 +61,11 @@ class Index {
   const Table* table_;
   std::vector<std::size_t> columns_;
   // One integer column whose values lie close together needs no hashing: they are places in an array.
-  model::Extent extent_{model::Cells({})};
-  model::LargeVector<Row> dense_;
-  model::LargeVector<Slot> slots_;
+  types::Extent extent_{types::Cells({})};
+  base::LargeVector<Row> dense_;
+  base::LargeVector<Slot> slots_;
   std::size_t keys_ = 0;
-  model::LargeVector<Row> previous_;
+  base::LargeVector<Row> previous_;
   std::vector<std::uint8_t> depths_;
   bool all_short_ = true;
   std::vector<Row> crowded_;
@@ -75,7 +75,7 @@ class Index {
 class Table {
  public:
   // `key` is the column on which the rows are clustered, if any.
-  Table(model::SharedColumns base, bool changeable, std::optional<std::size_t> key = {});
+  Table(types::SharedColumns base, bool changeable, std::optional<std::size_t> key = {});
   Table(const Table&) = delete;
   Table& operator=(const Table&) = delete;
 
@@ -85,7 +85,7 @@ class Table {
     return row < base_rows_ ? Cell{base_[column].get(), row}
                             : Cell{&added_.columns[column], row - base_rows_};
   }
-  [[nodiscard]] const model::SharedColumns& base() const { return base_; }
+  [[nodiscard]] const types::SharedColumns& base() const { return base_; }
   [[nodiscard]] Row base_rows() const { return base_rows_; }
   [[nodiscard]] bool is_changeable() const { return changeable_; }
 
@@ -128,16 +128,16 @@ class Table {
   Row find(std::span<const Cell> row);
   void read(Row row, std::vector<Cell>& cells) const;
 
-  model::SharedColumns base_;
+  types::SharedColumns base_;
   Row base_rows_;
   bool changeable_;
-  model::Batch added_;
-  model::Batch nulls_;  // One row.
+  types::Batch added_;
+  types::Batch nulls_;  // One row.
   Row instance_rows_ = kNoRow;
   std::vector<std::uint8_t> touched_;
   std::size_t deletable_ = 0;
   std::size_t insertable_ = 0;
-  model::LargeVector<repair::Row> numbers_;
+  base::LargeVector<repair::Row> numbers_;
   std::map<std::vector<std::size_t>, Index> indexes_;
   std::optional<std::size_t> key_;
   const Index* by_key_ = nullptr;
@@ -145,6 +145,6 @@ class Table {
   std::vector<Cell> scratch_;
 };
 
-using Tables = std::map<model::TableId, Table>;
+using Tables = std::map<catalog::TableId, Table>;
 
 }  // namespace credence::ground::memory

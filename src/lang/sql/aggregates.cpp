@@ -47,18 +47,18 @@ bool picks_a_row(const std::string& name) {
 }
 
 Typed apply_fixed(const std::string& name, const Fixed& fixed, std::vector<Typed> args, const Emit& emit,
-                  const model::Span& span) {
+                  const base::Span& span) {
   if (!std::ranges::equal(args, fixed.parameters, converts_to)) fail_arguments(name, args, span);
   for (std::size_t i = 0; i < args.size(); ++i) args[i] = coerce(args[i], fixed.parameters[i], span);
-  model::Expr result = emit(name == "every" ? "bool_and" : name, exprs_of(args));
+  algebra::Expr result = emit(name == "every" ? "bool_and" : name, exprs_of(args));
   // Without any spread the engine gives NaN, and PostgreSQL null.
   if (name == "corr")
-    result = model::call("nullif", {result, model::constant(std::numeric_limits<double>::quiet_NaN())});
+    result = algebra::call("nullif", {result, algebra::constant(std::numeric_limits<double>::quiet_NaN())});
   return {result, fixed.result};
 }
 
 Typed apply_picking(const std::string& name, std::vector<Typed> args, const Emit& emit,
-                    const model::Span& span) {
+                    const base::Span& span) {
   const bool shifts = name == "lag" || name == "lead";
   const std::size_t least = name == "nth_value" ? 2 : 1;
   if (args.size() < least || args.size() > (shifts ? 3 : least)) fail_arguments(name, args, span);
@@ -78,9 +78,9 @@ Typed apply_sum(const Typed& value, const Emit& emit) {
 
 }  // namespace
 
-std::optional<model::Aggregate::Kind> ranged_kind(const std::string& name) {
-  using enum model::Aggregate::Kind;
-  static const std::map<std::string, model::Aggregate::Kind> kinds{
+std::optional<algebra::Aggregate::Kind> ranged_kind(const std::string& name) {
+  using enum algebra::Aggregate::Kind;
+  static const std::map<std::string, algebra::Aggregate::Kind> kinds{
       {"count", Count}, {"sum", Sum}, {"min", Min}, {"max", Max}};
   return kinds.contains(name) ? std::optional(kinds.at(name)) : std::nullopt;
 }
@@ -100,7 +100,7 @@ bool depends_on_ties(const std::string& name) {
 }
 
 Typed apply_aggregate(const std::string& name, std::vector<Typed> args, const std::optional<SqlType>& sorted,
-                      const Emit& emit, const model::Span& span) {
+                      const Emit& emit, const base::Span& span) {
   if (sorted.has_value() != name.starts_with("percentile_")) {
     span.fail("WITHIN GROUP goes with percentile_cont and percentile_disc",
               "as in percentile_cont(0.5) within group (order by x)");

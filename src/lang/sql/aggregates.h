@@ -5,14 +5,14 @@
 #include <string>
 #include <vector>
 
+#include "algebra/query.h"
 #include "lang/sql/typed.h"
-#include "model/query.h"
 
 namespace credence::lang::sql {
 
 // Makes the call of an engine's function on these arguments, with the FILTER, ORDER BY or OVER of the call at
 // hand.
-using Emit = std::function<model::Expr(const std::string& name, const model::Exprs& args)>;
+using Emit = std::function<algebra::Expr(const std::string& name, const algebra::Exprs& args)>;
 
 bool is_aggregate(const std::string& name);
 bool is_window_function(const std::string& name);
@@ -21,8 +21,8 @@ bool depends_on_ties(const std::string& name);
 
 // `sorted` is the type of the WITHIN GROUP key, if there is one.
 Typed apply_aggregate(const std::string& name, std::vector<Typed> args, const std::optional<SqlType>& sorted,
-                      const Emit& emit, const model::Span& span);
+                      const Emit& emit, const base::Span& span);
 
-std::optional<model::Aggregate::Kind> ranged_kind(const std::string& name);
+std::optional<algebra::Aggregate::Kind> ranged_kind(const std::string& name);
 
 }  // namespace credence::lang::sql

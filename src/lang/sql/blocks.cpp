@@ -36,13 +36,13 @@ Rows Translator::values(const SelectNode& node, const Level* outer) {
     made.fields.push_back({fmt::format("column{}", made.fields.size() + 1),
                            {nullptr, unify(cells, "VALUES", at(*node.values_lists[0]))}});
   }
-  std::vector<model::Relation> parts;
+  std::vector<algebra::Relation> parts;
   for (std::size_t i = 0; i < node.n_values_lists; ++i) {
-    model::Select one;
+    algebra::Select one;
     for (const std::vector<Typed>& cells : columns) one.outputs.push_back(cells[i].expr);
-    parts.push_back(model::relation(std::move(one)));
+    parts.push_back(algebra::relation(std::move(one)));
   }
-  made.relation = model::union_all(std::move(parts));
+  made.relation = algebra::union_all(std::move(parts));
   return made;
 }
 
@@ -82,19 +82,19 @@ Block Translator::block(const SelectNode& node, const Level* outer) {
 
 Rows Translator::rows(const SelectNode& node, const Level* outer) {
   Block made = block(node, outer);
-  const model::Relation relation = model::relation(std::move(made.select));
+  const algebra::Relation relation = algebra::relation(std::move(made.select));
   check_weight(relation->weight, node.n_target_list > 0 ? at(*node.target_list[0]) : at(0));
   if (!made.limit_span && !made.hidden_key) return {relation, made.fields};
-  model::Select cut{.limit = made.limit, .offset = made.offset};
-  const model::Range range = cut.add(relation);
+  algebra::Select cut{.limit = made.limit, .offset = made.offset};
+  const algebra::Range range = cut.add(relation);
   cut.outputs = range.columns(made.fields.size());
   if (made.limit_span) {
     for (const auto& [column, order] : made.order) cut.order_by.push_back({range[column], order});
-    for (const model::Expr& output : cut.outputs) cut.order_by.push_back({output});
-    cut.obstacle = {"LIMIT or OFFSET in a subquery", *made.limit_span};
+    for (const algebra::Expr& output : cut.outputs) cut.order_by.push_back({output});
+    cut.opaque = {"LIMIT or OFFSET in a subquery", *made.limit_span};
     counts_rows_ = true;
   }
-  return {model::relation(std::move(cut)), made.fields};
+  return {algebra::relation(std::move(cut)), made.fields};
 }
 
 }  // namespace credence::lang::sql

@@ -2,39 +2,39 @@
 
 #include <algorithm>
 
+#include "algebra/transform.h"
 #include "lang/sql/aggregates.h"
 #include "lang/sql/casts.h"
 #include "lang/sql/functions.h"
 #include "lang/sql/translator.h"
-#include "model/rewrite.h"
 
 namespace credence::lang::sql {
 namespace {
 
-bool uses_any(const model::Expr& expr, std::span<const Visible> columns) {
-  return model::contains(expr, [&](const model::Expr& part) {
-    return part->op == model::Op::Column && std::ranges::any_of(columns, [&](const Visible& each) {
-             return model::contains(each.field.value.expr,
-                                    [&](const model::Expr& own) { return model::alike(own, part); });
+bool uses_any(const algebra::Expr& expr, std::span<const Visible> columns) {
+  return algebra::contains(expr, [&](const algebra::Expr& part) {
+    return part->op == algebra::Op::Column && std::ranges::any_of(columns, [&](const Visible& each) {
+             return algebra::contains(each.field.value.expr,
+                                      [&](const algebra::Expr& own) { return algebra::alike(own, part); });
            });
   });
 }
 
 // In SQL such a call belongs to the outer query, and makes that one aggregate.
-bool sees_only_outer_columns(const model::Exprs& args, const Level& level) {
-  const model::Expr all = model::all_of(args);
+bool sees_only_outer_columns(const algebra::Exprs& args, const Level& level) {
+  const algebra::Expr all = algebra::all_of(args);
   if (uses_any(all, level.columns)) return false;
-  for (const Level* around = level.outer; around != nullptr; around = around->outer) {
-    if (uses_any(all, around->columns)) return true;
+  for (const Level* context = level.outer; context != nullptr; context = context->outer) {
+    if (uses_any(all, context->columns)) return true;
   }
   return false;
 }
 
 // The expressions that tell the level's rows apart, as far as they are known here.
-model::Exprs tie_breakers(const Level& level) {
+algebra::Exprs tie_breakers(const Level& level) {
   if (level.aggregates != nullptr && !level.aggregates->keys.empty())
     return level.aggregates->out.columns(level.aggregates->keys.size());
-  model::Exprs columns;
+  algebra::Exprs columns;
   if (level.aggregates != nullptr && !level.aggregates->results.empty()) return columns;
   for (const Visible& each : level.columns) columns.push_back(each.field.value.expr);
   return columns;
@@ -42,39 +42,39 @@ model::Exprs tie_breakers(const Level& level) {
 
 }  // namespace
 
-// What stands around a call's arguments.
+// What stands context a call's arguments.
 struct Translator::Clauses {
-  model::Function function;
-  model::Expr filter;
-  model::Exprs partition;
-  std::vector<model::SortKey> order;
+  algebra::Function function;
+  algebra::Expr filter;
+  algebra::Exprs partition;
+  std::vector<algebra::SortKey> order;
   std::optional<SqlType> sorted;
 
-  model::Expr emit(const std::string& called, const model::Exprs& own, Stage& stage, bool may_sort,
-                   bool of_doubles) const {
-    model::Function call = function;
+  algebra::Expr emit(const std::string& called, const algebra::Exprs& own, Stage& stage, bool may_sort,
+                     bool of_doubles) const {
+    algebra::Function call = function;
     call.name = called;
     call.partition = partition.size();
-    model::Exprs operands = model::concat(own, filter ? model::Exprs{filter} : model::Exprs());
-    operands = model::concat(std::move(operands), partition);
-    std::vector<model::SortKey> keys = order;
+    algebra::Exprs operands = algebra::concat(own, filter ? algebra::Exprs{filter} : algebra::Exprs());
+    operands = algebra::concat(std::move(operands), partition);
+    std::vector<algebra::SortKey> keys = order;
     // Text is joined, and doubles are added, in the same order on every run.
     const bool unordered = called == "string_agg" || (called == "sum" && of_doubles);
     if (unordered && may_sort) keys.push_back({own[0]});
-    for (const model::SortKey& key : keys) {
+    for (const algebra::SortKey& key : keys) {
       operands.push_back(key.expr);
       call.order.push_back(key.direction);
     }
     // The engine wants a separator or a fraction as a constant.
-    for (model::Expr& operand : operands)
-      operand = model::has_columns(operand) ? stage.feed(operand) : operand;
-    return stage.emit(model::call(std::move(call), std::move(operands)));
+    for (algebra::Expr& operand : operands)
+      operand = algebra::has_columns(operand) ? stage.feed(operand) : operand;
+    return stage.emit(algebra::call(std::move(call), std::move(operands)));
   }
 };
 
 Translator::Clauses Translator::call_clauses(const PgQuery__FuncCall& node, const Level& inner,
                                              const Level& level) {
-  const model::Span span = at(node.location);
+  const base::Span span = at(node.location);
   const std::string name = built_in_name({node.funcname, node.n_funcname});
   Clauses clauses{{.distinct = node.agg_distinct != 0,
                    .filtered = node.agg_filter != nullptr,
@@ -92,11 +92,11 @@ Translator::Clauses Translator::call_clauses(const PgQuery__FuncCall& node, cons
     refuse(span, "DISTINCT or ORDER BY inside a window function's call");
   Window over = window(*node.over, level.named_windows, inner);
   // Where SQL leaves the order of rows open, one is chosen, so that every run gives the same.
-  const bool counts_places = over.frame.unit == model::Frame::Unit::Rows &&
-                             over.frame.exclude <= model::Frame::Exclude::CurrentRow &&
+  const bool counts_places = over.frame.unit == algebra::Frame::Unit::Rows &&
+                             over.frame.exclude <= algebra::Frame::Exclude::CurrentRow &&
                              (is_aggregate(name) || name.ends_with("_value"));
   if (counts_places || depends_on_ties(name)) {
-    for (const model::Expr& column : tie_breakers(level)) over.order.push_back({column});
+    for (const algebra::Expr& column : tie_breakers(level)) over.order.push_back({column});
   }
   clauses.function.frame = over.frame;
   clauses.partition = std::move(over.partition);
@@ -105,7 +105,7 @@ Translator::Clauses Translator::call_clauses(const PgQuery__FuncCall& node, cons
 }
 
 Typed Translator::aggregate_call(const PgQuery__FuncCall& node, const std::string& name, const Level& level) {
-  const model::Span span = at(node.location);
+  const base::Span span = at(node.location);
   const bool windowed = node.over != nullptr;
   Stage* stage = windowed ? level.windows : level.aggregates;
   if (stage == nullptr) {
@@ -122,27 +122,27 @@ Typed Translator::aggregate_call(const PgQuery__FuncCall& node, const std::strin
   counts_rows_ = true;
   if (!stage->first_call) stage->first_call = span;
   const bool rangeable = !windowed && ranged_kind(name) && args.size() == 1 && !args[0].type.interval;
-  if (!rangeable && !stage->obstacle)
-    stage->obstacle = {windowed ? "the window function " + name : name, span};
+  if (!rangeable && !stage->opaque) stage->opaque = {windowed ? "the window function " + name : name, span};
 
-  const Emit emit = [&](const std::string& called, const model::Exprs& own) {
+  const Emit emit = [&](const std::string& called, const algebra::Exprs& own) {
     return clauses.emit(called, own, *stage, !windowed, !args.empty() && args[0].type.is(TypeKind::Double));
   };
   Typed value = apply_aggregate(name, args, clauses.sorted, emit, span);
   if (windowed) return value;
   stage->ranged.resize(stage->results.size() - stage->keys.size());
   if (const auto kind = ranged_kind(name); kind && rangeable) {
-    const model::Expr argument =
-        clauses.filter ? model::call(model::Op::Case, {clauses.filter, args[0].expr, null_of(args[0].type)})
-                       : args[0].expr;
-    stage->ranged[std::get<model::ColumnRef>(value.expr->payload).index - stage->keys.size()] = {
+    const algebra::Expr argument =
+        clauses.filter
+            ? algebra::call(algebra::Op::Case, {clauses.filter, args[0].expr, null_of(args[0].type)})
+            : args[0].expr;
+    stage->ranged[std::get<algebra::ColumnRef>(value.expr->payload).index - stage->keys.size()] = {
         argument, {*kind, clauses.function.distinct, value.type.type}};
   }
   return value;
 }
 
 Typed Translator::function_call(const PgQuery__FuncCall& node, const Level& level) {
-  const model::Span span = at(node.location);
+  const base::Span span = at(node.location);
   const std::string name = built_in_name({node.funcname, node.n_funcname});
   if (node.func_variadic != 0) refuse(span, "VARIADIC");
   if (is_window_function(name) && node.over == nullptr)

@@ -5,21 +5,21 @@
 #include <map>
 
 #include "lang/sql/interval.h"
-#include "model/value_text.h"
+#include "types/value_text.h"
 
 namespace credence::lang::sql {
 namespace {
 
-using model::call;
-using model::Expr;
+using algebra::call;
+using algebra::Expr;
 
 bool is_null(const Typed& value) {
   return value.constant() != nullptr && std::holds_alternative<Null>(*value.constant());
 }
 
-Value parse_at(const std::string& text, TypeKind kind, const model::Span& span) {
+Value parse_at(const std::string& text, TypeKind kind, const base::Span& span) {
   try {
-    return model::parse_sql_value(text, kind);
+    return types::parse_sql_value(text, kind);
   } catch (const Error& error) {
     span.fail(error.message(), kind == TypeKind::Date || kind == TypeKind::Timestamp
                                    ? "write '2024-01-31' or '2024-01-31 09:30:00'"
@@ -27,20 +27,20 @@ Value parse_at(const std::string& text, TypeKind kind, const model::Span& span) 
   }
 }
 
-Expr to_text(const Typed& value, const model::Span& span) {
+Expr to_text(const Typed& value, const base::Span& span) {
   if (value.type.loose) {
     refuse(span, "turning a decimal without a fixed scale into text",
            "fix its scale first, as in round(x, 2)");
   }
   if (value.type.is(TypeKind::Double)) return call("double_text", {value.expr});
-  return value.type.is(TypeKind::Decimal) ? digits_of(value) : model::cast(value.expr, kText.type);
+  return value.type.is(TypeKind::Decimal) ? digits_of(value) : algebra::cast(value.expr, kText.type);
 }
 
-Expr from_text(const Typed& value, const SqlType& type, const model::Span& span) {
+Expr from_text(const Typed& value, const SqlType& type, const base::Span& span) {
   const Expr parsed = value.constant() != nullptr
-                          ? model::constant(parse_at(to_string(*value.constant()), type.type.kind, span))
+                          ? algebra::constant(parse_at(to_string(*value.constant()), type.type.kind, span))
                           : call("parse_" + type.name(), {value.expr});
-  return type.is(TypeKind::Decimal) ? model::cast(parsed, type.type) : parsed;
+  return type.is(TypeKind::Decimal) ? algebra::cast(parsed, type.type) : parsed;
 }
 
 // Null where PostgreSQL has no such cast.
@@ -48,25 +48,26 @@ Expr between_values(const Typed& value, const SqlType& type) {
   const SqlType& from = value.type;
   // Through text, a decimal becomes the nearest double. DuckDB's own conversion can be one bit off.
   if (from.is(TypeKind::Decimal) && type.is(TypeKind::Double))
-    return model::cast(digits_of(value), type.type);
+    return algebra::cast(digits_of(value), type.type);
   if (from.is(TypeKind::Double) && type.is(TypeKind::Decimal))
-    return model::cast(call("significant_text", {value.expr}), type.type);
+    return algebra::cast(call("significant_text", {value.expr}), type.type);
   const auto either_way = [&](TypeKind a, TypeKind b) {
     return (from.is(a) && type.is(b)) || (from.is(b) && type.is(a));
   };
   // Spelled out, since PostgreSQL has these casts only for integers of 32 bits.
   if (either_way(TypeKind::Integer, TypeKind::Boolean)) {
     return type.is(TypeKind::Boolean)
-               ? call(model::Op::NotEqual, {value.expr, model::integer(0)})
-               : call(model::Op::Case, {value.expr, model::integer(1), call(model::Op::Not, {value.expr}),
-                                        model::integer(0), model::constant(Null{}, type.type)});
+               ? call(algebra::Op::NotEqual, {value.expr, algebra::integer(0)})
+               : call(algebra::Op::Case,
+                      {value.expr, algebra::integer(1), call(algebra::Op::Not, {value.expr}),
+                       algebra::integer(0), algebra::constant(Null{}, type.type)});
   }
   const bool plain =
       (from.is_number() && type.is_number()) || either_way(TypeKind::Date, TypeKind::Timestamp);
-  return plain ? model::cast(value.expr, type.type) : nullptr;
+  return plain ? algebra::cast(value.expr, type.type) : nullptr;
 }
 
-std::vector<std::int64_t> modifiers_of(const PgQuery__TypeName& name, const model::Span& span) {
+std::vector<std::int64_t> modifiers_of(const PgQuery__TypeName& name, const base::Span& span) {
   std::vector<std::int64_t> numbers;
   for (const Node* node : Nodes(name.typmods, name.n_typmods)) {
     if (node->node_case != PG_QUERY__NODE__NODE_A_CONST ||
@@ -78,9 +79,9 @@ std::vector<std::int64_t> modifiers_of(const PgQuery__TypeName& name, const mode
   return numbers;
 }
 
-SqlType declared_decimal(const std::vector<std::int64_t>& modifiers, const model::Span& span) {
+SqlType declared_decimal(const std::vector<std::int64_t>& modifiers, const base::Span& span) {
   const std::int64_t scale = modifiers.size() > 1 ? modifiers[1] : 0;
-  if (modifiers.size() > 2 || modifiers[0] < 1 || modifiers[0] > model::kMaxPrecision || scale < 0 ||
+  if (modifiers.size() > 2 || modifiers[0] < 1 || modifiers[0] > types::kMaxPrecision || scale < 0 ||
       scale > modifiers[0]) {
     refuse(span, "this precision and scale", "numeric(p, s) takes 1 <= p <= 38 and 0 <= s <= p");
   }
@@ -91,10 +92,10 @@ SqlType declared_decimal(const std::vector<std::int64_t>& modifiers, const model
 
 Expr digits_of(const Typed& number) {
   // The wide type keeps the zero before the point.
-  return model::cast(model::cast(number.expr, wide_decimal(number.type.type.scale).type), kText.type);
+  return algebra::cast(algebra::cast(number.expr, wide_decimal(number.type.type.scale).type), kText.type);
 }
 
-Typed as_decimal(const Typed& value, const model::Span& span) {
+Typed as_decimal(const Typed& value, const base::Span& span) {
   if (value.type.is(TypeKind::Decimal)) return value;
   if (value.type.is(TypeKind::Integer) || is_null(value)) return cast(value, wide_decimal(0), span);
   if (!value.type.is(TypeKind::Text) || value.constant() == nullptr)
@@ -105,12 +106,12 @@ Typed as_decimal(const Typed& value, const model::Span& span) {
   const std::size_t point = text.find('.');
   const bool counted = point != std::string::npos && text.find_first_of("eE ") == std::string::npos;
   const SqlType type = wide_decimal(
-      counted ? std::min(static_cast<int>(text.size() - point - 1), model::kMaxPrecision) : number.scale);
-  const std::optional<Decimal> padded = model::fit_decimal(number, type.type);
-  return padded ? Typed{model::constant(*padded, type.type), type} : typed_constant(number);
+      counted ? std::min(static_cast<int>(text.size() - point - 1), types::kMaxPrecision) : number.scale);
+  const std::optional<Decimal> padded = types::fit_decimal(number, type.type);
+  return padded ? Typed{algebra::constant(*padded, type.type), type} : typed_constant(number);
 }
 
-Typed cast(const Typed& value, const SqlType& type, const model::Span& span) {
+Typed cast(const Typed& value, const SqlType& type, const base::Span& span) {
   if (value.inferred != nullptr) *value.inferred = type.type.kind;
   if (is_null(value)) return {null_of(type), type};
   if (value.type.interval == type.interval && (type.interval || value.type.type == type.type))
@@ -131,7 +132,7 @@ Typed cast(const Typed& value, const PgQuery__TypeName& name, const Statement& s
       {"text", kText},    {"varchar", kText},        {"int2", kInteger},     {"int4", kInteger},
       {"int8", kInteger}, {"float8", kDouble},       {"double", kDouble},    {"bool", kBoolean},
       {"date", kDate},    {"timestamp", kTimestamp}, {"interval", kInterval}};
-  const model::Span span = statement.at(name.location);
+  const base::Span span = statement.at(name.location);
   const std::string spelled = built_in_name({name.names, name.n_names});
   const std::vector<std::int64_t> modifiers = modifiers_of(name, span);
   if (name.n_array_bounds > 0 || name.setof != 0) refuse(span, "an array type");
@@ -145,7 +146,7 @@ Typed cast(const Typed& value, const PgQuery__TypeName& name, const Statement& s
   }
   if (modifiers.empty()) return cast(value, found->second, span);
   if (spelled == "varchar" && modifiers[0] > 0)
-    return {call("left", {cast(value, kText, span).expr, model::integer(modifiers[0])}), kText};
+    return {call("left", {cast(value, kText, span).expr, algebra::integer(modifiers[0])}), kText};
   if (spelled != "interval" || modifiers.size() > 1 || !value.untyped || is_null(value))
     refuse(span, "a precision on this type");
   return interval_of_field(to_string(*value.constant()), modifiers[0], span);

@@ -5,24 +5,24 @@
 #include <algorithm>
 #include <numeric>
 
+#include "algebra/transform.h"
 #include "lang/sql/translator.h"
-#include "model/rewrite.h"
 
 namespace credence::lang::sql {
 namespace {
 
 // The aggregate that the expression is, if it is just one.
-std::optional<std::size_t> bare_aggregate(const model::Expr& expr, const Stage& stage) {
-  const auto* ref = std::get_if<model::ColumnRef>(&expr->payload);
+std::optional<std::size_t> bare_aggregate(const algebra::Expr& expr, const Stage& stage) {
+  const auto* ref = std::get_if<algebra::ColumnRef>(&expr->payload);
   if (ref == nullptr || ref->range != stage.out.id || ref->index < stage.keys.size()) return std::nullopt;
   return ref->index - stage.keys.size();
 }
 
 // `ends` gives, for a column of the block, its expression or the two ends of its range.
 template <class Ends>
-void set_outputs(const Block& block, model::Query& query, Ends ends) {
+void set_outputs(const Block& block, algebra::Query& query, Ends ends) {
   for (std::size_t i = 0; i < block.fields.size(); ++i) {
-    const model::Exprs values = ends(i);
+    const algebra::Exprs values = ends(i);
     const std::string& name = block.fields[i].name;
     query.outputs.push_back(values.front());
     query.names.push_back(block.aggregated[i] ? name + "_min" : name);
@@ -33,36 +33,36 @@ void set_outputs(const Block& block, model::Query& query, Ends ends) {
   }
   for (std::size_t i = 0; i < block.order.size(); ++i) {
     const auto& [column, direction] = block.order[i];
-    model::Exprs values = ends(column);
+    algebra::Exprs values = ends(column);
     if (const auto end = block.range_ends.find(i); end != block.range_ends.end()) {
       values = {end->second ? values.back() : values.front()};
     }
-    for (const model::Expr& value : values) query.order.push_back({value, direction});
+    for (const algebra::Expr& value : values) query.order.push_back({value, direction});
   }
 }
 
-void compile_ranges(const Block& block, const Stage& stage, model::Query& query) {
+void compile_ranges(const Block& block, const Stage& stage, algebra::Query& query) {
   const std::size_t keys = stage.keys.size();
-  model::Grouping& grouping = query.grouping.emplace(model::Grouping{.keys = keys});
-  model::Select input = std::get<model::Select>(stage.in.relation->form);
+  algebra::Grouping& grouping = query.grouping.emplace(algebra::Grouping{.keys = keys});
+  algebra::Select input = std::get<algebra::Select>(stage.in.relation->form);
   input.outputs.resize(keys);
   for (const auto& ranged : stage.ranged) {
     if (!ranged) continue;
     input.outputs.push_back(ranged->first);
     grouping.aggregates.push_back(ranged->second);
   }
-  query.body = model::relation(std::move(input));
+  query.body = algebra::relation(std::move(input));
 
-  std::map<model::ColumnRef, model::Expr> to_answer;
+  std::map<algebra::ColumnRef, algebra::Expr> to_answer;
   const auto shown = std::span(block.select.outputs).first(block.fields.size());
   for (std::size_t key = 0; key < keys; ++key) {
     to_answer[{stage.out.id, key}] = query.answer[key];
     grouping.shows_keys = grouping.shows_keys && std::ranges::any_of(shown, [&](const auto& each) {
-                            return model::alike(each, stage.out[key]);
+                            return algebra::alike(each, stage.out[key]);
                           });
   }
-  const model::Rewriter on_keys = model::substitution(std::move(to_answer));
-  set_outputs(block, query, [&](std::size_t column) -> model::Exprs {
+  const algebra::Rewriter on_keys = algebra::substitution(std::move(to_answer));
+  set_outputs(block, query, [&](std::size_t column) -> algebra::Exprs {
     const std::optional<std::size_t> index = bare_aggregate(block.select.outputs[column], stage);
     if (!index) return {on_keys(block.select.outputs[column])};
     return {query.answer[keys + (2 * *index)], query.answer[keys + (2 * *index) + 1]};
@@ -70,52 +70,54 @@ void compile_ranges(const Block& block, const Stage& stage, model::Query& query)
 }
 
 // The sort key as a function of the answer, or null if it depends on more.
-model::Expr in_terms_of_answer(const model::Expr& key, const Block& block, const model::Range& answer) {
-  const model::Expr rewritten = model::Rewriter{.on_expr = [&](const model::Expr& part) -> model::Expr {
-    for (std::size_t i = 0; i < block.fields.size(); ++i) {
-      if (part->op != model::Op::Constant && model::alike(part, block.select.outputs[i])) return answer[i];
-    }
-    return nullptr;
-  }}(key);
+algebra::Expr in_terms_of_answer(const algebra::Expr& key, const Block& block, const algebra::Range& answer) {
+  const algebra::Expr rewritten =
+      algebra::Rewriter{.on_expr = [&](const algebra::Expr& part) -> algebra::Expr {
+        for (std::size_t i = 0; i < block.fields.size(); ++i) {
+          if (part->op != algebra::Op::Constant && algebra::alike(part, block.select.outputs[i]))
+            return answer[i];
+        }
+        return nullptr;
+      }}(key);
   const bool needs_more =
-      model::has_subquery(rewritten) || model::contains(rewritten, [&](const model::Expr& part) {
-        const auto* ref = std::get_if<model::ColumnRef>(&part->payload);
+      algebra::has_subquery(rewritten) || algebra::contains(rewritten, [&](const algebra::Expr& part) {
+        const auto* ref = std::get_if<algebra::ColumnRef>(&part->payload);
         return ref != nullptr && ref->range != answer.id;
       });
   return needs_more ? nullptr : rewritten;
 }
 
-void compile_rows(const Block& block, model::Query& query) {
-  model::Exprs columns = query.answer.columns(block.fields.size());
-  for (const model::Expr& key : std::span(block.select.outputs).subspan(columns.size())) {
+void compile_rows(const Block& block, algebra::Query& query) {
+  algebra::Exprs columns = query.answer.columns(block.fields.size());
+  for (const algebra::Expr& key : std::span(block.select.outputs).subspan(columns.size())) {
     columns.push_back(in_terms_of_answer(key, block, query.answer));
   }
-  model::Select select = block.select;
+  algebra::Select select = block.select;
   for (std::size_t i = 0; i < block.fields.size() && block.aggregation; ++i) {
     const std::optional<std::size_t> index = bare_aggregate(block.fields[i].value.expr, *block.aggregation);
     const auto& ranged = index ? block.aggregation->ranged[*index] : std::nullopt;
-    if (!ranged || ranged->second.kind != model::Aggregate::Kind::Sum) continue;
-    select.outputs[i] = model::call(model::Op::Coalesce,
-                                    {select.outputs[i], model::cast(model::integer(0), ranged->second.type)});
+    if (!ranged || ranged->second.kind != algebra::Aggregate::Kind::Sum) continue;
+    select.outputs[i] = algebra::call(
+        algebra::Op::Coalesce, {select.outputs[i], algebra::cast(algebra::integer(0), ranged->second.type)});
   }
   if (!block.hidden_key || std::ranges::find(columns, nullptr) == columns.end()) {
     select.outputs.resize(block.fields.size());
-    query.body = model::relation(std::move(select));
+    query.body = algebra::relation(std::move(select));
   } else {
     // An answer takes the place of its first derivation.
     std::vector<std::size_t> shown(block.fields.size());
     std::iota(shown.begin(), shown.end(), 0);
     columns = query.answer.columns(columns.size());
-    query.body = model::first_of_each(
-        model::relation(std::move(select)), shown, block.order,
-        model::Obstacle{"ORDER BY on what is not in the select list", *block.hidden_key});
+    query.body = algebra::first_of_each(
+        algebra::relation(std::move(select)), shown, block.order,
+        algebra::Opaque{"ORDER BY on what is not in the select list", *block.hidden_key});
   }
-  set_outputs(block, query, [&](std::size_t column) { return model::Exprs{columns[column]}; });
+  set_outputs(block, query, [&](std::size_t column) { return algebra::Exprs{columns[column]}; });
 }
 
 }  // namespace
 
-model::Query Translator::outermost() {
+algebra::Query Translator::outermost() {
   const SelectNode& node = statement_->select();
   const Block top = block(node, nullptr);
   for (std::size_t i = 0; i < top.fields.size(); ++i) {
@@ -123,7 +125,7 @@ model::Query Translator::outermost() {
     refuse(i < node.n_target_list ? at(*node.target_list[i]) : at(0), "an interval as a result",
            "take a number from it, as in extract(epoch from ...)");
   }
-  model::Query query{.counts_rows = counts_rows_, .limit = top.limit, .offset = top.offset};
+  algebra::Query query{.counts_rows = counts_rows_, .limit = top.limit, .offset = top.offset};
   if (top.has_ranges && top.aggregation && !top.aggregation->ranged.empty()) {
     compile_ranges(top, *top.aggregation, query);
   } else {
@@ -133,7 +135,7 @@ model::Query Translator::outermost() {
   return query;
 }
 
-model::Query compile(std::shared_ptr<const model::Document> document, const Scope& scope) {
+algebra::Query compile(std::shared_ptr<const base::Document> document, const Scope& scope) {
   const Statement statement(std::move(document));
   return Translator(statement, scope).outermost();
 }

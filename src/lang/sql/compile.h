@@ -2,13 +2,13 @@
 
 #include <memory>
 
+#include "algebra/query.h"
 #include "lang/scope.h"
-#include "model/query.h"
 
 namespace credence::lang::sql {
 
 // One SELECT in PostgreSQL's dialect. Every name in it is resolved here, against the peer's tables and fixed
 // lists of functions and types, so nothing else can reach the engine.
-model::Query compile(std::shared_ptr<const model::Document> document, const Scope& scope);
+algebra::Query compile(std::shared_ptr<const base::Document> document, const Scope& scope);
 
 }  // namespace credence::lang::sql

@@ -1,30 +1,30 @@
 #include <fmt/core.h>
 
+#include "base/names.h"
+#include "base/unicode.h"
 #include "lang/limits.h"
 #include "lang/sql/casts.h"
 #include "lang/sql/operators.h"
 #include "lang/sql/translator.h"
-#include "model/names.h"
-#include "model/unicode.h"
-#include "model/value_text.h"
+#include "types/value_text.h"
 
 namespace credence::lang::sql {
 
-using model::call;
-using model::Op;
+using algebra::call;
+using algebra::Op;
 
-Translator::Nesting::Nesting(Translator& translator, const model::Span& span) : depth_(&translator.depth_) {
+Translator::Nesting::Nesting(Translator& translator, const base::Span& span) : depth_(&translator.depth_) {
   check_limit(*depth_ + 1, kMaxSqlDepth, "levels of nesting", span, "flatten it");
   ++*depth_;
 }
 
-void check_weight(std::size_t weight, const model::Span& span) {
+void check_weight(std::size_t weight, const base::Span& span) {
   check_limit(weight, kMaxSqlWeight, "parts once the query is written out", span,
               "each use of a WITH query, and each level of IN or BETWEEN, repeats what is inside it");
 }
 
 Typed Translator::expression(const Node& node, const Level& level) {
-  const model::Span span = at(node);
+  const base::Span span = at(node);
   const Nesting nesting(*this, span);
   Typed value = dispatch(node, level);
   check_weight(value.expr->weight, span);
@@ -38,7 +38,7 @@ std::vector<Typed> Translator::expressions(Nodes nodes, const Level& level) {
   return list;
 }
 
-model::Expr Translator::condition(const Node& node, const Level& level) {
+algebra::Expr Translator::condition(const Node& node, const Level& level) {
   return coerce(expression(node, level), kBoolean, at(node)).expr;
 }
 
@@ -68,13 +68,13 @@ Typed Translator::dispatch(const Node& node, const Level& level) {
                     {extreme.args, extreme.n_args}, extreme.location, level);
     }
     case PG_QUERY__NODE__NODE_SQLVALUE_FUNCTION:
-      refuse(at(node), model::upper_case(at(node).text()),
+      refuse(at(node), base::upper_case(at(node).text()),
              "a query may depend on nothing but the peer's tables; write the value as a constant, or quote a "
              "column of that name");
     case PG_QUERY__NODE__NODE_ROW_EXPR: refuse(at(node), "a row value here");
     case PG_QUERY__NODE__NODE_PARAM_REF: return parameter(*node.param_ref);
     case PG_QUERY__NODE__NODE_A_INDIRECTION: refuse(at(node), "a subscript or field selection");
-    default: refuse(at(node), model::upper_case(at(node).text()));
+    default: refuse(at(node), base::upper_case(at(node).text()));
   }
 }
 
@@ -83,20 +83,20 @@ Typed Translator::literal(const PgQuery__AConst& node) {
   switch (node.val_case) {
     case PG_QUERY__A__CONST__VAL_IVAL: return typed_constant(std::int64_t{node.ival->ival});
     case PG_QUERY__A__CONST__VAL_BOOLVAL: return typed_constant(node.boolval->boolval != 0);
-    case PG_QUERY__A__CONST__VAL_SVAL: return {model::constant(std::string(node.sval->sval)), kText, true};
+    case PG_QUERY__A__CONST__VAL_SVAL: return {algebra::constant(std::string(node.sval->sval)), kText, true};
     case PG_QUERY__A__CONST__VAL_FVAL: break;
     default: refuse(at(node.location), "a bit string");
   }
   const std::string digits = node.fval->fval;
-  if (const std::optional<std::int64_t> whole = model::parse_integer(digits)) return typed_constant(*whole);
-  const Typed text{model::constant(digits), kText, true};
-  return model::parse_decimal(digits) ? as_decimal(text, at(node.location))
+  if (const std::optional<std::int64_t> whole = types::parse_integer(digits)) return typed_constant(*whole);
+  const Typed text{algebra::constant(digits), kText, true};
+  return types::parse_decimal(digits) ? as_decimal(text, at(node.location))
                                       : cast(text, kDouble, at(node.location));
 }
 
 Typed Translator::parameter(const PgQuery__ParamRef& node) {
   constexpr std::size_t kMostParameters = 65'535;
-  const model::Span span = at(node.location);
+  const base::Span span = at(node.location);
   Parameters* parameters = scope_->parameters;
   const auto index = static_cast<std::size_t>(node.number) - 1;
   if (parameters == nullptr ||
@@ -105,44 +105,43 @@ Typed Translator::parameter(const PgQuery__ParamRef& node) {
   }
   const Parameter given = index < parameters->given.size() ? parameters->given[index] : Parameter();
   TypeKind& type = parameters->types.try_emplace(index, given.type.value_or(TypeKind::Text)).first->second;
-  Typed text{given.text ? model::constant(*given.text) : null_of(kText), kText, true,
+  Typed text{given.text ? algebra::constant(*given.text) : null_of(kText), kText, true,
              given.type ? nullptr : &type};
   if (!given.type) return text;
   return type == TypeKind::Decimal ? as_decimal(text, span) : cast(text, {{type}}, span);
 }
 
 Typed Translator::column(const PgQuery__ColumnRef& node, const Level& level) {
-  const model::Span span = at(node.location);
+  const base::Span span = at(node.location);
   const std::vector<std::string> parts = name_parts({node.fields, node.n_fields});
   if (node.fields[node.n_fields - 1]->node_case != PG_QUERY__NODE__NODE_STRING)
     refuse(span, "a star inside an expression");
   if (parts.size() > 3 ||
-      (parts.size() == 3 && !model::same_name(parts[0], scope_->system->peers[scope_->peer].name))) {
+      (parts.size() == 3 && !base::same_name(parts[0], scope_->system->peers[scope_->peer].name))) {
     span.fail("a query can name only the tables of the peer it is put to", "write table.column");
   }
   const std::string table = parts.size() > 1 ? parts[parts.size() - 2] : "";
   std::vector<std::string> near_columns;
   std::vector<std::string> near_tables;
-  for (const Level* around = &level; around != nullptr; around = around->outer) {
-    if (const Visible* found = around->find(table, parts.back(), span)) return found->field.value;
-    for (const Visible& each : around->columns) {
-      if (table.empty() || model::same_name(each.table, table)) near_columns.push_back(each.field.name);
-      if (!each.table.empty() && !model::find_name(near_tables, each.table))
-        near_tables.push_back(each.table);
+  for (const Level* context = &level; context != nullptr; context = context->outer) {
+    if (const Visible* found = context->find(table, parts.back(), span)) return found->field.value;
+    for (const Visible& each : context->columns) {
+      if (table.empty() || base::same_name(each.table, table)) near_columns.push_back(each.field.name);
+      if (!each.table.empty() && !base::find_name(near_tables, each.table)) near_tables.push_back(each.table);
     }
-    if (!table.empty() && around->has_table(table)) break;
+    if (!table.empty() && context->has_table(table)) break;
   }
   if (!table.empty() && near_columns.empty())
-    span.fail(fmt::format("'{}' is not in the FROM list", table), model::suggest(table, near_tables));
+    span.fail(fmt::format("'{}' is not in the FROM list", table), base::suggest(table, near_tables));
   span.fail(fmt::format("unknown column '{}'", parts.back()),
-            model::suggest(parts.back(), near_columns) +
+            base::suggest(parts.back(), near_columns) +
                 (span.text().starts_with('"') ? " (text goes in single quotes)" : ""));
 }
 
 Typed Translator::case_when(const PgQuery__CaseExpr& node, const Level& level) {
   const std::optional<Typed> subject =
       node.arg == nullptr ? std::nullopt : std::optional(expression(*node.arg, level));
-  model::Exprs conditions;
+  algebra::Exprs conditions;
   std::vector<Typed> results;
   for (const Node* each : Nodes(node.args, node.n_args)) {
     const Node& when = *each->case_when->expr;
@@ -153,7 +152,7 @@ Typed Translator::case_when(const PgQuery__CaseExpr& node, const Level& level) {
   results.push_back(node.defresult == nullptr ? Typed{null_of(kText), kText, true}
                                               : expression(*node.defresult, level));
   const SqlType type = unify(results, "CASE", at(node.location));
-  model::Exprs args;
+  algebra::Exprs args;
   for (std::size_t i = 0; i < conditions.size(); ++i)
     args.insert(args.end(), {conditions[i], results[i].expr});
   args.push_back(results.back().expr);
@@ -161,14 +160,14 @@ Typed Translator::case_when(const PgQuery__CaseExpr& node, const Level& level) {
 }
 
 Typed Translator::logic(const PgQuery__BoolExpr& node, const Level& level) {
-  model::Exprs args;
+  algebra::Exprs args;
   for (const Node* each : Nodes(node.args, node.n_args)) args.push_back(condition(*each, level));
   if (node.boolop == PG_QUERY__BOOL_EXPR_TYPE__NOT_EXPR) return boolean(call(Op::Not, std::move(args)));
   return boolean(call(node.boolop == PG_QUERY__BOOL_EXPR_TYPE__AND_EXPR ? Op::And : Op::Or, std::move(args)));
 }
 
 Typed Translator::truth_test(const PgQuery__BooleanTest& node, const Level& level) {
-  const model::Expr value = condition(*node.arg, level);
+  const algebra::Expr value = condition(*node.arg, level);
   const auto is_false = [&] { return call(Op::IsTrue, {call(Op::Not, {value})}); };
   switch (node.booltesttype) {
     case PG_QUERY__BOOL_TEST_TYPE__IS_TRUE: return boolean(call(Op::IsTrue, {value}));
@@ -182,7 +181,7 @@ Typed Translator::truth_test(const PgQuery__BooleanTest& node, const Level& leve
 
 Typed Translator::one_of(const std::string& name, Nodes args, int location, const Level& level) {
   std::vector<Typed> choices = expressions(args, level);
-  const SqlType type = unify(choices, model::upper_case(name), at(location));
+  const SqlType type = unify(choices, base::upper_case(name), at(location));
   return {call(name, exprs_of(choices)), type};
 }
 

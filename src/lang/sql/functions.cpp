@@ -6,18 +6,18 @@
 #include <map>
 #include <set>
 
+#include "base/names.h"
+#include "base/unicode.h"
 #include "lang/sql/casts.h"
 #include "lang/sql/operators.h"
-#include "model/names.h"
-#include "model/unicode.h"
-#include "model/value_text.h"
+#include "types/value_text.h"
 
 namespace credence::lang::sql {
 namespace {
 
-using model::call;
-using model::Expr;
-using model::Op;
+using algebra::call;
+using algebra::Expr;
+using algebra::Op;
 using Arguments = std::vector<Typed>;
 
 struct Signature {
@@ -84,7 +84,7 @@ const std::map<std::string, Signature>& signatures() {
 struct Call {
   std::string name;
   Arguments args;
-  model::Span span;
+  base::Span span;
 
   void expect(bool fits) const {
     if (!fits) fail_arguments(name, args, span);
@@ -103,7 +103,7 @@ Typed by_signature(const Signature& signature, const Call& given) {
   for (std::size_t i = 0; i < args.size(); ++i)
     args[i] = coerce(args[i], signature.parameters[i], given.span);
   const Expr result = call(given.name, exprs_of(args));
-  return {signature.result.is(TypeKind::Integer) ? model::cast(result, kInteger.type) : result,
+  return {signature.result.is(TypeKind::Integer) ? algebra::cast(result, kInteger.type) : result,
           signature.result};
 }
 
@@ -118,20 +118,20 @@ Typed rounding(const Call& given) {
   given.expect(given.args[0].type.is_number() || given.args[0].untyped);
   if (given.args.size() == 1 && !given.args[0].type.is(TypeKind::Decimal)) {
     const Expr number = coerce(given.args[0], kDouble, given.span).expr;
-    return {model::cast(call(given.name == "round" ? "round_double" : given.name, {number}), kDouble.type),
+    return {algebra::cast(call(given.name == "round" ? "round_double" : given.name, {number}), kDouble.type),
             kDouble};
   }
   const Typed number = as_decimal(given.args[0], given.span);
   const Expr wide = cast(number, wide_decimal(number.type.type.scale), given.span).expr;
   if (given.args.size() == 1)
-    return {model::cast(call(given.name, {wide}), wide_decimal(0).type), wide_decimal(0)};
+    return {algebra::cast(call(given.name, {wide}), wide_decimal(0).type), wide_decimal(0)};
   const auto* digits =
       given.args[1].constant() == nullptr ? nullptr : std::get_if<std::int64_t>(given.args[1].constant());
-  if (digits == nullptr || *digits < -model::kLooseScale || *digits > model::kLooseScale) {
+  if (digits == nullptr || *digits < -types::kLooseScale || *digits > types::kLooseScale) {
     refuse(given.span, "this number of digits", "it must be a constant from -20 to 20");
   }
   const SqlType type = wide_decimal(std::max(static_cast<int>(*digits), 0));
-  return {model::cast(call(given.name + "_to", {wide, given.args[1].expr}), type.type), type};
+  return {algebra::cast(call(given.name + "_to", {wide, given.args[1].expr}), type.type), type};
 }
 
 Typed remainder(const Call& given) {
@@ -141,10 +141,10 @@ Typed remainder(const Call& given) {
 
 Typed concatenation(const Call& given) {
   given.expect(given.args.size() >= (given.name == "concat" ? 1U : 2U));
-  model::Exprs texts;
+  algebra::Exprs texts;
   for (const Typed& arg : given.args) {
     const Expr text = cast(arg, kText, given.span).expr;
-    texts.push_back(arg.type.is(TypeKind::Boolean) ? call("left", {text, model::integer(1)}) : text);
+    texts.push_back(arg.type.is(TypeKind::Boolean) ? call("left", {text, algebra::integer(1)}) : text);
   }
   return {call(given.name, std::move(texts)), kText};
 }
@@ -166,16 +166,16 @@ Typed regexp_replace(const Call& given) {
   return {
       call("regexp_replace",
            {coerce(given.args[0], kText, given.span).expr, portable_regex(given.args[1], true, given.span),
-            coerce(given.args[2], kText, given.span).expr, model::constant("s" + flags)}),
+            coerce(given.args[2], kText, given.span).expr, algebra::constant("s" + flags)}),
       kText};
 }
 
 std::string field_of(const Call& given, const std::vector<std::string>& fields) {
   given.expect(given.args.size() == 2 && given.args[0].constant() != nullptr);
-  std::string field = model::fold_case(to_string(*given.args[0].constant()));
+  std::string field = base::fold_case(to_string(*given.args[0].constant()));
   if (field.ends_with('s')) field.pop_back();
-  if (!model::find_name(fields, field))
-    refuse(given.span, fmt::format("the field '{}' here", field), model::suggest(field, fields));
+  if (!base::find_name(fields, field))
+    refuse(given.span, fmt::format("the field '{}' here", field), base::suggest(field, fields));
   return field;
 }
 
@@ -183,7 +183,7 @@ Typed truncation(const Call& given) {
   const std::string field =
       field_of(given, {"year", "quarter", "month", "week", "day", "hour", "minute", "second"});
   const Expr moment = coerce(given.args[1], kTimestamp, given.span).expr;
-  return {model::cast(call("date_trunc", {model::constant(field), moment}), kTimestamp.type), kTimestamp};
+  return {algebra::cast(call("date_trunc", {algebra::constant(field), moment}), kTimestamp.type), kTimestamp};
 }
 
 Typed extraction(const Call& given) {
@@ -194,16 +194,16 @@ Typed extraction(const Call& given) {
   const std::string field = field_of(given, fields);
   const Expr source = of_interval ? given.args[1].expr : coerce(given.args[1], kTimestamp, given.span).expr;
   const auto part = [&](const std::string& name) {
-    return call("date_part", {model::constant(name), source});
+    return call("date_part", {algebra::constant(name), source});
   };
-  Typed value{model::cast(part(field), wide_decimal(0).type), wide_decimal(0)};
+  Typed value{algebra::cast(part(field), wide_decimal(0).type), wide_decimal(0)};
   if (field == "second" || field == "epoch") {
     Expr microseconds = field == "second" ? part("microsecond") : call("epoch_us", {source});
     if (field == "epoch" && of_interval) {
       // PostgreSQL's year has 365.25 days, and the engine's twelve months have 360.
-      constexpr std::int64_t kYearsExcess = model::kMicrosecondsPerDay * 21 / 4;
+      constexpr std::int64_t kYearsExcess = types::kMicrosecondsPerDay * 21 / 4;
       microseconds =
-          call(Op::Add, {microseconds, call(Op::Multiply, {part("year"), model::integer(kYearsExcess)})});
+          call(Op::Add, {microseconds, call(Op::Multiply, {part("year"), algebra::integer(kYearsExcess)})});
     }
     value = apply_operator("*", {microseconds, kInteger}, typed_constant(Decimal{1, 6}), given.span);
     if (given.args[1].type.is(TypeKind::Date)) value = cast(value, wide_decimal(0), given.span);
@@ -236,7 +236,7 @@ const std::map<std::string, Typed (*)(const Call&)>& special_functions() {
 
 }  // namespace
 
-void fail_arguments(const std::string& name, const std::vector<Typed>& args, const model::Span& span) {
+void fail_arguments(const std::string& name, const std::vector<Typed>& args, const base::Span& span) {
   std::vector<std::string> types;
   types.reserve(args.size());
   for (const Typed& arg : args) types.push_back(arg.type.name());
@@ -244,7 +244,7 @@ void fail_arguments(const std::string& name, const std::vector<Typed>& args, con
          "check the arguments, or cast them");
 }
 
-Typed apply_function(const std::string& name, std::vector<Typed> args, const model::Span& span) {
+Typed apply_function(const std::string& name, std::vector<Typed> args, const base::Span& span) {
   static const std::map<std::string, std::string> synonyms{
       {"char_length", "length"}, {"character_length", "length"},
       {"substr", "substring"},   {"position", "strpos"},
@@ -263,7 +263,7 @@ Typed apply_function(const std::string& name, std::vector<Typed> args, const mod
   refuse(span, fmt::format("the function {}", name),
          unstable.contains(name)
              ? "a query may depend on nothing but the peer's tables; write the value as a constant"
-             : model::suggest(name, known));
+             : base::suggest(name, known));
 }
 
 }  // namespace credence::lang::sql

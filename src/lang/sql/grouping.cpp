@@ -2,14 +2,14 @@
 
 #include <algorithm>
 
+#include "algebra/transform.h"
 #include "lang/limits.h"
 #include "lang/sql/translator.h"
-#include "model/rewrite.h"
 
 namespace credence::lang::sql {
 namespace {
 
-GroupingSets crossed(const GroupingSets& left, const GroupingSets& right, const model::Span& span) {
+GroupingSets crossed(const GroupingSets& left, const GroupingSets& right, const base::Span& span) {
   check_limit(left.size() * right.size(), kMaxGroupingSets, "grouping sets", span, "ask for fewer");
   GroupingSets product;
   for (const auto& a : left) {
@@ -18,9 +18,9 @@ GroupingSets crossed(const GroupingSets& left, const GroupingSets& right, const 
   return product;
 }
 
-model::Relation groups_of(const Stage& stage, const std::set<std::size_t>& set) {
-  model::Select groups{.from = {stage.in}, .outputs = stage.results};
-  model::Exprs keys;
+algebra::Relation groups_of(const Stage& stage, const std::set<std::size_t>& set) {
+  algebra::Select groups{.from = {stage.in}, .outputs = stage.results};
+  algebra::Exprs keys;
   for (std::size_t key = 0; key < stage.keys.size(); ++key) {
     if (set.contains(key)) {
       keys.push_back(stage.in[key]);
@@ -31,17 +31,17 @@ model::Relation groups_of(const Stage& stage, const std::set<std::size_t>& set) 
   // Without an aggregate, grouping is DISTINCT, which is exact on disputed rows too.
   groups.distinct = stage.results.size() == stage.keys.size();
   if (groups.distinct && keys.empty()) groups.from.clear();
-  if (groups.distinct) return model::relation(std::move(groups));
+  if (groups.distinct) return algebra::relation(std::move(groups));
   groups.group_by = std::move(keys);
-  groups.obstacle = stage.obstacle;
-  return model::relation(std::move(groups));
+  groups.opaque = stage.opaque;
+  return algebra::relation(std::move(groups));
 }
 
 }  // namespace
 
 GroupingSets Translator::grouping_element(const Node& node, const std::vector<Target>& targets,
                                           const Level& level, Stage& stage) {
-  const model::Span span = at(node);
+  const base::Span span = at(node);
   const Nesting nesting(*this, span);
   if (node.node_case == PG_QUERY__NODE__NODE_ROW_EXPR)
     return grouping_sets({node.row_expr->args, node.row_expr->n_args}, targets, level, stage);
@@ -52,7 +52,7 @@ GroupingSets Translator::grouping_element(const Node& node, const std::vector<Ta
                           level.find("", name_parts({node.column_ref->fields, 1})[0], span) != nullptr;
     const Target* target = is_input ? nullptr : find_target(node, targets);
     const Typed key = target != nullptr ? target_value(*target, level) : expression(node, level);
-    const std::size_t index = std::get<model::ColumnRef>(stage.emit(stage.feed(key.expr))->payload).index;
+    const std::size_t index = std::get<algebra::ColumnRef>(stage.emit(stage.feed(key.expr))->payload).index;
     if (index == stage.keys.size()) stage.keys.push_back(key.type);
     return {{index}};
   }
@@ -76,32 +76,33 @@ GroupingSets Translator::grouping_sets(Nodes clause, const std::vector<Target>& 
   return sets;
 }
 
-void apply_aggregation(Stage& stage, const GroupingSets& sets, const Level& level, model::Select& select,
-                       const std::vector<model::Exprs*>& later, const model::Span& span) {
-  const model::Rewriter on_groups{.on_expr = [&](const model::Expr& part) -> model::Expr {
+void apply_aggregation(Stage& stage, const GroupingSets& sets, const Level& level, algebra::Select& select,
+                       const std::vector<algebra::Exprs*>& later, const base::Span& span) {
+  const algebra::Rewriter on_groups{.on_expr = [&](const algebra::Expr& part) -> algebra::Expr {
     for (std::size_t key = 0; key < stage.keys.size(); ++key) {
-      if (part->op != model::Op::Constant && model::alike(part, stage.inputs[key])) return stage.out[key];
+      if (part->op != algebra::Op::Constant && algebra::alike(part, stage.inputs[key])) return stage.out[key];
     }
-    const auto* ref = std::get_if<model::ColumnRef>(&part->payload);
-    if (ref == nullptr || std::ranges::find(select.from, ref->range, &model::Range::id) == select.from.end())
+    const auto* ref = std::get_if<algebra::ColumnRef>(&part->payload);
+    if (ref == nullptr ||
+        std::ranges::find(select.from, ref->range, &algebra::Range::id) == select.from.end())
       return nullptr;
     const auto named = std::ranges::find_if(
-        level.columns, [&](const Visible& each) { return model::alike(each.field.value.expr, part); });
+        level.columns, [&](const Visible& each) { return algebra::alike(each.field.value.expr, part); });
     span.fail(fmt::format("column '{}' is neither in GROUP BY nor inside an aggregate",
                           named == level.columns.end() ? "?" : named->field.name),
               "add it to GROUP BY");
   }};
-  model::Exprs outputs = select.outputs;
-  for (model::Expr& output : outputs) output = on_groups(output);
-  for (model::Exprs* exprs : later) {
-    for (model::Expr& expr : *exprs) expr = on_groups(expr);
+  algebra::Exprs outputs = select.outputs;
+  for (algebra::Expr& output : outputs) output = on_groups(output);
+  for (algebra::Exprs* exprs : later) {
+    for (algebra::Expr& expr : *exprs) expr = on_groups(expr);
   }
   select.outputs = stage.inputs;
-  stage.in.relation = model::relation(std::move(select));
-  std::vector<model::Relation> parts;
+  stage.in.relation = algebra::relation(std::move(select));
+  std::vector<algebra::Relation> parts;
   parts.reserve(sets.size());
   for (const auto& set : sets) parts.push_back(groups_of(stage, set));
-  stage.out.relation = model::union_all(std::move(parts));
+  stage.out.relation = algebra::union_all(std::move(parts));
   select = {.from = {stage.out}, .outputs = std::move(outputs)};
 }
 

@@ -4,15 +4,15 @@
 
 #include <algorithm>
 
-#include "model/names.h"
-#include "model/rewrite.h"
+#include "algebra/transform.h"
+#include "base/names.h"
 
 namespace credence::lang::sql {
 namespace {
 
-std::size_t position_in(model::Exprs& list, const model::Expr& expr) {
+std::size_t position_in(algebra::Exprs& list, const algebra::Expr& expr) {
   const auto found =
-      std::ranges::find_if(list, [&](const model::Expr& each) { return model::alike(each, expr); });
+      std::ranges::find_if(list, [&](const algebra::Expr& each) { return algebra::alike(each, expr); });
   if (found != list.end()) return static_cast<std::size_t>(found - list.begin());
   list.push_back(expr);
   return list.size() - 1;
@@ -20,15 +20,15 @@ std::size_t position_in(model::Exprs& list, const model::Expr& expr) {
 
 }  // namespace
 
-model::Expr Stage::feed(const model::Expr& value) { return in[position_in(inputs, value)]; }
+algebra::Expr Stage::feed(const algebra::Expr& value) { return in[position_in(inputs, value)]; }
 
-model::Expr Stage::emit(const model::Expr& result) { return out[position_in(results, result)]; }
+algebra::Expr Stage::emit(const algebra::Expr& result) { return out[position_in(results, result)]; }
 
-const Visible* Level::find(const std::string& table, const std::string& name, const model::Span& span) const {
+const Visible* Level::find(const std::string& table, const std::string& name, const base::Span& span) const {
   const Visible* found = nullptr;
   for (const Visible& column : columns) {
-    const bool in_reach = table.empty() ? !column.only_qualified : model::same_name(column.table, table);
-    if (!in_reach || !model::same_name(column.field.name, name)) continue;
+    const bool in_reach = table.empty() ? !column.only_qualified : base::same_name(column.table, table);
+    if (!in_reach || !base::same_name(column.field.name, name)) continue;
     if (found != nullptr) {
       span.fail(fmt::format("column '{}' is ambiguous", name),
                 found->table == column.table
@@ -42,7 +42,7 @@ const Visible* Level::find(const std::string& table, const std::string& name, co
 
 bool Level::has_table(const std::string& table) const {
   return std::ranges::any_of(columns,
-                             [&](const Visible& column) { return model::same_name(column.table, table); });
+                             [&](const Visible& column) { return base::same_name(column.table, table); });
 }
 
 }  // namespace credence::lang::sql

@@ -5,9 +5,9 @@
 #include <string>
 #include <vector>
 
+#include "algebra/query.h"
 #include "lang/sql/statement.h"
 #include "lang/sql/typed.h"
-#include "model/query.h"
 
 namespace credence::lang::sql {
 
@@ -26,21 +26,21 @@ struct Visible {
 // Aggregating, or computing window functions, as a step of its own: one select computes the values that the
 // step needs, and the next has only column references and the calls themselves.
 struct Stage {
-  model::Exprs inputs;
-  model::Range in{nullptr};
-  model::Exprs results;
-  model::Range out{nullptr};
-  std::optional<model::Obstacle> obstacle;
+  algebra::Exprs inputs;
+  algebra::Range in{nullptr};
+  algebra::Exprs results;
+  algebra::Range out{nullptr};
+  std::optional<algebra::Opaque> opaque;
 
   // Of an aggregation. Its first inputs and results are the keys.
   std::vector<SqlType> keys;
-  std::optional<model::Span> first_call;
+  std::optional<base::Span> first_call;
   // For each later result: its argument and how to find its range, if that can be done.
-  std::vector<std::optional<std::pair<model::Expr, model::Aggregate>>> ranged;
+  std::vector<std::optional<std::pair<algebra::Expr, algebra::Aggregate>>> ranged;
 
   // Each returns the column under which the expression is known, adding it if it is new.
-  model::Expr feed(const model::Expr& value);
-  model::Expr emit(const model::Expr& result);
+  algebra::Expr feed(const algebra::Expr& value);
+  algebra::Expr emit(const algebra::Expr& result);
 };
 
 // Each set holds positions among the keys.
@@ -58,14 +58,14 @@ struct Level {
   [[nodiscard]] Level without_calls() const { return {outer, columns}; }
   // In this level alone. Null if there is none.
   [[nodiscard]] const Visible* find(const std::string& table, const std::string& name,
-                                    const model::Span& span) const;
+                                    const base::Span& span) const;
   [[nodiscard]] bool has_table(const std::string& table) const;
 };
 
 // Makes `select` read the groups. `later` are the other expressions that are evaluated on them.
-void apply_aggregation(Stage& stage, const GroupingSets& sets, const Level& level, model::Select& select,
-                       const std::vector<model::Exprs*>& later, const model::Span& span);
+void apply_aggregation(Stage& stage, const GroupingSets& sets, const Level& level, algebra::Select& select,
+                       const std::vector<algebra::Exprs*>& later, const base::Span& span);
 // Makes `select` read its rows with the window functions' values beside them.
-void apply_windows(Stage& stage, model::Select& select);
+void apply_windows(Stage& stage, algebra::Select& select);
 
 }  // namespace credence::lang::sql

@@ -7,17 +7,17 @@
 
 #include "lang/sql/casts.h"
 #include "lang/sql/functions.h"
-#include "model/value_text.h"
+#include "types/value_text.h"
 
 namespace credence::lang::sql {
 namespace {
 
-using model::call;
-using model::Expr;
-using model::Op;
+using algebra::call;
+using algebra::Expr;
+using algebra::Op;
 
 [[noreturn]] void fail_operator(const std::string& symbol, const Typed& left, const Typed& right,
-                                const model::Span& span) {
+                                const base::Span& span) {
   refuse(span, fmt::format("the operator {} {} {}", left.type.name(), symbol, right.type.name()));
 }
 
@@ -27,16 +27,16 @@ Expr dividing(const std::string& name, const Typed& left, const Typed& right) {
 }
 
 Typed decimal_arithmetic(const std::string& symbol, const Typed& left, const Typed& right,
-                         const model::Span& span) {
+                         const base::Span& span) {
   if (symbol == "/") {
-    return {model::cast(call("divide_decimal", {digits_of(left), digits_of(right)}), loose_decimal().type),
+    return {algebra::cast(call("divide_decimal", {digits_of(left), digits_of(right)}), loose_decimal().type),
             loose_decimal()};
   }
   const int a = left.type.type.scale;
   const int b = right.type.type.scale;
   const SqlType type =
       wide_decimal(symbol == "*" ? a + b : std::max(a, b), left.type.loose || right.type.loose);
-  if (type.type.scale >= model::kMaxPrecision) {
+  if (type.type.scale >= types::kMaxPrecision) {
     refuse(span, "a decimal with more than 37 digits after the point",
            "round an operand, or cast to double precision");
   }
@@ -44,13 +44,13 @@ Typed decimal_arithmetic(const std::string& symbol, const Typed& left, const Typ
     return cast(value, symbol == "*" ? wide_decimal(value.type.type.scale) : type, span);
   };
   if (symbol == "%")
-    return {model::cast(dividing("remainder", widened(left), widened(right)), type.type), type};
+    return {algebra::cast(dividing("remainder", widened(left), widened(right)), type.type), type};
   const std::map<std::string, Op> ops{{"+", Op::Add}, {"-", Op::Subtract}, {"*", Op::Multiply}};
   return {call(ops.at(symbol), {widened(left).expr, widened(right).expr}), type};
 }
 
 Typed number_arithmetic(const std::string& symbol, const Typed& left, const Typed& right,
-                        const model::Span& span) {
+                        const base::Span& span) {
   std::array both{left, right};
   const SqlType type = unify(both, "the operator " + symbol, span);
   if (type.is(TypeKind::Decimal))
@@ -68,7 +68,7 @@ bool is_moment(const Typed& value) {
 }
 
 Typed moment_arithmetic(const std::string& symbol, const Typed& moment, const Typed& other,
-                        const model::Span& span) {
+                        const base::Span& span) {
   const bool adds = symbol == "+";
   if (!adds && symbol != "-") fail_operator(symbol, moment, other, span);
   if (moment.type.is(TypeKind::Date) && other.type.is(TypeKind::Integer)) {
@@ -83,10 +83,10 @@ Typed moment_arithmetic(const std::string& symbol, const Typed& moment, const Ty
   std::array both{moment, other};
   const bool days = unify(both, "the operator -", span).is(TypeKind::Date);
   const Expr difference = call(Op::Subtract, exprs_of(both));
-  return days ? Typed{model::cast(difference, kInteger.type), kInteger} : Typed{difference, kInterval};
+  return days ? Typed{algebra::cast(difference, kInteger.type), kInteger} : Typed{difference, kInterval};
 }
 
-Typed arithmetic(const std::string& symbol, const Typed& left, const Typed& right, const model::Span& span) {
+Typed arithmetic(const std::string& symbol, const Typed& left, const Typed& right, const base::Span& span) {
   if (is_moment(left)) return moment_arithmetic(symbol, left, right, span);
   if (is_moment(right) && symbol == "+") return moment_arithmetic(symbol, right, left, span);
   if (is_moment(right) && left.untyped)
@@ -107,19 +107,19 @@ Expr negated_if(bool negate, const Expr& condition) {
 
 }  // namespace
 
-Expr compare(Op op, const Typed& left, const Typed& right, const model::Span& span) {
+Expr compare(Op op, const Typed& left, const Typed& right, const base::Span& span) {
   std::array both{left, right};
   unify(both, "this comparison", span);
   return call(op, exprs_of(both));
 }
 
 Expr like(const Typed& text, const Typed& pattern, const Typed& escape, bool ignore_case,
-          const model::Span& span) {
+          const base::Span& span) {
   if (escape.constant() == nullptr || to_string(*escape.constant()).size() > 1) {
     refuse(span, "this ESCAPE", "it must be one ASCII character, written as a constant");
   }
-  model::Exprs args{coerce(text, kText, span).expr, coerce(pattern, kText, span).expr};
-  for (model::Expr& arg : args) arg = ignore_case ? call("lower", {arg}) : arg;
+  algebra::Exprs args{coerce(text, kText, span).expr, coerce(pattern, kText, span).expr};
+  for (algebra::Expr& arg : args) arg = ignore_case ? call("lower", {arg}) : arg;
   // Without an escape character in the pattern, the engine can use its faster forms.
   const std::string mark = to_string(*escape.constant());
   if (!mark.empty() && pattern.constant() != nullptr &&
@@ -131,7 +131,7 @@ Expr like(const Typed& text, const Typed& pattern, const Typed& escape, bool ign
   return call("like_escape", std::move(args));
 }
 
-Expr portable_regex(const Typed& pattern, bool extent_matters, const model::Span& span) {
+Expr portable_regex(const Typed& pattern, bool extent_matters, const base::Span& span) {
   if (pattern.constant() == nullptr) refuse(span, "a regular expression that is not a constant");
   const std::string text = to_string(*pattern.constant());
   std::vector<std::string_view> differing{"[[:", "[[.", "[[=", "(?", "***"};
@@ -153,7 +153,7 @@ Expr portable_regex(const Typed& pattern, bool extent_matters, const model::Span
 }
 
 Typed apply_operator(const std::string& symbol, const Typed& left, const Typed& right,
-                     const model::Span& span) {
+                     const base::Span& span) {
   static const std::map<std::string, Op> comparisons{{"=", Op::Equal},   {"<>", Op::NotEqual},
                                                      {"<", Op::Less},    {"<=", Op::LessEqual},
                                                      {">", Op::Greater}, {">=", Op::GreaterEqual}};
@@ -173,12 +173,12 @@ Typed apply_operator(const std::string& symbol, const Typed& left, const Typed& 
     return boolean(
         negated_if(negate, like(left, right, typed_constant(std::string("\\")), ignore_case, span)));
   if (core != "~") fail_operator(symbol, left, right, span);
-  const Expr flags = model::constant(std::string(ignore_case ? "si" : "s"));
+  const Expr flags = algebra::constant(std::string(ignore_case ? "si" : "s"));
   return boolean(negated_if(negate, call("regexp_match", {coerce(left, kText, span).expr,
                                                           portable_regex(right, false, span), flags})));
 }
 
-Typed apply_prefix(const std::string& symbol, const Typed& operand, const model::Span& span) {
+Typed apply_prefix(const std::string& symbol, const Typed& operand, const base::Span& span) {
   if ((symbol != "-" && symbol != "+") || (!operand.type.is_number() && !operand.type.interval)) {
     refuse(span, fmt::format("the operator {} {}", symbol, operand.type.name()));
   }

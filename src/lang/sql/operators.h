@@ -7,15 +7,15 @@
 namespace credence::lang::sql {
 
 Typed apply_operator(const std::string& symbol, const Typed& left, const Typed& right,
-                     const model::Span& span);
-Typed apply_prefix(const std::string& symbol, const Typed& operand, const model::Span& span);
+                     const base::Span& span);
+Typed apply_prefix(const std::string& symbol, const Typed& operand, const base::Span& span);
 
-model::Expr compare(model::Op op, const Typed& left, const Typed& right, const model::Span& span);
-model::Expr like(const Typed& text, const Typed& pattern, const Typed& escape, bool ignore_case,
-                 const model::Span& span);
+algebra::Expr compare(algebra::Op op, const Typed& left, const Typed& right, const base::Span& span);
+algebra::Expr like(const Typed& text, const Typed& pattern, const Typed& escape, bool ignore_case,
+                   const base::Span& span);
 
 // Fails unless it is a constant that means the same to PostgreSQL and to the engine. If `extent_matters`,
 // the two must also agree on which text it matches.
-model::Expr portable_regex(const Typed& pattern, bool extent_matters, const model::Span& span);
+algebra::Expr portable_regex(const Typed& pattern, bool extent_matters, const base::Span& span);
 
 }  // namespace credence::lang::sql

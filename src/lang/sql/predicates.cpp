@@ -7,20 +7,20 @@
 
 namespace credence::lang::sql {
 
-using model::call;
-using model::Op;
+using algebra::call;
+using algebra::Op;
 
-model::Expr compare_rows(const std::string& symbol, std::span<const Typed> left, std::span<const Typed> right,
-                         const model::Span& span) {
+algebra::Expr compare_rows(const std::string& symbol, std::span<const Typed> left,
+                           std::span<const Typed> right, const base::Span& span) {
   if (left.size() != right.size())
     span.fail("the two sides have different numbers of columns", "give each the same number");
   if (left.size() != 1 && symbol != "=" && symbol != "<>")
     refuse(span, "comparing rows by " + symbol, "compare the columns one by one");
-  model::Exprs pairs;
+  algebra::Exprs pairs;
   for (std::size_t i = 0; i < left.size(); ++i) {
     pairs.push_back(coerce(apply_operator(symbol, left[i], right[i], span), kBoolean, span).expr);
   }
-  return symbol == "=" ? model::all_of(std::move(pairs)) : model::any_of(std::move(pairs));
+  return symbol == "=" ? algebra::all_of(std::move(pairs)) : algebra::any_of(std::move(pairs));
 }
 
 std::vector<Typed> Translator::row(const Node& node, const Level& level) {
@@ -28,8 +28,8 @@ std::vector<Typed> Translator::row(const Node& node, const Level& level) {
   return expressions({node.row_expr->args, node.row_expr->n_args}, level);
 }
 
-model::Expr Translator::between(const PgQuery__AExpr& node, const Level& level) {
-  const model::Span span = at(node.location);
+algebra::Expr Translator::between(const PgQuery__AExpr& node, const Level& level) {
+  const base::Span span = at(node.location);
   const Typed value = expression(*node.lexpr, level);
   const std::vector<Typed> ends = expressions(items_of(*node.rexpr), level);
   const auto within = [&](const Typed& low, const Typed& high) {
@@ -38,14 +38,14 @@ model::Expr Translator::between(const PgQuery__AExpr& node, const Level& level) 
   };
   const bool symmetric = node.kind == PG_QUERY__A__EXPR__KIND__AEXPR_BETWEEN_SYM ||
                          node.kind == PG_QUERY__A__EXPR__KIND__AEXPR_NOT_BETWEEN_SYM;
-  const model::Expr inside = symmetric ? call(Op::Or, {within(ends[0], ends[1]), within(ends[1], ends[0])})
-                                       : within(ends[0], ends[1]);
+  const algebra::Expr inside = symmetric ? call(Op::Or, {within(ends[0], ends[1]), within(ends[1], ends[0])})
+                                         : within(ends[0], ends[1]);
   return built_in_name({node.name, node.n_name}).starts_with("NOT") ? call(Op::Not, {inside}) : inside;
 }
 
 // IN with a list, and ANY or ALL with an array that is written out.
-model::Expr Translator::among(const PgQuery__AExpr& node, const Level& level) {
-  const model::Span span = at(node.location);
+algebra::Expr Translator::among(const PgQuery__AExpr& node, const Level& level) {
+  const base::Span span = at(node.location);
   const std::string symbol = built_in_name({node.name, node.n_name});
   const bool is_list = node.kind == PG_QUERY__A__EXPR__KIND__AEXPR_IN;
   if (!is_list && node.rexpr->node_case != PG_QUERY__NODE__NODE_A_ARRAY_EXPR) {
@@ -58,27 +58,27 @@ model::Expr Translator::among(const PgQuery__AExpr& node, const Level& level) {
   if (is_list && node.lexpr->node_case != PG_QUERY__NODE__NODE_ROW_EXPR) {
     for (const Node* item : items) left.push_back(expression(*item, level));
     unify(left, "this IN list", span);
-    const model::Expr member = call(Op::In, exprs_of(left));
+    const algebra::Expr member = call(Op::In, exprs_of(left));
     return symbol == "=" ? member : call(Op::Not, {member});
   }
-  model::Exprs tests;
+  algebra::Exprs tests;
   for (const Node* item : items) tests.push_back(compare_rows(symbol, left, row(*item, level), span));
   const bool needs_all = is_list ? symbol == "<>" : node.kind == PG_QUERY__A__EXPR__KIND__AEXPR_OP_ALL;
-  return needs_all ? model::all_of(std::move(tests)) : model::any_of(std::move(tests));
+  return needs_all ? algebra::all_of(std::move(tests)) : algebra::any_of(std::move(tests));
 }
 
-// The parser turns an ESCAPE clause into a call around the pattern.
-model::Expr Translator::like_escape(const PgQuery__AExpr& node, const Level& level) {
+// The parser turns an ESCAPE clause into a call context the pattern.
+algebra::Expr Translator::like_escape(const PgQuery__AExpr& node, const Level& level) {
   const std::string symbol = built_in_name({node.name, node.n_name});
   const std::vector<Typed> args =
       expressions({node.rexpr->func_call->args, node.rexpr->func_call->n_args}, level);
-  const model::Expr test =
+  const algebra::Expr test =
       like(expression(*node.lexpr, level), args[0], args[1], symbol.ends_with('*'), at(node.location));
   return symbol.starts_with('!') ? call(Op::Not, {test}) : test;
 }
 
 Typed Translator::operation(const PgQuery__AExpr& node, const Level& level) {
-  const model::Span span = at(node.location);
+  const base::Span span = at(node.location);
   const std::string symbol = built_in_name({node.name, node.n_name});
   if (node.lexpr == nullptr) return apply_prefix(symbol, expression(*node.rexpr, level), span);
   switch (node.kind) {

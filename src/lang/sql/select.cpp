@@ -5,11 +5,11 @@
 #include <algorithm>
 #include <utility>
 
+#include "algebra/transform.h"
+#include "base/names.h"
+#include "base/unicode.h"
 #include "lang/limits.h"
 #include "lang/sql/translator.h"
-#include "model/names.h"
-#include "model/rewrite.h"
-#include "model/unicode.h"
 
 namespace credence::lang::sql {
 namespace {
@@ -38,9 +38,9 @@ std::string implied_name(const Node& node) {
              : inner;
 }
 
-bool uses_aggregate(const model::Expr& expr, const Stage& stage) {
-  return model::contains(expr, [&](const model::Expr& part) {
-    const auto* ref = std::get_if<model::ColumnRef>(&part->payload);
+bool uses_aggregate(const algebra::Expr& expr, const Stage& stage) {
+  return algebra::contains(expr, [&](const algebra::Expr& part) {
+    const auto* ref = std::get_if<algebra::ColumnRef>(&part->payload);
     return ref != nullptr && ref->range == stage.out.id && ref->index >= stage.keys.size();
   });
 }
@@ -49,11 +49,11 @@ bool uses_aggregate(const model::Expr& expr, const Stage& stage) {
 std::optional<std::size_t> range_named(const Node& node, const Block& block) {
   if (node.node_case != PG_QUERY__NODE__NODE_COLUMN_REF || node.column_ref->n_fields != 1)
     return std::nullopt;
-  const std::string name = model::fold_case(implied_name(node));
-  const std::vector<std::string> outputs = model::names_of(block.fields);
-  if ((!name.ends_with("_min") && !name.ends_with("_max")) || model::find_name(outputs, name))
+  const std::string name = base::fold_case(implied_name(node));
+  const std::vector<std::string> outputs = base::names_of(block.fields);
+  if ((!name.ends_with("_min") && !name.ends_with("_max")) || base::find_name(outputs, name))
     return std::nullopt;
-  const std::optional<std::size_t> index = model::find_name(outputs, name.substr(0, name.size() - 4));
+  const std::optional<std::size_t> index = base::find_name(outputs, name.substr(0, name.size() - 4));
   return index && block.aggregated[*index] ? index : std::nullopt;
 }
 
@@ -65,7 +65,7 @@ std::string qualifier(Nodes fields) { return fields.size() > 1 ? name_parts(fiel
 
 // A column keeps its declared spelling.
 std::string default_name(const Node& value, const std::string& table, const Level& level,
-                         const model::Span& span) {
+                         const base::Span& span) {
   const std::string name = implied_name(value);
   const Visible* found =
       value.node_case == PG_QUERY__NODE__NODE_COLUMN_REF ? level.find(table, name, span) : nullptr;
@@ -91,7 +91,7 @@ std::vector<Translator::Target> Translator::targets(const SelectNode& node, cons
     if (table.empty() ? node.n_from_clause == 0 : !level.has_table(table))
       at(value).fail("this star has no table in the FROM list", "check the name");
     for (const Visible& column : level.columns) {
-      if (table.empty() ? !column.only_qualified : model::same_name(column.table, table))
+      if (table.empty() ? !column.only_qualified : base::same_name(column.table, table))
         list.push_back({column.field.name, nullptr, column.field.value});
     }
     check_limit(list.size(), kMaxColumns, "columns", at(value), "ask for fewer");
@@ -110,31 +110,31 @@ const Translator::Target* Translator::find_target(const Node& node, const std::v
     const std::int64_t position = is_number ? node.a_const->ival->ival : 0;
     if (position < 1 || position > std::ssize(targets)) {
       at(node).fail("this is not the position of a column in the select list",
-                    "it has " + model::counted(targets.size(), "column"));
+                    "it has " + base::counted(targets.size(), "column"));
     }
     return &targets[static_cast<std::size_t>(position - 1)];
   }
   if (node.node_case != PG_QUERY__NODE__NODE_COLUMN_REF || node.column_ref->n_fields != 1) return nullptr;
-  const std::optional<std::size_t> index = model::find_name(model::names_of(targets), implied_name(node));
+  const std::optional<std::size_t> index = base::find_name(base::names_of(targets), implied_name(node));
   return index ? &targets[*index] : nullptr;
 }
 
 std::size_t Translator::sort_column(const Node& node, const std::vector<Target>& targets, const Level& level,
                                     Block& block) {
-  model::Exprs& outputs = block.select.outputs;
+  algebra::Exprs& outputs = block.select.outputs;
   if (const Target* target = find_target(node, targets)) {
     const auto index = static_cast<std::size_t>(target - targets.data());
     for (std::size_t i = index; i < targets.size() && node.node_case == PG_QUERY__NODE__NODE_COLUMN_REF;
          ++i) {
-      if (model::same_name(targets[i].name, target->name) && !model::alike(outputs[i], outputs[index])) {
+      if (base::same_name(targets[i].name, target->name) && !algebra::alike(outputs[i], outputs[index])) {
         at(node).fail(fmt::format("'{}' is ambiguous", target->name), "give its position in the select list");
       }
     }
     return index;
   }
-  const model::Expr key = expression(node, level).expr;
+  const algebra::Expr key = expression(node, level).expr;
   const auto found =
-      std::ranges::find_if(outputs, [&](const model::Expr& output) { return model::alike(output, key); });
+      std::ranges::find_if(outputs, [&](const algebra::Expr& output) { return algebra::alike(output, key); });
   if (found != outputs.end()) return static_cast<std::size_t>(found - outputs.begin());
   if (!block.hidden_key) block.hidden_key = at(node);
   outputs.push_back(key);
@@ -146,7 +146,7 @@ void Translator::read_order(const SelectNode& node, const std::vector<Target>& t
   for (const Node* each : Nodes(node.sort_clause, node.n_sort_clause)) {
     const Node& key = *each->sort_by->node;
     const std::optional<std::size_t> ranged = range_named(key, block);
-    if (ranged) block.range_ends[block.order.size()] = model::fold_case(implied_name(key)).ends_with("_max");
+    if (ranged) block.range_ends[block.order.size()] = base::fold_case(implied_name(key)).ends_with("_max");
     block.order.emplace_back(ranged ? *ranged : sort_column(key, targets, level, block),
                              direction(*each->sort_by));
   }
@@ -160,9 +160,9 @@ void Translator::apply_distinct(const SelectNode& node, std::span<const std::siz
     }
     return;
   }
-  const model::Obstacle obstacle{"DISTINCT ON", statement_->keyword("distinct", node.distinct_clause[0])};
-  const model::Relation first =
-      model::first_of_each(model::relation(std::exchange(block.select, {})), on, block.order, obstacle);
+  const algebra::Opaque opaque{"DISTINCT ON", statement_->keyword("distinct", node.distinct_clause[0])};
+  const algebra::Relation first =
+      algebra::first_of_each(algebra::relation(std::exchange(block.select, {})), on, block.order, opaque);
   block.select.outputs = block.select.add(first).columns();
 }
 
@@ -184,7 +184,7 @@ Block Translator::select(const SelectNode& node, const Level* outer) {
     block.select.outputs.push_back(field.value.expr);
     block.aggregated.push_back(uses_aggregate(field.value.expr, aggregates));
   }
-  model::Exprs having;
+  algebra::Exprs having;
   if (node.having_clause != nullptr)
     add_conditions(*node.having_clause, {outer, from.columns, &aggregates}, having);
   read_order(node, list, level, block);
@@ -194,10 +194,9 @@ Block Translator::select(const SelectNode& node, const Level* outer) {
   }
 
   if (node.n_group_clause > 0 || !having.empty() || !aggregates.results.empty()) {
-    if (!aggregates.obstacle)
-      aggregates.obstacle = obstacle_to_ranges(node, sets.size() > 1, windows, aggregates, block);
-    const model::Span span =
-        node.n_target_list > 0 ? at(*node.target_list[0]) : statement_->keyword("select");
+    if (!aggregates.opaque)
+      aggregates.opaque = obstacle_to_ranges(node, sets.size() > 1, windows, aggregates, block);
+    const base::Span span = node.n_target_list > 0 ? at(*node.target_list[0]) : statement_->keyword("select");
     apply_aggregation(aggregates, sets, level, block.select, {&having, &windows.inputs}, span);
     block.select.where = std::move(having);
     block.aggregation = std::move(aggregates);
@@ -209,17 +208,17 @@ Block Translator::select(const SelectNode& node, const Level* outer) {
 
 // Why the groups cannot be computed from disputed rows. If it is only that they may be in a subquery, the
 // block is marked as one whose ranges can be found.
-model::Obstacle Translator::obstacle_to_ranges(const SelectNode& node, bool several_sets,
+algebra::Opaque Translator::obstacle_to_ranges(const SelectNode& node, bool several_sets,
                                                const Stage& windows, const Stage& aggregates, Block& block) {
   if (node.having_clause != nullptr) return {"HAVING", statement_->keyword("having", node.having_clause)};
   if (several_sets) return {"grouping by several sets", at(*node.group_clause[0])};
-  if (windows.obstacle) return *windows.obstacle;
+  if (windows.opaque) return *windows.opaque;
   if (has_distinct_on(node)) return {"DISTINCT ON", statement_->keyword("distinct", node.distinct_clause[0])};
-  const model::Span span = aggregates.first_call.value_or(at(0));
-  for (const model::Expr& output : block.select.outputs) {
-    if (output->op != model::Op::Column && uses_aggregate(output, aggregates))
+  const base::Span span = aggregates.first_call.value_or(at(0));
+  for (const algebra::Expr& output : block.select.outputs) {
+    if (output->op != algebra::Op::Column && uses_aggregate(output, aggregates))
       return {"an expression over aggregates", span};
-    if (model::has_subquery(output)) return {"a subquery beside aggregates", span};
+    if (algebra::has_subquery(output)) return {"a subquery beside aggregates", span};
   }
   block.has_ranges = true;
   return {"an aggregate in a subquery", span};

@@ -6,8 +6,8 @@
 #include <algorithm>
 #include <cstring>
 
+#include "base/unicode.h"
 #include "lang/limits.h"
-#include "model/unicode.h"
 
 namespace credence::lang::sql {
 namespace {
@@ -25,21 +25,21 @@ const std::uint8_t* bytes_of(const PgQueryProtobuf& buffer) {
   return reinterpret_cast<const std::uint8_t*>(buffer.data);
 }
 
-void check(const PgQueryError* error, const std::shared_ptr<const model::Document>& document) {
+void check(const PgQueryError* error, const std::shared_ptr<const base::Document>& document) {
   if (error == nullptr) return;
   const std::size_t at =
-      model::character_offset(document->text, static_cast<std::size_t>(std::max(error->cursorpos, 1) - 1));
+      base::character_offset(document->text, static_cast<std::size_t>(std::max(error->cursorpos, 1) - 1));
   const bool like_rules = document->text.find(":-") != std::string::npos;
-  model::Span{document, at, at}.fail(error->message,
-                                     like_rules ? "a rule looks like q(x) :- r(x, y)."
-                                                : "a query is one SELECT in PostgreSQL's dialect, or rules");
+  base::Span{document, at, at}.fail(error->message,
+                                    like_rules ? "a rule looks like q(x) :- r(x, y)."
+                                               : "a query is one SELECT in PostgreSQL's dialect, or rules");
 }
 
 // Whether a chain of these can make the tree deep without parentheses. AND, OR and lists stay flat.
 bool may_nest(const PgQuery__ScanToken& token, std::string_view text) {
   if (token.keyword_kind == PG_QUERY__KEYWORD_KIND__NO_KEYWORD)
     return text.find_first_not_of("+-*/<>=~!@#%^&|`?:[") == std::string_view::npos;
-  const std::string word = model::fold_case(text);
+  const std::string word = base::fold_case(text);
   return std::ranges::none_of(std::array{"and", "or", "null", "true", "false", "when", "then", "as", "date"},
                               [&](std::string_view flat) { return word == flat; });
 }
@@ -73,7 +73,7 @@ int first_location(const ProtobufCMessage& message) {
 
 }  // namespace
 
-Statement::Statement(std::shared_ptr<const model::Document> document) : document_(std::move(document)) {
+Statement::Statement(std::shared_ptr<const base::Document> document) : document_(std::move(document)) {
   check_limit(document_->text.size(), kMaxSqlBytes, "bytes of SQL", {document_, 0, 0},
               "put long lists in a table");
   scan();
@@ -83,7 +83,7 @@ Statement::Statement(std::shared_ptr<const model::Document> document) : document
   if (tree_->n_stmts > 1)
     refuse(at(tree_->stmts[1]->stmt_location), "a second statement", "a query is one SELECT");
   if (tree_->stmts[0]->stmt->node_case != PG_QUERY__NODE__NODE_SELECT_STMT) {
-    refuse(at(0), model::upper_case(at(0).text()), "a query is one SELECT; nothing is ever written");
+    refuse(at(0), base::upper_case(at(0).text()), "a query is one SELECT; nothing is ever written");
   }
 }
 
@@ -101,8 +101,8 @@ void Statement::scan() {
     if (token->token == PG_QUERY__TOKEN__SQL_COMMENT || token->token == PG_QUERY__TOKEN__C_COMMENT) continue;
     const auto end =
         std::min(static_cast<std::size_t>(std::max(token->end, token->start)), document_->text.size());
-    const model::Span& span =
-        tokens_.emplace_back(model::Span{document_, static_cast<std::size_t>(token->start), end});
+    const base::Span& span =
+        tokens_.emplace_back(base::Span{document_, static_cast<std::size_t>(token->start), end});
     if (span.text() == "(")
       check_limit(++depth, kMaxNesting, "levels of parentheses", span, "flatten it, or use WITH");
     if (span.text() == ")" && depth > 0) --depth;
@@ -121,20 +121,20 @@ void Statement::parse() {
   if (!tree_) throw std::bad_alloc();
 }
 
-model::Span Statement::at(int location) const {
+base::Span Statement::at(int location) const {
   const auto found = std::ranges::lower_bound(tokens_, static_cast<std::size_t>(std::max(location, 0)), {},
-                                              &model::Span::begin);
-  return found == tokens_.end() ? model::Span{document_, 0, 0} : *found;
+                                              &base::Span::begin);
+  return found == tokens_.end() ? base::Span{document_, 0, 0} : *found;
 }
 
-model::Span Statement::at(const Node& node) const { return at(first_location(node.base)); }
+base::Span Statement::at(const Node& node) const { return at(first_location(node.base)); }
 
-model::Span Statement::keyword(std::string_view word, const Node* before) const {
+base::Span Statement::keyword(std::string_view word, const Node* before) const {
   const std::size_t limit = before == nullptr ? 0 : at(*before).begin;
-  const model::Span* found = nullptr;
-  for (const model::Span& token : tokens_) {
+  const base::Span* found = nullptr;
+  for (const base::Span& token : tokens_) {
     if (found != nullptr && token.begin > limit) break;
-    if (token.text().size() == word.size() && model::fold_case(token.text()) == word) found = &token;
+    if (token.text().size() == word.size() && base::fold_case(token.text()) == word) found = &token;
   }
   return found == nullptr ? at(static_cast<int>(limit)) : *found;
 }
@@ -155,7 +155,7 @@ std::string built_in_name(Nodes nodes) {
   return fmt::format("{}", fmt::join(parts, "."));
 }
 
-void refuse(const model::Span& span, const std::string& construct, const std::string& hint) {
+void refuse(const base::Span& span, const std::string& construct, const std::string& hint) {
   span.fail(construct + " is not supported", hint);
 }
 

@@ -8,7 +8,7 @@
 #include <string_view>
 #include <vector>
 
-#include "model/span.h"
+#include "base/span.h"
 
 namespace credence::lang::sql {
 
@@ -20,22 +20,22 @@ using SelectNode = PgQuery__SelectStmt;
 class Statement {
  public:
   // Throws unless the text is exactly one SELECT, of a size that is safe to parse.
-  explicit Statement(std::shared_ptr<const model::Document> document);
+  explicit Statement(std::shared_ptr<const base::Document> document);
 
   [[nodiscard]] const SelectNode& select() const { return *tree_->stmts[0]->stmt->select_stmt; }
 
   // The token at a location of the tree, or the first token where the tree has none.
-  [[nodiscard]] model::Span at(int location) const;
-  [[nodiscard]] model::Span at(const Node& node) const;
+  [[nodiscard]] base::Span at(int location) const;
+  [[nodiscard]] base::Span at(const Node& node) const;
   // The last such keyword before the node, or else the first anywhere. For what the tree does not locate.
-  [[nodiscard]] model::Span keyword(std::string_view word, const Node* before = nullptr) const;
+  [[nodiscard]] base::Span keyword(std::string_view word, const Node* before = nullptr) const;
 
  private:
   void scan();
   void parse();
 
-  std::shared_ptr<const model::Document> document_;
-  std::vector<model::Span> tokens_;
+  std::shared_ptr<const base::Document> document_;
+  std::vector<base::Span> tokens_;
   std::shared_ptr<PgQuery__ParseResult> tree_;
 };
 
@@ -45,7 +45,7 @@ std::vector<std::string> name_parts(Nodes nodes);
 // The name of a built-in, without `pg_catalog.`. Any other schema stays in it, so that it is not found.
 std::string built_in_name(Nodes nodes);
 
-[[noreturn]] void refuse(const model::Span& span, const std::string& construct,
+[[noreturn]] void refuse(const base::Span& span, const std::string& construct,
                          const std::string& hint = "docs/sql.md lists the SQL that is accepted");
 
 }  // namespace credence::lang::sql

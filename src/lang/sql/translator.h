@@ -8,36 +8,36 @@
 #include <string>
 #include <vector>
 
+#include "algebra/query.h"
 #include "lang/scope.h"
 #include "lang/sql/level.h"
 #include "lang/sql/statement.h"
-#include "model/query.h"
 
 namespace credence::lang::sql {
 
 // A relation with named, typed columns. A field's expression matters only if it is an untyped literal.
 struct Rows {
-  model::Relation relation;
+  algebra::Relation relation;
   std::vector<Field> fields;
 };
 
 // A FROM list or a join: ranges, the conditions among them, and the columns that they bring into view.
 struct From {
-  model::Select select;
+  algebra::Select select;
   std::vector<Visible> columns;
 };
 
 // A SELECT before its ORDER BY and LIMIT, which mean one thing inside a query and another at its top.
 struct Block {
-  model::Select select;  // Its outputs are the fields, then the sort keys that are none of them.
+  algebra::Select select;  // Its outputs are the fields, then the sort keys that are none of them.
   std::vector<Field> fields;
-  std::vector<std::pair<std::size_t, model::Direction>> order;
+  std::vector<std::pair<std::size_t, algebra::Direction>> order;
   std::map<std::size_t, bool>
       range_ends;  // For the sort keys written as n_min or n_max: whether it is the latter.
-  std::optional<model::Span> hidden_key;  // Where the first such sort key is written.
+  std::optional<base::Span> hidden_key;  // Where the first such sort key is written.
   std::optional<std::int64_t> limit;
   std::int64_t offset = 0;
-  std::optional<model::Span> limit_span;
+  std::optional<base::Span> limit_span;
   // If it aggregates: the stage, and for each field whether it uses an aggregate.
   std::optional<Stage> aggregation;
   std::vector<bool> aggregated;
@@ -49,7 +49,7 @@ class Translator {
  public:
   Translator(const Statement& statement, const Scope& scope) : statement_(&statement), scope_(&scope) {}
 
-  model::Query outermost();  // compile.cpp
+  algebra::Query outermost();  // compile.cpp
 
  private:
   struct Target {
@@ -85,7 +85,7 @@ class Translator {
   void read_order(const SelectNode& node, const std::vector<Target>& targets, const Level& level,
                   Block& block);
   void apply_distinct(const SelectNode& node, std::span<const std::size_t> on, Block& block);
-  model::Obstacle obstacle_to_ranges(const SelectNode& node, bool several_sets, const Stage& windows,
+  algebra::Opaque obstacle_to_ranges(const SelectNode& node, bool several_sets, const Stage& windows,
                                      const Stage& aggregates, Block& block);
   // grouping.cpp
   GroupingSets grouping_sets(Nodes clause, const std::vector<Target>& targets, const Level& level,
@@ -100,7 +100,7 @@ class Translator {
   // expressions.cpp
   Typed expression(const Node& node, const Level& level);
   std::vector<Typed> expressions(Nodes nodes, const Level& level);
-  model::Expr condition(const Node& node, const Level& level);
+  algebra::Expr condition(const Node& node, const Level& level);
   Typed dispatch(const Node& node, const Level& level);
   Typed literal(const PgQuery__AConst& node);
   Typed parameter(const PgQuery__ParamRef& node);
@@ -112,11 +112,11 @@ class Translator {
   // predicates.cpp
   Typed operation(const PgQuery__AExpr& node, const Level& level);
   std::vector<Typed> row(const Node& node, const Level& level);
-  model::Expr between(const PgQuery__AExpr& node, const Level& level);
-  model::Expr among(const PgQuery__AExpr& node, const Level& level);
-  model::Expr like_escape(const PgQuery__AExpr& node, const Level& level);
+  algebra::Expr between(const PgQuery__AExpr& node, const Level& level);
+  algebra::Expr among(const PgQuery__AExpr& node, const Level& level);
+  algebra::Expr like_escape(const PgQuery__AExpr& node, const Level& level);
   // subqueries.cpp
-  void add_conditions(const Node& node, const Level& level, model::Exprs& conditions);
+  void add_conditions(const Node& node, const Level& level, algebra::Exprs& conditions);
   Typed subquery(const PgQuery__SubLink& node, const Level& level);
   struct Quantified;
   Quantified quantified(const PgQuery__SubLink& node, const Level& level);
@@ -128,11 +128,11 @@ class Translator {
   // windows.cpp
   struct Window;
   Window window(const PgQuery__WindowDef& node, Nodes named, const Level& level);
-  model::Frame frame(const PgQuery__WindowDef& node);
-  model::Direction direction(const PgQuery__SortBy& node);
+  algebra::Frame frame(const PgQuery__WindowDef& node);
+  algebra::Direction direction(const PgQuery__SortBy& node);
 
-  [[nodiscard]] model::Span at(int location) const { return statement_->at(location); }
-  [[nodiscard]] model::Span at(const Node& node) const { return statement_->at(node); }
+  [[nodiscard]] base::Span at(int location) const { return statement_->at(location); }
+  [[nodiscard]] base::Span at(const Node& node) const { return statement_->at(node); }
 
   const Statement* statement_;
   const Scope* scope_;
@@ -144,7 +144,7 @@ class Translator {
 // Counts how deep the translation has gone.
 class Translator::Nesting {
  public:
-  Nesting(Translator& translator, const model::Span& span);
+  Nesting(Translator& translator, const base::Span& span);
   ~Nesting() { --*depth_; }
   Nesting(const Nesting&) = delete;
   Nesting& operator=(const Nesting&) = delete;
@@ -154,21 +154,21 @@ class Translator::Nesting {
 };
 
 struct Translator::Window {
-  model::Exprs partition;
-  std::vector<model::SortKey> order;
-  model::Frame frame;
+  algebra::Exprs partition;
+  std::vector<algebra::SortKey> order;
+  algebra::Frame frame;
 };
 
-void check_weight(std::size_t weight, const model::Span& span);
+void check_weight(std::size_t weight, const base::Span& span);
 
 // The columns of `rows` as seen through `range`.
-std::vector<Typed> values_in(const Rows& rows, const model::Range& range);
+std::vector<Typed> values_in(const Rows& rows, const algebra::Range& range);
 // Gives the leading fields the names of an alias list.
-void rename(std::vector<Field>& fields, Nodes names, const model::Span& span);
+void rename(std::vector<Field>& fields, Nodes names, const base::Span& span);
 // Converts the columns of both to common types, as a set operation does.
-void unify_columns(Rows& left, Rows& right, const std::string& operation, const model::Span& span);
+void unify_columns(Rows& left, Rows& right, const std::string& operation, const base::Span& span);
 // Compares two rows of values pairwise, by `=` or `<>`; or two single values by any operator.
-model::Expr compare_rows(const std::string& symbol, std::span<const Typed> left, std::span<const Typed> right,
-                         const model::Span& span);
+algebra::Expr compare_rows(const std::string& symbol, std::span<const Typed> left,
+                           std::span<const Typed> right, const base::Span& span);
 
 }  // namespace credence::lang::sql

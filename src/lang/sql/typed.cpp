@@ -5,11 +5,11 @@
 #include <algorithm>
 
 #include "lang/sql/casts.h"
-#include "model/value_text.h"
+#include "types/value_text.h"
 
 namespace credence::lang::sql {
 
-bool SqlType::is_number() const { return !interval && model::is_numeric(type); }
+bool SqlType::is_number() const { return !interval && types::is_numeric(type); }
 
 std::string SqlType::name() const {
   if (interval) return "interval";
@@ -17,23 +17,23 @@ std::string SqlType::name() const {
 }
 
 SqlType wide_decimal(int scale, bool loose) {
-  return {{TypeKind::Decimal, model::kMaxPrecision, scale}, false, loose};
+  return {{TypeKind::Decimal, types::kMaxPrecision, scale}, false, loose};
 }
 
-SqlType loose_decimal() { return wide_decimal(model::kLooseScale, true); }
+SqlType loose_decimal() { return wide_decimal(types::kLooseScale, true); }
 
 const Value* Typed::constant() const {
-  const auto* held = std::get_if<model::Constant>(&expr->payload);
+  const auto* held = std::get_if<algebra::Constant>(&expr->payload);
   return held == nullptr ? nullptr : &held->value;
 }
 
-Typed typed_constant(const Value& value) { return {model::constant(value), {model::type_of(value)}}; }
+Typed typed_constant(const Value& value) { return {algebra::constant(value), {types::type_of(value)}}; }
 
-Typed boolean(model::Expr expr) { return {std::move(expr), kBoolean}; }
+Typed boolean(algebra::Expr expr) { return {std::move(expr), kBoolean}; }
 
-model::Expr null_of(const SqlType& type) {
-  const model::Expr null = model::constant(Null{}, type.type);
-  return type.interval ? model::call("interval", {null}) : null;
+algebra::Expr null_of(const SqlType& type) {
+  const algebra::Expr null = algebra::constant(Null{}, type.type);
+  return type.interval ? algebra::call("interval", {null}) : null;
 }
 
 bool converts_to(const Typed& value, const SqlType& type) {
@@ -45,7 +45,7 @@ bool converts_to(const Typed& value, const SqlType& type) {
          (from == TypeKind::Date && type.is(TypeKind::Timestamp));
 }
 
-Typed coerce(const Typed& value, const SqlType& type, const model::Span& span) {
+Typed coerce(const Typed& value, const SqlType& type, const base::Span& span) {
   if (!converts_to(value, type)) {
     span.fail(fmt::format("expected {} here, not {}", type.name(), value.type.name()),
               "add a cast, as in x::" + type.name());
@@ -53,7 +53,7 @@ Typed coerce(const Typed& value, const SqlType& type, const model::Span& span) {
   return type.is(TypeKind::Decimal) ? as_decimal(value, span) : cast(value, type, span);
 }
 
-SqlType unify(std::span<Typed> values, const std::string& place, const model::Span& span) {
+SqlType unify(std::span<Typed> values, const std::string& place, const base::Span& span) {
   std::optional<Typed> widest;
   for (const Typed& value : values) {
     if (value.untyped || (widest && converts_to(value, widest->type))) continue;
@@ -77,8 +77,8 @@ SqlType unify(std::span<Typed> values, const std::string& place, const model::Sp
   return common;
 }
 
-model::Exprs exprs_of(std::span<const Typed> values) {
-  model::Exprs exprs;
+algebra::Exprs exprs_of(std::span<const Typed> values) {
+  algebra::Exprs exprs;
   for (const Typed& value : values) exprs.push_back(value.expr);
   return exprs;
 }

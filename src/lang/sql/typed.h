@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "model/algebra.h"
+#include "algebra/algebra.h"
 
 namespace credence::lang::sql {
 
@@ -34,7 +34,7 @@ SqlType wide_decimal(int scale, bool loose = false);
 SqlType loose_decimal();
 
 struct Typed {
-  model::Expr expr;
+  algebra::Expr expr;
   SqlType type;
   bool untyped = false;  // A quoted literal or NULL, which takes the type that its place asks for.
 
@@ -45,15 +45,15 @@ struct Typed {
 };
 
 Typed typed_constant(const Value& value);
-Typed boolean(model::Expr expr);
-model::Expr null_of(const SqlType& type);
+Typed boolean(algebra::Expr expr);
+algebra::Expr null_of(const SqlType& type);
 
 // Whether the value converts without a cast. Any decimal type stands for all of them.
 bool converts_to(const Typed& value, const SqlType& type);
 // Converts without a cast, or fails. To the kind decimal, it keeps the value's own scale.
-Typed coerce(const Typed& value, const SqlType& type, const model::Span& span);
+Typed coerce(const Typed& value, const SqlType& type, const base::Span& span);
 // Gives all the values one type. `place` names the construct that needs it.
-SqlType unify(std::span<Typed> values, const std::string& place, const model::Span& span);
-model::Exprs exprs_of(std::span<const Typed> values);
+SqlType unify(std::span<Typed> values, const std::string& place, const base::Span& span);
+algebra::Exprs exprs_of(std::span<const Typed> values);
 
 }  // namespace credence::lang::sql

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "algebra/transform.h"
 #include "lang/sql/translator.h"
-#include "model/rewrite.h"
 
 namespace credence::lang::sql {
 namespace {
@@ -20,7 +20,7 @@ constexpr unsigned kExcludeTies = 0x20000;
 
 }  // namespace
 
-model::Direction Translator::direction(const PgQuery__SortBy& node) {
+algebra::Direction Translator::direction(const PgQuery__SortBy& node) {
   if (node.sortby_dir == PG_QUERY__SORT_BY_DIR__SORTBY_USING)
     refuse(at(node.location), "ORDER BY ... USING", "write ASC or DESC");
   const bool descending = node.sortby_dir == PG_QUERY__SORT_BY_DIR__SORTBY_DESC;
@@ -28,7 +28,7 @@ model::Direction Translator::direction(const PgQuery__SortBy& node) {
   return {descending, node.sortby_nulls == PG_QUERY__SORT_BY_NULLS__SORTBY_NULLS_FIRST};
 }
 
-model::Frame Translator::frame(const PgQuery__WindowDef& node) {
+algebra::Frame Translator::frame(const PgQuery__WindowDef& node) {
   const auto options = static_cast<unsigned>(node.frame_options);
   const auto end = [&](const Node* offset, unsigned side) -> std::optional<std::int64_t> {
     if (offset == nullptr) return (options & (kAtCurrentRow << side)) != 0 ? std::optional(0) : std::nullopt;
@@ -36,12 +36,12 @@ model::Frame Translator::frame(const PgQuery__WindowDef& node) {
     if (!count) at(*offset).fail("a frame's offset cannot be null", "write a whole number");
     return (options & (kPreceding << side)) != 0 ? -*count : *count;
   };
-  model::Frame made{.from = end(node.start_offset, 0), .to = end(node.end_offset, 1)};
-  if ((options & kRows) != 0) made.unit = model::Frame::Unit::Rows;
-  if ((options & kGroups) != 0) made.unit = model::Frame::Unit::Groups;
-  if ((options & kExcludeCurrentRow) != 0) made.exclude = model::Frame::Exclude::CurrentRow;
-  if ((options & kExcludeGroup) != 0) made.exclude = model::Frame::Exclude::Group;
-  if ((options & kExcludeTies) != 0) made.exclude = model::Frame::Exclude::Ties;
+  algebra::Frame made{.from = end(node.start_offset, 0), .to = end(node.end_offset, 1)};
+  if ((options & kRows) != 0) made.unit = algebra::Frame::Unit::Rows;
+  if ((options & kGroups) != 0) made.unit = algebra::Frame::Unit::Groups;
+  if ((options & kExcludeCurrentRow) != 0) made.exclude = algebra::Frame::Exclude::CurrentRow;
+  if ((options & kExcludeGroup) != 0) made.exclude = algebra::Frame::Exclude::Group;
+  if ((options & kExcludeTies) != 0) made.exclude = algebra::Frame::Exclude::Ties;
   return made;
 }
 
@@ -72,19 +72,19 @@ Translator::Window Translator::window(const PgQuery__WindowDef& node, Nodes name
   return made;
 }
 
-void apply_windows(Stage& stage, model::Select& select) {
-  const model::Rewriter pass_through{.on_expr = [&](const model::Expr& part) -> model::Expr {
-    const auto* ref = std::get_if<model::ColumnRef>(&part->payload);
-    const bool own =
-        ref != nullptr && std::ranges::find(select.from, ref->range, &model::Range::id) != select.from.end();
+void apply_windows(Stage& stage, algebra::Select& select) {
+  const algebra::Rewriter pass_through{.on_expr = [&](const algebra::Expr& part) -> algebra::Expr {
+    const auto* ref = std::get_if<algebra::ColumnRef>(&part->payload);
+    const bool own = ref != nullptr &&
+                     std::ranges::find(select.from, ref->range, &algebra::Range::id) != select.from.end();
     return own ? stage.emit(stage.feed(part)) : nullptr;
   }};
-  model::Exprs outputs = select.outputs;
-  for (model::Expr& output : outputs) output = pass_through(output);
+  algebra::Exprs outputs = select.outputs;
+  for (algebra::Expr& output : outputs) output = pass_through(output);
   select.outputs = stage.inputs;
-  stage.in.relation = model::relation(std::move(select));
-  stage.out.relation = model::relation(
-      model::Select{.from = {stage.in}, .outputs = stage.results, .obstacle = stage.obstacle});
+  stage.in.relation = algebra::relation(std::move(select));
+  stage.out.relation = algebra::relation(
+      algebra::Select{.from = {stage.in}, .outputs = stage.results, .opaque = stage.opaque});
   select = {.from = {stage.out}, .outputs = std::move(outputs)};
 }
 

@@ -1,15 +1,15 @@
 #include <algorithm>
 
+#include "algebra/transform.h"
 #include "lang/sql/translator.h"
-#include "model/rewrite.h"
 
 namespace credence::lang::sql {
 namespace {
 
-bool reads(const model::Relation& rows, const model::WorkingTable& table) {
+bool reads(const algebra::Relation& rows, const algebra::WorkingTable& table) {
   bool found = false;
-  model::Rewriter{.on_relation = [&](const model::Relation& part) {
-    const auto* working = std::get_if<model::WorkingTable>(&part->form);
+  algebra::Rewriter{.on_relation = [&](const algebra::Relation& part) {
+    const auto* working = std::get_if<algebra::WorkingTable>(&part->form);
     found = found || (working != nullptr && working->id == table.id);
     return nullptr;
   }}(rows);
@@ -20,13 +20,13 @@ bool reads(const model::Relation& rows, const model::WorkingTable& table) {
 
 // Under WITH RECURSIVE, a UNION whose second part may name the query itself.
 Rows Translator::recursive(const PgQuery__CommonTableExpr& definition, const Level* outer) {
-  const model::Span span = at(definition.location);
+  const base::Span span = at(definition.location);
   const SelectNode& node = *definition.ctequery->select_stmt;
   Rows seed = rows(*node.larg, outer);
   for (Field& field : seed.fields) field.value.untyped = false;
   rename(seed.fields, {definition.aliascolnames, definition.n_aliascolnames}, span);
-  const model::WorkingTable table{model::Range(nullptr).id, seed.fields.size()};
-  named_.push_back({definition.ctename, {model::relation(table), seed.fields}});
+  const algebra::WorkingTable table{algebra::Range(nullptr).id, seed.fields.size()};
+  named_.push_back({definition.ctename, {algebra::relation(table), seed.fields}});
   Rows step = rows(*node.rarg, outer);
   named_.pop_back();
   if (!reads(step.relation, table)) return rows(node, outer);
@@ -40,17 +40,17 @@ Rows Translator::recursive(const PgQuery__CommonTableExpr& definition, const Lev
     span.fail("the recursive part gives a column a wider type than the first part",
               "cast it in the first part");
   }
-  model::Select closed{.obstacle = model::Obstacle{"WITH RECURSIVE", span, true}};
+  algebra::Select closed{.opaque = algebra::Opaque{"WITH RECURSIVE", span, true}};
   closed.outputs =
-      closed.add(model::relation(model::Recursion{table, seed.relation, step.relation, node.all == 0}))
+      closed.add(algebra::relation(algebra::Recursion{table, seed.relation, step.relation, node.all == 0}))
           .columns();
-  return {model::relation(std::move(closed)), seed.fields};
+  return {algebra::relation(std::move(closed)), seed.fields};
 }
 
 void Translator::declare(const PgQuery__WithClause& with, const Level* outer) {
   for (const Node* each : Nodes(with.ctes, with.n_ctes)) {
     const PgQuery__CommonTableExpr& definition = *each->common_table_expr;
-    const model::Span span = at(definition.location);
+    const base::Span span = at(definition.location);
     if (definition.ctequery->node_case != PG_QUERY__NODE__NODE_SELECT_STMT)
       refuse(span, "a WITH query that writes", "nothing is ever written");
     if (definition.search_clause != nullptr || definition.cycle_clause != nullptr)

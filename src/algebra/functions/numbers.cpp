@@ -1,0 +1,98 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "algebra/functions/emulated.h"
+#include "credence/error.h"
+#include "types/value_text.h"
+
+namespace credence::algebra {
+namespace {
+
+Int128 magnitude(Int128 number) { return number < 0 ? -number : number; }
+
+Decimal decimal_at(std::span<const Value> args, std::size_t index) {
+  return std::get<Decimal>(types::parse_sql_value(text_at(args, index), TypeKind::Decimal));
+}
+
+// The position and the value of the number's first digit in base 10,000, in which PostgreSQL stores it.
+std::pair<int, Int128> leading_digit(const Decimal& number) {
+  if (number.unscaled == 0) return {0, 0};
+  const int exponent =
+      static_cast<int>(fmt::format("{}", magnitude(number.unscaled)).size()) - 1 - number.scale;
+  const int weight = (exponent >= 0 ? exponent : exponent - 3) / 4;
+  const int shift = number.scale + (4 * weight);
+  return {weight, shift >= 0 ? magnitude(number.unscaled) / types::power_of_ten(shift)
+                             : magnitude(number.unscaled) * types::power_of_ten(-shift)};
+}
+
+// PostgreSQL rounds a quotient to about sixteen significant digits, in whole digits of its base.
+int quotient_scale(const Decimal& dividend, const Decimal& divisor) {
+  const auto [upper_weight, upper_digit] = leading_digit(dividend);
+  const auto [lower_weight, lower_digit] = leading_digit(divisor);
+  const int weight = upper_weight - lower_weight - (upper_digit <= lower_digit ? 1 : 0);
+  return std::min(std::max({16 - (4 * weight), dividend.scale, divisor.scale}), types::kLooseScale);
+}
+
+Value divide_decimal(std::span<const Value> args) {
+  const Decimal dividend = decimal_at(args, 0);
+  const Decimal divisor = decimal_at(args, 1);
+  if (divisor.unscaled == 0) throw Error(ErrorKind::Invalid, "division by zero");
+  const int scale = quotient_scale(dividend, divisor);
+  const Int128 by = magnitude(divisor.unscaled);
+  Int128 quotient = magnitude(dividend.unscaled) / by;
+  Int128 rest = magnitude(dividend.unscaled) % by;
+  // Long division to one digit more than is kept, for rounding.
+  int digits = dividend.scale - divisor.scale;
+  for (; digits <= scale; ++digits) {
+    if (__builtin_mul_overflow(rest, 10, &rest) || __builtin_mul_overflow(quotient, 10, &quotient) ||
+        __builtin_add_overflow(quotient, rest / by, &quotient)) {
+      throw Error(ErrorKind::Invalid, "a quotient of decimals is out of range", "cast to double precision");
+    }
+    rest %= by;
+  }
+  quotient /= types::power_of_ten(digits - scale - 1);
+  quotient = (quotient / 10) + (quotient % 10 >= 5 ? 1 : 0);
+  return to_string(Decimal{(dividend.unscaled < 0) != (divisor.unscaled < 0) ? -quotient : quotient, scale});
+}
+
+Value double_text(std::span<const Value> args) {
+  const double number = std::get<double>(args[0]);
+  if (!std::isfinite(number)) return to_string(args[0]);
+  std::string shortest = fmt::format("{}", number);
+  if (std::abs(number) < 1e15 || std::abs(number) >= 1e16) return shortest;
+  // PostgreSQL turns to an exponent one digit earlier.
+  std::erase(shortest, '.');
+  shortest.erase(shortest.find_last_not_of('0') + 1);
+  const std::size_t point = number < 0 ? 2 : 1;
+  if (shortest.size() > point) shortest.insert(point, ".");
+  return shortest + "e+15";
+}
+
+template <TypeKind Kind>
+Value parse(std::span<const Value> args) {
+  const Value value = types::parse_sql_value(text_at(args, 0), Kind);
+  return Kind == TypeKind::Decimal ? to_string(value) : value;
+}
+
+}  // namespace
+
+std::vector<Emulated> emulated_number_functions() {
+  using enum TypeKind;
+  // A decimal passes as text, since its type has no one precision.
+  return {{"divide_decimal", {Text, Text}, Text, divide_decimal},
+          {"double_text", {Double}, Text, double_text},
+          {"round_double",
+           {Double},
+           Double,
+           [](std::span<const Value> args) -> Value { return std::nearbyint(std::get<double>(args[0])); }},
+          {"parse_integer", {Text}, Integer, parse<Integer>},
+          {"parse_double", {Text}, Double, parse<Double>},
+          {"parse_decimal", {Text}, Text, parse<Decimal>},
+          {"parse_boolean", {Text}, Boolean, parse<Boolean>},
+          {"parse_date", {Text}, Date, parse<Date>},
+          {"parse_timestamp", {Text}, Timestamp, parse<Timestamp>}};
+}
+
+}  // namespace credence::algebra

@@ -1,0 +1,48 @@
+#pragma once
+
+// Walking and rebuilding the algebra tree.
+
+#include <functional>
+#include <map>
+#include <set>
+
+#include "algebra/algebra.h"
+
+namespace credence::algebra {
+
+// Each function returns the replacement for a node, or null to keep the node and look inside it.
+struct Rewriter {
+  std::function<Expr(const Expr&)> on_expr;
+  std::function<Relation(const Relation&)> on_relation;
+
+  Expr operator()(const Expr& expr) const;
+  Relation operator()(const Relation& rows) const;
+};
+
+// Calls `visit` on every expression that the select holds directly.
+void for_each_expr(Select& select, const std::function<void(Expr&)>& visit);
+
+// Calls the visitors on every expression and relation that the node holds directly.
+void for_each_part(RelationNode& node, const std::function<void(Expr&)>& on_expr,
+                   const std::function<void(Relation&)>& on_relation);
+
+// Whether the two are written alike. Subqueries are alike only if they are the same object.
+bool alike(const Expr& a, const Expr& b);
+
+// Whether `found` holds of the expression or a part of it, inside subqueries too.
+bool contains(const Expr& expr, const std::function<bool(const Expr&)>& found);
+
+bool has_columns(const Expr& expr);
+bool has_subquery(const Expr& expr);
+
+// For a select whose last range is a left join: the rows that find a partner, and those that find none.
+Relation expand_left_join(const Select& select);
+
+std::set<TableId> peer_tables(const Relation& rows);
+
+// The columns it takes from an enclosing query.
+std::vector<ColumnRef> outer_columns(const Relation& rows);
+
+Rewriter substitution(std::map<ColumnRef, Expr> replacements);
+
+}  // namespace credence::algebra

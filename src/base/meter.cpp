@@ -1,0 +1,29 @@
+#include "base/meter.h"
+
+#include <utility>
+
+namespace credence::base {
+namespace {
+
+constexpr std::array<std::string_view, 6> kStageNames{"plan",     "load",     "ground",
+                                                      "simplify", "evaluate", "decide"};
+
+}  // namespace
+
+Stage Meter::enter(Stage stage) {
+  const auto now = std::chrono::steady_clock::now();
+  const Stage left = stage_.exchange(stage);
+  spent_.at(static_cast<std::size_t>(left)) += now - std::exchange(since_, now);
+  return left;
+}
+
+Statistics Meter::report() const {
+  Statistics report = counts_;
+  for (std::size_t i = 1; i < spent_.size(); ++i)
+    report.stages.push_back({std::string(kStageNames.at(i)), spent_.at(i)});
+  return report;
+}
+
+std::string_view Meter::current() const { return kStageNames.at(static_cast<std::size_t>(stage_.load())); }
+
+}  // namespace credence::base

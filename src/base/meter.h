@@ -1,0 +1,45 @@
+#pragma once
+
+#include <array>
+#include <atomic>
+#include <chrono>
+#include <cstdint>
+#include <string_view>
+
+#include "credence/system.h"
+
+namespace credence::base {
+
+enum class Stage : std::uint8_t { Other, Load, Ground, Simplify, Evaluate, Decide };
+
+// Where the time goes, and how much work there was. One thread writes; `current` may be read by another.
+class Meter {
+ public:
+  // Charges the time while it lives to a stage, less that of the timers within it.
+  class Timer {
+   public:
+    Timer(Meter& meter, Stage stage) : meter_(&meter), outer_(meter.enter(stage)) {}
+    ~Timer() { meter_->enter(outer_); }
+    Timer(const Timer&) = delete;
+    Timer& operator=(const Timer&) = delete;
+
+   private:
+    Meter* meter_;
+    Stage outer_;
+  };
+
+  // The counts, to add to.
+  Statistics& counts() { return counts_; }
+  [[nodiscard]] Statistics report() const;
+  [[nodiscard]] std::string_view current() const;
+
+ private:
+  Stage enter(Stage stage);
+
+  std::atomic<Stage> stage_ = Stage::Other;
+  std::chrono::steady_clock::time_point since_;
+  std::array<std::chrono::duration<double>, 6> spent_{};
+  Statistics counts_;
+};
+
+}  // namespace credence::base

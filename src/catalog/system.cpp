@@ -1,0 +1,80 @@
+#include "catalog/system.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cstdlib>
+#include <set>
+
+namespace credence::catalog {
+
+std::vector<TableId> Constraint::tables() const {
+  std::set<TableId> named(antecedent.begin(), antecedent.end());
+  for (const DisjunctOutline& disjunct : disjuncts)
+    named.insert(disjunct.tables.begin(), disjunct.tables.end());
+  return {named.begin(), named.end()};
+}
+
+std::string Constraint::text() const {
+  std::string text;
+  for (const char c : span.text()) {
+    const bool space = c == ' ' || c == '\t' || c == '\r' || c == '\n';
+    if (!space || !text.ends_with(' ')) text += space ? ' ' : c;
+  }
+  return text;
+}
+
+std::string Constraint::label() const {
+  return fmt::format("{} (line {})", name.empty() ? text() : "constraint " + name, span.location().line);
+}
+
+bool System::is_changeable(PeerId peer, TableId table) const {
+  const PeerId owner = tables[table].peer;
+  const auto trust = peers[peer].trust.find(owner);
+  return owner == peer || (trust != peers[peer].trust.end() && trust->second == Trust::Same);
+}
+
+bool System::is_shared(TableId table) const {
+  const std::optional<std::set<TableId>>& shared = peers[tables[table].peer].shared;
+  return !shared || shared->contains(table);
+}
+
+bool System::restricts() const {
+  return std::ranges::any_of(peers, [](const Peer& each) { return each.shared.has_value(); });
+}
+
+std::string System::path_of(const Address& address) const {
+  const std::string path = expand(address);
+  return path.starts_with('/') ? path : folder + path;
+}
+
+std::string System::qualified_name(TableId table) const {
+  return peers[tables[table].peer].name + "." + tables[table].name;
+}
+
+std::vector<std::string> System::table_names(PeerId peer) const {
+  std::vector<std::string> names;
+  for (const TableId table : peers[peer].tables) names.push_back(tables[table].name);
+  return names;
+}
+
+std::string expand(const Address& address) {
+  if (!address.expands) return address.text;
+  std::string expanded;
+  std::string_view rest = address.text;
+  for (std::size_t start = rest.find("${"); start != std::string_view::npos; start = rest.find("${")) {
+    const std::size_t end = rest.find('}', start);
+    if (end == std::string_view::npos) address.span.fail("'${' is not closed", "write ${NAME}");
+    const std::string name(rest.substr(start + 2, end - start - 2));
+    const char* value = std::getenv(name.c_str());  // NOLINT(concurrency-mt-unsafe): nothing here sets one.
+    if (value == nullptr) {
+      address.span.fail(fmt::format("the environment variable {} is not set", name),
+                        "set it, or use single quotes to take the text as it stands");
+    }
+    expanded.append(rest.substr(0, start)).append(value);
+    rest.remove_prefix(end + 1);
+  }
+  return expanded.append(rest);
+}
+
+}  // namespace credence::catalog

@@ -1,0 +1,117 @@
+#pragma once
+
+// What a system file declares. Columns that come from a source are not here: nothing is read until needed.
+
+#include <map>
+#include <memory>
+#include <optional>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "base/span.h"
+#include "catalog/constraint.h"
+#include "types/batch.h"
+
+namespace credence::catalog {
+
+enum class Trust : std::uint8_t { More, Same };
+
+// A path, connection string or URL as written.
+struct Address {
+  std::string text;
+  bool expands = true;  // Whether `${VAR}` in it is read from the environment.
+  base::Span span;
+};
+
+// What the user says of a text file. What is left out is detected.
+struct CsvOptions {
+  std::optional<char> delimiter;
+  char quote = '"';
+  bool header = true;
+  std::vector<std::string> nulls;
+  std::string encoding;
+  bool keep_blank_rows = false;
+  bool keeps_empty_text = false;    // As in an export, where "" is not null.
+  std::optional<std::size_t> skip;  // Lines above the header.
+  std::optional<bool> decimal_comma;
+  std::optional<bool> month_first;
+};
+
+struct Source {
+  enum class Kind : std::uint8_t { File, Sqlite, Postgres };
+  Kind kind = Kind::File;
+  Address address;
+  std::string table;  // In a database.
+  CsvOptions csv;
+};
+
+struct Table {
+  std::string name;
+  PeerId peer = 0;
+  base::Span span;
+  std::vector<Column> columns;  // Empty if they come from the source.
+  std::optional<Source> source;
+  std::shared_ptr<const types::Batch> rows;  // Without a source.
+  std::vector<std::size_t> row_offsets;      // Where each of those is written.
+};
+
+// What planning needs to know of a disjunct.
+struct DisjunctOutline {
+  std::vector<TableId> tables;
+  bool plain = false;  // It has atoms, no test and no joined existential variable.
+};
+
+struct Constraint {
+  std::string name;  // May be empty.
+  PeerId peer = 0;
+  base::Span span;
+  std::vector<TableId> antecedent;
+  std::vector<DisjunctOutline> disjuncts;
+
+  // The tables it names, each once.
+  [[nodiscard]] std::vector<TableId> tables() const;
+  // Its text on one line.
+  [[nodiscard]] std::string text() const;
+  // "constraint same_city (line 12)", or its own text where it has no name.
+  [[nodiscard]] std::string label() const;
+};
+
+// A peer that runs elsewhere.
+struct Remote {
+  Address url;
+  std::optional<Address> token_file;
+  std::optional<Address> token_variable;
+  std::optional<Address> ca_file;
+};
+
+struct Peer {
+  std::string name;
+  base::Span span;
+  std::optional<Remote> remote;
+  std::vector<TableId> tables;  // Of a remote peer: those that constraints name.
+  std::optional<std::set<TableId>> shared;
+  std::vector<ConstraintId> constraints;
+  std::map<PeerId, Trust> trust;
+};
+
+struct System {
+  std::string folder;  // Paths are relative to it.
+  std::vector<Peer> peers;
+  std::vector<Table> tables;
+  std::vector<Constraint> constraints;
+
+  [[nodiscard]] bool is_changeable(PeerId peer, TableId table) const;
+  [[nodiscard]] bool is_remote(TableId table) const { return peers[tables[table].peer].remote.has_value(); }
+  [[nodiscard]] bool is_shared(TableId table) const;
+  [[nodiscard]] bool restricts() const;
+  // From the folder of the system file, with `${VAR}` replaced.
+  [[nodiscard]] std::string path_of(const Address& address) const;
+  [[nodiscard]] std::string qualified_name(TableId table) const;
+  [[nodiscard]] std::vector<std::string> table_names(PeerId peer) const;
+};
+
+// The address with `${VAR}` replaced.
+std::string expand(const Address& address);
+
+}  // namespace credence::catalog

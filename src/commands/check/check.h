@@ -1,0 +1,10 @@
+#pragma once
+
+#include "credence/report.h"
+#include "mesh/mesh.h"
+
+namespace credence::commands {
+
+Report check(mesh::Mesh& mesh, catalog::PeerId peer, std::size_t samples);
+
+}  // namespace credence::commands

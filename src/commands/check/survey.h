@@ -1,0 +1,14 @@
+#pragma once
+
+#include "credence/report.h"
+#include "mesh/mesh.h"
+
+namespace credence::commands {
+
+// The peer's own tables, and by their owners all that its constraints lead to.
+std::map<catalog::PeerId, std::set<catalog::TableId>> tables_behind(const catalog::System& system,
+                                                                    catalog::PeerId peer);
+
+PeerState::Kind state_of(mesh::Mesh& mesh, catalog::PeerId peer, const std::set<catalog::TableId>& tables);
+
+}  // namespace credence::commands

@@ -1,0 +1,82 @@
+#include "commands/common/facts.h"
+
+namespace credence::commands {
+
+std::vector<Tuple> first_rows(engine::Engine& engine, const algebra::Relation& rows, std::size_t most) {
+  if (algebra::known_empty(rows)) return {};
+  algebra::Select first =
+      std::get<algebra::Select>(algebra::sorted(algebra::distinct(rows), algebra::width_of(rows))->form);
+  first.limit = std::min<std::size_t>(most, std::numeric_limits<std::int32_t>::max());
+  const types::Batch batch = engine.fetch(algebra::relation(std::move(first)));
+  std::vector<Tuple> tuples(batch.size);
+  for (std::size_t row = 0; row < batch.size; ++row) {
+    for (const types::Cells& cells : batch.columns) tuples[row].push_back(cells.value(row));
+  }
+  return tuples;
+}
+
+std::map<repair::Index, Tuple> rows_numbered(engine::Engine& engine, const algebra::Relation& numbered,
+                                             std::span<const repair::Index> numbers) {
+  if (numbers.empty()) return {};
+  algebra::Select select;
+  select.outputs = select.add(numbered).columns();
+  algebra::Exprs among{select.outputs.back()};
+  for (const repair::Index number : numbers) among.push_back(algebra::integer(number));
+  select.where = {algebra::call(algebra::Op::In, std::move(among))};
+  std::map<repair::Index, Tuple> found;
+  for (const Tuple& row : first_rows(engine, algebra::relation(std::move(select)), numbers.size())) {
+    found[static_cast<repair::Index>(std::get<std::int64_t>(row.back()))] = {row.begin(), row.end() - 1};
+  }
+  return found;
+}
+
+algebra::Exprs constants(const Tuple& values, std::span<const Column> columns) {
+  algebra::Exprs list;
+  for (std::size_t i = 0; i < values.size(); ++i)
+    list.push_back(algebra::constant(values[i], columns[i].type));
+  return list;
+}
+
+algebra::Relation one_row(const Tuple& values, std::span<const Column> columns) {
+  return algebra::relation(algebra::Select{.outputs = constants(values, columns)});
+}
+
+algebra::Relation rows_like(const algebra::Relation& rows, const algebra::Exprs& values) {
+  algebra::Select select;
+  select.outputs = select.add(rows).columns();
+  select.where = algebra::same(values, select.outputs);
+  return algebra::relation(std::move(select));
+}
+
+Fact make_fact(mesh::Mesh& mesh, catalog::TableId table, Tuple values, std::vector<std::size_t> involved) {
+  const catalog::Table& declared = mesh.system().tables[table];
+  std::string source = mesh.place_of(table, constants(values, mesh.columns(table)));
+  return {mesh.system().peers[declared.peer].name,
+          declared.name,
+          mesh.columns(table),
+          std::move(values),
+          std::move(source),
+          std::move(involved)};
+}
+
+Citation cite(const catalog::System& system, catalog::ConstraintId constraint) {
+  const catalog::Constraint& declared = system.constraints[constraint];
+  return {system.peers[declared.peer].name, declared.name, declared.text(), declared.span.location().line};
+}
+
+std::vector<std::size_t> involved_columns(const catalog::Implication& implication,
+                                          const catalog::Atom& atom) {
+  std::vector<catalog::VariableId> used = catalog::variables_in(implication.antecedent);
+  for (const catalog::Conjunction& disjunct : implication.disjuncts)
+    std::ranges::copy(catalog::variables_in(disjunct), std::back_inserter(used));
+  std::vector<std::size_t> columns;
+  for (std::size_t i = 0; i < atom.terms.size(); ++i) {
+    const auto* variable = std::get_if<catalog::VariableId>(&atom.terms[i]);
+    if (variable == nullptr ||
+        (*variable < implication.universals && std::ranges::count(used, *variable) > 1))
+      columns.push_back(i);
+  }
+  return columns;
+}
+
+}  // namespace credence::commands

@@ -1,0 +1,27 @@
+#pragma once
+
+#include "credence/report.h"
+#include "mesh/mesh.h"
+
+namespace credence::commands {
+
+using Tuple = std::vector<Value>;
+using Instance = std::function<algebra::Relation(catalog::TableId)>;
+
+// The first rows in sorted order, each once.
+std::vector<Tuple> first_rows(engine::Engine& engine, const algebra::Relation& rows, std::size_t most);
+// The rows whose last column is one of the numbers, by that column.
+std::map<repair::Index, Tuple> rows_numbered(engine::Engine& engine, const algebra::Relation& numbered,
+                                             std::span<const repair::Index> numbers);
+algebra::Exprs constants(const Tuple& values, std::span<const Column> columns);
+algebra::Relation one_row(const Tuple& values, std::span<const Column> columns);
+// The rows whose leading columns are the same as `values`.
+algebra::Relation rows_like(const algebra::Relation& rows, const algebra::Exprs& values);
+
+Fact make_fact(mesh::Mesh& mesh, catalog::TableId table, Tuple values,
+               std::vector<std::size_t> involved = {});
+Citation cite(const catalog::System& system, catalog::ConstraintId constraint);
+// The atom's columns that hold a constant, or a variable that the implication uses again.
+std::vector<std::size_t> involved_columns(const catalog::Implication& implication, const catalog::Atom& atom);
+
+}  // namespace credence::commands

@@ -1,0 +1,163 @@
+// The verdict comes from the lineage that answering uses. That knows only disputed rows, so the query is
+// traced a second time with a variable for every row, to learn which rows give the answer and which lose it.
+#include "commands/explain/explain.h"
+
+#include "algebra/transform.h"
+#include "answer/ranges.h"
+#include "commands/explain/reasons.h"
+#include "commands/explain/target.h"
+#include "lang/limits.h"
+#include "repair/sat/justify.h"
+
+namespace credence::commands {
+
+namespace {
+
+// The tables under constructs that have no lineage.
+std::set<catalog::TableId> opaque_tables(const algebra::Relation& body) {
+  std::set<catalog::TableId> tables;
+  algebra::Rewriter{.on_expr = [&](const algebra::Expr& expr) -> algebra::Expr {
+                      if (expr->op == algebra::Op::Scalar)
+                        tables.merge(algebra::peer_tables(std::get<algebra::Relation>(expr->payload)));
+                      return nullptr;
+                    },
+                    .on_relation = [&](const algebra::Relation& rows) -> algebra::Relation {
+                      const auto* select = std::get_if<algebra::Select>(&rows->form);
+                      if (select != nullptr && select->opaque) tables.merge(algebra::peer_tables(rows));
+                      return nullptr;
+                    }}(body);
+  return tables;
+}
+
+// The derivations of one answer as formulas in which each full_bound row is a variable of its own.
+class Provenance {
+ public:
+  Provenance(mesh::Mesh& mesh, catalog::PeerId peer, const answer::Context& context)
+      : mesh_(&mesh), peer_(peer), context_(context), full_bound_(mesh), reasons_(mesh, full_bound_) {}
+
+  // Returns false if that cannot be done.
+  bool trace(const algebra::Query& query, const Target& target, repair::Decider& unused) {
+    const std::set<catalog::TableId> opaque = opaque_tables(query.body);
+    ground::RepairedTables tables;
+    for (const catalog::TableId id : algebra::peer_tables(query.body)) {
+      tables[id] = opaque.contains(id) ? context_.tables->at(id) : number_rows(id);
+      if (opaque.contains(id) && !tables[id].disputed.empty()) return false;
+    }
+    lineage::Tracer tracer(*context_.engine, tables, {.counts_rows = query.counts_rows}, circuit_, unused);
+    derivations_ = target.derivations(tracer, tracer.trace(query.body));
+    return true;
+  }
+
+  void add_derivations(SolutionView& any, std::size_t limit, Explanation& explanation) {
+    // Those that rest on settled rows come first, and then those that this solution has.
+    const auto is_settled = [&](repair::Literal derivation) {
+      return std::ranges::all_of(repair::leaves_of(circuit_, derivation), [&](const auto& leaf) {
+        return literals_[leaf.first] == (leaf.second ? repair::kTrue : repair::kFalse);
+      });
+    };
+    const auto rest = std::ranges::stable_partition(derivations_, is_settled);
+    std::ranges::stable_partition(
+        rest, [&](repair::Literal each) { return circuit_.evaluate(each, values_in(any)); });
+    explanation.more_derivations = derivations_.size() - std::min(limit, derivations_.size());
+    for (const repair::Literal each :
+         std::span(derivations_).first(derivations_.size() - explanation.more_derivations)) {
+      Derivation& derivation = explanation.derivations.emplace_back();
+      for (const auto& [variable, needed] : repair::leaves_of(circuit_, each)) {
+        std::vector<Account>& list = needed ? derivation.rows : derivation.absent;
+        if (list.size() < (needed ? lang::kMaxLiterals : limit))
+          list.push_back(account_in_derivation(any, variable, needed, explanation.verdict));
+      }
+    }
+  }
+
+  void add_loss(SolutionView& losing, std::size_t limit, Explanation& explanation) {
+    const repair::Literal lost = -circuit_.any_of(derivations_);
+    if (!circuit_.evaluate(lost, values_in(losing)))
+      throw std::logic_error("a solution has an answer that it was to lose");
+    for (const auto& [variable, present] : repair::justify(circuit_, lost, values_in(losing))) {
+      if (explanation.loss.size() == limit) {
+        ++explanation.more_loss;
+      } else {
+        explanation.loss.push_back(account(losing, variable, true));
+      }
+    }
+  }
+
+ private:
+  ground::RepairedTable number_rows(catalog::TableId id) {
+    const std::size_t first = literals_.size();
+    const algebra::Relation all = algebra::distinct(full_bound_.rows(peer_, id));
+    const algebra::Relation numbered =
+        context_.engine->store(algebra::numbered(all, repair::kFirstVariable + first));
+    literals_.resize(first + engine::size_of(numbered), repair::kFalse);
+    for (const auto& [number, literal] : context_.tables->at(id).literals_of(*context_.engine, numbered)) {
+      literals_[repair::variable_of(static_cast<repair::Literal>(number))] = literal;
+    }
+    if (literals_.size() > first) numbered_[first] = {id, numbered};
+    return {.possible = numbered,
+            .settled = algebra::at_most(all, 0),
+            .disputed = {repair::kFirstVariable},
+            .is_set = true};
+  }
+
+  std::function<bool(repair::Variable)> values_in(SolutionView& view) const {
+    return [this, &view](repair::Variable variable) { return view.holds(literals_[variable]); };
+  }
+
+  Account account(SolutionView& view, repair::Variable variable, bool with_reasons) {
+    const auto& [table, numbered] = std::prev(numbered_.upper_bound(variable))->second;
+    const auto number = static_cast<repair::Index>(repair::literal_of(variable));
+    return reasons_.account(view, table, rows_numbered(*context_.engine, numbered, {&number, 1}).at(number),
+                            with_reasons);
+  }
+
+  // A row is shown as the derivation needs it, which tells where an inserted one comes from. Beside a certain
+  // answer there is no loss to show what puts a row in doubt, so there it is shown the other way.
+  Account account_in_derivation(SolutionView& any, repair::Variable variable, bool needed, Standing verdict) {
+    const Standing standing = standing_of(*context_.space, context_.space->circuit(), literals_[variable]);
+    if (standing != Standing::Disputed)
+      return account(any, variable, needed && standing == Standing::Certain);
+    SolutionView view =
+        SolutionView::where(*mesh_, peer_, literals_[variable], needed != (verdict == Standing::Certain));
+    return account(view, variable, needed || verdict == Standing::Certain);
+  }
+
+  mesh::Mesh* mesh_;
+  catalog::PeerId peer_;
+  answer::Context context_;
+  FullBound full_bound_;
+  ReasonFinder reasons_;
+  repair::Circuit circuit_;
+  std::vector<repair::Literal> derivations_;
+  std::vector<repair::Literal> literals_;  // For each variable, that of its row in the space.
+  std::map<std::size_t, std::pair<catalog::TableId, algebra::Relation>>
+      numbered_;  // By their first variable.
+};
+
+}  // namespace
+
+Explanation explain(mesh::Mesh& mesh, catalog::PeerId peer, const algebra::Query& query,
+                    const std::vector<std::optional<std::string>>& row, std::size_t limit) {
+  const answer::Context context = mesh.prepare(peer, algebra::peer_tables(query.body));
+  answer::Reasoner reasoner(context, {query.counts_rows});
+  const lineage::Traced traced = reasoner.tracer.trace(query.body);
+  const Target target(*context.engine, query, traced, row);
+  const bool always = query.grouping && query.grouping->keys == 0;
+  const repair::Literal lineage =
+      always ? repair::kTrue : reasoner.circuit.any_of(target.derivations(reasoner.tracer, traced));
+  Explanation explanation{standing_of(*context.space, reasoner.circuit, lineage), target.columns(),
+                          target.values()};
+
+  Provenance provenance(mesh, peer, context);
+  explanation.traced = provenance.trace(query, target, reasoner.decider);
+  if (!explanation.traced) return explanation;
+  SolutionView giving(mesh, peer, reasoner.circuit,
+                      explanation.verdict == Standing::Disputed ? lineage : repair::kTrue);
+  provenance.add_derivations(giving, limit, explanation);
+  if (explanation.verdict == Standing::Certain) return explanation;
+  SolutionView losing(mesh, peer, reasoner.circuit, -lineage);
+  provenance.add_loss(losing, limit, explanation);
+  return explanation;
+}
+
+}  // namespace credence::commands

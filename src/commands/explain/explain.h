@@ -1,0 +1,12 @@
+#pragma once
+
+#include "algebra/query.h"
+#include "credence/report.h"
+#include "mesh/mesh.h"
+
+namespace credence::commands {
+
+Explanation explain(mesh::Mesh& mesh, catalog::PeerId peer, const algebra::Query& query,
+                    const std::vector<std::optional<std::string>>& row, std::size_t limit);
+
+}  // namespace credence::commands

@@ -1,0 +1,182 @@
+#include "commands/explain/reasons.h"
+
+namespace credence::commands {
+
+bool ReasonFinder::has(const algebra::Relation& rows, const Subject& subject) const {
+  return mesh_->engine().count(
+             algebra::at_most(rows_like(rows, constants(subject.row, mesh_->columns(subject.table))), 1)) > 0;
+}
+
+void ReasonFinder::add_rows(SolutionView& view, const catalog::Implication& implication,
+                            const catalog::Conjunction& conjunction, const Match& match, bool only_absent,
+                            Account& account) {
+  std::vector<Subject> seen{path_.back()};
+  for (std::size_t i = 0; i < match.size(); ++i) {
+    const catalog::Atom& atom = conjunction.atoms[i];
+    const Subject other{view.peer(), atom.table, match[i]};
+    if (std::ranges::find(seen, other) != seen.end() || (only_absent && has(view.rows(atom.table), other)))
+      continue;
+    seen.push_back(other);
+    Account& added = account.because.emplace_back(this->account(view, atom.table, match[i]));
+    if (added.row.involved.empty()) added.row.involved = involved_columns(implication, atom);
+  }
+}
+
+// Of the witnesses that the solution lacks, those that someone stores say most.
+bool ReasonFinder::add_lost_witness(SolutionView& view, const catalog::Implication& implication,
+                                    const Match& match, Account& account) {
+  const std::vector<catalog::VariableId> frontier = implication.frontier();
+  const Tuple bound = bindings_of(implication, match);
+  algebra::Select demand;
+  for (const catalog::VariableId variable : frontier)
+    demand.outputs.push_back(algebra::constant(bound[variable], implication.variables[variable].type));
+  const Instance stored = [&](catalog::TableId table) { return mesh_->stored(table); };
+  const Instance full_bound = [&](catalog::TableId table) { return full_bound_->rows(view.peer(), table); };
+  for (const Instance* instance : {&stored, &full_bound}) {
+    for (const catalog::Conjunction& disjunct : implication.disjuncts) {
+      if (disjunct.atoms.empty()) continue;
+      catalog::Matching matching(implication.variables);
+      matching.bind(frontier, algebra::relation(demand));
+      const std::vector<algebra::Range> ranges = matching.match(disjunct, rows_for(disjunct, *instance));
+      const std::vector<Match> found =
+          first_matches(mesh_->engine(), disjunct, side_by_side(matching, ranges), 1);
+      if (found.empty()) continue;
+      add_rows(view, implication, disjunct, found.front(), true, account);
+      return true;
+    }
+  }
+  return false;
+}
+
+// Having the row would violate the implication.
+bool ReasonFinder::clashes(SolutionView& view, const Subject& subject,
+                           const catalog::Implication& implication, Account& account) {
+  const algebra::Relation row = one_row(subject.row, mesh_->columns(subject.table));
+  const Instance restored = [&](catalog::TableId table) {
+    return table == subject.table ? algebra::union_all({view.rows(table), row}) : view.rows(table);
+  };
+  const std::vector<catalog::Atom>& atoms = implication.antecedent.atoms;
+  for (std::size_t i = 0; i < atoms.size(); ++i) {
+    if (atoms[i].table != subject.table) continue;
+    std::vector<algebra::Relation> rows = rows_for(implication.antecedent, restored);
+    rows[i] = row;
+    const std::vector<Match> found =
+        first_matches(mesh_->engine(), implication.antecedent, violations(implication, rows, restored), 1);
+    if (found.empty()) continue;
+    account.row.involved = involved_columns(implication, atoms[i]);
+    add_rows(view, implication, implication.antecedent, found.front(), false, account);
+    if (!add_lost_witness(view, implication, found.front(), account))
+      account.missing = wanted_row(*mesh_, implication, found.front());
+    return true;
+  }
+  return false;
+}
+
+// Lacking the row would violate the implication.
+bool ReasonFinder::is_demanded(SolutionView& view, const Subject& subject,
+                               const catalog::Implication& implication, Account& account) {
+  if (std::ranges::all_of(implication.disjuncts,
+                          [](const catalog::Conjunction& each) { return each.atoms.empty(); }))
+    return false;
+  const algebra::Relation row = one_row(subject.row, mesh_->columns(subject.table));
+  const Instance undone = [&](catalog::TableId table) {
+    return table == subject.table ? algebra::without(view.rows(table), row) : view.rows(table);
+  };
+  const std::vector<Match> found =
+      first_matches(mesh_->engine(), implication.antecedent,
+                    violations(implication, rows_for(implication.antecedent, undone), undone), 1);
+  if (!found.empty()) add_rows(view, implication, implication.antecedent, found.front(), false, account);
+  return !found.empty();
+}
+
+// The implication would ask for the row, but for rows that the solution lacks.
+bool ReasonFinder::lacks_premise(SolutionView& view, const Subject& subject,
+                                 const catalog::Implication& implication, Account& account) {
+  const std::vector<Column>& columns = mesh_->columns(subject.table);
+  const Instance full_bound = [&](catalog::TableId table) { return full_bound_->rows(view.peer(), table); };
+  for (const catalog::Conjunction& disjunct : implication.disjuncts) {
+    for (const catalog::Atom& atom : disjunct.atoms) {
+      if (atom.table != subject.table) continue;
+      std::vector<algebra::Range> ranges;
+      catalog::Matching matching =
+          ground::unexcused_matches(implication, rows_for(implication.antecedent, full_bound), &ranges);
+      for (algebra::Expr& each :
+           algebra::same(matching.row(atom, types::types_of(columns)), constants(subject.row, columns)))
+        matching.require(std::move(each));
+      for (const Match& match :
+           first_matches(mesh_->engine(), implication.antecedent, side_by_side(matching, ranges), 1)) {
+        add_rows(view, implication, implication.antecedent, match, true, account);
+      }
+      // A row whose own fate led here is no reason.
+      std::erase_if(account.because, [&](const Account& each) {
+        return std::ranges::any_of(path_, [&](const Subject& above) {
+          return above.row == each.row.values && mesh_->system().tables[above.table].name == each.row.table &&
+                 mesh_->system().peers[above.peer].name == each.decided_by;
+        });
+      });
+      if (!account.because.empty()) return true;
+    }
+  }
+  return false;
+}
+
+bool ReasonFinder::find_reason(SolutionView& view, const Subject& subject, Finder finder, Account& account) {
+  for (const catalog::ConstraintId id : mesh_->constraints_on(subject.peer, subject.table)) {
+    for (const catalog::Implication& implication : mesh_->implications(id)) {
+      if (!(this->*finder)(view, subject, implication, account)) continue;
+      account.constraint = cite(mesh_->system(), id);
+      return true;
+    }
+  }
+  return false;
+}
+
+// The account of the neighbor that owns the row, if it has something to tell.
+std::optional<Account> ReasonFinder::follow(const Subject& subject, bool present) {
+  const catalog::PeerId owner = mesh_->system().tables[subject.table].peer;
+  if (owner == subject.peer || mesh_->system().is_remote(subject.table) ||
+      mesh_->semantics().transport == Transport::All ||
+      !has(full_bound_->rows(owner, subject.table), subject))
+    return std::nullopt;
+  if (present && has(mesh_->stored(subject.table), subject)) return std::nullopt;
+  const repair::Literal literal = literal_for(*mesh_, owner, subject.table, subject.row);
+  repair::Space& space = *mesh_->prepare(owner, {}).space;
+  if (standing_of(space, space.circuit(), literal) == (present ? Standing::Impossible : Standing::Certain))
+    return std::nullopt;
+  SolutionView there = SolutionView::where(*mesh_, owner, literal, present);
+  return account(there, subject.table, subject.row);
+}
+
+Account ReasonFinder::account(SolutionView& view, catalog::TableId table, const Tuple& row,
+                              bool with_reasons) {
+  constexpr std::size_t kMostDepth = 8;
+  constexpr std::size_t kMostReasons = 20;
+  using enum Account::Outcome;
+  const Subject subject{view.peer(), table, row};
+  const repair::Literal literal = literal_for(*mesh_, subject.peer, table, row);
+  repair::Space& space = *mesh_->prepare(subject.peer, {}).space;
+  const bool present = view.holds(literal);
+  const bool given = has(mesh_->given(subject.peer, table), subject);
+  Account account{make_fact(*mesh_, table, row), mesh_->system().peers[subject.peer].name,
+                  standing_of(space, space.circuit(), literal), present ? Kept : Deleted};
+  if (!given) account.outcome = present ? Inserted : NotInserted;
+
+  if (path_.empty()) reasons_given_ = 0;
+  if (!with_reasons || path_.size() == kMostDepth || ++reasons_given_ > kMostReasons ||
+      std::ranges::find(path_, subject) != path_.end())
+    return account;
+  path_.push_back(subject);
+  const bool is_settled_here =
+      (account.outcome == Deleted && find_reason(view, subject, &ReasonFinder::clashes, account)) ||
+      (account.outcome == Inserted && find_reason(view, subject, &ReasonFinder::is_demanded, account));
+  if (std::optional<Account> there = is_settled_here ? std::nullopt : follow(subject, present)) {
+    account = std::move(*there);
+  } else if (account.outcome == NotInserted &&
+             !find_reason(view, subject, &ReasonFinder::lacks_premise, account)) {
+    find_reason(view, subject, &ReasonFinder::clashes, account);
+  }
+  path_.pop_back();
+  return account;
+}
+
+}  // namespace credence::commands

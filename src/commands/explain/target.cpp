@@ -1,0 +1,68 @@
+#include "commands/explain/target.h"
+
+#include <fmt/format.h>
+
+#include "algebra/transform.h"
+#include "base/names.h"
+#include "io/sources/cell_text.h"
+
+namespace credence::commands {
+
+algebra::Select Target::over(const lineage::Traced& traced) const {
+  algebra::Range answer = query_->answer;
+  answer.relation = traced.rows;
+  return {.from = {answer}, .outputs = outputs_};
+}
+
+Target::Target(engine::Engine& engine, const algebra::Query& query, const lineage::Traced& traced,
+               const std::vector<std::optional<std::string>>& row)
+    : engine_(&engine), query_(&query) {
+  const auto is_range = [&](const algebra::Expr& part) {
+    const auto* ref = std::get_if<algebra::ColumnRef>(&part->payload);
+    return query.grouping && ref != nullptr && ref->index >= query.grouping->keys;
+  };
+  std::vector<std::size_t> positions;
+  for (std::size_t i = 0; i < query.outputs.size(); ++i) {
+    if (algebra::contains(query.outputs[i], is_range)) continue;
+    positions.push_back(row.size() == query.outputs.size() ? i : positions.size());
+    outputs_.push_back(query.outputs[i]);
+    columns_.push_back({query.names[i], {}});
+  }
+  if (row.size() != columns_.size() && row.size() != query.outputs.size()) {
+    throw Error(ErrorKind::Usage,
+                fmt::format("the row has {}, but the query has {}", base::counted(row.size(), "value"),
+                            base::counted(columns_.size(), "column")),
+                columns_.empty() ? "leave --row out"
+                                 : "give --row a value for " + base::listed(base::names_of(columns_)) +
+                                       ", with commas between");
+  }
+  types::Batch parsed = engine.fetch(algebra::at_most(algebra::relation(over(traced)), 0));
+  for (std::size_t i = 0; i < columns_.size(); ++i) {
+    types::Cells& cells = parsed.columns[i];
+    columns_[i].type = cells.type();
+    const std::optional<std::string>& text = row[positions[i]];
+    if (!text) {
+      cells.push_null();
+    } else if (!io::push_cell(*text, cells) && !io::push_exact_conversion(*text, cells)) {
+      throw Error(ErrorKind::Usage, io::bad_cell_message(*text, columns_[i]),
+                  "write the row as the query prints it");
+    }
+    values_.push_back(cells.value(0));
+  }
+}
+
+std::vector<repair::Literal> Target::derivations(lineage::Tracer& tracer,
+                                                 const lineage::Traced& traced) const {
+  algebra::Select matching = over(traced);
+  matching.where = algebra::same(outputs_, constants(values_, columns_));
+  matching.outputs = traced.literals_in(matching.from.front());
+  matching.distinct = true;
+  const types::Batch batch =
+      engine_->fetch(algebra::sorted(algebra::relation(std::move(matching)), traced.literals));
+  std::vector<repair::Literal> literals(batch.size);
+  for (std::size_t row = 0; row < batch.size; ++row) literals[row] = tracer.lineage(batch.columns, row);
+  std::erase(literals, repair::kFalse);
+  return literals;
+}
+
+}  // namespace credence::commands

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "mesh/mesh.h"
+
+namespace credence::commands {
+
+// The mesh lends its engine, budget and warnings.
+std::string draft_system(const std::vector<std::string>& inputs, const std::string& folder,
+                         const mesh::Mesh& mesh);
+
+}  // namespace credence::commands

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "engine/engine.h"
+
+namespace credence::commands {
+
+struct LikelyKey {
+  std::vector<std::size_t> columns;
+  std::size_t rows = 0;
+  std::size_t values = 0;  // Fewer than the rows if it is violated.
+};
+
+// Columns without nulls that tell the rows apart, or nearly. Failing any, the first such pair.
+std::vector<LikelyKey> likely_keys(engine::Engine& engine, const algebra::Relation& rows,
+                                   std::span<const Column> columns);
+
+}  // namespace credence::commands

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <functional>
+
+#include "algebra/query.h"
+#include "commands/program/writer.h"
+
+namespace credence::commands::program {
+
+// Rules for the predicate `ans`, over the rows of a solution. Throws if the query needs more than joins,
+// comparisons, unions and negation.
+void write_query_rules(Writer& writer, const algebra::Query& query,
+                       const std::function<const std::vector<Column>&(catalog::TableId)>& columns);
+
+}  // namespace credence::commands::program

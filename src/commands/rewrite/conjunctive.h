@@ -1,0 +1,38 @@
+#pragma once
+
+#include <set>
+
+#include "algebra/algebra.h"
+
+namespace credence::commands::rewrite {
+
+// A query as joins and conditions. Columns that equalities tie together are one variable.
+struct Conjunctive {
+  using Variables = std::set<std::size_t>;
+  struct Atom {
+    catalog::TableId table = 0;
+    algebra::Range range;
+    std::vector<std::size_t> variables;  // For each column.
+    algebra::Exprs filters;              // On its own columns.
+  };
+
+  std::vector<Atom> atoms;
+  algebra::Exprs conditions;  // All of them, equalities and filters too.
+  algebra::Exprs across;      // Those on several atoms that are no equalities of columns.
+  algebra::Exprs outputs;
+  Variables shown;   // Those that are outputs by themselves.
+  Variables fixed;   // Those that equal a constant.
+  Variables filled;  // Those that cannot be null.
+
+  [[nodiscard]] std::size_t variable(const algebra::ColumnRef& column) const;
+  [[nodiscard]] Variables variables_in(const algebra::Expr& expr) const;
+};
+
+// Whether it says that two columns are equal.
+bool ties_columns(const algebra::Expr& condition);
+std::vector<algebra::ColumnRef> columns_in(const algebra::Expr& expr);
+
+// Throws if it has another form. Subqueries that it cannot join stay in the conditions.
+Conjunctive as_conjunctive(const algebra::Relation& body);
+
+}  // namespace credence::commands::rewrite

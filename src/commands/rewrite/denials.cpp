@@ -1,0 +1,105 @@
+#include "commands/rewrite/denials.h"
+
+namespace credence::commands::rewrite {
+
+namespace {
+
+// Whether a violation stays one when a null in it becomes a value. "Says less" then makes no difference.
+bool is_blind_to_nulls(const catalog::Implication& implication) {
+  std::vector<catalog::VariableId> used = catalog::variables_in(implication.antecedent);
+  for (const catalog::Conjunction& disjunct : implication.disjuncts)
+    std::ranges::copy(catalog::variables_in(disjunct), std::back_inserter(used));
+  const auto names_null = [](const catalog::Atom& atom) {
+    return std::ranges::count(atom.terms, catalog::Term(Value())) > 0;
+  };
+  return std::ranges::none_of(implication.antecedent.atoms, names_null) &&
+         std::ranges::all_of(used, [&](catalog::VariableId each) {
+           return implication.variables[each].relevant || std::ranges::count(used, each) == 1;
+         });
+}
+
+std::optional<std::size_t> column_that_must_be_filled(const catalog::Implication& implication) {
+  const auto& [atoms, conditions] = implication.antecedent;
+  if (atoms.size() != 1 || !conditions.empty() || implication.universals != atoms[0].terms.size() ||
+      implication.disjuncts.size() != 1 || !implication.disjuncts[0].atoms.empty())
+    return std::nullopt;
+  const std::vector<catalog::Test>& tests = implication.disjuncts[0].tests;
+  const bool is_plain = std::ranges::none_of(implication.variables, &catalog::Variable::relevant);
+  if (!is_plain || tests.size() != 1 || tests[0].comparison != catalog::Comparison::IsNotNull)
+    return std::nullopt;
+  return std::ranges::find(atoms[0].terms, tests[0].left) - atoms[0].terms.begin();
+}
+
+// The columns, if the constraint's pairs say that no two different rows share them without a null.
+std::optional<ground::Key> as_key(mesh::Mesh& mesh, catalog::ConstraintId id) {
+  ground::Shapes shapes;
+  for (const catalog::Implication& each : mesh.implications(id)) shapes.general.push_back(&each);
+  ground::find_dependencies(shapes);
+  if (shapes.dependencies.size() != 1) return std::nullopt;
+  const auto& [key, values] = *shapes.dependencies.begin();
+  const bool covers_row =
+      values.contains({}) && key.columns.size() + values.at({}).size() == mesh.columns(key.table).size();
+  return covers_row && key.not_null == key.columns && !key.columns.empty() ? std::optional(key)
+                                                                           : std::nullopt;
+}
+
+Denial as_denial(const catalog::Implication& implication, catalog::ConstraintId id, bool is_key,
+                 const planner::Group& group, const std::string& label) {
+  if (std::ranges::any_of(implication.disjuncts,
+                          [](const catalog::Conjunction& each) { return !each.atoms.empty(); }))
+    refuse(label + " asks for rows, and is no plain import from peers that are trusted more");
+  Denial denial{&implication, id, {}, is_key};
+  for (std::size_t i = 0; i < implication.antecedent.atoms.size(); ++i) {
+    if (group.changeable.contains(implication.antecedent.atoms[i].table)) denial.changeable.push_back(i);
+  }
+  if (denial.changeable.size() > 2) refuse(label + " has more than two atoms over changeable tables");
+  if (denial.changeable.size() == 2 && !is_key && !is_blind_to_nulls(implication))
+    refuse(label + " is no key, and treats null as a value");
+  return denial;
+}
+
+}  // namespace
+
+SortedGroup sort_group(mesh::Mesh& mesh, const planner::Group& group) {
+  ground::Shapes shapes;
+  std::map<const catalog::Implication*, catalog::ConstraintId> origins;
+  for (const catalog::ConstraintId id : group.constraints) {
+    for (const catalog::Implication& each : mesh.implications(id))
+      origins[shapes.general.emplace_back(&each)] = id;
+  }
+  ground::find_imports(
+      shapes, [&](catalog::TableId table) { return group.changeable.contains(table); }, true);
+
+  SortedGroup sorted;
+  for (const ground::Import& import : shapes.imports)
+    sorted.imports.emplace_back(origins.at(import.implication), import);
+  for (const catalog::Implication* implication : shapes.general) {
+    const catalog::ConstraintId id = origins.at(implication);
+    const catalog::Constraint& constraint = mesh.system().constraints[id];
+    const std::optional<ground::Key> key = as_key(mesh, id);
+    sorted.denials.push_back(as_denial(*implication, id, key.has_value(), group, constraint.label()));
+    if (key && group.changeable.contains(key->table)) sorted.keys[key->table].insert(key->columns);
+    if (const std::optional<std::size_t> column = column_that_must_be_filled(*implication))
+      sorted.not_null[implication->antecedent.atoms[0].table].insert(*column);
+  }
+  return sorted;
+}
+
+std::optional<ground::Columns> sole_key(mesh::Mesh& mesh,
+                                        std::span<const catalog::ConstraintId> constraints) {
+  std::set<ground::Columns> keys;
+  for (const catalog::ConstraintId id : constraints) {
+    ground::Shapes shapes;
+    for (const catalog::Implication& each : mesh.implications(id)) {
+      if (!column_that_must_be_filled(each)) shapes.general.push_back(&each);
+    }
+    if (shapes.general.empty()) continue;
+    ground::find_dependencies(shapes);
+    const std::optional<ground::Key> key = as_key(mesh, id);
+    if (!key || !shapes.general.empty()) return std::nullopt;
+    keys.insert(key->columns);
+  }
+  return keys.size() == 1 ? std::optional(*keys.begin()) : std::nullopt;
+}
+
+}  // namespace credence::commands::rewrite

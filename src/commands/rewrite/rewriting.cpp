@@ -1,0 +1,121 @@
+#include "commands/rewrite/rewriting.h"
+
+#include "algebra/transform.h"
+#include "commands/rewrite/key_joins.h"
+
+namespace credence::commands::rewrite {
+
+namespace {
+
+using algebra::Relation;
+
+class Rewriter {
+ public:
+  Rewriter(mesh::Mesh& mesh, catalog::PeerId peer, SqlDialect dialect)
+      : mesh_(&mesh), peer_(peer), script_(mesh, peer, dialect), tables_(mesh, script_) {}
+
+  Rewriting run(const algebra::Query& query) {
+    if (query.grouping) refuse("an aggregate has a range, which takes more than a first-order query");
+    algebra::Range answer = query.answer;
+    answer.relation = algebra::distinct(certain_rows(query.body));
+    algebra::Select select{.from = {answer},
+                           .outputs = query.outputs,
+                           .order_by = query.order,
+                           .limit = query.limit,
+                           .offset = query.offset};
+    // Ties go by the outputs, so that a limit cuts where Credence does.
+    for (const algebra::Expr& output :
+         query.order.empty() && !query.limit && query.offset == 0 ? algebra::Exprs() : query.outputs)
+      select.order_by.push_back({output});
+    if (select.outputs.empty()) select.outputs = {algebra::constant(std::string("yes"))};
+    Rewriting rewriting{
+        script_.statement(select, query.names.empty() ? std::vector<std::string>{"answer"} : query.names)};
+
+    if (const Relation fails = tables_.inconsistency(peer_)) {
+      rewriting.inconsistency_test = script_.statement(
+          {.where = {algebra::exists(fails)}, .outputs = {algebra::constant(std::string("inconsistent"))}},
+          {"status"});
+    }
+    rewriting.tables = script_.tables();
+    return rewriting;
+  }
+
+ private:
+  const Rewritten& table(catalog::TableId id) { return tables_.of(peer_, id); }
+
+  bool is_settled(const Relation& rows) {
+    return std::ranges::all_of(algebra::peer_tables(rows),
+                               [&](catalog::TableId id) { return table(id).is_settled(); });
+  }
+
+  algebra::Rewriter on_cores() {
+    return {.on_relation = [this](const Relation& node) {
+      const auto* named = std::get_if<algebra::PeerTable>(&node->form);
+      return named == nullptr ? nullptr : table(named->table).core;
+    }};
+  }
+
+  Conjunctive conjunctive(const Relation& body) {
+    Conjunctive query = as_conjunctive(body);
+    if (!is_settled(algebra::relation(algebra::Select{.where = query.conditions, .outputs = query.outputs})))
+      refuse("a negation or subquery reads a table with rival rows");
+    std::vector<algebra::Exprs*> lists{&query.across, &query.outputs};
+    for (Conjunctive::Atom& atom : query.atoms) lists.push_back(&atom.filters);
+    for (algebra::Exprs* list : lists) std::ranges::transform(*list, list->begin(), on_cores());
+    return query;
+  }
+
+  Relation certain_rows(const Relation& body) {
+    if (is_settled(body)) return on_cores()(body);
+    const Conjunctive query = conjunctive(body);
+    const auto is_known = [&](std::size_t variable) {
+      return query.shown.contains(variable) || query.fixed.contains(variable);
+    };
+    // If the answer tells which rows it needs, they must be in the core.
+    if (std::ranges::all_of(query.atoms, [&](const auto& atom) {
+          return table(atom.table).is_settled() || std::ranges::all_of(atom.variables, is_known);
+        }))
+      return on_cores()(body);
+
+    std::vector<const Rewritten*> tables;
+    for (const Conjunctive::Atom& atom : query.atoms) {
+      const Rewritten& own = *tables.emplace_back(&table(atom.table));
+      const std::string name = "table " + mesh_->system().tables[atom.table].name;
+      if (own.is_settled()) continue;
+      if (own.keys.size() != 1)
+        refuse(name + " has rival rows and not exactly one key, and the query does not show all its columns");
+      if (std::ranges::count(query.atoms, atom.table, &Conjunctive::Atom::table) > 1)
+        refuse(name + " has a key and is joined with itself");
+      if (own.rivals.empty()) continue;
+      const auto is_simple = [&](const auto& entry) {
+        return table(entry.first).keys.empty() && table(entry.first).rivals.size() == 1 &&
+               entry.first != atom.table;
+      };
+      const bool keeps_key = std::ranges::all_of(*own.keys.begin(), [&](std::size_t column) {
+        return is_known(atom.variables[column]) &&
+               (own.not_null.contains(column) || query.filled.contains(atom.variables[column]));
+      });
+      if (query.atoms.size() == 1 && keeps_key && std::ranges::all_of(own.rivals, is_simple))
+        return rewrite_kept_key(query, own, script_);
+      refuse(name + " has rival rows under more than its key, and the query does not show all its columns");
+    }
+    return rewrite_key_joins(query, tables, script_);
+  }
+
+  mesh::Mesh* mesh_;
+  catalog::PeerId peer_;
+  Script script_;
+  Tables tables_;
+};
+
+}  // namespace
+
+Rewriting rewrite(mesh::Mesh& mesh, catalog::PeerId peer, const algebra::Query& query, SqlDialect dialect) {
+  if (mesh.semantics() != Semantics())
+    refuse("Credence rewrites only under the default --repair, --trust and --transport");
+  if (!planner::Plan(mesh.system(), {}).check_cycles(peer, algebra::peer_tables(query.body), {}).empty())
+    refuse("a neighbor that it needs runs elsewhere");
+  return Rewriter(mesh, peer, dialect).run(query);
+}
+
+}  // namespace credence::commands::rewrite

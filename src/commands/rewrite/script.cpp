@@ -1,0 +1,110 @@
+#include "commands/rewrite/script.h"
+
+#include <fmt/format.h>
+
+#include <ranges>
+
+#include "algebra/functions/emulated.h"
+#include "algebra/nulls.h"
+#include "algebra/transform.h"
+#include "base/names.h"
+#include "sqlgen/sql_text.h"
+
+namespace credence::commands::rewrite {
+
+namespace {
+
+using algebra::Op;
+
+void check_portable(const algebra::Relation& rows, SqlDialect dialect) {
+  algebra::Rewriter{
+      .on_expr = [&](const algebra::Expr& node) -> algebra::Expr {
+        const auto* function = std::get_if<algebra::Function>(&node->payload);
+        const bool computes = node->op == Op::Cast || node->op == Op::Add || node->op == Op::Subtract ||
+                              node->op == Op::Multiply || (function != nullptr && function->name != "count");
+        if (computes && dialect == SqlDialect::Sqlite)
+          refuse("SQLite computes functions, casts and arithmetic otherwise than Credence does");
+        if (function != nullptr && dialect == SqlDialect::DuckDb &&
+            std::ranges::count(algebra::emulated_functions(), function->name, &algebra::Emulated::name) > 0) {
+          refuse(fmt::format("DuckDB alone computes {} otherwise than Credence does", function->name));
+        }
+        return nullptr;
+      },
+      .on_relation = [&](const algebra::Relation& node) -> algebra::Relation {
+        const auto* select = std::get_if<algebra::Select>(&node->form);
+        const bool is_lateral =
+            select != nullptr && std::ranges::any_of(select->from, &algebra::Range::lateral);
+        if (dialect == SqlDialect::Sqlite &&
+            (is_lateral || std::holds_alternative<algebra::Recursion>(node->form)))
+          refuse("SQLite cannot run this form of subquery");
+        return nullptr;
+      }}(rows);
+}
+
+}  // namespace
+
+void refuse(const std::string& reason) {
+  throw NoRewriting(ErrorKind::Invalid, "there is no rewriting: " + reason,
+                    "credence query answers it; docs/postgres.md says what can be rewritten");
+}
+
+algebra::Relation Script::stored(catalog::TableId table) {
+  if (stored_.contains(table)) return stored_.at(table);
+  const catalog::System& system = mesh_->system();
+  const catalog::Table& declared = system.tables[table];
+  std::string name = sqlgen::quote_name(
+      declared.peer == peer_ ? declared.name : system.peers[declared.peer].name + "_" + declared.name);
+  if (declared.source && declared.source->kind != catalog::Source::Kind::File) {
+    const std::string& own = declared.source->table;
+    const std::size_t dot =
+        declared.source->kind == catalog::Source::Kind::Postgres ? own.find('.') : std::string::npos;
+    name = dot == std::string::npos
+               ? sqlgen::quote_name(own)
+               : sqlgen::quote_name(own.substr(0, dot)) + "." + sqlgen::quote_name(own.substr(dot + 1));
+  }
+  // Two sources may call their tables alike.
+  while (std::ranges::any_of(tables_, [&](const auto& each) { return base::same_name(each.second, name); }))
+    name.insert(name.size() - 1, "_" + std::to_string(tables_.size() + 1));
+  tables_.emplace_back(system.qualified_name(table), name);
+
+  algebra::StoredTable user{.name = name, .width = mesh_->columns(table).size(), .size = 1};
+  for (const auto& [column, type] : mesh_->columns(table)) {
+    const bool collates = type.kind == TypeKind::Text && dialect_ == SqlDialect::Postgres;
+    user.user_columns.push_back(
+        {column, "CAST(",
+         fmt::format(" AS {}){}", sqlgen::type_name(type, dialect_), collates ? R"( COLLATE "C")" : "")});
+    if (dialect_ == SqlDialect::Sqlite)
+      user.user_columns.back() = {column, "", type.kind == TypeKind::Text ? " COLLATE BINARY" : ""};
+  }
+  return stored_[table] =
+             step("stored " + system.qualified_name(table),
+                  algebra::relation(std::make_shared<const algebra::StoredTable>(std::move(user))));
+}
+
+std::string Script::sql(const algebra::Relation& rows, std::vector<std::string> names) const {
+  check_portable(rows, dialect_);
+  return sqlgen::to_sql(rows, {dialect_, std::move(names)});
+}
+
+algebra::Relation Script::step(const std::string& label, const algebra::Relation& rows) {
+  std::string name = fmt::format("step{}_", steps_.size() + 1);
+  for (const char c : label.substr(0, 40)) name += std::isalnum(static_cast<unsigned char>(c)) != 0 ? c : '_';
+  steps_.emplace_back(name, sql(rows));
+  return algebra::relation(std::make_shared<const algebra::StoredTable>(
+      algebra::StoredTable{.name = name,
+                           .width = algebra::width_of(rows),
+                           .size = 1,
+                           .filled = algebra::NullAnalysis().filled(rows)}));
+}
+
+std::string Script::statement(const algebra::Select& select, std::vector<std::string> names) {
+  std::string text = sql(algebra::relation(select), std::move(names));
+  std::string_view separator = "\n";
+  for (const auto& [name, rows] : std::views::reverse(steps_)) {
+    if (text.find(name) != std::string::npos)
+      text.insert(0, fmt::format("  {} AS ({}){}", name, rows, std::exchange(separator, ",\n")));
+  }
+  return separator.size() == 1 ? text : "WITH\n" + text;
+}
+
+}  // namespace credence::commands::rewrite

@@ -1,0 +1,40 @@
+#pragma once
+
+#include "mesh/mesh.h"
+#include "sqlgen/sql_words.h"
+
+namespace credence::commands::rewrite {
+
+struct NoRewriting : Error {
+  using Error::Error;
+};
+
+[[noreturn]] void refuse(const std::string& reason);
+
+// The named steps of one WITH clause, and the stored tables that they read.
+class Script {
+ public:
+  Script(mesh::Mesh& mesh, catalog::PeerId peer, SqlDialect dialect)
+      : mesh_(&mesh), peer_(peer), dialect_(dialect) {}
+
+  // Its rows may repeat.
+  algebra::Relation stored(catalog::TableId table);
+  // A name for rows that are used more than once, or that a reader should find.
+  algebra::Relation step(const std::string& label, const algebra::Relation& rows);
+
+  // A statement with the steps that it needs.
+  std::string statement(const algebra::Select& select, std::vector<std::string> names);
+  [[nodiscard]] const std::vector<std::pair<std::string, std::string>>& tables() const { return tables_; }
+
+ private:
+  [[nodiscard]] std::string sql(const algebra::Relation& rows, std::vector<std::string> names = {}) const;
+
+  mesh::Mesh* mesh_;
+  catalog::PeerId peer_;
+  SqlDialect dialect_;
+  std::map<catalog::TableId, algebra::Relation> stored_;
+  std::vector<std::pair<std::string, std::string>> tables_;
+  std::vector<std::pair<std::string, std::string>> steps_;
+};
+
+}  // namespace credence::commands::rewrite

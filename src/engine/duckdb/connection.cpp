@@ -1,0 +1,79 @@
+#include "engine/duckdb/connection.h"
+
+#include <fmt/core.h>
+
+#include "engine/duckdb/vectors.h"
+#include "engine/engine.h"
+
+namespace credence::engine {
+
+DuckDbConnection::DuckDbConnection(const std::map<std::string, std::string>& settings,
+                                   const base::Budget& budget)
+    : budget_(&budget) {
+  Handle<duckdb_config, duckdb_destroy_config> config;
+  duckdb_create_config(config.address());
+  std::map<std::string, std::string> all = settings;
+  all.insert({{"autoinstall_known_extensions", "false"},
+              {"autoload_known_extensions", "false"},
+              {"temp_directory", ""}});
+  for (const auto& [name, value] : all) {
+    if (duckdb_set_config(config.get(), name.c_str(), value.c_str()) == DuckDBError)
+      throw std::runtime_error("DuckDB refused the setting " + name);
+  }
+  char* message = nullptr;
+  if (duckdb_open_ext(nullptr, database_.address(), config.get(), &message) == DuckDBError) {
+    const std::unique_ptr<char, void (*)(void*)> owned(message, duckdb_free);
+    throw std::runtime_error(fmt::format("DuckDB did not start: {}", message));
+  }
+  if (duckdb_connect(database_.get(), connection_.address()) == DuckDBError)
+    throw std::runtime_error("DuckDB gave no connection");
+}
+
+Result DuckDbConnection::run(const std::string& sql) {
+  budget_->check();
+  Result result;
+  if (duckdb_query(get(), sql.c_str(), result.address()) != DuckDBError) return result;
+  budget_->check();
+  const duckdb_error_type kind = duckdb_result_error_type(result.address());
+  if (kind == DUCKDB_ERROR_OUT_OF_MEMORY) base::Budget::fail(base::Budget::Stop::Memory);
+  // Later lines quote the generated SQL, which means nothing to the user.
+  std::string_view message = duckdb_result_error(result.address());
+  message = message.substr(0, message.find('\n'));
+  if (kind == DUCKDB_ERROR_INTERNAL) {
+    throw PlannerFault(ErrorKind::Invalid, fmt::format("DuckDB failed: {}", message),
+                       "try writing the query another way");
+  }
+  constexpr std::string_view kOurOwn = "Invalid Input Error: ";
+  if (message.starts_with(kOurOwn)) message.remove_prefix(kOurOwn.size());
+  throw Error(ErrorKind::Invalid, std::string(message));
+}
+
+types::Batch DuckDbConnection::shape_of(Result& result, std::size_t width) {
+  types::Batch batch;
+  for (std::size_t i = 0; i < width; ++i) {
+    batch.columns.emplace_back(
+        from_duckdb(LogicalType(duckdb_column_logical_type(result.address(), i)).get()));
+  }
+  return batch;
+}
+
+bool DuckDbConnection::read_some(Result& result, types::Batch& batch) {
+  budget_->check();
+  const Handle<duckdb_data_chunk, duckdb_destroy_data_chunk> chunk(duckdb_fetch_chunk(result.get()));
+  if (chunk.get() == nullptr) return false;
+  const std::size_t count = duckdb_data_chunk_get_size(chunk.get());
+  for (std::size_t i = 0; i < batch.columns.size(); ++i)
+    read_vector(duckdb_data_chunk_get_vector(chunk.get(), i), count, batch.columns[i]);
+  batch.size += count;
+  return true;
+}
+
+types::Batch DuckDbConnection::fetch(const std::string& sql, std::size_t width) {
+  Result result = run(sql);
+  types::Batch batch = shape_of(result, width);
+  for (types::Cells& cells : batch.columns) cells.reserve(duckdb_row_count(result.address()));
+  for (bool more = true; more;) more = read_some(result, batch);
+  return batch;
+}
+
+}  // namespace credence::engine

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <map>
+#include <string>
+
+#include "base/budget.h"
+#include "engine/duckdb/handle.h"
+#include "types/batch.h"
+
+namespace credence::engine {
+
+using Result = Handle<duckdb_result, duckdb_destroy_result>;
+
+// A DuckDB in memory that installs and loads no extension.
+class DuckDbConnection {
+ public:
+  DuckDbConnection(const std::map<std::string, std::string>& settings, const base::Budget& budget);
+
+  [[nodiscard]] duckdb_connection get() const { return connection_.get(); }
+  Result run(const std::string& sql);
+  // An empty batch for the result's first `width` columns.
+  static types::Batch shape_of(Result& result, std::size_t width);
+  // Appends some more of the result's rows. Returns false at the end.
+  bool read_some(Result& result, types::Batch& batch);
+  types::Batch fetch(const std::string& sql, std::size_t width);
+
+ private:
+  const base::Budget* budget_;
+  Handle<duckdb_database, duckdb_close> database_;
+  Handle<duckdb_connection, duckdb_disconnect> connection_;
+};
+
+}  // namespace credence::engine

@@ -1,0 +1,9 @@
+#pragma once
+
+#include <duckdb.h>
+
+namespace credence::engine {
+
+void register_emulated_functions(duckdb_connection connection);
+
+}  // namespace credence::engine

@@ -1,0 +1,85 @@
+#include "engine/duckdb/resident.h"
+
+#include <fmt/core.h>
+
+#include <atomic>
+#include <stdexcept>
+
+#include "engine/duckdb/vectors.h"
+#include "sqlgen/sql_words.h"
+
+namespace credence::engine {
+namespace {
+
+constexpr const char* kResidentFunction = "credence_table";
+
+std::string call_for(std::int64_t number) { return fmt::format("{}({})", kResidentFunction, number); }
+
+struct Scan {
+  std::vector<const types::Cells*> columns;  // Null where DuckDB asks only for the number of rows.
+  std::size_t rows = 0;
+  std::atomic<std::size_t> next = 0;
+};
+
+void start_scan(duckdb_init_info info) {
+  constexpr std::size_t kRowsPerThread = 50'000;
+  const auto& table = *static_cast<const types::SharedColumns*>(duckdb_init_get_bind_data(info));
+  auto scan = std::make_unique<Scan>();
+  scan->rows = table.front()->size();
+  for (idx_t i = 0; i < duckdb_init_get_column_count(info); ++i) {
+    const idx_t index = duckdb_init_get_column_index(info, i);
+    scan->columns.push_back(index < table.size() ? table[index].get() : nullptr);
+  }
+  duckdb_init_set_max_threads(info, 1 + (scan->rows / kRowsPerThread));
+  duckdb_init_set_init_data(info, scan.release(), [](void* data) { delete static_cast<Scan*>(data); });
+}
+
+void continue_scan(duckdb_function_info info, duckdb_data_chunk chunk) {
+  auto& scan = *static_cast<Scan*>(duckdb_function_get_init_data(info));
+  const std::size_t first = scan.next.fetch_add(duckdb_vector_size());
+  if (first >= scan.rows) return;
+  const std::size_t count = std::min<std::size_t>(duckdb_vector_size(), scan.rows - first);
+  for (std::size_t i = 0; i < scan.columns.size(); ++i) {
+    if (scan.columns[i] != nullptr)
+      write_vector(*scan.columns[i], first, count, duckdb_data_chunk_get_vector(chunk, i));
+  }
+  duckdb_data_chunk_set_size(chunk, count);
+}
+
+}  // namespace
+
+void ResidentTables::register_with(duckdb_connection connection) {
+  const Handle<duckdb_table_function, duckdb_destroy_table_function> function(duckdb_create_table_function());
+  duckdb_table_function_set_name(function.get(), kResidentFunction);
+  duckdb_table_function_add_parameter(function.get(), to_duckdb({TypeKind::Integer}).get());
+  duckdb_table_function_set_extra_info(function.get(), this, nullptr);
+  duckdb_table_function_supports_projection_pushdown(function.get(), true);
+  duckdb_table_function_set_bind(function.get(), bind);
+  duckdb_table_function_set_init(function.get(), start_scan);
+  duckdb_table_function_set_function(function.get(), continue_scan);
+  if (duckdb_register_table_function(connection, function.get()) == DuckDBError) {
+    throw std::runtime_error("DuckDB refused the table function for resident tables");
+  }
+}
+
+std::string ResidentTables::add(types::SharedColumns columns) {
+  return tables_.emplace(call_for(++added_), std::move(columns)).first->first;
+}
+
+types::SharedColumns* ResidentTables::find(const std::string& name) {
+  const auto found = tables_.find(name);
+  return found == tables_.end() ? nullptr : &found->second;
+}
+
+void ResidentTables::bind(duckdb_bind_info info) {
+  auto& self = *static_cast<ResidentTables*>(duckdb_bind_get_extra_info(info));
+  const Handle<duckdb_value, duckdb_destroy_value> number(duckdb_bind_get_parameter(info, 0));
+  types::SharedColumns& table = self.tables_.at(call_for(duckdb_get_int64(number.get())));
+  for (std::size_t i = 0; i < table.size(); ++i) {
+    duckdb_bind_add_result_column(info, sqlgen::column_name(i).c_str(), to_duckdb(table[i]->type()).get());
+  }
+  duckdb_bind_set_cardinality(info, table.front()->size(), true);
+  duckdb_bind_set_bind_data(info, &table, nullptr);
+}
+
+}  // namespace credence::engine

@@ -1,0 +1,17 @@
+#pragma once
+
+// Columns to and from DuckDB's vectors.
+
+#include "engine/duckdb/handle.h"
+#include "types/batch.h"
+
+namespace credence::engine {
+
+LogicalType to_duckdb(const Type& type);
+Type from_duckdb(duckdb_logical_type type);
+
+// Copies `count` values, starting at row `first`, to the start of the vector.
+void write_vector(const types::Cells& cells, std::size_t first, std::size_t count, duckdb_vector vector);
+void read_vector(duckdb_vector vector, std::size_t count, types::Cells& cells);
+
+}  // namespace credence::engine

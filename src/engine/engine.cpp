@@ -1,0 +1,70 @@
+#include "engine/engine.h"
+
+#include <utility>
+
+namespace credence::engine {
+namespace {
+
+using Stored = std::shared_ptr<const algebra::StoredTable>;
+
+}  // namespace
+
+algebra::Relation Engine::upload(const types::Batch& rows) {
+  BatchSource source(rows);
+  return load(source);
+}
+
+std::size_t Engine::count(const algebra::Relation& rows) {
+  if (algebra::known_empty(rows)) return 0;
+  const algebra::Select all{.from = {algebra::Range(rows)},
+                            .group_by = algebra::Exprs(),
+                            .outputs = {algebra::call(algebra::Op::CountRows)}};
+  return static_cast<std::size_t>(fetch(algebra::relation(all)).columns.front().words().front());
+}
+
+algebra::Relation Engine::attach(types::SharedColumns columns) {
+  types::Batch rows;
+  for (const auto& cells : std::exchange(columns, {})) rows.columns.push_back(*cells);
+  rows.size = rows.columns.front().size();
+  return upload(rows);
+}
+
+types::SharedColumns Engine::columns_of(const algebra::Relation& rows, std::optional<std::size_t> /*key*/) {
+  return types::share(fetch(algebra::sorted(rows, algebra::width_of(rows))));
+}
+
+types::Batch Engine::fetch_sorted(const algebra::Relation& rows, std::size_t width, std::size_t most) {
+  return fetch(algebra::sorted(algebra::at_most(rows, most), width));
+}
+
+types::Batch Engine::fetch_integers(const algebra::Relation& rows) {
+  if (!algebra::known_empty(rows)) return fetch(rows);
+  return types::Batch(std::vector(algebra::width_of(rows), Type{TypeKind::Integer}));
+}
+
+algebra::Relation Engine::keep(const algebra::Relation& rows) {
+  return std::holds_alternative<Stored>(rows->form) || algebra::known_empty(rows) ? rows : store(rows);
+}
+
+std::unique_ptr<Engine> open_engine(const std::string& name, const EngineOptions& options,
+                                    const base::Budget& budget) {
+  if (name == "duckdb") return open_duckdb(options, budget);
+  if (name.starts_with("postgres://") || name.starts_with("postgresql://"))
+    return open_postgres_engine(name, budget);
+  if (name.starts_with("postgres:")) return open_postgres_engine(name.substr(name.find(':') + 1), budget);
+  throw Error(ErrorKind::Usage, "there is no such engine", R"(write duckdb or "postgres:CONNINFO")");
+}
+
+algebra::Relation owning(algebra::StoredTable table,
+                         const std::function<void(const algebra::StoredTable&)>& release) {
+  return algebra::relation(
+      {new algebra::StoredTable(std::move(table)), [release](const algebra::StoredTable* released) {
+         release(*std::unique_ptr<const algebra::StoredTable>(released));
+       }});
+}
+
+std::size_t size_of(const algebra::Relation& stored) {
+  return algebra::known_empty(stored) ? 0 : std::get<Stored>(stored->form)->size;
+}
+
+}  // namespace credence::engine

@@ -1,0 +1,232 @@
+#include "engine/postgres/connection.h"
+
+#include <dlfcn.h>
+#include <fmt/core.h>
+#include <poll.h>
+
+#include <algorithm>
+#include <array>
+
+#include "credence/error.h"
+#include "types/value_text.h"
+
+namespace credence::engine {
+namespace {
+
+// libpq and the two dozen libraries behind it would slow every start, so it is loaded when first needed.
+template <class Function>
+Function* from_libpq(const char* name) {
+  static void* const library = dlopen("libpq.so.5", RTLD_NOW | RTLD_LOCAL);
+  void* found = library == nullptr ? nullptr : dlsym(library, name);
+  if (found == nullptr)
+    throw Error(ErrorKind::Invalid, "PostgreSQL's client library is missing", "install libpq5");
+  return reinterpret_cast<Function*>(found);
+}
+
+#define LIBPQ(name)                                                  \
+  ([] {                                                              \
+    static auto* const function = from_libpq<decltype(name)>(#name); \
+    return function;                                                 \
+  }())
+
+}  // namespace
+
+std::map<std::string, std::string> parse_conninfo(const std::string& conninfo) {
+  const std::shared_ptr<PQconninfoOption> options(LIBPQ(PQconninfoParse)(conninfo.c_str(), nullptr),
+                                                  LIBPQ(PQconninfoFree));
+  if (!options) {
+    throw Error(
+        ErrorKind::Invalid, "this is not a PostgreSQL connection string",
+        "write host=... dbname=... user=..., with single quotes context a value that has spaces; or a "
+        "postgresql:// URL");
+  }
+  std::map<std::string, std::string> settings;
+  for (const PQconninfoOption* option = options.get(); option->keyword != nullptr; ++option) {
+    if (option->val != nullptr) settings[option->keyword] = option->val;
+  }
+  // An unescaped @ in a URL's password would put the rest of it into the host's name, and so into messages.
+  if (settings.contains("host") && settings["host"].find('@', 1) != std::string::npos) {
+    throw Error(ErrorKind::Invalid, "this URL has more than one @", "in a password, write %40 for it");
+  }
+  return settings;
+}
+
+bool take_copied_cell(std::string_view& line, std::string& text) {
+  const std::string_view written = line.substr(0, line.find('\t'));
+  line.remove_prefix(std::min(written.size() + 1, line.size()));
+  text.clear();
+  if (written == "\\N") return false;
+  for (std::size_t i = 0; i < written.size(); ++i) {
+    const bool escaped = written[i] == '\\' && i + 1 < written.size();
+    const std::size_t named =
+        escaped ? std::string_view("bfnrtv").find(written[++i]) : std::string_view::npos;
+    text += named == std::string_view::npos ? written[i] : std::string_view("\b\f\n\r\t\v")[named];
+  }
+  return true;
+}
+
+void append_copied_cell(std::string_view text, std::string& line) {
+  for (const char c : text) {
+    if (c == '\0')
+      throw Error(ErrorKind::Invalid, "PostgreSQL cannot hold text with a zero byte",
+                  "use the default engine");
+    const std::size_t named = std::string_view("\\\n\r\t").find(c);
+    if (named != std::string_view::npos) line += '\\';
+    line += named == std::string_view::npos ? c : std::string_view("\\nrt")[named];
+  }
+}
+
+PostgresConnection::~PostgresConnection() {
+  try {
+    cancel();
+  } catch (const Error&) {  // NOLINT(bugprone-empty-catch): without libpq nothing runs.
+  }
+}
+
+void PostgresConnection::cancel() {
+  if (LIBPQ(PQtransactionStatus)(connection_.get()) != PQTRANS_ACTIVE) return;
+  const std::shared_ptr<PGcancel> request(LIBPQ(PQgetCancel)(connection_.get()), LIBPQ(PQfreeCancel));
+  std::array<char, 256> ignored{};
+  LIBPQ(PQcancel)(request.get(), ignored.data(), ignored.size());
+}
+
+void PostgresConnection::drain() {
+  while (const Reply reply{LIBPQ(PQgetResult)(connection_.get()), LIBPQ(PQclear)}) {
+    const ExecStatusType status = LIBPQ(PQresultStatus)(reply.get());
+    if (status == PGRES_COPY_IN) LIBPQ(PQputCopyEnd)(connection_.get(), "stopped");
+    for (char* data = nullptr;
+         status == PGRES_COPY_OUT && LIBPQ(PQgetCopyData)(connection_.get(), &data, 0) > 0;)
+      LIBPQ(PQfreemem)(data);
+    if (LIBPQ(PQstatus)(connection_.get()) == CONNECTION_BAD) return;
+  }
+}
+
+std::size_t PostgresConnection::run(const std::string& sql) {
+  budget_->check();
+  if (LIBPQ(PQsendQuery)(connection_.get(), sql.c_str()) == 0)
+    fail(LIBPQ(PQerrorMessage)(connection_.get()), true);
+  affected_ = 0;
+  finish();
+  return affected_;
+}
+
+void PostgresConnection::write_lines(std::string_view lines) {
+  budget_->check();
+  const int sent =
+      lines.empty() ? LIBPQ(PQputCopyEnd)(connection_.get(), nullptr)
+                    : LIBPQ(PQputCopyData)(connection_.get(), lines.data(), static_cast<int>(lines.size()));
+  if (sent != 1) fail(LIBPQ(PQerrorMessage)(connection_.get()), true);
+  if (lines.empty()) finish();
+}
+
+PostgresConnection::PostgresConnection(const std::string& conninfo, const base::Budget& budget)
+    : budget_(&budget) {
+  constexpr std::int64_t kPatienceSeconds = 10;
+  std::map<std::string, std::string> settings = parse_conninfo(conninfo);
+  label_ = settings.contains("dbname") ? "PostgreSQL database " + settings["dbname"] : "PostgreSQL";
+  password_ = settings["password"];
+  connection_.reset(LIBPQ(PQconnectStart)(conninfo.c_str()), LIBPQ(PQfinish));
+  if (!connection_) throw std::bad_alloc();
+  LIBPQ(PQsetNoticeProcessor)(connection_.get(), [](void* /*unused*/, const char* /*notice*/) {}, nullptr);
+  const std::int64_t asked = types::parse_integer(settings["connect_timeout"]).value_or(0);
+  connect(std::chrono::seconds(asked > 0 ? std::min<std::int64_t>(asked, 86'400) : kPatienceSeconds));
+}
+
+void PostgresConnection::fail(std::string message, bool unreachable) const {
+  for (std::size_t at = 0; !password_.empty() && (at = message.find(password_, at)) != std::string::npos;
+       at += 3) {
+    message.replace(at, password_.size(), "***");
+  }
+  throw Error(unreachable ? ErrorKind::Unreachable : ErrorKind::Invalid,
+              fmt::format("{}: {}", label_, message.substr(0, message.find('\n'))),
+              unreachable ? "check that the server and any shards run, and the connection string"
+                          : "that is the server's own message");
+}
+
+// Returns after a short while at the latest.
+void PostgresConnection::wait(short events) {
+  constexpr int kMilliseconds = 20;
+  budget_->check();
+  pollfd socket{LIBPQ(PQsocket)(connection_.get()), events, 0};
+  ready_ = poll(&socket, 1, kMilliseconds) > 0;
+}
+
+void PostgresConnection::connect(std::chrono::seconds patience) {
+  const auto deadline = std::chrono::steady_clock::now() + patience;
+  PostgresPollingStatusType state =
+      LIBPQ(PQstatus)(connection_.get()) == CONNECTION_BAD ? PGRES_POLLING_FAILED : PGRES_POLLING_WRITING;
+  while (state != PGRES_POLLING_OK) {
+    if (state == PGRES_POLLING_FAILED) fail(LIBPQ(PQerrorMessage)(connection_.get()), true);
+    if (std::chrono::steady_clock::now() > deadline)
+      fail(fmt::format("no answer within {} seconds", patience.count()), true);
+    wait(state == PGRES_POLLING_READING ? POLLIN : POLLOUT);
+    if (ready_) state = LIBPQ(PQconnectPoll)(connection_.get());
+  }
+}
+
+void PostgresConnection::receive() {
+  wait(POLLIN);
+  if (LIBPQ(PQconsumeInput)(connection_.get()) == 0) fail(LIBPQ(PQerrorMessage)(connection_.get()), true);
+}
+
+PostgresConnection::Reply PostgresConnection::next_reply() {
+  while (LIBPQ(PQisBusy)(connection_.get()) != 0) receive();
+  Reply reply(LIBPQ(PQgetResult)(connection_.get()), LIBPQ(PQclear));
+  if (reply && LIBPQ(PQresultStatus)(reply.get()) == PGRES_FATAL_ERROR) {
+    // Without a state, or with one of these classes, the connection or the server has gone.
+    const char* state = LIBPQ(PQresultErrorField)(reply.get(), PG_DIAG_SQLSTATE);
+    const std::string_view code = state == nullptr ? "08" : state;
+    fail(LIBPQ(PQresultErrorMessage)(reply.get()), code.starts_with("08") || code.starts_with("57"));
+  }
+  return reply;
+}
+
+// The last reply to the statement, or the one that starts a COPY.
+PostgresConnection::Reply PostgresConnection::finish() {
+  Reply last;
+  while (const Reply reply = next_reply()) {
+    last = reply;
+    affected_ += static_cast<std::size_t>(types::parse_integer(LIBPQ(PQcmdTuples)(reply.get())).value_or(0));
+    const ExecStatusType status = LIBPQ(PQresultStatus)(reply.get());
+    if (status == PGRES_COPY_OUT || status == PGRES_COPY_IN) break;
+  }
+  return last;
+}
+
+std::vector<std::vector<std::string>> PostgresConnection::ask(const std::string& sql,
+                                                              const std::vector<std::string>& parameters) {
+  std::vector<const char*> values;
+  values.reserve(parameters.size());
+  for (const std::string& parameter : parameters) values.push_back(parameter.c_str());
+  if (LIBPQ(PQsendQueryParams)(connection_.get(), sql.c_str(), static_cast<int>(values.size()), nullptr,
+                               values.data(), nullptr, nullptr, 0) == 0) {
+    fail(LIBPQ(PQerrorMessage)(connection_.get()), true);
+  }
+  const Reply reply = finish();
+  std::vector<std::vector<std::string>> rows;
+  for (int row = 0; row < LIBPQ(PQntuples)(reply.get()); ++row) {
+    std::vector<std::string>& cells = rows.emplace_back();
+    for (int i = 0; i < LIBPQ(PQnfields)(reply.get()); ++i)
+      cells.emplace_back(LIBPQ(PQgetvalue)(reply.get(), row, i));
+  }
+  return rows;
+}
+
+bool PostgresConnection::read_line(std::string& line) {
+  char* data = nullptr;
+  int length = 0;
+  while ((length = LIBPQ(PQgetCopyData)(connection_.get(), &data, 1)) == 0) receive();
+  if (length < -1) fail(LIBPQ(PQerrorMessage)(connection_.get()), true);
+  if (length < 0) {
+    finish();  // Only this tells a whole table from one that an error cut short.
+    return false;
+  }
+  const std::unique_ptr<char, void (*)(void*)> owned(data, LIBPQ(PQfreemem));
+  budget_->meter().counts().bytes_received += static_cast<std::size_t>(length);
+  line.assign(data, static_cast<std::size_t>(length) - 1);
+  return true;
+}
+
+#undef LIBPQ
+
+}  // namespace credence::engine

@@ -1,0 +1,51 @@
+#pragma once
+
+// The shapes of constraint that need less than the general method, however they were written.
+
+#include <functional>
+#include <map>
+#include <set>
+#include <vector>
+
+#include "catalog/constraint.h"
+
+namespace credence::ground {
+
+using Implications = std::vector<const catalog::Implication*>;
+using Columns = std::set<std::size_t>;
+
+// Rows to add to the instance: the atom, for each match of the implication that no stored row witnesses.
+struct Import {
+  const catalog::Implication* implication = nullptr;
+  const catalog::Atom* atom = nullptr;
+};
+
+struct Key {
+  catalog::TableId table = 0;
+  Columns columns;
+  Columns not_null;  // Rows with null in one of these have no key.
+  auto operator<=>(const Key&) const = default;
+};
+
+// What rows of one key must agree on. For each set of columns in which null conflicts with nothing: the
+// columns.
+using Values = std::map<Columns, Columns>;
+
+struct Shapes {
+  catalog::ConstraintId origin = 0;  // If all are of one constraint, and that matters.
+
+  // Their outcome is the same in every solution. In the order in which to carry them out.
+  std::vector<Import> imports;
+  // Imports that hold once carried out, but whose rows a repair could want to delete.
+  Implications watched;
+  // Keys and dependencies. They are grounded as groups of rows; as pairs, a group would cost its square.
+  std::map<Key, Values> dependencies;
+  Implications general;
+};
+
+// imports.cpp, agreement_shape.cpp: each takes what it recognises out of `shapes.general`.
+void find_imports(Shapes& shapes, const std::function<bool(catalog::TableId)>& is_changeable,
+                  bool with_nulls);
+void find_dependencies(Shapes& shapes);
+
+}  // namespace credence::ground

@@ -1,0 +1,127 @@
+#include "ground/sql/dependencies.h"
+
+#include <utility>
+
+namespace credence::ground {
+namespace {
+
+using algebra::call;
+using algebra::Op;
+
+algebra::Exprs pick(const algebra::Range& range, const Columns& columns) {
+  algebra::Exprs picked;
+  for (const std::size_t column : columns) picked.push_back(range[column]);
+  return picked;
+}
+
+// All the dependencies on one key, which share a pass over the table.
+class DependencyGrounder final : public Grounder {
+ public:
+  DependencyGrounder(Workspace& workspace, Key key, Values values)
+      : engine_(workspace.engine),
+        table_(&workspace.tables.at(key.table)),
+        key_(std::move(key)),
+        values_(std::move(values)) {}
+
+  [[nodiscard]] std::size_t progress() const override { return 1 + table_->insertable.size(); }
+
+  void touch() override {
+    if (!table_->changeable) return;
+    algebra::Select rows;
+    const algebra::Range row = rows.add(table_->instance);
+    const algebra::Range key(contested_keys());
+    rows.attach(algebra::Join::Semi, key, algebra::same(pick(row, key_.columns), key.columns()));
+    rows.outputs = row.columns();
+    table_->deletable.add(*engine_, algebra::relation(std::move(rows)));
+  }
+
+  void emit(repair::Problem& problem) override {
+    for (const auto& [not_null, values] : values_) {
+      if (table_->numbered) {
+        emit_blocks(not_null, values, problem);
+      } else if (!table_->changeable && is_violated(not_null, values)) {
+        problem.add_contradiction();
+      }
+    }
+  }
+
+ private:
+  [[nodiscard]] bool covers_row(const Columns& values) const {
+    return key_.columns.size() + values.size() == table_->types.size();
+  }
+
+  algebra::Range add_keyed(algebra::Select& select, algebra::Relation rows, const Columns& not_null) const {
+    algebra::Range row = select.add(std::move(rows));
+    for (const Columns* columns : {&key_.not_null, &not_null}) {
+      for (const std::size_t column : *columns) select.where.push_back(call(Op::IsNotNull, {row[column]}));
+    }
+    return row;
+  }
+
+  // A few keys too many do no harm, so a repeated row or an exempt null need not be told from a conflict.
+  [[nodiscard]] algebra::Relation contested_keys() const {
+    algebra::Select keys;
+    const algebra::Range row = add_keyed(keys, table_->maybe_present(), {});
+    keys.outputs = keys.group_by.emplace(pick(row, key_.columns));
+    algebra::Exprs signs;
+    for (const auto& [not_null, values] : values_) {
+      if (covers_row(values)) {
+        signs.push_back(call(Op::Greater, {call(Op::CountRows), algebra::integer(1)}));
+        continue;
+      }
+      for (const std::size_t column : values) {
+        signs.push_back(call(Op::NotEqual, {call(Op::Min, {row[column]}), call(Op::Max, {row[column]})}));
+        if (not_null.contains(column)) continue;
+        signs.push_back(call(Op::NotEqual, {call(Op::Count, {row[column]}), call(Op::CountRows)}));
+      }
+    }
+    keys.having = {algebra::any_of(std::move(signs))};
+    return algebra::relation(std::move(keys));
+  }
+
+  [[nodiscard]] bool is_violated(const Columns& not_null, const Columns& values) const {
+    algebra::Select sides{.distinct = true};
+    const algebra::Range row = add_keyed(sides, table_->instance, not_null);
+    sides.outputs = algebra::concat(pick(row, key_.columns), pick(row, values));
+    algebra::Select keys{.having = {call(Op::Greater, {call(Op::CountRows), algebra::integer(1)})},
+                         .limit = 1};
+    keys.group_by = keys.add(algebra::relation(std::move(sides))).columns(key_.columns.size());
+    keys.outputs = {call(Op::CountRows)};
+    return engine_->fetch_integers(algebra::relation(std::move(keys))).size > 0;
+  }
+
+  // Every row of a contested key is numbered, so the numbered rows are all that blocks need.
+  void emit_blocks(const Columns& not_null, const Columns& values, repair::Problem& problem) const {
+    algebra::Select members;
+    const algebra::Range row = add_keyed(members, table_->numbered, not_null);
+    const algebra::Expr number = row[table_->types.size()];
+    const algebra::Exprs by_key = algebra::concat({number}, pick(row, key_.columns));
+    members.outputs = {
+        call(Op::MinAmong, by_key),
+        covers_row(values) ? number : call(Op::MinAmong, algebra::concat(by_key, pick(row, values))), number};
+    const types::Batch batch =
+        engine_->fetch_integers(algebra::sorted(algebra::relation(std::move(members)), 3));
+    const auto blocks = batch.columns[0].words();
+    const auto sides = batch.columns[1].words();
+    std::vector<repair::Row> rows;
+    for (std::size_t i = 0; i < batch.size; ++i) {
+      rows.push_back(static_cast<repair::Row>(batch.columns[2].words()[i]));
+      const bool last = i + 1 == batch.size;
+      if (last || sides[i + 1] != sides[i]) problem.lists.add(std::exchange(rows, {}));
+      if (last || blocks[i + 1] != blocks[i]) problem.close(repair::GroundConstraint::Kind::Block);
+    }
+  }
+
+  engine::Engine* engine_;
+  WorkTable* table_;
+  Key key_;
+  Values values_;
+};
+
+}  // namespace
+
+std::unique_ptr<Grounder> dependency_grounder(Workspace& workspace, const Key& key, const Values& values) {
+  return std::make_unique<DependencyGrounder>(workspace, key, values);
+}
+
+}  // namespace credence::ground

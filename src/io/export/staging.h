@@ -1,0 +1,27 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+namespace credence::io {
+
+// A hidden folder beside a target, in which files are written before they take their place in one step.
+class Staging {
+ public:
+  explicit Staging(const std::filesystem::path& target);
+  ~Staging();
+  Staging(const Staging&) = delete;
+  Staging& operator=(const Staging&) = delete;
+
+  // Where to write the target, be it a file or a folder.
+  [[nodiscard]] std::filesystem::path path() const { return folder_ / "new"; }
+  // If the target is a folder that also holds other files, they stay, and the step is one for each file.
+  void commit();
+
+ private:
+  std::filesystem::path target_;
+  std::filesystem::path folder_;
+};
+
+}  // namespace credence::io

@@ -1,0 +1,109 @@
+#include "io/export/writers.h"
+
+#include <fmt/format.h>
+
+#include <cmath>
+#include <fstream>
+
+#include "engine/duckdb/connection.h"
+#include "engine/duckdb/scan.h"
+#include "io/sources/databases/sqlite_connection.h"
+#include "sqlgen/sql_words.h"
+
+namespace credence::io {
+
+namespace {
+
+// SQLite would round a decimal in a numeric column.
+std::string sqlite_type(const Type& type) {
+  return type.kind == TypeKind::Decimal ? "text" : to_string(type);
+}
+
+int bind_value(sqlite3_stmt* statement, int place, const Value& value, std::string& text) {
+  if (std::holds_alternative<Null>(value)) return sqlite3_bind_null(statement, place);
+  if (const auto* number = std::get_if<std::int64_t>(&value))
+    return sqlite3_bind_int64(statement, place, *number);
+  if (const auto* truth = std::get_if<bool>(&value))
+    return sqlite3_bind_int(statement, place, *truth ? 1 : 0);
+  // It would store NaN as null.
+  if (const auto* number = std::get_if<double>(&value); number != nullptr && !std::isnan(*number))
+    return sqlite3_bind_double(statement, place, *number);
+  text = to_string(value);
+  return sqlite3_bind_text64(statement, place, text.data(), text.size(), nullptr, SQLITE_UTF8);
+}
+
+}  // namespace
+
+void write_csv(const std::string& path, const Rows& rows, CsvStyle style, const base::Budget& budget) {
+  std::ofstream file(path, std::ios::binary);
+  std::string line;
+  append_csv_header(rows, style, line);
+  file << line << '\n';
+  for (std::size_t row = 0; row < rows.size(); ++row) {
+    budget.check();
+    line.clear();
+    append_csv_row(rows, row, style, line);
+    // Readers skip an empty line, so a lone null gets quotes unless those would make it empty text.
+    file << (line.empty() && rows.columns().front().type.kind != TypeKind::Text ? "\"\"" : line) << '\n';
+  }
+  file.close();
+  if (!file)
+    throw Error(ErrorKind::Invalid,
+                fmt::format("cannot write {}: {}", path, std::generic_category().message(errno)));
+}
+
+void write_parquet(const std::string& path, const Rows& rows, const base::Budget& budget) {
+  types::Batch batch(types::types_of(rows.columns()));
+  std::vector<std::string> outputs;
+  for (std::size_t i = 0; i < batch.columns.size(); ++i) {
+    for (std::size_t row = 0; row < rows.size(); ++row) batch.columns[i].push(rows.at(row, i));
+    outputs.push_back(
+        fmt::format("{} AS {}", sqlgen::column_name(i), sqlgen::quote_name(rows.columns()[i].name)));
+  }
+  batch.size = rows.size();
+  engine::BatchSource source(batch);
+  engine::SourceScan scan;
+  engine::DuckDbConnection connection({}, budget);
+  scan.register_with(connection.get());
+  scan.start(source);
+  connection.run(fmt::format("COPY (SELECT {} FROM {}) TO {} (FORMAT parquet)", fmt::join(outputs, ", "),
+                             engine::SourceScan::kCall, sqlgen::quote_text(path)));
+}
+
+void write_sqlite(const std::string& path, const std::vector<Table>& tables, const base::Budget& budget) {
+  const SqliteConnection connection(path, true);
+  connection.execute("BEGIN");
+  for (const auto& [name, rows] : tables) {
+    std::vector<std::string> columns;
+    for (const Column& column : rows.columns())
+      columns.push_back(sqlgen::quote_name(column.name) + " " + sqlite_type(column.type));
+    connection.execute(
+        fmt::format("CREATE TABLE {} ({})", sqlgen::quote_name(name), fmt::join(columns, ", ")));
+    const SqliteConnection::Statement insert =
+        connection.prepare(fmt::format("INSERT INTO {} VALUES ({})", sqlgen::quote_name(name),
+                                       fmt::join(std::vector(columns.size(), '?'), ", ")));
+    std::vector<std::string> texts(columns.size());
+    for (std::size_t row = 0; row < rows.size(); ++row) {
+      budget.check();
+      for (std::size_t i = 0; i < columns.size(); ++i) {
+        if (bind_value(insert.get(), static_cast<int>(i) + 1, rows.at(row, i), texts[i]) != SQLITE_OK)
+          throw Error(ErrorKind::Invalid, "a value is too large for SQLite");
+      }
+      connection.step(insert);
+      sqlite3_reset(insert.get());
+    }
+  }
+  connection.execute("COMMIT");
+}
+
+std::string file_stem(std::string_view table) {
+  std::string stem;
+  for (const char c : table) {
+    const auto byte = static_cast<unsigned char>(c);
+    const bool unsafe = byte < ' ' || c == '/' || c == '\\' || c == '%' || (c == '.' && stem.empty());
+    stem += unsafe ? fmt::format("%{:02X}", byte) : std::string{c};
+  }
+  return stem;
+}
+
+}  // namespace credence::io

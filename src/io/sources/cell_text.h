@@ -1,0 +1,42 @@
+#pragma once
+
+// The text of a cell to a value.
+
+#include <string_view>
+
+#include "credence/error.h"
+#include "types/batch.h"
+
+namespace credence::io {
+
+// Returns false, and adds nothing, unless the text is exactly a value of the column's type.
+bool push_cell(std::string_view text, types::Cells& cells);
+
+// The same for a value of another type that loses nothing, such as 2.0 for an integer.
+bool push_exact_conversion(std::string_view text, types::Cells& cells);
+
+std::string bad_cell_message(std::string_view text, const Column& column);
+
+// The narrowest type that holds all the cells seen, without changing any.
+class TypeGuess {
+ public:
+  // If `is_text`, the cell can still be a date or timestamp, but nothing else.
+  void observe(std::string_view text, bool is_text = false);
+  [[nodiscard]] bool is_empty() const { return empty_; }
+  [[nodiscard]] Type type() const;
+
+ private:
+  void observe_number(std::string_view text);
+
+  bool empty_ = true;
+  bool integer_ = true;
+  bool decimal_ = true;
+  bool double_ = true;
+  bool boolean_ = true;
+  bool date_ = true;
+  bool timestamp_ = true;
+  int whole_digits_ = 0;
+  int scale_ = 0;
+};
+
+}  // namespace credence::io

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "catalog/system.h"
+#include "io/sources/csv/records.h"
+
+namespace credence::io {
+
+struct Layout {
+  char delimiter = ',';
+  std::size_t header_offset = 0;
+  bool has_title = false;
+};
+
+// Judges by the start of a file which delimiter it uses, and where its header is.
+Layout find_layout(const Block& start, const catalog::CsvOptions& options,
+                   const std::vector<std::string>& wanted);
+
+// Returns the offset of the next record that is not blank, having read it; or npos.
+std::size_t first_record(RecordReader& reader, std::vector<Field>& fields);
+std::vector<std::string> names_in(const std::vector<Field>& fields, Dialect dialect);
+
+}  // namespace credence::io

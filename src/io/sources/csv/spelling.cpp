@@ -1,0 +1,128 @@
+#include "io/sources/csv/spelling.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+
+#include "base/unicode.h"
+#include "io/sources/cell_text.h"
+#include "types/value_text.h"
+
+namespace credence::io {
+namespace {
+
+constexpr std::string_view kDigits = "0123456789";
+
+std::string_view take_while(std::string_view& text, std::string_view allowed) {
+  const std::string_view taken = text.substr(0, text.find_first_not_of(allowed));
+  text.remove_prefix(taken.size());
+  return taken;
+}
+
+bool skip(std::string_view& text, std::string_view start) {
+  const bool found = text.starts_with(start);
+  if (found) text.remove_prefix(start.size());
+  return found;
+}
+
+// Takes the sign off, wherever it is written.
+std::string take_sign(std::string_view& text) {
+  const bool bracketed = text.starts_with('(') && text.ends_with(')');
+  if (bracketed || text.ends_with('-')) {
+    text = text.substr(bracketed ? 1 : 0, text.size() - (bracketed ? 2 : 1));
+    return "-";
+  }
+  if (skip(text, "-") || skip(text, "\u2212")) return "-";
+  return skip(text, "+") ? "+" : "";
+}
+
+// The digits before the decimal mark, in groups of three if they are grouped at all.
+std::optional<std::string> take_whole_part(std::string_view& text, bool decimal_comma) {
+  std::string digits(take_while(text, kDigits));
+  for (const std::string_view mark : {decimal_comma ? "." : ",", " ", "\u00A0", "\u202F", "'", "\u2019"}) {
+    if (!text.starts_with(mark)) continue;
+    if (digits.empty() || digits.size() > 3 || digits[0] == '0') return std::nullopt;
+    while (skip(text, mark)) {
+      const std::string_view group = take_while(text, kDigits);
+      if (group.size() != 3) return std::nullopt;
+      digits += group;
+    }
+    break;
+  }
+  return digits;
+}
+
+// What follows a date, with a twelve-hour clock turned into the other.
+std::optional<std::string> standard_time(std::string_view text) {
+  if (text.empty()) return "";
+  if (take_while(text, " ,T").empty()) return std::nullopt;
+  const std::string folded = base::fold_case(text);
+  if (!folded.ends_with("am") && !folded.ends_with("pm")) return " " + std::string(text);
+  const std::int64_t hour = types::parse_integer(take_while(text, kDigits)).value_or(0);
+  if (hour < 1 || hour > 12) return std::nullopt;
+  return fmt::format(" {}{}", (hour % 12) + (folded.ends_with("pm") ? 12 : 0),
+                     base::trim(text.substr(0, text.size() - 2)));
+}
+
+int number_of(std::string_view digits, std::size_t least, std::size_t most) {
+  return digits.size() < least || digits.size() > most
+             ? -1
+             : static_cast<int>(types::parse_integer(digits).value_or(-1));
+}
+
+}  // namespace
+
+std::optional<std::string> standard_number(std::string_view text, bool decimal_comma) {
+  text = base::trim(text);
+  if (text.find_first_of(kDigits) == std::string_view::npos)
+    return types::parse_double(text) ? std::optional(std::string(text)) : std::nullopt;
+  std::string standard = take_sign(text);
+  const std::optional<std::string> whole = take_whole_part(text, decimal_comma);
+  if (!whole) return std::nullopt;
+  standard += *whole;
+  if (skip(text, decimal_comma ? "," : ".")) standard.append(".").append(take_while(text, kDigits));
+  if (!text.empty() && text[0] != 'e' && text[0] != 'E') return std::nullopt;
+  standard += text;
+  return types::parse_double(standard) ? std::optional(standard) : std::nullopt;
+}
+
+std::optional<std::string> standard_moment(std::string_view text, bool month_first) {
+  constexpr std::string_view kLetters = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ";
+  text = base::trim(text);
+  std::array<std::string_view, 3> parts;
+  for (std::size_t i = 0; i < parts.size(); ++i) {
+    if (i > 0 && take_while(text, "-/., ").empty()) return std::nullopt;
+    parts.at(i) = take_while(text, kDigits);
+    if (parts.at(i).empty()) parts.at(i) = take_while(text, kLetters);
+  }
+  const auto is_name = [](std::string_view part) {
+    return part.find_first_of(kDigits) == std::string_view::npos;
+  };
+  if (parts[0].size() == 4 && !is_name(parts[0])) {
+    std::swap(parts[0], parts[2]);
+  } else if (is_name(parts[0]) || (month_first && !is_name(parts[1]))) {
+    std::swap(parts[0], parts[1]);
+  }
+  const int month = is_name(parts[1]) ? types::month_number(parts[1]) : number_of(parts[1], 1, 2);
+  const std::optional<Date> date =
+      types::make_date(number_of(parts[2], 4, 4), month, number_of(parts[0], 1, 2));
+  const std::optional<std::string> time = standard_time(text);
+  if (!date || !time || !types::parse_timestamp(to_string(*date) + *time)) return std::nullopt;
+  return to_string(*date) + *time;
+}
+
+bool push_spelled(std::string_view text, bool other_convention, types::Cells& cells) {
+  const TypeKind kind = cells.type().kind;
+  if (kind == TypeKind::Text || kind == TypeKind::Boolean || base::trim(text).empty())
+    return push_cell(text, cells);
+  const bool is_number = types::is_numeric(cells.type());
+  const std::optional<std::string> standard =
+      is_number ? standard_number(text, other_convention) : standard_moment(text, other_convention);
+  // In a column of integers, 1,000 is a thousand and never one.
+  if (!standard || (kind == TypeKind::Integer && other_convention && standard->ends_with(".000")))
+    return false;
+  return push_cell(*standard, cells) || push_exact_conversion(*standard, cells);
+}
+
+}  // namespace credence::io

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <sqlite3.h>
+
+#include <memory>
+#include <string>
+
+namespace credence::io {
+
+class SqliteConnection {
+ public:
+  using Statement = std::unique_ptr<sqlite3_stmt, int (*)(sqlite3_stmt*)>;
+
+  SqliteConnection(std::string path, bool writable);
+
+  [[nodiscard]] sqlite3* get() const { return handle_.get(); }
+  [[nodiscard]] Statement prepare(const std::string& sql) const;
+  // Returns whether there is a row.
+  bool step(const Statement& statement) const;
+  void execute(const std::string& sql) const { step(prepare(sql)); }
+
+ private:
+  [[noreturn]] void fail() const;
+
+  std::string path_;
+  std::unique_ptr<sqlite3, int (*)(sqlite3*)> handle_{nullptr, sqlite3_close_v2};
+};
+
+}  // namespace credence::io

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "catalog/system.h"
+#include "engine/engine.h"
+
+namespace credence::io {
+
+// One file, or one table of a database.
+class Reader {
+ public:
+  virtual ~Reader() = default;
+
+  // Its columns, each with a type that holds all its values.
+  virtual std::vector<Column> infer() = 0;
+  // With `numbered`, a last column holds each row's line or number.
+  virtual algebra::Relation load(engine::Engine& engine, const std::vector<Column>& columns,
+                                 bool numbered) = 0;
+  // Where the row with that number is, for a person to find it.
+  [[nodiscard]] virtual std::string place(std::int64_t number) const = 0;
+};
+
+struct ReadContext {
+  const base::Budget* budget = nullptr;
+  base::Warn warn;
+};
+
+std::unique_ptr<Reader> csv_reader(std::string path, catalog::CsvOptions options, ReadContext context);
+std::unique_ptr<Reader> json_lines_reader(std::string path, const catalog::CsvOptions& options,
+                                          const ReadContext& context);
+std::unique_ptr<Reader> parquet_reader(std::string path, const ReadContext& context);
+
+std::vector<Type> loaded_types(const std::vector<Column>& columns, bool numbered);
+// The position of a declared column among a source's. `where` names the source, if `location` does not.
+std::size_t position_of(const std::string& column, std::span<const std::string> names,
+                        const std::string& where, const std::optional<Location>& location = {});
+
+}  // namespace credence::io

@@ -1,0 +1,110 @@
+#include "lang/system/source_options.h"
+
+#include <fmt/core.h>
+
+#include <set>
+
+#include "base/names.h"
+#include "base/text_stream.h"
+#include "types/value_text.h"
+
+namespace credence::lang {
+namespace {
+
+Token text_value(Tokens& tokens) {
+  const Token::Kind kind = tokens.peek().kind;
+  if (kind != Token::Kind::Text && kind != Token::Kind::Quoted) {
+    tokens.fail_expected("the option's value", "put it in single quotes");
+  }
+  return tokens.next();
+}
+
+char character_value(Tokens& tokens) {
+  const Token token = text_value(tokens);
+  if (token.text == "\\t") return '\t';
+  if (token.text.size() != 1 || token.text.find_first_of("\n\r0123456789") == 0) {
+    token.span.fail("expected one ASCII character, and no digit", "for a tab write '\\t'");
+  }
+  return token.text[0];
+}
+
+bool boolean_value(Tokens& tokens) {
+  if (!tokens.peek().is("true") && !tokens.peek().is("false")) {
+    tokens.fail_expected("true or false", "write it without quotes");
+  }
+  return tokens.next().is("true");
+}
+
+std::string encoding_value(Tokens& tokens) {
+  const Token token = text_value(tokens);
+  if (!base::TextStream::knows_encoding(token.text)) {
+    token.span.fail(fmt::format("unknown encoding '{}'", token.text),
+                    "for example 'utf-8', 'windows-1252', 'latin1' or 'utf-16le'");
+  }
+  return token.text;
+}
+
+// Whether the value is the second of the two.
+bool choice_value(Tokens& tokens, std::string_view first, std::string_view second) {
+  const Token token = text_value(tokens);
+  if (!base::same_name(token.text, first) && !base::same_name(token.text, second)) {
+    token.span.fail("this option has no such value", fmt::format("write '{}' or '{}'", first, second));
+  }
+  return base::same_name(token.text, second);
+}
+
+std::size_t count_value(Tokens& tokens) {
+  const std::optional<std::int64_t> count =
+      tokens.peek().kind == Token::Kind::Number ? types::parse_integer(tokens.peek().text) : std::nullopt;
+  if (!count) tokens.fail_expected("a whole number", "write it without quotes");
+  tokens.next();
+  return static_cast<std::size_t>(*count);
+}
+
+struct Option {
+  std::string name;
+  void (*parse)(Tokens&, catalog::CsvOptions&);
+};
+
+const std::vector<Option>& options() {
+  using Csv = catalog::CsvOptions;
+  static const std::vector<Option> all{
+      {"delimiter", [](Tokens& tokens, Csv& csv) { csv.delimiter = character_value(tokens); }},
+      {"quote", [](Tokens& tokens, Csv& csv) { csv.quote = character_value(tokens); }},
+      {"header", [](Tokens& tokens, Csv& csv) { csv.header = boolean_value(tokens); }},
+      {"null", [](Tokens& tokens, Csv& csv) { csv.nulls.push_back(text_value(tokens).text); }},
+      {"skip", [](Tokens& tokens, Csv& csv) { csv.skip = count_value(tokens); }},
+      {"decimal", [](Tokens& tokens, Csv& csv) { csv.decimal_comma = choice_value(tokens, ".", ","); }},
+      {"dates", [](Tokens& tokens, Csv& csv) { csv.month_first = choice_value(tokens, "dmy", "mdy"); }},
+      {"encoding", [](Tokens& tokens, Csv& csv) { csv.encoding = encoding_value(tokens); }},
+      {"keep_blank_rows", [](Tokens& tokens, Csv& csv) { csv.keep_blank_rows = boolean_value(tokens); }},
+  };
+  return all;
+}
+
+}  // namespace
+
+catalog::CsvOptions parse_source_options(Tokens& tokens) {
+  constexpr std::string_view kHint = "write with (delimiter ';', null 'NA', header false)";
+  const std::vector<std::string> names = base::names_of(options());
+  catalog::CsvOptions csv;
+  std::set<std::size_t> given;
+  const Token open = tokens.expect("(", kHint);
+  for (bool more = true; more; more = tokens.accept(",")) {
+    const Token name = tokens.expect_name("an option", kHint);
+    const std::optional<std::size_t> index = base::find_name(names, name.text);
+    if (!index)
+      name.span.fail(fmt::format("unknown option '{}'", name.text), base::suggest(name.text, names));
+    if (!given.insert(*index).second && names[*index] != "null") {
+      name.span.fail(fmt::format("option '{}' is given twice", name.text), "keep one");
+    }
+    options()[*index].parse(tokens, csv);
+  }
+  if (!tokens.accept(")")) tokens.fail_expected("',' or ')'", kHint);
+  if (csv.delimiter == csv.quote) {
+    tokens.since(open.span).fail("the delimiter and the quote are the same character", "change one of them");
+  }
+  return csv;
+}
+
+}  // namespace credence::lang

@@ -1,0 +1,163 @@
+#include "lang/system/system_file.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <set>
+
+#include "base/names.h"
+#include "lang/limits.h"
+#include "lang/system/formula_checker.h"
+#include "lang/system/shorthand.h"
+#include "lang/system/system_parser.h"
+#include "lang/tokens.h"
+
+namespace credence::lang {
+namespace {
+
+[[noreturn]] void fail_twice(std::string_view what, const syntax::Name& name, const base::Span& first) {
+  name.span.fail(fmt::format("{} '{}' is declared twice", what, name.text),
+                 fmt::format("the first is on line {}; names ignore letter case", first.location().line));
+}
+
+bool is_plain(const syntax::Conjunction& disjunct) {
+  std::set<std::size_t> existentials;
+  for (const syntax::Atom& atom : disjunct.atoms) {
+    for (const syntax::Argument& argument : atom.arguments) {
+      if (argument.term.binder != 0 && !existentials.insert(argument.term.binder).second) return false;
+    }
+  }
+  return disjunct.tests.empty();
+}
+
+std::vector<catalog::TableId> tables_of(const syntax::Conjunction& conjunction, const Scope& scope) {
+  std::vector<catalog::TableId> tables;
+  tables.reserve(conjunction.atoms.size());
+  for (const syntax::Atom& atom : conjunction.atoms) tables.push_back(scope.find_table(atom.table));
+  return tables;
+}
+
+void outline(const syntax::Constraint& written, const Scope& scope, catalog::Constraint& constraint) {
+  if (written.kind == syntax::Constraint::Kind::General) {
+    constraint.antecedent = tables_of(written.general.antecedent, scope);
+    for (const syntax::Conjunction& disjunct : written.general.disjuncts) {
+      constraint.disjuncts.push_back({tables_of(disjunct, scope), is_plain(disjunct)});
+    }
+    return;
+  }
+  constraint.antecedent = {scope.find_table(written.left.table)};
+  if (written.kind == syntax::Constraint::Kind::ForeignKey ||
+      written.kind == syntax::Constraint::Kind::Import) {
+    constraint.disjuncts.push_back({{scope.find_table(written.right.table)}, true});
+  }
+}
+
+}  // namespace
+
+SystemFile::SystemFile(std::string_view text, const std::string& path) {
+  system_.folder = path.substr(0, path.rfind('/') + 1);
+  std::vector<syntax::Peer> peers = parse_peers(make_document(path, text));
+  for (syntax::Peer& peer : peers) declare(peer);
+  for (catalog::PeerId peer = 0; peer < peers.size(); ++peer) {
+    for (const syntax::Trust& trust : peers[peer].trusts) add_trust(peer, trust);
+    for (syntax::Constraint& constraint : peers[peer].constraints)
+      add_constraint(peer, std::move(constraint));
+  }
+}
+
+void SystemFile::declare(syntax::Peer& written) {
+  check_limit(system_.peers.size() + 1, kMaxPeers, "peers", written.name.span, "split the system");
+  if (const auto first = base::find_name(base::names_of(system_.peers), written.name.text)) {
+    fail_twice("peer", written.name, system_.peers[*first].span);
+  }
+  const catalog::PeerId id = system_.peers.size();
+  catalog::Peer& peer = system_.peers.emplace_back();
+  peer = {.name = written.name.text, .span = written.name.span, .remote = written.remote};
+  for (catalog::Table& table : written.tables) {
+    check_limit(peer.tables.size() + 1, kMaxTables, "tables in one peer", table.span, "split the peer");
+    if (const auto first = base::find_name(system_.table_names(id), table.name)) {
+      fail_twice("table", {table.name, table.span}, system_.tables[peer.tables[*first]].span);
+    }
+    table.peer = id;
+    peer.tables.push_back(system_.tables.size());
+    system_.tables.push_back(std::move(table));
+  }
+  if (!written.shared) return;
+  std::set<catalog::TableId> shared;
+  for (const syntax::Name& name : *written.shared)
+    shared.insert(Scope{&system_, id, {}}.find_table({std::nullopt, name}));
+  peer.shared = std::move(shared);
+}
+
+void SystemFile::add_trust(catalog::PeerId peer, const syntax::Trust& written) {
+  const catalog::PeerId neighbor = Scope{&system_, peer, {}}.find_peer(written.peer);
+  if (neighbor == peer) written.peer.span.fail("a peer needs no trust for itself", "remove this statement");
+  if (!system_.peers[peer].trust.emplace(neighbor, written.level).second) {
+    written.peer.span.fail(fmt::format("the trust for '{}' is given twice", written.peer.text), "keep one");
+  }
+}
+
+// What a remote peer has is not known until it is asked, so its tables are those that constraints name.
+void SystemFile::declare_remote_tables(const syntax::Constraint& written) {
+  std::vector<syntax::TableName> names{written.left.table, written.right.table};
+  for (const syntax::Atom& atom : written.general.antecedent.atoms) names.push_back(atom.table);
+  for (const syntax::Conjunction& disjunct : written.general.disjuncts) {
+    for (const syntax::Atom& atom : disjunct.atoms) names.push_back(atom.table);
+  }
+  for (const auto& [peer, table] : names) {
+    const std::optional<catalog::PeerId> owner =
+        peer ? base::find_name(base::names_of(system_.peers), peer->text) : std::nullopt;
+    if (!owner || !system_.peers[*owner].remote || base::find_name(system_.table_names(*owner), table.text))
+      continue;
+    system_.peers[*owner].tables.push_back(system_.tables.size());
+    system_.tables.push_back({table.text, *owner, table.span});
+  }
+}
+
+void SystemFile::forget_remote_columns() {
+  for (catalog::ConstraintId id = 0; id < checked_.size(); ++id) {
+    if (std::ranges::any_of(system_.constraints[id].tables(),
+                            [&](catalog::TableId table) { return system_.is_remote(table); }))
+      checked_[id].reset();
+  }
+}
+
+void SystemFile::add_constraint(catalog::PeerId peer, syntax::Constraint written) {
+  declare_remote_tables(written);
+  std::vector<catalog::ConstraintId>& own = system_.peers[peer].constraints;
+  check_limit(own.size() + 1, kMaxConstraints, "constraints in one peer", written.span, "split the peer");
+  catalog::Constraint constraint{.peer = peer, .span = written.span};
+  if (written.name) {
+    constraint.name = written.name->text;
+    for (const catalog::ConstraintId other : own) {
+      if (base::same_name(system_.constraints[other].name, constraint.name)) {
+        fail_twice("constraint", *written.name, system_.constraints[other].span);
+      }
+    }
+  }
+  const ColumnsOf declared = [&](catalog::TableId table) -> const std::vector<Column>& {
+    return system_.tables[table].columns;
+  };
+  outline(written, {&system_, peer, declared}, constraint);
+  const bool waits =
+      std::ranges::any_of(constraint.tables(), [&](auto table) { return declared(table).empty(); });
+  own.push_back(system_.constraints.size());
+  system_.constraints.push_back(std::move(constraint));
+  written_.push_back(std::move(written));
+  checked_.emplace_back();
+  if (!waits) implications(own.back(), declared);
+}
+
+const std::vector<catalog::Implication>& SystemFile::implications(catalog::ConstraintId constraint,
+                                                                  const ColumnsOf& columns) {
+  std::optional<std::vector<catalog::Implication>>& cached = checked_[constraint];
+  if (cached) return *cached;
+  const Scope scope{&system_, system_.constraints[constraint].peer, columns};
+  std::vector<catalog::Implication> checked;
+  for (const syntax::Implication& part : spell_out(written_[constraint], scope)) {
+    checked.push_back(check_implication(part, scope));
+  }
+  return cached.emplace(std::move(checked));
+}
+
+}  // namespace credence::lang

@@ -1,0 +1,12 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "lang/syntax.h"
+
+namespace credence::lang {
+
+std::vector<syntax::Peer> parse_peers(std::shared_ptr<const base::Document> document);
+
+}  // namespace credence::lang

@@ -1,0 +1,58 @@
+#include "mesh/network/neighbors.h"
+
+#include <fmt/format.h>
+
+#include <atomic>
+
+#include "base/parallel.h"
+
+namespace credence::mesh {
+
+std::shared_ptr<const mesh::RemoteTable> Neighbors::current(catalog::TableId table,
+                                                            const std::vector<std::string>& path,
+                                                            const RequestContext& context) {
+  std::unique_lock lock(mutex_);
+  const Known before = known_[{context.semantics, table}];
+  if (before.checked_for == context.id) return before.offered;
+  lock.unlock();
+  std::shared_ptr<const mesh::RemoteTable> offered =
+      request_offer(*system_, table, path, before.offered, context);
+  lock.lock();
+  known_[{context.semantics, table}] = {offered, context.id};
+  return offered;
+}
+
+void Neighbors::gather(const mesh::RemoteNeeds& needs, const RequestContext& context, mesh::Offers& offers) {
+  constexpr unsigned kMostAtOnce = 16;
+  const std::vector<std::pair<catalog::TableId, std::vector<std::string>>> list(needs.begin(), needs.end());
+  std::vector<std::shared_ptr<const mesh::RemoteTable>> replies(list.size());
+  // The first fault stops the other requests, whose own faults then mean nothing.
+  std::atomic<bool> failed = false;
+  std::exception_ptr fault;
+  RequestContext shared = context;
+  shared.should_stop = [&] { return failed || context.should_stop(); };
+  base::parallel_for(list.size(), kMostAtOnce, [&](std::size_t i) {
+    try {
+      if (!failed) replies[i] = current(list[i].first, list[i].second, shared);
+    } catch (...) {
+      if (!failed.exchange(true)) fault = std::current_exception();
+    }
+  });
+  if (fault) std::rethrow_exception(fault);
+  for (std::size_t i = 0; i < list.size(); ++i) offers[list[i].first] = replies[i];
+}
+
+void merge_sources(const catalog::System& system, const mesh::Offers& offers,
+                   std::map<std::string, std::string>& sources) {
+  for (const auto& [table, offered] : offers) {
+    for (const auto& [name, version] : offered->sources) {
+      if (sources.try_emplace(name, version).first->second == version) continue;
+      throw SourceChanged(ErrorKind::Unreachable,
+                          fmt::format("a source behind peer '{}' changed while the query ran",
+                                      system.peers[system.tables[table].peer].name),
+                          "try again");
+    }
+  }
+}
+
+}  // namespace credence::mesh

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "mesh/remote_table.h"
+
+namespace credence::mesh {
+
+// A line of JSON with all but the rows, the rows as in types/packing.h, and a mark that shows the end.
+std::string write_offer(const mesh::RemoteTable& offered);
+// Nothing unless it is a whole offer.
+std::optional<mesh::RemoteTable> read_offer(std::string_view bytes);
+
+}  // namespace credence::mesh

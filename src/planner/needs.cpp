@@ -1,0 +1,182 @@
+#include "planner/needs.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "repair/problem/lists.h"
+
+namespace credence::planner {
+namespace {
+
+// A depth-first walk over needs. Groups stand for them: a table needs what its group does.
+class CycleSearch {
+ public:
+  CycleSearch(const catalog::System& system, Plan& plan, const mesh::NetworkState& visit)
+      : system_(&system), plan_(&plan), self_(visit.self) {
+    for (const std::string& step : visit.path)
+      path_.push_back({step.substr(0, step.find(' ')), step.substr(step.find(' ') + 1)});
+  }
+
+  mesh::RemoteNeeds take_remote() { return std::move(remote_); }
+
+  void need_consistency(catalog::PeerId peer) {
+    for (const GroupId group : plan_->groups_of(peer)) {
+      if (plan_->group(group).can_fail)
+        visit(group, fmt::format("whether {} is consistent", system_->peers[peer].name));
+    }
+  }
+
+  void need_table(catalog::PeerId peer, catalog::TableId table) {
+    if (system_->peers[peer].remote && !remote_.contains(table)) {
+      std::vector<std::string>& path = remote_[table];
+      for (const Step& step : path_) path.push_back(step.token + " " + step.need);
+    }
+    if (const auto group = plan_->group_of(peer, table)) visit(*group, system_->qualified_name(table));
+  }
+
+ private:
+  struct Step {
+    std::string token;  // Stands for a group, in any process.
+    std::string need;
+  };
+
+  void visit(GroupId id, std::string need) {
+    constexpr std::size_t kMostSteps = 2000;
+    if (done_.contains(id)) return;
+    const Group& group = plan_->group(id);
+    const std::string token = fmt::format("{}.{}.{}", self_, group.peer, group.constraints.front());
+    const auto earlier = std::ranges::find(path_, token, &Step::token);
+    if (earlier != path_.end()) fail({earlier, path_.end()}, need, group);
+    if (path_.size() > kMostSteps) {
+      system_->constraints[group.constraints.front()].span.fail(
+          fmt::format("a chain of more than {} needs", kMostSteps), "shorten the chain of peers",
+          ErrorKind::Limit);
+    }
+    path_.push_back({token, std::move(need)});
+    for (const catalog::TableId table : group.tables) {
+      const catalog::PeerId owner = system_->tables[table].peer;
+      if (owner == group.peer) continue;
+      need_table(owner, table);
+      path_.push_back({"-", system_->qualified_name(table)});
+      need_consistency(owner);
+      path_.pop_back();
+    }
+    path_.pop_back();
+    done_.insert(id);
+  }
+
+  [[noreturn]] void fail(std::span<const Step> cycle, const std::string& need, const Group& group) const {
+    std::string text = need;
+    for (const Step& step : cycle.subspan(1)) text += " -> " + step.need;
+    const auto reaches_out = [&](catalog::ConstraintId id) {
+      return std::ranges::any_of(system_->constraints[id].tables(), [&](catalog::TableId table) {
+        return system_->tables[table].peer != group.peer;
+      });
+    };
+    system_->constraints[*std::ranges::find_if(group.constraints, reaches_out)].span.fail(
+        fmt::format("a cycle of needs: {} -> {}", text, need),
+        "peers may point at each other, but no table may depend on itself; take one constraint out of the "
+        "cycle");
+  }
+
+  const catalog::System* system_;
+  Plan* plan_;
+  std::string self_;
+  mesh::RemoteNeeds remote_;
+  std::vector<Step> path_;
+  std::set<GroupId> done_;
+};
+
+}  // namespace
+
+std::vector<catalog::ConstraintId> Plan::constraints_for(catalog::PeerId peer) const {
+  std::vector<catalog::ConstraintId> constraints = system_->peers[peer].constraints;
+  std::set<catalog::PeerId> reached{peer};
+  for (std::size_t i = 0; semantics_.transport == Transport::All && i < constraints.size(); ++i) {
+    for (const catalog::TableId table : system_->constraints[constraints[i]].tables()) {
+      const catalog::PeerId owner = system_->tables[table].peer;
+      const std::vector<catalog::ConstraintId>& more = system_->peers[owner].constraints;
+      if (reached.insert(owner).second) constraints.insert(constraints.end(), more.begin(), more.end());
+    }
+  }
+  return constraints;
+}
+
+std::span<const GroupId> Plan::groups_of(catalog::PeerId peer) {
+  if (!groups_of_.try_emplace(peer).second) return groups_of_[peer];
+  const std::vector<catalog::ConstraintId> constraints = constraints_for(peer);
+  // A table that no constraint may change has no change that is called for, whoever else trusts it the same.
+  std::set<catalog::TableId> changeable;
+  for (const catalog::ConstraintId id : constraints) {
+    for (const catalog::TableId table : system_->constraints[id].tables()) {
+      if (system_->is_changeable(system_->constraints[id].peer, table)) changeable.insert(table);
+    }
+  }
+
+  const bool is_one = semantics_.repair == RepairKind::Delta || semantics_.trust == TrustKind::Soft ||
+                      semantics_.transport == Transport::Solutions;
+  repair::Partition linked(constraints.size());
+  std::map<catalog::TableId, repair::Index> first_user;
+  for (repair::Index i = 0; i < constraints.size(); ++i) {
+    if (is_one) linked.join(0, i);
+    for (const catalog::TableId table : system_->constraints[constraints[i]].tables()) {
+      if (changeable.contains(table)) linked.join(i, first_user.try_emplace(table, i).first->second);
+    }
+  }
+
+  std::map<repair::Index, Group> by_root;
+  for (repair::Index i = 0; i < constraints.size(); ++i) {
+    Group& group = by_root.try_emplace(linked.find(i), Group{.peer = peer}).first->second;
+    group.constraints.push_back(constraints[i]);
+    for (const catalog::TableId table : system_->constraints[constraints[i]].tables()) {
+      group.tables.insert(table);
+      if (changeable.contains(table)) group.changeable.insert(table);
+    }
+  }
+  for (auto& [root, group] : by_root) {
+    group.can_fail = is_one || semantics_.transport == Transport::All || can_fail(group);
+    add_group(std::move(group));
+  }
+  return groups_of_[peer];
+}
+
+void Plan::add_group(Group group) {
+  for (const catalog::TableId table : group.changeable) group_of_[{group.peer, table}] = groups_.size();
+  groups_of_[group.peer].push_back(groups_.size());
+  groups_.push_back(std::move(group));
+}
+
+// Emptying the changeable tables satisfies constraints of the first kind; the whole bound, those of the
+// second.
+bool Plan::can_fail(const Group& group) const {
+  const auto changeable = [&](catalog::TableId table) { return group.changeable.contains(table); };
+  const auto can_delete = [&](catalog::ConstraintId id) {
+    return std::ranges::any_of(system_->constraints[id].antecedent, changeable);
+  };
+  const auto can_insert = [&](catalog::ConstraintId id) {
+    return std::ranges::any_of(system_->constraints[id].disjuncts,
+                               [&](const catalog::DisjunctOutline& disjunct) {
+                                 return disjunct.plain && std::ranges::all_of(disjunct.tables, changeable);
+                               });
+  };
+  return !std::ranges::all_of(group.constraints, can_delete) &&
+         !std::ranges::all_of(group.constraints, can_insert);
+}
+
+std::optional<GroupId> Plan::group_of(catalog::PeerId peer, catalog::TableId table) {
+  groups_of(peer);
+  const auto found = group_of_.find({peer, table});
+  return found == group_of_.end() ? std::nullopt : std::optional(found->second);
+}
+
+mesh::RemoteNeeds Plan::check_cycles(catalog::PeerId peer, const std::set<catalog::TableId>& tables,
+                                     const mesh::NetworkState& visit) {
+  if (semantics_.transport == Transport::All) return {};
+  CycleSearch search(*system_, *this, visit);
+  for (const catalog::TableId table : tables) search.need_table(peer, table);
+  search.need_consistency(peer);
+  return search.take_remote();
+}
+
+}  // namespace credence::planner

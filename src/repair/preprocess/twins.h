@@ -1,0 +1,12 @@
+#pragma once
+
+#include <vector>
+
+#include "repair/problem/problem.h"
+
+namespace credence::repair {
+
+// For each row, the least row that is present in exactly the same solutions for a reason seen here.
+std::vector<Row> find_twins(const Problem& problem);
+
+}  // namespace credence::repair

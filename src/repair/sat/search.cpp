@@ -1,0 +1,131 @@
+// The general method, for a problem that is Π₂ᵖ-complete: ask for a candidate that makes the formula true;
+// ask a second solver for a smaller one; if there is one, forbid the moves that lead to it, and ask again.
+// Sound because only candidates that are not solutions are ever ruled out, and a model counts only once no
+// smaller candidate exists. It ends because each round rules out the candidate that it found.
+
+#include "repair/sat/search.h"
+
+#include "repair/sat/minimality.h"
+
+namespace credence::repair {
+
+namespace {
+
+void rule_out(Encoding& encoding, const Problem& component, const Presence& larger,
+              const Presence& solution) {
+  if (component.needs_callers()) {
+    encoding.forbid_beaten_by(solution);
+    return;
+  }
+  for (const Move& move : moves_between(component, larger, solution)) encoding.forbid(move);
+}
+
+}  // namespace
+
+struct Search::Part {
+  std::vector<Literal> present;
+  std::unique_ptr<Encoding> encoding;             // Of a searched component.
+  std::unique_ptr<MinimalityChecker> minimality;  // Unless its models are all solutions.
+  Presence model;
+};
+
+Search::Search(Space& space, const Circuit& circuit)
+    : space_(&space), circuit_(&circuit), sat_(space.budget()) {}
+
+Search::~Search() = default;
+
+Search::Part& Search::part(Index component) {
+  if (const auto found = parts_.find(component); found != parts_.end()) return *found->second;
+  auto made = std::make_unique<Part>();
+  const Component& source = space_->component(component);
+  if (source.searched) {
+    const Problem& problem = source.searched->problem;
+    made->encoding = std::make_unique<Encoding>(sat_, problem);
+    made->encoding->forbid_needless_changes();
+    if (!source.searched->only_denies)
+      made->minimality = std::make_unique<MinimalityChecker>(problem, space_->budget());
+    for (Row row = 0; row < source.size; ++row) made->present.push_back(made->encoding->present(row));
+  } else {
+    std::vector<Literal> chosen(source.solutions);
+    for (Literal& literal : chosen) literal = sat_.fresh();
+    sat_.require_any(chosen);
+    sat_.require_at_most_one(chosen);
+    for (Row row = 0; row < source.size; ++row) {
+      std::vector<Literal> having;
+      for (Index i = 0; i < source.solutions; ++i) {
+        if (((space_->presence(source.first + row) >> i) & 1U) != 0) having.push_back(chosen[i]);
+      }
+      made->present.push_back(sat_.any_of(std::move(having)));
+    }
+  }
+  return *parts_.emplace(component, std::move(made)).first->second;
+}
+
+Literal Search::encode(Literal literal) {
+  if (literal < 0) return -encode(-literal);
+  if (literal == kTrue) return kTrue;
+  if (!is_gate(literal)) {
+    const Index component = space_->component_of(variable_of(literal));
+    return part(component).present[variable_of(literal) - space_->component(component).first];
+  }
+  if (const auto found = gates_.find(gate_of(literal)); found != gates_.end()) return found->second;
+  std::vector<Literal> inputs;
+  for (const Literal input : circuit_->inputs(literal)) inputs.push_back(encode(input));
+  const Literal gate = sat_.all_of(std::move(inputs));
+  gates_.emplace(gate_of(literal), gate);
+  return gate;
+}
+
+bool Search::check_model(std::span<const Index> components) {
+  for (const Index component : components) {
+    Part& each = part(component);
+    each.model.clear();
+    for (const Literal literal : each.present) each.model.push_back(sat_.holds(literal) ? 1 : 0);
+  }
+  bool is_solution = true;
+  for (const Index component : components) {
+    const Part& each = part(component);
+    if (!each.encoding) continue;
+    const Presence solution = each.minimality ? each.minimality->shrink(each.model) : each.model;
+    space_->record(component, solution);
+    const bool minimal = solution == each.model;
+    is_solution = is_solution && minimal;
+    if (!minimal)
+      rule_out(*each.encoding, space_->component(component).searched->problem, each.model, solution);
+    // After a miss, stay near a real solution. After a hit, scatter: varied solutions settle more answers.
+    for (Row row = 0; row < solution.size(); ++row) {
+      const bool present = minimal ? random_() % 2 == 0 : solution[row] != 0;
+      sat_.prefer(present ? each.present[row] : -each.present[row]);
+    }
+  }
+  return is_solution;
+}
+
+bool Search::find(std::span<const Literal> literals, std::span<const Index> components,
+                  const std::function<bool()>& good_enough) {
+  for (const Index component : components) part(component);
+  std::vector<Literal> assumptions;
+  assumptions.reserve(literals.size());
+  for (const Literal literal : literals) assumptions.push_back(encode(literal));
+  while (sat_.solve(assumptions)) {
+    if (check_model(components) || (good_enough && good_enough())) return true;
+  }
+  failed_.clear();
+  for (std::size_t i = 0; i < literals.size(); ++i) {
+    if (sat_.failed(assumptions[i])) failed_.push_back(literals[i]);
+  }
+  return false;
+}
+
+void Search::exclude(std::span<const Literal> literals) {
+  std::vector<Literal> clause;
+  for (const Literal literal : literals) clause.push_back(-encode(literal));
+  sat_.require_any(clause);
+}
+
+bool Search::is_present(Variable variable) {
+  const Index component = space_->component_of(variable);
+  return part(component).model[variable - space_->component(component).first] != 0;
+}
+
+}  // namespace credence::repair

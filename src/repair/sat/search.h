@@ -1,0 +1,55 @@
+#pragma once
+
+#include <absl/container/flat_hash_map.h>
+
+#include <functional>
+#include <map>
+#include <memory>
+#include <random>
+#include <span>
+
+#include "repair/sat/sat.h"
+#include "repair/space.h"
+
+namespace credence::repair {
+
+// Looks for solutions with a solver that holds the components met so far. What it learns about them stays.
+class Search {
+ public:
+  Search(Space& space, const Circuit& circuit);
+  ~Search();
+  Search(const Search&) = delete;
+  Search& operator=(const Search&) = delete;
+
+  // Whether some solution makes all the literals true. They depend on just the given components.
+  // Solutions met on the way are recorded in the space; if `good_enough` then says so, the answer is
+  // yes.
+  bool find(std::span<const Literal> literals, std::span<const Index> components,
+            const std::function<bool()>& good_enough = {});
+  // From now on, no solution that makes all the literals true is found.
+  void exclude(std::span<const Literal> literals);
+  // In the solution that `find` just found, without `good_enough`.
+  bool is_present(Variable variable);
+  // After `find` has said no: some of its literals that no solution makes true together.
+  [[nodiscard]] const std::vector<Literal>& failed_assumptions() const { return failed_; }
+
+  [[nodiscard]] Index size() const { return sat_.variables(); }
+
+ private:
+  struct Part;
+
+  Part& part(Index component);
+  Literal encode(Literal literal);
+  // Returns whether the model was a solution on all the components. If not, it is ruled out.
+  bool check_model(std::span<const Index> components);
+
+  Space* space_;
+  const Circuit* circuit_;
+  Sat sat_;
+  std::map<Index, std::unique_ptr<Part>> parts_;
+  absl::flat_hash_map<Index, Literal> gates_;
+  std::vector<Literal> failed_;
+  std::minstd_rand random_;  // With a fixed seed: every run must search alike.
+};
+
+}  // namespace credence::repair

@@ -1,0 +1,76 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "base/large_vector.h"
+#include "credence/rows.h"
+#include "credence/value.h"
+
+namespace credence::types {
+
+// One column of values, laid out flat so that whole vectors move between a source, an engine and a result.
+class Cells {
+ public:
+  explicit Cells(Type type) : type_(type) {}
+
+  [[nodiscard]] const Type& type() const { return type_; }
+  [[nodiscard]] std::size_t size() const { return words_.size() + decimals_.size(); }
+  [[nodiscard]] bool is_null(std::size_t row) const { return row < nulls_.size() && nulls_[row] != 0; }
+  [[nodiscard]] bool has_nulls() const { return !nulls_.empty(); }
+  // Integers, booleans, days, microseconds and the bits of doubles take one word a row.
+  [[nodiscard]] std::span<const std::int64_t> words() const { return words_; }
+  [[nodiscard]] Int128 unscaled(std::size_t row) const { return decimals_[row]; }
+  [[nodiscard]] std::string_view text(std::size_t row) const;
+  [[nodiscard]] Value value(std::size_t row) const;
+
+  void push_word(std::int64_t word) { words_.push_back(word); }
+  void push_words(std::span<const std::int64_t> words);
+  void push_unscaled(Int128 unscaled);
+  void push_text(std::string_view text);
+  void push_null();
+  // The value must be null or of this column's type.
+  void push(const Value& value);
+  void push(const Cells& other, std::size_t row);
+  void append(const Cells& other);
+  // The rows in this order.
+  [[nodiscard]] Cells gather(std::span<const std::uint32_t> rows) const;
+  void reserve(std::size_t rows);
+  void clear();
+
+ private:
+  Type type_;
+  std::vector<std::uint8_t> nulls_;        // Ends at the last null.
+  base::LargeVector<std::int64_t> words_;  // For text: where each value ends in `characters_`.
+  std::vector<Int128> decimals_;
+  std::string characters_;
+};
+
+// Rows held by column. `size` stands apart because a batch may have no columns.
+struct Batch {
+  std::vector<Cells> columns;
+  std::size_t size = 0;
+
+  Batch() = default;
+  explicit Batch(std::span<const Type> types);
+  void clear();
+};
+
+// Columns of equal length that several tables may share.
+using SharedColumns = std::vector<std::shared_ptr<const Cells>>;
+SharedColumns share(Batch batch);
+
+std::vector<Type> types_of(std::span<const Column> columns);
+
+// The `picked` rows of a batch, as a result. `names` are those of its leading columns; the rest stay hidden.
+Rows make_rows(std::shared_ptr<const Batch> batch, std::span<const std::string> names,
+               std::vector<std::uint32_t> picked);
+// All of them.
+Rows make_rows(Batch batch, std::span<const std::string> names);
+
+}  // namespace credence::types
