@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(credence VERSION 0.1.0 DESCRIPTION "Certain answers from databases that disagree" LANGUAGES CXX)
+project(credence VERSION 0.2.0 DESCRIPTION "Certain answers from databases that disagree" LANGUAGES CXX)
 
 option(CREDENCE_BUILD_COMMAND "Build the credence command" ${PROJECT_IS_TOP_LEVEL})
 option(CREDENCE_BUILD_TESTS "Build the tests and the benchmark" OFF)

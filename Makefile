@@ -5,7 +5,7 @@ HUGE_PAGES = GLIBC_TUNABLES=glibc.malloc.hugetlb=1
 BUILD = $(HUGE_PAGES) cmake --build
 CTEST = ctest --output-on-failure --no-tests=error --parallel $(JOBS)
 
-.PHONY: build demo test bench sanitize fuzz races lint format package clean configure
+.PHONY: build demo test bench sanitize fuzz fuzz-briefly races lint format package clean configure
 
 build: configure
 	$(BUILD) build/release --target credence_command
@@ -27,24 +27,27 @@ bench: configure
 	$(BUILD) build/release --target credence_command plain_duckdb
 	python3 -B bench/run.py $(BENCH)
 
-# Everything is slower here, so cases and random systems are sampled, and the slowest tests left out.
 sanitize:
 	scripts/setup build test
 	cmake --preset sanitize --log-level=WARNING
 	$(BUILD) build/sanitize
-	CREDENCE_SANITIZED=1 CREDENCE_EVERY=37 CREDENCE_SYSTEMS=8 CREDENCE_PROBLEMS=200 ASAN_OPTIONS=malloc_context_size=8 \
-	  $(CTEST) --test-dir build/sanitize --exclude-regex 'bench|page|test_docs|test_engine|test_help|TheBoundStops'
+	CREDENCE_SANITIZED=1 ASAN_OPTIONS=malloc_context_size=8 $(CTEST) --test-dir build/sanitize
 
 fuzz:
 	scripts/setup build fuzz
-	fuzz/run parsers $(or $(SECONDS),60)
-	fuzz/run wire $(or $(SECONDS),60)
+	for each in parsers wire; do fuzz/run $$each -max_total_time=$(or $(SECONDS),60) || exit; done
+
+# The same inputs on every run.
+fuzz-briefly:
+	scripts/setup build fuzz
+	rm -rf build/fuzz/*/corpus
+	for each in parsers wire; do fuzz/run $$each -seed=1 -runs=30000 -verbosity=0 -print_final_stats=1 || exit; done
 
 races:
 	scripts/setup build test
 	cmake --preset races --log-level=WARNING
 	$(BUILD) build/races --target credence_command
-	TSAN_OPTIONS="halt_on_error=1 suppressions=$(CURDIR)/tests/races.txt" CREDENCE_EVERY=9 \
+	TSAN_OPTIONS="halt_on_error=1 suppressions=$(CURDIR)/tests/races.txt" \
 	  $(CTEST) --test-dir build/races --tests-regex 'cli.test_(network|http|wire)'
 
 lint: configure

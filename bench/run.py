@@ -3,6 +3,7 @@
 import argparse
 import re
 import shlex
+import statistics
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
@@ -149,8 +150,16 @@ class Bench:
             yield [query, took(times["one"]), took(times["four"]), ratio(times["four"], times["one"])]
 
     def lookup_rows(self) -> Iterator[list[str]]:
-        times = serving.lookups(self.build / "credence", self.folder("keys", self.rows), self.rows)
-        yield [f"{self.rows:,}", *(f"{1000 * seconds:.1f} ms" for seconds in times)]
+        alone, beside = serving.lookups(self.build / "credence", self.folder("keys", self.rows), self.rows)
+        times = statistics.median(alone), max(alone), statistics.median(beside), max(beside)
+        yield [f"{self.rows:,}", *(f"{1000 * each:.1f} ms" for each in times), f"{times[2] / times[0]:.1f}"]
+
+    def client_rows(self) -> Iterator[list[str]]:
+        for rows in (self.rows // 100, self.rows):
+            one, eight = serving.throughput(
+                self.build / "credence", self.folder("keys", rows), rows, self.rounds
+            )
+            yield [f"{rows:,}", f"{one:.0f}", f"{eight:.0f}", f"{eight / one:.2f}"]
 
     def postgres_rows(self) -> Iterator[list[str]]:
         for rows, rounds in ((self.rows, min(self.rounds, 3)), (10 * self.rows, 1)):
@@ -200,7 +209,8 @@ def main() -> None:
         "scale": ("query | ten times the rows | ÷ base | ÷ floor | memory | ÷ floor's", Bench.scale_rows),
         "cardinality": ("query | default | cardinality | ÷ default", Bench.cardinality_rows),
         "network": ("query | one process | four servers | ÷ one", Bench.network_rows),
-        "lookup": ("rows | median | longest", Bench.lookup_rows),
+        "lookup": ("rows | median | longest | beside a slow query | longest | ÷ alone", Bench.lookup_rows),
+        "clients": ("rows | lookups a second, one client | eight clients | ÷ one", Bench.client_rows),
         "postgres": (
             "query | rows | Credence | plain | rewriting | ÷ rewriting | ÷ tuned | sent | memory",
             Bench.postgres_rows,

@@ -4,10 +4,12 @@ import contextlib
 import http.client
 import json
 import re
+import select
 import statistics
 import subprocess
 import time
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 
@@ -50,12 +52,42 @@ def over_servers(command: Path, folder: Path, peer: str, query: str) -> tuple[fl
     return seconds, set(body.decode().splitlines()[1:])
 
 
-def lookups(command: Path, folder: Path, rows: int) -> tuple[float, float]:
-    """The median and the longest time of 100 lookups by key, after a first one."""
+def timed_lookups(port: int, rows: int, count: int, start: int = 0) -> list[float]:
     times = []
+    for i in range(start, start + count):
+        began = time.perf_counter()
+        ask(port, f"select * from r where k = {i * 9973 % rows}")
+        times.append(time.perf_counter() - began)
+    return times
+
+
+def lookups(command: Path, folder: Path, rows: int) -> tuple[list[float], list[float]]:
+    """The times of 100 lookups by key on a warm server: alone, and beside a query that does not end."""
+    slow = "select distinct a.k from r a, s b, t c where a.v <> b.v and b.v <> c.v and c.v <> a.v"
     with served(command, folder / "system.cred", "db") as port:
-        for i in range(101):
-            start = time.perf_counter()
-            ask(port, f"select * from r where k = {i * 9973 % rows}")
-            times.append(time.perf_counter() - start)
-    return statistics.median(times[1:]), max(times[1:])
+        ask(port, "select * from r, s, t where r.k = 0 and s.k = 0 and t.k = 0")
+        alone = timed_lookups(port, rows, 100)
+        with contextlib.closing(http.client.HTTPConnection("127.0.0.1", port)) as connection:
+            connection.request("POST", "/v1/query", json.dumps({"query": slow}))
+            time.sleep(0.5)
+            beside = timed_lookups(port, rows, 100)
+            if select.select([connection.sock], [], [], 0)[0]:
+                raise SystemExit("the slow query ended before the lookups did")
+    return alone, beside
+
+
+def throughput(command: Path, folder: Path, rows: int, rounds: int) -> tuple[float, float]:
+    """Lookups a second for one client and for eight, each the median of rounds that take turns."""
+    total = 400
+
+    def rate(clients: int) -> float:
+        each = total // clients
+        start = time.perf_counter()
+        with ThreadPoolExecutor(clients) as pool:
+            list(pool.map(lambda client: timed_lookups(port, rows, each, client * each), range(clients)))
+        return total / (time.perf_counter() - start)
+
+    with served(command, folder / "system.cred", "db") as port:
+        timed_lookups(port, rows, 1)
+        rates = [(rate(1), rate(8)) for _ in range(rounds)]
+    return statistics.median(one for one, _ in rates), statistics.median(eight for _, eight in rates)

@@ -13,7 +13,7 @@ extern "C" int LLVMFuzzerTestOneInput(const char* data, std::size_t size) {
   const std::size_t end = std::min(input.find('\0'), size);
   const std::vector<Column> inferred{{"a", {TypeKind::Integer}}, {"b", {TypeKind::Text}}};
   try {
-    lang::SystemFile file(input.substr(0, end), "fuzz.cred");
+    const lang::SystemFile file(input.substr(0, end), "fuzz.cred");
     const catalog::System& system = file.system();
     const lang::ColumnsOf columns = [&](catalog::TableId table) -> const std::vector<Column>& {
       return system.tables[table].columns.empty() ? inferred : system.tables[table].columns;

@@ -15,7 +15,11 @@ foreach(folder IN LISTS case_folders)
   cmake_path(GET folder FILENAME name)
   add_test(NAME conformance.${name}
     COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/conformance/run $<TARGET_FILE:credence_command> ${folder})
-  set_tests_properties(conformance.${name} PROPERTIES PROCESSORS 2)
+  add_test(NAME conformance.${name}.without_shortcuts
+    COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/conformance/run $<TARGET_FILE:credence_command> ${folder})
+  set_tests_properties(conformance.${name} PROPERTIES PROCESSORS 2 ENVIRONMENT CREDENCE_ASSERT=1)
+  set_tests_properties(conformance.${name}.without_shortcuts PROPERTIES PROCESSORS 2
+    ENVIRONMENT "CREDENCE_ASSERT=1;CREDENCE_FLAGS=--disable all")
 endforeach()
 
 file(GLOB command_tests CONFIGURE_DEPENDS cli/test_*.py)
@@ -23,8 +27,14 @@ foreach(file IN LISTS command_tests)
   cmake_path(GET file STEM name)
   add_test(NAME cli.${name} COMMAND Python3::Interpreter -B -m unittest ${name} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/cli)
   set_tests_properties(cli.${name} PROPERTIES
-    ENVIRONMENT "CREDENCE=$<TARGET_FILE:credence_command>;CREDENCE_TESTS=$<TARGET_FILE:credence_tests>")
+    ENVIRONMENT "CREDENCE_ASSERT=1;CREDENCE=$<TARGET_FILE:credence_command>;CREDENCE_TESTS=$<TARGET_FILE:credence_tests>")
 endforeach()
+
+# It was written against the headers of 0.1.0, and must stay as it is.
+add_executable(released_program released/0.1.0/program.cpp)
+target_link_libraries(released_program PRIVATE credence)
+add_test(NAME released.program WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/released/0.1.0
+  COMMAND bash -c "set -o pipefail; '$<TARGET_FILE:released_program>' '${CMAKE_CURRENT_BINARY_DIR}/released-export' | diff program.txt -")
 
 add_test(NAME page COMMAND node --test tests/page.test.js WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}/web)
 set_tests_properties(page PROPERTIES ENVIRONMENT "CREDENCE=$<TARGET_FILE:credence_command>")

@@ -1,3 +1,5 @@
+// What a server needs beyond a plain question: the limits of one request, and offers to neighbors.
+
 #pragma once
 
 #include <chrono>

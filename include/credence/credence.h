@@ -1,7 +1,10 @@
+// The whole public API of Credence. Start with `System` in system.h.
+
 #pragma once
 
 #include "credence/csv.h"
 #include "credence/error.h"  // IWYU pragma: export
+#include "credence/plan.h"
 #include "credence/report.h"
 #include "credence/rows.h"  // IWYU pragma: export
 #include "credence/semantics.h"

@@ -1,3 +1,5 @@
+// Writes rows as CSV.
+
 #pragma once
 
 #include <string>

@@ -1,3 +1,5 @@
+// The errors that the library throws.
+
 #pragma once
 
 #include <cstddef>
@@ -6,6 +8,7 @@
 #include <optional>
 #include <stdexcept>
 #include <string>
+#include <string_view>
 
 #include "credence/export.h"
 
@@ -20,6 +23,32 @@ enum class ErrorKind : std::uint8_t {
   Cancelled,     ///< The caller asked to stop.
 };
 
+/// What went wrong, for a program to act on. Messages are for people, and their wording may change.
+enum class ErrorCode : std::uint8_t {
+  Other,  ///< The kind says all that is known.
+  Syntax,
+  UnknownTable,
+  UnknownColumn,
+  Unsupported,    ///< SQL that Credence does not take.
+  NoExactAnswer,  ///< SQL that it takes, but not on disputed rows.
+  NoRewriting,
+  DivisionByZero,
+  Overflow,
+  Cycle,
+  SourceChanged,
+  NeighborUnreachable,  ///< The message says nothing that the neighbor sent.
+  NeighborTimeout,
+  TimeLimit,
+  MemoryLimit,
+  Busy,      ///< A server has too many queries under way.
+  Internal,  ///< A fault in Credence.
+};
+
+/// The code as JSON spells it, such as `unknown_table`.
+CREDENCE_API std::string_view name_of(ErrorCode code);
+/// `Other` for a name that this release does not know.
+CREDENCE_API ErrorCode error_code_named(std::string_view name);
+
 /// A place in a system file, a query or a data file. Lines and columns count from 1.
 struct Location {
   std::string file;
@@ -33,8 +62,11 @@ struct Location {
 class CREDENCE_API Error : public std::runtime_error {
  public:
   Error(ErrorKind kind, std::string message, std::string hint = {}, std::optional<Location> location = {});
+  Error(ErrorKind kind, ErrorCode code, std::string message, std::string hint = {},
+        std::optional<Location> location = {});
 
   [[nodiscard]] ErrorKind kind() const noexcept;
+  [[nodiscard]] ErrorCode code() const noexcept;
   [[nodiscard]] const std::string& message() const noexcept;
   [[nodiscard]] const std::string& hint() const noexcept;
   [[nodiscard]] const std::optional<Location>& location() const noexcept;

@@ -1,3 +1,5 @@
+// Marks what the shared library exports.
+
 #pragma once
 
 // The shared library hides every symbol that does not carry this mark.

@@ -1,3 +1,5 @@
+// What `check`, `explain`, `conflict` and `verify` return.
+
 #pragma once
 
 #include <cstdint>

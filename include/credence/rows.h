@@ -1,3 +1,5 @@
+// The rows of a result.
+
 #pragma once
 
 #include <cstddef>

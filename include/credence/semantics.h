@@ -1,3 +1,5 @@
+// The options that change what a solution is.
+
 #pragma once
 
 #include <array>

@@ -1,3 +1,5 @@
+// Opens a system of peers, and puts questions to them.
+
 #pragma once
 
 #include <atomic>
@@ -13,6 +15,7 @@
 
 #include "credence/call.h"
 #include "credence/export.h"
+#include "credence/plan.h"
 #include "credence/report.h"
 #include "credence/rows.h"
 #include "credence/semantics.h"
@@ -32,6 +35,9 @@ struct Statistics {
   std::uint64_t components = 0;
   std::uint64_t solver_calls = 0;
   std::uint64_t bytes_received = 0;  ///< Of rows, from PostgreSQL.
+  std::uint64_t groups = 0;          ///< Groups of constraints that were repaired.
+  std::uint64_t ground_size = 0;     ///< How often a row occurs in a ground constraint.
+  std::uint64_t derivations = 0;     ///< Rows that the engine handed over, to be decided.
 };
 
 struct Options {
@@ -51,6 +57,8 @@ struct Options {
   bool long_lived = false;
   /// Where the SQL runs: `duckdb`, or `postgres:CONNINFO`.
   std::string engine = "duckdb";
+  /// The names of shortcuts not to take, or `all`. Only the time changes, never a result.
+  std::vector<std::string> disabled;
 };
 
 enum class Certainty : std::uint8_t {
@@ -162,7 +170,7 @@ class Session;
 }
 
 /// A peer to put questions to. Every question throws `Error` or returns a whole result.
-/// A peer keeps its system open. Questions from several threads take turns.
+/// A peer keeps its system open. Questions from several threads run side by side.
 class CREDENCE_API Peer {
  public:
   [[nodiscard]] const std::string& name() const noexcept;
@@ -176,6 +184,9 @@ class CREDENCE_API Peer {
   [[nodiscard]] Description describe(std::string_view text, const QueryOptions& options = {}) const;
   /// `text` is a SELECT in PostgreSQL's dialect, or rules.
   [[nodiscard]] Answers query(std::string_view text, const QueryOptions& options = {}) const;
+  /// How `query` would go about it. Sources and neighbors are read only as far as their columns are not
+  /// declared, and where a method depends on whether a table holds nulls.
+  [[nodiscard]] Plan plan(std::string_view text, const QueryOptions& options = {}) const;
   /// The rows that are in every solution, for each of the peer's tables.
   [[nodiscard]] std::vector<Table> core() const;
   /// The same for one table, which needs only the sources that bear on it.
@@ -244,6 +255,9 @@ class CREDENCE_API System {
   /// Whether the system file and the sources read so far are unchanged. Neighbors are asked with each
   /// question.
   [[nodiscard]] bool is_current(const Call& call = {}) const;
+  /// The system as its files and sources are now, or nothing if this one is current. The two share all that
+  /// does not depend on what has changed. This one stays as it is, for the questions that it is answering.
+  [[nodiscard]] std::optional<System> renewed(const Call& call = {}) const;
   /// Whether any of its peers has a `share` statement.
   [[nodiscard]] bool restricts() const;
 

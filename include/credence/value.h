@@ -1,3 +1,5 @@
+// Values and their types.
+
 #pragma once
 
 #include <compare>
@@ -24,6 +26,7 @@ struct Type {
 struct Column {
   std::string name;
   Type type;
+  bool operator==(const Column&) const = default;
 };
 
 using Null = std::monostate;

@@ -58,6 +58,12 @@ Exprs Range::slice(std::size_t first, std::size_t count) const {
   return list;
 }
 
+Exprs Range::columns_at(const std::set<std::size_t>& positions) const {
+  Exprs list;
+  for (const std::size_t position : positions) list.push_back((*this)[position]);
+  return list;
+}
+
 Exprs Range::columns(std::optional<std::size_t> count) const {
   return slice(0, count ? *count : width_of(relation));
 }

@@ -1,3 +1,6 @@
+// The typed tree that stands for SQL. Queries compile to it, grounding builds it, and sqlgen prints it.
+// Columns are known by position and ranges by number, so no user's name ever reaches generated SQL.
+
 #pragma once
 
 // The typed tree that stands for SQL. Queries compile to it, grounding builds it, and an engine prints it.
@@ -8,6 +11,7 @@
 #include <functional>
 #include <memory>
 #include <optional>
+#include <set>
 #include <span>
 #include <string>
 #include <variant>
@@ -125,7 +129,7 @@ struct StoredTable {
   // The rest is for SQL that is not run by the embedded engine.
   struct UserColumn {
     std::string name;
-    std::string before;  // What turns the column into a value of its declared type, context the name.
+    std::string before;  // What turns the column into a value of its declared type, around the name.
     std::string after;
   };
   std::vector<Type> types;
@@ -154,6 +158,7 @@ struct Range {
   explicit Range(Relation rows);
   [[nodiscard]] Expr operator[](std::size_t index) const;
   [[nodiscard]] Exprs slice(std::size_t first, std::size_t count) const;
+  [[nodiscard]] Exprs columns_at(const std::set<std::size_t>& positions) const;
   // Its first `count` columns, or all of them.
   [[nodiscard]] Exprs columns(std::optional<std::size_t> count = {}) const;
 };

@@ -1,3 +1,5 @@
+// Finds the values of a relation that are never null, so that a join on them can use plain equality.
+
 #pragma once
 
 #include <map>
@@ -12,7 +14,7 @@ class NullAnalysis {
   // For each column.
   const std::vector<bool>& filled(const Relation& rows);
 
-  // From here on `is_filled` speaks of the select's rows, and of those of the selects context it.
+  // From here on `is_filled` speaks of the select's rows, and of those of the selects around it.
   void enter(const Select& select);
   void leave() { scopes_.pop_back(); }
   [[nodiscard]] bool is_filled(const Expr& expr) const;

@@ -1,3 +1,6 @@
+// A checked query, as SQL and rules both compile to it: a body over the peer's tables, and how its rows
+// become answers.
+
 #pragma once
 
 #include <cstdint>

@@ -1,3 +1,5 @@
+// Walks the algebra tree, and rebuilds it with parts replaced.
+
 #pragma once
 
 // Walking and rebuilding the algebra tree.

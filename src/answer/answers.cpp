@@ -5,6 +5,7 @@
 
 #include "algebra/transform.h"
 #include "answer/ranges.h"
+#include "base/assert.h"
 #include "types/cell.h"
 
 namespace credence::answer {
@@ -53,18 +54,16 @@ struct AnswerRows {
 // that `merge` does. It moves every derivation, so it gives way if they outnumber the tables' rows by much.
 std::optional<AnswerRows> sorted_derivations(const Context& context, const lineage::Traced& traced,
                                              const algebra::Query& query) {
-  const bool shows_body =
-      query.order.empty() && traced.width() > 0 &&
-      std::ranges::equal(query.outputs, query.answer.columns(traced.width()), algebra::alike);
-  if (!context.engine->is_resident() || !shows_body) return std::nullopt;
-  const std::uint64_t most = 1000 + (2 * context.space->budget().meter().counts().rows);
+  std::size_t most = 1000;
+  for (const catalog::TableId table : algebra::peer_tables(query.body))
+    most += 2 * algebra::stored_rows(context.tables->at(table).possible);
   types::Batch batch = context.engine->fetch_sorted(traced.rows, traced.width(), most);
   if (batch.size == most) return std::nullopt;
   return AnswerRows{std::move(batch), traced.width(), false};
 }
 
 AnswerRows evaluate(const Context& context, Reasoner& reasoner, const algebra::Query& query,
-                    bool wants_possible) {
+                    bool wants_possible, bool sorts) {
   const auto timer = context.space->budget().time(base::Stage::Evaluate);
   engine::Engine& engine = *context.engine;
   if (query.grouping) {
@@ -73,7 +72,7 @@ AnswerRows evaluate(const Context& context, Reasoner& reasoner, const algebra::Q
     return {engine.fetch(arranged(engine.upload(groups), query)), query.outputs.size(), true, false};
   }
   const lineage::Traced traced = reasoner.tracer.trace(query.body);
-  if (std::optional<AnswerRows> sorted = sorted_derivations(context, traced, query))
+  if (std::optional<AnswerRows> sorted = sorts ? sorted_derivations(context, traced, query) : std::nullopt)
     return std::move(*sorted);
   return {engine.fetch(arranged(reasoner.tracer.merge(traced).rows, query)), query.outputs.size()};
 }
@@ -127,16 +126,19 @@ types::Cells labels_for(std::size_t rows, std::span<const std::uint32_t> certain
   return labels;
 }
 
-}  // namespace
-
 Answers find_answers(const Context& context, const algebra::Query& query, const QueryOptions& options,
-                     bool traces_all) {
+                     base::Shortcuts shortcuts) {
+  // Key joins are a plain query, in which there is nothing to take apart.
+  const bool traces_all =
+      !shortcuts.has(base::Shortcut::PlainSubqueries) && !shortcuts.has(base::Shortcut::KeyJoins);
   Reasoner reasoner(context, {query.counts_rows, traces_all});
   const bool wants_possible = options.answers != Certainty::Certain;
   const bool labels = options.answers == Certainty::Labelled;
   const bool tells_apart = labels || options.count_disputed;
-  AnswerRows found = evaluate(context, reasoner, query, wants_possible);
+  AnswerRows found =
+      evaluate(context, reasoner, query, wants_possible, shortcuts.has(base::Shortcut::SortedDerivations));
 
+  context.space->budget().meter().counts().derivations += found.batch.size;
   const auto timer = context.space->budget().time(base::Stage::Decide);
   std::vector<std::uint32_t> picked;
   std::vector<std::uint32_t> certain;
@@ -151,6 +153,8 @@ Answers find_answers(const Context& context, const algebra::Query& query, const 
     const bool is_possible =
         is_certain || ((wants_possible || tells_apart) && reasoner.decider.is_possible(lineage));
     const bool is_shown = (wants_possible ? is_possible : is_certain) && !is_full && to_skip-- <= 0;
+    base::expect(!base::asserts_thoroughly() || !is_certain || reasoner.decider.is_possible(lineage),
+                 "a certain answer is possible");
     if (is_shown) picked.push_back(row);
     if (is_shown && is_certain && labels) certain.push_back(row);
     if (is_possible && !is_certain && (is_shown || !wants_possible)) ++disputed;
@@ -166,12 +170,16 @@ Answers find_answers(const Context& context, const algebra::Query& query, const 
           options.count_disputed ? std::optional(disputed) : std::nullopt, query.ranges};
 }
 
-Answers answer_query(const Context& context, const algebra::Query& query, const QueryOptions& options) {
+}  // namespace
+
+Answers answer_query(const Context& context, const algebra::Query& query, const QueryOptions& options,
+                     base::Shortcuts shortcuts) {
   try {
-    return find_answers(context, query, options, false);
-  } catch (const engine::PlannerFault&) {
-    // DuckDB fails to plan some outer joins inside correlated subqueries.
-    return find_answers(context, query, options, true);
+    return find_answers(context, query, options, shortcuts);
+  } catch (const engine::EngineFault&) {
+    // DuckDB fails to plan some outer joins inside correlated subqueries. The general method leaves it none.
+    if (!shortcuts.has(base::Shortcut::PlainSubqueries)) throw;
+    return find_answers(context, query, options, shortcuts.without(base::Shortcut::PlainSubqueries));
   }
 }
 

@@ -1,15 +1,17 @@
+// The certain or possible answers of a query: it is evaluated once, with lineage, and each answer's formula
+// is decided.
+
 #pragma once
 
 #include "algebra/query.h"
 #include "answer/context.h"
+#include "base/shortcut.h"
 #include "credence/system.h"
 
 namespace credence::answer {
 
-Answers answer_query(const Context& context, const algebra::Query& query, const QueryOptions& options);
-
-// One attempt at that. See `TraceOptions::traces_all`.
-Answers find_answers(const Context& context, const algebra::Query& query, const QueryOptions& options,
-                     bool traces_all);
+// `shortcuts` are those that the planner has chosen.
+Answers answer_query(const Context& context, const algebra::Query& query, const QueryOptions& options,
+                     base::Shortcuts shortcuts);
 
 }  // namespace credence::answer

@@ -1,3 +1,5 @@
+// What answering needs of a peer: a connection, its solutions and its repaired tables.
+
 #pragma once
 
 #include "engine/engine.h"

@@ -1,3 +1,5 @@
+// A table's rows that are in every solution, or in at least one.
+
 #pragma once
 
 #include "answer/context.h"

@@ -47,7 +47,7 @@ std::pair<Int128, Int128> Extremes::of_weights(Int128 settled, std::vector<repai
   for (const repair::Weighted& term : terms) {
     if (__builtin_add_overflow(reach, term.weight < 0 ? -term.weight : term.weight, &reach) ||
         reach >= types::power_of_ten(types::kMaxPrecision)) {
-      throw Error(ErrorKind::Invalid, "a sum could have more than 38 digits",
+      throw Error(ErrorKind::Invalid, ErrorCode::Overflow, "a sum could have more than 38 digits",
                   "cast its argument to double precision");
     }
   }

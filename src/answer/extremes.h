@@ -1,3 +1,6 @@
+// The two ends of an aggregate's range. If the settled rows sum to 10 and two rivals hold 1 and 5, the sum
+// runs from 11 to 15.
+
 #pragma once
 
 #include <utility>

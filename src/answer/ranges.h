@@ -1,3 +1,5 @@
+// Answers a query with aggregates: each group that some solution has, with the range of each aggregate.
+
 #pragma once
 
 #include "algebra/query.h"

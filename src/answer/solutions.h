@@ -1,3 +1,5 @@
+// Lists and counts the solutions of a peer.
+
 #pragma once
 
 #include <set>

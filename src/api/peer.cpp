@@ -12,8 +12,8 @@
 #include "commands/explain/conflict.h"
 #include "commands/explain/explain.h"
 #include "commands/export/export.h"
+#include "commands/plan/describe.h"
 #include "commands/program/program.h"
-#include "commands/rewrite/key_trees.h"
 #include "commands/rewrite/rewriting.h"
 #include "commands/verify/verify.h"
 #include "lang/query.h"
@@ -43,8 +43,17 @@ algebra::Query compile(mesh::Mesh& mesh, catalog::PeerId peer, const Call& call,
   return lang::compile_query(text, origin, scope);
 }
 
+planner::Plan plan_for(mesh::Mesh& mesh, catalog::PeerId peer, const Call& call, std::string_view text,
+                       const QueryOptions& options) {
+  lang::Parameters parameters{options.parameters};
+  const algebra::Query query = compile(mesh, peer, call, text, options.origin, &parameters);
+  return mesh.plan({.peer = peer,
+                    .query = &query,
+                    .wants_only_certain = options.answers == Certainty::Certain && !options.count_disputed});
+}
+
 template <class Result>
-Result redacted(Result result, const mesh::Mesh& mesh, catalog::PeerId peer, const Call& call) {
+Result redacted(Result result, mesh::Mesh& mesh, catalog::PeerId peer, const Call& call) {
   if (call.shared_only) api::Sharing(mesh.system(), peer).redact(result);
   return result;
 }
@@ -73,8 +82,8 @@ std::vector<std::string> Peer::tables() const {
 std::size_t Peer::table_id(std::string_view table) const {
   const std::optional<std::size_t> index = base::find_name(session_->system().table_names(id_), table);
   if (index && base::find_name(tables(), table)) return session_->system().peers[id_].tables[*index];
-  throw Error(ErrorKind::Usage, fmt::format("unknown table '{}' in peer '{}'", table, name()),
-              base::suggest(table, tables()));
+  throw Error(ErrorKind::Usage, ErrorCode::UnknownTable,
+              fmt::format("unknown table '{}' in peer '{}'", table, name()), base::suggest(table, tables()));
 }
 
 std::vector<Column> Peer::columns(std::string_view table) const {
@@ -98,7 +107,11 @@ Description Peer::describe(std::string_view text, const QueryOptions& options) c
           mesh.engine().upload(types::Batch(types::types_of(mesh.columns(id)))));
     repair::Space space(mesh.budget());
     Description description{
-        answer::answer_query({&mesh.engine(), &space, &empty}, query, options).rows.columns(), {}};
+        answer::answer_query(
+            {&mesh.engine(), &space, &empty}, query, options,
+            base::Shortcuts().without(base::Shortcut::KeyJoins).without(base::Shortcut::SortedDerivations))
+            .rows.columns(),
+        {}};
     for (const auto& [index, type] : parameters.types) {
       description.parameters.resize(index, TypeKind::Text);
       description.parameters.push_back(type);
@@ -110,9 +123,10 @@ Description Peer::describe(std::string_view text, const QueryOptions& options) c
 Offer Peer::offer(std::string_view table, std::string_view known_version) const {
   return ask([&](mesh::Mesh& mesh) {
     const catalog::TableId id = table_id(table);
-    mesh.check_needs(id_, {id});
-    mesh::RemoteTable offered{.version = "v", .sources = session_->source_versions()};
-    for (const auto& [system, version] : offered.sources) offered.version += version.substr(0, 16);
+    mesh::RemoteTable offered{.sources =
+                                  session_->versions(mesh.plan({id_, {id}}).read, mesh.network().offers)};
+    for (const auto& [source, version] : offered.sources)
+      offered.version.append(source).append("=").append(version).append(";");
     offered.version = fmt::format("{:016x}", std::hash<std::string>()(offered.version));
     if (offered.version == known_version) return Offer{offered.version, {}};
 
@@ -122,7 +136,7 @@ Offer Peer::offer(std::string_view table, std::string_view known_version) const 
       offered.disputed = answer::is_disputed(mesh.prepare(id_, {id}), id);
       offered.core = mesh.engine().columns_of(mesh.core(id), std::nullopt);
     }
-    if (!call_.shared_only || !mesh.system().restricts()) offered.warnings = session_->warnings(semantics_);
+    if (!call_.shared_only || !mesh.system().restricts()) offered.warnings = mesh.warnings();
     return Offer{offered.version, mesh::write_offer(offered)};
   });
 }
@@ -146,13 +160,14 @@ std::vector<PeerState> Peer::survey() const {
 }
 
 Answers Peer::query(std::string_view text, const QueryOptions& options) const {
+  return ask(
+      [&](mesh::Mesh& mesh) { return mesh.answer(plan_for(mesh, id_, call_, text, options), options); });
+}
+
+Plan Peer::plan(std::string_view text, const QueryOptions& options) const {
   return ask([&](mesh::Mesh& mesh) {
-    lang::Parameters parameters{options.parameters};
-    algebra::Query query = compile(mesh, id_, call_, text, options.origin, &parameters);
-    // Resident tables are grounded faster than the engine can group them.
-    if (options.answers == Certainty::Certain && !options.count_disputed && !mesh.engine().is_resident())
-      query = commands::rewrite::as_key_tree(mesh, id_, query).value_or(query);
-    return answer::answer_query(mesh.prepare(id_, algebra::peer_tables(query.body)), query, options);
+    return redacted(commands::describe_plan(mesh, plan_for(mesh, id_, call_, text, options)), mesh, id_,
+                    call_);
   });
 }
 

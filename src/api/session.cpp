@@ -4,6 +4,8 @@
 
 #include <random>
 
+#include "base/finally.h"
+
 namespace credence {
 
 std::string new_query_id() {
@@ -20,114 +22,164 @@ namespace {
   } catch (const Error&) {
     throw;
   } catch (const std::bad_alloc&) {
-    throw Error(ErrorKind::Limit, "out of memory; there is no result");
+    throw Error(ErrorKind::Limit, ErrorCode::MemoryLimit, "out of memory; there is no result");
   } catch (const std::exception& other) {
-    throw Error(ErrorKind::Invalid, std::string("internal error: ") + other.what(),
+    throw Error(ErrorKind::Invalid, ErrorCode::Internal, std::string("internal error: ") + other.what(),
                 "this is a fault in Credence");
   }
 }
 
 }  // namespace
 
+// What lasts for as long as the system file stays the same.
+struct Session::Lasting {
+  Lasting(std::string_view text, std::string file_path, Options given)
+      : source(text),
+        path(std::move(file_path)),
+        options(std::move(given)),
+        engine_plan(planner::plan_engine(options)),
+        file(source, path) {
+    static const std::string process = new_query_id();
+    name = fmt::format("{}{:x}", process, std::hash<std::string>()(path));
+    if (!options.on_progress) return;
+    watched.on_progress = [this](std::string_view stage, std::chrono::duration<double> age) {
+      const std::scoped_lock lock(mutex);
+      options.on_progress(stage, age);
+    };
+  }
+
+  std::string source;
+  std::string path;
+  Options options;
+  Options watched = options;  // The same, but that reports of progress take turns.
+  planner::EnginePlan engine_plan;
+  lang::SystemFile file;
+  bool is_from_file = false;
+  io::Version file_version;
+  std::string name;  // The same for this path throughout the process.
+  std::string version = new_query_id();
+  mesh::Neighbors neighbors{file.system()};
+  base::Once<std::unique_ptr<engine::Backend>> backend;
+
+  std::mutex mutex;  // For the statistics, and for calling the user's functions one at a time.
+  Statistics statistics = base::Meter().report();
+};
+
 Session::Session(std::string_view text, const std::string& path, Options options,
                  const std::optional<std::string>& file_version)
-    : file_(text, path), options_(std::move(options)) {
-  static const std::string process = new_query_id();
-  name_ = fmt::format("{}{:x}", process, std::hash<std::string>()(path));
+    : lasting_(std::make_shared<Lasting>(text, path, std::move(options))),
+      sources_(system()),
+      snapshots_(system()) {
+  lasting_->is_from_file = file_version.has_value();
   if (file_version)
-    versions_.note("", *file_version,
-                   [path](const base::Budget& /*budget*/) { return io::version_of_files({path}); });
+    lasting_->file_version.note(
+        *file_version, [path](const base::Budget& /*budget*/) { return io::version_of_files({path}); });
 }
 
-Statistics Session::statistics() {
-  const std::scoped_lock lock(mutex_);
-  return budget_.meter().report();
+Session::Session(const Session& earlier, const std::set<std::uint64_t>& changed)
+    : lasting_(earlier.lasting_),
+      sources_(earlier.sources_.without(changed)),
+      snapshots_(earlier.snapshots_, changed) {}
+
+std::shared_ptr<Session> Session::open(const std::string& path, Options options) {
+  const std::string version = io::version_of_files({path}, options.long_lived);
+  return std::make_shared<Session>(read_text(path), path, std::move(options), version);
 }
 
-bool Session::is_current(const Call& call) {
-  const Limits limits(options_, call);
+const catalog::System& Session::system() const { return lasting_->file.system(); }
+
+Statistics Session::statistics() const {
+  const std::scoped_lock lock(lasting_->mutex);
+  return lasting_->statistics;
+}
+
+Session::Changes Session::changes(const Call& call) const {
+  const Limits limits(lasting_->watched, call);
   base::Budget budget;
   const Watchdog watchdog(limits, budget, nullptr);
-  const bool current = versions_.are_current(budget);
+  Changes found{!lasting_->file_version.is_current(budget), sources_.changed(budget)};
   budget.check();
-  return current;
+  return found;
 }
 
-void Session::warn(std::set<std::string>& list, const std::string& warning) {
-  list.insert(warning);
-  if (told_.insert(warning).second && options_.on_warning) options_.on_warning(warning);
+bool Session::is_current(const Call& call) const {
+  const Changes found = changes(call);
+  return !found.system_file && found.sources.empty();
 }
 
-std::vector<std::string> Session::warnings(Semantics semantics) {
-  std::set<std::string> all = source_warnings_;
-  all.insert(mesh_warnings_[semantics].begin(), mesh_warnings_[semantics].end());
-  all.insert(neighbor_warnings_.begin(), neighbor_warnings_.end());
-  return {all.begin(), all.end()};
+std::shared_ptr<Session> Session::renewed(const Call& call) const {
+  const Changes found = changes(call);
+  if (!found.system_file && found.sources.empty()) return nullptr;
+  // PostgreSQL holds all the tables in one transaction, so none can be renewed alone.
+  if (!found.system_file && !lasting_->engine_plan.options.postgres)
+    return std::make_shared<Session>(*this, found.sources);
+  return lasting_->is_from_file
+             ? open(lasting_->path, lasting_->options)
+             : std::make_shared<Session>(lasting_->source, lasting_->path, lasting_->options);
 }
 
-void Session::start() {
-  engine_ = engine::open_engine(
-      options_.engine, {.memory_limit = options_.memory_limit, .threads = options_.threads}, budget_);
-  sources_ = std::make_unique<io::Sources>(
-      system(), *engine_, budget_, [this](const std::string& warning) { warn(source_warnings_, warning); },
-      versions_, options_.long_lived);
-}
-
-mesh::Mesh& Session::mesh_for(Semantics semantics, const mesh::NetworkState& visit) {
-  if (!visit.offers.empty()) file_.forget_remote_columns();
-  const mesh::Footing footing{
-      &file_, engine_.get(), sources_.get(), &budget_,
-      [this, semantics](const std::string& warning) { warn(mesh_warnings_[semantics], warning); }};
-  while (!meshes_.try_emplace(semantics, footing, semantics).first->second.begin(visit)) {
-    meshes_.erase(semantics);
-    mesh_warnings_.erase(semantics);
+std::map<std::string, std::string> Session::versions(const std::set<catalog::TableId>& tables,
+                                                     const mesh::Offers& offers) const {
+  std::map<std::string, std::string> all{{lasting_->name, lasting_->version}};
+  for (const catalog::TableId table : tables) {
+    if (!system().is_remote(table))
+      all[fmt::format("{}.{}", lasting_->name, sources_.position_of(table))] =
+          std::to_string(sources_.source_of(table).serial);
   }
-  return meshes_.at(semantics);
+  mesh::merge_sources(system(), offers, all);
+  return all;
 }
 
-void Session::take_turn(Semantics semantics, const Call& call, const Limits& limits,
-                        const mesh::NetworkState& visit, const Question& question) {
-  std::unique_lock lock(mutex_, std::defer_lock);
-  while (!lock.try_lock_until(std::chrono::system_clock::now() + std::chrono::milliseconds(10)))
-    limits.check();
+void Session::warn(const std::string& warning) {
+  const std::scoped_lock lock(lasting_->mutex);
+  if (told_.insert(warning).second && lasting_->options.on_warning) lasting_->options.on_warning(warning);
+}
 
-  source_versions_ = {{name_, version_}};
-  mesh::merge_sources(system(), visit.offers, source_versions_);
-  neighbor_warnings_.clear();
-  for (const auto& [table, offered] : visit.offers) {
-    for (const std::string& warning : offered->warnings) warn(neighbor_warnings_, warning);
+void Session::attempt(Semantics semantics, const Call& call, const Limits& limits,
+                      const mesh::NetworkState& network, const Question& question) {
+  if (!network.offers.empty()) {
+    // A neighbor may have read any of this system's own sources.
+    std::set<catalog::TableId> all;
+    while (all.size() < system().tables.size()) all.insert(all.end(), all.size());
+    static_cast<void>(versions(all, network.offers));
   }
-  if (!sources_) {
-    const Watchdog while_connecting(limits, budget_, nullptr);
-    start();
+  base::Budget budget;
+  const base::Finally count([&] {
+    const std::scoped_lock lock(lasting_->mutex);
+    base::add(budget.meter().report(), lasting_->statistics);
+  });
+  if (lasting_->backend.peek() == nullptr) {
+    const Watchdog while_connecting(limits, budget, nullptr);
+    lasting_->backend.get(budget,
+                          [&] { return engine::open_backend(lasting_->engine_plan.options, budget); });
   }
-  mesh::Mesh& mesh = mesh_for(semantics, visit);
-  const auto close = [&](io::Sources* sources) { sources->close_databases(); };
-  const std::unique_ptr<io::Sources, decltype(close)> closing(options_.long_lived ? sources_.get() : nullptr,
-                                                              close);
-  const Watchdog watchdog(limits, budget_, engine_.get());
+  const std::unique_ptr<engine::Engine> engine = (*lasting_->backend.peek())->connect(budget);
+  mesh::Mesh mesh(
+      {&lasting_->file, &lasting_->engine_plan, &sources_, &snapshots_, lasting_->options.long_lived},
+      {semantics, engine.get(), &budget, &network, [this](const std::string& warning) { warn(warning); }});
+  const Watchdog watchdog(limits, budget, engine.get());
   question(mesh);
-  if (call.on_warning) std::ranges::for_each(warnings(semantics), call.on_warning);
+  if (call.on_warning) std::ranges::for_each(mesh.warnings(), call.on_warning);
 }
 
 void Session::run(Semantics semantics, const Call& call, const Question& question) {
   constexpr std::chrono::seconds kPatience{60};
-  const Limits limits(options_, call);
-  mesh::NetworkState visit{name_, call.path, {}};
+  const Limits limits(lasting_->watched, call);
+  mesh::NetworkState network{{lasting_->name, call.path}, {}};
   for (std::string id = call.id;;) {
-    mesh::RemoteNeeds needs;
+    planner::RemoteNeeds needs;
     try {
       try {
-        take_turn(semantics, call, limits, visit, question);
+        attempt(semantics, call, limits, network, question);
         return;
       } catch (const mesh::NeedsNeighbors& lacking) {
         needs = *lacking.needs;
       }
       if (id.empty()) id = new_query_id();
       const auto should_stop = [&] { return limits.reason_to_stop() == base::Budget::Stop::Cancel; };
-      neighbors_.gather(
+      lasting_->neighbors.gather(
           needs, {id, semantics, limits.deadline().value_or(mesh::Clock::now() + kPatience), should_stop},
-          visit.offers);
+          network.offers);
     } catch (...) {
       rethrow_as_error();
     }
@@ -135,5 +187,4 @@ void Session::run(Semantics semantics, const Call& call, const Question& questio
 }
 
 }  // namespace api
-
 }  // namespace credence

@@ -1,8 +1,13 @@
+// An open system: what stands behind the public handles. It holds what all queries share, and gives each
+// question a connection, a budget and a mesh of its own. Safe from any thread.
+
 #pragma once
 
-#include <atomic>
+#include <functional>
+#include <map>
 #include <memory>
 #include <mutex>
+#include <optional>
 #include <set>
 
 #include "api/watchdog.h"
@@ -12,16 +17,20 @@
 
 namespace credence::api {
 
-// An open system: what stands behind the public handles.
 class Session {
  public:
   // `file_version` is that of the file at `path` before `text` was read from it.
   Session(std::string_view text, const std::string& path, Options options,
           const std::optional<std::string>& file_version = {});
+  // For the same system file, with the changed sources unread.
+  Session(const Session& earlier, const std::set<std::uint64_t>& changed);
+  static std::shared_ptr<Session> open(const std::string& path, Options options);
 
-  [[nodiscard]] const catalog::System& system() const { return file_.system(); }
-  Statistics statistics();
-  bool is_current(const Call& call);
+  [[nodiscard]] const catalog::System& system() const;
+  [[nodiscard]] Statistics statistics() const;
+  [[nodiscard]] bool is_current(const Call& call) const;
+  // Null if this one is current.
+  [[nodiscard]] std::shared_ptr<Session> renewed(const Call& call) const;
 
   // Runs one question under the limits, perhaps more than once. Whatever stops it, only finished work is
   // kept.
@@ -32,37 +41,29 @@ class Session {
     return std::move(result).value();  // NOLINT(bugprone-unchecked-optional-access): `run` sets it or throws.
   }
 
-  // While a question runs: the versions of the sources behind it, and the warnings that bear on it.
-  [[nodiscard]] const std::map<std::string, std::string>& source_versions() const { return source_versions_; }
-  std::vector<std::string> warnings(Semantics semantics);
+  // The versions of the system file, of these tables' sources and of all that is behind the offers. Throws if
+  // two versions of one source meet.
+  [[nodiscard]] std::map<std::string, std::string> versions(const std::set<catalog::TableId>& tables,
+                                                            const mesh::Offers& offers) const;
 
  private:
+  struct Lasting;
+  struct Changes {
+    bool system_file = false;
+    std::set<std::uint64_t> sources;
+  };
   using Question = std::function<void(mesh::Mesh&)>;
 
+  [[nodiscard]] Changes changes(const Call& call) const;
   void run(Semantics semantics, const Call& call, const Question& question);
-  void take_turn(Semantics semantics, const Call& call, const Limits& limits, const mesh::NetworkState& visit,
-                 const Question& question);
-  void start();
-  mesh::Mesh& mesh_for(Semantics semantics, const mesh::NetworkState& visit);
-  void warn(std::set<std::string>& list, const std::string& warning);
+  void attempt(Semantics semantics, const Call& call, const Limits& limits, const mesh::NetworkState& network,
+               const Question& question);
+  void warn(const std::string& warning);
 
-  lang::SystemFile file_;
-  Options options_;
-  std::string name_;  // The same for this file throughout the process.
-  std::string version_ = new_query_id();
-  mesh::Neighbors neighbors_{file_.system()};
-  io::Versions versions_;
-
-  std::timed_mutex mutex_;  // For all below.
-  std::set<std::string> told_;
-  std::set<std::string> source_warnings_;
-  std::map<Semantics, std::set<std::string>> mesh_warnings_;
-  std::set<std::string> neighbor_warnings_;
-  std::map<std::string, std::string> source_versions_;
-  base::Budget budget_;
-  std::unique_ptr<engine::Engine> engine_;
-  std::unique_ptr<io::Sources> sources_;
-  std::map<Semantics, mesh::Mesh> meshes_;
+  std::shared_ptr<Lasting> lasting_;
+  io::SourceCache sources_;
+  mesh::Snapshots snapshots_;
+  std::set<std::string> told_;  // Under the mutex of `lasting_`.
 };
 
 }  // namespace credence::api

@@ -32,6 +32,13 @@ catalog::System Sharing::narrowed() const {
   return seen;
 }
 
+// Sources, groups and reasons all tell of the system file, so where anything is hidden only the methods are
+// left.
+void Sharing::redact(Plan& plan) const {
+  if (system_->restricts())
+    plan = {.peer = plan.peer, .engine = plan.engine, .query = {plan.query.name, {}, {}}};
+}
+
 void Sharing::redact(Report& report) const {
   std::erase_if(report.tables, [&](const TableReport& table) { return !sees(report.peer, table.name); });
   std::erase_if(report.constraints, [&](const ConstraintReport& each) { return !sees(each.constraint); });

@@ -1,6 +1,9 @@
+// Hides from a server's callers what `share` statements do not let them see.
+
 #pragma once
 
 #include "catalog/system.h"
+#include "credence/plan.h"
 #include "credence/report.h"
 
 namespace credence::api {
@@ -15,6 +18,7 @@ class Sharing {
   // The system as a query may know it.
   [[nodiscard]] catalog::System narrowed() const;
 
+  void redact(Plan& plan) const;
   void redact(Report& report) const;
   void redact(Explanation& explanation) const;
   void redact(Conflict& conflict) const;

@@ -6,14 +6,14 @@
 #include "base/names.h"
 #include "base/text_stream.h"
 #include "commands/init/draft.h"
+#include "planner/shortcuts.h"
 
 namespace credence {
 
 System::System(std::shared_ptr<api::Session> session) : session_(std::move(session)) {}
 
 System System::open(const std::string& path, Options options) {
-  const std::string version = io::version_of_files({path}, options.long_lived);
-  return System(std::make_shared<api::Session>(read_text(path), path, std::move(options), version));
+  return System(api::Session::open(path, std::move(options)));
 }
 
 System System::parse(std::string_view text, const std::string& path, Options options) {
@@ -64,9 +64,21 @@ Peer System::peer(std::string_view name, Semantics semantics) const {
 
 bool System::is_current(const Call& call) const { return session_->is_current(call); }
 
+std::optional<System> System::renewed(const Call& call) const {
+  std::shared_ptr<api::Session> session = session_->renewed(call);
+  return session ? std::optional(System(std::move(session))) : std::nullopt;
+}
+
 bool System::restricts() const { return session_->system().restricts(); }
 
 Statistics System::statistics() const { return session_->statistics(); }
+
+std::vector<Shortcut> shortcuts() {
+  std::vector<Shortcut> all;
+  while (all.size() < base::kShortcuts)
+    all.push_back(planner::describe(static_cast<base::Shortcut>(all.size())));
+  return all;
+}
 
 std::string read_text(const std::string& path) { return base::read_whole_text(path); }
 
@@ -75,8 +87,7 @@ std::string_view version() noexcept { return CREDENCE_VERSION; }
 std::string draft_system(const std::vector<std::string>& inputs, const std::string& folder,
                          const Options& options) {
   api::Session blank("peer p {}", "", options);
-  return blank.ask({}, {},
-                   [&](const mesh::Mesh& mesh) { return commands::draft_system(inputs, folder, mesh); });
+  return blank.ask({}, {}, [&](mesh::Mesh& mesh) { return commands::draft_system(inputs, folder, mesh); });
 }
 
 }  // namespace credence

@@ -36,10 +36,6 @@ Stop Limits::reason_to_stop() const {
   return Stop::None;
 }
 
-void Limits::check() const {
-  if (const Stop stop = reason_to_stop(); stop != Stop::None) base::Budget::fail(stop);
-}
-
 bool Limits::need_watching() const {
   return deadline() || options_->memory_limit || options_->cancel != nullptr || options_->on_progress ||
          call_->should_stop;

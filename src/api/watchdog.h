@@ -1,3 +1,5 @@
+// Enforces the limits of one question: its time, the process's memory, and the caller's wish to stop.
+
 #pragma once
 
 #include <chrono>
@@ -18,7 +20,7 @@ class Limits {
 
   [[nodiscard]] std::optional<Clock::time_point> deadline() const;
   [[nodiscard]] base::Budget::Stop reason_to_stop() const;
-  void check() const;
+
   [[nodiscard]] bool need_watching() const;
   void report(std::string_view stage) const;
 

@@ -3,12 +3,19 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 
 #include "base/unicode.h"
 #include "credence/value.h"
 
 namespace credence {
 namespace {
+
+constexpr auto kCodeNames = std::to_array<std::string_view>(
+    {"other", "syntax", "unknown_table", "unknown_column", "unsupported", "no_exact_answer", "no_rewriting",
+     "division_by_zero", "overflow", "cycle", "source_changed", "neighbor_unreachable", "neighbor_timeout",
+     "time_limit", "memory_limit", "busy", "internal"});
+static_assert(kCodeNames.size() == static_cast<std::size_t>(ErrorCode::Internal) + 1);
 
 std::string shown_line(std::string_view text) {
   std::string spaced(text);
@@ -46,19 +53,32 @@ std::string render(const std::string& message, const std::string& hint,
 
 }  // namespace
 
+std::string_view name_of(ErrorCode code) { return kCodeNames.at(static_cast<std::size_t>(code)); }
+
+ErrorCode error_code_named(std::string_view name) {
+  const auto* const found = std::ranges::find(kCodeNames, name);
+  return found == kCodeNames.end() ? ErrorCode::Other : static_cast<ErrorCode>(found - kCodeNames.begin());
+}
+
 struct Error::Details {
   ErrorKind kind;
+  ErrorCode code;
   std::string message;
   std::string hint;
   std::optional<Location> location;
 };
 
 Error::Error(ErrorKind kind, std::string message, std::string hint, std::optional<Location> location)
+    : Error(kind, ErrorCode::Other, std::move(message), std::move(hint), std::move(location)) {}
+
+Error::Error(ErrorKind kind, ErrorCode code, std::string message, std::string hint,
+             std::optional<Location> location)
     : std::runtime_error(render(message, hint, location)),
       details_(std::make_shared<Details>(
-          Details{kind, std::move(message), std::move(hint), std::move(location)})) {}
+          Details{kind, code, std::move(message), std::move(hint), std::move(location)})) {}
 
 ErrorKind Error::kind() const noexcept { return details_->kind; }
+ErrorCode Error::code() const noexcept { return details_->code; }
 const std::string& Error::message() const noexcept { return details_->message; }
 const std::string& Error::hint() const noexcept { return details_->hint; }
 const std::optional<Location>& Error::location() const noexcept { return details_->location; }

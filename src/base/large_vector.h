@@ -1,3 +1,5 @@
+// A vector for millions of items, which asks the system for huge pages.
+
 #pragma once
 
 #include <cstddef>

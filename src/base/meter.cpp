@@ -26,4 +26,12 @@ Statistics Meter::report() const {
 
 std::string_view Meter::current() const { return kStageNames.at(static_cast<std::size_t>(stage_.load())); }
 
+void add(const Statistics& more, Statistics& total) {
+  for (std::size_t i = 0; i < more.stages.size(); ++i) total.stages.at(i).time += more.stages[i].time;
+  for (const auto count :
+       {&Statistics::rows, &Statistics::disputed_rows, &Statistics::components, &Statistics::solver_calls,
+        &Statistics::bytes_received, &Statistics::groups, &Statistics::ground_size, &Statistics::derivations})
+    total.*count += more.*count;
+}
+
 }  // namespace credence::base

@@ -1,3 +1,5 @@
+// Records the time and the work of one query, for `--stats` and the progress line.
+
 #pragma once
 
 #include <array>
@@ -41,5 +43,7 @@ class Meter {
   std::array<std::chrono::duration<double>, 6> spent_{};
   Statistics counts_;
 };
+
+void add(const Statistics& more, Statistics& total);
 
 }  // namespace credence::base

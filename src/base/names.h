@@ -1,3 +1,5 @@
+// Compares names without regard to letter case, and puts names and counts into messages.
+
 #pragma once
 
 #include <cstddef>

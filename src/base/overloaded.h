@@ -1,3 +1,5 @@
+// Makes one visitor for a variant out of several lambdas.
+
 #pragma once
 
 namespace credence::base {

@@ -1,3 +1,5 @@
+// Runs numbered tasks on a few threads.
+
 #pragma once
 
 #include <cstddef>

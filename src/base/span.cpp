@@ -44,7 +44,11 @@ void mask_passwords(std::string& text) {
 }
 
 void Span::fail(std::string message, std::string hint, ErrorKind kind) const {
-  throw Error(kind, std::move(message), std::move(hint), location());
+  fail(ErrorCode::Other, std::move(message), std::move(hint), kind);
+}
+
+void Span::fail(ErrorCode code, std::string message, std::string hint, ErrorKind kind) const {
+  throw Error(kind, code, std::move(message), std::move(hint), location());
 }
 
 std::size_t count_line_breaks(std::string_view text) {

@@ -1,3 +1,5 @@
+// Places in a system file or a query, and the errors that point at them.
+
 #pragma once
 
 #include <cstddef>
@@ -25,6 +27,8 @@ struct Span {
   [[nodiscard]] Location location() const;
   [[nodiscard]] Span through(const Span& last) const { return {document, begin, last.end}; }
   [[noreturn]] void fail(std::string message, std::string hint, ErrorKind kind = ErrorKind::Invalid) const;
+  [[noreturn]] void fail(ErrorCode code, std::string message, std::string hint,
+                         ErrorKind kind = ErrorKind::Invalid) const;
 };
 
 // Overwrites the passwords of connection strings and URLs in a line.

@@ -1,3 +1,5 @@
+// Reads text files into UTF-8, whatever their encoding or compression.
+
 #pragma once
 
 #include <cstddef>

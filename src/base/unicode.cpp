@@ -33,7 +33,7 @@ std::string change_case(std::string_view text, utf8proc_int32_t (*change)(utf8pr
   return changed;
 }
 
-// Control characters, and the marks that reorder the text context them.
+// Control characters, and the marks that reorder the text around them.
 bool steers_terminal(char32_t code) {
   return code < 0x20 || (code >= 0x7F && code < 0xA0) || (code >= 0x202A && code <= 0x202E) ||
          (code >= 0x2066 && code <= 0x2069);

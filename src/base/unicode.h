@@ -1,3 +1,5 @@
+// The characters of UTF-8 text: decoding, counting and letter case. The tables are utf8proc's.
+
 #pragma once
 
 #include <cstddef>
@@ -30,7 +32,7 @@ std::string fold_case(std::string_view text);
 
 std::string upper_case(std::string_view text);
 
-// Without the spaces, tabs and no-break spaces context it.
+// Without the spaces, tabs and no-break spaces around it.
 std::string_view trim(std::string_view text);
 
 }  // namespace credence::base

@@ -1,3 +1,5 @@
+// A constraint after checking: its shorthand spelled out, its names resolved and its variables typed.
+
 #pragma once
 
 #include <cstddef>

@@ -1,3 +1,6 @@
+// Turns atoms and tests into the algebra. `r(x, y), s(y, 1)` becomes a join of r and s on y, with a filter on
+// s.
+
 #pragma once
 
 #include <span>

@@ -1,3 +1,6 @@
+// What a system file declares. Columns that come from a source are not here, since nothing is read until it
+// is needed.
+
 #pragma once
 
 // What a system file declares. Columns that come from a source are not here: nothing is read until needed.

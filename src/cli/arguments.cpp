@@ -58,6 +58,11 @@ CLI::App& add_bare_command(CLI::App& app, Arguments& arguments, Command command,
              arguments.options.threads =
                  static_cast<unsigned>(std::min(parse_count(text, "--threads"), kMost));
            });
+  sub.add_option("--disable", arguments.options.disabled,
+                 "Do without these shortcuts, or all; credence plan shows which a query takes")
+      ->type_name("NAME,...")
+      ->delimiter(',')
+      ->allow_extra_args(false);
   return sub;
 }
 
@@ -96,17 +101,26 @@ CLI::App& with_csv(CLI::App& command, Arguments& arguments) {
   return command;
 }
 
+void with_certainty(CLI::App& command, Arguments& arguments) {
+  command.add_flag_callback(
+      "--possible", [&] { arguments.answers = Certainty::Possible; },
+      "The answers that hold in at least one solution");
+  command.add_flag_callback(
+      "--label", [&] { arguments.answers = Certainty::Labelled; },
+      "The same, with a column that says which are certain and which disputed");
+}
+
 void add_questions(CLI::App& app, Arguments& arguments) {
   CLI::App& query =
       add_command(app, arguments, Command::Query, "query", "Print the answers that hold in every solution",
                   "credence query shop.cred 'select name from customer' --peer crm");
   with_csv(with_query(query, arguments), arguments);
-  query.add_flag_callback(
-      "--possible", [&] { arguments.answers = Certainty::Possible; },
-      "Print the answers that hold in at least one solution");
-  query.add_flag_callback(
-      "--label", [&] { arguments.answers = Certainty::Labelled; },
-      "The same, with a column that says which are certain and which disputed");
+  with_certainty(query, arguments);
+
+  CLI::App& plan = add_command(app, arguments, Command::Plan, "plan",
+                               "Show what a query needs and how it would be answered",
+                               "credence plan shop.cred 'select name from customer' --peer crm");
+  with_certainty(with_query(plan, arguments), arguments);
 
   CLI::App& core =
       add_command(app, arguments, Command::Core, "core", "Print the rows that are in every solution",
@@ -249,7 +263,7 @@ std::optional<Arguments> parse_arguments(std::span<const char* const> words, std
                 "see credence --help");
   }
   if ((arguments.command == Command::Query || arguments.command == Command::Rewrite ||
-       !arguments.row.empty()) &&
+       arguments.command == Command::Plan || !arguments.row.empty()) &&
       !arguments.query && !arguments.query_file) {
     throw Error(ErrorKind::Usage, "no query was given", "put it after the system file, or use --file");
   }

@@ -1,3 +1,5 @@
+// Reads the command line into a plain value.
+
 #pragma once
 
 #include <cstdint>
@@ -21,6 +23,7 @@ enum class Command : std::uint8_t {
   Verify,
   Program,
   Rewrite,
+  Plan,
   Serve
 };
 enum class Format : std::uint8_t { Table, Csv, Json };

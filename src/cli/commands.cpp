@@ -6,6 +6,7 @@
 #include <cstdio>
 #include <filesystem>
 
+#include "render/plan.h"
 #include "render/reports.h"
 
 namespace credence::cli {
@@ -18,8 +19,11 @@ void tell_statistics(const Statistics& statistics) {
   for (const auto& [name, time] : statistics.stages)
     tell(fmt::format("{:<14}{:>10.3f} s", name, time.count()));
   for (const auto& [name, count] : {std::pair("rows", statistics.rows),
+                                    {"groups", statistics.groups},
+                                    {"ground size", statistics.ground_size},
                                     {"disputed rows", statistics.disputed_rows},
                                     {"components", statistics.components},
+                                    {"derivations", statistics.derivations},
                                     {"solver calls", statistics.solver_calls}}) {
     tell(fmt::format("{:<14}{:>10}", name, count));
   }
@@ -67,11 +71,10 @@ class Run {
       case Command::Explain: explain(peer); break;
       case Command::Export: export_tables(peer); break;
       case Command::Rewrite: rewrite(peer); break;
+      case Command::Plan: plan(peer); break;
       case Command::Verify: return verify(peer);
       case Command::Program: show_text("program", peer.program(query_text(), arguments_->dialect)); break;
-      default:
-        printer_->answers(peer.query(query_text(), {arguments_->answers, format_ == Format::Table, origin()}),
-                          arguments_->answers);
+      default: printer_->answers(peer.query(query_text(), query_options()), arguments_->answers);
     }
     return 0;
   }
@@ -82,6 +85,11 @@ class Run {
   }
   [[nodiscard]] std::string query_text() const {
     return arguments_->query_file ? read_text(origin()) : arguments_->query.value_or("");
+  }
+
+  // Only the table has a footer that counts the disputed answers.
+  [[nodiscard]] QueryOptions query_options() const {
+    return {arguments_->answers, format_ == Format::Table, origin()};
   }
 
   // A report is text, unless JSON is asked for.
@@ -145,6 +153,11 @@ class Run {
     options.spreadsheet = arguments_->spreadsheet;
     const Exported exported = peer.export_to(arguments_->path.value_or(""), options);
     show(render::json_of(exported), render::text_of(exported));
+  }
+
+  void plan(const Peer& peer) const {
+    const Plan plan = peer.plan(query_text(), query_options());
+    show(render::json_of(plan), render::text_of(plan));
   }
 
   void rewrite(const Peer& peer) const {

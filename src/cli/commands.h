@@ -1,3 +1,5 @@
+// Carries out one command through the public API, and prints its result.
+
 #pragma once
 
 #include "cli/arguments.h"

@@ -69,7 +69,7 @@ int run(std::span<const char* const> words) {
     const bool disguised = interrupted && error.kind() != ErrorKind::Cancelled;
     return report(disguised ? Error(ErrorKind::Cancelled, "interrupted") : error, *printer, output);
   } catch (const std::bad_alloc&) {
-    return report(Error(ErrorKind::Limit, "out of memory"), *printer, output);
+    return report(Error(ErrorKind::Limit, ErrorCode::MemoryLimit, "out of memory"), *printer, output);
   }
 }
 

@@ -1,3 +1,5 @@
+// Standard output and standard error, with the progress line.
+
 #pragma once
 
 #include <atomic>

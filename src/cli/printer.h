@@ -1,3 +1,5 @@
+// Prints rows as a table, as CSV or as JSON.
+
 #pragma once
 
 #include <memory>

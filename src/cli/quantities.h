@@ -1,3 +1,5 @@
+// Reads the counts, times and sizes that options take, such as `500ms` and `2GiB`.
+
 #pragma once
 
 // Numbers with units, as options take them. Each throws a usage error on anything else.

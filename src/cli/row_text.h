@@ -1,3 +1,5 @@
+// Reads the values that `--row` gives.
+
 #pragma once
 
 #include <optional>

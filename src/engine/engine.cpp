@@ -46,13 +46,15 @@ algebra::Relation Engine::keep(const algebra::Relation& rows) {
   return std::holds_alternative<Stored>(rows->form) || algebra::known_empty(rows) ? rows : store(rows);
 }
 
-std::unique_ptr<Engine> open_engine(const std::string& name, const EngineOptions& options,
-                                    const base::Budget& budget) {
-  if (name == "duckdb") return open_duckdb(options, budget);
-  if (name.starts_with("postgres://") || name.starts_with("postgresql://"))
-    return open_postgres_engine(name, budget);
-  if (name.starts_with("postgres:")) return open_postgres_engine(name.substr(name.find(':') + 1), budget);
+std::optional<std::string> postgres_named(const std::string& name) {
+  if (name == "duckdb") return std::nullopt;
+  if (name.starts_with("postgres://") || name.starts_with("postgresql://")) return name;
+  if (name.starts_with("postgres:")) return name.substr(name.find(':') + 1);
   throw Error(ErrorKind::Usage, "there is no such engine", R"(write duckdb or "postgres:CONNINFO")");
+}
+
+std::unique_ptr<Backend> open_backend(const EngineOptions& options, const base::Budget& budget) {
+  return options.postgres ? open_postgres_backend(options, budget) : open_duckdb_backend(options);
 }
 
 algebra::Relation owning(algebra::StoredTable table,

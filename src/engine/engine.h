@@ -1,3 +1,6 @@
+// The database that runs the algebra: DuckDB inside this process, or a PostgreSQL server. Nothing above this
+// folder knows which.
+
 #pragma once
 
 #include <cstdint>
@@ -12,11 +15,12 @@
 namespace credence::engine {
 
 // The engine failed on a statement that is valid.
-struct PlannerFault : Error {
+struct EngineFault : Error {
   using Error::Error;
 };
 
-// A database that runs the algebra. The relations it returns are stored tables that never change.
+// One query's connection to the backend. The relations that it returns are stored tables that never change,
+// and that any other connection may read.
 class Engine {
  public:
   virtual ~Engine() = default;
@@ -32,8 +36,6 @@ class Engine {
   // Stops the running statement. Safe from any thread.
   virtual void interrupt() = 0;
 
-  // An engine that keeps tables in this process's memory can share them without a copy.
-  [[nodiscard]] virtual bool is_resident() const { return false; }
   // A table over these columns.
   virtual algebra::Relation attach(types::SharedColumns columns);
   // The relation's columns, in a repeatable order of rows, and if possible clustered on `key`.
@@ -57,15 +59,30 @@ algebra::Relation owning(algebra::StoredTable table,
 std::size_t size_of(const algebra::Relation& stored);
 
 struct EngineOptions {
-  // With a limit, tables live in DuckDB, which can spill them. Without, they are resident.
+  // A connection string. Without one the backend is DuckDB.
+  std::optional<std::string> postgres;
+  // Whether tables stay in this process's own columns, to be shared without a copy. DuckDB's own tables can
+  // spill.
+  bool resident = true;
+  bool groups_by_sorting = true;  // In PostgreSQL, where the key is no text.
   std::optional<std::uint64_t> memory_limit;
   unsigned threads = 0;
 };
 
-// `name` is as in `Options::engine`.
-std::unique_ptr<Engine> open_engine(const std::string& name, const EngineOptions& options,
-                                    const base::Budget& budget);
-std::unique_ptr<Engine> open_postgres_engine(const std::string& conninfo, const base::Budget& budget);
-std::unique_ptr<Engine> open_duckdb(const EngineOptions& options, const base::Budget& budget);
+// The database that all queries to one system share. Safe from any thread.
+class Backend {
+ public:
+  virtual ~Backend() = default;
+
+  // The backend must outlive the connection.
+  virtual std::unique_ptr<Engine> connect(const base::Budget& budget) = 0;
+};
+
+// The connection string in a name such as `Options::engine` has, or nothing for DuckDB.
+std::optional<std::string> postgres_named(const std::string& name);
+
+std::unique_ptr<Backend> open_backend(const EngineOptions& options, const base::Budget& budget);
+std::unique_ptr<Backend> open_postgres_backend(const EngineOptions& options, const base::Budget& budget);
+std::unique_ptr<Backend> open_duckdb_backend(const EngineOptions& options);
 
 }  // namespace credence::engine

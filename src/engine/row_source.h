@@ -1,3 +1,5 @@
+// The stream of batches through which rows enter an engine.
+
 #pragma once
 
 #include <exception>

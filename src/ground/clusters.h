@@ -1,3 +1,6 @@
+// Under `--transport solutions`: finds the picks that do not bear on each other, so that they need not
+// multiply.
+
 #pragma once
 
 #include "ground/picks.h"

@@ -1,3 +1,5 @@
+// The way into grounding: from the constraints and tables of one group to its repaired tables.
+
 #pragma once
 
 #include <optional>

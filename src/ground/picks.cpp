@@ -56,7 +56,7 @@ class Rounds {
 
   // Returns false if it takes one cluster.
   bool run_by_cluster() {
-    if (factors_.size() < 2 || workspace_->uses_domain()) return false;
+    if (factors_.size() < 2 || !workspace_->shortcuts.has(base::Shortcut::ClusteredPicks)) return false;
     clusters_ = find_clusters(*workspace_, *neighbors_, factors_);
     const std::size_t count = plan();
     for (results_.clear(); results_.size() < count;) {
@@ -176,7 +176,7 @@ class Rounds {
   std::vector<NeighborFactor> factors_;
   Clusters clusters_;
   std::map<repair::Index, std::size_t> picks_;  // For each cluster with a factor.
-  std::vector<std::size_t> strides_;            // In round r, factor i takes way (r / stride) % assignments.
+  std::vector<std::size_t> strides_;            // In round r, factor i takes assignment (r / stride) % size.
   std::vector<RepairedTables> results_;
 };
 

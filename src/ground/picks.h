@@ -1,3 +1,5 @@
+// Under `--transport solutions`: repairs a peer once for each way to pick a solution of every neighbor.
+
 #pragma once
 
 #include "ground/repaired_table.h"

@@ -1,5 +1,7 @@
 #include "ground/repaired_table.h"
 
+#include "base/assert.h"
+
 namespace credence::ground {
 
 namespace {
@@ -14,7 +16,8 @@ types::SharedColumns resident_rows(const RepairedTable& table,
     const auto literals = part.back()->words();
     for (std::size_t row = 0; row < literals.size(); ++row) {
       const auto literal = static_cast<repair::Literal>(literals[row]);
-      if (literal != repair::kTrue && (literal == repair::kFalse || !holds(literal))) continue;
+      if (literal != repair::kTrue && (literal == repair::kFalse || !holds(literal + table.resident_offset)))
+        continue;
       for (std::size_t i = 0; i < kept.columns.size(); ++i) kept.columns[i].push(*part[i], row);
     }
   }
@@ -86,6 +89,25 @@ std::vector<std::pair<repair::Index, repair::Literal>> RepairedTable::literals_o
 
 RepairedTable RepairedTable::unchanged(const algebra::Relation& rows) {
   return {.possible = algebra::extended(rows, algebra::integer(repair::kTrue)), .settled = rows};
+}
+
+RepairedTable RepairedTable::shifted(repair::Literal offset) const {
+  RepairedTable moved = *this;
+  if (offset == 0 || disputed.empty()) return moved;
+  for (repair::Literal& literal : moved.disputed) {
+    base::expect(literal > repair::kTrue && !repair::is_gate(literal),
+                 "the literal of a row that is to be moved is a variable");
+    literal += offset;
+  }
+  moved.resident_offset += offset;
+  algebra::Select rows;
+  rows.outputs = rows.add(possible).columns();
+  algebra::Expr& literal = rows.outputs.back();
+  literal = algebra::call(algebra::Op::Case,
+                          {algebra::call(algebra::Op::Greater, {literal, algebra::integer(repair::kTrue)}),
+                           algebra::call(algebra::Op::Add, {literal, algebra::integer(offset)}), literal});
+  moved.possible = algebra::relation(std::move(rows));
+  return moved;
 }
 
 RepairedTable RepairedTable::as_set() const {

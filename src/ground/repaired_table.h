@@ -1,3 +1,6 @@
+// A table in all solutions at once. Each row carries a literal that says in which solutions it is: under a
+// key, (1, a) and (1, b) each get a variable, and (2, c) gets "true".
+
 #pragma once
 
 #include <functional>
@@ -25,6 +28,8 @@ struct RepairedTable {
   // If it was grounded in memory: its parts, with the literal as the last column, absent rows included.
   std::vector<types::SharedColumns> resident;
 
+  repair::Literal resident_offset = 0;  // What to add to those of their literals that are not constant.
+
   // For a table that no repair changes.
   static RepairedTable unchanged(const algebra::Relation& rows);
   // With more rows: those of `numbered`, whose last column counts from `first`, each under its literal.
@@ -36,6 +41,8 @@ struct RepairedTable {
   // For each row of `numbered` that may be present: its number, which is its last column, and its literal.
   [[nodiscard]] std::vector<std::pair<repair::Index, repair::Literal>> literals_of(
       engine::Engine& engine, const algebra::Relation& numbered) const;
+  // The same table for a space in which its components start at that offset.
+  [[nodiscard]] RepairedTable shifted(repair::Literal offset) const;
   // The same table, each row once.
   [[nodiscard]] RepairedTable as_set() const;
 };

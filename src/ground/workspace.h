@@ -1,9 +1,12 @@
+// The input of grounding: the tables and constraints of a group, and the terms on which it is repaired.
+
 #pragma once
 
 #include <functional>
 #include <map>
 #include <vector>
 
+#include "base/shortcut.h"
 #include "catalog/matching.h"
 #include "credence/semantics.h"
 #include "ground/sql/row_set.h"
@@ -34,6 +37,7 @@ struct Workspace {
   std::map<catalog::TableId, WorkTable> tables;
   std::vector<std::pair<catalog::ConstraintId, const catalog::Implication*>> implications;
   RepairKind repair = RepairKind::NullBased;
+  base::Shortcuts shortcuts;  // Those that the planner has chosen.
   // Set if that is not simply whether the table is changeable: whether the constraint's owner may change it.
   std::function<bool(catalog::ConstraintId, catalog::TableId)> may_change;
   bool needs_callers = false;  // See `repair::Problem::tables`.

@@ -1,3 +1,5 @@
+// Sizes beyond which a system file or query is refused, so that bad input fails fast. See docs/limits.md.
+
 #pragma once
 
 // Sizes beyond which a system file or query is refused, so that bad input fails fast. See docs/limits.md.

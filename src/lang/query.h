@@ -1,3 +1,5 @@
+// Compiles the text of a query, be it SQL or rules.
+
 #pragma once
 
 #include <string>

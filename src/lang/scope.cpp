@@ -38,7 +38,8 @@ catalog::TableId Scope::find_table(const syntax::TableName& name) const {
   }
   const std::optional<std::size_t> index = base::find_name(system->table_names(owner), name.table.text);
   if (!index) {
-    name.table.span.fail(fmt::format("unknown table '{}' in peer '{}'", name.table.text, holder.name),
+    name.table.span.fail(ErrorCode::UnknownTable,
+                         fmt::format("unknown table '{}' in peer '{}'", name.table.text, holder.name),
                          hint_for_table(*system, owner, name.table.text));
   }
   if (owner != peer && !system->is_shared(holder.tables[*index])) {
@@ -61,7 +62,8 @@ std::size_t Scope::find_column(catalog::TableId table, const syntax::Name& name)
   const std::vector<std::string> names = base::names_of(columns(table));
   const std::optional<std::size_t> index = base::find_name(names, name.text);
   if (!index) {
-    name.span.fail(fmt::format("unknown column '{}' in table '{}'", name.text, system->tables[table].name),
+    name.span.fail(ErrorCode::UnknownColumn,
+                   fmt::format("unknown column '{}' in table '{}'", name.text, system->tables[table].name),
                    base::suggest(name.text, names));
   }
   return *index;

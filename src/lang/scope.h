@@ -1,3 +1,5 @@
+// Resolves the names of peers, tables and columns, with a hint for one that is unknown.
+
 #pragma once
 
 #include <functional>

@@ -1,3 +1,6 @@
+// A system file and a rule query as they are written. Names are not yet looked up, and constants not yet
+// typed.
+
 #pragma once
 
 // A system file and a rule query as written: names not yet looked up, constants not yet typed.

@@ -74,12 +74,13 @@ Token Tokens::expect_name(std::string_view what, std::string_view hint) {
 void Tokens::fail_expected(std::string_view what, std::string_view hint) {
   const Token& found = peek();
   if (found.kind == Token::Kind::End) {
-    base::Span{document_, taken_end_, taken_end_}.fail(fmt::format("expected {}, but the text ends", what),
-                                                       std::string(hint));
+    base::Span{document_, taken_end_, taken_end_}.fail(
+        ErrorCode::Syntax, fmt::format("expected {}, but the text ends", what), std::string(hint));
   }
   // Quoted text is not repeated: it may be long, or a password.
   const bool quoted = found.kind == Token::Kind::Text || found.kind == Token::Kind::Quoted;
   found.span.fail(
+      ErrorCode::Syntax,
       fmt::format("expected {}, but found {}", what, quoted ? "quoted text" : "'" + found.text + "'"),
       std::string(hint));
 }
@@ -130,7 +131,7 @@ Token Tokens::scan_quoted(Token::Kind kind) {
     content += text[at];
   }
   base::Span{document_, offset_, offset_ + 1}.fail(
-      "this quote is never closed",
+      ErrorCode::Syntax, "this quote is never closed",
       fmt::format("end it with {0}; inside it, write {0}{0} for a quote", quote));
 }
 
@@ -161,7 +162,7 @@ Token Tokens::scan() {
     return take(Token::Kind::Symbol, 1);
   }
   const Token stray = take(Token::Kind::Symbol, base::first_character(text).bytes);
-  stray.span.fail(fmt::format("unexpected character '{}'", stray.text),
+  stray.span.fail(ErrorCode::Syntax, fmt::format("unexpected character '{}'", stray.text),
                   "text goes in straight 'single quotes', and a name with symbols in \"double quotes\"");
 }
 

@@ -1,3 +1,5 @@
+// Splits a system file or rule query into tokens.
+
 #pragma once
 
 #include <cstdint>

@@ -11,7 +11,8 @@ using algebra::Select;
 namespace {
 
 [[noreturn]] void refuse(const algebra::Opaque& opaque) {
-  opaque.span.fail(opaque.construct + " has no exact answer here: it reads " +
+  opaque.span.fail(ErrorCode::NoExactAnswer,
+                   opaque.construct + " has no exact answer here: it reads " +
                        (opaque.whole_tables ? "a table with disputed rows" : "disputed rows"),
                    "on disputed rows, use count, sum, min or max as a whole column of the outermost SELECT");
 }

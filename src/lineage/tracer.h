@@ -1,3 +1,7 @@
+// Evaluates a query on all solutions at once. Each result row comes with its lineage, a formula that says in
+// which solutions it is: if a join pairs a row under literal x with one under y, the result is there under "x
+// and y".
+
 #pragma once
 
 #include <map>

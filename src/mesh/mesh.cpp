@@ -4,46 +4,94 @@
 
 #include <algorithm>
 
+#include "algebra/transform.h"
+#include "answer/answers.h"
 #include "answer/core.h"
+#include "base/assert.h"
 #include "base/names.h"
 #include "ground/group.h"
 
 namespace credence::mesh {
 
-Mesh::Mesh(Footing footing, Semantics semantics)
-    : footing_(std::move(footing)),
-      semantics_(semantics),
-      system_(&footing_.file->system()),
-      plan_(*system_, semantics) {
-  while (peers_.size() < system_->peers.size()) peers_.push_back({repair::Space(budget()), {}});
+Mesh::Mesh(Shared shared, Own own)
+    : shared_(shared),
+      own_(std::move(own)),
+      system_(&shared.file->system()),
+      needs_(&shared.snapshots->needs(own_.semantics)),
+      sources_(*system_, *shared.sources, *own_.engine, {own_.budget, own_.warn},
+               {.long_lived = shared.long_lived,
+                .leaves_tables_in_place = shared.engine_plan->enabled.has(base::Shortcut::TablesInPlace)}) {
+  for (const auto& [table, offered] : network().offers) {
+    for (const std::string& warning : offered->warnings) warn(warning);
+  }
 }
 
-const std::vector<catalog::Implication>& Mesh::implications(catalog::ConstraintId constraint) {
-  return footing_.file->implications(constraint, scope(system_->constraints[constraint].peer).columns);
+void Mesh::warn(const std::string& warning) {
+  warnings_.insert(warning);
+  if (snapshot_warnings_ != nullptr) snapshot_warnings_->push_back(warning);
+  own_.warn(warning);
 }
 
-lang::Scope Mesh::scope(catalog::PeerId peer) {
-  return {system_, peer,
-          [this](catalog::TableId table) -> const std::vector<Column>& { return columns(table); }};
+std::vector<std::string> Mesh::warnings() const {
+  std::set<std::string> all = warnings_;
+  all.merge(shared_.sources->warnings());
+  all.merge(shared_.snapshots->warnings(semantics()));
+  return {all.begin(), all.end()};
+}
+
+planner::Plan Mesh::plan(planner::Request request) {
+  request.path = network().path;
+  planner::Plan plan = planner::make_plan(*this, request);
+  for (const planner::GroupPlan& group : plan.groups) methods_.try_emplace(group.id, group.decisions.taken());
+  planned_[plan.peer].insert(plan.repaired.begin(), plan.repaired.end());
+  return plan;
+}
+
+void Mesh::plan_tables(catalog::PeerId peer, const std::set<catalog::TableId>& tables) {
+  if (!planned_.contains(peer) || !std::ranges::includes(planned_.at(peer), tables)) plan({peer, tables});
+}
+
+Answers Mesh::answer(const planner::Plan& plan, const QueryOptions& options) {
+  const planner::QueryPlan method = plan.query.value_or(planner::QueryPlan());
+  answer::Context context = prepare(plan.peer, plan.repaired);
+  const base::Shortcuts shortcuts = method.decisions.taken();
+  ground::RepairedTables as_stored;
+  if (shortcuts.has(base::Shortcut::KeyJoins)) {
+    for (const catalog::TableId table : algebra::peer_tables(method.query.body))
+      as_stored[table] = ground::RepairedTable::unchanged(stored(table));
+    context.tables = &as_stored;
+  }
+  return answer::answer_query(context, method.query, options, shortcuts);
+}
+
+Mesh::PeerState& Mesh::state_of(catalog::PeerId peer) {
+  if (const auto found = peers_.find(peer); found != peers_.end()) return found->second;
+  PeerState& state =
+      peers_.emplace(peer, PeerState{repair::Space(budget(), engine_plan().enabled), {}, {}}).first->second;
+  // A sole group also decides the fixed tables, which soft trust may change and picks vary.
+  for (const planner::GroupId id :
+       needs().has_sole_groups() ? needs().groups_of(peer) : std::span<const planner::GroupId>())
+    join(id);
+  return state;
 }
 
 answer::Context Mesh::context(catalog::PeerId peer) {
-  return {&engine(), &peers_[peer].space, &peers_[peer].tables};
+  return {&engine(), &state_of(peer).space, &state_of(peer).tables};
 }
 
 bool Mesh::is_consistent(catalog::PeerId peer) {
-  check_needs(peer, {});
+  plan_tables(peer, {});
   return !failed_group(peer);
 }
 
 std::vector<catalog::ConstraintId> Mesh::failed_constraints(catalog::PeerId peer) {
-  check_needs(peer, {});
+  plan_tables(peer, {});
   const std::optional<planner::GroupId> failed = failed_group(peer);
-  return failed ? remaining_constraints(plan_.group(*failed)) : std::vector<catalog::ConstraintId>();
+  return failed ? remaining_constraints(needs().group(*failed)) : std::vector<catalog::ConstraintId>();
 }
 
 answer::Context Mesh::prepare(catalog::PeerId peer, const std::set<catalog::TableId>& tables) {
-  check_needs(peer, tables);
+  plan_tables(peer, tables);
   if (failed_group(peer)) {
     std::vector<std::string> labels;
     for (const catalog::ConstraintId id : failed_constraints(peer))
@@ -54,18 +102,19 @@ answer::Context Mesh::prepare(catalog::PeerId peer, const std::set<catalog::Tabl
                             "rows that stand in the way",
                             base::listed(labels)));
   }
+
   for (const catalog::TableId table : tables) repair_table(peer, table);
   return context(peer);
 }
 
 std::vector<catalog::ConstraintId> Mesh::constraints(catalog::PeerId peer) {
   std::set<catalog::TableId> tables;
-  for (const planner::GroupId id : plan_.groups_of(peer))
-    tables.insert(plan_.group(id).tables.begin(), plan_.group(id).tables.end());
-  check_needs(peer, tables);
+  for (const planner::GroupId id : needs().groups_of(peer))
+    tables.insert(needs().group(id).tables.begin(), needs().group(id).tables.end());
+  plan_tables(peer, tables);
   std::vector<catalog::ConstraintId> all;
-  for (const planner::GroupId id : plan_.groups_of(peer)) {
-    std::ranges::copy(remaining_constraints(plan_.group(id)), std::back_inserter(all));
+  for (const planner::GroupId id : needs().groups_of(peer)) {
+    std::ranges::copy(remaining_constraints(needs().group(id)), std::back_inserter(all));
   }
   std::ranges::sort(all);
   return all;
@@ -81,32 +130,27 @@ std::set<catalog::TableId> Mesh::neighborhood(catalog::PeerId peer) {
 
 std::set<catalog::TableId> Mesh::shown_tables(catalog::PeerId peer, bool with_neighbors) {
   if (!with_neighbors) return {system_->peers[peer].tables.begin(), system_->peers[peer].tables.end()};
-  if (semantics_.transport == Transport::All)
+  if (semantics().transport == Transport::All)
     throw Error(ErrorKind::Usage, "--transport all does not go with --neighborhood", "leave one of them out");
   return neighborhood(peer);
 }
 
 std::vector<catalog::ConstraintId> Mesh::constraints_on(catalog::PeerId peer, catalog::TableId table) {
-  if (semantics_.trust == TrustKind::Soft) return constraints(peer);
-  const std::optional<planner::GroupId> group = plan_.group_of(peer, table);
-  return group ? remaining_constraints(plan_.group(*group)) : std::vector<catalog::ConstraintId>();
-}
-
-Rows Mesh::read(catalog::TableId table, const algebra::Relation& rows) {
-  const std::vector<std::string> names = base::names_of(columns(table));
-  return types::make_rows(engine().fetch(algebra::sorted(algebra::distinct(rows), names.size())), names);
+  if (semantics().trust == TrustKind::Soft) return constraints(peer);
+  const std::optional<planner::GroupId> group = needs().group_of(peer, table);
+  return group ? remaining_constraints(needs().group(*group)) : std::vector<catalog::ConstraintId>();
 }
 
 std::optional<planner::GroupId> Mesh::failed_group(catalog::PeerId peer) {
-  for (const planner::GroupId id : plan_.groups_of(peer)) {
-    if (plan_.group(id).can_fail && !has_solution(id)) return id;
+  for (const planner::GroupId id : needs().groups_of(peer)) {
+    if (needs().group(id).can_fail && !snapshot(id).components) return id;
   }
   return std::nullopt;
 }
 
 std::vector<catalog::ConstraintId> Mesh::remaining_constraints(const planner::Group& group) {
   std::vector<catalog::ConstraintId> remaining = group.constraints;
-  if (semantics_.transport == Transport::All) return remaining;
+  if (semantics().transport == Transport::All) return remaining;
   std::erase_if(remaining, [&](catalog::ConstraintId id) {
     const catalog::Constraint& constraint = system_->constraints[id];
     return std::ranges::any_of(constraint.tables(), [&](catalog::TableId table) {
@@ -122,33 +166,33 @@ std::vector<catalog::ConstraintId> Mesh::remaining_constraints(const planner::Gr
   return remaining;
 }
 
-bool Mesh::has_solution(planner::GroupId id) {
-  if (const auto found = has_solution_.find(id); found != has_solution_.end()) return found->second;
-  const planner::Group& group = plan_.group(id);
-  PeerState& state = peers_[group.peer];
-  std::optional<ground::RepairedTables> repaired =
-      solve(group.peer, remaining_constraints(group), state.space);
-  if (repaired) state.tables.merge(*repaired);
-  return has_solution_[id] = repaired.has_value();
+void Mesh::join(planner::GroupId id) {
+  const Snapshot& made = snapshot(id);
+  base::expect(made.components != nullptr, "the groups of a consistent peer have solutions");
+  PeerState& state = state_of(needs().group(id).peer);
+  if (!state.groups.insert(id).second) return;
+  const repair::Literal offset = state.space.attach(made.components);
+  for (const auto& [table, repaired] : made.tables) state.tables[table] = repaired.shifted(offset);
 }
 
 void Mesh::repair_table(catalog::PeerId peer, catalog::TableId table) {
-  const std::optional<planner::GroupId> group = plan_.group_of(peer, table);
-  if (group && !has_solution(*group)) throw std::logic_error("a group that cannot fail has failed");
-  if (!peers_[peer].tables.contains(table))
-    peers_[peer].tables[table] = ground::RepairedTable::unchanged(given(peer, table));
+  if (const std::optional<planner::GroupId> group = needs().group_of(peer, table)) join(*group);
+  if (!state_of(peer).tables.contains(table))
+    state_of(peer).tables.emplace(table, ground::RepairedTable::unchanged(given(peer, table)));
 }
 
 algebra::Relation Mesh::given(catalog::PeerId peer, catalog::TableId table) {
-  const bool as_stored = system_->tables[table].peer == peer || semantics_.transport == Transport::All;
+  const bool as_stored = system_->tables[table].peer == peer || semantics().transport == Transport::All;
   return as_stored ? stored(table) : core(table);
 }
 
 algebra::Relation Mesh::core(catalog::TableId table) {
-  if (const auto found = cores_.find(table); found != cores_.end()) return found->second;
   const catalog::PeerId owner = system_->tables[table].peer;
-  repair_table(owner, table);
-  return cores_[table] = engine().keep(answer::core_of(context(owner), table));
+  const std::optional<planner::GroupId> group = needs().group_of(owner, table);
+  if (!group) return stored(table);
+  base::Once<algebra::Relation>& core = entry(*group).cores.at(table);
+  if (core.peek() == nullptr) repair_table(owner, table);
+  return core.get(budget(), [&] { return engine().keep(answer::core_of(context(owner), table)); });
 }
 
 }  // namespace credence::mesh

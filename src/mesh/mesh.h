@@ -1,58 +1,86 @@
+// One query's run over the peers of a system. The mesh has the planner plan, takes the snapshots that the
+// plan needs from those that all queries share, makes any that are missing, and joins them into the solutions
+// of a peer.
+//
+// A mesh belongs to one thread. All that changes while a query runs is here, or in the connection and the
+// budget that it is given.
+
 #pragma once
 
 #include <map>
-#include <optional>
+#include <memory>
 #include <set>
 #include <vector>
 
 #include "answer/context.h"
-#include "ground/workspace.h"
 #include "io/sources/sources.h"
+#include "lang/scope.h"
 #include "lang/system/system_file.h"
-#include "planner/needs.h"
+#include "mesh/remote_table.h"
+#include "mesh/snapshots.h"
+#include "planner/planner.h"
 
 namespace credence::mesh {
 
-// What meshes under different semantics share.
-struct Footing {
-  lang::SystemFile* file = nullptr;
-  engine::Engine* engine = nullptr;
-  io::Sources* sources = nullptr;
-  const base::Budget* budget = nullptr;
-  base::Warn warn;
-};
-
-// The peers of a system, repaired on demand. Each group and each core is computed once.
-class Mesh {
+class Mesh final : public planner::Catalog {
  public:
-  Mesh(Footing footing, Semantics semantics);
+  // What all queries to the system share.
+  struct Shared {
+    const lang::SystemFile* file = nullptr;
+    const planner::EnginePlan* engine_plan = nullptr;
+    const io::SourceCache* sources = nullptr;
+    Snapshots* snapshots = nullptr;
+    bool long_lived = false;
+  };
+  // What is this query's own.
+  struct Own {
+    Semantics semantics;
+    engine::Engine* engine = nullptr;
+    const base::Budget* budget = nullptr;
+    const NetworkState* network = nullptr;
+    base::Warn warn;  // Gets each warning as it arises.
+  };
 
-  [[nodiscard]] const catalog::System& system() const { return *system_; }
-  [[nodiscard]] Semantics semantics() const { return semantics_; }
-  [[nodiscard]] engine::Engine& engine() const { return *footing_.engine; }
-  [[nodiscard]] io::Sources& sources() const { return *footing_.sources; }
-  [[nodiscard]] const base::Budget& budget() const { return *footing_.budget; }
-  void warn(const std::string& warning) const { footing_.warn(warning); }
+  Mesh(Shared shared, Own own);
+  Mesh(const Mesh&) = delete;
+  Mesh& operator=(const Mesh&) = delete;
 
-  // Starts a question. Returns false if an offer differs from the one that earlier work rests on.
-  bool begin(NetworkState visit);
-  // Throws NeedsNeighbors unless the question has the remote table.
-  const RemoteTable& offered(catalog::TableId table);
+  [[nodiscard]] const catalog::System& system() const override { return *system_; }
+  [[nodiscard]] Semantics semantics() const override { return own_.semantics; }
+  [[nodiscard]] const planner::Needs& needs() const override { return *needs_; }
+  [[nodiscard]] const planner::EnginePlan& engine_plan() const override { return *shared_.engine_plan; }
+  [[nodiscard]] engine::Engine& engine() const { return *own_.engine; }
+  [[nodiscard]] const base::Budget& budget() const { return *own_.budget; }
+  [[nodiscard]] const NetworkState& network() const { return *own_.network; }
+  io::Sources& sources() { return sources_; }
+  void warn(const std::string& warning);
+  // This query's own, its neighbors', and those of all sources and snapshots so far.
+  [[nodiscard]] std::vector<std::string> warnings() const;
 
-  const std::vector<Column>& columns(catalog::TableId table);
+  // tables.cpp. Those on a remote table throw NeedsNeighbors unless the query has it.
+  void require(planner::RemoteNeeds tables) override;
+  [[nodiscard]] const RemoteTable& offered(catalog::TableId table) const;
+  const std::vector<Column>& columns(catalog::TableId table) override;
+  const std::vector<catalog::Implication>& implications(catalog::ConstraintId constraint) override;
+  bool has_nulls(catalog::TableId table) override;
+  lang::Scope scope(catalog::PeerId peer);
   // Of a remote table, its core.
   algebra::Relation stored(catalog::TableId table);
   // Where its source has the row, given as constants. Empty if it does not.
   std::string place_of(catalog::TableId table, const algebra::Exprs& row);
-  lang::Scope scope(catalog::PeerId peer);
-  const std::vector<catalog::Implication>& implications(catalog::ConstraintId constraint);
-
   // Rows of the table as a result: each once, and sorted.
   Rows read(catalog::TableId table, const algebra::Relation& rows);
 
-  // These throw on a cycle.
-  void check_needs(catalog::PeerId peer, const std::set<catalog::TableId>& tables);
+  // Plans the request, and takes on the plan's methods for its groups. It throws on a cycle, as do the
+  // functions below, which plan what they need.
+  planner::Plan plan(planner::Request request);
+  // Runs a plan that has a query. Throws if the peer is inconsistent.
+  Answers answer(const planner::Plan& plan, const QueryOptions& options);
+  // Repairs these tables as the peer sees them. Throws if the peer is inconsistent.
+  answer::Context prepare(catalog::PeerId peer, const std::set<catalog::TableId>& tables);
   bool is_consistent(catalog::PeerId peer);
+  // Those of a group that has no solution. Empty if the peer is consistent.
+  std::vector<catalog::ConstraintId> failed_constraints(catalog::PeerId peer);
   // The constraints that the peer's solutions satisfy: without those it drops, and with any it takes over.
   std::vector<catalog::ConstraintId> constraints(catalog::PeerId peer);
   // The peer's own tables, and those that these constraints name.
@@ -61,8 +89,6 @@ class Mesh {
   std::set<catalog::TableId> shown_tables(catalog::PeerId peer, bool with_neighbors);
   // Those of its constraints that decide the table as it sees it.
   std::vector<catalog::ConstraintId> constraints_on(catalog::PeerId peer, catalog::TableId table);
-  // Repairs these tables as the peer sees them. Also throws if the peer is inconsistent.
-  answer::Context prepare(catalog::PeerId peer, const std::set<catalog::TableId>& tables);
 
   // Of a table whose peer is consistent.
   algebra::Relation core(catalog::TableId table);
@@ -72,38 +98,43 @@ class Mesh {
   ground::Workspace workspace(catalog::PeerId peer, const std::vector<catalog::ConstraintId>& constraints);
   // Whether some of the peer's `constraints` have a solution by themselves.
   bool can_satisfy(catalog::PeerId peer, const std::vector<catalog::ConstraintId>& constraints);
-  // Those of a group that has no solution. Empty if the peer is consistent.
-  std::vector<catalog::ConstraintId> failed_constraints(catalog::PeerId peer);
 
  private:
+  // The snapshots that the query has joined for one peer.
   struct PeerState {
     repair::Space space;
     ground::RepairedTables tables;
+    std::set<planner::GroupId> groups;
   };
 
+  void plan_tables(catalog::PeerId peer, const std::set<catalog::TableId>& tables);
   std::optional<planner::GroupId> failed_group(catalog::PeerId peer);
   std::vector<catalog::ConstraintId> remaining_constraints(const planner::Group& group);
-  bool has_solution(planner::GroupId id);
+  PeerState& state_of(catalog::PeerId peer);
+  void join(planner::GroupId id);
   void repair_table(catalog::PeerId peer, catalog::TableId table);
   answer::Context context(catalog::PeerId peer);
 
   // solving.cpp
-  std::optional<ground::RepairedTables> solve(catalog::PeerId peer,
-                                              const std::vector<catalog::ConstraintId>& constraints,
+  Snapshots::Entry& entry(planner::GroupId id);
+  const Snapshot& snapshot(planner::GroupId id);
+  std::optional<ground::RepairedTables> solve(catalog::PeerId peer, const ground::Workspace& whole,
                                               repair::Space& space);
   std::optional<ground::RepairedTables> solve_instance(catalog::PeerId peer, ground::Workspace workspace,
                                                        bool may_soften, repair::Space& space);
 
-  Footing footing_;
-  Semantics semantics_;
+  Shared shared_;
+  Own own_;
   const catalog::System* system_;
-  planner::Plan plan_;
-  NetworkState visit_;
-  Offers used_;
-  std::map<catalog::TableId, algebra::Relation> remote_rows_;
-  std::vector<PeerState> peers_;
-  std::map<planner::GroupId, bool> has_solution_;
-  std::map<catalog::TableId, algebra::Relation> cores_;
+  const planner::Needs* needs_;
+  io::Sources sources_;
+  std::set<std::string> warnings_;
+  std::vector<std::string>* snapshot_warnings_ = nullptr;  // Of the one that is being made.
+  std::map<catalog::ConstraintId, std::shared_ptr<const std::vector<catalog::Implication>>> implications_;
+  std::map<catalog::PeerId, std::set<catalog::TableId>> planned_;
+  std::map<planner::GroupId, base::Shortcuts> methods_;
+  std::map<planner::GroupId, std::shared_ptr<Snapshots::Entry>> entries_;
+  std::map<catalog::PeerId, PeerState> peers_;
 };
 
 }  // namespace credence::mesh

@@ -1,9 +1,12 @@
+// What a query knows of the peers that run elsewhere.
+
 #pragma once
 
 #include <exception>
 #include <map>
 
 #include "catalog/system.h"
+#include "planner/needs.h"
 
 namespace credence::mesh {
 
@@ -14,27 +17,24 @@ struct RemoteTable {
   std::vector<Column> columns;
   types::SharedColumns core;  // Unless the peer is inconsistent.
   bool disputed = false;
-  // For each system behind the core, the version of its own sources.
+  // The version of each system file and source behind the core, under a name that all processes share.
   std::map<std::string, std::string> sources;
   std::vector<std::string> warnings;
 };
 
 using Offers = std::map<catalog::TableId, std::shared_ptr<const RemoteTable>>;
 
-// For each remote table, the needs that lead to it: each a token, a space and words for a person.
-using RemoteNeeds = std::map<catalog::TableId, std::vector<std::string>>;
-
 // The question must start again once these tables are among the offers. Nobody waits for a neighbor while
-// holding the mesh, since that neighbor may be about to ask back.
+// making a snapshot, since that neighbor may be about to ask back.
 struct NeedsNeighbors : std::exception {
-  explicit NeedsNeighbors(RemoteNeeds tables) : needs(std::make_shared<RemoteNeeds>(std::move(tables))) {}
-  std::shared_ptr<const RemoteNeeds> needs;
+  explicit NeedsNeighbors(planner::RemoteNeeds tables)
+      : needs(std::make_shared<planner::RemoteNeeds>(std::move(tables))) {}
+  std::shared_ptr<const planner::RemoteNeeds> needs;
 };
 
 // What one question knows of the network.
 struct NetworkState {
-  std::string self;  // Tells this system's tokens from those of others.
-  std::vector<std::string> path;
+  planner::NeedPath path;
   Offers offers;
 };
 

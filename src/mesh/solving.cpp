@@ -2,6 +2,8 @@
 #include <fmt/format.h>
 
 #include "answer/core.h"
+#include "base/assert.h"
+#include "base/finally.h"
 #include "base/names.h"
 #include "ground/group.h"
 #include "ground/picks.h"
@@ -11,37 +13,20 @@ namespace credence::mesh {
 
 ground::Workspace Mesh::workspace(catalog::PeerId peer,
                                   const std::vector<catalog::ConstraintId>& constraints) {
-  ground::Workspace workspace{.engine = &engine(), .repair = semantics_.repair};
-  for (const catalog::ConstraintId id : constraints) {
-    for (const catalog::Implication& part : implications(id)) workspace.implications.emplace_back(id, &part);
-  }
-  const auto may_change = [system = system_](catalog::ConstraintId id, catalog::TableId table) {
-    return system->is_changeable(system->constraints[id].peer, table);
-  };
-  std::set<catalog::TableId> fixed_for_some;
-  for (const catalog::ConstraintId id : constraints) {
-    for (const catalog::TableId table : system_->constraints[id].tables()) {
-      if (!workspace.tables.contains(table))
-        workspace.tables[table] = {.types = types::types_of(columns(table)), .instance = given(peer, table)};
-      workspace.tables[table].changeable |= may_change(id, table);
-      if (!may_change(id, table)) fixed_for_some.insert(table);
-    }
-  }
-  // Where each owner may change all the changeable tables it names, a minimal change is called for anyway.
-  workspace.needs_callers = std::ranges::any_of(
-      fixed_for_some, [&](catalog::TableId table) { return workspace.tables[table].changeable; });
-  if (workspace.needs_callers) workspace.may_change = may_change;
+  ground::Workspace workspace = planner::outline(*this, constraints);
+  workspace.engine = &engine();
+  for (auto& [id, table] : workspace.tables) table.instance = given(peer, id);
   return workspace;
 }
 
 std::optional<ground::RepairedTables> Mesh::solve_instance(catalog::PeerId peer, ground::Workspace workspace,
                                                            bool may_soften, repair::Space& space) {
   std::optional<ground::RepairedTables> repaired = ground::repair_group(workspace, space);
-  if (repaired || !may_soften || semantics_.trust == TrustKind::Hard) return repaired;
+  if (repaired || !may_soften || semantics().trust == TrustKind::Hard) return repaired;
 
   for (auto& [id, table] : workspace.tables) table.trusted = !std::exchange(table.changeable, true);
   repaired = ground::repair_group(workspace, space);
-  if (!repaired) throw std::logic_error("there is no solution though every row may go");
+  if (!repaired) base::fail_assertion("there is a solution once every row may go");
   const answer::Context softened{&engine(), &space, &*repaired};
   for (const auto& [id, table] : workspace.tables) {
     if (!table.trusted) continue;
@@ -57,19 +42,18 @@ std::optional<ground::RepairedTables> Mesh::solve_instance(catalog::PeerId peer,
   return repaired;
 }
 
-std::optional<ground::RepairedTables> Mesh::solve(catalog::PeerId peer,
-                                                  const std::vector<catalog::ConstraintId>& constraints,
+std::optional<ground::RepairedTables> Mesh::solve(catalog::PeerId peer, const ground::Workspace& whole,
                                                   repair::Space& space) {
-  const ground::Workspace whole = workspace(peer, constraints);
-  if (semantics_.transport != Transport::Solutions) return solve_instance(peer, whole, true, space);
+  if (semantics().transport != Transport::Solutions) return solve_instance(peer, whole, true, space);
 
   std::vector<ground::NeighborSolutions> neighbors;
   for (const auto& [id, table] : whole.tables) {
     const catalog::PeerId owner = system_->tables[id].peer;
     if (owner == peer) continue;
-    if (neighbors.empty() || neighbors.back().space != &peers_[owner].space)
-      neighbors.push_back({&peers_[owner].space, {}});  // A peer's tables are adjacent.
-    neighbors.back().tables[id] = peers_[owner].tables.at(id);
+    repair_table(owner, id);
+    if (neighbors.empty() || neighbors.back().space != &state_of(owner).space)
+      neighbors.push_back({&state_of(owner).space, {}});  // A peer's tables are adjacent.
+    neighbors.back().tables[id] = state_of(owner).tables.at(id);
   }
   return ground::repair_each_pick(
       whole, neighbors,
@@ -80,8 +64,49 @@ std::optional<ground::RepairedTables> Mesh::solve(catalog::PeerId peer,
 }
 
 bool Mesh::can_satisfy(catalog::PeerId peer, const std::vector<catalog::ConstraintId>& constraints) {
-  repair::Space scratch(budget());
-  return solve(peer, constraints, scratch).has_value();
+  repair::Space scratch(budget(), engine_plan().enabled);
+  return solve(peer, workspace(peer, constraints), scratch).has_value();
+}
+
+Snapshots::Entry& Mesh::entry(planner::GroupId id) {
+  if (const auto found = entries_.find(id); found != entries_.end()) return *found->second;
+  base::expect(methods_.contains(id), "each group that is used has been planned");
+  const planner::Group& group = needs().group(id);
+  Inputs inputs;
+  for (const catalog::TableId table : group.tables) {
+    const catalog::PeerId owner = system_->tables[table].peer;
+    if (system_->is_remote(table)) {
+      inputs.offers.push_back(offered(table).version);
+      continue;
+    }
+    inputs.serials.push_back(shared_.sources->source_of(table).serial);
+    if (owner == group.peer || semantics().transport == Transport::All) continue;
+    for (const planner::GroupId theirs : needs().groups_of(owner)) {
+      if (needs().group(theirs).can_fail || needs().group(theirs).changeable.contains(table))
+        inputs.serials.push_back(entry(theirs).serial);
+    }
+  }
+  return *entries_.emplace(id, shared_.snapshots->entry(semantics(), id, std::move(inputs))).first->second;
+}
+
+// A query that waits here for another cannot be waited for in turn, since needs have no cycle.
+const Snapshot& Mesh::snapshot(planner::GroupId id) {
+  return entry(id).snapshot.get(budget(), [&] {
+    Snapshot made;
+    const base::Finally restore(
+        [this, outer = std::exchange(snapshot_warnings_, &made.warnings)] { snapshot_warnings_ = outer; });
+    const planner::Group& group = needs().group(id);
+    ground::Workspace whole = workspace(group.peer, remaining_constraints(group));
+    whole.shortcuts = methods_.at(id);
+    repair::Space space(budget(), whole.shortcuts);
+    if (std::optional<ground::RepairedTables> tables = solve(group.peer, whole, space)) {
+      made.tables = std::move(*tables);
+      made.components = std::move(space).freeze();
+    }
+    base::expect(made.components || group.can_fail, "a group that cannot fail has a solution");
+    ++budget().meter().counts().groups;
+    return made;
+  });
 }
 
 }  // namespace credence::mesh

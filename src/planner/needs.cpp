@@ -10,29 +10,29 @@ namespace credence::planner {
 namespace {
 
 // A depth-first walk over needs. Groups stand for them: a table needs what its group does.
-class CycleSearch {
+class NeedSearch {
  public:
-  CycleSearch(const catalog::System& system, Plan& plan, const mesh::NetworkState& visit)
-      : system_(&system), plan_(&plan), self_(visit.self) {
-    for (const std::string& step : visit.path)
+  NeedSearch(const catalog::System& system, const Needs& needs, const NeedPath& path)
+      : system_(&system), needs_(&needs), self_(path.self) {
+    for (const std::string& step : path.steps)
       path_.push_back({step.substr(0, step.find(' ')), step.substr(step.find(' ') + 1)});
   }
 
-  mesh::RemoteNeeds take_remote() { return std::move(remote_); }
+  Needed take() { return std::move(found_); }
 
   void need_consistency(catalog::PeerId peer) {
-    for (const GroupId group : plan_->groups_of(peer)) {
-      if (plan_->group(group).can_fail)
+    for (const GroupId group : needs_->groups_of(peer)) {
+      if (needs_->group(group).can_fail)
         visit(group, fmt::format("whether {} is consistent", system_->peers[peer].name));
     }
   }
 
   void need_table(catalog::PeerId peer, catalog::TableId table) {
-    if (system_->peers[peer].remote && !remote_.contains(table)) {
-      std::vector<std::string>& path = remote_[table];
+    if (system_->peers[peer].remote && !found_.remote.contains(table)) {
+      std::vector<std::string>& path = found_.remote[table];
       for (const Step& step : path_) path.push_back(step.token + " " + step.need);
     }
-    if (const auto group = plan_->group_of(peer, table)) visit(*group, system_->qualified_name(table));
+    if (const auto group = needs_->group_of(peer, table)) visit(*group, system_->qualified_name(table));
   }
 
  private:
@@ -44,7 +44,7 @@ class CycleSearch {
   void visit(GroupId id, std::string need) {
     constexpr std::size_t kMostSteps = 2000;
     if (done_.contains(id)) return;
-    const Group& group = plan_->group(id);
+    const Group& group = needs_->group(id);
     const std::string token = fmt::format("{}.{}.{}", self_, group.peer, group.constraints.front());
     const auto earlier = std::ranges::find(path_, token, &Step::token);
     if (earlier != path_.end()) fail({earlier, path_.end()}, need, group);
@@ -62,6 +62,7 @@ class CycleSearch {
       need_consistency(owner);
       path_.pop_back();
     }
+    found_.groups.emplace_back(id, std::move(path_.back().need));
     path_.pop_back();
     done_.insert(id);
   }
@@ -75,22 +76,22 @@ class CycleSearch {
       });
     };
     system_->constraints[*std::ranges::find_if(group.constraints, reaches_out)].span.fail(
-        fmt::format("a cycle of needs: {} -> {}", text, need),
+        ErrorCode::Cycle, fmt::format("a cycle of needs: {} -> {}", text, need),
         "peers may point at each other, but no table may depend on itself; take one constraint out of the "
         "cycle");
   }
 
   const catalog::System* system_;
-  Plan* plan_;
+  const Needs* needs_;
   std::string self_;
-  mesh::RemoteNeeds remote_;
+  Needed found_;
   std::vector<Step> path_;
   std::set<GroupId> done_;
 };
 
 }  // namespace
 
-std::vector<catalog::ConstraintId> Plan::constraints_for(catalog::PeerId peer) const {
+std::vector<catalog::ConstraintId> Needs::constraints_for(catalog::PeerId peer) const {
   std::vector<catalog::ConstraintId> constraints = system_->peers[peer].constraints;
   std::set<catalog::PeerId> reached{peer};
   for (std::size_t i = 0; semantics_.transport == Transport::All && i < constraints.size(); ++i) {
@@ -103,8 +104,17 @@ std::vector<catalog::ConstraintId> Plan::constraints_for(catalog::PeerId peer) c
   return constraints;
 }
 
-std::span<const GroupId> Plan::groups_of(catalog::PeerId peer) {
-  if (!groups_of_.try_emplace(peer).second) return groups_of_[peer];
+Needs::Needs(const catalog::System& system, Semantics semantics)
+    : system_(&system), semantics_(semantics), groups_of_(system.peers.size()) {
+  for (catalog::PeerId peer = 0; peer < system.peers.size(); ++peer) add_groups(peer);
+}
+
+bool Needs::has_sole_groups() const {
+  return semantics_.repair == RepairKind::Delta || semantics_.trust == TrustKind::Soft ||
+         semantics_.transport == Transport::Solutions;
+}
+
+void Needs::add_groups(catalog::PeerId peer) {
   const std::vector<catalog::ConstraintId> constraints = constraints_for(peer);
   // A table that no constraint may change has no change that is called for, whoever else trusts it the same.
   std::set<catalog::TableId> changeable;
@@ -114,8 +124,7 @@ std::span<const GroupId> Plan::groups_of(catalog::PeerId peer) {
     }
   }
 
-  const bool is_one = semantics_.repair == RepairKind::Delta || semantics_.trust == TrustKind::Soft ||
-                      semantics_.transport == Transport::Solutions;
+  const bool is_one = has_sole_groups();
   repair::Partition linked(constraints.size());
   std::map<catalog::TableId, repair::Index> first_user;
   for (repair::Index i = 0; i < constraints.size(); ++i) {
@@ -138,10 +147,9 @@ std::span<const GroupId> Plan::groups_of(catalog::PeerId peer) {
     group.can_fail = is_one || semantics_.transport == Transport::All || can_fail(group);
     add_group(std::move(group));
   }
-  return groups_of_[peer];
 }
 
-void Plan::add_group(Group group) {
+void Needs::add_group(Group group) {
   for (const catalog::TableId table : group.changeable) group_of_[{group.peer, table}] = groups_.size();
   groups_of_[group.peer].push_back(groups_.size());
   groups_.push_back(std::move(group));
@@ -149,7 +157,7 @@ void Plan::add_group(Group group) {
 
 // Emptying the changeable tables satisfies constraints of the first kind; the whole bound, those of the
 // second.
-bool Plan::can_fail(const Group& group) const {
+bool Needs::can_fail(const Group& group) const {
   const auto changeable = [&](catalog::TableId table) { return group.changeable.contains(table); };
   const auto can_delete = [&](catalog::ConstraintId id) {
     return std::ranges::any_of(system_->constraints[id].antecedent, changeable);
@@ -164,19 +172,24 @@ bool Plan::can_fail(const Group& group) const {
          !std::ranges::all_of(group.constraints, can_insert);
 }
 
-std::optional<GroupId> Plan::group_of(catalog::PeerId peer, catalog::TableId table) {
-  groups_of(peer);
+std::optional<GroupId> Needs::group_of(catalog::PeerId peer, catalog::TableId table) const {
   const auto found = group_of_.find({peer, table});
   return found == group_of_.end() ? std::nullopt : std::optional(found->second);
 }
 
-mesh::RemoteNeeds Plan::check_cycles(catalog::PeerId peer, const std::set<catalog::TableId>& tables,
-                                     const mesh::NetworkState& visit) {
-  if (semantics_.transport == Transport::All) return {};
-  CycleSearch search(*system_, *this, visit);
+Needed Needs::trace(catalog::PeerId peer, const std::set<catalog::TableId>& tables,
+                    const NeedPath& path) const {
+  if (semantics_.transport == Transport::All) {
+    // Its groups reach across peers, need no other, and can all fail.
+    Needed all;
+    for (const GroupId id : groups_of(peer))
+      all.groups.emplace_back(id, fmt::format("whether {} is consistent", system_->peers[peer].name));
+    return all;
+  }
+  NeedSearch search(*system_, *this, path);
   for (const catalog::TableId table : tables) search.need_table(peer, table);
   search.need_consistency(peer);
-  return search.take_remote();
+  return search.take();
 }
 
 }  // namespace credence::planner

@@ -41,8 +41,10 @@ Json ok(Json::Members members) {
 }
 
 Json json_of(const Error& error) {
-  Json::Members members{
-      {"status", status_of(error.kind())}, {"message", error.what()}, {"summary", error.message()}};
+  Json::Members members{{"status", status_of(error.kind())},
+                        {"code", std::string(name_of(error.code()))},
+                        {"message", error.what()},
+                        {"summary", error.message()}};
   if (const std::optional<Location>& at = error.location())
     members.insert(members.end(),
                    {{"file", at->file}, {"line", at->line}, {"column", at->column}, {"length", at->length}});

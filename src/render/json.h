@@ -1,3 +1,5 @@
+// Writes JSON.
+
 #pragma once
 
 #include <string>

@@ -26,13 +26,6 @@ Json fact_json(const Fact& fact) {
                        {"involved", Json::array(fact.involved)}});
 }
 
-Json citation_json(const Citation& citation) {
-  return Json::object({{"peer", citation.peer},
-                       {"name", text_or_null(citation.name)},
-                       {"text", citation.text},
-                       {"line", citation.line}});
-}
-
 template <class Item, class Convert>
 Json or_null(const std::optional<Item>& item, Convert convert) {
   return item ? convert(*item) : Json::null();
@@ -76,6 +69,13 @@ Json account_json(const Account& account) {
 }
 
 }  // namespace
+
+Json citation_json(const Citation& citation) {
+  return Json::object({{"peer", citation.peer},
+                       {"name", text_or_null(citation.name)},
+                       {"text", citation.text},
+                       {"line", citation.line}});
+}
 
 Json json_of(const std::vector<Report>& reports) {
   const auto peer_json = [](const Report& report) {

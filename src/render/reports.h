@@ -1,3 +1,5 @@
+// The reports of the commands, as text and as JSON.
+
 #pragma once
 
 #include "credence/credence.h"
@@ -7,6 +9,7 @@ namespace credence::render {
 
 std::size_t violations_in(const std::vector<Report>& reports);
 
+Json citation_json(const Citation& citation);
 Json json_of(const std::vector<Report>& reports);
 Json json_of(const Explanation& explanation);
 Json json_of(const std::optional<Conflict>& conflict);

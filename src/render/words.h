@@ -1,3 +1,5 @@
+// The wording that all reports share.
+
 #pragma once
 
 #include "credence/credence.h"

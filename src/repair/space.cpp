@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <bit>
 
+#include "base/assert.h"
+#include "credence/error.h"
 #include "repair/enumerate/listing.h"
 #include "repair/optimize/cheapest.h"
 #include "repair/preprocess/settle.h"
@@ -11,6 +13,11 @@
 
 namespace credence::repair {
 namespace {
+
+using base::Shortcut;
+
+constexpr std::uint8_t kSeenPresent = 1;
+constexpr std::uint8_t kSeenAbsent = 2;
 
 // The order on changes is strict and finite, so where there is a candidate there is a solution.
 bool has_candidate(const Problem& component, const base::Budget& budget) {
@@ -26,8 +33,20 @@ bool has_candidate(const Problem& component, const base::Budget& budget) {
   return sat.solve();
 }
 
+// What preprocessing promises the split into components.
+void assert_only_open_rows(const Problem& problem, std::span<const Fate> fates) {
+  if (!base::asserts_thoroughly()) return;
+  for (Index list = 0; list < problem.lists.size(); ++list) {
+    for (const Row row : problem.lists[list])
+      base::expect(fates[row] == Fate::Open, "no settled row is left in a constraint");
+  }
+  for (const GroundConstraint& each : problem.constraints)
+    base::expect(!problem.lists[each.end - 1].empty(), "each constraint that is left has an open row");
+}
+
 // Leaves the problem with its open rows. Returns nothing if it plainly has no candidate.
-std::optional<std::vector<Fate>> settle(Problem& problem, const base::Budget& budget) {
+std::optional<std::vector<Fate>> settle(Problem& problem, const base::Budget& budget,
+                                        base::Shortcuts shortcuts) {
   if (problem.needs_callers()) {
     // A forced change stays open, since it is yet to be called for.
     std::vector<Fate> fates = uncalled_rows(problem);
@@ -41,10 +60,10 @@ std::optional<std::vector<Fate>> settle(Problem& problem, const base::Budget& bu
   if (!fates) return std::nullopt;
   budget.check();
   problem = remainder(problem, *fates);
-  settle_untouched(problem, *fates);
+  if (shortcuts.has(Shortcut::UntouchedRows)) settle_untouched(problem, *fates);
   budget.check();
   problem = remainder(problem, *fates);
-  if (problem.costs.empty()) return fates;
+  if (problem.costs.empty() || !shortcuts.has(Shortcut::Majorities)) return fates;
   settle_majorities(problem, *fates);
   problem = remainder(problem, *fates);
   return fates;
@@ -54,28 +73,36 @@ std::optional<std::vector<Fate>> settle(Problem& problem, const base::Budget& bu
 
 std::optional<std::vector<Literal>> Space::add(Problem problem) {
   const auto timer = budget_->time(base::Stage::Simplify);
-  const std::optional<std::vector<Fate>> fates = settle(problem, *budget_);
+  if (!added_) attach(added_ = std::make_shared<Components>());
+  base::expect(parts_.size() == 1, "a space either adds components or attaches them");
+  parts_.front().sampled.reset();
+  samples_.clear();
+  assert_well_formed(problem);
+  budget_->meter().counts().ground_size += problem.lists.items();
+  const std::optional<std::vector<Fate>> fates = settle(problem, *budget_, shortcuts_);
   if (!fates) return std::nullopt;
 
-  const Split split(problem, *fates);
-  const std::size_t first_component = components_.size();
+  assert_only_open_rows(problem, *fates);
+
+  const Split split(problem, *fates, shortcuts_);
+  const std::size_t first_component = added_->list.size();
   Lister lister;
   Problem component;
   for (Index id = 0; id < split.components(); ++id) {
     budget_->check();
     split.extract(id, component);
-    const Listing* listing = shortcuts_.list_small_components ? lister.list(component) : nullptr;
+    const Listing* listing = takes(Shortcut::ListSolutions) ? lister.list(component) : nullptr;
     if (listing != nullptr ? listing->solutions == 0 : !has_candidate(component, *budget_))
       return std::nullopt;
     listing != nullptr ? add_listed(listing->solutions, listing->presence) : add_searched(component);
-    component_of_.resize(variables(), static_cast<Index>(components_.size() - 1));
+    added_->component_of.resize(variables(), static_cast<Index>(added_->list.size() - 1));
   }
 
   std::vector<Literal> literals(problem.rows(), kTrue);
   for (Row row = 0; row < problem.rows(); ++row) {
     if ((*fates)[row] == Fate::Absent) literals[row] = kFalse;
     if ((*fates)[row] == Fate::Open) {
-      literals[row] = literal_in(components_[first_component + split.component_of(row)], split.local(row));
+      literals[row] = literal_in(added_->list[first_component + split.component_of(row)], split.local(row));
     }
   }
   Statistics& counts = budget_->meter().counts();
@@ -94,47 +121,84 @@ std::vector<Literal> Space::add_choice(Index assignments) {
   return add(std::move(choice)).value_or(std::vector<Literal>());
 }
 
+std::shared_ptr<const Components> Space::freeze() && {
+  if (!added_) added_ = std::make_shared<Components>();
+  added_->circuit = std::move(circuit_);
+  return std::move(added_);
+}
+
+Literal Space::attach(std::shared_ptr<const Components> components) {
+  const Index offset = variables();
+  if (components->circuit.gates() > 0) {
+    base::expect(offset == 0 && circuit_.gates() == 0, "only a peer's sole group gives its rows gates");
+    circuit_ = components->circuit;
+  }
+  if (offset + components->component_of.size() >= kFirstGate / 2)
+    throw Error(ErrorKind::Limit, "too many rows are in dispute");
+  const Index first_component =
+      parts_.empty() ? 0
+                     : parts_.back().first_component + static_cast<Index>(parts_.back().shared->list.size());
+  // Parts are looked through one by one, so those without a dispute are left out.
+  if (components == added_ || !components->list.empty())
+    parts_.push_back({std::move(components), offset, first_component, nullptr});
+  return static_cast<Literal>(offset);
+}
+
+Index Space::variables() const {
+  return parts_.empty()
+             ? 0
+             : parts_.back().first_variable + static_cast<Index>(parts_.back().shared->known.presence.size());
+}
+
 void Space::add_listed(Index solutions, std::span<const std::uint64_t> presence) {
-  components_.push_back({variables(), static_cast<Index>(presence.size()), solutions, nullptr});
+  added_->list.push_back({variables(), static_cast<Index>(presence.size()), solutions, nullptr});
   for (const std::uint64_t bits : presence) {
     const bool always = static_cast<Index>(std::popcount(bits)) == solutions;
-    presence_.push_back(bits);
-    seen_.push_back((bits != 0 ? kSeenPresent : 0) | (always ? 0 : kSeenAbsent));
+    added_->known.presence.push_back(bits);
+    added_->known.seen.push_back((bits != 0 ? kSeenPresent : 0) | (always ? 0 : kSeenAbsent));
   }
 }
 
 void Space::add_searched(const Problem& component) {
-  auto searched = std::make_unique<Searched>(component);
+  Searched& searched = added_->searched.emplace_back(component);
   if (!component.costs.empty()) {
-    searched->problem.cheapest = std::make_shared<Cheapest>(find_cheapest(component, *budget_));
-  } else if (searched->only_denies && shortcuts_.reason_on_denials) {
-    searched->denial.emplace(searched->problem);
+    searched.problem.cheapest = std::make_shared<Cheapest>(find_cheapest(component, *budget_));
+  } else if (searched.only_denies && takes(Shortcut::DenialReasoning)) {
+    searched.denial.emplace(searched.problem);
   }
-  components_.push_back({variables(), component.rows(), 0, std::move(searched)});
-  presence_.resize(presence_.size() + component.rows());
-  seen_.resize(presence_.size());
+  added_->list.push_back({variables(), component.rows(), 0, &searched});
+  added_->known.presence.resize(variables() + component.rows());
+  added_->known.seen.resize(variables());
 }
 
 Literal Space::literal_in(const Component& component, Row row) const {
   const Literal literal = literal_of(component.first + row);
-  if (component.searched) return literal;
+  if (component.searched != nullptr) return literal;
   if (!was_seen(literal)) return kFalse;
   return was_seen(-literal) ? literal : kTrue;
 }
 
 bool Space::was_seen(Literal literal) const {
-  return (seen_[variable_of(literal)] & (literal > 0 ? kSeenPresent : kSeenAbsent)) != 0;
+  const Part& part = part_with(variable_of(literal), &Part::first_variable);
+  return (part.known().seen[variable_of(literal) - part.first_variable] &
+          (literal > 0 ? kSeenPresent : kSeenAbsent)) != 0;
 }
 
 void Space::record(Index component, const Presence& solution) {
-  const Component& owner = components_[component];
-  const std::size_t count = owner.searched->samples++;
+  if (!takes(Shortcut::SampledSolutions)) return;
+  Part& part =
+      parts_[static_cast<std::size_t>(&part_with(component, &Part::first_component) - parts_.data())];
+  if (!part.sampled) part.sampled = std::make_unique<KnownSolutions>(part.shared->known);
+  const Component& owner = part.shared->list[component - part.first_component];
+  base::expect(owner.searched != nullptr && solution.size() == owner.size,
+               "a sample is a whole solution of a searched component");
+  const std::size_t count = samples_[component]++;
   // The first solution fills every place, so that all 64 are solutions from then on.
   const std::uint64_t places = count == 0 ? ~std::uint64_t{0} : std::uint64_t{1} << (count % 64);
   for (Row row = 0; row < owner.size; ++row) {
-    std::uint64_t& bits = presence_[owner.first + row];
+    std::uint64_t& bits = part.sampled->presence[owner.first + row];
     bits = solution[row] != 0 ? bits | places : bits & ~places;
-    seen_[owner.first + row] |= solution[row] != 0 ? kSeenPresent : kSeenAbsent;
+    part.sampled->seen[owner.first + row] |= solution[row] != 0 ? kSeenPresent : kSeenAbsent;
   }
 }
 

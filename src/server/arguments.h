@@ -1,3 +1,5 @@
+// Reads the arguments of an HTTP request, from its URL or its JSON body.
+
 #pragma once
 
 #include <httplib.h>

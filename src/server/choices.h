@@ -1,3 +1,5 @@
+// The options that a caller can set by name, in either protocol.
+
 #pragma once
 
 #include <string>

@@ -1,3 +1,5 @@
+// Reads from and writes to one client, with TLS if the server has it.
+
 #pragma once
 
 #include <atomic>

@@ -1,3 +1,5 @@
+// Speaks HTTP on one connection: guards each request, and serves the page.
+
 #pragma once
 
 #include "server/listener.h"

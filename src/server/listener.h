@@ -1,3 +1,5 @@
+// Accepts connections, and gives each a thread.
+
 #pragma once
 
 #include <netdb.h>

@@ -167,8 +167,8 @@ class Exchange {
 }  // namespace
 
 int http_status(const Error& error) {
-  if (dynamic_cast<const Busy*>(&error) != nullptr) return 503;
-  if (dynamic_cast<const NeighborTimeout*>(&error) != nullptr) return 504;
+  if (error.code() == ErrorCode::Busy) return 503;
+  if (error.code() == ErrorCode::NeighborTimeout) return 504;
   switch (error.kind()) {
     case ErrorKind::Usage: return 400;
     case ErrorKind::Inconsistent: return 409;

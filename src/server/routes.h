@@ -1,3 +1,5 @@
+// The routes under /v1. docs/openapi.json describes them.
+
 #pragma once
 
 #include <httplib.h>

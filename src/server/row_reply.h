@@ -1,3 +1,5 @@
+// Streams rows to an HTTP client, as JSON or CSV.
+
 #pragma once
 
 #include "credence/system.h"

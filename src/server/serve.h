@@ -1,3 +1,5 @@
+// `credence serve`: starts the listeners, and runs them until the process is told to stop.
+
 #pragma once
 
 #include <atomic>

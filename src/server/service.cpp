@@ -50,7 +50,8 @@ std::shared_ptr<const System> Service::open() const {
   Options options{.memory_limit = settings_->options.memory_limit,
                   .on_warning = settings_->options.on_warning,
                   .threads = settings_->options.threads,
-                  .long_lived = true};
+                  .long_lived = true,
+                  .disabled = settings_->options.disabled};
   return std::make_shared<System>(System::open(settings_->system, std::move(options)));
 }
 
@@ -64,6 +65,20 @@ std::vector<TrustLink> Service::trust() {
   return current_->trust();
 }
 
+// One at a time, and each on the newest system, so that no change is read twice or missed.
+void Service::renew(const Call& call) {
+  const std::scoped_lock renewing(renewing_);
+  std::unique_lock lock(mutex_);
+  const std::shared_ptr<const System> newest = current_;
+  lock.unlock();
+  std::optional<System> renewed = newest->renewed(call);
+  if (!renewed) return;
+  restricts_ = renewed->restricts();
+  lock.lock();
+  current_ = std::make_shared<const System>(std::move(*renewed));
+  ++reloads_;
+}
+
 std::shared_ptr<const System> Service::system_for(const Call& call,
                                                   const std::shared_ptr<const System>& outdated) {
   std::unique_lock lock(mutex_);
@@ -73,13 +88,8 @@ std::shared_ptr<const System> Service::system_for(const Call& call,
   if (const auto pinned = pins_.find(call.id); pinned != pins_.end()) return pinned->second.system;
   const std::shared_ptr<const System> seen = current_;
   lock.unlock();
-  const bool is_current = seen != outdated && seen->is_current(call);
+  if (seen == outdated || !seen->is_current(call)) renew(call);
   lock.lock();
-  if (!is_current && current_ == seen) {
-    current_ = open();
-    restricts_ = current_->restricts();
-    ++reloads_;
-  }
   // Old versions cost memory, so only the last few stay. A query that loses its version finds out.
   constexpr std::size_t kMostVersions = 3;
   std::erase_if(pins_, [&](const auto& pin) { return pin.second.reloads + kMostVersions <= reloads_; });
@@ -96,16 +106,19 @@ void Service::rethrow_discreetly(const Error& error) const {
                              : error.kind() == ErrorKind::Usage || error.kind() == ErrorKind::Limit ||
                                    error.kind() == ErrorKind::Cancelled;
   if (!is_callers) settings_->log(std::string("error: ") + error.what());
-  if (is_callers || !restricts_ ||
-      (error.kind() == ErrorKind::Unreachable && !at && error.message().find(": ") == std::string::npos))
-    throw;
+  // What a neighbor said is shown at the table's name in the system file.
+  const bool only_names_a_peer =
+      !at && error.kind() == ErrorKind::Unreachable &&
+      (error.code() == ErrorCode::NeighborUnreachable || error.code() == ErrorCode::NeighborTimeout ||
+       error.code() == ErrorCode::SourceChanged);
+  if (is_callers || only_names_a_peer || !restricts_) throw;
   std::string message = fmt::format("peer '{}' cannot answer", name_);
   if (error.kind() == ErrorKind::Inconsistent) message = error.message();
-  if (error.message().find("a cycle of needs") != std::string::npos)
-    message += ", since there is a cycle of needs";
-  if (dynamic_cast<const NeighborTimeout*>(&error) != nullptr)
-    throw NeighborTimeout(error.kind(), message, "its log says more");
-  throw Error(error.kind(), message, "its log says more");
+  if (error.code() == ErrorCode::Cycle) message += ", since there is a cycle of needs";
+  const bool tells_nothing_of_data =
+      error.code() == ErrorCode::Cycle || error.code() == ErrorCode::NeighborTimeout;
+  throw Error(error.kind(), tells_nothing_of_data ? error.code() : ErrorCode::Other, message,
+              "its log says more");
 }
 
 std::vector<std::string> Service::ask(Semantics semantics, Call call, const Work& work) {
@@ -115,7 +128,7 @@ std::vector<std::string> Service::ask(Semantics semantics, Call call, const Work
   const auto leave = [](std::atomic<std::size_t>* running) { --*running; };
   const std::unique_ptr<std::atomic<std::size_t>, decltype(leave)> place(is_own ? &running_ : nullptr, leave);
   if (is_own && ++running_ > settings_->most_queries)
-    throw Busy(ErrorKind::Limit, "too many queries are under way", "try again shortly");
+    throw Error(ErrorKind::Limit, ErrorCode::Busy, "too many queries are under way", "try again shortly");
 
   const std::chrono::duration<double> longest = settings_->options.timeout.value_or(kDefaultTimeout);
   const auto deadline = Clock::now() + std::min(call.timeout.value_or(longest), longest);
@@ -170,7 +183,10 @@ std::string Service::metrics() {
   return requests + seconds + head("queries_running", "gauge", "Queries under way.") +
          fmt::format("credence_queries_running {}\n", running_.load()) +
          head("reloads_total", "counter", "Times that a changed source or system file was noticed.") +
-         fmt::format("credence_reloads_total {}\n", reloads_);
+         fmt::format("credence_reloads_total {}\n", reloads_) +
+         head("groups_repaired_total", "counter",
+              "Groups of constraints repaired since the system file was read.") +
+         fmt::format("credence_groups_repaired_total {}\n", current_->statistics().groups);
 }
 
 }  // namespace credence::server

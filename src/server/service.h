@@ -1,3 +1,5 @@
+// Puts requests to the served peer, on sources that are current.
+
 #pragma once
 
 #include <map>
@@ -6,11 +8,6 @@
 #include "server/serve.h"
 
 namespace credence::server {
-
-// Too many queries are under way.
-struct Busy : Error {
-  using Error::Error;
-};
 
 // The served peer, as both protocols see it. Safe from any thread.
 class Service {
@@ -49,6 +46,7 @@ class Service {
 
   std::shared_ptr<const System> system_for(const Call& call, const std::shared_ptr<const System>& outdated);
   std::shared_ptr<const System> open() const;
+  void renew(const Call& call);
   [[noreturn]] void rethrow_discreetly(const Error& error) const;
 
   const Settings* settings_;
@@ -57,6 +55,7 @@ class Service {
   std::atomic<bool> restricts_ = false;
   std::atomic<std::size_t> running_ = 0;
 
+  std::mutex renewing_;
   std::mutex mutex_;  // For all below.
   std::shared_ptr<const System> current_;
   std::map<std::string, Pin> pins_;  // By query. All its requests see one version of the sources.

@@ -11,9 +11,11 @@ namespace {
 constexpr std::string_view kEmulatedPrefix = "credence_";
 
 const std::map<std::string_view, std::string>& templates() {
-  // DuckDB gives null or infinity where PostgreSQL stops.
+  // DuckDB gives null or infinity where PostgreSQL stops. It carries errors as text, so ours start with their
+  // code.
   const auto dividing = [](const std::string& operation) {
-    return "CASE WHEN $2 = 0 AND $1 IS NOT NULL THEN error('division by zero') ELSE " + operation + " END";
+    return "CASE WHEN $2 = 0 AND $1 IS NOT NULL THEN error('division_by_zero: division by zero') ELSE " +
+           operation + " END";
   };
   static const std::map<std::string_view, std::string> all{
       {"divide_by_constant", "($1 // $2)"},

@@ -1,3 +1,5 @@
+// How DuckDB is made to give PostgreSQL's results for each function of the algebra.
+
 #pragma once
 
 #include <string>

@@ -1,3 +1,5 @@
+// How each function of the algebra is written for PostgreSQL.
+
 #pragma once
 
 #include <optional>

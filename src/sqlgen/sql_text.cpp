@@ -3,11 +3,11 @@
 #include <fmt/core.h>
 
 #include <span>
-#include <stdexcept>
 #include <utility>
 
 #include "algebra/nulls.h"
 #include "algebra/transform.h"
+#include "base/assert.h"
 #include "base/overloaded.h"
 #include "credence/error.h"
 #include "sqlgen/duckdb_functions.h"
@@ -37,7 +37,7 @@ class Writer {
               all.outputs = all.add(rows).columns();
               select(all);
             },
-            [](const algebra::PeerTable&) { throw std::logic_error("a peer's table reached the engine"); },
+            [](const algebra::PeerTable&) { base::fail_assertion("no peer's table reaches the engine"); },
             [&](const algebra::Select& each) { select(each); },
             [&](const algebra::WorkingTable& table) { sql_ += fmt::format("SELECT * FROM w{}", table.id); },
             [&](const algebra::Recursion& each) { recursion(each); },

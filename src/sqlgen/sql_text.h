@@ -1,3 +1,5 @@
+// Writes the algebra as SQL, for DuckDB, PostgreSQL or SQLite.
+
 #pragma once
 
 // Writes the algebra as SQL.

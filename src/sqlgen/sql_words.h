@@ -1,3 +1,5 @@
+// The single words of SQL. This is the one place where names and values are quoted.
+
 #pragma once
 
 // The single words of SQL. This is the one place where names and values are quoted.

@@ -1,3 +1,5 @@
+// Reorders rows in memory. Both ways start from a counting sort, whose passes do not wait on cache misses.
+
 #pragma once
 
 // Reordering rows in memory. Both start from a counting sort, whose passes do not wait on cache misses.

@@ -1,3 +1,5 @@
+// Rows in memory, held by column.
+
 #pragma once
 
 #include <cstddef>

@@ -1,3 +1,5 @@
+// Compares and hashes values where they lie in their columns, without copying them.
+
 #pragma once
 
 #include <bit>

@@ -1,3 +1,5 @@
+// Turns columns into bytes for another process, and back.
+
 #pragma once
 
 #include <optional>

@@ -1,3 +1,6 @@
+// Turns values into their one standard spelling, and back. Parsing never rounds: what does not fit is
+// refused.
+
 #pragma once
 
 // Values to and from their one standard spelling. Parsing never rounds: what does not fit is refused.

@@ -66,6 +66,10 @@ class Suites(EngineTest):
             CREDENCE_ENGINE=self.engine[1],
             CREDENCE_SYSTEMS="6",
         )
+        for chosen in ("*WithoutShortcut*/all:*/tables_in_place:*/sorted_grouping", "*Snapshots*/InSql"):
+            self.passes(
+                [*tests, f"--gtest_filter={chosen}"], CREDENCE_ENGINE=self.engine[1], CREDENCE_SYSTEMS="3"
+            )
         self.passes([*tests, "--gtest_filter=Rewriting.*"], CREDENCE_POSTGRES=self.server.conninfo)
 
 
@@ -115,6 +119,17 @@ class InPlace(EngineTest):
                 words = "query", system, query, "--label"
                 self.assertEqual(self.output(*words, *self.engine, code=code), self.output(*words, code=code))
         self.assertIn("table odd'; t", self.output("check", system, *self.engine, code=6))
+
+    def test_its_shortcuts_can_be_turned_off(self):
+        words = "query", self.system("unique big(k);", big=""), "select v from big where k < 4", *self.engine
+        self.assertEqual(self.json("plan", *words[1:])["sources"][0]["method"], "in place")
+        self.assertNotIn("password", self.output("plan", *words[1:]))
+        for name, sign in (("tables-in-place", "on public.big"), ("sorted-grouping", "GroupAggregate")):
+            with self.plans() as taken:
+                self.assertEqual(self.output(*words), "v\n3\n")
+            with self.plans() as lines:
+                self.assertEqual(self.output(*words, "--disable", name), "v\n3\n")
+            self.assertGreater(sum(sign in line for line in taken), sum(sign in line for line in lines), name)
 
     def test_a_table_that_needs_converting_is_checked(self):
         self.assertIn(
@@ -187,7 +202,7 @@ class Cluster(EngineTest):
         self.query = "query", self.system("primary key r(k);", r=""), "select k, v from r"
 
     def test_conflicts_are_found_on_the_shards(self):
-        # The first is grounded, and the second is a key tree.
+        # The first is grounded, and the second goes by key joins.
         for words, answers, sign in (
             ((*self.query, "--label"), 2020, r"HAVING \(\(count\(\*\) > "),
             ((*self.query[:2], "select k, n from r"), 1980, r"HAVING \(\(min\("),
@@ -200,7 +215,7 @@ class Cluster(EngineTest):
                     "\n".join(lines), rf"Remote SQL: SELECT .* FROM public.r{i} .*GROUP BY .*{sign}"
                 )
 
-    def test_a_key_tree_sends_only_its_answers(self):
+    def test_a_key_join_sends_only_its_answers(self):
         query = *self.query[:2], "select v from r", *self.engine, "--stats"
         out, err = self.run_command(*query)
         self.assertEqual(out.split(), ["v", *"012345678"])

@@ -1,10 +1,13 @@
 """The HTTP API and its guards."""
 
 import contextlib
+import itertools
 import json
+import os
 import signal
 import sqlite3
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
 
 from harness import PATIENCE, ROOT
 from servers import ENDLESS, NUMBERS, ServerTest, until
@@ -96,6 +99,37 @@ class Http(ServerTest):
         connection.close()
         until(lambda: served.metric("queries_running") == 0)
         self.assertEqual(served.rows("select 1"), [[1]])
+
+    def test_eight_clients_beside_a_slow_query_and_a_changing_source(self):
+        def replace(version):
+            self.write("next.csv", "k,v\n" + "".join(f"{k // 2},{version}{k % 2}\n" for k in range(200)))
+            os.replace(self.folder / "next.csv", self.folder / "c.csv")
+
+        def client(number):
+            for _ in range(6):
+                if number == 0:
+                    replace(next(versions))
+                self.assertEqual(served.rows("select a from t"), [[1], [2]])
+                [[least, greatest]] = served.rows("select sum(v) from c, t where a = 2")
+                self.assertEqual((least % 1000, greatest - least), (0, 100))
+                served.ask("/v1/query", {"query": "select a / (a - a) from t"}, 422)
+                served.ask("/v1/query", {"query": ENDLESS, "timeout_ms": 20}, 422)
+            self.assertEqual(
+                served.ask("/v1/explain", {"query": "select b from t", "row": ["x"]})["verdict"], "disputed"
+            )
+
+        versions = itertools.count(1)
+        replace(next(versions))
+        for flags in ((), ("--disable", "all")):
+            served = self.serve(
+                SHOP[:-1] + 'table c from "c.csv"; primary key c(k); }', "--timeout", "1h", *flags
+            )
+            with contextlib.closing(served.send("/v1/query", {"query": ENDLESS})), ThreadPoolExecutor(
+                8
+            ) as pool:
+                until(lambda: served.metric("queries_running") == 1)
+                list(pool.map(client, range(8)))
+                self.assertEqual(served.metric("queries_running"), 1)
 
     def test_sigterm_drains(self):
         served = self.serve(SHOP, "--timeout", "1.5")

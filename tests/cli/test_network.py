@@ -179,6 +179,25 @@ class Network(ServerTest):
         self.write("p.cred", "peer p { table t(a integer) = {(7)}; }")
         self.assertEqual(p.rows("select a from t"), [[7]])
 
+    def test_a_change_renews_only_what_reads_it_even_across_servers(self):
+        for name in "tu":
+            self.write(f"{name}.csv", "a\n1\n")
+        q = self.serve('peer q { table t from "t.csv"; table u from "u.csv"; not null t(a); not null u(a); }')
+        p = self.serve(
+            "peer p { table t(a integer); table u(a integer); trust q more; import q.t into t; import q.u into u; }"
+            f'peer q at "{q.url}";'
+        )
+        self.assertEqual(p.rows("select * from t, u"), [[1, 1]])
+        self.write("u.csv", "a\n2\n")
+        self.assertEqual(p.rows("select * from t, u"), [[1, 2]])
+        self.assertEqual([each.metric("groups_repaired") for each in (p, q)], [3, 3])
+
+    def test_under_share_a_cycle_is_still_named(self):
+        block = "peer {0} {{ table t(a integer); share t; trust {1} more; import {1}.t into t; }}"
+        servers, _ = self.serve_apart({"p": block.format("p", "q"), "q": block.format("q", "p")})
+        reply = servers["p"].ask("/v1/query", {"query": "select a from t"}, 422)
+        self.assertEqual((reply["code"], reply["hint"]), ("cycle", "its log says more"))
+
     def test_no_answer_mixes_two_versions_of_a_source(self):
         def replace(version):
             self.write("next.csv", "k,v\n" + "".join(f"{k},{version}\n" for k in range(200)))

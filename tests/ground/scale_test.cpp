@@ -4,6 +4,8 @@
 #include <fmt/core.h>
 #include <gtest/gtest.h>
 
+#include <array>
+
 #include "support/asking.h"
 
 namespace {
@@ -18,21 +20,58 @@ std::string rows(int count, Row row) {
   return text + "}";
 }
 
-TEST(Scale, AKeyGroupCostsItsSize) {
-  const std::string system =
+// Both grounders must be frugal.
+const std::array<credence::Options, 2>& both_grounders() {
+  static const std::array<credence::Options, 2> options{{{}, {.disabled = {"ground-in-memory"}}}};
+  return options;
+}
+
+credence::Statistics work_for_one_key(int size, const credence::Options& options) {
+  const std::string text =
       fmt::format("peer p {{ table r(k integer, v integer) = {}; constraint r(k, a), r(k, b) -> a = b; }}",
-                  rows(30'000, [](int i) { return fmt::format("1, {}", i); }));
-  const credence::Peer peer = credence::System::parse(system).peer();
-  EXPECT_EQ(peer.query("q(v) :- r(_, v).", {.count_disputed = true}).disputed, 30'000);
-  EXPECT_EQ(support::show(peer.query("q(k) :- r(k, _).").rows), "1");
+                  rows(size, [](int i) { return fmt::format("1, {}", i); }));
+  const credence::System system = credence::System::parse(text, "s.cred", options);
+  EXPECT_EQ(system.peer().query("q(v) :- r(_, v).", {.count_disputed = true}).disputed, size);
+  EXPECT_EQ(support::show(system.peer().query("q(k) :- r(k, _).").rows), "1");
+  return system.statistics();
+}
+
+TEST(Scale, AKeyGroupCostsItsSize) {
+  for (const credence::Options& options : both_grounders()) {
+    const credence::Statistics work = work_for_one_key(30'000, options);
+    EXPECT_EQ(work.ground_size, 30'000);
+    EXPECT_LE(work.solver_calls, 1);
+  }
+  EXPECT_EQ(work_for_one_key(100, {.disabled = {"key-blocks"}}).ground_size, 2 * 100 * 99)
+      << "pairs cost the square";
 }
 
 TEST(Scale, ManyReferencesToOneMissingRowStandOrFallTogether) {
-  const std::string system = fmt::format(
+  const std::string text = fmt::format(
       "peer p {{ table child(id integer, k integer) = {}; table parent(k integer, v text);"
       "foreign key child(k) references parent(k); }}",
       rows(30'000, [](int i) { return fmt::format("{}, 7", i); }));
-  EXPECT_EQ(credence::System::parse(system).peer().solutions().size(), 2);
+  for (const credence::Options& options : both_grounders()) {
+    const credence::System system = credence::System::parse(text, "s.cred", options);
+    EXPECT_EQ(system.peer().solutions().size(), 2);
+    EXPECT_EQ(system.statistics().ground_size, 30'001);
+    EXPECT_EQ(system.statistics().solver_calls, 0) << "as twins they are one row, and that is listed";
+  }
+}
+
+TEST(Scale, RowsInNoConflictAreNotGrounded) {
+  const std::string text = fmt::format(
+      "peer p {{ table child(id integer, k integer) = {}; table parent(k integer) = {}; foreign key child(k) "
+      "references parent(k); }}",
+      rows(1001, [](int i) { return fmt::format("{0}, {0}", i); }),
+      rows(1000, [](int i) { return std::to_string(i); }));
+  const auto ground_size = [&](const credence::Options& options) {
+    const credence::System system = credence::System::parse(text, "s.cred", options);
+    EXPECT_EQ(system.peer().core("child").rows.size(), 1000);
+    return system.statistics().ground_size;
+  };
+  for (const credence::Options& options : both_grounders()) EXPECT_EQ(ground_size(options), 2);
+  EXPECT_EQ(ground_size({.disabled = {"touched-rows"}}), 2002);
 }
 
 // Longer than the rounds that grounding spends before it hands every row to the solver.

@@ -62,7 +62,7 @@ TEST(Needs, DroppingAConstraintWarnsOnce) {
 // Passes everything on to the real engine, and counts the statements.
 class CountingEngine final : public engine::Engine {
  public:
-  explicit CountingEngine(const base::Budget& budget) : real_(engine::open_duckdb({}, budget)) {}
+  explicit CountingEngine(const base::Budget& budget) : real_(backend_->connect(budget)) {}
   algebra::Relation load(engine::RowSource& source) override { return counted().load(source); }
   algebra::Relation store(const algebra::Relation& rows) override { return counted().store(rows); }
   types::Batch fetch(const algebra::Relation& rows) override { return counted().fetch(rows); }
@@ -74,6 +74,7 @@ class CountingEngine final : public engine::Engine {
     ++statements_;
     return *real_;
   }
+  std::unique_ptr<engine::Backend> backend_ = engine::open_duckdb_backend({});
   std::unique_ptr<Engine> real_;
   std::size_t statements_ = 0;
 };
@@ -87,12 +88,14 @@ std::size_t statements_for_diamonds(int peers) {
       text += fmt::format("trust p{0} more; import p{0}.r into r;", j);
     text += "}";
   }
-  lang::SystemFile file(text, "s.cred");
+  const lang::SystemFile file(text, "s.cred");
   const base::Budget budget;
   CountingEngine engine(budget);
-  io::Versions versions;
-  io::Sources sources(file.system(), engine, budget, {}, versions);
-  mesh::Mesh mesh({&file, &engine, &sources, &budget, {}}, {});
+  const planner::EnginePlan in_sql = planner::plan_engine({.disabled = {"resident-tables"}});
+  const io::SourceCache sources(file.system());
+  mesh::Snapshots snapshots(file.system());
+  const mesh::NetworkState network;
+  mesh::Mesh mesh({&file, &in_sql, &sources, &snapshots}, {{}, &engine, &budget, &network, {}});
   mesh.prepare(0, {0});
   EXPECT_EQ(engine.fetch(algebra::distinct(mesh.core(0))).size, peers);
   return engine.statements();

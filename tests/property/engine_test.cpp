@@ -43,6 +43,11 @@ TEST(Property, TheEngineAgreesWithTheReference) {
                      expect_agreement);
 }
 
+TEST_P(WithoutShortcut, TheEngineAgrees) {
+  for_random_systems(15, {"integer", "integer", "text"}, expect_agreement, false, GetParam());
+  for_random_systems(15, {"integer", "integer", "text"}, expect_agreement, true, GetParam());
+}
+
 TEST(Property, SoItDoesUnderEveryOption) {
   for_random_systems(120, {"integer", "integer", "text"}, expect_agreement, true);
 }

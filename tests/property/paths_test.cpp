@@ -4,13 +4,6 @@
 #include <fmt/core.h>
 #include <gtest/gtest.h>
 
-#include "algebra/transform.h"
-#include "answer/answers.h"
-#include "lang/query.h"
-#include "mesh/mesh.h"
-#include "property/random_sql.h"
-#include "property/random_system.h"
-#include "property/trial.h"
 #include "support/asking.h"
 #include "support/dice.h"
 
@@ -65,33 +58,15 @@ TEST(Paths, InMemoryAndInSqlAgree) {
   }
 }
 
-// The second attempt is made only when DuckDB fails, which few queries bring about.
-TEST(Paths, TakingEverySubqueryApartChangesNoAnswer) {
-  for_random_systems(20, {"integer"}, [](const Trial& trial) {
-    if (trial.solutions.empty()) return;
-    credence::lang::SystemFile file(text_of(trial.system), "s.cred");
-    const credence::base::Budget budget;
-    const auto engine = credence::engine::open_duckdb({}, budget);
-    credence::io::Versions versions;
-    credence::io::Sources sources(file.system(), *engine, budget, {}, versions);
-    credence::mesh::Mesh mesh({&file, engine.get(), &sources, &budget, [](const std::string& /*warning*/) {}},
-                              {});
-    *trial.query = random_sql(*trial.dice);
-    const auto query = credence::lang::compile_query(*trial.query, "query", mesh.scope(0));
-    const auto context = mesh.prepare(0, credence::algebra::peer_tables(query.body));
-    EXPECT_EQ(tuples_of(credence::answer::find_answers(context, query, {}, true).rows),
-              tuples_of(trial.peer.query(*trial.query).rows))
-        << *trial.query;
-  });
-}
-
 TEST(Paths, ManyDerivationsOfFewAnswersAreMergedInTheEngine) {
   std::string rows;
   for (int i = 0; i < 200; ++i) rows += fmt::format("({}, {}),", i / 2, i % 3);
   const std::string system = "peer p { table r(k integer, v integer) = {" + rows + "}; primary key r(k); }";
   // Keys hold the values {0, 1}, {2, 0} or {1, 2}, so any one value can be avoided, but no two.
   EXPECT_EQ(support::certain(system, "select a.v < b.v from r a, r b"), "false; true");
-  EXPECT_EQ(support::certain(system, "select a.v from r a, r b"), "");
+  const credence::System opened = credence::System::parse(system);
+  EXPECT_EQ(support::show(opened.peer().query("select a.v from r a, r b").rows), "");
+  EXPECT_EQ(opened.statistics().derivations, 3) << "of 40,000, one for each value should be left";
 }
 
 }  // namespace

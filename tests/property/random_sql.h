@@ -1,3 +1,5 @@
+// Random SQL over the tables of a random system.
+
 #pragma once
 
 #include <string>

@@ -1,3 +1,5 @@
+// Random systems and rule queries, small enough for the reference.
+
 #pragma once
 
 #include "reference/system.h"

@@ -87,7 +87,7 @@ reference::Tuples run_on(SqlDialect dialect, const std::string& tables, const st
     connection.run(tables + "set jit = off");
     rows = connection.ask(query);
   } else {
-    credence::engine::DuckDbConnection connection({{"threads", "1"}}, budget);
+    credence::engine::DuckDbConnection connection(credence::engine::open_duckdb({{"threads", "1"}}), budget);
     connection.run(tables);
     const credence::types::Batch batch =
         connection.fetch(query, duckdb_column_count(connection.run(query).address()));
@@ -113,7 +113,7 @@ bool expect_rewriting(const credence::Peer& peer, const std::string& tables, con
   try {
     rewriting = peer.rewrite(query, dialect);
   } catch (const credence::Error& error) {
-    EXPECT_TRUE(error.message().starts_with("there is no rewriting")) << error.what();
+    EXPECT_EQ(error.code(), credence::ErrorCode::NoRewriting) << error.what();
     return false;
   }
   SCOPED_TRACE(rewriting.query);

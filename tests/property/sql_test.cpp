@@ -59,12 +59,16 @@ void expect_sql_agreement(const Trial& trial) {
   try {
     expect_sql(random_sql_without_lineage(*trial.dice));
   } catch (const credence::Error& error) {
-    if (trial.solutions.size() == 1 || error.message().find("no exact answer") == std::string::npos) throw;
+    if (trial.solutions.size() == 1 || error.code() != credence::ErrorCode::NoExactAnswer) throw;
   }
 }
 
 TEST(Property, SqlAgreesWithSqliteOnEachSolution) {
   for_random_systems(60, {"integer"}, expect_sql_agreement);
+}
+
+TEST_P(WithoutShortcut, SqlAgrees) {
+  for_random_systems(12, {"integer"}, expect_sql_agreement, false, GetParam());
 }
 
 TEST(Property, SqlAgreesUnderEveryOption) { for_random_systems(30, {"integer"}, expect_sql_agreement, true); }

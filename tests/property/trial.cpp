@@ -20,6 +20,19 @@ credence::Semantics random_semantics(support::Dice& dice) {
 
 }  // namespace
 
+std::vector<std::string> shortcuts_to_disable() {
+  std::vector<std::string> names{"all"};
+  for (const credence::Shortcut& each : credence::shortcuts()) names.emplace_back(each.name);
+  return names;
+}
+
+INSTANTIATE_TEST_SUITE_P(Property, WithoutShortcut, testing::ValuesIn(shortcuts_to_disable()),
+                         [](const auto& each) {
+                           std::string name = each.param;
+                           std::ranges::replace(name, '-', '_');
+                           return name;
+                         });
+
 reference::Options options_of(credence::Semantics semantics) {
   return {std::vector{"null", "cardinality", "delta"}[static_cast<std::size_t>(semantics.repair)],
           std::vector{"hard", "soft"}[static_cast<std::size_t>(semantics.trust)],
@@ -38,11 +51,15 @@ std::string retyped(const std::string& text, const std::string& type) {
 }
 
 void for_random_systems(std::uint64_t quick, const std::vector<std::string>& types,
-                        const std::function<void(const Trial&)>& check, bool with_options) {
+                        const std::function<void(const Trial&)>& check, bool with_options,
+                        const std::string& disabled) {
   const std::uint64_t wanted = support::setting("CREDENCE_SYSTEMS", quick);
   std::map<std::size_t, std::uint64_t> by_solutions;
   std::uint64_t too_large = 0;
-  std::uint64_t seed = support::setting("CREDENCE_SEED", 1);
+  // Each shortcut is turned off on systems of its own.
+  const std::vector<std::string> names = shortcuts_to_disable();
+  const auto place = static_cast<std::uint64_t>(names.end() - std::ranges::find(names, disabled));
+  std::uint64_t seed = support::setting("CREDENCE_SEED", 1 + (100'000 * place));
   for (std::uint64_t done = 0; done < wanted && !testing::Test::HasFailure(); ++seed) {
     support::Dice dice(seed);
     const reference::System system = random_system(dice);
@@ -63,7 +80,8 @@ void for_random_systems(std::uint64_t quick, const std::vector<std::string>& typ
     const credence::Options options{
         .memory_limit = seed % 3 == 0 ? std::optional(std::uint64_t{1} << 40U) : std::nullopt,
         .on_warning = [&](const std::string& warning) { warnings.push_back(warning); },
-        .engine = support::text_setting("CREDENCE_ENGINE", "duckdb")};
+        .engine = support::text_setting("CREDENCE_ENGINE", "duckdb"),
+        .disabled = disabled.empty() ? std::vector<std::string>() : std::vector{disabled}};
     SCOPED_TRACE(fmt::format("CREDENCE_SEED={} --repair {} --trust {} --transport {}\n{}", seed,
                              chosen.repair, chosen.trust, chosen.transport, text));
     std::string query;
@@ -119,7 +137,7 @@ void expect_answers(const Trial& trial, const std::string& query,
   }
   const credence::Answers answers = trial.peer.query(query, {.count_disputed = true});
   EXPECT_EQ(tuples_of(answers.rows), certain);
-  // Without the count it may be a key tree.
+  // Without the count it may go by key joins.
   if (trial.dice->chance(30)) {
     EXPECT_EQ(tuples_of(trial.peer.query(query).rows), certain);
   }

@@ -1,4 +1,8 @@
+// Holds the engine against the reference on seeded random systems.
+
 #pragma once
+
+#include <gtest/gtest.h>
 
 #include <functional>
 
@@ -26,7 +30,12 @@ struct Trial {
 // CREDENCE_SEED on. Stops at the first failure, which shows the seed and the system. `with_options` also
 // picks the semantics at random.
 void for_random_systems(std::uint64_t quick, const std::vector<std::string>& types,
-                        const std::function<void(const Trial&)>& check, bool with_options = false);
+                        const std::function<void(const Trial&)>& check, bool with_options = false,
+                        const std::string& disabled = {});
+
+// For the tests that run once with each shortcut off, and once with all off.
+class WithoutShortcut : public testing::TestWithParam<std::string> {};
+std::vector<std::string> shortcuts_to_disable();
 
 reference::Options options_of(credence::Semantics semantics);
 

@@ -1,3 +1,5 @@
+// The reference's reading of when a constraint holds, and of rule queries.
+
 #pragma once
 
 #include "reference/system.h"

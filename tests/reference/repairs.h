@@ -1,3 +1,5 @@
+// The reference's repairs, found by trying every subset of the bound.
+
 #pragma once
 
 #include "reference/matches.h"

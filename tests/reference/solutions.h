@@ -1,3 +1,5 @@
+// The reference's solutions and cores across peers.
+
 #pragma once
 
 #include <exception>

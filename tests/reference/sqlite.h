@@ -1,3 +1,5 @@
+// Runs SQL on one solution in SQLite, which shares no code with the engine.
+
 #pragma once
 
 #include "reference/system.h"

@@ -1,3 +1,5 @@
+// A system as the brute-force reference sees it.
+
 #pragma once
 
 // Systems as the reference sees them. Nothing in this folder uses the engine's code.

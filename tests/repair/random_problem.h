@@ -1,3 +1,5 @@
+// Random repair problems, and their solutions by brute force.
+
 #pragma once
 
 #include <cstdint>

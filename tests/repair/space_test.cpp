@@ -75,7 +75,7 @@ std::vector<Mask> enumerated(Space& space, std::span<const Literal> rows, std::s
   return found;
 }
 
-void check_problem(std::uint64_t seed, Shortcuts shortcuts) {
+void check_problem(std::uint64_t seed, base::Shortcuts shortcuts) {
   SCOPED_TRACE(seed);
   support::Dice dice(seed);
   const Problem problem = random_problem(dice);
@@ -90,7 +90,7 @@ void check_problem(std::uint64_t seed, Shortcuts shortcuts) {
   EXPECT_FALSE(Enumeration(space, *rows, solutions.size() - 1).complete());
 }
 
-void check_random_problems(Shortcuts shortcuts) {
+void check_random_problems(base::Shortcuts shortcuts) {
   const std::uint64_t count = support::setting("CREDENCE_PROBLEMS", 1500);
   for (std::uint64_t seed = 1; seed <= count && !testing::Test::HasFailure(); ++seed)
     check_problem(seed, shortcuts);
@@ -98,10 +98,43 @@ void check_random_problems(Shortcuts shortcuts) {
 
 TEST(Space, AgreesWithBruteForce) { check_random_problems({}); }
 
-TEST(Space, AgreesWithBruteForceWithoutListing) { check_random_problems({.list_small_components = false}); }
+// Listing decides most small problems, so each other shortcut is turned off both with it and without.
+TEST(Space, AgreesWithBruteForceWithoutEachShortcut) {
+  using enum base::Shortcut;
+  base::Shortcuts none;
+  for (const base::Shortcut each : {ListSolutions, UntouchedRows, Majorities, Twins, Components,
+                                    DenialReasoning, SampledSolutions, BlockCases, VariableElimination}) {
+    SCOPED_TRACE(static_cast<int>(each));
+    check_random_problems(base::Shortcuts().without(each));
+    if (each != ListSolutions) check_random_problems(base::Shortcuts().without(each).without(ListSolutions));
+    none = none.without(each);
+  }
+  check_random_problems(none);
+}
 
-TEST(Space, AgreesWithBruteForceByTheSolverAlone) {
-  check_random_problems({.list_small_components = false, .reason_on_denials = false});
+// Two spaces share the components, at different places, and each finds solutions of its own.
+TEST(Space, AttachedComponentsAgreeWithBruteForce) {
+  const base::Budget budget;
+  std::shared_ptr<const Components> before = Space(budget).freeze();
+  for (std::uint64_t seed = 1; seed <= support::setting("CREDENCE_PROBLEMS", 1500) && !HasFailure(); ++seed) {
+    SCOPED_TRACE(seed);
+    support::Dice dice(seed);
+    const Problem problem = random_problem(dice);
+    Space maker(budget,
+                seed % 2 == 0 ? base::Shortcuts() : base::Shortcuts().without(base::Shortcut::ListSolutions));
+    std::optional<std::vector<Literal>> rows = maker.add(problem);
+    if (!rows) continue;
+    const std::shared_ptr<const Components> made = std::move(maker).freeze();
+    Space alone(budget);
+    alone.attach(made);
+    check_formulas(dice, alone, *rows, all_solutions(problem));
+
+    Space second(budget);
+    second.attach(std::exchange(before, made));
+    const Literal offset = second.attach(made);
+    for (Literal& row : *rows) row += is_constant(row) ? 0 : offset;
+    check_formulas(dice, second, *rows, all_solutions(problem));
+  }
 }
 
 TEST(Conflict, IsMinimal) {

@@ -1,3 +1,5 @@
+// Short ways for a test to ask a question and to see its result.
+
 #pragma once
 
 #include <string>

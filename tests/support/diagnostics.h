@@ -1,3 +1,5 @@
+// Checks that an error points at the right place.
+
 #pragma once
 
 #include <functional>

@@ -1,3 +1,5 @@
+// Seeded randomness, and the settings that make a test run longer.
+
 #pragma once
 
 #include <cstdint>

@@ -28,7 +28,8 @@ struct Piece {
 };
 
 [[noreturn]] void fail_format(std::string_view rest) {
-  throw Error(ErrorKind::Invalid, fmt::format("the date format pattern at '{}' is not supported", rest));
+  throw Error(ErrorKind::Invalid, ErrorCode::Unsupported,
+              fmt::format("the date format pattern at '{}' is not supported", rest));
 }
 
 std::vector<Piece> pieces_of(std::string_view format) {

@@ -1,3 +1,5 @@
+// The functions of PostgreSQL that DuckDB lacks or means differently, written here over plain values.
+
 #pragma once
 
 #include <span>

@@ -38,7 +38,7 @@ int quotient_scale(const Decimal& dividend, const Decimal& divisor) {
 Value divide_decimal(std::span<const Value> args) {
   const Decimal dividend = decimal_at(args, 0);
   const Decimal divisor = decimal_at(args, 1);
-  if (divisor.unscaled == 0) throw Error(ErrorKind::Invalid, "division by zero");
+  if (divisor.unscaled == 0) throw Error(ErrorKind::Invalid, ErrorCode::DivisionByZero, "division by zero");
   const int scale = quotient_scale(dividend, divisor);
   const Int128 by = magnitude(divisor.unscaled);
   Int128 quotient = magnitude(dividend.unscaled) / by;
@@ -48,7 +48,8 @@ Value divide_decimal(std::span<const Value> args) {
   for (; digits <= scale; ++digits) {
     if (__builtin_mul_overflow(rest, 10, &rest) || __builtin_mul_overflow(quotient, 10, &quotient) ||
         __builtin_add_overflow(quotient, rest / by, &quotient)) {
-      throw Error(ErrorKind::Invalid, "a quotient of decimals is out of range", "cast to double precision");
+      throw Error(ErrorKind::Invalid, ErrorCode::Overflow, "a quotient of decimals is out of range",
+                  "cast to double precision");
     }
     rest %= by;
   }

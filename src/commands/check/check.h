@@ -1,3 +1,5 @@
+// `credence check`: how the data violates the constraints, and what becomes of each table's rows.
+
 #pragma once
 
 #include "credence/report.h"

@@ -25,7 +25,7 @@ std::map<catalog::PeerId, std::set<catalog::TableId>> tables_behind(const catalo
 PeerState::Kind state_of(mesh::Mesh& mesh, catalog::PeerId peer, const std::set<catalog::TableId>& tables) {
   using enum PeerState::Kind;
   const bool remote = mesh.system().peers[peer].remote.has_value();
-  mesh.check_needs(peer, tables);
+  mesh.plan({peer, tables});
   if (remote ? !mesh.offered(*tables.begin()).consistent : !mesh.is_consistent(peer)) return Inconsistent;
   const auto is_disputed = [&](catalog::TableId table) {
     return remote ? mesh.offered(table).disputed : answer::is_disputed(mesh.prepare(peer, {table}), table);

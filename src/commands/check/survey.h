@@ -1,3 +1,5 @@
+// Whether a peer and those behind it are clean, disputed or inconsistent, for the page's graph.
+
 #pragma once
 
 #include "credence/report.h"

@@ -1,3 +1,5 @@
+// Sorts a peer's constraints into the paper's classes, which say how hard its questions can be.
+
 #pragma once
 
 #include "credence/report.h"

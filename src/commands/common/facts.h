@@ -1,3 +1,5 @@
+// Takes single rows and constraints out of the engine and the catalog, in the form that reports show.
+
 #pragma once
 
 #include "credence/report.h"

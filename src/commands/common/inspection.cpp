@@ -12,12 +12,6 @@ namespace {
 using algebra::call;
 using algebra::Op;
 
-algebra::Exprs columns_at(const algebra::Range& range, const ground::Columns& columns) {
-  algebra::Exprs picked;
-  for (const std::size_t column : columns) picked.push_back(range[column]);
-  return picked;
-}
-
 class Inspection {
  public:
   Inspection(mesh::Mesh& mesh, catalog::ConstraintId id, const Instance& instance, std::size_t samples)
@@ -82,12 +76,12 @@ class Inspection {
       const algebra::Range row = keyed.add((*instance_)(key.table));
       keyed.outputs = row.columns();
       for (const algebra::Expr& each :
-           algebra::concat(columns_at(row, key.not_null), columns_at(row, not_null)))
+           algebra::concat(row.columns_at(key.not_null), row.columns_at(not_null)))
         keyed.where.push_back(call(Op::IsNotNull, {each}));
 
       algebra::Select sides = keyed;
       sides.distinct = true;
-      sides.outputs = algebra::concat(columns_at(row, key.columns), columns_at(row, values));
+      sides.outputs = algebra::concat(row.columns_at(key.columns), row.columns_at(values));
       algebra::Select keys{.having = {call(Op::Greater, {call(Op::CountRows), algebra::integer(1)})}};
       keys.outputs =
           keys.group_by.emplace(keys.add(algebra::relation(std::move(sides))).columns(key.columns.size()));
@@ -102,13 +96,13 @@ class Inspection {
         add_sides(key, values, keyed, sample);
       const algebra::Range disputed(found);
       keyed.attach(algebra::Join::Semi, disputed,
-                   algebra::same(columns_at(row, key.columns), disputed.columns()));
+                   algebra::same(row.columns_at(key.columns), disputed.columns()));
       involved_[key.table].push_back(algebra::relation(std::move(keyed)));
     }
     report_.violations += engine_->count(algebra::distinct(algebra::union_all(contested)));
   }
 
-  // A row for each class of one key, the largest sides first.
+  // A row for each side of one key, the largest sides first.
   void add_sides(const ground::Key& key, const ground::Columns& values, algebra::Select keyed,
                  const Tuple& sample) {
     constexpr std::size_t kMostSides = 4;
@@ -122,7 +116,7 @@ class Inspection {
     algebra::Select sides;
     const algebra::Range row = sides.add(algebra::distinct(algebra::relation(keyed)));
     sides.outputs = algebra::concat({call(Op::Negate, {call(Op::CountRows)})},
-                                    sides.group_by.emplace(columns_at(row, values)));
+                                    sides.group_by.emplace(row.columns_at(values)));
 
     ground::Columns involved = key.columns;
     involved.insert(values.begin(), values.end());

@@ -1,3 +1,5 @@
+// Finds the violations of one constraint in a given instance, without any repair.
+
 #pragma once
 
 #include "commands/common/facts.h"

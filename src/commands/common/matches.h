@@ -1,3 +1,5 @@
+// Finds matches of a constraint row by row, so that a report can show them.
+
 #pragma once
 
 #include "commands/common/facts.h"

@@ -1,3 +1,5 @@
+// One solution as tables in the engine, for the commands that show or write one.
+
 #pragma once
 
 #include "commands/common/facts.h"

@@ -1,5 +1,6 @@
 #include "commands/explain/conflict.h"
 
+#include "base/assert.h"
 #include "commands/common/facts.h"
 #include "ground/group.h"
 #include "repair/sat/conflict.h"
@@ -48,7 +49,7 @@ std::optional<Conflict> find_conflict(mesh::Mesh& mesh, catalog::PeerId peer) {
   }
   const std::optional<repair::Conflict> found =
       repair::minimal_conflict(problem, std::move(trusted), mesh.budget());
-  if (!found) throw std::logic_error("an inconsistent peer has no conflict");
+  if (!found) base::fail_assertion("an inconsistent peer has a conflict");
 
   Conflict conflict;
   for (const repair::Index origin : found->origins)

@@ -1,3 +1,5 @@
+// `credence explain` without a query: the trusted rows and constraints that make a peer inconsistent.
+
 #pragma once
 
 #include "credence/report.h"

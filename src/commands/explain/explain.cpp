@@ -4,6 +4,7 @@
 
 #include "algebra/transform.h"
 #include "answer/ranges.h"
+#include "base/assert.h"
 #include "commands/explain/reasons.h"
 #include "commands/explain/target.h"
 #include "lang/limits.h"
@@ -29,7 +30,7 @@ std::set<catalog::TableId> opaque_tables(const algebra::Relation& body) {
   return tables;
 }
 
-// The derivations of one answer as formulas in which each full_bound row is a variable of its own.
+// The derivations of one answer as formulas in which each row of the full bound is a variable of its own.
 class Provenance {
  public:
   Provenance(mesh::Mesh& mesh, catalog::PeerId peer, const answer::Context& context)
@@ -73,7 +74,7 @@ class Provenance {
   void add_loss(SolutionView& losing, std::size_t limit, Explanation& explanation) {
     const repair::Literal lost = -circuit_.any_of(derivations_);
     if (!circuit_.evaluate(lost, values_in(losing)))
-      throw std::logic_error("a solution has an answer that it was to lose");
+      base::fail_assertion("the solution lacks the answer that it was to lose");
     for (const auto& [variable, present] : repair::justify(circuit_, lost, values_in(losing))) {
       if (explanation.loss.size() == limit) {
         ++explanation.more_loss;

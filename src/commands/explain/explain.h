@@ -1,3 +1,5 @@
+// `credence explain`: why a row is a certain answer, a disputed one or none.
+
 #pragma once
 
 #include "algebra/query.h"

@@ -1,3 +1,5 @@
+// All the rows that an explanation can speak of, including those that a neighbor holds back.
+
 #pragma once
 
 #include "commands/common/facts.h"

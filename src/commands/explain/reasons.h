@@ -1,3 +1,5 @@
+// Gives the reason for what a solution does with one row.
+
 #pragma once
 
 #include "commands/common/matches.h"

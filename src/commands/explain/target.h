@@ -1,3 +1,5 @@
+// Picks out, among a query's derivations, those of the answer that is to be explained.
+
 #pragma once
 
 #include "algebra/query.h"

@@ -1,3 +1,5 @@
+// `credence export`: writes the core or one solution, with a list of its changes.
+
 #pragma once
 
 #include "credence/system.h"

@@ -55,7 +55,7 @@ std::string fresh_name(std::string_view wanted, std::vector<std::string>& taken)
 
 class Draft {
  public:
-  Draft(const std::string& folder, const mesh::Mesh& mesh) : folder_(fs::absolute(folder)), mesh_(&mesh) {}
+  Draft(const std::string& folder, mesh::Mesh& mesh) : folder_(fs::absolute(folder)), mesh_(&mesh) {}
 
   void add(const std::string& input) {
     const bool is_url = input.starts_with("postgres://") || input.starts_with("postgresql://");
@@ -209,7 +209,7 @@ class Draft {
   }
 
   fs::path folder_;
-  const mesh::Mesh* mesh_;
+  mesh::Mesh* mesh_;
   std::vector<DraftPeer> peers_;
   std::vector<std::string> peer_names_;
   std::set<fs::path> files_;
@@ -218,7 +218,7 @@ class Draft {
 }  // namespace
 
 std::string draft_system(const std::vector<std::string>& inputs, const std::string& folder,
-                         const mesh::Mesh& mesh) {
+                         mesh::Mesh& mesh) {
   try {
     Draft draft(folder, mesh);
     for (const std::string& input : inputs) draft.add(input);

@@ -1,3 +1,5 @@
+// `credence init`: drafts a system file from files and databases.
+
 #pragma once
 
 #include "mesh/mesh.h"
@@ -5,7 +7,6 @@
 namespace credence::commands {
 
 // The mesh lends its engine, budget and warnings.
-std::string draft_system(const std::vector<std::string>& inputs, const std::string& folder,
-                         const mesh::Mesh& mesh);
+std::string draft_system(const std::vector<std::string>& inputs, const std::string& folder, mesh::Mesh& mesh);
 
 }  // namespace credence::commands

@@ -1,3 +1,5 @@
+// Guesses the keys of a table from its rows.
+
 #pragma once
 
 #include "engine/engine.h"

@@ -1,3 +1,5 @@
+// Warns where the stable models of a solution program may not be the solutions.
+
 #pragma once
 
 #include "mesh/mesh.h"

@@ -1,3 +1,5 @@
+// `credence program`: the paper's solution program of a peer, for clingo or DLV.
+
 #pragma once
 
 #include "algebra/query.h"

@@ -1,3 +1,5 @@
+// Writes a query as rules of the solution program.
+
 #pragma once
 
 #include <functional>

@@ -1,3 +1,5 @@
+// Writes a constraint as the disjunctive rules that repair it.
+
 #pragma once
 
 #include "commands/program/writer.h"

@@ -1,3 +1,5 @@
+// The syntax of solution programs: atoms, constants and rules, in either dialect.
+
 #pragma once
 
 #include <algorithm>

@@ -1,5 +1,7 @@
 #include "commands/rewrite/denials.h"
 
+#include "planner/keys.h"
+
 namespace credence::commands::rewrite {
 
 namespace {
@@ -16,31 +18,6 @@ bool is_blind_to_nulls(const catalog::Implication& implication) {
          std::ranges::all_of(used, [&](catalog::VariableId each) {
            return implication.variables[each].relevant || std::ranges::count(used, each) == 1;
          });
-}
-
-std::optional<std::size_t> column_that_must_be_filled(const catalog::Implication& implication) {
-  const auto& [atoms, conditions] = implication.antecedent;
-  if (atoms.size() != 1 || !conditions.empty() || implication.universals != atoms[0].terms.size() ||
-      implication.disjuncts.size() != 1 || !implication.disjuncts[0].atoms.empty())
-    return std::nullopt;
-  const std::vector<catalog::Test>& tests = implication.disjuncts[0].tests;
-  const bool is_plain = std::ranges::none_of(implication.variables, &catalog::Variable::relevant);
-  if (!is_plain || tests.size() != 1 || tests[0].comparison != catalog::Comparison::IsNotNull)
-    return std::nullopt;
-  return std::ranges::find(atoms[0].terms, tests[0].left) - atoms[0].terms.begin();
-}
-
-// The columns, if the constraint's pairs say that no two different rows share them without a null.
-std::optional<ground::Key> as_key(mesh::Mesh& mesh, catalog::ConstraintId id) {
-  ground::Shapes shapes;
-  for (const catalog::Implication& each : mesh.implications(id)) shapes.general.push_back(&each);
-  ground::find_dependencies(shapes);
-  if (shapes.dependencies.size() != 1) return std::nullopt;
-  const auto& [key, values] = *shapes.dependencies.begin();
-  const bool covers_row =
-      values.contains({}) && key.columns.size() + values.at({}).size() == mesh.columns(key.table).size();
-  return covers_row && key.not_null == key.columns && !key.columns.empty() ? std::optional(key)
-                                                                           : std::nullopt;
 }
 
 Denial as_denial(const catalog::Implication& implication, catalog::ConstraintId id, bool is_key,
@@ -76,30 +53,13 @@ SortedGroup sort_group(mesh::Mesh& mesh, const planner::Group& group) {
   for (const catalog::Implication* implication : shapes.general) {
     const catalog::ConstraintId id = origins.at(implication);
     const catalog::Constraint& constraint = mesh.system().constraints[id];
-    const std::optional<ground::Key> key = as_key(mesh, id);
+    const std::optional<ground::Key> key = planner::as_key(mesh.implications(id));
     sorted.denials.push_back(as_denial(*implication, id, key.has_value(), group, constraint.label()));
     if (key && group.changeable.contains(key->table)) sorted.keys[key->table].insert(key->columns);
-    if (const std::optional<std::size_t> column = column_that_must_be_filled(*implication))
+    if (const std::optional<std::size_t> column = planner::column_that_must_be_filled(*implication))
       sorted.not_null[implication->antecedent.atoms[0].table].insert(*column);
   }
   return sorted;
-}
-
-std::optional<ground::Columns> sole_key(mesh::Mesh& mesh,
-                                        std::span<const catalog::ConstraintId> constraints) {
-  std::set<ground::Columns> keys;
-  for (const catalog::ConstraintId id : constraints) {
-    ground::Shapes shapes;
-    for (const catalog::Implication& each : mesh.implications(id)) {
-      if (!column_that_must_be_filled(each)) shapes.general.push_back(&each);
-    }
-    if (shapes.general.empty()) continue;
-    ground::find_dependencies(shapes);
-    const std::optional<ground::Key> key = as_key(mesh, id);
-    if (!key || !shapes.general.empty()) return std::nullopt;
-    keys.insert(key->columns);
-  }
-  return keys.size() == 1 ? std::optional(*keys.begin()) : std::nullopt;
 }
 
 }  // namespace credence::commands::rewrite

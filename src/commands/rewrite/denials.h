@@ -1,3 +1,5 @@
+// Sorts the constraints of a group into the kinds that can be rewritten: imports, keys and other denials.
+
 #pragma once
 
 #include "commands/rewrite/script.h"
@@ -23,8 +25,5 @@ struct SortedGroup {
 
 // Throws if they are not.
 SortedGroup sort_group(mesh::Mesh& mesh, const planner::Group& group);
-
-// For constraints on one table: its key, if they say nothing else but that some columns are not null.
-std::optional<ground::Columns> sole_key(mesh::Mesh& mesh, std::span<const catalog::ConstraintId> constraints);
 
 }  // namespace credence::commands::rewrite

@@ -1,13 +1,19 @@
 #include "commands/rewrite/rewriting.h"
 
 #include "algebra/transform.h"
-#include "commands/rewrite/key_joins.h"
+#include "commands/rewrite/keyed_tables.h"
+#include "planner/key_joins.h"
 
 namespace credence::commands::rewrite {
 
 namespace {
 
 using algebra::Relation;
+using planner::Conjunctive;
+
+bool is_known(const Conjunctive& query, std::size_t variable) {
+  return query.shown.contains(variable) || query.fixed.contains(variable);
+}
 
 class Rewriter {
  public:
@@ -56,7 +62,9 @@ class Rewriter {
   }
 
   Conjunctive conjunctive(const Relation& body) {
-    Conjunctive query = as_conjunctive(body);
+    std::optional<Conjunctive> found = planner::as_conjunctive(body);
+    if (!found) refuse("over tables with rival rows, the query must be made of joins and conditions alone");
+    Conjunctive query = std::move(*found);
     if (!is_settled(algebra::relation(algebra::Select{.where = query.conditions, .outputs = query.outputs})))
       refuse("a negation or subquery reads a table with rival rows");
     std::vector<algebra::Exprs*> lists{&query.across, &query.outputs};
@@ -68,38 +76,49 @@ class Rewriter {
   Relation certain_rows(const Relation& body) {
     if (is_settled(body)) return on_cores()(body);
     const Conjunctive query = conjunctive(body);
-    const auto is_known = [&](std::size_t variable) {
-      return query.shown.contains(variable) || query.fixed.contains(variable);
-    };
     // If the answer tells which rows it needs, they must be in the core.
     if (std::ranges::all_of(query.atoms, [&](const auto& atom) {
-          return table(atom.table).is_settled() || std::ranges::all_of(atom.variables, is_known);
+          return table(atom.table).is_settled() ||
+                 std::ranges::all_of(atom.variables, [&](std::size_t each) { return is_known(query, each); });
         }))
       return on_cores()(body);
 
-    std::vector<const Rewritten*> tables;
-    for (const Conjunctive::Atom& atom : query.atoms) {
-      const Rewritten& own = *tables.emplace_back(&table(atom.table));
-      const std::string name = "table " + mesh_->system().tables[atom.table].name;
-      if (own.is_settled()) continue;
-      if (own.keys.size() != 1)
-        refuse(name + " has rival rows and not exactly one key, and the query does not show all its columns");
-      if (std::ranges::count(query.atoms, atom.table, &Conjunctive::Atom::table) > 1)
-        refuse(name + " has a key and is joined with itself");
-      if (own.rivals.empty()) continue;
-      const auto is_simple = [&](const auto& entry) {
-        return table(entry.first).keys.empty() && table(entry.first).rivals.size() == 1 &&
-               entry.first != atom.table;
-      };
-      const bool keeps_key = std::ranges::all_of(*own.keys.begin(), [&](std::size_t column) {
-        return is_known(atom.variables[column]) &&
-               (own.not_null.contains(column) || query.filled.contains(atom.variables[column]));
-      });
-      if (query.atoms.size() == 1 && keeps_key && std::ranges::all_of(own.rivals, is_simple))
-        return rewrite_kept_key(query, own, script_);
+    std::vector<planner::KeyedTable> tables;
+    for (const Conjunctive::Atom& atom : query.atoms) tables.push_back(keyed_table(query, atom));
+    const auto steps = planner::order_key_joins(query, tables);
+    if (!steps)
+      refuse(
+          "the tables' keys attack each other in a cycle, so that no first-order query gives the certain "
+          "answers");
+    if (!planner::computes_only_on_outputs(query))
+      refuse(
+          "an output, or a condition across tables other than =, uses a column that is not itself an output");
+    return planner::write_key_joins(
+        query, tables, *steps,
+        [&](const std::string& label, const Relation& rows) { return script_.step(label, rows); });
+  }
+
+  planner::KeyedTable keyed_table(const Conjunctive& query, const Conjunctive::Atom& atom) {
+    const Rewritten& own = table(atom.table);
+    const std::vector<Type> types = types::types_of(mesh_->columns(atom.table));
+    if (own.is_settled()) return as_keyed(own, types, script_);
+    const std::string name = "table " + mesh_->system().tables[atom.table].name;
+    if (own.keys.size() != 1)
+      refuse(name + " has rival rows and not exactly one key, and the query does not show all its columns");
+    if (std::ranges::count(query.atoms, atom.table, &Conjunctive::Atom::table) > 1)
+      refuse(name + " has a key and is joined with itself");
+    if (own.rivals.empty()) return as_keyed(own, types, script_);
+    const auto is_simple = [&](const auto& entry) {
+      return table(entry.first).keys.empty() && table(entry.first).rivals.size() == 1 &&
+             entry.first != atom.table;
+    };
+    const bool keeps_key = std::ranges::all_of(*own.keys.begin(), [&](std::size_t column) {
+      return is_known(query, atom.variables[column]) &&
+             (own.not_null.contains(column) || query.filled.contains(atom.variables[column]));
+    });
+    if (query.atoms.size() > 1 || !keeps_key || !std::ranges::all_of(own.rivals, is_simple))
       refuse(name + " has rival rows under more than its key, and the query does not show all its columns");
-    }
-    return rewrite_key_joins(query, tables, script_);
+    return keeping_key(own, types, script_);
   }
 
   mesh::Mesh* mesh_;
@@ -113,7 +132,7 @@ class Rewriter {
 Rewriting rewrite(mesh::Mesh& mesh, catalog::PeerId peer, const algebra::Query& query, SqlDialect dialect) {
   if (mesh.semantics() != Semantics())
     refuse("Credence rewrites only under the default --repair, --trust and --transport");
-  if (!planner::Plan(mesh.system(), {}).check_cycles(peer, algebra::peer_tables(query.body), {}).empty())
+  if (!mesh.needs().trace(peer, algebra::peer_tables(query.body), {}).remote.empty())
     refuse("a neighbor that it needs runs elsewhere");
   return Rewriter(mesh, peer, dialect).run(query);
 }

@@ -1,3 +1,5 @@
+// `credence rewrite`: plain SQL over the stored tables that gives the certain answers.
+
 #pragma once
 
 #include "algebra/query.h"

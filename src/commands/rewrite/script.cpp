@@ -44,8 +44,8 @@ void check_portable(const algebra::Relation& rows, SqlDialect dialect) {
 }  // namespace
 
 void refuse(const std::string& reason) {
-  throw NoRewriting(ErrorKind::Invalid, "there is no rewriting: " + reason,
-                    "credence query answers it; docs/postgres.md says what can be rewritten");
+  throw Error(ErrorKind::Invalid, ErrorCode::NoRewriting, "there is no rewriting: " + reason,
+              "credence query answers it; docs/postgres.md says what can be rewritten");
 }
 
 algebra::Relation Script::stored(catalog::TableId table) {

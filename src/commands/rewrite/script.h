@@ -1,13 +1,11 @@
+// Collects the steps of a rewriting into one WITH statement.
+
 #pragma once
 
 #include "mesh/mesh.h"
 #include "sqlgen/sql_words.h"
 
 namespace credence::commands::rewrite {
-
-struct NoRewriting : Error {
-  using Error::Error;
-};
 
 [[noreturn]] void refuse(const std::string& reason);
 

@@ -196,8 +196,8 @@ class Tables::GroupWriter {
 
 const Rewritten& Tables::of(catalog::PeerId peer, catalog::TableId table) {
   if (const auto found = tables_.find({peer, table}); found != tables_.end()) return found->second;
-  if (const std::optional<planner::GroupId> group = plan_.group_of(peer, table)) {
-    failures_[*group] = GroupWriter(*this, plan_.group(*group)).write();
+  if (const std::optional<planner::GroupId> group = mesh_->needs().group_of(peer, table)) {
+    failures_[*group] = GroupWriter(*this, mesh_->needs().group(*group)).write();
     return tables_.at({peer, table});
   }
   const Relation rows = script_->step("rows " + mesh_->system().qualified_name(table),
@@ -208,9 +208,9 @@ const Rewritten& Tables::of(catalog::PeerId peer, catalog::TableId table) {
 Relation Tables::inconsistency(catalog::PeerId peer) {
   if (inconsistencies_.contains(peer)) return inconsistencies_.at(peer);
   std::vector<Relation> failures;
-  for (const planner::GroupId id : plan_.groups_of(peer)) {
-    if (!plan_.group(id).can_fail) continue;
-    if (!failures_.contains(id)) failures_[id] = GroupWriter(*this, plan_.group(id)).write();
+  for (const planner::GroupId id : mesh_->needs().groups_of(peer)) {
+    if (!mesh_->needs().group(id).can_fail) continue;
+    if (!failures_.contains(id)) failures_[id] = GroupWriter(*this, mesh_->needs().group(id)).write();
     failures.insert(failures.end(), failures_[id].begin(), failures_[id].end());
   }
   return inconsistencies_[peer] = failures.empty()

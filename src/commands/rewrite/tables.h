@@ -1,3 +1,5 @@
+// Writes, as SQL, which rows of a table may stay and which are in its core.
+
 #pragma once
 
 #include "commands/rewrite/denials.h"
@@ -14,14 +16,12 @@ struct Rewritten {
   // By table: the pairs of an alive row and an alive rival there, under constraints other than keys.
   std::map<catalog::TableId, algebra::Relation> rivals;
 
-  bool may_be_outdone = true;  // Whether an alive row may say less than a rival that always wins over it.
-
   [[nodiscard]] bool is_settled() const { return keys.empty() && rivals.empty(); }
 };
 
 class Tables {
  public:
-  Tables(mesh::Mesh& mesh, Script& script) : mesh_(&mesh), script_(&script), plan_(mesh.system(), {}) {}
+  Tables(mesh::Mesh& mesh, Script& script) : mesh_(&mesh), script_(&script) {}
 
   const Rewritten& of(catalog::PeerId peer, catalog::TableId table);
   // It has a row if the peer is inconsistent. Null if it cannot be.
@@ -32,7 +32,7 @@ class Tables {
 
   mesh::Mesh* mesh_;
   Script* script_;
-  planner::Plan plan_;
+
   std::map<std::pair<catalog::PeerId, catalog::TableId>, Rewritten> tables_;
   std::map<planner::GroupId, std::vector<algebra::Relation>> failures_;
   std::map<catalog::PeerId, algebra::Relation> inconsistencies_;

@@ -1,3 +1,5 @@
+// Reads the CSV files that `credence verify` is asked about.
+
 #pragma once
 
 #include "commands/common/facts.h"

@@ -1,3 +1,5 @@
+// `credence verify`: whether an instance is a neighborhood solution, and if not, why.
+
 #pragma once
 
 #include "credence/report.h"

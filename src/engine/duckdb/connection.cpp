@@ -7,9 +7,8 @@
 
 namespace credence::engine {
 
-DuckDbConnection::DuckDbConnection(const std::map<std::string, std::string>& settings,
-                                   const base::Budget& budget)
-    : budget_(&budget) {
+std::shared_ptr<const DuckDb> open_duckdb(const std::map<std::string, std::string>& settings) {
+  auto database = std::make_shared<DuckDb>();
   Handle<duckdb_config, duckdb_destroy_config> config;
   duckdb_create_config(config.address());
   std::map<std::string, std::string> all = settings;
@@ -21,11 +20,16 @@ DuckDbConnection::DuckDbConnection(const std::map<std::string, std::string>& set
       throw std::runtime_error("DuckDB refused the setting " + name);
   }
   char* message = nullptr;
-  if (duckdb_open_ext(nullptr, database_.address(), config.get(), &message) == DuckDBError) {
+  if (duckdb_open_ext(nullptr, database->address(), config.get(), &message) == DuckDBError) {
     const std::unique_ptr<char, void (*)(void*)> owned(message, duckdb_free);
     throw std::runtime_error(fmt::format("DuckDB did not start: {}", message));
   }
-  if (duckdb_connect(database_.get(), connection_.address()) == DuckDBError)
+  return database;
+}
+
+DuckDbConnection::DuckDbConnection(std::shared_ptr<const DuckDb> database, const base::Budget& budget)
+    : budget_(&budget), database_(std::move(database)) {
+  if (duckdb_connect(database_->get(), connection_.address()) == DuckDBError)
     throw std::runtime_error("DuckDB gave no connection");
 }
 
@@ -40,12 +44,19 @@ Result DuckDbConnection::run(const std::string& sql) {
   std::string_view message = duckdb_result_error(result.address());
   message = message.substr(0, message.find('\n'));
   if (kind == DUCKDB_ERROR_INTERNAL) {
-    throw PlannerFault(ErrorKind::Invalid, fmt::format("DuckDB failed: {}", message),
-                       "try writing the query another way");
+    throw EngineFault(ErrorKind::Invalid, ErrorCode::Internal, fmt::format("DuckDB failed: {}", message),
+                      "try writing the query another way");
   }
-  constexpr std::string_view kOurOwn = "Invalid Input Error: ";
-  if (message.starts_with(kOurOwn)) message.remove_prefix(kOurOwn.size());
-  throw Error(ErrorKind::Invalid, std::string(message));
+  ErrorCode code = kind == DUCKDB_ERROR_OUT_OF_RANGE ? ErrorCode::Overflow : ErrorCode::Other;
+  if (kind == DUCKDB_ERROR_INVALID_INPUT) {
+    // DuckDB puts the name of its type in front, and then our own functions their code.
+    const auto first_part = [&] { return message.substr(0, message.find(": ")); };
+    const auto skip_part = [&] { message.remove_prefix(std::min(first_part().size() + 2, message.size())); };
+    skip_part();
+    code = error_code_named(first_part());
+    if (first_part() == name_of(code)) skip_part();
+  }
+  throw Error(ErrorKind::Invalid, code, std::string(message));
 }
 
 types::Batch DuckDbConnection::shape_of(Result& result, std::size_t width) {

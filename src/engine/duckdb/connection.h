@@ -1,6 +1,9 @@
+// Opens DuckDB, runs statements on it, and turns its failures into our errors.
+
 #pragma once
 
 #include <map>
+#include <memory>
 #include <string>
 
 #include "base/budget.h"
@@ -11,10 +14,14 @@ namespace credence::engine {
 
 using Result = Handle<duckdb_result, duckdb_destroy_result>;
 
-// A DuckDB in memory that installs and loads no extension.
+using DuckDb = Handle<duckdb_database, duckdb_close>;
+
+// A database in memory that installs and loads no extension.
+std::shared_ptr<const DuckDb> open_duckdb(const std::map<std::string, std::string>& settings = {});
+
 class DuckDbConnection {
  public:
-  DuckDbConnection(const std::map<std::string, std::string>& settings, const base::Budget& budget);
+  DuckDbConnection(std::shared_ptr<const DuckDb> database, const base::Budget& budget);
 
   [[nodiscard]] duckdb_connection get() const { return connection_.get(); }
   Result run(const std::string& sql);
@@ -26,7 +33,7 @@ class DuckDbConnection {
 
  private:
   const base::Budget* budget_;
-  Handle<duckdb_database, duckdb_close> database_;
+  std::shared_ptr<const DuckDb> database_;
   Handle<duckdb_connection, duckdb_disconnect> connection_;
 };
 

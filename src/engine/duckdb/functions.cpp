@@ -31,7 +31,8 @@ void run_emulated(duckdb_function_info info, duckdb_data_chunk input, duckdb_vec
     }
     write_vector(results, 0, count, output);
   } catch (const Error& error) {
-    duckdb_scalar_function_set_error(info, error.message().c_str());
+    duckdb_scalar_function_set_error(info,
+                                     (std::string(name_of(error.code())) + ": " + error.message()).c_str());
   } catch (const std::exception& error) {
     duckdb_scalar_function_set_error(info, error.what());
   }

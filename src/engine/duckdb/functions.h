@@ -1,3 +1,5 @@
+// Makes the functions of algebra/functions callable in DuckDB.
+
 #pragma once
 
 #include <duckdb.h>

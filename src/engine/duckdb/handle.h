@@ -1,3 +1,5 @@
+// Frees the objects of DuckDB's C API when their scope ends.
+
 #pragma once
 
 #include <duckdb.h>

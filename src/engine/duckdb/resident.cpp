@@ -63,23 +63,37 @@ void ResidentTables::register_with(duckdb_connection connection) {
 }
 
 std::string ResidentTables::add(types::SharedColumns columns) {
+  const std::scoped_lock lock(mutex_);
   return tables_.emplace(call_for(++added_), std::move(columns)).first->first;
 }
 
-types::SharedColumns* ResidentTables::find(const std::string& name) {
+types::SharedColumns ResidentTables::find(const std::string& name) const {
+  const std::scoped_lock lock(mutex_);
   const auto found = tables_.find(name);
-  return found == tables_.end() ? nullptr : &found->second;
+  return found == tables_.end() ? types::SharedColumns() : found->second;
+}
+
+void ResidentTables::reorder(const std::string& name, types::SharedColumns columns) {
+  const std::scoped_lock lock(mutex_);
+  tables_.at(name).swap(columns);
+}
+
+void ResidentTables::remove(const std::string& name) {
+  types::SharedColumns freed_after_unlocking;
+  const std::scoped_lock lock(mutex_);
+  freed_after_unlocking = std::move(tables_.extract(name).mapped());
 }
 
 void ResidentTables::bind(duckdb_bind_info info) {
   auto& self = *static_cast<ResidentTables*>(duckdb_bind_get_extra_info(info));
   const Handle<duckdb_value, duckdb_destroy_value> number(duckdb_bind_get_parameter(info, 0));
-  types::SharedColumns& table = self.tables_.at(call_for(duckdb_get_int64(number.get())));
+  types::SharedColumns table = self.find(call_for(duckdb_get_int64(number.get())));
   for (std::size_t i = 0; i < table.size(); ++i) {
     duckdb_bind_add_result_column(info, sqlgen::column_name(i).c_str(), to_duckdb(table[i]->type()).get());
   }
   duckdb_bind_set_cardinality(info, table.front()->size(), true);
-  duckdb_bind_set_bind_data(info, &table, nullptr);
+  duckdb_bind_set_bind_data(info, new types::SharedColumns(std::move(table)),
+                            [](void* data) { delete static_cast<types::SharedColumns*>(data); });
 }
 
 }  // namespace credence::engine

@@ -1,8 +1,11 @@
+// Lets DuckDB scan tables that stay in this process's own columns. Safe from any thread.
+
 #pragma once
 
 #include <duckdb.h>
 
 #include <map>
+#include <mutex>
 #include <string>
 
 #include "types/batch.h"
@@ -17,13 +20,16 @@ class ResidentTables {
 
   // Returns what stands for the table in a FROM list.
   std::string add(types::SharedColumns columns);
-  // Null if no such table is here.
-  [[nodiscard]] types::SharedColumns* find(const std::string& name);
-  void remove(const std::string& name) { tables_.erase(name); }
+  // Empty if no such table is here.
+  [[nodiscard]] types::SharedColumns find(const std::string& name) const;
+  // The same rows in another order. A scan that is under way keeps the old columns.
+  void reorder(const std::string& name, types::SharedColumns columns);
+  void remove(const std::string& name);
 
  private:
   static void bind(duckdb_bind_info info);
 
+  mutable std::mutex mutex_;
   std::map<std::string, types::SharedColumns> tables_;
   std::int64_t added_ = 0;
 };

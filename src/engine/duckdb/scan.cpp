@@ -4,12 +4,14 @@
 #include <stdexcept>
 #include <utility>
 
+#include "base/finally.h"
 #include "engine/duckdb/vectors.h"
 #include "sqlgen/sql_words.h"
 
 namespace credence::engine {
 namespace {
 
+constexpr const char* kSourceFunction = "credence_source";
 constexpr const char* kFailed = "the source failed";
 
 struct ThreadState {
@@ -20,9 +22,10 @@ struct ThreadState {
 
 }  // namespace
 
-void SourceScan::register_with(duckdb_connection connection) {
+void SourceScans::register_with(duckdb_connection connection) {
   const Handle<duckdb_table_function, duckdb_destroy_table_function> function(duckdb_create_table_function());
-  duckdb_table_function_set_name(function.get(), std::string(kCall.substr(0, kCall.find('('))).c_str());
+  duckdb_table_function_set_name(function.get(), kSourceFunction);
+  duckdb_table_function_add_parameter(function.get(), to_duckdb({TypeKind::Integer}).get());
   duckdb_table_function_set_extra_info(function.get(), this, nullptr);
   duckdb_table_function_set_bind(function.get(), bind);
   duckdb_table_function_set_init(function.get(), init);
@@ -33,37 +36,59 @@ void SourceScan::register_with(duckdb_connection connection) {
   }
 }
 
-void SourceScan::bind(duckdb_bind_info info) {
-  auto& self = *static_cast<SourceScan*>(duckdb_bind_get_extra_info(info));
-  const bool done = self.fault_.guard([&] {
+void SourceScans::read(RowSource& source, const std::function<void(const std::string&)>& run) {
+  Scan scan{&source, {}};
+  std::unique_lock lock(mutex_);
+  const std::int64_t number = ++started_;
+  scans_[number] = &scan;
+  lock.unlock();
+  const base::Finally forget([&] {
+    const std::scoped_lock again(mutex_);
+    scans_.erase(number);
+  });
+  try {
+    run(std::string(kSourceFunction) + "(" + std::to_string(number) + ")");
+  } catch (const Error&) {
+    scan.fault.rethrow();
+    throw;
+  }
+}
+
+void SourceScans::bind(duckdb_bind_info info) {
+  auto& all = *static_cast<SourceScans*>(duckdb_bind_get_extra_info(info));
+  const Handle<duckdb_value, duckdb_destroy_value> number(duckdb_bind_get_parameter(info, 0));
+  const std::scoped_lock lock(all.mutex_);
+  Scan& scan = *all.scans_.at(duckdb_get_int64(number.get()));
+  duckdb_bind_set_bind_data(info, &scan, nullptr);
+  const bool done = scan.fault.guard([&] {
     std::size_t index = 0;
-    for (const Type& type : self.source_->types()) {
+    for (const Type& type : scan.source->types()) {
       duckdb_bind_add_result_column(info, sqlgen::column_name(index++).c_str(), to_duckdb(type).get());
     }
   });
   if (!done) duckdb_bind_set_error(info, kFailed);
 }
 
-void SourceScan::init(duckdb_init_info info) {
+void SourceScans::init(duckdb_init_info info) {
   constexpr idx_t kAsManyAsThereAre = 1024;
-  const auto& self = *static_cast<SourceScan*>(duckdb_init_get_extra_info(info));
-  duckdb_init_set_max_threads(info, self.source_->is_parallel() ? kAsManyAsThereAre : 1);
+  const auto& scan = *static_cast<Scan*>(duckdb_init_get_bind_data(info));
+  duckdb_init_set_max_threads(info, scan.source->is_parallel() ? kAsManyAsThereAre : 1);
 }
 
-void SourceScan::init_thread(duckdb_init_info info) {
-  auto& self = *static_cast<SourceScan*>(duckdb_init_get_extra_info(info));
-  const bool done = self.fault_.guard([&] {
-    auto state = std::make_unique<ThreadState>(ThreadState{self.source_->open()});
+void SourceScans::init_thread(duckdb_init_info info) {
+  auto& scan = *static_cast<Scan*>(duckdb_init_get_bind_data(info));
+  const bool done = scan.fault.guard([&] {
+    auto state = std::make_unique<ThreadState>(ThreadState{scan.source->open()});
     duckdb_init_set_init_data(info, state.release(),
                               [](void* data) { delete static_cast<ThreadState*>(data); });
   });
   if (!done) duckdb_init_set_error(info, kFailed);
 }
 
-void SourceScan::fill(duckdb_function_info info, duckdb_data_chunk chunk) {
-  auto& self = *static_cast<SourceScan*>(duckdb_function_get_extra_info(info));
+void SourceScans::fill(duckdb_function_info info, duckdb_data_chunk chunk) {
+  auto& scan = *static_cast<Scan*>(duckdb_function_get_bind_data(info));
   auto& state = *static_cast<ThreadState*>(duckdb_function_get_local_init_data(info));
-  const bool done = self.fault_.guard([&] {
+  const bool done = scan.fault.guard([&] {
     while (state.batch == nullptr || state.taken == state.batch->size) {
       state.batch = state.cursor->next();
       state.taken = 0;

@@ -1,3 +1,5 @@
+// The temporary folder to which DuckDB spills.
+
 #pragma once
 
 #include <string>

@@ -1,3 +1,5 @@
+// Copies columns to and from DuckDB's vectors.
+
 #pragma once
 
 // Columns to and from DuckDB's vectors.

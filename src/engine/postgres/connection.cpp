@@ -23,6 +23,11 @@ Function* from_libpq(const char* name) {
   return reinterpret_cast<Function*>(found);
 }
 
+ErrorCode code_of(std::string_view sqlstate) {
+  if (sqlstate == "22012") return ErrorCode::DivisionByZero;
+  return sqlstate == "22003" ? ErrorCode::Overflow : ErrorCode::Other;
+}
+
 #define LIBPQ(name)                                                  \
   ([] {                                                              \
     static auto* const function = from_libpq<decltype(name)>(#name); \
@@ -35,10 +40,9 @@ std::map<std::string, std::string> parse_conninfo(const std::string& conninfo) {
   const std::shared_ptr<PQconninfoOption> options(LIBPQ(PQconninfoParse)(conninfo.c_str(), nullptr),
                                                   LIBPQ(PQconninfoFree));
   if (!options) {
-    throw Error(
-        ErrorKind::Invalid, "this is not a PostgreSQL connection string",
-        "write host=... dbname=... user=..., with single quotes context a value that has spaces; or a "
-        "postgresql:// URL");
+    throw Error(ErrorKind::Invalid, "this is not a PostgreSQL connection string",
+                "write host=... dbname=... user=..., with single quotes around a value that has spaces; or a "
+                "postgresql:// URL");
   }
   std::map<std::string, std::string> settings;
   for (const PQconninfoOption* option = options.get(); option->keyword != nullptr; ++option) {
@@ -132,12 +136,12 @@ PostgresConnection::PostgresConnection(const std::string& conninfo, const base::
   connect(std::chrono::seconds(asked > 0 ? std::min<std::int64_t>(asked, 86'400) : kPatienceSeconds));
 }
 
-void PostgresConnection::fail(std::string message, bool unreachable) const {
+void PostgresConnection::fail(std::string message, bool unreachable, ErrorCode code) const {
   for (std::size_t at = 0; !password_.empty() && (at = message.find(password_, at)) != std::string::npos;
        at += 3) {
     message.replace(at, password_.size(), "***");
   }
-  throw Error(unreachable ? ErrorKind::Unreachable : ErrorKind::Invalid,
+  throw Error(unreachable ? ErrorKind::Unreachable : ErrorKind::Invalid, code,
               fmt::format("{}: {}", label_, message.substr(0, message.find('\n'))),
               unreachable ? "check that the server and any shards run, and the connection string"
                           : "that is the server's own message");
@@ -176,7 +180,8 @@ PostgresConnection::Reply PostgresConnection::next_reply() {
     // Without a state, or with one of these classes, the connection or the server has gone.
     const char* state = LIBPQ(PQresultErrorField)(reply.get(), PG_DIAG_SQLSTATE);
     const std::string_view code = state == nullptr ? "08" : state;
-    fail(LIBPQ(PQresultErrorMessage)(reply.get()), code.starts_with("08") || code.starts_with("57"));
+    fail(LIBPQ(PQresultErrorMessage)(reply.get()), code.starts_with("08") || code.starts_with("57"),
+         code_of(code));
   }
   return reply;
 }

@@ -1,3 +1,5 @@
+// A connection to PostgreSQL through libpq, for the engine and for sources.
+
 #pragma once
 
 #include <libpq-fe.h>
@@ -10,6 +12,7 @@
 #include <vector>
 
 #include "base/budget.h"
+#include "credence/error.h"
 
 namespace credence::engine {
 
@@ -65,7 +68,7 @@ class PostgresConnection {
   void receive();
   Reply next_reply();
   Reply finish();
-  [[noreturn]] void fail(std::string message, bool unreachable) const;
+  [[noreturn]] void fail(std::string message, bool unreachable, ErrorCode code = ErrorCode::Other) const;
 
   const base::Budget* budget_;
   std::string label_;

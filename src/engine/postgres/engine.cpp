@@ -1,12 +1,16 @@
 // Runs the algebra inside a PostgreSQL server, in one transaction that is never committed. So it sees one
-// snapshot, and its temporary tables go with the connection, however that ends.
+// snapshot, and its temporary tables go with the connection, however that ends. No other connection could see
+// those tables, so queries share this one and take turns statement by statement.
+
 #include "engine/engine.h"
 
 #include <fmt/format.h>
 
 #include "algebra/nulls.h"
 #include "algebra/transform.h"
+#include "base/concurrency.h"
 #include "engine/postgres/tables.h"
+#include "engine/unused_tables.h"
 #include "sqlgen/sql_text.h"
 #include "types/value_text.h"
 
@@ -34,14 +38,13 @@ bool is_better_sorted(const algebra::Relation& rows) {
   return found;
 }
 
-std::string planned_for(const algebra::Relation& rows) {
-  return fmt::format("SET LOCAL enable_hashagg = {}; ", !is_better_sorted(rows));
-}
-
-class PostgresEngine final : public Engine {
+class PostgresSession {
  public:
-  PostgresEngine(const std::string& conninfo, const base::Budget& budget)
-      : conninfo_(conninfo), connection_(conninfo, budget), typist_(open_duckdb({.threads = 1}, budget)) {
+  PostgresSession(const EngineOptions& options, const base::Budget& budget)
+      : conninfo_(options.postgres.value_or("")),
+        groups_by_sorting_(options.groups_by_sorting),
+        connection_(conninfo_, budget),
+        typist_(typist_backend_->connect(budget)) {
     connection_.run("BEGIN ISOLATION LEVEL REPEATABLE READ");
     connection_.ask(kPlainForms);
     // Estimates for the generated joins are poor, and only a hash join does well whatever the true sizes are.
@@ -64,7 +67,7 @@ class PostgresEngine final : public Engine {
   }
 
   algebra::Relation link(const std::string& conninfo, const std::string& table,
-                         std::span<const Column> columns, const base::Warn& warn) override {
+                         std::span<const Column> columns, const base::Warn& warn) {
     if (!is_same_database(conninfo, conninfo_)) return nullptr;
     std::string obstacle;
     std::optional<algebra::StoredTable> found;
@@ -81,7 +84,7 @@ class PostgresEngine final : public Engine {
                  : nullptr;
   }
 
-  algebra::Relation load(RowSource& source) override {
+  algebra::Relation load(RowSource& source) {
     algebra::StoredTable table = new_table(source.types());
     table.filled.assign(table.width, true);
     std::vector<std::string> columns;
@@ -100,7 +103,7 @@ class PostgresEngine final : public Engine {
     return keep_until_unused(std::move(table));
   }
 
-  algebra::Relation store(const algebra::Relation& rows) override {
+  algebra::Relation store(const algebra::Relation& rows) {
     algebra::StoredTable table = new_table(types_of(rows));
     table.filled = algebra::NullAnalysis().filled(rows);
     const std::string sql = typed_sql(rows, table.types);
@@ -111,7 +114,7 @@ class PostgresEngine final : public Engine {
     return keep_until_unused(std::move(table));
   }
 
-  types::Batch fetch(const algebra::Relation& rows) override {
+  types::Batch fetch(const algebra::Relation& rows) {
     const std::vector<Type> types = types_of(rows);
     const std::string sql = typed_sql(rows, types);
     types::Batch batch(types);
@@ -127,10 +130,11 @@ class PostgresEngine final : public Engine {
     return batch;
   }
 
-  // Every wait for the server watches the budget, and `guarded` then cancels.
-  void interrupt() override {}
-
  private:
+  [[nodiscard]] std::string planned_for(const algebra::Relation& rows) const {
+    return fmt::format("SET LOCAL enable_hashagg = {}; ", !groups_by_sorting_ || !is_better_sorted(rows));
+  }
+
   static void push_parsed(const std::string& text, types::Cells& cells) {
     const std::optional<Value> value = types::parse_value(text, cells.type());
     if (!value)
@@ -191,15 +195,13 @@ class PostgresEngine final : public Engine {
   }
 
   algebra::Relation keep_until_unused(algebra::StoredTable table) {
-    return owning(std::move(table), [unused = unused_](const algebra::StoredTable& gone) {
-      *unused += fmt::format("DROP TABLE IF EXISTS {};", gone.name);
-    });
+    return owning(std::move(table),
+                  [unused = unused_](const algebra::StoredTable& gone) { unused->add(gone); });
   }
 
   // Runs the statements, and moves the point to which a later failure goes back.
   std::size_t mark_done(const std::string& sql) {
-    return connection_.run(
-        fmt::format("{}{}; RELEASE done; SAVEPOINT done", std::exchange(*unused_, {}), sql));
+    return connection_.run(fmt::format("{}{}; RELEASE done; SAVEPOINT done", unused_->take(), sql));
   }
 
   template <class Work>
@@ -219,18 +221,66 @@ class PostgresEngine final : public Engine {
   }
 
   std::string conninfo_;
+  bool groups_by_sorting_;
   PostgresConnection connection_;
+  std::unique_ptr<Backend> typist_backend_ = open_duckdb_backend({.threads = 1});
   std::unique_ptr<Engine> typist_;
   sqlgen::SqlStyle style_;
-  std::shared_ptr<std::string> unused_ = std::make_shared<std::string>();
+  std::shared_ptr<UnusedTables> unused_ = std::make_shared<UnusedTables>();
   std::size_t tables_made_ = 0;
   bool failed_ = false;
 };
 
+struct PostgresBackend final : Backend {
+  PostgresBackend(const EngineOptions& options, const base::Budget& budget) {
+    const base::Turns::Turn turn(turns, budget);
+    session = std::make_unique<PostgresSession>(options, turns.budget());
+  }
+
+  std::unique_ptr<Engine> connect(const base::Budget& budget) override;
+
+  base::Turns turns;
+  std::unique_ptr<PostgresSession> session;
+};
+
+class PostgresEngine final : public Engine {
+ public:
+  PostgresEngine(PostgresBackend& backend, const base::Budget& budget)
+      : backend_(&backend), budget_(&budget) {}
+
+  algebra::Relation link(const std::string& conninfo, const std::string& table,
+                         std::span<const Column> columns, const base::Warn& warn) override {
+    const base::Turns::Turn turn(backend_->turns, *budget_);
+    return backend_->session->link(conninfo, table, columns, warn);
+  }
+  algebra::Relation load(RowSource& source) override {
+    const base::Turns::Turn turn(backend_->turns, *budget_);
+    return backend_->session->load(source);
+  }
+  algebra::Relation store(const algebra::Relation& rows) override {
+    const base::Turns::Turn turn(backend_->turns, *budget_);
+    return backend_->session->store(rows);
+  }
+  types::Batch fetch(const algebra::Relation& rows) override {
+    const base::Turns::Turn turn(backend_->turns, *budget_);
+    return backend_->session->fetch(rows);
+  }
+  // Every wait for the server watches the budget, and the session then cancels.
+  void interrupt() override {}
+
+ private:
+  PostgresBackend* backend_;
+  const base::Budget* budget_;
+};
+
+std::unique_ptr<Engine> PostgresBackend::connect(const base::Budget& budget) {
+  return std::make_unique<PostgresEngine>(*this, budget);
+}
+
 }  // namespace
 
-std::unique_ptr<Engine> open_postgres_engine(const std::string& conninfo, const base::Budget& budget) {
-  return std::make_unique<PostgresEngine>(conninfo, budget);
+std::unique_ptr<Backend> open_postgres_backend(const EngineOptions& options, const base::Budget& budget) {
+  return std::make_unique<PostgresBackend>(options, budget);
 }
 
 }  // namespace credence::engine

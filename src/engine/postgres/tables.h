@@ -1,3 +1,5 @@
+// Decides whether a user's table in the engine's own database can be read where it is.
+
 #pragma once
 
 #include "algebra/algebra.h"

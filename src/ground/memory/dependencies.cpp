@@ -7,18 +7,16 @@ namespace {
 
 class DependencyGrounder final : public Grounder {
  public:
-  DependencyGrounder(Table& table, const Key& key, const Values& values)
+  DependencyGrounder(Table& table, const KeyedDependencies& keyed)
       : table_(&table),
-        index_(&table.index({key.columns.begin(), key.columns.end()})),
-        key_not_null_(key.not_null) {
-    for (const auto& [not_null, columns] : values) {
-      const bool covers_row = key.columns.size() + columns.size() == table.width();
+        index_(&table.index({keyed.key.columns.begin(), keyed.key.columns.end()})),
+        key_not_null_(keyed.key.not_null) {
+    for (const auto& [not_null, values, covers_row] : keyed.dependencies)
       dependencies_.push_back(
-          {{not_null.begin(), not_null.end()}, {columns.begin(), columns.end()}, covers_row});
-    }
+          {{not_null.begin(), not_null.end()}, {values.begin(), values.end()}, covers_row});
     touches_copies_ =
         table.is_changeable() && std::ranges::any_of(dependencies_, &Dependency::covers_row) &&
-        std::ranges::none_of(key.not_null, [&](std::size_t i) { return table.base()[i]->has_nulls(); });
+        std::ranges::none_of(key_not_null_, [&](std::size_t i) { return table.base()[i]->has_nulls(); });
     table.copies_are_touched = table.copies_are_touched || touches_copies_;
   }
 
@@ -59,6 +57,7 @@ class DependencyGrounder final : public Grounder {
   }
 
  private:
+  // With the columns side by side in memory, since they are walked for every row.
   struct Dependency {
     std::vector<std::size_t> not_null;
     std::vector<std::size_t> values;
@@ -88,7 +87,7 @@ class DependencyGrounder final : public Grounder {
 
   // Returns how many there are.
   std::size_t add_sides(std::span<Row> members, const Dependency& dependency, repair::Problem& problem) {
-    // Most keys have one large class and a few odd rows, so the first few sides are split off before
+    // Most keys have one large side and a few odd rows, so the first few sides are split off before
     // sorting.
     constexpr std::size_t kSplitOff = 3;
     std::size_t sides = 0;
@@ -124,8 +123,8 @@ class DependencyGrounder final : public Grounder {
 
 }  // namespace
 
-std::unique_ptr<Grounder> dependency_grounder(Table& table, const Key& key, const Values& values) {
-  return std::make_unique<DependencyGrounder>(table, key, values);
+std::unique_ptr<Grounder> dependency_grounder(Table& table, const KeyedDependencies& keyed) {
+  return std::make_unique<DependencyGrounder>(table, keyed);
 }
 
 }  // namespace credence::ground::memory

@@ -1,3 +1,5 @@
+// The grounders for dependencies and for rules, over tables in memory.
+
 #pragma once
 
 #include <memory>
@@ -10,9 +12,7 @@
 
 namespace credence::ground::memory {
 
-std::unique_ptr<Grounder> dependency_grounder(Table& table, const Key& key, const Values& values);
-// If `holds_at_first`, the instance is known to satisfy it.
-std::unique_ptr<Grounder> rule_grounder(Tables& tables, const catalog::Implication& implication,
-                                        bool holds_at_first, const Limits& limits);
+std::unique_ptr<Grounder> dependency_grounder(Table& table, const KeyedDependencies& keyed);
+std::unique_ptr<Grounder> rule_grounder(Tables& tables, const Rule& rule, const Limits& limits);
 
 }  // namespace credence::ground::memory

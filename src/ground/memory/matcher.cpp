@@ -1,6 +1,6 @@
 #include "ground/memory/matcher.h"
 
-#include "ground/memory/group.h"
+#include "ground/memory/tables.h"
 #include "types/value_text.h"
 
 namespace credence::ground::memory {
@@ -32,11 +32,11 @@ bool is_simple(const catalog::Implication& implication, const catalog::Conjuncti
 
 }  // namespace
 
-bool can_ground(const catalog::Implication* implication) {
+bool can_ground(const catalog::Implication& implication) {
   const auto simple = [&](const catalog::Conjunction& conjunction) {
-    return is_simple(*implication, conjunction);
+    return is_simple(implication, conjunction);
   };
-  return simple(implication->antecedent) && std::ranges::all_of(implication->disjuncts, simple);
+  return simple(implication.antecedent) && std::ranges::all_of(implication.disjuncts, simple);
 }
 
 std::size_t Bindings::place(const catalog::Term& term, const Type& type) {
@@ -117,15 +117,15 @@ bool Matcher::tests_hold() const {
   });
 }
 
-Matchers::Matchers(const catalog::Implication& implication, Tables& tables, const Limits& given)
-    : limits(given), bindings(implication) {
+Matchers::Matchers(const Rule& rule, Tables& tables, const Limits& given)
+    : limits(given), bindings(*rule.implication) {
+  const catalog::Implication& implication = *rule.implication;
   std::vector<bool> known(implication.variables.size());
   antecedent = std::make_unique<Matcher>(implication, implication.antecedent, tables, bindings, known);
-  for (const catalog::Conjunction& disjunct : implication.disjuncts) {
-    (disjunct.atoms.empty() ? excuses : disjuncts)
-        .emplace_back(implication, disjunct, tables, bindings, known);
-    if (!disjunct.atoms.empty()) written.push_back(&disjunct);
-  }
+  for (const catalog::Conjunction* each : rule.excuses)
+    excuses.emplace_back(implication, *each, tables, bindings, known);
+  for (const catalog::Conjunction* each : rule.witnesses)
+    disjuncts.emplace_back(implication, *each, tables, bindings, known);
 }
 
 }  // namespace credence::ground::memory

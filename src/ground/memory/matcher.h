@@ -1,3 +1,5 @@
+// Finds the matches of a conjunction in tables in memory, by nested loops over indexes.
+
 #pragma once
 
 #include <algorithm>
@@ -8,6 +10,7 @@
 
 #include "base/budget.h"
 #include "ground/memory/table.h"
+#include "ground/shapes/analysis.h"
 #include "ground/workspace.h"
 
 namespace credence::ground::memory {
@@ -116,7 +119,7 @@ struct Limits {
 
 // An implication's antecedent and disjuncts over one set of bindings.
 struct Matchers {
-  Matchers(const catalog::Implication& implication, Tables& tables, const Limits& given);
+  Matchers(const Rule& rule, Tables& tables, const Limits& given);
   Matchers(const Matchers&) = delete;
   Matchers& operator=(const Matchers&) = delete;
 
@@ -140,8 +143,7 @@ struct Matchers {
   Bindings bindings;
   std::unique_ptr<Matcher> antecedent;
   std::vector<Matcher> excuses;
-  std::vector<Matcher> disjuncts;  // Those with atoms.
-  std::vector<const catalog::Conjunction*> written;
+  std::vector<Matcher> disjuncts;  // For the rule's witnesses, in their order.
 };
 
 inline constexpr auto kAnyRow = [](const Table& /*table*/, Row /*row*/, std::size_t /*atom*/) {

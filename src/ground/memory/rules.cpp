@@ -1,4 +1,4 @@
-// Open matches and their demands, as in ground/rule_grounder.cpp.
+// Open matches and their demands, as in ground/sql/rules.cpp.
 
 #include <algorithm>
 #include <optional>
@@ -24,12 +24,11 @@ types::SharedColumns no_rows_of(const catalog::Implication& implication,
 
 class RuleGrounder final : public Grounder {
  public:
-  RuleGrounder(Tables& tables, const catalog::Implication& implication, bool holds_at_first,
-               const Limits& limits)
-      : matchers_(implication, tables, limits),
-        holds_at_first_(holds_at_first),
-        frontier_(implication.frontier()),
-        demands_(no_rows_of(implication, frontier_), false) {}
+  RuleGrounder(Tables& tables, const Rule& rule, const Limits& limits)
+      : matchers_(rule, tables, limits),
+        holds_at_first_(rule.holds_at_first),
+        frontier_(rule.frontier),
+        demands_(no_rows_of(*rule.implication, frontier_), false) {}
 
   [[nodiscard]] std::size_t progress() const override {
     return (holds_at_first_ ? 0 : 1) + matchers_.antecedent->table(0).insertable() + progress_beyond_first();
@@ -145,7 +144,7 @@ class RuleGrounder final : public Grounder {
 
   Matchers matchers_;
   bool holds_at_first_;
-  std::vector<catalog::VariableId> frontier_;
+  std::span<const catalog::VariableId> frontier_;
   Table demands_;
   std::vector<State> states_;
   std::vector<Row> open_;           // For each open match: its demand, then its rows.
@@ -157,9 +156,8 @@ class RuleGrounder final : public Grounder {
 
 }  // namespace
 
-std::unique_ptr<Grounder> rule_grounder(Tables& tables, const catalog::Implication& implication,
-                                        bool holds_at_first, const Limits& limits) {
-  return std::make_unique<RuleGrounder>(tables, implication, holds_at_first, limits);
+std::unique_ptr<Grounder> rule_grounder(Tables& tables, const Rule& rule, const Limits& limits) {
+  return std::make_unique<RuleGrounder>(tables, rule, limits);
 }
 
 }  // namespace credence::ground::memory

@@ -12,7 +12,8 @@ namespace {
 
 Row checked_size(std::size_t rows) {
   if (rows >= kNoRow / 2)
-    throw Error(ErrorKind::Limit, "a table has too many rows to keep in memory", "set --memory-limit");
+    throw Error(ErrorKind::Limit, ErrorCode::MemoryLimit, "a table has too many rows to keep in memory",
+                "set --memory-limit");
   return static_cast<Row>(rows);
 }
 
@@ -103,7 +104,7 @@ void Table::number_rows(repair::Problem& problem) {
   add_says_less(numbered, crowds, problem);
 }
 
-// Each row is blanked by each pattern of nulls that occurs, and looked up, as in ground/says_less.cpp.
+// Each row is blanked by each pattern of nulls that occurs, and looked up, as in ground/sql/says_less.cpp.
 void Table::add_says_less(std::span<const Row> rows, const Index& crowds, repair::Problem& problem) const {
   std::vector<std::size_t> nullable = all_columns_;
   std::erase_if(nullable,

@@ -1,3 +1,5 @@
+// A table in memory while it is grounded, with its indexes and a mark on each row that a change may touch.
+
 #pragma once
 
 #include <cstdint>

@@ -1,4 +1,4 @@
-// An dependency says that rows equal on some key columns are equal on some value columns. The rows of one key
+// A dependency says that rows equal on some key columns are equal on some value columns. The rows of one key
 // fall into sides by their values, and two rows violate it exactly if they are in different sides.
 
 #include <optional>
@@ -9,38 +9,41 @@
 namespace credence::ground {
 namespace {
 
-struct Dependency {
+struct Found {
   Key key;
   Columns not_null;
   Columns values;
 };
 
 // The column of each variable, if the two atoms hold only variables and share them only within a column.
-std::optional<std::map<catalog::VariableId, std::size_t>> columns_of_variables(
-    std::span<const catalog::Atom> atoms) {
-  std::map<catalog::VariableId, std::size_t> columns;
-  for (const catalog::Atom& atom : atoms) {
+std::optional<std::vector<std::size_t>> columns_of_variables(const catalog::Implication& implication) {
+  constexpr std::size_t kUnseen = ~std::size_t{0};
+  std::vector<std::size_t> columns(implication.variables.size(), kUnseen);
+  for (const catalog::Atom& atom : implication.antecedent.atoms) {
     for (std::size_t i = 0; i < atom.terms.size(); ++i) {
       const auto* variable = std::get_if<catalog::VariableId>(&atom.terms[i]);
-      if (variable == nullptr || columns.try_emplace(*variable, i).first->second != i) return std::nullopt;
+      if (variable == nullptr || (columns[*variable] != kUnseen && columns[*variable] != i))
+        return std::nullopt;
+      columns[*variable] = i;
     }
   }
   return columns;
 }
 
-std::optional<Dependency> as_dependency(const catalog::Implication& implication) {
+std::optional<Found> as_dependency(const catalog::Implication& implication) {
   const auto& [atoms, conditions] = implication.antecedent;
   if (atoms.size() != 2 || atoms[0].table != atoms[1].table || !conditions.empty() ||
       implication.disjuncts.size() != 1 || !implication.disjuncts[0].atoms.empty()) {
     return std::nullopt;
   }
-  const auto columns = columns_of_variables(atoms);
+  const auto columns = columns_of_variables(implication);
   if (!columns) return std::nullopt;
   const auto relevant = [&](catalog::VariableId variable) {
     return implication.variables[variable].relevant;
   };
-  Dependency dependency{.key = {.table = atoms[0].table}};
-  for (const auto& [variable, column] : *columns) {
+  Found dependency{.key = {.table = atoms[0].table}};
+  for (catalog::VariableId variable = 0; variable < columns->size(); ++variable) {
+    const std::size_t column = (*columns)[variable];
     if (atoms[0].terms[column] != atoms[1].terms[column]) continue;
     dependency.key.columns.insert(column);
     if (relevant(variable)) dependency.key.not_null.insert(column);
@@ -61,9 +64,9 @@ std::optional<Dependency> as_dependency(const catalog::Implication& implication)
 }  // namespace
 
 void find_dependencies(Shapes& shapes) {
-  // Agreements that exempt the same rows are one dependency on all their value columns.
+  // Dependencies that exempt the same rows are one dependency on all their value columns.
   std::erase_if(shapes.general, [&](const catalog::Implication* implication) {
-    std::optional<Dependency> dependency = as_dependency(*implication);
+    std::optional<Found> dependency = as_dependency(*implication);
     if (dependency) shapes.dependencies[dependency->key][dependency->not_null].merge(dependency->values);
     return dependency.has_value();
   });

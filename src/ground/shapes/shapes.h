@@ -1,3 +1,6 @@
+// Recognizes the shapes of constraint that need less than the general method, however they were written:
+// imports, and keys or dependencies.
+
 #pragma once
 
 // The shapes of constraint that need less than the general method, however they were written.
@@ -32,18 +35,16 @@ struct Key {
 using Values = std::map<Columns, Columns>;
 
 struct Shapes {
-  catalog::ConstraintId origin = 0;  // If all are of one constraint, and that matters.
-
   // Their outcome is the same in every solution. In the order in which to carry them out.
   std::vector<Import> imports;
   // Imports that hold once carried out, but whose rows a repair could want to delete.
   Implications watched;
-  // Keys and dependencies. They are grounded as groups of rows; as pairs, a group would cost its square.
+  // Keys and dependencies. They are grounded as blocks of rows; as pairs, a block would cost its square.
   std::map<Key, Values> dependencies;
   Implications general;
 };
 
-// imports.cpp, agreement_shape.cpp: each takes what it recognises out of `shapes.general`.
+// imports.cpp, dependencies.cpp: each takes what it recognises out of `shapes.general`.
 void find_imports(Shapes& shapes, const std::function<bool(catalog::TableId)>& is_changeable,
                   bool with_nulls);
 void find_dependencies(Shapes& shapes);

@@ -12,24 +12,21 @@ namespace {
 
 class Chase {
  public:
-  Chase(Workspace& workspace, const Implications& implications) : workspace_(&workspace), domain_(workspace) {
-    for (const auto& each : workspace.implications) {
-      if (std::ranges::find(implications, each.second) != implications.end()) active_.push_back(each);
-    }
-  }
+  Chase(Workspace& workspace, std::span<const Rule> rules)
+      : workspace_(&workspace), domain_(workspace), rules_(rules) {}
 
   void run() {
-    for (const auto& [origin, implication] : active_)
-      derive(origin, *implication, views(*workspace_, implication->antecedent.atoms, &WorkTable::bound));
+    for (const Rule& rule : rules_)
+      derive(rule, views(*workspace_, rule.implication->antecedent.atoms, &WorkTable::bound));
     while (!derived_.empty()) {
       const std::map<catalog::TableId, algebra::Relation> fresh = add_spare();
-      for (const auto& [origin, implication] : active_) {
-        const std::vector<catalog::Atom>& atoms = implication->antecedent.atoms;
+      for (const Rule& rule : rules_) {
+        const std::vector<catalog::Atom>& atoms = rule.implication->antecedent.atoms;
         for (std::size_t i = 0; i < atoms.size(); ++i) {
           if (!fresh.contains(atoms[i].table)) continue;
           std::vector<algebra::Relation> rows = views(*workspace_, atoms, &WorkTable::bound);
           rows[i] = fresh.at(atoms[i].table);
-          derive(origin, *implication, rows);
+          derive(rule, rows);
         }
       }
     }
@@ -50,17 +47,18 @@ class Chase {
     return matching;
   }
 
-  void derive(catalog::ConstraintId origin, const catalog::Implication& implication,
-              const std::vector<algebra::Relation>& rows) {
+  void derive(const Rule& rule, const std::vector<algebra::Relation>& rows) {
+    const catalog::Implication& implication = *rule.implication;
     const bool takes_values = workspace_->uses_domain();
-    for (const catalog::Conjunction& disjunct : implication.disjuncts) {
-      if (disjunct.atoms.empty() || (!takes_values && !implication.can_insert(disjunct))) continue;
+    for (const catalog::Conjunction* witness : rule.witnesses) {
+      const catalog::Conjunction& disjunct = *witness;
+      if (!takes_values && !implication.can_insert(disjunct)) continue;
       catalog::Matching matching = unexcused_matches(implication, rows);
       if (takes_values) matching = with_values(implication, disjunct, matching);
       for (const catalog::Test& test : disjunct.tests) matching.require(test);
       for (const catalog::Atom& atom : disjunct.atoms) {
         const WorkTable& table = (*workspace_)[atom];
-        if (workspace_->may_change ? !workspace_->may_change(origin, atom.table) : !table.changeable)
+        if (workspace_->may_change ? !workspace_->may_change(rule.origin, atom.table) : !table.changeable)
           continue;
         derived_[atom.table].push_back(matching.select(matching.row(atom, table.types)));
         if (takes_values || rows.size() > 1) check_size(*workspace_, derived_[atom.table].back());
@@ -82,7 +80,7 @@ class Chase {
 
   Workspace* workspace_;
   ActiveDomain domain_;
-  std::vector<std::pair<catalog::ConstraintId, const catalog::Implication*>> active_;
+  std::span<const Rule> rules_;
   std::map<catalog::TableId, std::vector<algebra::Relation>> derived_;
 };
 
@@ -99,13 +97,11 @@ void apply_import(Workspace& workspace, const Import& import) {
   table.instance = algebra::union_all({table.instance, workspace.engine->keep(algebra::distinct(rows))});
 }
 
-void compute_bound(Workspace& workspace, const Implications& implications) {
-  Chase(workspace, implications).run();
-}
+void compute_bound(Workspace& workspace, std::span<const Rule> rules) { Chase(workspace, rules).run(); }
 
 void compute_bound(Workspace& workspace) {
-  Implications all;
-  for (const auto& [origin, implication] : workspace.implications) all.push_back(implication);
+  std::vector<Rule> all;
+  for (const auto& [origin, implication] : workspace.implications) all.emplace_back(*implication, origin);
   compute_bound(workspace, all);
 }
 

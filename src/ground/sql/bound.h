@@ -1,6 +1,8 @@
+// Computes the bound in SQL: all the rows that a repair may insert.
+
 #pragma once
 
-#include "ground/shapes/shapes.h"
+#include "ground/shapes/analysis.h"
 #include "ground/workspace.h"
 
 namespace credence::ground {
@@ -8,7 +10,7 @@ namespace credence::ground {
 void apply_import(Workspace& workspace, const Import& import);
 
 // Fills each table's spare rows: all that a repair may insert.
-void compute_bound(Workspace& workspace, const Implications& implications);
+void compute_bound(Workspace& workspace, std::span<const Rule> rules);
 // Under all its implications.
 void compute_bound(Workspace& workspace);
 

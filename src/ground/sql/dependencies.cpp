@@ -8,20 +8,14 @@ namespace {
 using algebra::call;
 using algebra::Op;
 
-algebra::Exprs pick(const algebra::Range& range, const Columns& columns) {
-  algebra::Exprs picked;
-  for (const std::size_t column : columns) picked.push_back(range[column]);
-  return picked;
-}
-
 // All the dependencies on one key, which share a pass over the table.
 class DependencyGrounder final : public Grounder {
  public:
-  DependencyGrounder(Workspace& workspace, Key key, Values values)
+  DependencyGrounder(Workspace& workspace, const KeyedDependencies& keyed)
       : engine_(workspace.engine),
-        table_(&workspace.tables.at(key.table)),
-        key_(std::move(key)),
-        values_(std::move(values)) {}
+        table_(&workspace.tables.at(keyed.key.table)),
+        key_(keyed.key),
+        dependencies_(keyed.dependencies) {}
 
   [[nodiscard]] std::size_t progress() const override { return 1 + table_->insertable.size(); }
 
@@ -30,26 +24,22 @@ class DependencyGrounder final : public Grounder {
     algebra::Select rows;
     const algebra::Range row = rows.add(table_->instance);
     const algebra::Range key(contested_keys());
-    rows.attach(algebra::Join::Semi, key, algebra::same(pick(row, key_.columns), key.columns()));
+    rows.attach(algebra::Join::Semi, key, algebra::same(row.columns_at(key_.columns), key.columns()));
     rows.outputs = row.columns();
     table_->deletable.add(*engine_, algebra::relation(std::move(rows)));
   }
 
   void emit(repair::Problem& problem) override {
-    for (const auto& [not_null, values] : values_) {
+    for (const Dependency& dependency : dependencies_) {
       if (table_->numbered) {
-        emit_blocks(not_null, values, problem);
-      } else if (!table_->changeable && is_violated(not_null, values)) {
+        emit_blocks(dependency, problem);
+      } else if (!table_->changeable && is_violated(dependency.not_null, dependency.values)) {
         problem.add_contradiction();
       }
     }
   }
 
  private:
-  [[nodiscard]] bool covers_row(const Columns& values) const {
-    return key_.columns.size() + values.size() == table_->types.size();
-  }
-
   algebra::Range add_keyed(algebra::Select& select, algebra::Relation rows, const Columns& not_null) const {
     algebra::Range row = select.add(std::move(rows));
     for (const Columns* columns : {&key_.not_null, &not_null}) {
@@ -62,10 +52,10 @@ class DependencyGrounder final : public Grounder {
   [[nodiscard]] algebra::Relation contested_keys() const {
     algebra::Select keys;
     const algebra::Range row = add_keyed(keys, table_->maybe_present(), {});
-    keys.outputs = keys.group_by.emplace(pick(row, key_.columns));
+    keys.outputs = keys.group_by.emplace(row.columns_at(key_.columns));
     algebra::Exprs signs;
-    for (const auto& [not_null, values] : values_) {
-      if (covers_row(values)) {
+    for (const auto& [not_null, values, covers_row] : dependencies_) {
+      if (covers_row) {
         signs.push_back(call(Op::Greater, {call(Op::CountRows), algebra::integer(1)}));
         continue;
       }
@@ -82,7 +72,7 @@ class DependencyGrounder final : public Grounder {
   [[nodiscard]] bool is_violated(const Columns& not_null, const Columns& values) const {
     algebra::Select sides{.distinct = true};
     const algebra::Range row = add_keyed(sides, table_->instance, not_null);
-    sides.outputs = algebra::concat(pick(row, key_.columns), pick(row, values));
+    sides.outputs = algebra::concat(row.columns_at(key_.columns), row.columns_at(values));
     algebra::Select keys{.having = {call(Op::Greater, {call(Op::CountRows), algebra::integer(1)})},
                          .limit = 1};
     keys.group_by = keys.add(algebra::relation(std::move(sides))).columns(key_.columns.size());
@@ -91,14 +81,15 @@ class DependencyGrounder final : public Grounder {
   }
 
   // Every row of a contested key is numbered, so the numbered rows are all that blocks need.
-  void emit_blocks(const Columns& not_null, const Columns& values, repair::Problem& problem) const {
+  void emit_blocks(const Dependency& dependency, repair::Problem& problem) const {
+    const auto& [not_null, values, covers_row] = dependency;
     algebra::Select members;
     const algebra::Range row = add_keyed(members, table_->numbered, not_null);
     const algebra::Expr number = row[table_->types.size()];
-    const algebra::Exprs by_key = algebra::concat({number}, pick(row, key_.columns));
+    const algebra::Exprs by_key = algebra::concat({number}, row.columns_at(key_.columns));
     members.outputs = {
         call(Op::MinAmong, by_key),
-        covers_row(values) ? number : call(Op::MinAmong, algebra::concat(by_key, pick(row, values))), number};
+        covers_row ? number : call(Op::MinAmong, algebra::concat(by_key, row.columns_at(values))), number};
     const types::Batch batch =
         engine_->fetch_integers(algebra::sorted(algebra::relation(std::move(members)), 3));
     const auto blocks = batch.columns[0].words();
@@ -115,13 +106,13 @@ class DependencyGrounder final : public Grounder {
   engine::Engine* engine_;
   WorkTable* table_;
   Key key_;
-  Values values_;
+  std::span<const Dependency> dependencies_;
 };
 
 }  // namespace
 
-std::unique_ptr<Grounder> dependency_grounder(Workspace& workspace, const Key& key, const Values& values) {
-  return std::make_unique<DependencyGrounder>(workspace, key, values);
+std::unique_ptr<Grounder> dependency_grounder(Workspace& workspace, const KeyedDependencies& keyed) {
+  return std::make_unique<DependencyGrounder>(workspace, keyed);
 }
 
 }  // namespace credence::ground

@@ -1,3 +1,5 @@
+// Grounds keys and dependencies in SQL, as blocks of rows.
+
 #pragma once
 
 #include <memory>
@@ -8,6 +10,6 @@
 
 namespace credence::ground {
 
-std::unique_ptr<Grounder> dependency_grounder(Workspace& workspace, const Key& key, const Values& values);
+std::unique_ptr<Grounder> dependency_grounder(Workspace& workspace, const KeyedDependencies& keyed);
 
 }  // namespace credence::ground

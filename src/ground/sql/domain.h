@@ -1,3 +1,5 @@
+// The active domain, from which `--repair delta` takes the values of inserted rows.
+
 #pragma once
 
 #include "ground/workspace.h"

@@ -1,3 +1,5 @@
+// A set of rows inside the engine that grows round by round.
+
 #pragma once
 
 #include <vector>

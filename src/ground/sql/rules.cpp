@@ -60,16 +60,9 @@ class ListsByDemand {
 
 }  // namespace
 
-RuleGrounder::RuleGrounder(Workspace& workspace, const catalog::Implication& implication, bool holds_at_first)
-    : workspace_(&workspace),
-      implication_(&implication),
-      holds_at_first_(holds_at_first),
-      frontier_(implication.frontier()) {
-  for (const catalog::Conjunction& disjunct : implication.disjuncts) {
-    if (!disjunct.atoms.empty()) disjuncts_.push_back(&disjunct);
-  }
-  std::size_t column = frontier_.size();
-  for (const catalog::Atom& atom : implication.antecedent.atoms) {
+RuleGrounder::RuleGrounder(Workspace& workspace, const Rule& rule) : workspace_(&workspace), rule_(&rule) {
+  std::size_t column = rule_->frontier.size();
+  for (const catalog::Atom& atom : rule.implication->antecedent.atoms) {
     if (!workspace[atom].changeable) continue;
     open_rows_.emplace_back(&workspace[atom], columns_from(column, atom.terms.size()));
     column += atom.terms.size();
@@ -77,22 +70,22 @@ RuleGrounder::RuleGrounder(Workspace& workspace, const catalog::Implication& imp
 }
 
 std::size_t RuleGrounder::progress() const {
-  std::size_t sum = holds_at_first_ ? 0 : 1;
-  for (const catalog::Atom& atom : implication_->antecedent.atoms)
+  std::size_t sum = rule_->holds_at_first ? 0 : 1;
+  for (const catalog::Atom& atom : rule_->implication->antecedent.atoms)
     sum += (*workspace_)[atom].insertable.size();
-  for (const catalog::Conjunction* disjunct : disjuncts_) {
+  for (const catalog::Conjunction* disjunct : rule_->witnesses) {
     for (const catalog::Atom& atom : disjunct->atoms) sum += (*workspace_)[atom].deletable.size();
   }
   return sum;
 }
 
 void RuleGrounder::find_open_matches() {
-  const std::vector<catalog::Atom>& atoms = implication_->antecedent.atoms;
+  const std::vector<catalog::Atom>& atoms = rule_->implication->antecedent.atoms;
   std::vector<algebra::Range> ranges;
   const catalog::Matching matching = unmet_matches(
-      *implication_, views(*workspace_, atoms, &WorkTable::maybe_present),
+      *rule_->implication, views(*workspace_, atoms, &WorkTable::maybe_present),
       [&](catalog::TableId table) { return workspace_->tables.at(table).surely_present(); }, ranges);
-  algebra::Exprs outputs = matching.values(frontier_);
+  algebra::Exprs outputs = matching.values(rule_->frontier);
   for (std::size_t i = 0; i < atoms.size(); ++i) {
     if ((*workspace_)[atoms[i]].changeable)
       outputs = algebra::concat(std::move(outputs), ranges[i].columns());
@@ -103,7 +96,7 @@ void RuleGrounder::find_open_matches() {
 }
 
 Relation RuleGrounder::demands() const {
-  return algebra::distinct(algebra::project(open_, columns_from(0, frontier_.size())));
+  return algebra::distinct(algebra::project(open_, columns_from(0, rule_->frontier.size())));
 }
 
 void RuleGrounder::touch_antecedent() {
@@ -118,8 +111,8 @@ void RuleGrounder::touch_witnesses(const catalog::Conjunction& disjunct) {
     if (table.insertable.size() == table.spare.size()) continue;
     std::vector<Relation> rows = views(*workspace_, disjunct.atoms, &WorkTable::bound);
     rows[i] = table.spare.rows();
-    catalog::Matching matching(implication_->variables);
-    matching.bind(frontier_, demands());
+    catalog::Matching matching(rule_->implication->variables);
+    matching.bind(rule_->frontier, demands());
     const algebra::Range spare = matching.match(disjunct, rows)[i];
     table.insertable.add(*workspace_->engine, matching.select(spare.columns()));
   }
@@ -129,7 +122,7 @@ void RuleGrounder::touch() {
   find_open_matches();
   if (algebra::known_empty(open_)) return;
   touch_antecedent();
-  for (const catalog::Conjunction* disjunct : disjuncts_) touch_witnesses(*disjunct);
+  for (const catalog::Conjunction* disjunct : rule_->witnesses) touch_witnesses(*disjunct);
 }
 
 Relation RuleGrounder::bodies(const Relation& numbered_demands) const {
@@ -143,7 +136,7 @@ Relation RuleGrounder::bodies(const Relation& numbered_demands) const {
     select.outputs.push_back(found[columns.size()]);
   };
   if (numbered_demands) {
-    look_up(numbered_demands, columns_from(0, frontier_.size()));
+    look_up(numbered_demands, columns_from(0, rule_->frontier.size()));
   } else {
     select.outputs.push_back(algebra::integer(0));
   }
@@ -160,8 +153,8 @@ Relation RuleGrounder::witnesses(const catalog::Conjunction& disjunct,
     if (disjunct.atoms.size() == 1 && !table.numbered) return nullptr;
     rows.push_back(disjunct.atoms.size() == 1 ? table.numbered : with_numbers(table));
   }
-  catalog::Matching matching(implication_->variables);
-  algebra::Exprs outputs{matching.bind(frontier_, numbered_demands)[frontier_.size()]};
+  catalog::Matching matching(rule_->implication->variables);
+  algebra::Exprs outputs{matching.bind(rule_->frontier, numbered_demands)[rule_->frontier.size()]};
   for (const algebra::Range& range : matching.match(disjunct, rows))
     outputs.push_back(range.columns().back());
   return algebra::distinct(matching.select(std::move(outputs)));
@@ -171,9 +164,9 @@ void RuleGrounder::emit(repair::Problem& problem) {
   if (!open_ || algebra::known_empty(open_)) return;
   engine::Engine& engine = *workspace_->engine;
   const Relation numbered_demands =
-      disjuncts_.empty() ? nullptr : engine.store(algebra::numbered(demands(), 0));
+      rule_->witnesses.empty() ? nullptr : engine.store(algebra::numbered(demands(), 0));
   std::vector<ListsByDemand> witness_lists;
-  for (const catalog::Conjunction* disjunct : disjuncts_) {
+  for (const catalog::Conjunction* disjunct : rule_->witnesses) {
     if (const Relation rows = witnesses(*disjunct, numbered_demands))
       witness_lists.emplace_back(engine, rows);
   }

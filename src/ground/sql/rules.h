@@ -1,3 +1,5 @@
+// Grounds a constraint of any form in SQL.
+
 #pragma once
 
 #include <vector>
@@ -10,8 +12,7 @@ namespace credence::ground {
 // Grounds an implication of any form.
 class RuleGrounder final : public Grounder {
  public:
-  // If `holds_at_first`, the instance is known to satisfy it.
-  RuleGrounder(Workspace& workspace, const catalog::Implication& implication, bool holds_at_first);
+  RuleGrounder(Workspace& workspace, const Rule& rule);
 
   [[nodiscard]] std::size_t progress() const override;
   void touch() override;
@@ -27,10 +28,7 @@ class RuleGrounder final : public Grounder {
                                             const algebra::Relation& numbered_demands) const;
 
   Workspace* workspace_;
-  const catalog::Implication* implication_;
-  bool holds_at_first_;
-  std::vector<catalog::VariableId> frontier_;
-  std::vector<const catalog::Conjunction*> disjuncts_;  // Those with atoms.
+  const Rule* rule_;
   // The matches that could be violated: their frontier, then the row of each changeable atom.
   algebra::Relation open_;
   std::vector<std::pair<WorkTable*, std::vector<std::size_t>>> open_rows_;

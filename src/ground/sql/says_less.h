@@ -1,3 +1,5 @@
+// Finds in SQL which rows say less than others, as (1, null) says less than (1, a).
+
 #pragma once
 
 #include "ground/workspace.h"

@@ -1,3 +1,5 @@
+// Makes an export appear whole or not at all.
+
 #pragma once
 
 #include <filesystem>

@@ -62,12 +62,13 @@ void write_parquet(const std::string& path, const Rows& rows, const base::Budget
   }
   batch.size = rows.size();
   engine::BatchSource source(batch);
-  engine::SourceScan scan;
-  engine::DuckDbConnection connection({}, budget);
-  scan.register_with(connection.get());
-  scan.start(source);
-  connection.run(fmt::format("COPY (SELECT {} FROM {}) TO {} (FORMAT parquet)", fmt::join(outputs, ", "),
-                             engine::SourceScan::kCall, sqlgen::quote_text(path)));
+  engine::SourceScans scans;
+  engine::DuckDbConnection connection(engine::open_duckdb(), budget);
+  scans.register_with(connection.get());
+  scans.read(source, [&](const std::string& from) {
+    connection.run(fmt::format("COPY (SELECT {} FROM {}) TO {} (FORMAT parquet)", fmt::join(outputs, ", "),
+                               from, sqlgen::quote_text(path)));
+  });
 }
 
 void write_sqlite(const std::string& path, const std::vector<Table>& tables, const base::Budget& budget) {

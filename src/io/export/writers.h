@@ -1,3 +1,5 @@
+// Writes rows as CSV, Parquet or SQLite files.
+
 #pragma once
 
 #include <string>

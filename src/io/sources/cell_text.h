@@ -1,3 +1,5 @@
+// Reads the text of one cell as a value, and finds the type that fits a column of them.
+
 #pragma once
 
 // The text of a cell to a value.

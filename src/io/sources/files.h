@@ -1,3 +1,5 @@
+// Finds the files that a source names, and the reader for each.
+
 #pragma once
 
 #include <cstdint>

@@ -71,9 +71,7 @@ class JsonLinesReader final : public TextReader {
   JsonLinesReader(std::string path, std::string encoding, const base::Budget& budget)
       : TextReader(budget), path_(std::move(path)), encoding_(std::move(encoding)), limits_(&budget) {}
 
-  [[nodiscard]] std::string place(std::int64_t number) const override {
-    return fmt::format("{}:{}", path_, number);
-  }
+  [[nodiscard]] std::string place_prefix() const override { return path_ + ":"; }
 
  private:
   [[nodiscard]] std::string label() const override { return path_; }

@@ -66,7 +66,7 @@ class ParquetReader final : public Reader {
   ParquetReader(std::string path, const base::Budget& budget) : path_(std::move(path)), budget_(&budget) {}
 
   std::vector<Column> infer() override {
-    engine::DuckDbConnection connection({}, *budget_);
+    engine::DuckDbConnection connection(engine::open_duckdb(), *budget_);
     std::vector<Column> columns;
     for (const Stored& each : describe(connection))
       columns.push_back({each.name, type_for_sql(each.type).value_or(Type())});
@@ -74,7 +74,7 @@ class ParquetReader final : public Reader {
   }
 
   algebra::Relation load(engine::Engine& engine, const std::vector<Column>& columns, bool numbered) override {
-    engine::DuckDbConnection connection({}, *budget_);
+    engine::DuckDbConnection connection(engine::open_duckdb(), *budget_);
     const std::vector<Stored> stored = describe(connection);
     std::vector<std::string> outputs;
     for (const Column& column : columns) {
@@ -91,9 +91,7 @@ class ParquetReader final : public Reader {
     return engine.load(rows);
   }
 
-  [[nodiscard]] std::string place(std::int64_t number) const override {
-    return fmt::format("{} row {}", path_, number);
-  }
+  [[nodiscard]] std::string place_prefix() const override { return path_ + " row "; }
 
  private:
   struct Stored {

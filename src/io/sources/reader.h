@@ -1,3 +1,5 @@
+// What every kind of source can do: tell its columns, and load its rows.
+
 #pragma once
 
 #include <memory>
@@ -20,8 +22,11 @@ class Reader {
   // With `numbered`, a last column holds each row's line or number.
   virtual algebra::Relation load(engine::Engine& engine, const std::vector<Column>& columns,
                                  bool numbered) = 0;
-  // Where the row with that number is, for a person to find it.
-  [[nodiscard]] virtual std::string place(std::int64_t number) const = 0;
+  // With a row's number after it, this tells a person where the row is.
+  [[nodiscard]] virtual std::string place_prefix() const = 0;
+  [[nodiscard]] std::string place(std::int64_t number) const {
+    return place_prefix() + std::to_string(number);
+  }
 };
 
 struct ReadContext {

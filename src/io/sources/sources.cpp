@@ -3,6 +3,9 @@
 #include <fmt/core.h>
 #include <fnmatch.h>
 
+#include <utility>
+
+#include "base/assert.h"
 #include "base/names.h"
 #include "io/sources/files.h"
 #include "types/value_text.h"
@@ -28,66 +31,77 @@ Type wider(const Type& a, const Type& b) {
 
 }  // namespace
 
-Sources::Readers& Sources::readers(catalog::TableId table) {
-  if (const auto found = readers_.find(table); found != readers_.end()) return found->second;
-  const catalog::Source source = system_->tables[table].source.value_or(catalog::Source());
-  const std::string address = catalog::expand(source.address);
-  Readers made;
-  if (source.kind == SourceKind::File) {
-    for (const std::string& path : matching_files(system_->folder, address))
-      made.push_back(file_reader(path, source.csv, context_));
-    return readers_[table] = std::move(made);
-  }
-  std::shared_ptr<Database>& database = databases_[{system_->tables[table].peer, address}];
-  if (!database) {
-    const auto open = [kind = source.kind, address,
-                       path = system_->path_of(source.address)](const base::Budget& budget) {
-      return kind == SourceKind::Postgres ? open_postgres(address, budget) : open_sqlite(path, budget);
-    };
-    std::shared_ptr<Database> opened = open(*context_.budget);
-    if (long_lived_)
-      versions_->note(address, opened->version(),
-                      [open](const base::Budget& budget) { return open(budget)->version(); });
-    database = std::move(opened);
-  }
-  made.push_back(database_reader(database, source.table, *context_.budget));
-  return readers_[table] = std::move(made);
+ReadContext Sources::context_for(catalog::TableId table) const {
+  return {context_.budget, [this, &source = cache_->source_of(table)](const std::string& warning) {
+            context_.warn(warning);
+            const std::scoped_lock lock(source.mutex);
+            source.warnings.insert(warning);
+          }};
 }
 
-void Sources::close_databases() {
-  databases_.clear();
-  std::erase_if(readers_, [&](const auto& each) {
-    return system_->tables[each.first].source.value_or(catalog::Source()).kind != SourceKind::File;
-  });
-}
-
-void Sources::note_files(const catalog::Source& source) {
-  if (source.kind != SourceKind::File) return;
+// A file is read in several passes, which must see one version of it.
+void Sources::read_files(catalog::TableId table, const catalog::Source& source, const Read& use) {
   const std::string address = catalog::expand(source.address);
   const auto look = [folder = system_->folder, address](bool exact) {
     return version_of_files(matching_files(folder, address), exact);
   };
-  versions_->note(address, look(long_lived_), [look](const base::Budget& /*budget*/) { return look(false); });
+  const auto note_version = [&] {
+    cache_->source_of(table).version.note(look(options_.long_lived),
+                                          [look](const base::Budget& /*budget*/) { return look(false); });
+  };
+  note_version();
+  Readers readers;
+  for (const std::string& path : matching_files(system_->folder, address))
+    readers.push_back(file_reader(path, source.csv, context_for(table)));
+  try {
+    use(readers);
+  } catch (const Error& error) {
+    if (error.location()) note_version();  // The file may look faulty only because it changed.
+    throw;
+  }
+  note_version();
 }
 
-// A file is read in several passes, which must see one version of it.
+void Sources::read_database(catalog::TableId table, const catalog::Source& source, const Read& use) {
+  CachedSource& shared = cache_->source_of(table);
+  Connections& connections =
+      options_.long_lived ? own_connections_[cache_->position_of(table)] : shared.connections;
+  const base::Turns::Turn turn(connections.turns, *context_.budget);
+  Connections::Connection& connection = connections.by_peer[system_->tables[table].peer];
+  if (!connection.database) {
+    const auto open = [kind = source.kind, address = catalog::expand(source.address),
+                       path = system_->path_of(source.address)](const base::Budget& budget) {
+      return kind == SourceKind::Postgres ? open_postgres(address, budget) : open_sqlite(path, budget);
+    };
+    std::shared_ptr<Database> opened = open(connections.turns.budget());
+    if (options_.long_lived)
+      shared.version.note(opened->version(),
+                          [open](const base::Budget& budget) { return open(budget)->version(); });
+    connection = {std::move(opened), false};
+  }
+  try {
+    if (std::exchange(connection.has_failed, true)) connection.database->recover();
+    Readers readers;
+    readers.push_back(database_reader(connection.database, source.table, *context_.budget));
+    use(readers);
+    connection.has_failed = false;
+  } catch (const Error& error) {
+    if (error.kind() == ErrorKind::Unreachable) connection.database.reset();
+    throw;
+  }
+}
+
 // A fault that has no place in the data is shown at the table's declaration.
-template <class Read>
-auto Sources::reading(catalog::TableId table, Read read) {
+void Sources::read(catalog::TableId table, const Read& use) {
   const auto timer = context_.budget->time(base::Stage::Load);
   const catalog::Source source = system_->tables[table].source.value_or(catalog::Source());
   try {
-    note_files(source);
-    auto result = read(readers(table));
-    note_files(source);
-    return result;
-  } catch (const SourceChanged&) {
-    throw;
+    source.kind == SourceKind::File ? read_files(table, source, use) : read_database(table, source, use);
   } catch (const Error& error) {
-    if (error.location()) note_files(source);
-    if (error.location() || (error.kind() != ErrorKind::Invalid && error.kind() != ErrorKind::Unreachable))
+    if (error.location() || error.code() == ErrorCode::SourceChanged ||
+        (error.kind() != ErrorKind::Invalid && error.kind() != ErrorKind::Unreachable))
       throw;
-    source.address.span.fail(error.message(),
+    source.address.span.fail(error.code(), error.message(),
                              error.hint().empty() ? "paths are relative to the system file" : error.hint(),
                              error.kind());
   }
@@ -96,78 +110,81 @@ auto Sources::reading(catalog::TableId table, Read read) {
 const std::vector<Column>& Sources::columns(catalog::TableId table) {
   const catalog::Table& declared = system_->tables[table];
   if (!declared.columns.empty()) return declared.columns;
-  if (const auto found = inferred_.find(table); found != inferred_.end()) return found->second;
-  std::vector<Column> inferred = reading(table, [](const Readers& all) {
-    std::vector<Column> columns = all.front()->infer();
-    for (const auto& reader : std::span(all).subspan(1)) {
-      const std::vector<Column> more = reader->infer();
-      for (const Column& column : more) {
-        Type& type =
-            columns[position_of(column.name, base::names_of(columns), "the first of the matching files")]
-                .type;
-        type = wider(type, column.type);
+  return cached(table).inferred.get(*context_.budget, [&] {
+    std::vector<Column> columns;
+    read(table, [&](const Readers& all) {
+      columns = all.front()->infer();
+      for (const auto& reader : std::span(all).subspan(1)) {
+        for (const Column& column : reader->infer()) {
+          Type& type =
+              columns[position_of(column.name, base::names_of(columns), "the first of the matching files")]
+                  .type;
+          type = wider(type, column.type);
+        }
       }
-    }
+    });
     return columns;
   });
-  return inferred_[table] = std::move(inferred);
 }
 
 algebra::Relation Sources::link(catalog::TableId table) {
   const std::optional<catalog::Source>& source = system_->tables[table].source;
-  if (!source || source->kind != SourceKind::Postgres) return nullptr;
+  if (!options_.leaves_tables_in_place || !source || source->kind != SourceKind::Postgres) return nullptr;
   const auto timer = context_.budget->time(base::Stage::Load);
-  algebra::Relation linked =
-      engine_->link(catalog::expand(source->address), source->table, columns(table), context_.warn);
-  // Row numbers would take a copy of the table, so there are none.
-  if (linked) linked_[table] = {"table " + source->table, linked};
-  return linked;
+  return engine_->link(catalog::expand(source->address), source->table, columns(table),
+                       context_for(table).warn);
 }
 
-std::vector<algebra::Relation> Sources::load(catalog::TableId table, bool numbered) {
+std::vector<CachedSource::Numbered> Sources::load(catalog::TableId table, bool numbered) {
   const catalog::Table& declared = system_->tables[table];
-  if (const algebra::Relation linked = numbered ? nullptr : link(table)) return {linked};
+  const std::vector<Column>& wanted = columns(table);
+  std::vector<CachedSource::Numbered> parts;
   if (declared.source) {
-    return reading(table, [&](const Readers& all) {
-      std::vector<algebra::Relation> parts;
-      for (const auto& reader : all) parts.push_back(reader->load(*engine_, columns(table), numbered));
-      return parts;
+    read(table, [&](const Readers& all) {
+      for (const auto& reader : all)
+        parts.push_back({reader->load(*engine_, wanted, numbered), reader->place_prefix()});
     });
+    return parts;
   }
   types::Batch rows = *declared.rows;
   if (numbered) rows.columns.emplace_back(Type{TypeKind::Integer});
   for (std::size_t i = 0; numbered && i < rows.size; ++i)
     rows.columns.back().push_word(static_cast<std::int64_t>(declared.row_offsets[i]));
-  return {engine_->upload(rows)};
+  return {{engine_->upload(rows), declared.span.document->name + ":"}};
 }
 
-algebra::Relation Sources::rows(catalog::TableId table) {
-  if (const auto found = loaded_.find(table); found != loaded_.end()) return found->second;
-  const std::vector<algebra::Relation> parts = load(table, false);
-  for (const algebra::Relation& part : parts) context_.budget->meter().counts().rows += engine::size_of(part);
-  return loaded_[table] = algebra::union_all(parts);
+const CachedSource::Loaded& Sources::loaded(catalog::TableId table) {
+  return cached(table).loaded.get(*context_.budget, [&]() -> CachedSource::Loaded {
+    const algebra::Relation linked = link(table);
+    std::vector<algebra::Relation> parts;
+    for (const auto& part : linked ? std::vector<CachedSource::Numbered>{{linked, {}}} : load(table, false)) {
+      base::expect(algebra::width_of(part.rows) == columns(table).size(),
+                   "a source gives the columns that are asked for");
+      context_.budget->meter().counts().rows += engine::size_of(parts.emplace_back(part.rows));
+    }
+    return {algebra::union_all(std::move(parts)), linked != nullptr};
+  });
 }
 
 std::string Sources::place_of(catalog::TableId table, const algebra::Exprs& row) {
-  if (system_->tables[table].source.value_or(catalog::Source()).kind == SourceKind::Postgres) rows(table);
-  if (const auto linked = linked_.find(table); linked != linked_.end()) {
-    algebra::Select first{.limit = 1};
-    first.where = algebra::same(row, first.add(linked->second.second).columns());
-    return engine_->count(algebra::relation(std::move(first))) > 0 ? linked->second.first : "";
-  }
-  if (!numbered_.contains(table)) numbered_.emplace(table, load(table, true));
   const catalog::Table& declared = system_->tables[table];
-  for (std::size_t i = 0; i < numbered_.at(table).size(); ++i) {
+  // Numbering the rows of a table that is read in place would take a copy of it.
+  if (declared.source && declared.source->kind == SourceKind::Postgres && loaded(table).is_in_place) {
+    algebra::Select first{.limit = 1};
+    first.where = algebra::same(row, first.add(rows(table)).columns());
+    return engine_->count(algebra::relation(std::move(first))) > 0 ? "table " + declared.source->table : "";
+  }
+  for (const auto& part : cached(table).numbered.get(*context_.budget, [&] { return load(table, true); })) {
     algebra::Select first{.group_by = algebra::Exprs()};
-    const algebra::Range stored = first.add(numbered_.at(table)[i]);
+    const algebra::Range stored = first.add(part.rows);
     first.where = algebra::same(row, stored.columns());
     first.outputs = {algebra::call(algebra::Op::Min, {stored[row.size()]})};
     const types::Cells found = engine_->fetch(algebra::relation(std::move(first))).columns.front();
     if (found.is_null(0)) continue;
-    if (declared.source) return readers(table)[i]->place(found.words()[0]);
-    const auto offset = static_cast<std::size_t>(found.words()[0]);
-    return fmt::format("{}:{}", declared.span.document->name,
-                       base::Span{declared.span.document, offset, offset}.location().line);
+    const auto number = static_cast<std::size_t>(found.words()[0]);
+    return part.place_prefix +
+           std::to_string(
+               declared.source ? number : base::Span{declared.span.document, number, number}.location().line);
   }
   return {};
 }

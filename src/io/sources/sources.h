@@ -1,58 +1,60 @@
+// One query's way to the stored rows of a system. It reads a source if no query has done so before.
+
 #pragma once
 
 #include <filesystem>
 #include <map>
+#include <memory>
+#include <string>
 #include <vector>
 
-#include "io/sources/databases/database.h"
-#include "io/sources/versions.h"
+#include "io/sources/source_cache.h"
 
 namespace credence::io {
 
-// The stored rows of a system's tables, each read when first asked for.
 class Sources {
  public:
-  Sources(const catalog::System& system, engine::Engine& engine, const base::Budget& budget, base::Warn warn,
-          Versions& versions, bool long_lived = false)
-      : system_(&system),
-        engine_(&engine),
-        context_{&budget, std::move(warn)},
-        long_lived_(long_lived),
-        versions_(&versions) {}
+  struct Options {
+    // Hold no database open beyond the query, and note its version, so that a change can be noticed.
+    bool long_lived = false;
+    bool leaves_tables_in_place = true;  // If they are in the engine's own database.
+  };
 
+  Sources(const catalog::System& system, const SourceCache& cache, engine::Engine& engine,
+          ReadContext context, Options options)
+      : system_(&system), cache_(&cache), engine_(&engine), context_(std::move(context)), options_(options) {}
+
+  [[nodiscard]] const SourceCache& cache() const { return *cache_; }
   const std::vector<Column>& columns(catalog::TableId table);
   // Equal rows are not merged here: few consumers need that, and it costs as much as loading.
-  algebra::Relation rows(catalog::TableId table);
+  algebra::Relation rows(catalog::TableId table) { return loaded(table).rows; }
   // Where the source first has this row, given as constants. Empty if it does not.
   std::string place_of(catalog::TableId table, const algebra::Exprs& row);
 
-  // A later read opens a database again, and throws if it has changed.
-  void close_databases();
   // Whether writing this file would change a source or the system file.
   [[nodiscard]] bool reads(const std::filesystem::path& file) const;
 
  private:
   using Readers = std::vector<std::unique_ptr<Reader>>;
+  using Read = std::function<void(const Readers&)>;
 
-  Readers& readers(catalog::TableId table);
+  [[nodiscard]] CachedSource::Table& cached(catalog::TableId table) const {
+    return cache_->source_of(table).tables.at(table);
+  }
+  [[nodiscard]] ReadContext context_for(catalog::TableId table) const;
+  void read(catalog::TableId table, const Read& use);
+  void read_files(catalog::TableId table, const catalog::Source& source, const Read& use);
+  void read_database(catalog::TableId table, const catalog::Source& source, const Read& use);
   algebra::Relation link(catalog::TableId table);
-  void note_files(const catalog::Source& source);
-  template <class Read>
-  auto reading(catalog::TableId table, Read read);
-  std::vector<algebra::Relation> load(catalog::TableId table, bool numbered);
+  std::vector<CachedSource::Numbered> load(catalog::TableId table, bool numbered);
+  const CachedSource::Loaded& loaded(catalog::TableId table);
 
   const catalog::System* system_;
+  const SourceCache* cache_;
   engine::Engine* engine_;
   ReadContext context_;
-  bool long_lived_;
-  Versions* versions_;
-  // A peer's tables in one database share a connection, and so a snapshot.
-  std::map<std::pair<catalog::PeerId, std::string>, std::shared_ptr<Database>> databases_;
-  std::map<catalog::TableId, Readers> readers_;
-  std::map<catalog::TableId, std::vector<Column>> inferred_;
-  std::map<catalog::TableId, algebra::Relation> loaded_;
-  std::map<catalog::TableId, std::pair<std::string, algebra::Relation>> linked_;  // With their labels.
-  std::map<catalog::TableId, std::vector<algebra::Relation>> numbered_;
+  Options options_;
+  std::map<std::size_t, Connections> own_connections_;  // Of a long-lived system, by the source's position.
 };
 
 }  // namespace credence::io

@@ -1,3 +1,5 @@
+// The common part of the readers whose sources give values as text, row by row.
+
 #pragma once
 
 #include <optional>

@@ -8,19 +8,21 @@
 
 namespace credence::io {
 
-void Versions::note(const std::string& source, const std::string& version, const Look& look) {
+void Version::note(const std::string& version, const Look& look) {
   const std::scoped_lock lock(mutex_);
-  if (seen_.try_emplace(source, version, look).first->second.first == version) return;
-  throw SourceChanged(ErrorKind::Invalid, "a source changed while it was being read", "try again");
+  if (!look_) std::tie(noted_, look_) = std::tie(version, look);
+  if (noted_ == version) return;
+  has_changed_ = true;
+  throw SourceChanged(ErrorKind::Invalid, ErrorCode::SourceChanged,
+                      "a source changed while it was being read", "try again");
 }
 
-bool Versions::are_current(const base::Budget& budget) {
+bool Version::is_current(const base::Budget& budget) {
   std::unique_lock lock(mutex_);
-  const auto seen = seen_;
-  lock.unlock();
+  if (has_changed_ || !look_) return !has_changed_;
+  lock.unlock();  // Once noted, they stay as they are.
   try {
-    return std::ranges::all_of(
-        seen, [&](const auto& each) { return each.second.second(budget) == each.second.first; });
+    return look_(budget) == noted_;
   } catch (const Error&) {
     return false;  // Reading it again will say what is wrong.
   }

@@ -1,7 +1,8 @@
+// Tells whether a source has changed since it was read.
+
 #pragma once
 
 #include <functional>
-#include <map>
 #include <mutex>
 #include <string>
 #include <vector>
@@ -10,19 +11,21 @@
 
 namespace credence::io {
 
-// What each source looked like when it was first read.
-class Versions {
+// What a source looked like when it was first read. Safe from any thread.
+class Version {
  public:
   using Look = std::function<std::string(const base::Budget&)>;
 
-  // Throws SourceChanged if the source was noted before, as another version. `look` tells its version now.
-  void note(const std::string& source, const std::string& version, const Look& look);
-  // Safe from any thread.
-  bool are_current(const base::Budget& budget);
+  // Throws SourceChanged if another version was noted before. `look` tells the version at any later time.
+  void note(const std::string& version, const Look& look);
+  // True also for a source that has not been read.
+  bool is_current(const base::Budget& budget);
 
  private:
   std::mutex mutex_;
-  std::map<std::string, std::pair<std::string, Look>> seen_;
+  std::string noted_;
+  Look look_;
+  bool has_changed_ = false;
 };
 
 // It differs once one of the files is written or replaced. File times are coarse, so if `exact`, it waits

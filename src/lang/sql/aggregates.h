@@ -1,3 +1,5 @@
+// The aggregate and window functions that SQL may call, with their types.
+
 #pragma once
 
 #include <functional>

@@ -42,7 +42,7 @@ algebra::Exprs tie_breakers(const Level& level) {
 
 }  // namespace
 
-// What stands context a call's arguments.
+// What stands around a call's arguments.
 struct Translator::Clauses {
   algebra::Function function;
   algebra::Expr filter;

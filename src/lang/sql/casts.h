@@ -1,3 +1,5 @@
+// Explicit casts, with PostgreSQL's meaning.
+
 #pragma once
 
 #include "lang/sql/statement.h"

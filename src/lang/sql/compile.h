@@ -1,3 +1,5 @@
+// Compiles one SELECT to the algebra.
+
 #pragma once
 
 #include <memory>

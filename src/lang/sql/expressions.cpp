@@ -133,7 +133,7 @@ Typed Translator::column(const PgQuery__ColumnRef& node, const Level& level) {
   }
   if (!table.empty() && near_columns.empty())
     span.fail(fmt::format("'{}' is not in the FROM list", table), base::suggest(table, near_tables));
-  span.fail(fmt::format("unknown column '{}'", parts.back()),
+  span.fail(ErrorCode::UnknownColumn, fmt::format("unknown column '{}'", parts.back()),
             base::suggest(parts.back(), near_columns) +
                 (span.text().starts_with('"') ? " (text goes in single quotes)" : ""));
 }

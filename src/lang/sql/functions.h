@@ -1,3 +1,5 @@
+// The scalar functions that SQL may call, with their types.
+
 #pragma once
 
 #include <string>

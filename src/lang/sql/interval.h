@@ -1,3 +1,5 @@
+// Reads the text of an interval, such as `1 year 2 days`.
+
 #pragma once
 
 #include <string_view>

@@ -1,3 +1,5 @@
+// The names that are in view at one level of a query.
+
 #pragma once
 
 #include <optional>

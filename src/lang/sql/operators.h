@@ -1,3 +1,5 @@
+// Arithmetic and comparison, with PostgreSQL's types and meaning.
+
 #pragma once
 
 #include <string>

@@ -67,7 +67,7 @@ algebra::Expr Translator::among(const PgQuery__AExpr& node, const Level& level) 
   return needs_all ? algebra::all_of(std::move(tests)) : algebra::any_of(std::move(tests));
 }
 
-// The parser turns an ESCAPE clause into a call context the pattern.
+// The parser turns an ESCAPE clause into a call around the pattern.
 algebra::Expr Translator::like_escape(const PgQuery__AExpr& node, const Level& level) {
   const std::string symbol = built_in_name({node.name, node.n_name});
   const std::vector<Typed> args =

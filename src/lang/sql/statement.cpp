@@ -30,7 +30,7 @@ void check(const PgQueryError* error, const std::shared_ptr<const base::Document
   const std::size_t at =
       base::character_offset(document->text, static_cast<std::size_t>(std::max(error->cursorpos, 1) - 1));
   const bool like_rules = document->text.find(":-") != std::string::npos;
-  base::Span{document, at, at}.fail(error->message,
+  base::Span{document, at, at}.fail(ErrorCode::Syntax, error->message,
                                     like_rules ? "a rule looks like q(x) :- r(x, y)."
                                                : "a query is one SELECT in PostgreSQL's dialect, or rules");
 }
@@ -156,7 +156,7 @@ std::string built_in_name(Nodes nodes) {
 }
 
 void refuse(const base::Span& span, const std::string& construct, const std::string& hint) {
-  span.fail(construct + " is not supported", hint);
+  span.fail(ErrorCode::Unsupported, construct + " is not supported", hint);
 }
 
 }  // namespace credence::lang::sql

@@ -1,3 +1,5 @@
+// Parses SQL with libpg_query, and finds the place in the text of each node.
+
 #pragma once
 
 #include <pg_query/pg_query.pb-c.h>

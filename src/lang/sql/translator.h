@@ -1,3 +1,5 @@
+// Walks a parsed statement and builds the algebra. Its members are spread over this folder, by clause.
+
 #pragma once
 
 // PostgreSQL's parse tree to the algebra. The members are spread over the files named beside them.

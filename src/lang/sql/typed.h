@@ -1,3 +1,5 @@
+// An expression with its SQL type, and the conversions that happen without a cast.
+
 #pragma once
 
 // Expressions with their SQL types, and PostgreSQL's rules for converting between them.

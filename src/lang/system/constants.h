@@ -1,3 +1,5 @@
+// Gives the constants of a system file or rule their types.
+
 #pragma once
 
 #include <string_view>

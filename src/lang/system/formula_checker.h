@@ -1,3 +1,5 @@
+// Checks a constraint or rule against the columns of its tables.
+
 #pragma once
 
 #include <map>

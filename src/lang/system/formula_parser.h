@@ -1,3 +1,5 @@
+// Parses the atoms and tests of constraints and rules.
+
 #pragma once
 
 #include <string>

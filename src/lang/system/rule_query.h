@@ -1,3 +1,5 @@
+// Compiles a query that is written as rules.
+
 #pragma once
 
 #include <memory>

@@ -1,3 +1,5 @@
+// Spells out `primary key`, `import` and the other shorthands as implications.
+
 #pragma once
 
 #include <vector>

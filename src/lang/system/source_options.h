@@ -1,3 +1,5 @@
+// Parses the `with (...)` that may follow the path of a file.
+
 #pragma once
 
 #include "catalog/system.h"

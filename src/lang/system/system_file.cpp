@@ -114,14 +114,6 @@ void SystemFile::declare_remote_tables(const syntax::Constraint& written) {
   }
 }
 
-void SystemFile::forget_remote_columns() {
-  for (catalog::ConstraintId id = 0; id < checked_.size(); ++id) {
-    if (std::ranges::any_of(system_.constraints[id].tables(),
-                            [&](catalog::TableId table) { return system_.is_remote(table); }))
-      checked_[id].reset();
-  }
-}
-
 void SystemFile::add_constraint(catalog::PeerId peer, syntax::Constraint written) {
   declare_remote_tables(written);
   std::vector<catalog::ConstraintId>& own = system_.peers[peer].constraints;
@@ -148,16 +140,23 @@ void SystemFile::add_constraint(catalog::PeerId peer, syntax::Constraint written
   if (!waits) implications(own.back(), declared);
 }
 
-const std::vector<catalog::Implication>& SystemFile::implications(catalog::ConstraintId constraint,
-                                                                  const ColumnsOf& columns) {
-  std::optional<std::vector<catalog::Implication>>& cached = checked_[constraint];
-  if (cached) return *cached;
-  const Scope scope{&system_, system_.constraints[constraint].peer, columns};
-  std::vector<catalog::Implication> checked;
-  for (const syntax::Implication& part : spell_out(written_[constraint], scope)) {
-    checked.push_back(check_implication(part, scope));
+std::shared_ptr<const std::vector<catalog::Implication>> SystemFile::implications(
+    catalog::ConstraintId constraint, const ColumnsOf& columns) const {
+  Checked made;
+  for (const catalog::TableId table : system_.constraints[constraint].tables())
+    made.columns.push_back(columns(table));
+  std::unique_lock lock(mutex_);
+  std::shared_ptr<const Checked> checked = checked_[constraint];
+  lock.unlock();
+  if (!checked || checked->columns != made.columns) {
+    const Scope scope{&system_, system_.constraints[constraint].peer, columns};
+    for (const syntax::Implication& part : spell_out(written_[constraint], scope))
+      made.implications.push_back(check_implication(part, scope));
+    checked = std::make_shared<const Checked>(std::move(made));
+    lock.lock();
+    checked_[constraint] = checked;
   }
-  return cached.emplace(std::move(checked));
+  return {checked, &checked->implications};
 }
 
 }  // namespace credence::lang

@@ -1,6 +1,9 @@
+// Turns the text of a system file into a catalog::System.
+
 #pragma once
 
-#include <optional>
+#include <memory>
+#include <mutex>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -16,13 +19,16 @@ class SystemFile {
   SystemFile(std::string_view text, const std::string& path);
 
   [[nodiscard]] const catalog::System& system() const { return system_; }
-  const std::vector<catalog::Implication>& implications(catalog::ConstraintId constraint,
-                                                        const ColumnsOf& columns);
-
-  // A remote peer may change its columns from one question to the next.
-  void forget_remote_columns();
+  // The same object for as long as the columns of the constraint's tables are the same. Safe from any thread.
+  std::shared_ptr<const std::vector<catalog::Implication>> implications(catalog::ConstraintId constraint,
+                                                                        const ColumnsOf& columns) const;
 
  private:
+  struct Checked {
+    std::vector<std::vector<Column>> columns;
+    std::vector<catalog::Implication> implications;
+  };
+
   void declare_remote_tables(const syntax::Constraint& written);
   void declare(syntax::Peer& written);
   void add_trust(catalog::PeerId peer, const syntax::Trust& written);
@@ -30,7 +36,8 @@ class SystemFile {
 
   catalog::System system_;
   std::vector<syntax::Constraint> written_;
-  std::vector<std::optional<std::vector<catalog::Implication>>> checked_;
+  mutable std::mutex mutex_;
+  mutable std::vector<std::shared_ptr<const Checked>> checked_;
 };
 
 }  // namespace credence::lang

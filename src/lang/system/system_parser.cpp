@@ -66,7 +66,8 @@ class SystemParser {
     const base::Span next = tokens_.peek().span;
     const std::size_t end = tokens_.since(next).end;
     if (base::count_line_breaks(base::Span{next.document, end, next.begin}.text()) > 0) {
-      base::Span{next.document, end, end}.fail("expected ';' here", "every statement ends with ';'");
+      base::Span{next.document, end, end}.fail(ErrorCode::Syntax, "expected ';' here",
+                                               "every statement ends with ';'");
     }
     tokens_.fail_expected("';'", "every statement ends with ';'");
   }

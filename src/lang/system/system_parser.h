@@ -1,3 +1,5 @@
+// Parses a system file into its peers and their statements.
+
 #pragma once
 
 #include <memory>

@@ -1,3 +1,5 @@
+// Parses a `table` statement.
+
 #pragma once
 
 #include <string_view>

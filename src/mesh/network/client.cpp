@@ -84,7 +84,7 @@ class Request {
   [[nodiscard]] std::string who() const { return fmt::format("peer '{}' at {}", peer_->name, origin_); }
   [[noreturn]] void fail(const std::string& fault,
                          const std::string& hint = "check that it runs, and its address") const {
-    throw Error(ErrorKind::Unreachable, who() + " " + fault, hint);
+    throw Error(ErrorKind::Unreachable, ErrorCode::NeighborUnreachable, who() + " " + fault, hint);
   }
 
   // With room for the announced length, since growing the body would copy it over and over.
@@ -136,8 +136,8 @@ class Request {
     httplib::Result result = reply.get();
     if (context_->should_stop()) base::Budget::fail(base::Budget::Stop::Cancel);
     if (!result && Clock::now() >= context_->deadline)
-      throw NeighborTimeout(ErrorKind::Unreachable, who() + " did not answer in time",
-                            "raise --timeout, or see what holds it up");
+      throw NeighborTimeout(ErrorKind::Unreachable, ErrorCode::NeighborTimeout,
+                            who() + " did not answer in time", "raise --timeout, or see what holds it up");
     return result;
   }
 
@@ -166,10 +166,13 @@ class Request {
     if (said.empty()) return fmt::format("sent what is no reply of Credence (HTTP {})", reply.status);
     if (reply.status == 503) return "is busy";
     if (text_at("status") == "error")
-      table_->span.fail(fmt::format("peer '{}' says: {}", peer_->name, said), text_at("hint"));
+      table_->span.fail(
+          error_code_named(text_at("code")) == ErrorCode::Cycle ? ErrorCode::Cycle : ErrorCode::Other,
+          fmt::format("peer '{}' says: {}", peer_->name, said), text_at("hint"));
     if (reply.status == 504)
-      throw NeighborTimeout(ErrorKind::Unreachable, who() + " has no answer: " + said, text_at("hint"));
-    fail("has no answer: " + said, text_at("hint"));
+      throw NeighborTimeout(ErrorKind::Unreachable, ErrorCode::NeighborTimeout,
+                            who() + " has no answer: " + said, text_at("hint"), table_->span.location());
+    throw Error(ErrorKind::Unreachable, who() + " has no answer: " + said, text_at("hint"));
   }
 
   const catalog::Table* table_;

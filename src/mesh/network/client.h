@@ -1,3 +1,5 @@
+// Asks a remote peer over HTTP for the core of one table.
+
 #pragma once
 
 #include <chrono>

@@ -22,7 +22,8 @@ std::shared_ptr<const mesh::RemoteTable> Neighbors::current(catalog::TableId tab
   return offered;
 }
 
-void Neighbors::gather(const mesh::RemoteNeeds& needs, const RequestContext& context, mesh::Offers& offers) {
+void Neighbors::gather(const planner::RemoteNeeds& needs, const RequestContext& context,
+                       mesh::Offers& offers) {
   constexpr unsigned kMostAtOnce = 16;
   const std::vector<std::pair<catalog::TableId, std::vector<std::string>>> list(needs.begin(), needs.end());
   std::vector<std::shared_ptr<const mesh::RemoteTable>> replies(list.size());
@@ -47,7 +48,7 @@ void merge_sources(const catalog::System& system, const mesh::Offers& offers,
   for (const auto& [table, offered] : offers) {
     for (const auto& [name, version] : offered->sources) {
       if (sources.try_emplace(name, version).first->second == version) continue;
-      throw SourceChanged(ErrorKind::Unreachable,
+      throw SourceChanged(ErrorKind::Unreachable, ErrorCode::SourceChanged,
                           fmt::format("a source behind peer '{}' changed while the query ran",
                                       system.peers[system.tables[table].peer].name),
                           "try again");

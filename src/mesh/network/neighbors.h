@@ -1,3 +1,5 @@
+// Keeps what remote peers have sent, and asks them whether it is still current.
+
 #pragma once
 
 #include <mutex>
@@ -12,7 +14,7 @@ class Neighbors {
   explicit Neighbors(const catalog::System& system) : system_(&system) {}
 
   // Adds the current version of each table to `offers`, asking for all at once. Throws if any does not come.
-  void gather(const mesh::RemoteNeeds& needs, const RequestContext& context, mesh::Offers& offers);
+  void gather(const planner::RemoteNeeds& needs, const RequestContext& context, mesh::Offers& offers);
 
  private:
   struct Known {

@@ -1,3 +1,5 @@
+// The bytes of an offer, the form in which peers exchange a table's core.
+
 #pragma once
 
 #include "mesh/remote_table.h"

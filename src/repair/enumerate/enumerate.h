@@ -1,3 +1,5 @@
+// Numbers the solutions of a space, for `credence solutions`.
+
 #pragma once
 
 #include <span>

@@ -70,12 +70,10 @@ std::vector<Presence> Factors::list(Index factor, std::size_t most) {
 std::optional<std::size_t> Factors::count(Index factor, std::size_t most) {
   const std::span<const Literal> shown = factors_[factor];
   if (std::ranges::all_of(shown, [](Literal each) { return each > 0 && !is_gate(each); })) {
-    // One block keeps exactly one side, and after twins are merged a side is one row.
-    const Component& only = space_->component(space_->component_of(variable_of(shown.front())));
-    if (only.searched && only.searched->denial && only.searched->problem.constraints.size() == 1 &&
-        only.searched->problem.constraints.front().is_block()) {
+    const Component only = space_->component(space_->component_of(variable_of(shown.front())));
+    if (space_->takes(base::Shortcut::BlockCases) && only.searched != nullptr &&
+        only.searched->keeps_one_row())
       return std::min<std::size_t>(shown.size() + 1, only.size);
-    }
   }
   const std::size_t found = list(factor, std::max(most, most + 1)).size();
   return found > most ? std::nullopt : std::optional(found);

@@ -1,3 +1,5 @@
+// Splits some rows into independent factors, and lists the values that solutions give to each.
+
 #pragma once
 
 #include <memory>

@@ -1,3 +1,5 @@
+// Lists all the solutions of a small component, as bits.
+
 #pragma once
 
 #include <absl/container/flat_hash_map.h>

@@ -43,7 +43,7 @@ void Simulator::set_combinations(std::span<const Index> components, std::uint64_
   next_round();
   std::uint64_t stride = 1;
   for (const Index id : components) {
-    const Component& component = space_->component(id);
+    const Component component = space_->component(id);
     // Counts like one wheel of an odometer, which saves a division for each place.
     std::uint64_t ticks = first % stride;
     std::uint64_t digit = first / stride % component.solutions;
@@ -63,10 +63,10 @@ bool Simulator::set_samples(std::span<const Index> components) {
   next_round();
   std::minstd_rand random(round_);
   for (const Index id : components) {
-    const Component& component = space_->component(id);
-    if (!component.searched) {
+    const Component component = space_->component(id);
+    if (component.searched == nullptr) {
       set_listed(component, [&] { return random() % component.solutions; });
-    } else if (component.searched->samples == 0) {
+    } else if (!space_->has_samples(id)) {
       return false;
     }
   }
@@ -78,8 +78,8 @@ std::uint64_t Simulator::evaluate(Literal literal) {
   if (literal == kTrue) return ~std::uint64_t{0};
   if (!is_gate(literal)) {
     const Variable variable = variable_of(literal);
-    return space_->component(space_->component_of(variable)).searched ? space_->presence(variable)
-                                                                      : variables_[variable];
+    return space_->component(space_->component_of(variable)).searched != nullptr ? space_->presence(variable)
+                                                                                 : variables_[variable];
   }
   const Index gate = gate_of(literal);
   if (std::exchange(gate_rounds_[gate], round_) != round_)

@@ -1,3 +1,5 @@
+// Bit-parallel simulation: evaluates a formula on 64 solutions with one pass over its gates.
+
 #pragma once
 
 #include <cstdint>

@@ -1,3 +1,5 @@
+// Picks one solution of a space.
+
 #pragma once
 
 #include "repair/space.h"

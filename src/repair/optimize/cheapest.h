@@ -1,3 +1,5 @@
+// Where changes have costs: turns "is among the cheapest candidates" into literals that a solver can assume.
+
 #pragma once
 
 #include "base/budget.h"

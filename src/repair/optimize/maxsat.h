@@ -1,3 +1,5 @@
+// Weighted MaxSAT over any solver that can name an unsatisfiable set of assumptions.
+
 #pragma once
 
 #include <functional>

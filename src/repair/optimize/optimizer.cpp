@@ -79,20 +79,23 @@ Int128 Optimizer::greatest_linked(std::span<const Weighted> terms) {
   }
   const std::vector<Index> components = supports_.of(literals_of(terms));
   for (const Index id : components) {
-    const Searched* searched = space_->component(id).searched.get();
-    if (searched == nullptr || !searched->denial || searched->problem.constraints.size() > 1) continue;
+    const Searched* searched = space_->component(id).searched;
+    if (!space_->takes(base::Shortcut::BlockCases) || searched == nullptr || !searched->keeps_one_row())
+      continue;
     if (const std::optional<Int128> best = by_cases(terms, id)) return *best;
   }
-  if (const std::optional<Int128> best = greatest_by_elimination(terms, *space_, supports_, simulator_))
-    return *best;
+  if (space_->takes(base::Shortcut::VariableElimination)) {
+    if (const std::optional<Int128> best = greatest_by_elimination(terms, *space_, supports_, simulator_))
+      return *best;
+  }
   return greatest_by_maxsat(terms, components, *space_, *circuit_);
 }
 
-// A component that is one large block keeps exactly one side, and after twins are merged a side is one row.
-// If each term needs one of those rows, the terms fall apart by row, and the best row wins.
+// Each solution keeps exactly one row of the block. If each term needs one of those rows, the terms fall
+// apart by row, and the best row wins.
 std::optional<Int128> Optimizer::by_cases(std::span<const Weighted> terms, Index block) {
-  const Component& component = space_->component(block);
-  if (!component.searched->problem.constraints.front().is_block()) return std::nullopt;
+  const Component component = space_->component(block);
+
   const auto is_member = [&](Literal literal) {
     return literal > 0 && !is_gate(literal) && space_->component_of(variable_of(literal)) == block;
   };

@@ -1,3 +1,5 @@
+// Finds the least and the greatest value that a weighted sum of literals takes over the solutions.
+
 #pragma once
 
 #include <span>

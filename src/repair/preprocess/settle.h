@@ -1,3 +1,5 @@
+// Preprocessing: settles the rows that are the same in every solution, so that the solver never sees them.
+
 #pragma once
 
 #include <cstdint>

@@ -6,9 +6,15 @@
 
 namespace credence::repair {
 
-Split::Split(const Problem& problem, const std::vector<Fate>& fates)
-    : problem_(&problem), twin_(find_twins(problem)), component_(problem.rows()), local_(problem.rows()) {
-  number_components(fates);
+Split::Split(const Problem& problem, const std::vector<Fate>& fates, base::Shortcuts shortcuts)
+    : problem_(&problem), component_(problem.rows()), local_(problem.rows()) {
+  if (shortcuts.has(base::Shortcut::Twins)) {
+    twin_ = find_twins(problem);
+  } else {
+    twin_.resize(problem.rows());
+    std::iota(twin_.begin(), twin_.end(), 0);
+  }
+  number_components(fates, !shortcuts.has(base::Shortcut::Components));
   costs_.resize(problem.costs.size());
   for (Row row = 0; row < costs_.size(); ++row) costs_[twin_[row]] += problem.costs[row];
   instances_ = Lists<Index>::gather(components(), [&](auto add) {
@@ -25,7 +31,7 @@ Row Split::any_row(const GroundConstraint& constraint) const {
   return problem_->lists[constraint.end - 1].front();
 }
 
-void Split::number_components(const std::vector<Fate>& fates) {
+void Split::number_components(const std::vector<Fate>& fates, bool as_one) {
   Partition linked(problem_->rows());
   for (const GroundConstraint& constraint : problem_->constraints) {
     const Row anchor = any_row(constraint);
@@ -39,7 +45,7 @@ void Split::number_components(const std::vector<Fate>& fates) {
   std::vector<Row> kept;
   for (Row row = 0; row < problem_->rows(); ++row) {
     if (fates[row] != Fate::Open || twin_[row] != row) continue;
-    const Row least = linked.find(row);
+    const Row least = as_one && !kept.empty() ? kept.front() : linked.find(row);
     if (least == row) sizes.push_back(0);
     component_[row] = least == row ? static_cast<Index>(sizes.size() - 1) : component_[least];
     local_[row] = sizes[component_[row]]++;

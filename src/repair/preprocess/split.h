@@ -1,7 +1,10 @@
+// Splits a preprocessed problem into independent components.
+
 #pragma once
 
 #include <vector>
 
+#include "base/shortcut.h"
 #include "repair/preprocess/settle.h"
 #include "repair/problem/problem.h"
 
@@ -12,7 +15,7 @@ namespace credence::repair {
 // exactly if it is smaller or equal in each component, so solutions are the products of those of components.
 class Split {
  public:
-  Split(const Problem& problem, const std::vector<Fate>& fates);
+  Split(const Problem& problem, const std::vector<Fate>& fates, base::Shortcuts shortcuts);
 
   [[nodiscard]] Index components() const { return rows_.size(); }
   // Writes the component as a problem of its own, with rows numbered from 0.
@@ -22,7 +25,7 @@ class Split {
   [[nodiscard]] Row local(Row row) const { return local_[twin_[row]]; }
 
  private:
-  void number_components(const std::vector<Fate>& fates);
+  void number_components(const std::vector<Fate>& fates, bool as_one);
   [[nodiscard]] Row any_row(const GroundConstraint& constraint) const;
 
   const Problem* problem_;

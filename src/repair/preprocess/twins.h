@@ -1,3 +1,5 @@
+// Finds the rows that stand or fall together, so that they can share a variable.
+
 #pragma once
 
 #include <vector>

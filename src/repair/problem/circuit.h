@@ -1,3 +1,5 @@
+// Boolean formulas over disputed rows, as a graph of AND gates with negated edges.
+
 #pragma once
 
 #include <algorithm>

@@ -1,3 +1,5 @@
+// Two small containers that the solver's code uses throughout: flat lists of lists, and union-find.
+
 #pragma once
 
 #include <cstddef>
@@ -16,6 +18,8 @@ template <class Item>
 class Lists {
  public:
   [[nodiscard]] Index size() const { return static_cast<Index>(starts_.size() - 1); }
+  // In all the lists together.
+  [[nodiscard]] std::size_t items() const { return items_.size(); }
   [[nodiscard]] std::span<const Item> operator[](Index list) const {
     return std::span(items_).subspan(starts_[list], starts_[list + 1] - starts_[list]);
   }

@@ -1,3 +1,7 @@
+// A repair problem with the tables and values taken away: numbered rows, and ground constraints over them.
+// Under a key on the first column, the rows (1, a), (1, b) and (1, c) become 0, 1 and 2, and one block with a
+// side for each.
+
 #pragma once
 
 // A repair problem with the tables and values taken away: numbered rows, and constraint constraints over
@@ -73,6 +77,11 @@ struct Problem {
   // are exactly the maximal sets of rows that violate nothing.
   [[nodiscard]] bool only_denies() const;
 };
+
+// What grounding promises: see the notes on the members above.
+void assert_well_formed(const Problem& problem);
+// Whether those rows violate no constraint.
+bool is_satisfied_by(const Problem& problem, std::span<const std::uint8_t> presence);
 
 // Where each row occurs.
 struct Occurrences {

@@ -1,3 +1,5 @@
+// Finds a minimal unsatisfiable set of rows and constraints, to say why a peer is inconsistent.
+
 #pragma once
 
 #include <optional>

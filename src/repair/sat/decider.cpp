@@ -16,7 +16,7 @@ namespace {
 
 // Nothing unless the literals are rows that are all to be kept, or one row that is to be lost.
 std::optional<bool> decide_denial(const Component& component, std::span<const Literal> literals) {
-  if (!component.searched || std::ranges::any_of(literals, is_gate)) return std::nullopt;
+  if (component.searched == nullptr || std::ranges::any_of(literals, is_gate)) return std::nullopt;
   const std::optional<DenialReasoner>& denial = component.searched->denial;
   if (!denial) return std::nullopt;
   std::vector<Row> rows;
@@ -92,10 +92,13 @@ bool Decider::decide_linked(std::span<const Literal> literals) {
 
 bool Decider::search(std::span<const Literal> literals, std::span<const Index> components) {
   const auto sampled = [&] {
-    return simulator_->set_samples(components) && simulator_->evaluate_all(literals) != 0;
+    return space_->takes(base::Shortcut::SampledSolutions) && simulator_->set_samples(components) &&
+           simulator_->evaluate_all(literals) != 0;
   };
   if (sampled()) return true;
-  const auto cost = [&](Index id) { return space_->component(id).searched ? space_->component(id).size : 0; };
+  const auto cost = [&](Index id) {
+    return space_->component(id).searched != nullptr ? space_->component(id).size : 0;
+  };
   const Index anchor = *std::ranges::max_element(components, {}, cost);
   if (cost(anchor) == 0) return Search(*space_, *circuit_).find(literals, components);
 

@@ -1,3 +1,5 @@
+// Decides whether a formula holds in some solution, or in all.
+
 #pragma once
 
 #include <cstdint>

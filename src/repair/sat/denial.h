@@ -1,3 +1,5 @@
+// Answers simple questions without a solver, where rows are only deleted.
+
 #pragma once
 
 #include <span>

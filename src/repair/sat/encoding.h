@@ -1,3 +1,5 @@
+// Encodes the candidates of a component as clauses.
+
 #pragma once
 
 #include <absl/container/flat_hash_map.h>

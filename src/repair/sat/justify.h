@@ -1,3 +1,5 @@
+// Finds the few rows that make a formula true, for explanations.
+
 #pragma once
 
 #include <functional>

@@ -1,3 +1,5 @@
+// The minimality check: whether some candidate has a smaller change than a given one.
+
 #pragma once
 
 #include <vector>

@@ -1,3 +1,5 @@
+// A thin layer over the SAT solver CaDiCaL.
+
 #pragma once
 
 #include <memory>

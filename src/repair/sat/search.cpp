@@ -5,6 +5,7 @@
 
 #include "repair/sat/search.h"
 
+#include "base/assert.h"
 #include "repair/sat/minimality.h"
 
 namespace credence::repair {
@@ -37,8 +38,8 @@ Search::~Search() = default;
 Search::Part& Search::part(Index component) {
   if (const auto found = parts_.find(component); found != parts_.end()) return *found->second;
   auto made = std::make_unique<Part>();
-  const Component& source = space_->component(component);
-  if (source.searched) {
+  const Component source = space_->component(component);
+  if (source.searched != nullptr) {
     const Problem& problem = source.searched->problem;
     made->encoding = std::make_unique<Encoding>(sat_, problem);
     made->encoding->forbid_needless_changes();
@@ -87,6 +88,9 @@ bool Search::check_model(std::span<const Index> components) {
     const Part& each = part(component);
     if (!each.encoding) continue;
     const Presence solution = each.minimality ? each.minimality->shrink(each.model) : each.model;
+    base::expect(!base::asserts_thoroughly() ||
+                     is_satisfied_by(space_->component(component).searched->problem, solution),
+                 "what the solver finds violates nothing");
     space_->record(component, solution);
     const bool minimal = solution == each.model;
     is_solution = is_solution && minimal;

@@ -1,3 +1,6 @@
+// The general method for finding a solution that makes a formula true: guess a candidate, and check that it
+// is minimal.
+
 #pragma once
 
 #include <absl/container/flat_hash_map.h>

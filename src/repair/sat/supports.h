@@ -1,3 +1,5 @@
+// Finds the support of a formula, the components that it depends on.
+
 #pragma once
 
 #include <absl/container/node_hash_map.h>

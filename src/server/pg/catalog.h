@@ -1,3 +1,5 @@
+// Answers the queries of the system catalogs that psql sends for `\dt` and `\d`.
+
 #pragma once
 
 #include "credence/system.h"

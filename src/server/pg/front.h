@@ -1,3 +1,5 @@
+// The start of a PostgreSQL connection: TLS, the password, and requests to cancel.
+
 #pragma once
 
 #include <map>

@@ -1,3 +1,5 @@
+// Parses the messages that a PostgreSQL client sends.
+
 #pragma once
 
 #include <cstdint>

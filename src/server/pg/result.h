@@ -1,3 +1,5 @@
+// The result of one statement, as the PostgreSQL protocol needs it.
+
 #pragma once
 
 #include <optional>

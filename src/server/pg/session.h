@@ -1,3 +1,5 @@
+// Carries out one client's statements, in the simple and the extended protocol.
+
 #pragma once
 
 #include <atomic>

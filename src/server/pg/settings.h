@@ -1,3 +1,5 @@
+// The state of a session that `SET`, `BEGIN` and their like change.
+
 #pragma once
 
 #include <map>

@@ -1,3 +1,5 @@
+// Splits the text of a simple query into its statements.
+
 #pragma once
 
 #include <string>

@@ -1,10 +1,10 @@
+// Values in PostgreSQL's text and binary forms.
+
 #pragma once
 
 #include "credence/system.h"
 
 namespace credence::server::pg {
-
-// Values in PostgreSQL's text and binary forms.
 
 struct PgType {
   std::int64_t oid = 0;

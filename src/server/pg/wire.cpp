@@ -82,29 +82,28 @@ void Wire::send_row(const Result& result, std::size_t row, const std::vector<boo
 
 const char* sqlstate(const Error& error) {
   if (const auto* fault = dynamic_cast<const Fault*>(&error)) return fault->state;
-  constexpr std::array<std::pair<std::string_view, const char*>, 11> kByMessage{
-      {{"syntax error", "42601"},
-       {"unknown table", "42P01"},
-       {"unknown column", "42703"},
-       {"is not supported", "0A000"},
-       {"no exact answer", "0A000"},
-       {"division by zero", "22012"},
-       {"Overflow", "22003"},
-       {"invalid input", "22P02"},
-       {"time limit", "57014"},
-       {"too many queries", "53300"},
-       {"memory", "53200"}}};
+  switch (error.code()) {
+    case ErrorCode::Syntax: return "42601";
+    case ErrorCode::UnknownTable: return "42P01";
+    case ErrorCode::UnknownColumn: return "42703";
+    case ErrorCode::Unsupported:
+    case ErrorCode::NoExactAnswer: return "0A000";
+    case ErrorCode::DivisionByZero: return "22012";
+    case ErrorCode::Overflow: return "22003";
+    case ErrorCode::TimeLimit: return "57014";
+    case ErrorCode::MemoryLimit: return "53200";
+    case ErrorCode::Busy: return "53300";
+    case ErrorCode::Internal: return "XX000";
+    default: break;
+  }
   switch (error.kind()) {
     case ErrorKind::Inconsistent: return "23000";
     case ErrorKind::Unreachable: return "58000";
     case ErrorKind::Cancelled: return "57014";
-    case ErrorKind::Usage: return error.message().starts_with("unknown table") ? "42P01" : "22023";
-    default: break;
+    case ErrorKind::Usage: return "22023";
+    case ErrorKind::Limit: return "54000";
+    case ErrorKind::Invalid: break;
   }
-  const auto* const found = std::ranges::find_if(
-      kByMessage, [&](const auto& each) { return error.message().find(each.first) != std::string::npos; });
-  if (found != kByMessage.end()) return found->second;
-  if (error.kind() == ErrorKind::Limit) return "54000";
   return error.location().value_or(Location()).file == QueryOptions().origin ? "42000" : "22000";
 }
 

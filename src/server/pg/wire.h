@@ -1,3 +1,5 @@
+// Frames the messages of the PostgreSQL protocol, and gives each error its SQLSTATE.
+
 #pragma once
 
 #include "server/connection.h"

@@ -51,6 +51,8 @@ with psycopg.connect(sys.argv[1]) as db:
     assert failure(db, "selec") is errors.SyntaxError
     assert failure(db, "delete from t") is errors.FeatureNotSupported
     assert failure(db, "select a / (a - a) from t") is errors.DivisionByZero
+    assert failure(db, "select a * 9223372036854775807 from t") is errors.NumericValueOutOfRange
+    assert failure(db, "select cast('unknown table' || s as integer) from t") is errors.DataException
     assert failure(db, "set credence.answers = 'all'") is errors.InvalidParameterValue
 
     done = threading.Event()

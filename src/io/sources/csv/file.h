@@ -1,3 +1,5 @@
+// Opens a CSV file, reads its header and hands out the rest in blocks.
+
 #pragma once
 
 #include <mutex>

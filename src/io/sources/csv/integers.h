@@ -1,3 +1,5 @@
+// A fast path for blocks of a CSV file that hold only plain integers.
+
 #pragma once
 
 #include <span>

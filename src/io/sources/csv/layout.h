@@ -1,3 +1,5 @@
+// Detects the delimiter of a CSV file, and any title above its header.
+
 #pragma once
 
 #include <string>

@@ -1,3 +1,5 @@
+// Reads a file again as Windows-1252 if it turns out not to be UTF-8.
+
 #pragma once
 
 #include <string>

@@ -111,9 +111,7 @@ class CsvReader final : public Reader {
     });
   }
 
-  [[nodiscard]] std::string place(std::int64_t number) const override {
-    return fmt::format("{}:{}", path_, number);
-  }
+  [[nodiscard]] std::string place_prefix() const override { return path_ + ":"; }
 
  private:
   [[nodiscard]] std::unique_ptr<CsvFile> open(const std::vector<Column>& columns) const {

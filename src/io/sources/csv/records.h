@@ -1,3 +1,5 @@
+// Splits CSV text into records and cells.
+
 #pragma once
 
 // CSV text to records. DuckDB's reader is not used: it rounds 1.5 into an integer column, cuts text at a

@@ -1,3 +1,5 @@
+// Walks the rows of one block of a CSV file, and checks that each has its cells.
+
 #pragma once
 
 #include <fmt/core.h>
@@ -69,7 +71,7 @@ class RowReader {
     throw Error(ErrorKind::Invalid,
                 fmt::format("this row has {}, but line {} has {}", base::counted(fields_.size(), "cell"),
                             file_->header_location().line, width),
-                "put quotes context a cell that holds the delimiter, or name another with (delimiter ';')",
+                "put quotes around a cell that holds the delimiter, or name another with (delimiter ';')",
                 locate(std::min(width, fields_.size() - 1)));
   }
 

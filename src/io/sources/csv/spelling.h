@@ -1,3 +1,5 @@
+// Reads numbers and dates as people spell them, such as `1.234,5` and `31 Jan 2024`.
+
 #pragma once
 
 // Numbers and dates as people and spreadsheets write them.

@@ -1,3 +1,5 @@
+// Looks at a whole CSV column, to settle its type and how its values are spelled.
+
 #pragma once
 
 #include <array>

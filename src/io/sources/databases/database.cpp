@@ -16,9 +16,7 @@ class DatabaseReader final : public TextReader {
   DatabaseReader(std::shared_ptr<Database> database, std::string table, const base::Budget& budget)
       : TextReader(budget), database_(std::move(database)), table_(std::move(table)) {}
 
-  [[nodiscard]] std::string place(std::int64_t number) const override {
-    return fmt::format("{} row {}", label(), number);
-  }
+  [[nodiscard]] std::string place_prefix() const override { return label() + " row "; }
 
  private:
   [[nodiscard]] std::string label() const override {

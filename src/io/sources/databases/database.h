@@ -1,3 +1,5 @@
+// What SQLite and PostgreSQL have in common as sources.
+
 #pragma once
 
 #include <memory>
@@ -26,6 +28,8 @@ class Database {
   [[nodiscard]] virtual std::string label() const = 0;
   // Of its snapshot. It differs if the data may.
   virtual std::string version() = 0;
+  // After a read that failed or was stopped: makes the connection usable again, in the same snapshot.
+  virtual void recover() {}
   // Tables and views.
   virtual std::vector<std::string> tables() = 0;
   // The name and SQL type of each column. Empty if there is no such table.

@@ -17,6 +17,13 @@ class Postgres final : public Database {
   Postgres(const std::string& conninfo, const base::Budget& budget) : connection_(conninfo, budget) {
     connection_.ask("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY");
     connection_.ask(engine::kPlainForms);
+    connection_.ask("SAVEPOINT start");
+  }
+
+  void recover() override {
+    connection_.cancel();
+    connection_.drain();
+    connection_.run("ROLLBACK TO start");
   }
 
   [[nodiscard]] std::string label() const override { return connection_.label(); }

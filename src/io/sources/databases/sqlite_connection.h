@@ -1,3 +1,5 @@
+// A connection to a SQLite file, for sources and for exports.
+
 #pragma once
 
 #include <sqlite3.h>

@@ -1,10 +1,11 @@
-#include "commands/rewrite/conjunctive.h"
+#include "planner/conjunctive.h"
+
+#include <algorithm>
 
 #include "algebra/transform.h"
-#include "commands/rewrite/script.h"
 #include "repair/problem/lists.h"
 
-namespace credence::commands::rewrite {
+namespace credence::planner {
 
 namespace {
 
@@ -24,13 +25,14 @@ const algebra::Select* plain_select(const algebra::Relation& rows) {
 class Flattener {
  public:
   Conjunctive query;
+  bool is_conjunctive = true;
 
   algebra::Exprs flatten(const algebra::Relation& rows) {
     if (const auto* table = std::get_if<algebra::PeerTable>(&rows->form))
       return query.atoms.emplace_back(Conjunctive::Atom{table->table, algebra::Range(rows)}).range.columns();
     const algebra::Select* select = plain_select(rows);
-    if (select == nullptr)
-      refuse("over tables with rival rows, the query must be made of joins and conditions alone");
+    is_conjunctive = is_conjunctive && select != nullptr;
+    if (select == nullptr) return algebra::Range(rows).columns();
     for (const algebra::Range& range : select->from) {
       const algebra::Exprs columns = flatten(range.relation);
       for (std::size_t i = 0; i < columns.size(); ++i) values_[{range.id, i}] = columns[i];
@@ -121,9 +123,10 @@ Conjunctive::Variables Conjunctive::variables_in(const algebra::Expr& expr) cons
   return found;
 }
 
-Conjunctive as_conjunctive(const algebra::Relation& body) {
+std::optional<Conjunctive> as_conjunctive(const algebra::Relation& body) {
   Flattener flattener;
   const algebra::Exprs outputs = flattener.flatten(body);
+  if (!flattener.is_conjunctive) return std::nullopt;
   Conjunctive query = std::move(flattener.query);
   query.outputs = outputs;
   number_variables(query);
@@ -134,4 +137,4 @@ Conjunctive as_conjunctive(const algebra::Relation& body) {
   return query;
 }
 
-}  // namespace credence::commands::rewrite
+}  // namespace credence::planner

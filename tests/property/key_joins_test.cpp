@@ -71,7 +71,7 @@ reference::Tuples in_all(const std::set<reference::Instance>& solutions, const s
   return certain;
 }
 
-TEST(Property, KeyTreesAgreeWithTheReference) {
+TEST(Property, KeyJoinsAgreeWithTheReference) {
   const credence::Options options{.memory_limit = std::uint64_t{1} << 40U,
                                   .engine = support::text_setting("CREDENCE_ENGINE", "duckdb")};
   const std::uint64_t first = support::setting("CREDENCE_SEED", 1);
@@ -82,11 +82,16 @@ TEST(Property, KeyTreesAgreeWithTheReference) {
     const reference::System system = keyed_system(dice);
     const std::set<reference::Instance> solutions = reference::neighborhood_solutions(system, "p0", {});
     const credence::System opened = credence::System::parse(text_of(system), "s.cred", options);
+    credence::Options without = options;
+    without.disabled = {"key-joins"};
+    const credence::System general = credence::System::parse(text_of(system), "s.cred", without);
     for (int i = 0; i < 4; ++i) {
       const std::string query = join_query(dice);
       SCOPED_TRACE(fmt::format("CREDENCE_SEED={}\n{}{}", seed, text_of(system), query));
-      EXPECT_EQ(tuples_of(opened.peer("p0").query(query).rows), in_all(solutions, query));
-      if (solutions.size() > 1 && opened.statistics().disputed_rows == 0) ++ungrounded;
+      const reference::Tuples certain = in_all(solutions, query);
+      EXPECT_EQ(tuples_of(opened.peer("p0").query(query).rows), certain);
+      EXPECT_EQ(tuples_of(general.peer("p0").query(query).rows), certain);
+      if (solutions.size() > 1 && opened.peer("p0").plan(query).query.name == "key joins") ++ungrounded;
     }
   }
   fmt::print("{} queries on conflicts were answered without grounding\n", ungrounded);

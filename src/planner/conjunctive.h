@@ -1,16 +1,19 @@
+// Flattens a query into atoms, variables and conditions, if it is made of joins alone.
+
 #pragma once
 
+#include <optional>
 #include <set>
 
 #include "algebra/algebra.h"
 
-namespace credence::commands::rewrite {
+namespace credence::planner {
 
 // A query as joins and conditions. Columns that equalities tie together are one variable.
 struct Conjunctive {
   using Variables = std::set<std::size_t>;
   struct Atom {
-    catalog::TableId table = 0;
+    algebra::TableId table = 0;
     algebra::Range range;
     std::vector<std::size_t> variables;  // For each column.
     algebra::Exprs filters;              // On its own columns.
@@ -32,7 +35,7 @@ struct Conjunctive {
 bool ties_columns(const algebra::Expr& condition);
 std::vector<algebra::ColumnRef> columns_in(const algebra::Expr& expr);
 
-// Throws if it has another form. Subqueries that it cannot join stay in the conditions.
-Conjunctive as_conjunctive(const algebra::Relation& body);
+// Nothing if it has another form. Subqueries that it cannot join stay in the conditions.
+std::optional<Conjunctive> as_conjunctive(const algebra::Relation& body);
 
-}  // namespace credence::commands::rewrite
+}  // namespace credence::planner

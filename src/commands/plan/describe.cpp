@@ -1,0 +1,97 @@
+#include "commands/plan/describe.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "base/names.h"
+#include "commands/common/facts.h"
+#include "engine/postgres/tables.h"
+#include "planner/shortcuts.h"
+
+namespace credence::commands {
+namespace {
+
+Plan::Method method_of(std::string name, std::string reason, const planner::Decisions& decisions) {
+  Plan::Method method{std::move(name), std::move(reason), {}};
+  for (const planner::Decision& each : decisions.list())
+    method.shortcuts.push_back({std::string(planner::describe(each.shortcut).name), each.taken, each.reason});
+  return method;
+}
+
+// The method of a part that the first decision on it settles.
+Plan::Method either(const char* if_taken, const char* otherwise, const planner::Decisions& decisions) {
+  const planner::Decision& first = decisions.list().front();
+  const std::string name(planner::describe(first.shortcut).name);
+  return method_of(first.taken ? if_taken : otherwise,
+                   first.taken ? first.reason : fmt::format("{} is not taken, since {}", name, first.reason),
+                   decisions);
+}
+
+Plan::Source describe_source(planner::Catalog& catalog, catalog::TableId id) {
+  using Kind = catalog::Source::Kind;
+  const catalog::Table& table = catalog.system().tables[id];
+  Plan::Source described{
+      catalog.system().qualified_name(id),
+      "the system file",
+      base::names_of(catalog.columns(id)),
+      {"load", "a repair keeps or deletes whole rows, so all the table's columns are read", {}}};
+  if (!table.source) return described;
+  const catalog::Source& source = *table.source;
+  if (source.kind == Kind::File) described.source = source.address.text;
+  if (source.kind == Kind::Sqlite)
+    described.source = fmt::format("{} table {}", source.address.text, source.table);
+  if (source.kind != Kind::Postgres) return described;
+  described.source = "PostgreSQL table " + source.table;
+  const planner::EnginePlan& engine = catalog.engine_plan();
+  if (engine.options.postgres && engine.enabled.has(base::Shortcut::TablesInPlace) &&
+      engine::is_same_database(catalog::expand(source.address), *engine.options.postgres))
+    described.method = {
+        "in place",
+        "it is in the engine's database; it is copied only if a column lacks its declared type",
+        {}};
+  return described;
+}
+
+void add_neighbor(const planner::Catalog& catalog, catalog::TableId table, Plan& plan) {
+  const catalog::Peer& owner = catalog.system().peers[catalog.system().tables[table].peer];
+  if (std::ranges::count(plan.neighbors, owner.name, &Plan::Neighbor::name) == 0) {
+    const Transport transport = catalog.semantics().transport;
+    const char* passes_on =
+        std::array{"core", "solutions", "stored rows"}.at(static_cast<std::size_t>(transport));
+    const std::string reason = owner.remote ? "it runs elsewhere, and is asked over HTTP"
+                                            : fmt::format("the transport is {}", name_of(transport));
+    plan.neighbors.push_back({owner.name, owner.remote.has_value(), {}, {passes_on, reason, {}}});
+  }
+  std::ranges::find(plan.neighbors, owner.name, &Plan::Neighbor::name)
+      ->tables.push_back(catalog.system().tables[table].name);
+}
+
+}  // namespace
+
+Plan describe_plan(planner::Catalog& catalog, const planner::Plan& plan) {
+  const catalog::System& system = catalog.system();
+  const planner::EnginePlan& engine = catalog.engine_plan();
+  Plan described{.peer = system.peers[plan.peer].name,
+                 .engine = engine.options.postgres
+                               ? method_of("postgres", "--engine names it", engine.decisions)
+                               : method_of("duckdb", "it is the default", engine.decisions)};
+  for (const planner::GroupPlan& each : plan.groups) {
+    if (each.fault) throw Error(*each.fault);
+    const planner::Group& group = catalog.needs().group(each.id);
+    Plan::Group& shown = described.groups.emplace_back(
+        Plan::Group{.peer = system.peers[group.peer].name,
+                    .needed_for = each.needed_for,
+                    .method = either("ground in memory", "ground in SQL", each.decisions)});
+    for (const catalog::ConstraintId id : group.constraints) shown.constraints.push_back(cite(system, id));
+    for (const catalog::TableId table : group.tables) shown.tables.push_back(system.qualified_name(table));
+  }
+  for (const catalog::TableId table : plan.read) {
+    if (!system.is_remote(table)) described.sources.push_back(describe_source(catalog, table));
+    if (system.tables[table].peer != plan.peer) add_neighbor(catalog, table, described);
+  }
+  if (plan.query) described.query = either("key joins", "lineage", plan.query->decisions);
+  return described;
+}
+
+}  // namespace credence::commands

@@ -1,0 +1,87 @@
+#include "commands/rewrite/keyed_tables.h"
+
+#include <numeric>
+
+#include "planner/key_joins.h"
+
+namespace credence::commands::rewrite {
+namespace {
+
+using algebra::call;
+using algebra::Op;
+using algebra::Relation;
+
+// That `more` has the key of `less`, and `less` says less.
+algebra::Exprs is_above(const algebra::Range& more, const algebra::Range& less, const ground::Columns& key,
+                        std::size_t width) {
+  algebra::Exprs conditions{
+      says_no_more(less.columns(width), more.columns(width)),
+      call(Op::Not, {algebra::all_of(algebra::same(less.columns(width), more.columns(width)))})};
+  for (const std::size_t column : key) conditions.push_back(call(Op::Equal, {less[column], more[column]}));
+  return conditions;
+}
+
+// The pairs of a row and a fuller one of its key, but for those where a rival can take the place of the
+// fuller alone.
+Relation always_outdone(const Rewritten& table) {
+  const std::size_t width = algebra::width_of(table.alive);
+  algebra::Select pairs;
+  const algebra::Range row = pairs.add(table.alive);
+  const algebra::Range fuller = pairs.add(table.alive);
+  pairs.where = is_above(fuller, row, *table.keys.begin(), width);
+  pairs.outputs = algebra::concat(row.columns(), fuller.columns());
+  Relation outdone = algebra::relation(pairs);
+  for (const auto& [other, rivals] : table.rivals) {
+    algebra::Select spared = pairs;
+    const algebra::Range rival = spared.add(rivals);
+    const algebra::Range shared(rivals);
+    spared.where = algebra::concat(spared.where, algebra::same(fuller.columns(), rival.columns()));
+    spared.attach(
+        algebra::Join::Anti, shared,
+        algebra::same(algebra::concat(row.columns(), rival.slice(width, algebra::width_of(rivals) - width)),
+                      shared.columns()));
+    outdone = algebra::without(outdone, algebra::relation(std::move(spared)));
+  }
+  return outdone;
+}
+
+Relation first_columns(const Relation& rows, std::size_t count) {
+  std::vector<std::size_t> columns(count);
+  std::iota(columns.begin(), columns.end(), 0);
+  return algebra::project(rows, columns);
+}
+
+}  // namespace
+
+planner::KeyedTable as_keyed(const Rewritten& table, std::vector<Type> types, Script& script) {
+  if (table.is_settled()) return {table.alive, std::move(types), std::nullopt, table.not_null};
+  algebra::Select rows;
+  const algebra::Range row = rows.add(table.alive);
+  const algebra::Range fuller(table.alive);
+  rows.attach(algebra::Join::Anti, fuller, is_above(fuller, row, *table.keys.begin(), types.size()));
+  rows.outputs = row.columns();
+  return {script.step("may stay", algebra::relation(std::move(rows))), std::move(types), *table.keys.begin(),
+          table.not_null};
+}
+
+// A block is never empty if one of its rows has no rival elsewhere. Its answer is then certain if all the
+// rows that can stay give it.
+planner::KeyedTable keeping_key(const Rewritten& table, std::vector<Type> types, Script& script) {
+  const std::size_t width = types.size();
+  planner::KeyedTable kept{nullptr, std::move(types), *table.keys.begin(), table.not_null};
+  Relation unrivalled = table.alive;
+  for (const auto& [other, rivals] : table.rivals)
+    unrivalled = algebra::without(unrivalled, first_columns(rivals, width));
+
+  algebra::Select rows;
+  const algebra::Range row =
+      rows.add(algebra::without(table.alive, first_columns(always_outdone(table), width)));
+  const algebra::Range anchor(script.step("unrivalled", unrivalled));
+  rows.attach(algebra::Join::Semi, anchor,
+              algebra::same(planner::block_of(row, kept), planner::block_of(anchor, kept)));
+  rows.outputs = row.columns();
+  kept.rows = script.step("may stay", algebra::relation(std::move(rows)));
+  return kept;
+}
+
+}  // namespace credence::commands::rewrite

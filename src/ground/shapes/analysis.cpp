@@ -1,0 +1,55 @@
+#include "ground/shapes/analysis.h"
+
+#include <algorithm>
+
+#include "ground/workspace.h"
+
+namespace credence::ground {
+
+Rule::Rule(const catalog::Implication& written, catalog::ConstraintId constraint, bool holds)
+    : implication(&written), origin(constraint), holds_at_first(holds), frontier(written.frontier()) {
+  for (const catalog::Conjunction& disjunct : written.disjuncts)
+    (disjunct.atoms.empty() ? excuses : witnesses).push_back(&disjunct);
+}
+
+namespace {
+
+void add_shapes(Shapes shapes, catalog::ConstraintId origin, const Workspace& workspace, Analysis& analysis) {
+  if (workspace.shortcuts.has(base::Shortcut::KeyBlocks)) find_dependencies(shapes);
+  for (const auto& [key, values] : shapes.dependencies) {
+    KeyedDependencies& keyed = analysis.blocks.emplace_back(KeyedDependencies{origin, key, {}});
+    for (const auto& [not_null, columns] : values)
+      keyed.dependencies.push_back(
+          {not_null, columns,
+           key.columns.size() + columns.size() == workspace.tables.at(key.table).types.size()});
+  }
+  for (const Implications* list : {&shapes.general, &shapes.watched}) {
+    for (const catalog::Implication* each : *list)
+      analysis.rules.emplace_back(*each, origin, list == &shapes.watched);
+  }
+}
+
+}  // namespace
+
+Analysis analyze(const Workspace& workspace, bool by_constraint) {
+  Analysis analysis;
+  std::map<catalog::ConstraintId, Shapes> parts;
+  for (const auto& [origin, implication] : workspace.implications)
+    parts[by_constraint ? origin : 0].general.push_back(implication);
+  for (auto& [origin, shapes] : parts) {
+    if (!by_constraint && workspace.shortcuts.has(base::Shortcut::ImportsAsInserts)) {
+      find_imports(
+          shapes, [&](catalog::TableId table) { return workspace.tables.at(table).changeable; },
+          !workspace.uses_domain());
+      analysis.imports = shapes.imports;
+    }
+    // Those that need witnesses go last, when most deletions are known, so that they seldom need a second
+    // pass.
+    std::ranges::stable_partition(shapes.general,
+                                  [](const catalog::Implication* each) { return each->frontier().empty(); });
+    add_shapes(std::move(shapes), origin, workspace, analysis);
+  }
+  return analysis;
+}
+
+}  // namespace credence::ground

@@ -1,0 +1,51 @@
+// What both grounders need to know of a group's constraints. It follows from their text alone, and is worked
+// out once.
+
+#pragma once
+
+#include <vector>
+
+#include "ground/shapes/shapes.h"
+
+namespace credence::ground {
+
+// An implication of any form, with its consequent sorted by what each disjunct can do.
+struct Rule {
+  explicit Rule(const catalog::Implication& written, catalog::ConstraintId constraint = 0,
+                bool holds = false);
+
+  const catalog::Implication* implication;
+  catalog::ConstraintId origin;
+  bool holds_at_first;  // The instance is known to satisfy it.
+  // The variables that the consequent's atoms see. Matches that agree on them ask for the same rows.
+  std::vector<catalog::VariableId> frontier;
+  std::vector<const catalog::Conjunction*> excuses;    // The disjuncts that are tests alone.
+  std::vector<const catalog::Conjunction*> witnesses;  // The disjuncts with atoms.
+};
+
+// The rows of one block must agree on `values`, unless they have null in one of `not_null`.
+struct Dependency {
+  Columns not_null;
+  Columns values;
+  bool covers_row = false;  // Any two different rows of a block disagree.
+};
+
+// All the dependencies on one key. They share a pass over the table.
+struct KeyedDependencies {
+  catalog::ConstraintId origin = 0;
+  Key key;
+  std::vector<Dependency> dependencies;
+};
+
+struct Analysis {
+  std::vector<Import> imports;  // In the order in which to carry them out.
+  std::vector<KeyedDependencies> blocks;
+  std::vector<Rule> rules;
+};
+
+struct Workspace;
+
+// If `by_constraint`, no two constraints are taken together, so that each ground constraint has its origin.
+Analysis analyze(const Workspace& workspace, bool by_constraint);
+
+}  // namespace credence::ground

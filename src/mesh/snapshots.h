@@ -1,0 +1,75 @@
+// The repaired groups that all queries to a system share.
+//
+// A snapshot never changes. It is filed under what it was made from: the sources, the neighbors' snapshots
+// and the remote tables behind that group alone. So a change gives new snapshots to the groups that read it,
+// and to no other; and a query that holds a snapshot keeps it, whatever happens to the sources meanwhile.
+
+#pragma once
+
+#include <map>
+#include <memory>
+#include <mutex>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "base/concurrency.h"
+#include "ground/repaired_table.h"
+#include "planner/needs.h"
+#include "repair/space.h"
+
+namespace credence::mesh {
+
+// One group across its solutions.
+struct Snapshot {
+  std::shared_ptr<const repair::Components> components;  // Null if it has no solution.
+  ground::RepairedTables tables;
+  std::vector<std::string> warnings;
+};
+
+struct Inputs {
+  std::vector<std::uint64_t> serials;  // Of sources, and of other entries.
+  std::vector<std::string> offers;     // The versions of remote tables.
+  bool operator==(const Inputs&) const = default;
+};
+
+// Safe from any thread.
+class Snapshots {
+ public:
+  // The place of one snapshot, which the first query that needs it fills.
+  struct Entry {
+    std::uint64_t serial = base::next_serial();
+    Inputs inputs;
+    base::Once<Snapshot> snapshot;
+    std::map<catalog::TableId, base::Once<algebra::Relation>> cores;
+  };
+  // The rows of a remote table inside the engine.
+  struct Attached {
+    std::string version;
+    base::Once<algebra::Relation> rows;
+  };
+
+  explicit Snapshots(const catalog::System& system) : system_(&system) {}
+  // Those of `earlier` that rest on none of the changed sources.
+  Snapshots(const Snapshots& earlier, std::set<std::uint64_t> changed);
+
+  const planner::Needs& needs(Semantics semantics);
+  // The group's entry for these inputs. It takes the place of one for others.
+  std::shared_ptr<Entry> entry(Semantics semantics, planner::GroupId group, Inputs inputs);
+  std::shared_ptr<Attached> attached(Semantics semantics, catalog::TableId table, const std::string& version);
+  // Those of all the snapshots made so far.
+  [[nodiscard]] std::set<std::string> warnings(Semantics semantics) const;
+
+ private:
+  struct Shelf {
+    std::shared_ptr<const planner::Needs> needs;
+    std::map<planner::GroupId, std::shared_ptr<Entry>> entries;
+    std::map<catalog::TableId, std::shared_ptr<Attached>> remote;
+  };
+
+  const catalog::System* system_;
+  mutable std::mutex mutex_;
+  std::map<Semantics, Shelf> shelves_;
+};
+
+}  // namespace credence::mesh

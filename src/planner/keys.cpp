@@ -1,0 +1,47 @@
+#include "planner/keys.h"
+
+#include <algorithm>
+
+namespace credence::planner {
+
+std::optional<std::size_t> column_that_must_be_filled(const catalog::Implication& implication) {
+  const auto& [atoms, conditions] = implication.antecedent;
+  if (atoms.size() != 1 || !conditions.empty() || implication.universals != atoms[0].terms.size() ||
+      implication.disjuncts.size() != 1 || !implication.disjuncts[0].atoms.empty())
+    return std::nullopt;
+  const std::vector<catalog::Test>& tests = implication.disjuncts[0].tests;
+  const bool is_plain = std::ranges::none_of(implication.variables, &catalog::Variable::relevant);
+  if (!is_plain || tests.size() != 1 || tests[0].comparison != catalog::Comparison::IsNotNull)
+    return std::nullopt;
+  return std::ranges::find(atoms[0].terms, tests[0].left) - atoms[0].terms.begin();
+}
+
+std::optional<ground::Key> as_key(std::span<const catalog::Implication> constraint) {
+  ground::Shapes shapes;
+  for (const catalog::Implication& each : constraint) shapes.general.push_back(&each);
+  ground::find_dependencies(shapes);
+  if (shapes.dependencies.size() != 1) return std::nullopt;
+  const auto& [key, values] = *shapes.dependencies.begin();
+  const std::size_t width = constraint.front().antecedent.atoms.front().terms.size();
+  const bool covers_row = values.contains({}) && key.columns.size() + values.at({}).size() == width;
+  return covers_row && key.not_null == key.columns && !key.columns.empty() ? std::optional(key)
+                                                                           : std::nullopt;
+}
+
+std::optional<ground::Columns> sole_key(std::span<const std::span<const catalog::Implication>> constraints) {
+  std::set<ground::Columns> keys;
+  for (const std::span<const catalog::Implication> constraint : constraints) {
+    ground::Shapes shapes;
+    for (const catalog::Implication& each : constraint) {
+      if (!column_that_must_be_filled(each)) shapes.general.push_back(&each);
+    }
+    if (shapes.general.empty()) continue;
+    ground::find_dependencies(shapes);
+    const std::optional<ground::Key> key = as_key(constraint);
+    if (!key || !shapes.general.empty()) return std::nullopt;
+    keys.insert(key->columns);
+  }
+  return keys.size() == 1 ? std::optional(*keys.begin()) : std::nullopt;
+}
+
+}  // namespace credence::planner

@@ -1,0 +1,145 @@
+#include "planner/planner.h"
+
+#include <algorithm>
+
+#include "algebra/transform.h"
+#include "ground/memory/tables.h"
+#include "planner/query_method.h"
+#include "planner/shortcuts.h"
+
+namespace credence::planner {
+namespace {
+
+using enum base::Shortcut;
+
+// Why the group must be grounded in SQL. Empty if it need not be.
+std::string reason_for_sql(const Catalog& catalog, const ground::Workspace& group) {
+  if (!catalog.engine_plan().options.resident) return "the tables are not resident";
+  if (group.needs_callers) return "a table is changeable for one constraint and fixed for another";
+  if (group.uses_domain()) return "inserted rows take their values from the data";
+  for (const auto& [id, implication] : group.implications) {
+    if (!ground::memory::can_ground(*implication))
+      return catalog.system().constraints[id].label() +
+             " joins more than two tables, joins by =, or compares unlike types";
+  }
+  return {};
+}
+
+void decide_grounding(const Catalog& catalog, const ground::Workspace& group, Decisions& decisions) {
+  const std::string needs_sql = reason_for_sql(catalog, group);
+  if (needs_sql.empty()) {
+    decisions.take(GroundInMemory,
+                   "the tables are resident, and each constraint joins at most two at a time");
+  } else {
+    decisions.reject(GroundInMemory, needs_sql);
+  }
+  ground::Workspace trial = group;
+  trial.shortcuts = {};
+  const ground::Analysis analysis = ground::analyze(trial, group.needs_callers);
+  if (!analysis.imports.empty())
+    decisions.take(ImportsAsInserts, "a constraint only copies rows from fixed tables");
+  if (!analysis.blocks.empty()) decisions.take(KeyBlocks, "the group has a key or dependency");
+  if (group.needs_callers) {
+    decisions.reject(TouchedRows, "changes can call for each other in a circle");
+  } else {
+    decisions.take(TouchedRows, "rows in no conflict need not reach the solver");
+  }
+  if (catalog.semantics().transport != Transport::Solutions) return;
+  if (group.uses_domain()) {
+    decisions.reject(ClusteredPicks, "values for inserted rows come from all over the data");
+  } else {
+    decisions.take(ClusteredPicks, "unless some pick has no solution");
+  }
+}
+
+void decide_simplifying(Semantics semantics, Decisions& decisions) {
+  decisions.take(UntouchedRows, "where forced rows put others out of reach");
+  if (semantics.repair == RepairKind::Cardinality || semantics.trust == TrustKind::Soft)
+    decisions.take(Majorities, "where a block stands alone");
+  decisions.take(Twins, "where rows occur in the same places");
+  decisions.take(Components, "where conflicts are independent");
+  decisions.take(ListSolutions, "for one block of at most 64 sides, or a component of at most 12 rows");
+  decisions.take(DenialReasoning, "for a larger component in which rows are only deleted");
+}
+
+GroupPlan plan_group(Catalog& catalog, GroupId id, std::string needed_for) {
+  GroupPlan plan{id, std::move(needed_for), Decisions(catalog.engine_plan().enabled)};
+  try {
+    decide_grounding(catalog, outline(catalog, catalog.needs().group(id).constraints), plan.decisions);
+  } catch (const Error& error) {
+    if (error.kind() != ErrorKind::Invalid || error.code() == ErrorCode::SourceChanged) throw;
+    plan.fault = error;
+    plan.decisions.take(KeyBlocks, "if the group has a key or dependency");
+    plan.decisions.take(TouchedRows, "rows in no conflict need not reach the solver");
+  }
+  decide_simplifying(catalog.semantics(), plan.decisions);
+  return plan;
+}
+
+}  // namespace
+
+EnginePlan plan_engine(const Options& options) {
+  const base::Shortcuts enabled = all_but(options.disabled);
+  EnginePlan plan{{.postgres = engine::postgres_named(options.engine),
+                   .resident = false,
+                   .memory_limit = options.memory_limit,
+                   .threads = options.threads},
+                  enabled,
+                  Decisions(enabled)};
+  if (plan.options.postgres) {
+    plan.decisions.take(TablesInPlace,
+                        "for the tables of that database whose columns have the declared types");
+    plan.options.groups_by_sorting =
+        plan.decisions.take(SortedGrouping, "most blocks have one row, which sorting finds faster");
+  } else if (options.memory_limit) {
+    plan.decisions.reject(ResidentTables, "under a memory limit, tables must be able to spill to disk");
+  } else {
+    plan.options.resident = plan.decisions.take(ResidentTables, "there is no memory limit");
+  }
+  return plan;
+}
+
+ground::Workspace outline(Catalog& catalog, const std::vector<catalog::ConstraintId>& constraints) {
+  ground::Workspace workspace{.repair = catalog.semantics().repair,
+                              .shortcuts = catalog.engine_plan().enabled.without(GroundInMemory)};
+  const auto may_change = [system = &catalog.system()](catalog::ConstraintId id, catalog::TableId table) {
+    return system->is_changeable(system->constraints[id].peer, table);
+  };
+  std::set<catalog::TableId> fixed_for_some;
+  for (const catalog::ConstraintId id : constraints) {
+    for (const catalog::Implication& part : catalog.implications(id))
+      workspace.implications.emplace_back(id, &part);
+    for (const catalog::TableId table : catalog.system().constraints[id].tables()) {
+      workspace.tables[table].types = types::types_of(catalog.columns(table));
+      workspace.tables[table].changeable |= may_change(id, table);
+      if (!may_change(id, table)) fixed_for_some.insert(table);
+    }
+  }
+  // Where each owner may change all the changeable tables it names, a minimal change is called for anyway.
+  workspace.needs_callers = std::ranges::any_of(
+      fixed_for_some, [&](catalog::TableId table) { return workspace.tables[table].changeable; });
+  if (workspace.needs_callers) workspace.may_change = may_change;
+  if (workspace.uses_domain()) workspace.shortcuts = workspace.shortcuts.without(ClusteredPicks);
+  return workspace;
+}
+
+Plan make_plan(Catalog& catalog, const Request& request) {
+  Plan plan{
+      .peer = request.peer,
+      .repaired = request.query != nullptr ? algebra::peer_tables(request.query->body) : request.tables};
+  plan.read = plan.repaired;
+  Needed needed = catalog.needs().trace(plan.peer, plan.repaired, request.path);
+  catalog.require(std::move(needed.remote));
+  if (request.query != nullptr) plan.query = plan_query(catalog, request);
+  if (plan.query && plan.query->decisions.taken().has(KeyJoins)) {
+    plan.repaired.clear();
+    needed = catalog.needs().trace(plan.peer, {}, request.path);
+  }
+  for (auto& [id, needed_for] : needed.groups) {
+    plan.groups.push_back(plan_group(catalog, id, std::move(needed_for)));
+    plan.read.insert(catalog.needs().group(id).tables.begin(), catalog.needs().group(id).tables.end());
+  }
+  return plan;
+}
+
+}  // namespace credence::planner

@@ -1,0 +1,46 @@
+// The one place where methods are chosen.
+
+#pragma once
+
+#include "credence/system.h"
+#include "ground/workspace.h"
+#include "planner/plan.h"
+
+namespace credence::planner {
+
+// What the planner may ask. Each answer is read from a source or a neighbor only if the system file does not
+// give it.
+class Catalog {
+ public:
+  virtual ~Catalog() = default;
+
+  [[nodiscard]] virtual const catalog::System& system() const = 0;
+  [[nodiscard]] virtual Semantics semantics() const = 0;
+  [[nodiscard]] virtual const Needs& needs() const = 0;
+  [[nodiscard]] virtual const EnginePlan& engine_plan() const = 0;
+  // Makes sure that these can be asked about.
+  virtual void require(RemoteNeeds tables) = 0;
+  virtual const std::vector<Column>& columns(catalog::TableId table) = 0;
+  virtual const std::vector<catalog::Implication>& implications(catalog::ConstraintId constraint) = 0;
+  // This one reads the rows.
+  virtual bool has_nulls(catalog::TableId table) = 0;
+};
+
+struct Request {
+  catalog::PeerId peer = 0;
+  std::set<catalog::TableId> tables;  // Those to repair, if there is no query.
+  const algebra::Query* query = nullptr;
+  bool wants_only_certain = false;  // No disputed answer is shown or counted.
+  NeedPath path;
+};
+
+// Throws on an unknown engine or shortcut.
+EnginePlan plan_engine(const Options& options);
+
+// Throws on a cycle of needs.
+Plan make_plan(Catalog& catalog, const Request& request);
+
+// The constraints with their tables and the terms of their repair, under hard trust and as yet without rows.
+ground::Workspace outline(Catalog& catalog, const std::vector<catalog::ConstraintId>& constraints);
+
+}  // namespace credence::planner

@@ -1,0 +1,119 @@
+#include "planner/query_method.h"
+
+#include <algorithm>
+#include <variant>
+
+#include "algebra/transform.h"
+#include "planner/key_joins.h"
+#include "planner/keys.h"
+
+namespace credence::planner {
+namespace {
+
+using algebra::Op;
+using Reason = std::string;
+
+// It cannot fail, so it may meet rows that the query would never have shown it.
+bool is_harmless(const algebra::Expr& expr) {
+  static const std::set<Op> harmless{Op::Column,    Op::Constant, Op::And,          Op::Or,
+                                     Op::Not,       Op::IsTrue,   Op::IsNull,       Op::IsNotNull,
+                                     Op::Equal,     Op::NotEqual, Op::Same,         Op::Less,
+                                     Op::LessEqual, Op::Greater,  Op::GreaterEqual, Op::In};
+  return !algebra::contains(expr, [](const algebra::Expr& part) { return !harmless.contains(part->op); });
+}
+
+bool is_one_pass(const JoinStep& step) {
+  return step.is_one_pass && std::ranges::all_of(step.children, is_one_pass);
+}
+
+// Nothing unless the table has no constraint, or one key and no other. That it has no null is yet to be seen.
+std::optional<KeyedTable> keyed_table(Catalog& catalog, catalog::PeerId peer, const Conjunctive::Atom& atom) {
+  KeyedTable table{atom.range.relation, types::types_of(catalog.columns(atom.table))};
+  const std::optional<GroupId> id = catalog.needs().group_of(peer, atom.table);
+  if (!id) return table;
+  const Group& group = catalog.needs().group(*id);
+  if (group.tables.size() > 1) return std::nullopt;
+  std::vector<std::span<const catalog::Implication>> constraints;
+  for (const catalog::ConstraintId constraint : group.constraints)
+    constraints.emplace_back(catalog.implications(constraint));
+  table.key = sole_key(constraints);
+  for (std::size_t i = 0; i < table.types.size(); ++i) table.not_null.insert(i);
+  return table.key ? std::optional(std::move(table)) : std::nullopt;
+}
+
+// A query over the stored tables that gives the certain answers in one grouping for each table, or why there
+// is none.
+std::variant<algebra::Relation, Reason> by_key_joins(Catalog& catalog, const Request& request) {
+  if (catalog.engine_plan().options.resident)
+    return "resident tables are grounded faster than the engine can group them";
+  if (catalog.semantics() != Semantics()) return "the semantics is not the default one";
+  if (!request.wants_only_certain) return "disputed answers are to be shown or counted";
+  const std::optional<Conjunctive> query =
+      request.query->grouping ? std::nullopt : as_conjunctive(request.query->body);
+  if (!query || !std::ranges::all_of(query->conditions, is_harmless) ||
+      std::ranges::any_of(query->outputs, algebra::has_subquery) || !computes_only_on_outputs(*query))
+    return "the query is not made of joins and comparisons that show columns";
+
+  std::vector<KeyedTable> tables;
+  for (const Conjunctive::Atom& atom : query->atoms) {
+    const std::string name = "table " + catalog.system().tables[atom.table].name;
+    std::optional<KeyedTable> table = keyed_table(catalog, request.peer, atom);
+    if (!table) return name + " has constraints other than one key";
+    if (table->key && std::ranges::count(query->atoms, atom.table, &Conjunctive::Atom::table) > 1)
+      return name + " is joined with itself";
+    tables.push_back(std::move(*table));
+  }
+  if (std::ranges::none_of(tables, [](const KeyedTable& each) { return each.key.has_value(); }))
+    return "no table has a key";
+  const std::optional<std::vector<JoinStep>> steps = order_key_joins(*query, tables);
+  if (!steps || !std::ranges::all_of(*steps, is_one_pass))
+    return "the joins do not lead from table to table by whole keys";
+  if (!catalog.engine_plan().enabled.has(base::Shortcut::KeyJoins))
+    return "it is disabled";  // Before any row is read.
+  for (std::size_t i = 0; i < tables.size(); ++i) {
+    // A row that says less than a rival is in no solution, and finding those would take a join of each block
+    // with itself.
+    if (tables[i].key && catalog.has_nulls(query->atoms[i].table))
+      return "table " + catalog.system().tables[query->atoms[i].table].name + " holds nulls";
+  }
+  return write_key_joins(*query, tables, *steps,
+                         [](const std::string& /*label*/, const algebra::Relation& rows) { return rows; });
+}
+
+void decide_sorting(const Catalog& catalog, const algebra::Query& query, Decisions& decisions) {
+  const std::size_t width = algebra::width_of(query.body);
+  const bool shows_body = !query.grouping && query.order.empty() && width > 0 &&
+                          std::ranges::equal(query.outputs, query.answer.columns(width), algebra::alike);
+  if (!catalog.engine_plan().options.resident) {
+    decisions.reject(base::Shortcut::SortedDerivations, "the tables are not resident");
+  } else if (!shows_body) {
+    decisions.reject(base::Shortcut::SortedDerivations, "the answers are not simply sorted by their columns");
+  } else {
+    decisions.take(base::Shortcut::SortedDerivations,
+                   "unless there are over twice as many derivations as rows");
+  }
+}
+
+}  // namespace
+
+QueryPlan plan_query(Catalog& catalog, const Request& request) {
+  using enum base::Shortcut;
+  QueryPlan plan{*request.query, Decisions(catalog.engine_plan().enabled)};
+  std::variant<algebra::Relation, Reason> rewritten = by_key_joins(catalog, request);
+  if (auto* body = std::get_if<algebra::Relation>(&rewritten)) {
+    plan.query.body = std::move(*body);
+    plan.decisions.take(KeyJoins, "each table has at most one key and no null, and is joined by that key");
+    return plan;
+  }
+  plan.decisions.reject(KeyJoins, std::get<Reason>(std::move(rewritten)));
+  plan.decisions.take(PlainSubqueries, "where a part of the query reads no disputed row");
+  decide_sorting(catalog, plan.query, plan.decisions);
+  plan.decisions.take(SampledSolutions, "where a formula needs the solver");
+  if (plan.query.grouping) {
+    plan.decisions.take(BlockCases, "where a sum or count reads a block too large to list");
+    plan.decisions.take(VariableElimination, "where its terms link listed components");
+  }
+  return plan;
+}
+
+}  // namespace credence::planner

@@ -1,0 +1,90 @@
+#include "planner/shortcuts.h"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <array>
+
+#include "base/names.h"
+#include "credence/error.h"
+
+namespace credence::planner {
+namespace {
+
+// In the order of base::Shortcut. The file that takes a shortcut gives the argument in full.
+constexpr auto kTable = std::to_array<credence::Shortcut>({
+    {"resident-tables", "Keeps tables in this process's own columns, which DuckDB scans without a copy.",
+     "The rows are the same wherever they are held."},
+    {"tables-in-place", "Under --engine, reads a table of that same database where it is.",
+     "It is done only if each column converts to its declared type without loss."},
+    {"sorted-grouping",
+     "Under --engine, has PostgreSQL sort rather than hash to group by a key that is no text.",
+     "It is a setting of the server's planner, which gives the same rows either way."},
+    {"ground-in-memory", "Grounds a group with row numbers and indexes, and not with SQL.",
+     "It takes the same steps, and only where no join order is chosen and no value converted."},
+    {"imports-as-inserts", "Adds the rows that a more trusted neighbor forces before the repair begins.",
+     "They are in every candidate, so counting them as stored takes the same rows out of every change."},
+    {"key-blocks", "Grounds a key or dependency as blocks of rows, and not as pairs.",
+     "Two rows violate it exactly if they are on different sides of one block."},
+    {"touched-rows", "Grounds only the rows that a violation can reach.",
+     "Undoing the other changes of a candidate leaves a candidate with a smaller change."},
+    {"clustered-picks", "Under --transport solutions, tries the picks of unrelated disputes side by side.",
+     "Rows that nothing links under any pick are repaired independently under each."},
+    {"untouched-rows", "Settles the rows that no violation reaches once the forced rows are known.",
+     "The argument is that of touched-rows, on the smaller problem."},
+    {"majorities",
+     "Where changes are counted, settles a block that stands alone by the weights of its sides.",
+     "Its solutions keep one whole side, and the cheapest keep a heaviest one."},
+    {"twins", "Gives rows that occur in the same places one variable.",
+     "Where one is present, restoring the other violates nothing and is a smaller change."},
+    {"components", "Splits the disputed rows into parts that share no constraint.",
+     "Rows are also linked if one says less than another, so a change is minimal exactly if it is in each "
+     "part."},
+    {"list-solutions",
+     "Lists the solutions of a small component once, and tries formulas on them without a solver.",
+     "The list is made by the definition, and every combination is tried."},
+    {"denial-reasoning",
+     "Where rows are only deleted, tells without a solver whether some can stay or one can go.",
+     "Any set of rows that violates nothing grows into a solution."},
+    {"key-joins",
+     "Has the engine find the certain answers of a join under keys by grouping, with no grounding.",
+     "If no table is attacked from below, an answer is certain exactly if all the rows of some block give "
+     "it."},
+    {"plain-subqueries", "Leaves the parts of a query that read no disputed row to the engine.",
+     "They give the same rows in every solution."},
+    {"sorted-derivations", "Brings an answer's derivations together by the sort that orders the answers.",
+     "Equal rows are next to each other once they are sorted."},
+    {"sampled-solutions", "Tries a formula on the solutions found so far before asking the solver.",
+     "A solution that makes it true shows that it is possible, and a miss decides nothing."},
+    {"block-cases", "Takes a sum or a count of solutions over one large block row by row.",
+     "Each solution keeps exactly one of its rows."},
+    {"variable-elimination",
+     "Finds the ends of a sum over small components by eliminating them one at a time.",
+     "It takes the best over every combination, only in a better order."},
+});
+static_assert(kTable.size() == base::kShortcuts);
+
+}  // namespace
+
+const credence::Shortcut& describe(base::Shortcut shortcut) {
+  return kTable.at(static_cast<std::size_t>(shortcut));
+}
+
+base::Shortcuts all_but(std::span<const std::string> names) {
+  std::vector<std::string> known;
+  for (const credence::Shortcut& each : kTable) known.emplace_back(each.name);
+  base::Shortcuts left;
+  for (const std::string& name : names) {
+    const std::optional<std::size_t> found = base::find_name(known, name);
+    if (!found && !base::same_name(name, "all"))
+      throw Error(ErrorKind::Usage, fmt::format("unknown shortcut '{}'", name),
+                  fmt::format("write all, or any of: {}", fmt::join(known, ", ")));
+    for (std::size_t i = 0; i < known.size(); ++i) {
+      if (found.value_or(i) == i) left = left.without(static_cast<base::Shortcut>(i));
+    }
+  }
+  return left;
+}
+
+}  // namespace credence::planner

@@ -1,0 +1,84 @@
+"""What earlier releases wrote still opens, and what they replied is still replied.
+
+Each folder of tests/released was made by that release, and is never made again. A reply may gain members.
+"""
+
+import json
+import shutil
+
+from harness import ROOT
+from servers import ServerTest
+
+# These are for people, or name an order that was never promised.
+FREE_TO_CHANGE = {"message", "summary", "hint", "sql", "program", "system"}
+
+
+class Released(ServerTest):
+    def setUp(self):
+        super().setUp()
+        shutil.copytree(ROOT / "tests/released/0.1.0", self.folder, dirs_exist_ok=True)
+        self.replies = json.loads((self.folder / "replies.json").read_text())
+
+    def assert_keeps(self, now, then, path="reply"):
+        self.assertIs(type(now), type(then), path)
+        if isinstance(then, dict):
+            for name, member in then.items():
+                self.assertIn(name, now, path)
+                if name not in FREE_TO_CHANGE:
+                    self.assert_keeps(now[name], member, f"{path}.{name}")
+        elif isinstance(then, list):
+            self.assertEqual(len(now), len(then), path)
+            for index, pair in enumerate(zip(now, then)):
+                self.assert_keeps(*pair, f"{path}[{index}]")
+        else:
+            self.assertEqual(now, then, path)
+
+    def test_commands(self):
+        self.assertGreater(len(self.replies["commands"]), 20)
+        for each in self.replies["commands"]:
+            with self.subTest(each["words"]):
+                self.assert_keeps(self.json(*each["words"], code=each["code"]), each["reply"])
+
+    def test_routes(self):
+        served = self.serve((self.folder / "system.cred").read_text(), "--peer", "crm", name="system.cred")
+        self.assertGreater(len(self.replies["routes"]), 5)
+        for each in self.replies["routes"]:
+            with self.subTest(each["path"]):
+                self.assert_keeps(served.ask(each["path"], each["body"], each["status"]), each["reply"])
+
+    def test_exports_are_read_whole_and_can_be_replaced(self):
+        core = self.output("core", "system.cred", "--peer", "crm", "--table", "sample")
+        columns = "(b boolean, x double, d decimal(6, 2), at timestamp)"
+        for target, flags, source in (
+            ("export-csv", (), '"export-csv/sample.csv" with (keep_blank_rows true)'),
+            ("export-parquet", ("--as", "parquet"), '"export-parquet/sample.parquet"'),
+            ("export.sqlite", (), 'sqlite "export.sqlite" table "sample"'),
+        ):
+            with self.subTest(target):
+                system = self.write("back.cred", f"peer p {{ table sample{columns} from {source}; }}")
+                self.assertEqual(self.output("core", system, "--table", "sample"), core)
+                self.run_command("export", "system.cred", "--peer", "crm", "--to", target, *flags)
+
+    def test_an_offer_is_read_and_is_still_written_so(self):
+        offer = (self.folder / "sample.offer").read_bytes()
+        url = self.stand_in(
+            lambda connection: connection.sendall(
+                b"HTTP/1.1 200 OK\r\nContent-Length: %d\r\n\r\n" % len(offer) + offer
+            )
+        )
+        importer = self.write(
+            "importer.cred",
+            "peer p { table t(b boolean, x double, d decimal(6, 2), at timestamp); trust crm more; "
+            f'import crm.sample into t; }} peer crm at "{url}";',
+        )
+        self.assertEqual(
+            self.output("core", importer),
+            self.output("core", "system.cred", "--peer", "crm", "--table", "sample"),
+        )
+        served = self.serve((self.folder / "system.cred").read_text(), "--peer", "crm")
+        (head, rows), (old_head, old_rows) = (
+            each.split(b"\n", 1) for each in (served.fetch("/v1/offer?table=sample")[1], offer)
+        )
+        self.assertEqual(rows, old_rows)
+        then = {**json.loads(old_head), "sources": {}, "version": json.loads(head)["version"]}
+        self.assert_keeps(json.loads(head), then)
