@@ -3,9 +3,6 @@
 
 #pragma once
 
-// The typed tree that stands for SQL. Queries compile to it, grounding builds it, and an engine prints it.
-// Columns are known by position and ranges by number, so no user's name ever reaches generated SQL.
-
 #include <cstddef>
 #include <cstdint>
 #include <functional>

@@ -2,8 +2,6 @@
 
 #pragma once
 
-// Walking and rebuilding the algebra tree.
-
 #include <functional>
 #include <map>
 #include <set>

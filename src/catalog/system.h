@@ -3,8 +3,6 @@
 
 #pragma once
 
-// What a system file declares. Columns that come from a source are not here: nothing is read until needed.
-
 #include <map>
 #include <memory>
 #include <optional>

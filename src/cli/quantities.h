@@ -2,7 +2,7 @@
 
 #pragma once
 
-// Numbers with units, as options take them. Each throws a usage error on anything else.
+// Each throws a usage error on anything else.
 
 #include <chrono>
 #include <cstdint>

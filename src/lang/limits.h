@@ -2,8 +2,6 @@
 
 #pragma once
 
-// Sizes beyond which a system file or query is refused, so that bad input fails fast. See docs/limits.md.
-
 #include <fmt/core.h>
 
 #include <cstddef>

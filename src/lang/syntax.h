@@ -3,8 +3,6 @@
 
 #pragma once
 
-// A system file and a rule query as written: names not yet looked up, constants not yet typed.
-
 #include <cstdint>
 #include <optional>
 #include <string>

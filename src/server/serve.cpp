@@ -4,7 +4,7 @@
 
 #include <thread>
 
-#include "server/http.h"
+#include "server/http/session.h"
 #include "server/pg/front.h"
 
 namespace credence::server {

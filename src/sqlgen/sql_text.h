@@ -2,8 +2,6 @@
 
 #pragma once
 
-// Writes the algebra as SQL.
-
 #include <functional>
 #include <string>
 

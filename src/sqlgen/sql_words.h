@@ -2,8 +2,6 @@
 
 #pragma once
 
-// The single words of SQL. This is the one place where names and values are quoted.
-
 #include <string>
 #include <string_view>
 

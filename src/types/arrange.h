@@ -2,8 +2,6 @@
 
 #pragma once
 
-// Reordering rows in memory. Both start from a counting sort, whose passes do not wait on cache misses.
-
 #include "types/batch.h"
 
 namespace credence::types {

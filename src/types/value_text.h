@@ -3,8 +3,6 @@
 
 #pragma once
 
-// Values to and from their one standard spelling. Parsing never rounds: what does not fit is refused.
-
 #include <array>
 #include <cstdint>
 #include <optional>

@@ -2,8 +2,6 @@
 
 #pragma once
 
-// Columns to and from DuckDB's vectors.
-
 #include "engine/duckdb/handle.h"
 #include "types/batch.h"
 

@@ -3,8 +3,6 @@
 
 #pragma once
 
-// The shapes of constraint that need less than the general method, however they were written.
-
 #include <functional>
 #include <map>
 #include <set>

@@ -2,8 +2,6 @@
 
 #pragma once
 
-// The text of a cell to a value.
-
 #include <string_view>
 
 #include "credence/error.h"

@@ -2,8 +2,6 @@
 
 #pragma once
 
-// PostgreSQL's parse tree to the algebra. The members are spread over the files named beside them.
-
 #include <deque>
 #include <map>
 #include <optional>

@@ -2,8 +2,6 @@
 
 #pragma once
 
-// Expressions with their SQL types, and PostgreSQL's rules for converting between them.
-
 #include <optional>
 #include <span>
 #include <string>

@@ -4,9 +4,6 @@
 
 #pragma once
 
-// A repair problem with the tables and values taken away: numbered rows, and constraint constraints over
-// them.
-
 #include <cstdint>
 #include <functional>
 #include <memory>

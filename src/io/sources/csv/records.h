@@ -2,7 +2,7 @@
 
 #pragma once
 
-// CSV text to records. DuckDB's reader is not used: it rounds 1.5 into an integer column, cuts text at a
+// DuckDB's reader is not used: it rounds 1.5 into an integer column, cuts text at a
 // zero byte and cannot name the column of a fault, and each of those would be a wrong or unclear answer.
 
 #include <cstddef>

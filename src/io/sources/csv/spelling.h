@@ -2,8 +2,6 @@
 
 #pragma once
 
-// Numbers and dates as people and spreadsheets write them.
-
 #include <optional>
 #include <string>
 #include <string_view>

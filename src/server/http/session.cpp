@@ -1,8 +1,8 @@
-#include "server/http.h"
+#include "server/http/session.h"
 
 #include <arpa/inet.h>
 
-#include "server/routes.h"
+#include "server/http/routes.h"
 
 namespace credence::server {
 

@@ -1,4 +1,4 @@
-#include "server/row_reply.h"
+#include "server/http/row_reply.h"
 
 #include "credence/csv.h"
 #include "render/reports.h"

@@ -1,11 +1,11 @@
-#include "server/routes.h"
+#include "server/http/routes.h"
 
 #include <fmt/format.h>
 
 #include "render/reports.h"
-#include "server/arguments.h"
 #include "server/choices.h"
-#include "server/row_reply.h"
+#include "server/http/arguments.h"
+#include "server/http/row_reply.h"
 
 namespace credence::server {
 

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "credence/system.h"
-#include "server/arguments.h"
+#include "server/http/arguments.h"
 
 namespace credence::server {
 

@@ -1,4 +1,4 @@
-#include "server/arguments.h"
+#include "server/http/arguments.h"
 
 #include <fmt/format.h>
 
