@@ -19,12 +19,13 @@ void tell_statistics(const Statistics& statistics) {
   for (const auto& [name, time] : statistics.stages)
     tell(fmt::format("{:<14}{:>10.3f} s", name, time.count()));
   for (const auto& [name, count] : {std::pair("rows", statistics.rows),
-                                    {"groups", statistics.groups},
-                                    {"ground size", statistics.ground_size},
+
                                     {"disputed rows", statistics.disputed_rows},
                                     {"components", statistics.components},
-                                    {"derivations", statistics.derivations},
-                                    {"solver calls", statistics.solver_calls}}) {
+                                    {"solver calls", statistics.solver_calls},
+                                    {"groups", statistics.groups},
+                                    {"ground size", statistics.ground_size},
+                                    {"derivations", statistics.derivations}}) {
     tell(fmt::format("{:<14}{:>10}", name, count));
   }
   if (statistics.bytes_received > 0)

@@ -126,9 +126,9 @@ class InPlace(EngineTest):
         self.assertNotIn("password", self.output("plan", *words[1:]))
         for name, sign in (("tables-in-place", "on public.big"), ("sorted-grouping", "GroupAggregate")):
             with self.plans() as taken:
-                self.assertEqual(self.output(*words), "v\n3\n")
+                self.assertEqual(self.output(*words), "v\n2\n3\n")
             with self.plans() as lines:
-                self.assertEqual(self.output(*words, "--disable", name), "v\n3\n")
+                self.assertEqual(self.output(*words, "--disable", name), "v\n2\n3\n")
             self.assertGreater(sum(sign in line for line in taken), sum(sign in line for line in lines), name)
 
     def test_a_table_that_needs_converting_is_checked(self):

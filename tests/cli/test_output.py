@@ -66,7 +66,15 @@ class Formats(CommandTest):
         self.assertEqual(list(report)[:5], ["load", "ground", "simplify", "evaluate", "decide"])
         self.assertEqual(
             list(report.items())[5:],
-            [("rows", "4"), ("disputed rows", "2"), ("components", "1"), ("solver calls", "0")],
+            [
+                ("rows", "4"),
+                ("disputed rows", "2"),
+                ("components", "1"),
+                ("solver calls", "0"),
+                ("groups", "1"),
+                ("ground size", "2"),
+                ("derivations", "4"),
+            ],
         )
 
     def test_odd_values_stay_values(self):

@@ -10,6 +10,9 @@ Split::Split(const Problem& problem, const std::vector<Fate>& fates, base::Short
     : problem_(&problem), component_(problem.rows()), local_(problem.rows()) {
   if (shortcuts.has(base::Shortcut::Twins)) {
     twin_ = find_twins(problem);
+    // An open row in no constraint looks like a settled one.
+    for (Row row = 0; row < problem.rows(); ++row)
+      twin_[row] = fates[twin_[row]] == Fate::Open ? twin_[row] : row;
   } else {
     twin_.resize(problem.rows());
     std::iota(twin_.begin(), twin_.end(), 0);
