@@ -18,8 +18,8 @@ extern "C" int LLVMFuzzerTestOneInput(const char* data, std::size_t size) {
     const lang::ColumnsOf columns = [&](catalog::TableId table) -> const std::vector<Column>& {
       return system.tables[table].columns.empty() ? inferred : system.tables[table].columns;
     };
-    for (catalog::ConstraintId id = 0; id < system.constraints.size(); ++id) file.implications(id, columns);
-    if (end < size && !system.peers.empty())
+    for (catalog::ConstraintId id = 0; id < system.constraints.size(); ++id) file.checked(id, columns);
+    if (end < size && !system.peers.empty() && system.peers.front().views.empty())
       lang::compile_rules(lang::make_document("query", input.substr(end + 1)), {&system, 0, columns});
   } catch (const Error& error) {
     if (error.message().empty()) throw;

@@ -48,21 +48,39 @@ struct ConstraintReport {
   std::vector<Violation> samples;
   std::size_t skipped_rows = 0;  ///< It asks nothing of them, because a relevant column is null.
   std::vector<std::string> null_columns;
+
+  /// What `prefer` and `merge` did. The violations are those that are left after them.
+  struct Decisions {
+    std::size_t overruled = 0;      ///< Distinct stored rows.
+    std::size_t mended_values = 0;  ///< Each in a distinct stored row.
+    std::size_t ties = 0;           ///< Blocks in which several sides win.
+  };
+  std::optional<Decisions> decisions;
+  /// Under `keep duplicates`, the further copies of rows to which this key applies. Each counts as a
+  /// violation.
+  std::size_t copies = 0;
 };
 
 struct TableReport {
-  /// What becomes of the rows. Each row that is stored or in some solution is counted once.
+  /// What becomes of the rows. Each row that is stored or in some solution is counted once, and a mended row
+  /// fares as the best of its variants. So `rows` is `overruled + joined + certain + disputed - insertable +
+  /// deleted`.
   struct Fates {
-    std::size_t certain = 0;   ///< Stored, and in every solution.
-    std::size_t imported = 0;  ///< Not stored, and in every solution.
-    std::size_t disputed = 0;  ///< In some solutions only.
-    std::size_t deleted = 0;   ///< Stored, and in no solution.
+    std::size_t certain = 0;     ///< Stored, and in every solution.
+    std::size_t imported = 0;    ///< Not stored, and in every solution.
+    std::size_t disputed = 0;    ///< In some solutions only.
+    std::size_t deleted = 0;     ///< Stored, and in no solution.
+    std::size_t insertable = 0;  ///< Those of the disputed rows that are not stored.
   };
 
   std::string name;
   std::size_t rows = 0;        ///< Distinct stored rows.
   std::size_t merged = 0;      ///< Stored rows that equal an earlier one.
   std::optional<Fates> fates;  ///< Unless the peer is inconsistent.
+  bool keeps_duplicates = false;
+  std::size_t overruled = 0;  ///< Rows that lost under `prefer`.
+  std::size_t joined = 0;     ///< Rows that `merge` has made like another.
+  std::size_t mended = 0;     ///< Rows in which `merge` has replaced a value.
 };
 
 /// The narrowest of the paper's classes that a peer's constraints fall in.
@@ -88,9 +106,25 @@ struct PeerState {
 /// In every solution, in some, or in none.
 enum class Standing : std::uint8_t { Certain, Disputed, Impossible };
 
+/// What a `prefer` or `merge` did to a stored row.
+struct Ruling {
+  enum class Kind : std::uint8_t {
+    Overruled,
+    Mended,  ///< Its value lost, or was null.
+    Tied,    ///< Its value won, and so did the rival's.
+  };
+
+  Kind kind = Kind::Overruled;
+  Fact row;
+  Citation constraint;
+  std::string column;      ///< Empty where whole rows compete.
+  std::string preference;  ///< The item by which it lost. Empty for a tie, and for a null.
+  Fact rival;              ///< A stored row of a winning side.
+};
+
 /// What one solution does with a row, and why.
 struct Account {
-  enum class Outcome : std::uint8_t { Kept, Deleted, Inserted, NotInserted };
+  enum class Outcome : std::uint8_t { Kept, Deleted, Inserted, NotInserted, Overruled, Mended };
 
   Fact row;
   std::string decided_by;  ///< The peer whose solutions are meant.
@@ -101,6 +135,8 @@ struct Account {
   std::vector<Account> because;  ///< The other rows in that.
   std::optional<Fact> missing;   ///< The constraint asks for such a row, and there is none.
   bool withheld = false;         ///< The reason lies in a table that is not shared.
+  /// For a row that is overruled or mended, why. For a variant, how it came from its stored row.
+  std::vector<Ruling> rulings;
 };
 
 /// One way in which the query gives an answer.

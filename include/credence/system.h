@@ -85,6 +85,9 @@ struct QueryOptions {
   /// What diagnostics call the query's text, such as the name of its file.
   std::string origin = "query";
   std::vector<Parameter> parameters;
+  /// List each answer of a SELECT as often as the solution with the fewest has it, or among possible answers,
+  /// the one with the most.
+  bool duplicates = false;
 };
 
 struct Answers {
@@ -121,6 +124,7 @@ class CREDENCE_API Solutions {
 
 inline constexpr std::size_t kMostCounted = 10'000;
 inline constexpr std::size_t kSamples = 3;
+inline constexpr std::size_t kAllSamples = ~std::size_t{0};
 
 struct ExplainOptions {
   /// The most derivations, and the most rows of a loss, to spell out.
@@ -142,6 +146,8 @@ struct Exported {
   std::vector<std::pair<std::string, std::size_t>> tables;  ///< With their numbers of rows.
   std::size_t inserted = 0;
   std::size_t deleted = 0;
+  std::size_t overruled = 0;
+  std::size_t mended = 0;
 };
 
 enum class ProgramDialect : std::uint8_t { Clingo, Dlv };
@@ -176,6 +182,8 @@ class CREDENCE_API Peer {
   [[nodiscard]] const std::string& name() const noexcept;
   [[nodiscard]] std::vector<std::string> tables() const;
 
+  [[nodiscard]] std::vector<std::string> views() const;
+  /// Of a table or a view.
   [[nodiscard]] std::vector<Column> columns(std::string_view table) const;
   /// The same peer, for the questions of one request.
   [[nodiscard]] Peer during(Call call) const;
@@ -229,7 +237,7 @@ class CREDENCE_API Peer {
 
   template <class Question>
   auto ask(Question question) const;
-  [[nodiscard]] std::size_t table_id(std::string_view table) const;
+  [[nodiscard]] std::size_t table_id(std::string_view table, bool or_view = false) const;
 
   std::shared_ptr<api::Session> session_;
   std::size_t id_;

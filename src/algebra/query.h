@@ -34,6 +34,9 @@ struct Query {
   std::optional<Grouping> grouping;
   // Whether the result depends on how often a row occurs, so that equal stored rows must be merged first.
   bool counts_rows = false;
+  // An answer is listed as often as the solution with the fewest has it, or as the one with the most. No
+  // grouping is then set.
+  bool is_bag = false;
 
   // Stands for an answer, or for a group's keys followed by the two ends of each aggregate.
   Range answer{nullptr};

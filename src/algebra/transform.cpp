@@ -119,4 +119,27 @@ Rewriter substitution(std::map<ColumnRef, Expr> replacements) {
   }};
 }
 
+// No range has the number 0.
+Expr slot(std::size_t number) { return column({0, number}); }
+
+std::set<std::size_t> slots_in(const Expr& expr) {
+  std::set<std::size_t> slots;
+  for (const ColumnRef& each : outer_columns(relation(Select{.outputs = {expr}}))) slots.insert(each.index);
+  return slots;
+}
+
+Expr fill_slots(const Expr& expr, std::span<const Expr> values) {
+  return Rewriter{.on_expr = [&](const Expr& part) -> Expr {
+    const auto* ref = std::get_if<ColumnRef>(&part->payload);
+    return ref == nullptr ? nullptr : values[ref->index];
+  }}(expr);
+}
+
+Relation with_tables(const Relation& rows, const std::function<Relation(TableId)>& table) {
+  return Rewriter{.on_relation = [&](const Relation& node) {
+    const auto* named = std::get_if<PeerTable>(&node->form);
+    return named == nullptr ? nullptr : table(named->table);
+  }}(rows);
+}
+
 }  // namespace credence::algebra

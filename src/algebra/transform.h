@@ -45,4 +45,13 @@ std::vector<ColumnRef> outer_columns(const Relation& rows);
 
 Rewriter substitution(std::map<ColumnRef, Expr> replacements);
 
+// An expression of the system file is checked before there is a range for it to read. It has numbered slots
+// in place of columns, and is filled in wherever it is used.
+Expr slot(std::size_t number);
+std::set<std::size_t> slots_in(const Expr& expr);
+Expr fill_slots(const Expr& expr, std::span<const Expr> values);
+
+// The rows with each peer's table replaced.
+Relation with_tables(const Relation& rows, const std::function<Relation(TableId)>& table);
+
 }  // namespace credence::algebra

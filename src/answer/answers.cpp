@@ -11,6 +11,9 @@
 namespace credence::answer {
 namespace {
 
+// In place of a literal, for a row of a bag that some solutions have and some do not.
+constexpr repair::Literal kDisputedCopy = 0;
+
 // The query's outputs and then the literal, in the order in which they are shown.
 algebra::Relation arranged(const algebra::Relation& found, const algebra::Query& query) {
   algebra::Range answer = query.answer;
@@ -39,6 +42,7 @@ algebra::Relation arranged(const algebra::Relation& found, const algebra::Query&
   sorted.outputs = row.columns(shown + 1);
   for (const auto& [column, direction] : order) sorted.order_by.push_back({row[column], direction});
   for (const algebra::Expr& output : row.columns(shown)) sorted.order_by.push_back({output});
+  if (query.is_bag) sorted.order_by.push_back({row[shown], {.descending = true}});
   return algebra::relation(std::move(sorted));
 }
 
@@ -62,10 +66,50 @@ std::optional<AnswerRows> sorted_derivations(const Context& context, const linea
   return AnswerRows{std::move(batch), traced.width(), false};
 }
 
+// Counts each answer's derivations as a range. The least count gives certain rows, and the rest disputed
+// ones.
+types::Batch repeated_answers(const Context& context, Reasoner& reasoner, const algebra::Query& query,
+                              bool wants_possible) {
+  const std::size_t width = algebra::width_of(query.body);
+  const algebra::Grouping counting{width + 1,
+                                   {{algebra::Aggregate::Kind::Count, false, {TypeKind::Integer}}}};
+  // The first constant is a key, for a query of no columns.
+  const types::Batch groups =
+      group_ranges(context, reasoner,
+                   algebra::extended(algebra::extended(query.body, algebra::integer(1)), algebra::integer(1)),
+                   counting, wants_possible);
+
+  std::vector<std::uint32_t> rows;
+  types::Cells literals({TypeKind::Integer});
+  for (std::uint32_t group = 0; group < groups.size; ++group) {
+    const auto literal = static_cast<repair::Literal>(groups.columns.back().words()[group]);
+    const std::int64_t least =
+        reasoner.decider.is_certain(literal) ? groups.columns[width + 1].words()[group] : 0;
+    const std::int64_t most =
+        reasoner.decider.is_possible(literal) ? groups.columns[width + 2].words()[group] : 0;
+    for (std::int64_t i = 0; i < (wants_possible ? most : least); ++i) {
+      context.space->budget().check();
+      rows.push_back(group);
+      literals.push_word(i < least ? repair::kTrue : kDisputedCopy);
+    }
+  }
+  types::Batch repeated;
+  for (const types::Cells& cells : std::span(groups.columns).first(width))
+    repeated.columns.push_back(cells.gather(rows));
+  repeated.columns.push_back(std::move(literals));
+  repeated.size = rows.size();
+  return repeated;
+}
+
 AnswerRows evaluate(const Context& context, Reasoner& reasoner, const algebra::Query& query,
-                    bool wants_possible, bool sorts) {
+                    bool wants_possible, bool counts_disputed, bool sorts) {
   const auto timer = context.space->budget().time(base::Stage::Evaluate);
   engine::Engine& engine = *context.engine;
+  if (query.is_bag) {
+    const types::Batch repeated =
+        repeated_answers(context, reasoner, query, wants_possible || counts_disputed);
+    return {engine.fetch(arranged(engine.upload(repeated), query)), query.outputs.size(), true, false};
+  }
   if (query.grouping) {
     const types::Batch groups = group_ranges(context, reasoner, query.body, *query.grouping,
                                              wants_possible || !query.grouping->shows_keys);
@@ -135,8 +179,8 @@ Answers find_answers(const Context& context, const algebra::Query& query, const 
   const bool wants_possible = options.answers != Certainty::Certain;
   const bool labels = options.answers == Certainty::Labelled;
   const bool tells_apart = labels || options.count_disputed;
-  AnswerRows found =
-      evaluate(context, reasoner, query, wants_possible, shortcuts.has(base::Shortcut::SortedDerivations));
+  AnswerRows found = evaluate(context, reasoner, query, wants_possible, options.count_disputed,
+                              shortcuts.has(base::Shortcut::SortedDerivations));
 
   context.space->budget().meter().counts().derivations += found.batch.size;
   const auto timer = context.space->budget().time(base::Stage::Decide);
@@ -149,9 +193,11 @@ Answers find_answers(const Context& context, const algebra::Query& query, const 
     if (is_full && !options.count_disputed) break;
     const std::uint32_t row = lineages.row();
     const repair::Literal lineage = lineages.next();
-    const bool is_certain = (!wants_possible || tells_apart) && reasoner.decider.is_certain(lineage);
+    const bool is_copy = query.is_bag && lineage == kDisputedCopy;
+    const bool is_certain =
+        !is_copy && (!wants_possible || tells_apart) && reasoner.decider.is_certain(lineage);
     const bool is_possible =
-        is_certain || ((wants_possible || tells_apart) && reasoner.decider.is_possible(lineage));
+        is_certain || is_copy || ((wants_possible || tells_apart) && reasoner.decider.is_possible(lineage));
     const bool is_shown = (wants_possible ? is_possible : is_certain) && !is_full && to_skip-- <= 0;
     base::expect(!base::asserts_thoroughly() || !is_certain || reasoner.decider.is_possible(lineage),
                  "a certain answer is possible");

@@ -25,6 +25,7 @@ namespace {
 
 std::vector<Table> read_cores(mesh::Mesh& mesh, catalog::PeerId peer,
                               const std::set<catalog::TableId>& tables) {
+  mesh.reads_only({});
   mesh.prepare(peer, tables);
   std::vector<Table> cores;
   cores.reserve(tables.size());
@@ -34,9 +35,11 @@ std::vector<Table> read_cores(mesh::Mesh& mesh, catalog::PeerId peer,
 }
 
 algebra::Query compile(mesh::Mesh& mesh, catalog::PeerId peer, const Call& call, std::string_view text,
-                       const std::string& origin, lang::Parameters* parameters = nullptr) {
+                       const std::string& origin, lang::Parameters* parameters = nullptr,
+                       bool wants_bag = false) {
   lang::Scope scope = mesh.scope(peer);
   scope.parameters = parameters;
+  scope.wants_bag = wants_bag;
   const catalog::System narrowed =
       call.shared_only ? api::Sharing(mesh.system(), peer).narrowed() : catalog::System();
   if (call.shared_only) scope.system = &narrowed;
@@ -46,10 +49,21 @@ algebra::Query compile(mesh::Mesh& mesh, catalog::PeerId peer, const Call& call,
 planner::Plan plan_for(mesh::Mesh& mesh, catalog::PeerId peer, const Call& call, std::string_view text,
                        const QueryOptions& options) {
   lang::Parameters parameters{options.parameters};
-  const algebra::Query query = compile(mesh, peer, call, text, options.origin, &parameters);
+  const algebra::Query query =
+      compile(mesh, peer, call, text, options.origin, &parameters, options.duplicates);
+  mesh.reads_only(algebra::columns_read(query.body));
   return mesh.plan({.peer = peer,
                     .query = &query,
                     .wants_only_certain = options.answers == Certainty::Certain && !options.count_disputed});
+}
+
+std::vector<std::string> names_of(const catalog::System& system, std::span<const catalog::TableId> tables,
+                                  const Call& call) {
+  std::vector<std::string> names;
+  for (const catalog::TableId table : tables) {
+    if (!call.shared_only || system.is_shared(table)) names.push_back(system.tables[table].name);
+  }
+  return names;
 }
 
 template <class Result>
@@ -71,23 +85,27 @@ Peer::Peer(std::shared_ptr<api::Session> session, std::size_t id, Semantics sema
 const std::string& Peer::name() const noexcept { return session_->system().peers[id_].name; }
 
 std::vector<std::string> Peer::tables() const {
-  std::vector<std::string> names;
-  for (const catalog::TableId table : session_->system().peers[id_].tables) {
-    if (!call_.shared_only || session_->system().is_shared(table))
-      names.push_back(session_->system().tables[table].name);
-  }
-  return names;
+  return names_of(session_->system(), session_->system().peers[id_].tables, call_);
 }
 
-std::size_t Peer::table_id(std::string_view table) const {
+std::vector<std::string> Peer::views() const {
+  return names_of(session_->system(), session_->system().peers[id_].views, call_);
+}
+
+std::size_t Peer::table_id(std::string_view table, bool or_view) const {
   const std::optional<std::size_t> index = base::find_name(session_->system().table_names(id_), table);
-  if (index && base::find_name(tables(), table)) return session_->system().peers[id_].tables[*index];
+  const bool is_view = base::find_name(views(), table).has_value();
+  if (index && (is_view ? or_view : base::find_name(tables(), table).has_value()))
+    return session_->system().tables_and_views(id_)[*index];
+  if (is_view)
+    throw Error(ErrorKind::Usage, ErrorCode::UnknownTable,
+                fmt::format("'{}' is a view, and has no core", table), "query it for its certain answers");
   throw Error(ErrorKind::Usage, ErrorCode::UnknownTable,
               fmt::format("unknown table '{}' in peer '{}'", table, name()), base::suggest(table, tables()));
 }
 
 std::vector<Column> Peer::columns(std::string_view table) const {
-  return ask([&](mesh::Mesh& mesh) { return mesh.columns(table_id(table)); });
+  return ask([&](mesh::Mesh& mesh) { return mesh.columns(table_id(table, true)); });
 }
 
 Peer Peer::during(Call call) const {
@@ -122,7 +140,8 @@ Description Peer::describe(std::string_view text, const QueryOptions& options) c
 
 Offer Peer::offer(std::string_view table, std::string_view known_version) const {
   return ask([&](mesh::Mesh& mesh) {
-    const catalog::TableId id = table_id(table);
+    const catalog::TableId id = table_id(table, true);
+    mesh.reads_only({});
     mesh::RemoteTable offered{.sources =
                                   session_->versions(mesh.plan({id_, {id}}).read, mesh.network().offers)};
     for (const auto& [source, version] : offered.sources)
@@ -133,7 +152,7 @@ Offer Peer::offer(std::string_view table, std::string_view known_version) const 
     offered.columns = mesh.columns(id);
     offered.consistent = mesh.is_consistent(id_);
     if (offered.consistent) {
-      offered.disputed = answer::is_disputed(mesh.prepare(id_, {id}), id);
+      offered.disputed = mesh.is_disputed(id);
       offered.core = mesh.engine().columns_of(mesh.core(id), std::nullopt);
     }
     if (!call_.shared_only || !mesh.system().restricts()) offered.warnings = mesh.warnings();

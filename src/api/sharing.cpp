@@ -9,8 +9,8 @@ bool Sharing::sees(catalog::TableId table) const {
 }
 
 bool Sharing::sees(const std::string& peer, const std::string& table) const {
-  const std::vector<catalog::TableId>& tables =
-      std::ranges::find(system_->peers, peer, &catalog::Peer::name)->tables;
+  const std::vector<catalog::TableId> tables = system_->tables_and_views(static_cast<catalog::PeerId>(
+      std::ranges::find(system_->peers, peer, &catalog::Peer::name) - system_->peers.begin()));
   return std::ranges::any_of(
       tables, [&](catalog::TableId id) { return system_->tables[id].name == table && sees(id); });
 }
@@ -27,8 +27,10 @@ bool Sharing::sees(const Citation& citation) const {
 
 catalog::System Sharing::narrowed() const {
   catalog::System seen{.peers = system_->peers, .tables = system_->tables};
-  for (catalog::Peer& peer : seen.peers)
-    std::erase_if(peer.tables, [&](catalog::TableId table) { return !sees(table); });
+  for (catalog::Peer& peer : seen.peers) {
+    for (std::vector<catalog::TableId>* list : {&peer.tables, &peer.views})
+      std::erase_if(*list, [&](catalog::TableId table) { return !sees(table); });
+  }
   return seen;
 }
 
@@ -47,11 +49,11 @@ void Sharing::redact(Report& report) const {
 // A row that is neither stored nor in any solution is made of other tables' values, which no query would
 // show.
 bool Sharing::tells_of_hidden(const Account& account) const {
-  return account.standing == Standing::Impossible && account.row.source.empty() && system_->restricts();
+  return account.standing == Standing::Impossible && account.row.source.empty() && account.rulings.empty() &&
+         system_->restricts();
 }
 
-// The rows of a reason are in the tables of its constraint, and a query's own rows are in tables that it may
-// name.
+// The rows of a reason are in the tables of its constraint, and those of a ruling in the row's own table.
 void Sharing::redact(std::vector<Account>& accounts) const {
   std::erase_if(accounts, [&](const Account& each) { return tells_of_hidden(each); });
   for (Account& account : accounts) {
@@ -67,6 +69,16 @@ void Sharing::redact(std::vector<Account>& accounts) const {
 }
 
 void Sharing::redact(Explanation& explanation) const {
+  // A shared view can read tables that are not shared.
+  const auto is_hidden = [&](const Account& each) {
+    return !sees(each.row.peer, each.row.table) && each.row.peer == system_->peers[peer_].name;
+  };
+  const auto reads_hidden = [&](const Derivation& each) {
+    return std::ranges::any_of(each.rows, is_hidden) || std::ranges::any_of(each.absent, is_hidden);
+  };
+  if (std::ranges::any_of(explanation.derivations, reads_hidden) ||
+      std::ranges::any_of(explanation.loss, is_hidden))
+    explanation = {explanation.verdict, explanation.columns, explanation.answer, false};
   std::erase_if(explanation.derivations, [&](const Derivation& derivation) {
     return std::ranges::any_of(derivation.rows, [&](const Account& each) { return tells_of_hidden(each); });
   });

@@ -1,14 +1,15 @@
-// The two ways in which queries that run side by side share something: a value that is made once and then
-// only read, and a connection on which they take turns. A query that waits for another still heeds its own
-// budget.
+// How queries that run side by side share things: values that are made once and then only read, and a
+// connection on which they take turns. A query that waits for another still heeds its own budget.
 
 #pragma once
 
 #include <atomic>
 #include <chrono>
 #include <cstdint>
+#include <memory>
 #include <mutex>
 #include <optional>
+#include <vector>
 
 #include "base/budget.h"
 
@@ -47,6 +48,26 @@ class Once {
   std::timed_mutex mutex_;
   std::optional<Value> value_;
   std::atomic<const Value*> made_ = nullptr;
+};
+
+inline constexpr std::size_t kMostRecent = 8;
+
+// A value for each of the last few keys that were asked for.
+template <class Key, class Value>
+class Recent {
+ public:
+  std::shared_ptr<Value> at(const Key& key) {
+    const std::scoped_lock lock(mutex_);
+    for (const auto& [own, value] : values_) {
+      if (own == key) return value;
+    }
+    if (values_.size() == kMostRecent) values_.erase(values_.begin());
+    return values_.emplace_back(key, std::make_shared<Value>()).second;
+  }
+
+ private:
+  std::mutex mutex_;
+  std::vector<std::pair<Key, std::shared_ptr<Value>>> values_;
 };
 
 class Turns {

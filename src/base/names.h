@@ -33,4 +33,7 @@ std::string listed(std::span<const std::string> names);
 // "1 row", "2 rows".
 std::string counted(std::size_t count, std::string_view noun);
 
+// With one space for each run of blanks and line breaks.
+std::string on_one_line(std::string_view text);
+
 }  // namespace credence::base

@@ -12,6 +12,7 @@ enum class Shortcut : std::uint8_t {
   ResidentTables,
   TablesInPlace,
   SortedGrouping,
+  TiedColumns,
   GroundInMemory,
   ImportsAsInserts,
   KeyBlocks,

@@ -4,6 +4,9 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <memory>
+#include <optional>
+#include <set>
 #include <string>
 #include <variant>
 #include <vector>
@@ -39,18 +42,40 @@ enum class Comparison : std::uint8_t {
   Greater,
   GreaterEqual,
   IsNull,
-  IsNotNull
+  IsNotNull,
+  Sql  // The test is its `condition`.
 };
 
 struct Test {
   Comparison comparison = Comparison::Equal;
   Term left;
   Term right;  // Null for `is null` and `is not null`.
+  // Holds where it is true. It has `algebra::slot(v)` for the variable v.
+  algebra::Expr condition;
+  std::vector<Value> constants;  // Those that are written in the condition.
 };
 
 struct Conjunction {
   std::vector<Atom> atoms;
   std::vector<Test> tests;
+  bool adds_rows = true;  // Of a disjunct. Under `on delete cascade` it adds nothing to the bound.
+};
+
+// The left side of a key or dependency, which sorts the rows of a table into blocks. Its expressions have
+// `algebra::slot(c)` for the column c.
+struct BlockKey {
+  algebra::Exprs parts;
+  std::vector<Type> types;  // Of the parts.
+  algebra::Expr where;      // Null if there is none.
+  bool nulls_distinct = true;
+
+  // The parts as columns, if they are plain ones and there is no `where`.
+  [[nodiscard]] std::optional<std::vector<std::size_t>> plain_columns() const;
+  // The columns that the parts and the `where` read.
+  [[nodiscard]] std::set<std::size_t> reads() const;
+  [[nodiscard]] algebra::Exprs values(std::span<const algebra::Expr> row) const;
+  // The conditions under which the row is in a block at all.
+  [[nodiscard]] algebra::Exprs applies(std::span<const algebra::Expr> row) const;
 };
 
 // A constraint with its consequent multiplied out. A shorthand stands for several of these.
@@ -60,15 +85,27 @@ struct Implication {
   std::size_t universals = 0;
   Conjunction antecedent;
   std::vector<Conjunction> disjuncts;
+  // Set if the antecedent says, through SQL conditions, just that two rows are in one block of this key.
+  std::shared_ptr<const BlockKey> block_key;
 
   [[nodiscard]] bool is_existential(const Term& term) const;
-  // Whether nulls can stand in for the disjunct's existential variables: none is joined or tested.
-  [[nodiscard]] bool can_insert(const Conjunction& disjunct) const;
+  // Whether none of the disjunct's existential variables is joined or tested.
+  [[nodiscard]] bool leaves_open(const Conjunction& disjunct) const;
+  // Whether the disjunct adds to the bound, with nulls for its existential variables.
+  [[nodiscard]] bool can_insert(const Conjunction& disjunct) const {
+    return disjunct.adds_rows && leaves_open(disjunct);
+  }
+  [[nodiscard]] bool has_sql() const;
   // The universal variables that the disjuncts with atoms depend on.
   [[nodiscard]] std::vector<VariableId> frontier() const;
 };
 
 // Every occurrence of a variable, in atoms and then in tests.
 std::vector<VariableId> variables_in(const Conjunction& conjunction);
+
+// The same for the antecedent and then each disjunct.
+std::vector<VariableId> variables_in(const Implication& implication);
+// The atom's columns that hold a constant, or a variable of the antecedent that the implication uses again.
+std::vector<std::size_t> involved_columns(const Implication& implication, const Atom& atom);
 
 }  // namespace credence::catalog

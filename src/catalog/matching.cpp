@@ -1,5 +1,7 @@
 #include "catalog/matching.h"
 
+#include "algebra/transform.h"
+
 namespace credence::catalog {
 namespace {
 
@@ -56,7 +58,44 @@ std::vector<algebra::Range> Matching::match(const Conjunction& conjunction,
   return ranges;
 }
 
-void Matching::require(const Test& test) { require(holds(test)); }
+void Matching::require(const Test& test) {
+  require(guarded(test, passed_));
+  passed_.push_back(holds(test));
+}
+
+void Matching::forbid(std::span<const Test> tests) {
+  algebra::Exprs before = passed_;
+  algebra::Exprs each;
+  for (const Test& test : tests) {
+    each.push_back(guarded(test, before));
+    before.push_back(holds(test));
+  }
+  const auto fail = [](algebra::Exprs all) {
+    return algebra::call(algebra::Op::Not,
+                         {algebra::call(algebra::Op::IsTrue, {algebra::all_of(std::move(all))})});
+  };
+  require(fail(std::move(each)));
+  passed_.push_back(fail({before.begin() + std::ssize(passed_), before.end()}));
+}
+
+// An engine evaluates conditions in any order, but people write `y <> 0` to keep `x / y` from failing. An
+// equality that does not divide is left bare, so that the engine can join on it.
+algebra::Expr Matching::guarded(const Test& test, std::span<const algebra::Expr> before) const {
+  const auto divides = [](const algebra::Expr& part) {
+    const auto* function = std::get_if<algebra::Function>(&part->payload);
+    return function != nullptr && (function->name.find("divide") != std::string::npos ||
+                                   function->name.find("remainder") != std::string::npos);
+  };
+  algebra::Expr own = holds(test);
+  const bool may_join = own->op == algebra::Op::Equal || own->op == algebra::Op::Same;
+  if (!test.condition || before.empty() || (may_join && !algebra::contains(own, divides))) return own;
+  algebra::Exprs cases;
+  for (const algebra::Expr& each : before)
+    cases.insert(cases.end(), {algebra::call(algebra::Op::Not, {algebra::call(algebra::Op::IsTrue, {each})}),
+                               algebra::constant(false)});
+  cases.push_back(std::move(own));
+  return algebra::call(algebra::Op::Case, std::move(cases));
+}
 
 algebra::Range Matching::bind(std::span<const VariableId> variables, algebra::Relation rows) {
   algebra::Range range = select_.add(std::move(rows));
@@ -89,6 +128,7 @@ void Matching::exclude(std::span<const VariableId> variables, algebra::Relation 
 }
 
 algebra::Expr Matching::holds(const Test& test) const {
+  if (test.condition) return algebra::fill_slots(test.condition, bindings_);
   const algebra::Expr left = value(test.left);
   const auto compare = [&](algebra::Op op) { return algebra::call(op, {left, value(test.right)}); };
   const bool nullable = may_be_null(test.left) || may_be_null(test.right);
@@ -102,7 +142,8 @@ algebra::Expr Matching::holds(const Test& test) const {
     case Comparison::Greater: return compare(algebra::Op::Greater);
     case Comparison::GreaterEqual: return compare(algebra::Op::GreaterEqual);
     case Comparison::IsNull: return algebra::call(algebra::Op::IsNull, {left});
-    case Comparison::IsNotNull: break;
+    case Comparison::IsNotNull:
+    case Comparison::Sql: break;
   }
   return algebra::call(algebra::Op::IsNotNull, {left});
 }

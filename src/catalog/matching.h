@@ -20,6 +20,8 @@ class Matching {
   // Joins one relation for each atom, whose leading columns are those of the atom's table.
   std::vector<algebra::Range> match(const Conjunction& conjunction, std::span<const algebra::Relation> rows);
   void require(const Test& test);
+  // Keeps the matches that do not pass all these tests.
+  void forbid(std::span<const Test> tests);
   void require(algebra::Expr condition) { select_.where.push_back(std::move(condition)); }
   // Joins `rows`, whose leading columns give values to `variables`.
   algebra::Range bind(std::span<const VariableId> variables, algebra::Relation rows);
@@ -39,11 +41,13 @@ class Matching {
 
  private:
   algebra::Range match(const Atom& atom, algebra::Relation rows);
+  [[nodiscard]] algebra::Expr guarded(const Test& test, std::span<const algebra::Expr> before) const;
   [[nodiscard]] bool is_bound(const Term& term) const;
   [[nodiscard]] bool may_be_null(const Term& term) const;
 
   std::span<const Variable> variables_;
   algebra::Exprs bindings_;
+  algebra::Exprs passed_;  // What the tests so far have asked.
   algebra::Select select_;
 };
 

@@ -6,6 +6,8 @@
 #include <cstdlib>
 #include <set>
 
+#include "base/names.h"
+
 namespace credence::catalog {
 
 std::vector<TableId> Constraint::tables() const {
@@ -15,14 +17,7 @@ std::vector<TableId> Constraint::tables() const {
   return {named.begin(), named.end()};
 }
 
-std::string Constraint::text() const {
-  std::string text;
-  for (const char c : span.text()) {
-    const bool space = c == ' ' || c == '\t' || c == '\r' || c == '\n';
-    if (!space || !text.ends_with(' ')) text += space ? ' ' : c;
-  }
-  return text;
-}
+std::string Constraint::text() const { return base::on_one_line(span.text()); }
 
 std::string Constraint::label() const {
   return fmt::format("{} (line {})", name.empty() ? text() : "constraint " + name, span.location().line);
@@ -52,9 +47,19 @@ std::string System::qualified_name(TableId table) const {
   return peers[tables[table].peer].name + "." + tables[table].name;
 }
 
+bool System::is_decided(TableId table) const {
+  return std::ranges::any_of(tables[table].keys, [&](ConstraintId id) { return constraints[id].decides; });
+}
+
+std::vector<TableId> System::tables_and_views(PeerId peer) const {
+  std::vector<TableId> all = peers[peer].tables;
+  all.insert(all.end(), peers[peer].views.begin(), peers[peer].views.end());
+  return all;
+}
+
 std::vector<std::string> System::table_names(PeerId peer) const {
   std::vector<std::string> names;
-  for (const TableId table : peers[peer].tables) names.push_back(tables[table].name);
+  for (const TableId table : tables_and_views(peer)) names.push_back(tables[table].name);
   return names;
 }
 

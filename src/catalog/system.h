@@ -47,6 +47,14 @@ struct Source {
   CsvOptions csv;
 };
 
+// The query of a derived table or a view.
+struct Definition {
+  base::Span query;
+  std::vector<std::string> names;  // Those that a view gives to its first columns.
+  std::vector<TableId> reads;      // The tables and views that it names.
+};
+
+// A table or a view.
 struct Table {
   std::string name;
   PeerId peer = 0;
@@ -55,6 +63,11 @@ struct Table {
   std::optional<Source> source;
   std::shared_ptr<const types::Batch> rows;  // Without a source.
   std::vector<std::size_t> row_offsets;      // Where each of those is written.
+  std::optional<Definition> definition;
+  bool is_view = false;
+  bool keeps_duplicates = false;
+  std::vector<ConstraintId>
+      keys;  // Its own peer's keys and dependencies on it, in the order in which they are written.
 };
 
 // What planning needs to know of a disjunct.
@@ -69,6 +82,7 @@ struct Constraint {
   base::Span span;
   std::vector<TableId> antecedent;
   std::vector<DisjunctOutline> disjuncts;
+  bool decides = false;  // It has `prefer` or `merge`.
 
   // The tables it names, each once.
   [[nodiscard]] std::vector<TableId> tables() const;
@@ -90,7 +104,8 @@ struct Peer {
   std::string name;
   base::Span span;
   std::optional<Remote> remote;
-  std::vector<TableId> tables;  // Of a remote peer: those that constraints name.
+  std::vector<TableId> tables;  // Of a remote peer: those that constraints and derived tables name.
+  std::vector<TableId> views;
   std::optional<std::set<TableId>> shared;
   std::vector<ConstraintId> constraints;
   std::map<PeerId, Trust> trust;
@@ -104,11 +119,17 @@ struct System {
 
   [[nodiscard]] bool is_changeable(PeerId peer, TableId table) const;
   [[nodiscard]] bool is_remote(TableId table) const { return peers[tables[table].peer].remote.has_value(); }
+  // Whether other peers know only its core, and not how that comes about.
+  [[nodiscard]] bool is_only_core(TableId table) const { return is_remote(table) || tables[table].is_view; }
+  // Whether a `prefer` or `merge` acts on it.
+  [[nodiscard]] bool is_decided(TableId table) const;
   [[nodiscard]] bool is_shared(TableId table) const;
   [[nodiscard]] bool restricts() const;
   // From the folder of the system file, with `${VAR}` replaced.
   [[nodiscard]] std::string path_of(const Address& address) const;
   [[nodiscard]] std::string qualified_name(TableId table) const;
+  [[nodiscard]] std::vector<TableId> tables_and_views(PeerId peer) const;
+  // Of those, in that order.
   [[nodiscard]] std::vector<std::string> table_names(PeerId peer) const;
 };
 

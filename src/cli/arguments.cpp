@@ -108,6 +108,9 @@ void with_certainty(CLI::App& command, Arguments& arguments) {
   command.add_flag_callback(
       "--label", [&] { arguments.answers = Certainty::Labelled; },
       "The same, with a column that says which are certain and which disputed");
+  command.add_flag(
+      "--duplicates", arguments.duplicates,
+      "List an answer as often as every solution has it; with --possible, as some solution has it");
 }
 
 void add_questions(CLI::App& app, Arguments& arguments) {
@@ -141,7 +144,10 @@ void add_reports(CLI::App& app, Arguments& arguments) {
   CLI::App& check = add_command(app, arguments, Command::Check, "check",
                                 "Report how the data violates the constraints, for one peer or all",
                                 "credence check shop.cred");
-  add_count(check, "--limit", "Show at most this many samples for each constraint (3)", arguments);
+  add_text(check, "--limit", "N|all", "Show at most this many violations of each constraint (3)",
+           [&](const std::string& text) {
+             arguments.limit = text == "all" ? kAllSamples : parse_count(text, "--limit");
+           });
   check.add_flag("--graph", arguments.graph, "Print only the peers and their trust, as Graphviz DOT");
 
   CLI::App& explain =

@@ -44,6 +44,7 @@ struct Arguments {
   std::optional<std::size_t> limit;
   bool neighborhood = false;
   bool count = false;
+  bool duplicates = false;
 
   std::vector<std::string> inputs;
   std::optional<std::string> path;  // To write to, or of a candidate.

@@ -90,7 +90,7 @@ class Run {
 
   // Only the table has a footer that counts the disputed answers.
   [[nodiscard]] QueryOptions query_options() const {
-    return {arguments_->answers, format_ == Format::Table, origin()};
+    return {arguments_->answers, format_ == Format::Table, origin(), {}, arguments_->duplicates};
   }
 
   // A report is text, unless JSON is asked for.

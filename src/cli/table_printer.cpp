@@ -12,6 +12,9 @@ namespace {
 
 using render::counted;
 
+// With fewer, people can look at the rows themselves.
+constexpr std::size_t kFewDisputed = 4;
+
 bool is_number(const Type& type) {
   return type.kind == TypeKind::Integer || type.kind == TypeKind::Double || type.kind == TypeKind::Decimal;
 }
@@ -40,6 +43,8 @@ class TablePrinter final : public Printer {
     if (!answers.rows.columns().empty()) {
       grid(answers.rows);
       out() += "\n" + footer(answers.rows.size(), disputed, certainty);
+      const std::size_t all = answers.rows.size() + (certainty == Certainty::Certain ? disputed : 0);
+      if (disputed >= kFewDisputed && 3 * disputed > all) out() += render::kWaysOn;
       return;
     }
     out() += answers.rows.empty() ? "no\n" : "yes\n";

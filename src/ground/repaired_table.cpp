@@ -110,9 +110,18 @@ RepairedTable RepairedTable::shifted(repair::Literal offset) const {
   return moved;
 }
 
-RepairedTable RepairedTable::as_set() const {
-  if (is_set) return {possible, settled};
-  return {algebra::distinct(possible), algebra::distinct(settled)};
+RepairedTable RepairedTable::as_counted() const {
+  if (copies == settled) return {possible, settled};
+  const auto counted = [&](const algebra::Relation& rows) {
+    algebra::Relation once = is_set ? rows : algebra::distinct(rows);
+    if (!copies) return once;
+    algebra::Select each;
+    each.outputs = each.add(once).columns();
+    const algebra::Range copy(copies);
+    each.attach(algebra::Join::Left, copy, algebra::same(copy.columns(), each.outputs));
+    return algebra::relation(std::move(each));
+  };
+  return {counted(possible), counted(settled)};
 }
 
 algebra::Relation where_literal(const algebra::Relation& rows, algebra::Op comparison,

@@ -30,6 +30,9 @@ struct RepairedTable {
 
   repair::Literal resident_offset = 0;  // What to add to those of their literals that are not constant.
 
+  // Under `keep duplicates`: the rows that a solution has as often as they are here, if it has them at all.
+  algebra::Relation copies;
+
   // For a table that no repair changes.
   static RepairedTable unchanged(const algebra::Relation& rows);
   // With more rows: those of `numbered`, whose last column counts from `first`, each under its literal.
@@ -43,8 +46,8 @@ struct RepairedTable {
       engine::Engine& engine, const algebra::Relation& numbered) const;
   // The same table for a space in which its components start at that offset.
   [[nodiscard]] RepairedTable shifted(repair::Literal offset) const;
-  // The same table, each row once.
-  [[nodiscard]] RepairedTable as_set() const;
+  // The same table with each row as often as it counts: once, or once for each copy.
+  [[nodiscard]] RepairedTable as_counted() const;
 };
 
 using RepairedTables = std::map<catalog::TableId, RepairedTable>;

@@ -6,6 +6,25 @@
 
 namespace credence::ground {
 
+namespace {
+
+// Deleting a row deletes all its copies, and each counts.
+void add_costs_of_copies(engine::Engine& engine, const WorkTable& table, repair::Problem& problem) {
+  if (!table.copies || !table.numbered) return;
+  algebra::Select counted;
+  const algebra::Range copy = counted.add(table.copies);
+  const algebra::Range row = counted.add(table.numbered);
+  counted.where = algebra::same(copy.columns(), row.columns());
+  counted.outputs = counted.group_by.emplace(row.slice(table.types.size(), 1));
+  counted.outputs.push_back(algebra::call(algebra::Op::CountRows));
+  const types::Batch counts = engine.fetch_integers(algebra::relation(std::move(counted)));
+  for (std::size_t i = 0; i < counts.size; ++i)
+    problem.costs[static_cast<std::size_t>(counts.columns[0].words()[i])] +=
+        static_cast<repair::Cost>(counts.columns[1].words()[i]) - 1;
+}
+
+}  // namespace
+
 bool Workspace::uses_domain() const {
   return repair == RepairKind::Delta && std::ranges::any_of(implications, [](const auto& each) {
            return each.second->variables.size() > each.second->universals;
@@ -26,6 +45,7 @@ void Workspace::annotate(catalog::TableId table, repair::Problem& problem) const
     problem.costs.resize(problem.rows(),
                          (counts ? 1 : 0) + (tables.at(table).trusted ? kDearerThanAllOthers : 0));
   }
+  if (counts) add_costs_of_copies(*engine, tables.at(table), problem);
   if (needs_callers) {
     problem.tables.resize(problem.rows(), static_cast<repair::Index>(table));
     problem.may_change = may_change;
@@ -48,16 +68,11 @@ void check_size(const Workspace& workspace, const algebra::Relation& matches) {
 catalog::Matching unexcused_matches(const catalog::Implication& implication,
                                     const std::vector<algebra::Relation>& rows,
                                     std::vector<algebra::Range>* ranges) {
-  using algebra::Op;
   catalog::Matching matching(implication.variables);
   const std::vector<algebra::Range> matched = matching.match(implication.antecedent, rows);
   if (ranges != nullptr) *ranges = matched;
   for (const catalog::Conjunction& disjunct : implication.disjuncts) {
-    if (!disjunct.atoms.empty()) continue;
-    algebra::Exprs tests;
-    for (const catalog::Test& test : disjunct.tests) tests.push_back(matching.holds(test));
-    matching.require(
-        algebra::call(Op::Not, {algebra::call(Op::IsTrue, {algebra::all_of(std::move(tests))})}));
+    if (disjunct.atoms.empty()) matching.forbid(disjunct.tests);
   }
   return matching;
 }
@@ -72,7 +87,7 @@ catalog::Matching unmet_matches(const catalog::Implication& implication,
   for (const catalog::Conjunction& disjunct : implication.disjuncts) {
     std::vector<algebra::Relation> offered;
     for (const catalog::Atom& atom : disjunct.atoms) offered.push_back(witnesses(atom.table));
-    if (offered.size() == 1 && disjunct.tests.empty() && implication.can_insert(disjunct)) {
+    if (offered.size() == 1 && disjunct.tests.empty() && implication.leaves_open(disjunct)) {
       matching.exclude(disjunct.atoms.front(), offered.front());
     } else if (!offered.empty()) {
       catalog::Matching met(implication.variables);

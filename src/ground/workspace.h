@@ -20,6 +20,7 @@ struct WorkTable {
   bool changeable = false;
   bool trusted = false;        // It is changeable only under soft trust.
   algebra::Relation instance;  // Before the repair. It may hold a row twice.
+  algebra::Relation copies;    // The rows that count as often as they are here. Null if each row counts once.
   RowSet spare;                // The rows of the bound that are not in the instance.
   RowSet deletable;            // The rows of the instance that a minimal change may delete.
   RowSet insertable;           // The spare rows that it may insert.

@@ -7,6 +7,18 @@
 namespace credence::lang {
 namespace {
 
+// A view is evaluated on the solutions, so nothing that decides them can read it.
+catalog::TableId unless_own_view(const Scope& scope, catalog::TableId table, const syntax::Name& name,
+                                 std::string_view reader) {
+  if (scope.system->tables[table].is_view && scope.system->tables[table].peer == scope.peer) {
+    name.span.fail(fmt::format("{} cannot name its own peer's view '{}'", reader, name.text),
+                   fmt::format("a view shows the repaired tables; to compute rows before the repair, write "
+                               "table {} as SELECT ...",
+                               name.text));
+  }
+  return table;
+}
+
 std::string hint_for_table(const catalog::System& system, catalog::PeerId owner, const std::string& name) {
   for (const auto& [neighbor, level] : system.peers[owner].trust) {
     if (base::find_name(system.table_names(neighbor), name)) {
@@ -36,26 +48,38 @@ catalog::TableId Scope::find_table(const syntax::TableName& name) const {
         fmt::format("peer '{}' has no trust for its neighbor '{}'", self.name, holder.name),
         fmt::format("add trust {0} more; or trust {0} same; to peer {1}", holder.name, self.name));
   }
-  const std::optional<std::size_t> index = base::find_name(system->table_names(owner), name.table.text);
-  if (!index) {
-    name.table.span.fail(ErrorCode::UnknownTable,
-                         fmt::format("unknown table '{}' in peer '{}'", name.table.text, holder.name),
-                         hint_for_table(*system, owner, name.table.text));
-  }
-  if (owner != peer && !system->is_shared(holder.tables[*index])) {
-    name.table.span.fail(fmt::format("peer '{}' does not share table '{}'", holder.name, name.table.text),
-                         "add it to that peer's share statement");
-  }
-  return holder.tables[*index];
+  return unless_own_view(*this, find_in(owner, name.table), name.table, "a constraint");
 }
 
-catalog::TableId Scope::find_own_table(const syntax::TableName& name) const {
+catalog::TableId Scope::find_in(catalog::PeerId owner, const syntax::Name& name) const {
+  const std::string& holder = system->peers[owner].name;
+  const std::optional<std::size_t> index = base::find_name(system->table_names(owner), name.text);
+  if (!index) {
+    name.span.fail(ErrorCode::UnknownTable, fmt::format("unknown table '{}' in peer '{}'", name.text, holder),
+                   hint_for_table(*system, owner, name.text));
+  }
+  const catalog::TableId table = system->tables_and_views(owner)[*index];
+  if (owner != peer && !system->is_shared(table))
+    name.span.fail(fmt::format("peer '{}' does not share table '{}'", holder, name.text),
+                   "add it to that peer's share statement");
+  return table;
+}
+
+Defined Scope::rows_of(catalog::TableId table) const {
+  if (system->tables[table].is_view && system->tables[table].peer == peer) return definition(table);
+  return {algebra::relation(algebra::PeerTable{table, columns(table).size()}), columns(table)};
+}
+
+catalog::TableId Scope::find_queried_table(const syntax::TableName& name) const {
+  if (reads_neighbors)
+    return unless_own_view(*this, find_in(name.peer ? find_peer(*name.peer) : peer, name.table), name.table,
+                           "a derived table");
   if (name.peer && find_peer(*name.peer) != peer) {
     name.peer->span.fail(
         fmt::format("a query to peer '{}' can name only its own tables", system->peers[peer].name),
         fmt::format("ask --peer {}, or import that table", name.peer->text));
   }
-  return find_table(name);
+  return find_in(peer, name.table);
 }
 
 std::size_t Scope::find_column(catalog::TableId table, const syntax::Name& name) const {

@@ -14,6 +14,13 @@ namespace credence::lang {
 // Gives a table's columns, reading its source if they are not declared.
 using ColumnsOf = std::function<const std::vector<Column>&(catalog::TableId)>;
 
+// What a query reads when it names a table or a view.
+struct Defined {
+  algebra::Relation rows;
+  std::vector<Column> columns;
+  bool counts_rows = false;  // See `algebra::Query`.
+};
+
 struct Parameters {
   std::vector<Parameter> given;
   bool may_be_missing = false;
@@ -26,12 +33,20 @@ struct Scope {
   catalog::PeerId peer = 0;
   ColumnsOf columns;
   Parameters* parameters = nullptr;
+  std::function<const Defined&(catalog::TableId)> definition;  // Of a view.
+  bool wants_bag = false;                                      // See `algebra::Query::is_bag`.
+  bool reads_neighbors = false;                                // As the query of a derived table may.
 
   [[nodiscard]] catalog::PeerId find_peer(const syntax::Name& name) const;
-  // Of the peer or a trusted neighbor.
+  // For a constraint: a table of the peer, or a table or view of a trusted neighbor.
   [[nodiscard]] catalog::TableId find_table(const syntax::TableName& name) const;
-  // Of the peer itself, as a query needs.
-  [[nodiscard]] catalog::TableId find_own_table(const syntax::TableName& name) const;
+  // For a query: a table or view of the peer itself. For that of a derived table: any but the peer's own
+  // views.
+  [[nodiscard]] catalog::TableId find_queried_table(const syntax::TableName& name) const;
+  // Among the tables and views of `owner`.
+  [[nodiscard]] catalog::TableId find_in(catalog::PeerId owner, const syntax::Name& name) const;
+  // The peer's own view is its query. Anything else is a table.
+  [[nodiscard]] Defined rows_of(catalog::TableId table) const;
   [[nodiscard]] std::size_t find_column(catalog::TableId table, const syntax::Name& name) const;
 };
 

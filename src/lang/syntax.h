@@ -3,6 +3,7 @@
 
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -48,12 +49,13 @@ struct Test {
   catalog::Comparison comparison = catalog::Comparison::Equal;
   Term left;
   std::optional<Term> right;
-  base::Span span;
+  base::Span span;  // Of an SQL condition, this is all there is.
 };
 
 struct Conjunction {
   std::vector<Atom> atoms;
   std::vector<Test> tests;
+  bool adds_rows = true;
 };
 
 struct Implication {
@@ -66,14 +68,47 @@ struct ColumnList {
   std::vector<Name> columns;
 };
 
+struct Preference {
+  bool is_majority = false;
+  std::optional<base::Span> value;
+  bool descending = false;
+  base::Span span;
+};
+
+// What a key or dependency has beyond a list of columns.
+struct KeyClauses {
+  std::vector<base::Span> expressions;  // On its left side, beside the plain columns.
+  std::optional<std::array<base::Span, 2>> period;
+  bool nulls_distinct = true;
+  std::optional<base::Span> where;
+  std::optional<base::Span> merge;
+  std::vector<Preference> preferences;
+};
+
 struct Constraint {
-  enum class Kind : std::uint8_t { General, NotNull, Dependency, Unique, PrimaryKey, ForeignKey, Import };
+  enum class Kind : std::uint8_t {
+    General,
+    NotNull,
+    Dependency,
+    Unique,
+    PrimaryKey,
+    ForeignKey,
+    Import,
+    Check
+  };
   Kind kind = Kind::General;
   std::optional<Name> name;
   base::Span span;
   Implication general;
   ColumnList left;   // Of a shorthand.
   ColumnList right;  // What is determined, referenced or imported into.
+  KeyClauses clauses;
+  std::optional<base::Span> condition;  // Of a check.
+  bool cascades = false;
+
+  [[nodiscard]] bool is_key() const {
+    return kind == Kind::Dependency || kind == Kind::Unique || kind == Kind::PrimaryKey;
+  }
 };
 
 struct Trust {

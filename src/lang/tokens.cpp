@@ -15,6 +15,19 @@ bool digit_at(std::string_view text, std::size_t at) {
   return at < text.size() && text[at] >= '0' && text[at] <= '9';
 }
 
+// The length of the block comment, or of the string in E'' or $$, with which the text starts. Otherwise 0.
+std::size_t sql_only_length(std::string_view text) {
+  const auto through = [&](std::string_view closer, std::size_t from) {
+    return std::min(text.find(closer, from), text.size() - closer.size()) + closer.size();
+  };
+  if (text.starts_with("/*")) return through("*/", 2);
+  if (text.starts_with("$$")) return through("$$", 2);
+  if (!text.starts_with("e'") && !text.starts_with("E'")) return 0;
+  std::size_t at = 2;
+  while (at < text.size() && text[at] != '\'') at += text[at] == '\\' ? 2U : 1U;
+  return std::min(at + 1, text.size());
+}
+
 std::size_t after_digits(std::string_view text, std::size_t at) {
   while (digit_at(text, at)) ++at;
   return at;
@@ -76,6 +89,10 @@ void Tokens::fail_expected(std::string_view what, std::string_view hint) {
   if (found.kind == Token::Kind::End) {
     base::Span{document_, taken_end_, taken_end_}.fail(
         ErrorCode::Syntax, fmt::format("expected {}, but the text ends", what), std::string(hint));
+  }
+  if (found.kind == Token::Kind::Stray) {
+    found.span.fail(ErrorCode::Syntax, fmt::format("unexpected character '{}'", found.text),
+                    "text goes in straight 'single quotes', and a name with symbols in \"double quotes\"");
   }
   // Quoted text is not repeated: it may be long, or a password.
   const bool quoted = found.kind == Token::Kind::Text || found.kind == Token::Kind::Quoted;
@@ -161,9 +178,48 @@ Token Tokens::scan() {
   if (std::string_view("(){},;:.?=<>-+").find(text[0]) != std::string_view::npos) {
     return take(Token::Kind::Symbol, 1);
   }
-  const Token stray = take(Token::Kind::Symbol, base::first_character(text).bytes);
-  stray.span.fail(ErrorCode::Syntax, fmt::format("unexpected character '{}'", stray.text),
-                  "text goes in straight 'single quotes', and a name with symbols in \"double quotes\"");
+  return take(Token::Kind::Stray, base::first_character(text).bytes);
+}
+
+void Tokens::rewind(std::size_t mark) {
+  ahead_.clear();
+  offset_ = taken_end_ = mark;
+}
+
+base::Span Tokens::sql(std::initializer_list<std::string_view> ends) {
+  rewind(taken_end_);
+  skip_blanks();
+  const std::size_t begin = offset_;
+  std::size_t end = begin;
+  for (std::size_t depth = 0; skip_blanks(), !rest().empty(); end = offset_) {
+    if (const std::size_t length = sql_only_length(rest()); length > 0) {
+      offset_ += length;
+      continue;
+    }
+    const Token token = scan();
+    // A word where a value must stand is a column, whatever it is called.
+    const bool may_end = token.kind == Token::Kind::Symbol || end > begin;
+    const bool is_end =
+        may_end && std::ranges::any_of(ends, [&](std::string_view each) { return token.is(each); });
+    if (token.is(";") || token.is("}") || (depth == 0 && (token.is(")") || is_end))) break;
+    if (token.is("(")) ++depth;
+    if (token.is(")")) --depth;
+  }
+  if (end == begin) {
+    rewind(taken_end_);
+    fail_expected("an expression", "write it as in SQL");
+  }
+  rewind(end);
+  return {document_, begin, end};
+}
+
+std::optional<std::string> sole_name(const base::Span& text) {
+  Tokens tokens(text.document);
+  tokens.rewind(text.begin);
+  const Token first = tokens.next();
+  const bool is_constant = first.is("true") || first.is("false") || first.is("null");
+  return first.is_name() && !is_constant && first.span.end == text.end ? std::optional(first.text)
+                                                                       : std::nullopt;
 }
 
 }  // namespace credence::lang

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <deque>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -13,7 +14,7 @@
 namespace credence::lang {
 
 struct Token {
-  enum class Kind : std::uint8_t { Word, Quoted, Text, Number, Symbol, End };
+  enum class Kind : std::uint8_t { Word, Quoted, Text, Number, Symbol, Stray, End };
   Kind kind = Kind::End;
   std::string text;  // Without quotes and escapes.
   base::Span span;
@@ -35,6 +36,14 @@ class Tokens {
   Token expect_name(std::string_view what, std::string_view hint);
   [[noreturn]] void fail_expected(std::string_view what, std::string_view hint);
 
+  // Takes SQL, up to what closes the statement or the parenthesis around it, or up to one of the keywords or
+  // symbols in `ends` outside any parentheses. SQL has tokens of its own, so this goes by the text.
+  base::Span sql(std::initializer_list<std::string_view> ends);
+
+  // For trying one reading and then another.
+  [[nodiscard]] std::size_t mark() const { return taken_end_; }
+  void rewind(std::size_t mark);
+
   // From `start` to the last token taken.
   [[nodiscard]] base::Span since(const base::Span& start) const;
 
@@ -55,5 +64,8 @@ class Tokens {
 
 // Checks that the text is UTF-8 without zero bytes.
 std::shared_ptr<const base::Document> make_document(std::string name, std::string_view text);
+
+// The name, if the text is nothing else.
+std::optional<std::string> sole_name(const base::Span& text);
 
 }  // namespace credence::lang

@@ -52,7 +52,7 @@ Tracer::Tracer(engine::Engine& engine, const ground::RepairedTables& tables, Tra
 
 ground::RepairedTable Tracer::table(catalog::TableId id) const {
   const ground::RepairedTable& whole = tables_->at(id);
-  return options_.counts_rows ? whole.as_set() : ground::RepairedTable{whole.possible, whole.settled};
+  return options_.counts_rows ? whole.as_counted() : ground::RepairedTable{whole.possible, whole.settled};
 }
 
 bool Tracer::is_disputed(const Relation& rows) const {
@@ -73,10 +73,7 @@ bool Tracer::has_disputed_subquery(const Expr& expr) const {
 }
 
 Relation Tracer::plain(const Relation& rows) const {
-  return algebra::Rewriter{.on_relation = [&](const Relation& node) {
-    const auto* named = std::get_if<algebra::PeerTable>(&node->form);
-    return named == nullptr ? nullptr : table(named->table).settled;
-  }}(rows);
+  return algebra::with_tables(rows, [&](catalog::TableId id) { return table(id).settled; });
 }
 
 repair::Literal Tracer::literal(std::int64_t stored) const {

@@ -58,9 +58,10 @@ Answers Mesh::answer(const planner::Plan& plan, const QueryOptions& options) {
   ground::RepairedTables as_stored;
   if (shortcuts.has(base::Shortcut::KeyJoins)) {
     for (const catalog::TableId table : algebra::peer_tables(method.query.body))
-      as_stored[table] = ground::RepairedTable::unchanged(stored(table));
+      as_stored[table] = ground::RepairedTable::unchanged(starting(table));
     context.tables = &as_stored;
   }
+  warn_of_lost_copies(method.query);
   return answer::answer_query(context, method.query, options, shortcuts);
 }
 
@@ -179,20 +180,32 @@ void Mesh::repair_table(catalog::PeerId peer, catalog::TableId table) {
   if (const std::optional<planner::GroupId> group = needs().group_of(peer, table)) join(*group);
   if (!state_of(peer).tables.contains(table))
     state_of(peer).tables.emplace(table, ground::RepairedTable::unchanged(given(peer, table)));
+  if (system_->tables[table].peer == peer) state_of(peer).tables.at(table).copies = copies(table);
 }
 
 algebra::Relation Mesh::given(catalog::PeerId peer, catalog::TableId table) {
   const bool as_stored = system_->tables[table].peer == peer || semantics().transport == Transport::All;
-  return as_stored ? stored(table) : core(table);
+  return as_stored ? starting(table) : core(table);
 }
 
 algebra::Relation Mesh::core(catalog::TableId table) {
   const catalog::PeerId owner = system_->tables[table].peer;
   const std::optional<planner::GroupId> group = needs().group_of(owner, table);
-  if (!group) return stored(table);
+  if (!group) return starting(table);
   base::Once<algebra::Relation>& core = entry(*group).cores.at(table);
   if (core.peek() == nullptr) repair_table(owner, table);
   return core.get(budget(), [&] { return engine().keep(answer::core_of(context(owner), table)); });
+}
+
+bool Mesh::is_disputed(catalog::TableId table) {
+  if (system_->is_only_core(table)) return computed(table).is_disputed;
+  const catalog::PeerId owner = system_->tables[table].peer;
+  const std::optional<planner::GroupId> group = needs().group_of(owner, table);
+  if (!group) return false;
+  return entry(*group).is_disputed.at(table).get(budget(), [&] {
+    repair_table(owner, table);
+    return answer::is_disputed(context(owner), table);
+  });
 }
 
 }  // namespace credence::mesh

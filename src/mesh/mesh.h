@@ -12,6 +12,7 @@
 #include <set>
 #include <vector>
 
+#include "algebra/usage.h"
 #include "answer/context.h"
 #include "io/sources/sources.h"
 #include "lang/scope.h"
@@ -61,15 +62,40 @@ class Mesh final : public planner::Catalog {
   void require(planner::RemoteNeeds tables) override;
   [[nodiscard]] const RemoteTable& offered(catalog::TableId table) const;
   const std::vector<Column>& columns(catalog::TableId table) override;
-  const std::vector<catalog::Implication>& implications(catalog::ConstraintId constraint) override;
-  bool has_nulls(catalog::TableId table) override;
+  const catalog::CheckedConstraint& checked(catalog::ConstraintId constraint) override;
+
   lang::Scope scope(catalog::PeerId peer);
-  // Of a remote table, its core.
+  // With all its copies. Of a remote table it is the core, and of a view the certain answers.
   algebra::Relation stored(catalog::TableId table);
-  // Where its source has the row, given as constants. Empty if it does not.
-  std::string place_of(catalog::TableId table, const algebra::Exprs& row);
+  // Where its source has each of the rows. Empty for one that it does not have.
+  std::vector<std::string> places_of(catalog::TableId table, std::span<const std::vector<Value>> rows);
   // Rows of the table as a result: each once, and sorted.
   Rows read(catalog::TableId table, const algebra::Relation& rows);
+
+  // definitions.cpp
+  const lang::Defined& definition(catalog::TableId table);
+
+  // starting.cpp
+  // Says that nothing but cores and these columns will be looked at, so that ties elsewhere need not be
+  // multiplied out. With `shows_variants` they are all the same, as long as that is cheap. It must come
+  // before any repair.
+  void reads_only(algebra::ColumnsByTable columns, bool shows_variants = false);
+  // The stored rows after `prefer` and `merge`.
+  algebra::Relation starting(catalog::TableId table);
+  bool has_nulls(catalog::TableId table) override;
+  // The constraints that have those clauses, in their order. The next two are for a table that has any.
+  [[nodiscard]] std::vector<catalog::ConstraintId> steps_of(catalog::TableId table) const;
+  const start::Decided& decided(catalog::TableId table);
+  algebra::Relation tied_variants(catalog::TableId table);
+  // Under `keep duplicates`, the starting rows that a solution has with all their copies. Null if there can
+  // be none.
+  algebra::Relation copies(catalog::TableId table);
+
+  // failing_rows.cpp
+  // For a catch block. It throws the error again, naming the constraint and the rows on which an expression
+  // fails, if it can find them.
+  [[noreturn]] void blame(const Error& error, std::span<const catalog::ConstraintId> constraints,
+                          const std::function<algebra::Relation(catalog::TableId)>& instance);
 
   // Plans the request, and takes on the plan's methods for its groups. It throws on a cycle, as do the
   // functions below, which plan what they need.
@@ -92,6 +118,8 @@ class Mesh final : public planner::Catalog {
 
   // Of a table whose peer is consistent.
   algebra::Relation core(catalog::TableId table);
+  // The same: whether it has rows that only some solutions have.
+  bool is_disputed(catalog::TableId table);
   // A table of the peer's neighborhood before the repair. Where that depends on a pick, what all picks have.
   algebra::Relation given(catalog::PeerId peer, catalog::TableId table);
   // Some of the peer's `constraints`, with the tables they name as given, under hard trust.
@@ -115,6 +143,28 @@ class Mesh final : public planner::Catalog {
   void repair_table(catalog::PeerId peer, catalog::TableId table);
   answer::Context context(catalog::PeerId peer);
 
+  // tables.cpp
+  Snapshots::TableEntry& table_entry(catalog::TableId table);
+  void add_inputs(std::optional<catalog::PeerId> reader, catalog::TableId table, Inputs& inputs);
+  const Computed& computed(catalog::TableId table);
+
+  // definitions.cpp
+  void derive(catalog::TableId table, Computed& made);
+  void answer_view(catalog::TableId view, Computed& made);
+  algebra::Relation read_neighbor(catalog::TableId derived, catalog::TableId table);
+  void warn_if_held_back(catalog::PeerId reader, catalog::TableId table);
+
+  // starting.cpp
+  [[nodiscard]] start::Context start_context() const;
+  const std::set<std::size_t>& columns_with_nulls(catalog::TableId table);
+  const start::Thinning& thinning(catalog::TableId table);
+  algebra::Relation without_keyed(catalog::TableId table, const algebra::Relation& rows);
+  void warn_of_lost_copies(const algebra::Query& query);
+
+  // failing_rows.cpp
+  [[noreturn]] void fail_on(const Error& error, catalog::ConstraintId constraint,
+                            std::span<const std::pair<catalog::TableId, std::vector<Value>>> rows);
+
   // solving.cpp
   Snapshots::Entry& entry(planner::GroupId id);
   const Snapshot& snapshot(planner::GroupId id);
@@ -129,8 +179,14 @@ class Mesh final : public planner::Catalog {
   const planner::Needs* needs_;
   io::Sources sources_;
   std::set<std::string> warnings_;
-  std::vector<std::string>* snapshot_warnings_ = nullptr;  // Of the one that is being made.
-  std::map<catalog::ConstraintId, std::shared_ptr<const std::vector<catalog::Implication>>> implications_;
+  std::vector<std::string>* snapshot_warnings_ = nullptr;  // Of the snapshot or table that is being made.
+  std::map<catalog::ConstraintId, std::shared_ptr<const catalog::CheckedConstraint>> checked_;
+  std::map<catalog::TableId, lang::Defined> definitions_;
+  std::optional<algebra::ColumnsByTable> columns_read_;
+  bool shows_variants_ = false;
+  std::map<catalog::TableId, start::Thinning> thinnings_;
+  std::map<catalog::TableId, algebra::Relation> starting_;
+  std::map<catalog::TableId, std::shared_ptr<Snapshots::TableEntry>> table_entries_;
   std::map<catalog::PeerId, std::set<catalog::TableId>> planned_;
   std::map<planner::GroupId, base::Shortcuts> methods_;
   std::map<planner::GroupId, std::shared_ptr<Snapshots::Entry>> entries_;

@@ -12,7 +12,7 @@ Snapshots::Snapshots(const Snapshots& earlier, std::set<std::uint64_t> changed) 
   }
   // Outdated entries would never be asked for again. They go now only to free their memory.
   const auto is_outdated = [&](const auto& each) {
-    const Entry& entry = *each.second;
+    const auto& entry = *each.second;
     if (std::ranges::none_of(entry.inputs.serials,
                              [&](std::uint64_t serial) { return changed.contains(serial); }))
       return false;
@@ -20,7 +20,8 @@ Snapshots::Snapshots(const Snapshots& earlier, std::set<std::uint64_t> changed) 
     return true;
   };
   for (auto& [semantics, shelf] : shelves_) {
-    for (bool more = true; more;) more = std::erase_if(shelf.entries, is_outdated) > 0;
+    for (bool more = true; more;)
+      more = std::erase_if(shelf.tables, is_outdated) + std::erase_if(shelf.entries, is_outdated) > 0;
   }
 }
 
@@ -34,25 +35,39 @@ const planner::Needs& Snapshots::needs(Semantics semantics) {
 std::shared_ptr<Snapshots::Entry> Snapshots::entry(Semantics semantics, planner::GroupId group,
                                                    Inputs inputs) {
   const std::set<catalog::TableId>& tables = needs(semantics).group(group).tables;
-  std::shared_ptr<Entry> freed_after_unlocking;
+  std::vector<std::shared_ptr<Entry>> freed_after_unlocking;
   const std::scoped_lock lock(mutex_);
-  std::shared_ptr<Entry>& entry = shelves_[semantics].entries[group];
-  if (entry && entry->inputs == inputs) return entry;
-  freed_after_unlocking = std::exchange(entry, std::make_shared<Entry>());
+  auto& entries = shelves_[semantics].entries;
+  auto [each, end] = entries.equal_range(group);
+  if (const auto found =
+          std::find_if(each, end, [&](const auto& own) { return own.second->inputs == inputs; });
+      found != end)
+    return found->second;
+  while (each != end) {
+    const Inputs& own = each->second->inputs;
+    const bool stays = own.serials == inputs.serials && own.offers == inputs.offers &&
+                       entries.count(group) < base::kMostRecent;
+    if (!stays) freed_after_unlocking.push_back(each->second);
+    each = stays ? std::next(each) : entries.erase(each);
+  }
+  const std::shared_ptr<Entry>& entry = entries.emplace(group, std::make_shared<Entry>())->second;
   entry->inputs = std::move(inputs);
-  for (const catalog::TableId table : tables) entry->cores.try_emplace(table);
+  for (const catalog::TableId table : tables) {
+    entry->cores.try_emplace(table);
+    entry->is_disputed.try_emplace(table);
+  }
   return entry;
 }
 
-std::shared_ptr<Snapshots::Attached> Snapshots::attached(Semantics semantics, catalog::TableId table,
-                                                         const std::string& version) {
+std::shared_ptr<Snapshots::TableEntry> Snapshots::table_entry(Semantics semantics, catalog::TableId table,
+                                                              Inputs inputs) {
+  std::shared_ptr<TableEntry> freed_after_unlocking;
   const std::scoped_lock lock(mutex_);
-  std::shared_ptr<Attached>& attached = shelves_[semantics].remote[table];
-  if (!attached || attached->version != version) {
-    attached = std::make_shared<Attached>();
-    attached->version = version;
-  }
-  return attached;
+  std::shared_ptr<TableEntry>& entry = shelves_[semantics].tables[table];
+  if (entry && entry->inputs == inputs) return entry;
+  freed_after_unlocking = std::exchange(entry, std::make_shared<TableEntry>());
+  entry->inputs = std::move(inputs);
+  return entry;
 }
 
 std::set<std::string> Snapshots::warnings(Semantics semantics) const {

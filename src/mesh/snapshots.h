@@ -17,6 +17,7 @@
 #include "ground/repaired_table.h"
 #include "planner/needs.h"
 #include "repair/space.h"
+#include "start/expansion.h"
 
 namespace credence::mesh {
 
@@ -27,9 +28,18 @@ struct Snapshot {
   std::vector<std::string> warnings;
 };
 
+// The rows of a remote table, a derived table or a view, inside the engine.
+struct Computed {
+  algebra::Relation rows;
+  bool is_disputed = false;  // Of a view: it has answers that are not certain.
+  std::vector<std::string> warnings;
+};
+
 struct Inputs {
   std::vector<std::uint64_t> serials;  // Of sources, and of other entries.
   std::vector<std::string> offers;     // The versions of remote tables.
+  // Of each merged table of a group: which of its ties are multiplied out.
+  std::vector<start::Thinning> thinnings;
   bool operator==(const Inputs&) const = default;
 };
 
@@ -42,11 +52,17 @@ class Snapshots {
     Inputs inputs;
     base::Once<Snapshot> snapshot;
     std::map<catalog::TableId, base::Once<algebra::Relation>> cores;
+    std::map<catalog::TableId, base::Once<bool>> is_disputed;
   };
-  // The rows of a remote table inside the engine.
-  struct Attached {
-    std::string version;
-    base::Once<algebra::Relation> rows;
+  // The place of what is made of one table before any repair.
+  struct TableEntry {
+    std::uint64_t serial = base::next_serial();
+    Inputs inputs;
+    base::Once<Computed> computed;
+    base::Once<start::Decided> decided;
+    base::Once<std::size_t> lost_copies;
+    base::Once<std::set<std::size_t>> columns_with_nulls;
+    base::Recent<start::Thinning, base::Once<algebra::Relation>> starting;
   };
 
   explicit Snapshots(const catalog::System& system) : system_(&system) {}
@@ -54,17 +70,19 @@ class Snapshots {
   Snapshots(const Snapshots& earlier, std::set<std::uint64_t> changed);
 
   const planner::Needs& needs(Semantics semantics);
-  // The group's entry for these inputs. It takes the place of one for others.
+  // The group's entry for these inputs. It takes the place of any for other sources. A few that differ only
+  // in their thinnings are kept side by side.
   std::shared_ptr<Entry> entry(Semantics semantics, planner::GroupId group, Inputs inputs);
-  std::shared_ptr<Attached> attached(Semantics semantics, catalog::TableId table, const std::string& version);
+  // The same for a table.
+  std::shared_ptr<TableEntry> table_entry(Semantics semantics, catalog::TableId table, Inputs inputs);
   // Those of all the snapshots made so far.
   [[nodiscard]] std::set<std::string> warnings(Semantics semantics) const;
 
  private:
   struct Shelf {
     std::shared_ptr<const planner::Needs> needs;
-    std::map<planner::GroupId, std::shared_ptr<Entry>> entries;
-    std::map<catalog::TableId, std::shared_ptr<Attached>> remote;
+    std::multimap<planner::GroupId, std::shared_ptr<Entry>> entries;
+    std::map<catalog::TableId, std::shared_ptr<TableEntry>> tables;
   };
 
   const catalog::System* system_;

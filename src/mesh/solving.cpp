@@ -11,11 +11,35 @@
 
 namespace credence::mesh {
 
+namespace {
+
+// The tables whose rows bring others in, or let them stay. Under a denial, a row that is held back costs
+// none.
+std::set<catalog::TableId> suppliers(const catalog::System& system,
+                                     std::span<const catalog::ConstraintId> constraints) {
+  std::set<catalog::TableId> tables;
+  for (const catalog::ConstraintId id : constraints) {
+    const catalog::Constraint& constraint = system.constraints[id];
+    if (std::ranges::all_of(constraint.disjuncts,
+                            [](const catalog::DisjunctOutline& each) { return each.tables.empty(); }))
+      continue;
+    for (const catalog::TableId table : constraint.tables()) tables.insert(table);
+  }
+  return tables;
+}
+
+}  // namespace
+
 ground::Workspace Mesh::workspace(catalog::PeerId peer,
                                   const std::vector<catalog::ConstraintId>& constraints) {
   ground::Workspace workspace = planner::outline(*this, constraints);
   workspace.engine = &engine();
-  for (auto& [id, table] : workspace.tables) table.instance = given(peer, id);
+  for (auto& [id, table] : workspace.tables) {
+    table.instance = given(peer, id);
+    if (workspace.repair == RepairKind::Cardinality &&
+        (system_->tables[id].peer == peer || semantics().transport == Transport::All))
+      table.copies = copies(id);
+  }
   return workspace;
 }
 
@@ -74,17 +98,9 @@ Snapshots::Entry& Mesh::entry(planner::GroupId id) {
   const planner::Group& group = needs().group(id);
   Inputs inputs;
   for (const catalog::TableId table : group.tables) {
-    const catalog::PeerId owner = system_->tables[table].peer;
-    if (system_->is_remote(table)) {
-      inputs.offers.push_back(offered(table).version);
-      continue;
-    }
-    inputs.serials.push_back(shared_.sources->source_of(table).serial);
-    if (owner == group.peer || semantics().transport == Transport::All) continue;
-    for (const planner::GroupId theirs : needs().groups_of(owner)) {
-      if (needs().group(theirs).can_fail || needs().group(theirs).changeable.contains(table))
-        inputs.serials.push_back(entry(theirs).serial);
-    }
+    add_inputs(group.peer, table, inputs);
+    if (system_->tables[table].peer == group.peer && system_->is_decided(table))
+      inputs.thinnings.push_back(thinning(table));
   }
   return *entries_.emplace(id, shared_.snapshots->entry(semantics(), id, std::move(inputs))).first->second;
 }
@@ -96,12 +112,21 @@ const Snapshot& Mesh::snapshot(planner::GroupId id) {
     const base::Finally restore(
         [this, outer = std::exchange(snapshot_warnings_, &made.warnings)] { snapshot_warnings_ = outer; });
     const planner::Group& group = needs().group(id);
-    ground::Workspace whole = workspace(group.peer, remaining_constraints(group));
+    const std::vector<catalog::ConstraintId> constraints = remaining_constraints(group);
+    ground::Workspace whole = workspace(group.peer, constraints);
     whole.shortcuts = methods_.at(id);
     repair::Space space(budget(), whole.shortcuts);
-    if (std::optional<ground::RepairedTables> tables = solve(group.peer, whole, space)) {
-      made.tables = std::move(*tables);
-      made.components = std::move(space).freeze();
+    try {
+      if (std::optional<ground::RepairedTables> tables = solve(group.peer, whole, space)) {
+        made.tables = std::move(*tables);
+        made.components = std::move(space).freeze();
+      }
+    } catch (const Error& error) {
+      blame(error, constraints, [&](catalog::TableId table) { return whole.tables.at(table).instance; });
+    }
+    for (const catalog::TableId table : suppliers(*system_, constraints)) {
+      if (semantics().transport == Transport::Cores && system_->tables[table].peer != group.peer)
+        warn_if_held_back(group.peer, table);
     }
     base::expect(made.components || group.can_fail, "a group that cannot fail has a solution");
     ++budget().meter().counts().groups;

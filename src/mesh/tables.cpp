@@ -1,8 +1,9 @@
-// The mesh's tables before any repair, whether they come from a source or from a remote neighbor.
+// The mesh's tables before any repair, whether they come from a source, a remote neighbor or a query.
 
 #include <fmt/format.h>
 
 #include "algebra/nulls.h"
+#include "base/finally.h"
 #include "base/names.h"
 #include "mesh/mesh.h"
 
@@ -34,28 +35,16 @@ const RemoteTable& Mesh::offered(catalog::TableId table) const {
 }
 
 lang::Scope Mesh::scope(catalog::PeerId peer) {
-  return {system_, peer,
-          [this](catalog::TableId table) -> const std::vector<Column>& { return columns(table); }};
+  return {.system = system_,
+          .peer = peer,
+          .columns = [this](catalog::TableId table) -> const std::vector<Column>& { return columns(table); },
+          .definition = [this](catalog::TableId view) -> const lang::Defined& { return definition(view); }};
 }
 
-const std::vector<catalog::Implication>& Mesh::implications(catalog::ConstraintId constraint) {
-  auto& checked = implications_[constraint];
-  if (!checked)
-    checked = shared_.file->implications(constraint, scope(system_->constraints[constraint].peer).columns);
-  return *checked;
-}
-
-bool Mesh::has_nulls(catalog::TableId table) {
-  const std::vector<bool> filled = algebra::NullAnalysis().filled(stored(table));
-  algebra::Select rows{.outputs = {algebra::integer(1)}, .limit = 1};
-  const algebra::Range row = rows.add(stored(table));
-  algebra::Exprs nulls;
-  for (std::size_t i = 0; i < filled.size(); ++i) {
-    if (!filled[i]) nulls.push_back(algebra::call(algebra::Op::IsNull, {row[i]}));
-  }
-  if (nulls.empty()) return false;
-  rows.where = {algebra::any_of(std::move(nulls))};
-  return engine().fetch(algebra::relation(std::move(rows))).size > 0;
+const catalog::CheckedConstraint& Mesh::checked(catalog::ConstraintId constraint) {
+  auto& known = checked_[constraint];
+  if (!known) known = shared_.file->checked(constraint, scope(system_->constraints[constraint].peer).columns);
+  return *known;
 }
 
 Rows Mesh::read(catalog::TableId table, const algebra::Relation& rows) {
@@ -64,20 +53,69 @@ Rows Mesh::read(catalog::TableId table, const algebra::Relation& rows) {
 }
 
 const std::vector<Column>& Mesh::columns(catalog::TableId table) {
-  return system_->is_remote(table) ? offered(table).columns : sources().columns(table);
+  if (system_->is_remote(table)) return offered(table).columns;
+  const catalog::Table& declared = system_->tables[table];
+  return declared.definition && declared.columns.empty() ? definition(table).columns
+                                                         : sources().columns(table);
 }
 
 algebra::Relation Mesh::stored(catalog::TableId table) {
-  if (!system_->is_remote(table)) return sources().rows(table);
-  const RemoteTable& remote = offered(table);
-  return shared_.snapshots->attached(semantics(), table, remote.version)->rows.get(budget(), [&] {
-    budget().meter().counts().rows += remote.core.front()->size();
-    return engine().attach(remote.core);
-  });
+  return system_->is_remote(table) || system_->tables[table].definition ? computed(table).rows
+                                                                        : sources().rows(table);
 }
 
-std::string Mesh::place_of(catalog::TableId table, const algebra::Exprs& row) {
-  return system_->is_remote(table) ? "" : sources().place_of(table, row);
+const Computed& Mesh::computed(catalog::TableId table) {
+  const Computed& found = table_entry(table).computed.get(budget(), [&] {
+    Computed made;
+    const base::Finally restore(
+        [this, outer = std::exchange(snapshot_warnings_, &made.warnings)] { snapshot_warnings_ = outer; });
+    if (!system_->is_remote(table)) {
+      system_->tables[table].is_view ? answer_view(table, made) : derive(table, made);
+      return made;
+    }
+    budget().meter().counts().rows += offered(table).core.front()->size();
+    made.rows = engine().attach(offered(table).core);
+    made.is_disputed = offered(table).disputed;
+    return made;
+  });
+  for (const std::string& warning : found.warnings) warn(warning);
+  return found;
+}
+
+// What the reader has of the table: its own as stored, and of a neighbor's what that neighbor's repair
+// leaves.
+void Mesh::add_inputs(std::optional<catalog::PeerId> reader, catalog::TableId table, Inputs& inputs) {
+  inputs.serials.push_back(table_entry(table).serial);
+  const catalog::PeerId owner = system_->tables[table].peer;
+  if (owner == reader || semantics().transport == Transport::All) return;
+  for (const planner::GroupId theirs : needs().groups_of(owner)) {
+    if (!needs().group(theirs).can_fail && !needs().group(theirs).changeable.contains(table)) continue;
+    if (!methods_.contains(theirs)) plan_tables(owner, {table});
+    inputs.serials.push_back(entry(theirs).serial);
+  }
+}
+
+Snapshots::TableEntry& Mesh::table_entry(catalog::TableId table) {
+  if (const auto found = table_entries_.find(table); found != table_entries_.end()) return *found->second;
+  const catalog::Table& declared = system_->tables[table];
+  Inputs inputs;
+  if (system_->is_remote(table)) {
+    inputs.offers = {offered(table).version};
+  } else if (declared.definition) {
+    // A view reads its own peer's tables repaired, as a neighbor would.
+    for (const catalog::TableId read : declared.definition->reads)
+      add_inputs(declared.is_view ? std::nullopt : std::optional(declared.peer), read, inputs);
+  } else {
+    inputs.serials = {shared_.sources->source_of(table).serial};
+  }
+  return *table_entries_.emplace(table, shared_.snapshots->table_entry(semantics(), table, std::move(inputs)))
+              .first->second;
+}
+
+std::vector<std::string> Mesh::places_of(catalog::TableId table, std::span<const std::vector<Value>> rows) {
+  if (rows.empty() || system_->is_remote(table) || system_->tables[table].definition)
+    return std::vector<std::string>(rows.size());
+  return sources().places_of(table, rows);
 }
 
 }  // namespace credence::mesh

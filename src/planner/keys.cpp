@@ -5,7 +5,8 @@
 namespace credence::planner {
 
 std::optional<std::size_t> column_that_must_be_filled(const catalog::Implication& implication) {
-  const auto& [atoms, conditions] = implication.antecedent;
+  const std::vector<catalog::Atom>& atoms = implication.antecedent.atoms;
+  const std::vector<catalog::Test>& conditions = implication.antecedent.tests;
   if (atoms.size() != 1 || !conditions.empty() || implication.universals != atoms[0].terms.size() ||
       implication.disjuncts.size() != 1 || !implication.disjuncts[0].atoms.empty())
     return std::nullopt;
@@ -24,8 +25,9 @@ std::optional<ground::Key> as_key(std::span<const catalog::Implication> constrai
   const auto& [key, values] = *shapes.dependencies.begin();
   const std::size_t width = constraint.front().antecedent.atoms.front().terms.size();
   const bool covers_row = values.contains({}) && key.columns.size() + values.at({}).size() == width;
-  return covers_row && key.not_null == key.columns && !key.columns.empty() ? std::optional(key)
-                                                                           : std::nullopt;
+  return covers_row && key.computed == nullptr && key.not_null == key.columns && !key.columns.empty()
+             ? std::optional(key)
+             : std::nullopt;
 }
 
 std::optional<ground::Columns> sole_key(std::span<const std::span<const catalog::Implication>> constraints) {

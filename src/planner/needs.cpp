@@ -32,53 +32,73 @@ class NeedSearch {
       std::vector<std::string>& path = found_.remote[table];
       for (const Step& step : path_) path.push_back(step.token + " " + step.need);
     }
+    need_stored(table);
     if (const auto group = needs_->group_of(peer, table)) visit(*group, system_->qualified_name(table));
   }
 
  private:
   struct Step {
-    std::string token;  // Stands for a group, in any process.
+    std::string token;  // Stands for a group or a definition, in any process.
     std::string need;
   };
 
-  void visit(GroupId id, std::string need) {
+  // `place` is where a cycle is reported.
+  void enter(const std::string& token, std::string need, const base::Span& place) {
     constexpr std::size_t kMostSteps = 2000;
-    if (done_.contains(id)) return;
-    const Group& group = needs_->group(id);
-    const std::string token = fmt::format("{}.{}.{}", self_, group.peer, group.constraints.front());
-    const auto earlier = std::ranges::find(path_, token, &Step::token);
-    if (earlier != path_.end()) fail({earlier, path_.end()}, need, group);
-    if (path_.size() > kMostSteps) {
-      system_->constraints[group.constraints.front()].span.fail(
-          fmt::format("a chain of more than {} needs", kMostSteps), "shorten the chain of peers",
-          ErrorKind::Limit);
+    if (const auto earlier = std::ranges::find(path_, token, &Step::token); earlier != path_.end()) {
+      std::string text = need;
+      for (const Step& step : std::span(earlier + 1, path_.end())) text += " -> " + step.need;
+      place.fail(ErrorCode::Cycle, fmt::format("a cycle of needs: {} -> {}", text, need),
+                 "peers may point at each other, but no table may depend on itself; take one constraint out "
+                 "of the cycle");
     }
+    if (path_.size() > kMostSteps)
+      place.fail(fmt::format("a chain of more than {} needs", kMostSteps), "shorten the chain of peers",
+                 ErrorKind::Limit);
     path_.push_back({token, std::move(need)});
-    for (const catalog::TableId table : group.tables) {
-      const catalog::PeerId owner = system_->tables[table].peer;
-      if (owner == group.peer) continue;
-      need_table(owner, table);
-      path_.push_back({"-", system_->qualified_name(table)});
-      need_consistency(owner);
+  }
+
+  // What a constraint or a derived table of the peer reads under that name.
+  void need_given(catalog::PeerId peer, catalog::TableId table) {
+    const catalog::PeerId owner = system_->tables[table].peer;
+    if (owner == peer) {
+      need_stored(table);
+      return;
+    }
+    need_table(owner, table);
+    path_.push_back({"-", system_->qualified_name(table)});
+    need_consistency(owner);
+    path_.pop_back();
+  }
+
+  void need_stored(catalog::TableId id) {
+    const catalog::Table& table = system_->tables[id];
+    if (table.definition && !found_.tables.contains(id)) {
+      enter(fmt::format("{}.t{}", self_, id), system_->qualified_name(id), table.span);
+      for (const catalog::TableId read : table.definition->reads)
+        table.is_view ? need_table(table.peer, read) : need_given(table.peer, read);
       path_.pop_back();
     }
+    found_.tables.insert(id);
+  }
+
+  void visit(GroupId id, std::string need) {
+    if (done_.contains(id)) return;
+    const Group& group = needs_->group(id);
+    const auto reaching_out = std::ranges::find_if(group.constraints, [&](catalog::ConstraintId each) {
+      return std::ranges::any_of(system_->constraints[each].tables(), [&](catalog::TableId table) {
+        return system_->tables[table].peer != group.peer;
+      });
+    });
+    enter(
+        fmt::format("{}.{}.{}", self_, group.peer, group.constraints.front()), std::move(need),
+        system_
+            ->constraints[reaching_out == group.constraints.end() ? group.constraints.front() : *reaching_out]
+            .span);
+    for (const catalog::TableId table : group.tables) need_given(group.peer, table);
     found_.groups.emplace_back(id, std::move(path_.back().need));
     path_.pop_back();
     done_.insert(id);
-  }
-
-  [[noreturn]] void fail(std::span<const Step> cycle, const std::string& need, const Group& group) const {
-    std::string text = need;
-    for (const Step& step : cycle.subspan(1)) text += " -> " + step.need;
-    const auto reaches_out = [&](catalog::ConstraintId id) {
-      return std::ranges::any_of(system_->constraints[id].tables(), [&](catalog::TableId table) {
-        return system_->tables[table].peer != group.peer;
-      });
-    };
-    system_->constraints[*std::ranges::find_if(group.constraints, reaches_out)].span.fail(
-        ErrorCode::Cycle, fmt::format("a cycle of needs: {} -> {}", text, need),
-        "peers may point at each other, but no table may depend on itself; take one constraint out of the "
-        "cycle");
   }
 
   const catalog::System* system_;

@@ -39,6 +39,7 @@ struct Needed {
   // Each after those that it needs, and with what it was first needed for.
   std::vector<std::pair<GroupId, std::string>> groups;
   RemoteNeeds remote;
+  std::set<catalog::TableId> tables;  // All that are read, also through derived tables and views.
 };
 
 class Needs {

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "algebra/transform.h"
+#include "base/assert.h"
 #include "ground/memory/tables.h"
 #include "planner/query_method.h"
 #include "planner/shortcuts.h"
@@ -17,7 +18,12 @@ std::string reason_for_sql(const Catalog& catalog, const ground::Workspace& grou
   if (!catalog.engine_plan().options.resident) return "the tables are not resident";
   if (group.needs_callers) return "a table is changeable for one constraint and fixed for another";
   if (group.uses_domain()) return "inserted rows take their values from the data";
+  for (const auto& [id, table] : group.tables) {
+    if (group.repair == RepairKind::Cardinality && catalog.system().tables[id].keeps_duplicates)
+      return "the copies of a row count";
+  }
   for (const auto& [id, implication] : group.implications) {
+    if (implication->has_sql()) return catalog.system().constraints[id].label() + " has an SQL expression";
     if (!ground::memory::can_ground(*implication))
       return catalog.system().constraints[id].label() +
              " joins more than two tables, joins by =, or compares unlike types";
@@ -78,6 +84,12 @@ GroupPlan plan_group(Catalog& catalog, GroupId id, std::string needed_for) {
 
 }  // namespace
 
+const catalog::KeyRule& Catalog::rule(catalog::ConstraintId constraint) {
+  const std::optional<catalog::KeyRule>& found = checked(constraint).rule;
+  if (!found) base::fail_assertion("a key or dependency has a rule");
+  return *found;
+}
+
 EnginePlan plan_engine(const Options& options) {
   const base::Shortcuts enabled = all_but(options.disabled);
   EnginePlan plan{{.postgres = engine::postgres_named(options.engine),
@@ -133,8 +145,12 @@ Plan make_plan(Catalog& catalog, const Request& request) {
   if (request.query != nullptr) plan.query = plan_query(catalog, request);
   if (plan.query && plan.query->decisions.taken().has(KeyJoins)) {
     plan.repaired.clear();
-    needed = catalog.needs().trace(plan.peer, {}, request.path);
+    std::erase_if(needed.groups, [&](const auto& each) {
+      const Group& group = catalog.needs().group(each.first);
+      return group.peer == plan.peer && !group.can_fail && std::ranges::includes(plan.read, group.tables);
+    });
   }
+  plan.read.merge(needed.tables);
   for (auto& [id, needed_for] : needed.groups) {
     plan.groups.push_back(plan_group(catalog, id, std::move(needed_for)));
     plan.read.insert(catalog.needs().group(id).tables.begin(), catalog.needs().group(id).tables.end());

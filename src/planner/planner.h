@@ -2,6 +2,7 @@
 
 #pragma once
 
+#include "catalog/key.h"
 #include "credence/system.h"
 #include "ground/workspace.h"
 #include "planner/plan.h"
@@ -21,7 +22,12 @@ class Catalog {
   // Makes sure that these can be asked about.
   virtual void require(RemoteNeeds tables) = 0;
   virtual const std::vector<Column>& columns(catalog::TableId table) = 0;
-  virtual const std::vector<catalog::Implication>& implications(catalog::ConstraintId constraint) = 0;
+  virtual const catalog::CheckedConstraint& checked(catalog::ConstraintId constraint) = 0;
+  const std::vector<catalog::Implication>& implications(catalog::ConstraintId constraint) {
+    return checked(constraint).implications;
+  }
+  // Of a key or dependency.
+  const catalog::KeyRule& rule(catalog::ConstraintId constraint);
   // This one reads the rows.
   virtual bool has_nulls(catalog::TableId table) = 0;
 };

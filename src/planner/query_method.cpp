@@ -47,6 +47,7 @@ std::variant<algebra::Relation, Reason> by_key_joins(Catalog& catalog, const Req
   if (catalog.engine_plan().options.resident)
     return "resident tables are grounded faster than the engine can group them";
   if (catalog.semantics() != Semantics()) return "the semantics is not the default one";
+  if (request.query->is_bag) return "answers are to be listed as often as they occur";
   if (!request.wants_only_certain) return "disputed answers are to be shown or counted";
   const std::optional<Conjunctive> query =
       request.query->grouping ? std::nullopt : as_conjunctive(request.query->body);
@@ -82,7 +83,7 @@ std::variant<algebra::Relation, Reason> by_key_joins(Catalog& catalog, const Req
 
 void decide_sorting(const Catalog& catalog, const algebra::Query& query, Decisions& decisions) {
   const std::size_t width = algebra::width_of(query.body);
-  const bool shows_body = !query.grouping && query.order.empty() && width > 0 &&
+  const bool shows_body = !query.grouping && !query.is_bag && query.order.empty() && width > 0 &&
                           std::ranges::equal(query.outputs, query.answer.columns(width), algebra::alike);
   if (!catalog.engine_plan().options.resident) {
     decisions.reject(base::Shortcut::SortedDerivations, "the tables are not resident");
@@ -109,7 +110,7 @@ QueryPlan plan_query(Catalog& catalog, const Request& request) {
   plan.decisions.take(PlainSubqueries, "where a part of the query reads no disputed row");
   decide_sorting(catalog, plan.query, plan.decisions);
   plan.decisions.take(SampledSolutions, "where a formula needs the solver");
-  if (plan.query.grouping) {
+  if (plan.query.grouping || plan.query.is_bag) {
     plan.decisions.take(BlockCases, "where a sum or count reads a block too large to list");
     plan.decisions.take(VariableElimination, "where its terms link listed components");
   }

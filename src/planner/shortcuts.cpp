@@ -21,6 +21,8 @@ constexpr auto kTable = std::to_array<credence::Shortcut>({
     {"sorted-grouping",
      "Under --engine, has PostgreSQL sort rather than hash to group by a key that is no text.",
      "It is a setting of the server's planner, which gives the same rows either way."},
+    {"tied-columns", "Lets one value stand for a tie that merge leaves in a column that nothing reads.",
+     "Exchanging the tied values of a block turns solutions into solutions, and changes no answer."},
     {"ground-in-memory", "Grounds a group with row numbers and indexes, and not with SQL.",
      "It takes the same steps, and only where no join order is chosen and no value converted."},
     {"imports-as-inserts", "Adds the rows that a more trusted neighbor forces before the repair begins.",

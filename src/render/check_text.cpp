@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "render/reports.h"
 #include "render/words.h"
@@ -11,16 +12,29 @@ namespace {
 
 std::string table_line(const TableReport& table) {
   std::string text = fmt::format("  table {}: {}", printable(table.name), counted(table.rows, "row"));
-  if (table.merged > 0) text += fmt::format(" ({} merged)", counted(table.merged, "equal row"));
-  if (const auto& fates = table.fates) {
-    text += fmt::format("; {} certain", fates->certain);
-    for (const auto& [count, word] : {std::pair(fates->disputed, "disputed"),
-                                      {fates->deleted, "deleted"},
-                                      {fates->imported, "imported"}}) {
-      if (count > 0) text += fmt::format(", {} {}", count, word);
+  if (table.merged > 0)
+    text += fmt::format(" ({} {})", counted(table.merged, "equal row"),
+                        table.keeps_duplicates ? "besides" : "merged");
+  const TableReport::Fates fates = table.fates.value_or(TableReport::Fates());
+  const auto add = [&](std::string_view opening,
+                       std::initializer_list<std::pair<std::size_t, const char*>> counts) {
+    for (const auto& [count, word] : counts) {
+      if (count > 0) text += fmt::format("{}{} {}", std::exchange(opening, ", "), count, word);
     }
-  }
+  };
+  if (table.fates) text += fmt::format("; {} certain", fates.certain);
+  add(table.fates ? ", " : "; ", {{fates.disputed - fates.insertable, "disputed"},
+                                  {fates.deleted, "deleted"},
+                                  {table.overruled, "overruled"},
+                                  {table.joined, "joined to others"}});
+  add("; of all these, ", {{table.mended, "mended"}});
+  add("; besides, ", {{fates.imported, "imported"}, {fates.insertable, "inserted in some solutions"}});
   return text + "\n";
+}
+
+std::string decisions_line(const ConstraintReport::Decisions& decisions) {
+  return fmt::format("    {} overruled, {} mended, {} left.\n", counted(decisions.overruled, "row"),
+                     counted(decisions.mended_values, "value"), counted(decisions.ties, "tie"));
 }
 
 std::string constraint_lines(const ConstraintReport& report, const std::string& peer) {
@@ -29,6 +43,7 @@ std::string constraint_lines(const ConstraintReport& report, const std::string& 
   text += report.violations == 0 ? "holds\n"
                                  : fmt::format("{} in {}\n", counted(report.violations, "violation"),
                                                counted(report.rows, "row"));
+  if (report.decisions) text += decisions_line(*report.decisions);
   for (const Violation& sample : report.samples) text += violation_text(sample, peer, "    ");
   if (report.skipped_rows == 0) return text;
   return text +
@@ -48,9 +63,9 @@ std::string majority_note(const Report& report) {
     });
   });
   if (!mostly_disputed || !lopsided) return "";
-  return "\n  Most rows are disputed because one odd row puts all its rivals in doubt: some solution keeps "
-         "it and\n"
-         "  deletes them. If the odd rows are typing errors, --repair cardinality lets the majority win.\n";
+  return "\nMost rows are disputed because one odd row puts all its rivals in doubt: some solution keeps it "
+         "and\ndeletes them.\n" +
+         std::string(kWaysOn);
 }
 
 std::string dot_string(const std::string& text) {

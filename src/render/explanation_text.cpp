@@ -15,6 +15,8 @@ std::string fate_of(const Account& account, const std::string& peer,
   const std::string fate = "is " + name_of(account.outcome) + at;
   if (account.standing == Standing::Disputed)
     return fate + (at.empty() ? solution : " in some solutions, so it is not passed on");
+  if (account.outcome == Account::Outcome::Overruled || account.outcome == Account::Outcome::Mended)
+    return fate;
   if (account.outcome == Account::Outcome::NotInserted) return "is never inserted" + at;
   return account.outcome == Account::Outcome::Kept ? "is always kept" + at
                                                    : "is always " + name_of(account.outcome) + at;
@@ -27,14 +29,31 @@ std::string account_text(const Account& account, const std::string& peer, const 
          reasons_text(account, peer, indent);
 }
 
+std::string rulings_text(const Account& account, const std::string& peer, const std::string& indent) {
+  if (account.rulings.empty()) return "";
+  const Fact& stored = account.rulings.front().row;
+  std::string text =
+      stored.values == account.row.values ? "" : indent + "  is made from " + placed_row(stored, peer) + "\n";
+  for (const Ruling& ruling : account.rulings) {
+    const std::string subject = ruling.column.empty() ? "it" : "its " + printable(ruling.column);
+    const std::string verb = ruling.kind == Ruling::Kind::Tied ? "ties with" : "is null, and is filled from";
+    text += fmt::format(
+        "{0}    under {1},\n{0}    {2} {3}\n{0}      {4}\n", indent, citation_text(ruling.constraint),
+        subject,
+        ruling.preference.empty() ? verb : fmt::format("loses by {} to", printable(ruling.preference)),
+        placed_row(ruling.rival, peer));
+  }
+  return text;
+}
+
 std::string reasons_text(const Account& account, const std::string& peer, const std::string& indent) {
-  if (!account.constraint) return "\n";
+  if (!account.constraint) return "\n" + rulings_text(account, peer, indent);
   const bool has_more = !account.because.empty() || account.missing;
   std::string text =
       fmt::format(", under {}{}\n", citation_text(*account.constraint), has_more ? ", since" : "");
   for (const Account& other : account.because) text += account_text(other, peer, indent + "    ");
-  return account.missing ? text + indent + "    there is no " + row_text(*account.missing, peer, true) + "\n"
-                         : text;
+  if (account.missing) text += indent + "    there is no " + row_text(*account.missing, peer, true) + "\n";
+  return text + rulings_text(account, peer, indent);
 }
 
 std::string derivation_text(const Derivation& derivation, const std::string& peer) {
@@ -45,7 +64,7 @@ std::string derivation_text(const Derivation& derivation, const std::string& pee
           account.standing == Standing::Impossible ? "in no solution" : name_of(account.standing);
       text += fmt::format("  {} {}{}  ({})\n", text.empty() ? '-' : ' ',
                           list == &derivation.rows ? "" : "unless ", placed_row(account.row, peer), standing);
-      if (account.constraint)
+      if (account.constraint || !account.rulings.empty())
         text += "      " + fate_of(account, peer, " in one solution") + reasons_text(account, peer, "    ");
     }
   }
@@ -144,7 +163,10 @@ std::string text_of(const Exported& exported) {
   std::string text;
   for (const auto& [name, rows] : exported.tables)
     text += fmt::format("{}: {}\n", printable(name), counted(rows, "row"));
-  return text + fmt::format("_changes: {} inserted, {} deleted\n", exported.inserted, exported.deleted);
+  text += fmt::format("_changes: {} inserted, {} deleted", exported.inserted, exported.deleted);
+  if (exported.overruled + exported.mended > 0)
+    text += fmt::format(", {} overruled, {} mended; _reasons says why", exported.overruled, exported.mended);
+  return text + "\n";
 }
 
 }  // namespace credence::render

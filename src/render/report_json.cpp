@@ -37,6 +37,21 @@ Json violation_json(const Violation& violation) {
                        {"missing", or_null(violation.missing, fact_json)}});
 }
 
+Json decisions_json(const ConstraintReport::Decisions& decisions) {
+  return Json::object({{"overruled", decisions.overruled},
+                       {"mended_values", decisions.mended_values},
+                       {"ties", decisions.ties}});
+}
+
+Json ruling_json(const Ruling& ruling) {
+  return Json::object({{"kind", name_of(ruling.kind)},
+                       {"row", fact_json(ruling.row)},
+                       {"constraint", citation_json(ruling.constraint)},
+                       {"column", text_or_null(ruling.column)},
+                       {"preference", text_or_null(ruling.preference)},
+                       {"rival", fact_json(ruling.rival)}});
+}
+
 Json constraint_json(const ConstraintReport& report) {
   return Json::object({{"constraint", citation_json(report.constraint)},
                        {"dropped", report.dropped},
@@ -44,16 +59,22 @@ Json constraint_json(const ConstraintReport& report) {
                        {"rows", report.rows},
                        {"samples", Json::array(report.samples, violation_json)},
                        {"skipped_rows", report.skipped_rows},
-                       {"null_columns", Json::array(report.null_columns)}});
+                       {"null_columns", Json::array(report.null_columns)},
+                       {"decisions", or_null(report.decisions, decisions_json)},
+                       {"copies", report.copies}});
 }
 
 Json table_json(const TableReport& table) {
-  Json::Members members{{"name", table.name}, {"rows", table.rows}, {"merged", table.merged}};
+  Json::Members members{{"name", table.name},           {"rows", table.rows},
+                        {"merged", table.merged},       {"keeps_duplicates", table.keeps_duplicates},
+                        {"overruled", table.overruled}, {"joined", table.joined},
+                        {"mended", table.mended}};
   if (const auto& fates = table.fates)
     members.insert(members.end(), {{"certain", fates->certain},
                                    {"imported", fates->imported},
                                    {"disputed", fates->disputed},
-                                   {"deleted", fates->deleted}});
+                                   {"deleted", fates->deleted},
+                                   {"insertable", fates->insertable}});
   return Json::object(members);
 }
 
@@ -65,7 +86,8 @@ Json account_json(const Account& account) {
                        {"constraint", or_null(account.constraint, citation_json)},
                        {"because", Json::array(account.because, account_json)},
                        {"missing", or_null(account.missing, fact_json)},
-                       {"withheld", account.withheld}});
+                       {"withheld", account.withheld},
+                       {"rulings", Json::array(account.rulings, ruling_json)}});
 }
 
 }  // namespace
@@ -135,7 +157,9 @@ Json json_of(const Rewriting& rewriting) {
 Json json_of(const Exported& exported) {
   return ok({{"tables", Json::object({exported.tables.begin(), exported.tables.end()})},
              {"inserted", exported.inserted},
-             {"deleted", exported.deleted}});
+             {"deleted", exported.deleted},
+             {"overruled", exported.overruled},
+             {"mended", exported.mended}});
 }
 
 }  // namespace credence::render

@@ -16,7 +16,12 @@ std::string name_of(Standing standing) {
 }
 
 std::string name_of(Account::Outcome outcome) {
-  return std::array{"kept", "deleted", "inserted", "not inserted"}.at(static_cast<std::size_t>(outcome));
+  return std::array{"kept", "deleted", "inserted", "not inserted", "overruled", "mended"}.at(
+      static_cast<std::size_t>(outcome));
+}
+
+std::string name_of(Ruling::Kind kind) {
+  return std::array{"overruled", "mended", "tied"}.at(static_cast<std::size_t>(kind));
 }
 
 std::string name_of(PeerClass peer_class) {

@@ -6,10 +6,16 @@
 
 namespace credence::render {
 
+// For when much is disputed.
+inline constexpr std::string_view kWaysOn =
+    "To settle more, say which row wins (prefer) or mend single values (merge) in the system file,\n"
+    "or let the majority win with --repair cardinality.\n";
+
 // "1 row", "2 rows".
 std::string counted(std::size_t count, std::string_view noun);
 std::string name_of(Standing standing);
 std::string name_of(Account::Outcome outcome);
+std::string name_of(Ruling::Kind kind);
 std::string name_of(PeerClass peer_class);
 // What the class means for the time that a query takes.
 std::string cost_of(PeerClass peer_class);

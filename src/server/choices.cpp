@@ -26,6 +26,14 @@ bool choose(std::string_view name, std::string_view value, std::span<const std::
 
 bool Choices::set(std::string_view name, std::string_view value) {
   if (name == "answers") return choose(name, value, kAnswerNames, answers);
+  if (name == "duplicates") {
+    // JSON says true, and SQL says on.
+    constexpr std::array<std::string_view, 4> kSwitch{"off", "on", "false", "true"};
+    std::size_t chosen = 0;
+    choose(name, value, kSwitch, chosen);
+    duplicates = chosen % 2 == 1;
+    return true;
+  }
   if (name == "repair") return choose(name, value, kRepairNames, semantics.repair);
   if (name == "trust") return choose(name, value, kTrustNames, semantics.trust);
   return name == "transport" && choose(name, value, kTransportNames, semantics.transport);
@@ -33,6 +41,7 @@ bool Choices::set(std::string_view name, std::string_view value) {
 
 std::optional<std::string> Choices::get(std::string_view name) const {
   if (name == "answers") return std::string(kAnswerNames.at(static_cast<std::size_t>(answers)));
+  if (name == "duplicates") return duplicates ? "on" : "off";
   if (name == "repair") return std::string(name_of(semantics.repair));
   if (name == "trust") return std::string(name_of(semantics.trust));
   return name == "transport" ? std::optional<std::string>(name_of(semantics.transport)) : std::nullopt;

@@ -12,12 +12,14 @@ namespace credence::server {
 struct Choices {
   Semantics semantics;
   Certainty answers = Certainty::Certain;
+  bool duplicates = false;
 
   // Returns false if there is no such option. Throws if it has no such value.
   bool set(std::string_view name, std::string_view value);
   [[nodiscard]] std::optional<std::string> get(std::string_view name) const;
 };
 
-inline constexpr std::array<std::string_view, 4> kChoiceNames{"answers", "repair", "trust", "transport"};
+inline constexpr std::array<std::string_view, 5> kChoiceNames{"answers", "duplicates", "repair", "trust",
+                                                              "transport"};
 
 }  // namespace credence::server

@@ -68,6 +68,7 @@ void cluster(SharedColumns& table, std::size_t column, unsigned threads) {
   Order ends;
   const Order order =
       extent && extent->is_dense(key.size()) ? by_value(key, *extent, ends) : by_hash(key, ends);
+  if (std::ranges::is_sorted(order)) return;
   base::parallel_for(table.size(), order.size() < kWorthThreads ? 1 : threads,
                      [&](std::size_t i) { table[i] = std::make_shared<Cells>(table[i]->gather(order)); });
 }

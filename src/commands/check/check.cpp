@@ -1,45 +1,97 @@
 #include "commands/check/check.h"
 
-#include "answer/core.h"
+#include <fmt/format.h>
+
+#include "base/names.h"
+#include "commands/check/fates.h"
 #include "commands/common/classes.h"
 #include "commands/common/inspection.h"
+#include "commands/common/matches.h"
+#include "ground/workspace.h"
 
 namespace credence::commands {
 
 namespace {
 
-TableReport report_table(mesh::Mesh& mesh, catalog::PeerId peer, catalog::TableId table, bool consistent) {
-  engine::Engine& engine = mesh.engine();
-  const auto count_set = [&](const algebra::Relation& rows) { return engine.count(algebra::distinct(rows)); };
-  const algebra::Relation stored = mesh.stored(table);
-  TableReport report{.name = mesh.system().tables[table].name, .rows = count_set(stored)};
-  report.merged = engine.count(stored) - report.rows;
-  if (!consistent) return report;
+using algebra::call;
+using algebra::Op;
 
-  const algebra::Relation possible = answer::possible_rows(mesh.prepare(peer, {table}), table);
-  const std::size_t core = count_set(mesh.core(table));
-  const std::size_t imported = count_set(algebra::without(mesh.core(table), stored));
-  report.fates = {core - imported, imported, count_set(possible) - core,
-                  count_set(algebra::without(stored, possible))};
-  return report;
+// Nothing keeps two atoms from matching one row, and people forget that.
+void warn_of_self_violations(mesh::Mesh& mesh, catalog::ConstraintId id, const Instance& instance) {
+  for (const catalog::Implication& implication : mesh.implications(id)) {
+    const std::vector<catalog::Atom>& atoms = implication.antecedent.atoms;
+    for (std::size_t second = 1; second < atoms.size(); ++second) {
+      const auto first = static_cast<std::size_t>(
+          std::ranges::find(atoms, atoms[second].table, &catalog::Atom::table) - atoms.begin());
+      if (first == second) continue;
+      std::vector<algebra::Range> ranges;
+      catalog::Matching matching =
+          ground::unmet_matches(implication, rows_for(implication.antecedent, instance), instance, ranges);
+      for (algebra::Expr& each : algebra::same(ranges[first].columns(), ranges[second].columns()))
+        matching.require(std::move(each));
+      const std::size_t rows =
+          mesh.engine().count(algebra::distinct(matching.select(ranges[first].columns())));
+      if (rows == 0) continue;
+      mesh.warn(
+          fmt::format("in {} of table {}, a row violates {} together with itself, since two atoms can match "
+                      "one row; if two different rows are meant, add an inequality such as a <> b",
+                      base::counted(rows, "case"), mesh.system().tables[atoms[first].table].name,
+                      mesh.system().constraints[id].label()));
+      return;
+    }
+  }
+}
+
+// A key leaves one copy of a row, even where duplicates are kept.
+void add_copies(mesh::Mesh& mesh, catalog::ConstraintId id, std::size_t samples, ConstraintReport& report) {
+  const catalog::TableId table = mesh.system().constraints[id].antecedent.front();
+  const catalog::Table& declared = mesh.system().tables[table];
+  if (!declared.keeps_duplicates || std::ranges::count(declared.keys, id) == 0 || mesh.rule(id).right) return;
+  algebra::Select repeated{.having = {call(Op::Greater, {call(Op::CountRows), algebra::integer(1)})}};
+  const algebra::Exprs row = repeated.group_by.emplace(repeated.add(mesh.stored(table)).columns());
+  const algebra::Range starting(mesh.starting(table));
+  repeated.attach(algebra::Join::Semi, starting, algebra::same(row, starting.columns()));
+  repeated.where = mesh.rule(id).covers(row);
+  repeated.outputs = row;
+  repeated.outputs.push_back(call(Op::CountRows));
+  const std::size_t before = report.samples.size();
+  for (Tuple& found : first_rows(mesh.engine(), algebra::relation(std::move(repeated)), kAllSamples)) {
+    const auto count = static_cast<std::size_t>(std::get<std::int64_t>(found.back()));
+    found.pop_back();
+    report.copies += count - 1;
+    report.rows += count;
+    if (report.samples.size() < samples)
+      report.samples.push_back({{unplaced_fact(mesh, table, std::move(found))}, {count}, std::nullopt});
+  }
+  report.violations += report.copies;
+  std::vector<Fact*> facts;
+  for (Violation& sample : std::span(report.samples).subspan(before)) facts.push_back(&sample.rows.front());
+  find_places(mesh, facts);
 }
 
 }  // namespace
 
 Report check(mesh::Mesh& mesh, catalog::PeerId peer, std::size_t samples) {
+  mesh.reads_only({}, true);
   const catalog::Peer& declared = mesh.system().peers[peer];
   const std::vector<catalog::ConstraintId> remaining = mesh.constraints(peer);
   Report report{declared.name, classify(mesh, remaining), mesh.is_consistent(peer)};
+  DecisionsByConstraint decisions;
+  for (const catalog::TableId table : declared.tables)
+    report.tables.push_back(report_table(mesh, table, report.consistent, decisions));
+  const Instance given = [&](catalog::TableId table) { return mesh.given(peer, table); };
   for (const catalog::ConstraintId id : declared.constraints) {
     mesh.implications(id);  // A dropped constraint must make sense too.
-    report.constraints.push_back(
-        std::ranges::binary_search(remaining, id)
-            ? inspect(
-                  mesh, id, [&](catalog::TableId table) { return mesh.given(peer, table); }, samples)
-            : ConstraintReport{cite(mesh.system(), id), true});
+    if (!std::ranges::binary_search(remaining, id)) {
+      report.constraints.push_back({cite(mesh.system(), id), true});
+      continue;
+    }
+    ConstraintReport& found = report.constraints.emplace_back(inspect(mesh, id, given, samples));
+    if (found.violations > 0 && !mesh.checked(id).rule) warn_of_self_violations(mesh, id, given);
+    if (decisions.contains(id)) found.decisions = decisions.at(id);
+    add_copies(mesh, id, samples, found);
   }
-  for (const catalog::TableId table : declared.tables)
-    report.tables.push_back(report_table(mesh, peer, table, report.consistent));
+  for (const catalog::TableId view : declared.views) mesh.definition(view);  // So must a view.
   return report;
 }
 

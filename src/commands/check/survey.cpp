@@ -1,7 +1,5 @@
 #include "commands/check/survey.h"
 
-#include "answer/core.h"
-
 namespace credence::commands {
 
 std::map<catalog::PeerId, std::set<catalog::TableId>> tables_behind(const catalog::System& system,
@@ -11,12 +9,16 @@ std::map<catalog::PeerId, std::set<catalog::TableId>> tables_behind(const catalo
   for (std::vector open{peer}; !open.empty();) {
     const catalog::Peer& next = system.peers[open.back()];
     open.pop_back();
-    for (const catalog::ConstraintId id : next.constraints) {
-      for (const catalog::TableId table : system.constraints[id].tables()) {
-        const catalog::PeerId owner = system.tables[table].peer;
-        if (!tables.contains(owner)) open.push_back(owner);
-        tables[owner].insert(table);
-      }
+    std::vector<catalog::TableId> named;
+    for (const catalog::ConstraintId id : next.constraints)
+      std::ranges::copy(system.constraints[id].tables(), std::back_inserter(named));
+    for (const catalog::TableId id : next.tables)
+      std::ranges::copy(system.tables[id].definition.value_or(catalog::Definition()).reads,
+                        std::back_inserter(named));
+    for (const catalog::TableId table : named) {
+      const catalog::PeerId owner = system.tables[table].peer;
+      if (!tables.contains(owner)) open.push_back(owner);
+      tables[owner].insert(table);
     }
   }
   return tables;
@@ -25,12 +27,12 @@ std::map<catalog::PeerId, std::set<catalog::TableId>> tables_behind(const catalo
 PeerState::Kind state_of(mesh::Mesh& mesh, catalog::PeerId peer, const std::set<catalog::TableId>& tables) {
   using enum PeerState::Kind;
   const bool remote = mesh.system().peers[peer].remote.has_value();
+  mesh.reads_only({});
   mesh.plan({peer, tables});
   if (remote ? !mesh.offered(*tables.begin()).consistent : !mesh.is_consistent(peer)) return Inconsistent;
-  const auto is_disputed = [&](catalog::TableId table) {
-    return remote ? mesh.offered(table).disputed : answer::is_disputed(mesh.prepare(peer, {table}), table);
-  };
-  return std::ranges::any_of(tables, is_disputed) ? Disputed : Clean;
+  return std::ranges::any_of(tables, [&](catalog::TableId table) { return mesh.is_disputed(table); })
+             ? Disputed
+             : Clean;
 }
 
 }  // namespace credence::commands

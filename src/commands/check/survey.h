@@ -7,7 +7,7 @@
 
 namespace credence::commands {
 
-// The peer's own tables, and by their owners all that its constraints lead to.
+// The peer's own tables, and by their owners all that its constraints and derived tables lead to.
 std::map<catalog::PeerId, std::set<catalog::TableId>> tables_behind(const catalog::System& system,
                                                                     catalog::PeerId peer);
 

@@ -48,35 +48,40 @@ algebra::Relation rows_like(const algebra::Relation& rows, const algebra::Exprs&
   return algebra::relation(std::move(select));
 }
 
-Fact make_fact(mesh::Mesh& mesh, catalog::TableId table, Tuple values, std::vector<std::size_t> involved) {
+Fact unplaced_fact(mesh::Mesh& mesh, catalog::TableId table, Tuple values,
+                   std::vector<std::size_t> involved) {
   const catalog::Table& declared = mesh.system().tables[table];
-  std::string source = mesh.place_of(table, constants(values, mesh.columns(table)));
   return {mesh.system().peers[declared.peer].name,
           declared.name,
           mesh.columns(table),
           std::move(values),
-          std::move(source),
+          {},
           std::move(involved)};
+}
+
+Fact make_fact(mesh::Mesh& mesh, catalog::TableId table, Tuple values, std::vector<std::size_t> involved) {
+  Fact fact = unplaced_fact(mesh, table, std::move(values), std::move(involved));
+  fact.source = mesh.places_of(table, {&fact.values, 1}).front();
+  return fact;
+}
+
+void find_places(mesh::Mesh& mesh, std::span<Fact* const> facts) {
+  const catalog::System& system = mesh.system();
+  for (catalog::TableId id = 0; id < system.tables.size(); ++id) {
+    std::vector<Fact*> own;
+    std::vector<Tuple> rows;
+    for (Fact* fact : facts) {
+      if (fact->table == system.tables[id].name && fact->peer == system.peers[system.tables[id].peer].name)
+        rows.push_back(own.emplace_back(fact)->values);
+    }
+    for (std::size_t i = 0; std::string & place : mesh.places_of(id, rows))
+      own[i++]->source = std::move(place);
+  }
 }
 
 Citation cite(const catalog::System& system, catalog::ConstraintId constraint) {
   const catalog::Constraint& declared = system.constraints[constraint];
   return {system.peers[declared.peer].name, declared.name, declared.text(), declared.span.location().line};
-}
-
-std::vector<std::size_t> involved_columns(const catalog::Implication& implication,
-                                          const catalog::Atom& atom) {
-  std::vector<catalog::VariableId> used = catalog::variables_in(implication.antecedent);
-  for (const catalog::Conjunction& disjunct : implication.disjuncts)
-    std::ranges::copy(catalog::variables_in(disjunct), std::back_inserter(used));
-  std::vector<std::size_t> columns;
-  for (std::size_t i = 0; i < atom.terms.size(); ++i) {
-    const auto* variable = std::get_if<catalog::VariableId>(&atom.terms[i]);
-    if (variable == nullptr ||
-        (*variable < implication.universals && std::ranges::count(used, *variable) > 1))
-      columns.push_back(i);
-  }
-  return columns;
 }
 
 }  // namespace credence::commands

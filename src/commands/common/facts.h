@@ -22,8 +22,9 @@ algebra::Relation rows_like(const algebra::Relation& rows, const algebra::Exprs&
 
 Fact make_fact(mesh::Mesh& mesh, catalog::TableId table, Tuple values,
                std::vector<std::size_t> involved = {});
+// The same without its place, which `find_places` finds for many rows at once.
+Fact unplaced_fact(mesh::Mesh& mesh, catalog::TableId table, Tuple values,
+                   std::vector<std::size_t> involved = {});
+void find_places(mesh::Mesh& mesh, std::span<Fact* const> facts);
 Citation cite(const catalog::System& system, catalog::ConstraintId constraint);
-// The atom's columns that hold a constant, or a variable that the implication uses again.
-std::vector<std::size_t> involved_columns(const catalog::Implication& implication, const catalog::Atom& atom);
-
 }  // namespace credence::commands

@@ -1,9 +1,12 @@
 #include "commands/common/inspection.h"
 
+#include <limits>
 #include <numeric>
+#include <tuple>
 
 #include "commands/common/matches.h"
 #include "ground/shapes/shapes.h"
+#include "types/cell.h"
 
 namespace credence::commands {
 
@@ -11,6 +14,42 @@ namespace {
 
 using algebra::call;
 using algebra::Op;
+
+// In the order in which rows are listed.
+algebra::Expr precedes(std::span<const algebra::Expr> a, std::span<const algebra::Expr> b) {
+  algebra::Exprs cases;
+  for (std::size_t i = 0; i < a.size(); ++i)
+    cases.insert(
+        cases.end(),
+        {call(Op::Not, {call(Op::Same, {a[i], b[i]})}),
+         call(Op::Or, {call(Op::IsNull, {b[i]}), call(Op::IsTrue, {call(Op::Less, {a[i], b[i]})})})});
+  cases.push_back(algebra::constant(false));
+  return call(Op::Case, std::move(cases));
+}
+
+// Of two matches that have the same rows with two of them exchanged, the first.
+algebra::Relation without_mirrors(const catalog::Conjunction& antecedent, const algebra::Relation& matches) {
+  algebra::Select kept;
+  const algebra::Range match = kept.add(matches);
+  kept.outputs = match.columns();
+  std::vector<std::size_t> starts{0};
+  for (const catalog::Atom& atom : antecedent.atoms) starts.push_back(starts.back() + atom.terms.size());
+  for (std::size_t second = 1; second < antecedent.atoms.size(); ++second) {
+    for (std::size_t first = 0; first < second; ++first) {
+      if (antecedent.atoms[first].table != antecedent.atoms[second].table) continue;
+      const std::size_t width = antecedent.atoms[first].terms.size();
+      algebra::Select mirrors;
+      const algebra::Range other = mirrors.add(matches);
+      mirrors.where = {precedes(other.slice(starts[first], width), other.slice(starts[second], width))};
+      mirrors.outputs = other.columns();
+      for (std::size_t i = 0; i < width; ++i)
+        std::swap(mirrors.outputs[starts[first] + i], mirrors.outputs[starts[second] + i]);
+      const algebra::Range mirror(algebra::relation(std::move(mirrors)));
+      kept.attach(algebra::Join::Anti, mirror, algebra::same(kept.outputs, mirror.columns()));
+    }
+  }
+  return kept.from.size() == 1 ? matches : algebra::relation(std::move(kept));
+}
 
 class Inspection {
  public:
@@ -32,6 +71,11 @@ class Inspection {
     report_.rows = count_rows(involved_);
     // A primary key reports a null as a violation.
     if (shapes.dependencies.empty() || shapes.general.empty()) count_skipped(all);
+    std::vector<Fact*> facts;
+    for (Violation& sample : report_.samples) {
+      for (Fact& row : sample.rows) facts.push_back(&row);
+    }
+    find_places(*mesh_, facts);
     return std::move(report_);
   }
 
@@ -54,7 +98,8 @@ class Inspection {
         sizes.tables[atom.table].instance = (*instance_)(atom.table);
       ground::check_size(sizes, all);
     }
-    const algebra::Relation found = engine_->keep(algebra::distinct(all));
+    const algebra::Relation found =
+        engine_->keep(without_mirrors(implication.antecedent, engine_->keep(algebra::distinct(all))));
     report_.violations += engine::size_of(found);
     std::size_t first = 0;
     for (const catalog::Atom& atom : implication.antecedent.atoms) {
@@ -75,16 +120,14 @@ class Inspection {
       algebra::Select keyed;
       const algebra::Range row = keyed.add((*instance_)(key.table));
       keyed.outputs = row.columns();
-      for (const algebra::Expr& each :
-           algebra::concat(row.columns_at(key.not_null), row.columns_at(not_null)))
-        keyed.where.push_back(call(Op::IsNotNull, {each}));
+      keyed.where = key.applies(row, not_null);
 
       algebra::Select sides = keyed;
       sides.distinct = true;
-      sides.outputs = algebra::concat(row.columns_at(key.columns), row.columns_at(values));
+      sides.outputs = algebra::concat(key.values(row), row.columns_at(values));
       algebra::Select keys{.having = {call(Op::Greater, {call(Op::CountRows), algebra::integer(1)})}};
       keys.outputs =
-          keys.group_by.emplace(keys.add(algebra::relation(std::move(sides))).columns(key.columns.size()));
+          keys.group_by.emplace(keys.add(algebra::relation(std::move(sides))).columns(key.width()));
       keys.outputs.push_back(
           call(Op::Greater, {call(Op::CountRows), algebra::integer(1)}));  // For a key of no columns.
       const algebra::Relation found = engine_->keep(algebra::relation(std::move(keys)));
@@ -92,42 +135,60 @@ class Inspection {
           contested.empty() ? found : algebra::without(found, algebra::union_all(contested));
       contested.push_back(found);
 
-      for (const Tuple& sample : first_rows(*engine_, unseen, samples_ - report_.samples.size()))
-        add_sides(key, values, keyed, sample);
+      add_samples(key, values, keyed, unseen);
       const algebra::Range disputed(found);
-      keyed.attach(algebra::Join::Semi, disputed,
-                   algebra::same(row.columns_at(key.columns), disputed.columns()));
+      keyed.attach(algebra::Join::Semi, disputed, algebra::same(key.values(row), disputed.columns()));
       involved_[key.table].push_back(algebra::relation(std::move(keyed)));
     }
     report_.violations += engine_->count(algebra::distinct(algebra::union_all(contested)));
   }
 
-  // A row for each side of one key, the largest sides first.
-  void add_sides(const ground::Key& key, const ground::Columns& values, algebra::Select keyed,
-                 const Tuple& sample) {
-    constexpr std::size_t kMostSides = 4;
-    const std::vector<Column>& columns = mesh_->columns(key.table);
-    const auto narrow = [&](algebra::Select& select, const ground::Columns& which, auto value) {
-      for (const std::size_t i : which)
-        select.where.push_back(
-            call(Op::Same, {select.from.front()[i], algebra::constant(*value++, columns[i].type)}));
+  // For each of the first keys, a row of each side, the largest sides first.
+  void add_samples(const ground::Key& key, const ground::Columns& values, algebra::Select keyed,
+                   const algebra::Relation& keys) {
+    const std::size_t most_sides = samples_ == kAllSamples ? samples_ : 4;
+    const std::size_t wanted =
+        std::min<std::size_t>(samples_ - report_.samples.size(), std::numeric_limits<std::int32_t>::max());
+    if (wanted == 0 || algebra::known_empty(keys)) return;
+    algebra::Select first = std::get<algebra::Select>(algebra::sorted(keys, algebra::width_of(keys))->form);
+    first.limit = wanted;
+    const algebra::Range row = keyed.from.front();
+    const algebra::Range sampled(algebra::relation(std::move(first)));
+    keyed.attach(algebra::Join::Semi, sampled, algebra::same(key.values(row), sampled.columns()));
+    keyed.outputs = algebra::concat(algebra::concat(key.values(row), row.columns_at(values)), row.columns());
+    keyed.distinct = true;
+    const std::size_t width = keyed.outputs.size();
+    const types::Batch rows = engine_->fetch(algebra::sorted(algebra::relation(std::move(keyed)), width));
+    const auto agree = [&](std::size_t a, std::size_t b, std::size_t columns) {
+      return std::ranges::all_of(std::span(rows.columns).first(columns), [&](const types::Cells& cells) {
+        return types::is_same({&cells, a}, {&cells, b});
+      });
     };
-    narrow(keyed, key.columns, sample.begin());
-    algebra::Select sides;
-    const algebra::Range row = sides.add(algebra::distinct(algebra::relation(keyed)));
-    sides.outputs = algebra::concat({call(Op::Negate, {call(Op::CountRows)})},
-                                    sides.group_by.emplace(row.columns_at(values)));
 
-    ground::Columns involved = key.columns;
+    ground::Columns involved = key.computed != nullptr ? key.computed->reads() : key.columns;
     involved.insert(values.begin(), values.end());
-    Violation& violation = report_.samples.emplace_back();
-    for (const Tuple& side : first_rows(*engine_, algebra::relation(std::move(sides)), kMostSides)) {
-      algebra::Select one = keyed;
-      narrow(one, values, side.begin() + 1);
-      violation.rows.push_back(make_fact(*mesh_, key.table,
-                                         first_rows(*engine_, algebra::relation(std::move(one)), 1).at(0),
-                                         {involved.begin(), involved.end()}));
-      violation.backing.push_back(static_cast<std::size_t>(-std::get<std::int64_t>(side.front())));
+    struct Side {
+      std::size_t first = 0;
+      std::size_t size = 0;
+    };
+    std::vector<Side> sides;
+    for (std::size_t at = 0; at < rows.size; ++at) {
+      if (sides.empty() || !agree(at - 1, at, key.width() + values.size())) sides.push_back({at, 0});
+      ++sides.back().size;
+      if (at + 1 < rows.size && agree(at, at + 1, key.width())) continue;
+      std::ranges::sort(sides, [](const Side& a, const Side& b) {
+        return std::tie(b.size, a.first) < std::tie(a.size, b.first);
+      });
+      Violation& violation = report_.samples.emplace_back();
+      for (const Side& side : std::span(sides).first(std::min(sides.size(), most_sides))) {
+        Tuple shown;
+        for (const types::Cells& cells : std::span(rows.columns).subspan(key.width() + values.size()))
+          shown.push_back(cells.value(side.first));
+        violation.rows.push_back(
+            unplaced_fact(*mesh_, key.table, std::move(shown), {involved.begin(), involved.end()}));
+        violation.backing.push_back(side.size);
+      }
+      sides.clear();
     }
   }
 
@@ -146,10 +207,16 @@ class Inspection {
   void count_skipped(const ground::Implications& implications) {
     std::map<std::pair<catalog::TableId, std::size_t>, std::vector<algebra::Relation>> by_column;
     for (const catalog::Implication* implication : implications) {
+      const catalog::BlockKey* key = implication->block_key.get();
+      const std::vector<std::size_t> keyed =
+          key != nullptr && key->nulls_distinct
+              ? catalog::BlockKey{.parts = key->parts}.plain_columns().value_or(std::vector<std::size_t>())
+              : std::vector<std::size_t>();
       for (const catalog::Atom& atom : implication->antecedent.atoms) {
         for (std::size_t i = 0; i < atom.terms.size(); ++i) {
           const auto* variable = std::get_if<catalog::VariableId>(&atom.terms[i]);
-          if (variable != nullptr && implication->variables[*variable].relevant)
+          if (variable != nullptr &&
+              (implication->variables[*variable].relevant || std::ranges::count(keyed, i) > 0))
             by_column[{atom.table, i}].push_back(null_in(atom, i));
         }
       }
@@ -178,7 +245,11 @@ class Inspection {
 
 ConstraintReport inspect(mesh::Mesh& mesh, catalog::ConstraintId constraint, const Instance& instance,
                          std::size_t samples) {
-  return Inspection(mesh, constraint, instance, samples).run();
+  try {
+    return Inspection(mesh, constraint, instance, samples).run();
+  } catch (const Error& error) {
+    mesh.blame(error, {&constraint, 1}, instance);
+  }
 }
 
 }  // namespace credence::commands

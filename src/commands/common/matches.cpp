@@ -54,7 +54,7 @@ std::optional<Fact> wanted_row(mesh::Mesh& mesh, const catalog::Implication& imp
   const auto has_atoms = [](const catalog::Conjunction& each) { return !each.atoms.empty(); };
   if (std::ranges::count_if(implication.disjuncts, has_atoms) != 1) return std::nullopt;
   const catalog::Conjunction& disjunct = *std::ranges::find_if(implication.disjuncts, has_atoms);
-  if (disjunct.atoms.size() != 1 || !disjunct.tests.empty() || !implication.can_insert(disjunct))
+  if (disjunct.atoms.size() != 1 || !disjunct.tests.empty() || !implication.leaves_open(disjunct))
     return std::nullopt;
 
   const catalog::Atom& atom = disjunct.atoms.front();
@@ -72,7 +72,7 @@ Violation describe_violation(mesh::Mesh& mesh, const catalog::Implication& impli
   Violation violation{.missing = wanted_row(mesh, implication, match)};
   for (std::size_t i = 0; i < match.size(); ++i) {
     const catalog::Atom& atom = implication.antecedent.atoms[i];
-    violation.rows.push_back(make_fact(mesh, atom.table, match[i], involved_columns(implication, atom)));
+    violation.rows.push_back(unplaced_fact(mesh, atom.table, match[i], involved_columns(implication, atom)));
   }
   return violation;
 }

@@ -24,6 +24,7 @@ algebra::Relation violations(const catalog::Implication& implication,
 Tuple bindings_of(const catalog::Implication& implication, const Match& match);
 // The first row that the consequent asks for under the match, if it asks for any.
 std::optional<Fact> wanted_row(mesh::Mesh& mesh, const catalog::Implication& implication, const Match& match);
+// Its rows have no places yet.
 Violation describe_violation(mesh::Mesh& mesh, const catalog::Implication& implication, const Match& match);
 
 }  // namespace credence::commands

@@ -28,6 +28,7 @@ Conflict across_instances(mesh::Mesh& mesh, catalog::PeerId peer,
 }  // namespace
 
 std::optional<Conflict> find_conflict(mesh::Mesh& mesh, catalog::PeerId peer) {
+  mesh.reads_only({}, true);
   const std::vector<catalog::ConstraintId> constraints = mesh.failed_constraints(peer);
   if (constraints.empty()) return std::nullopt;
   if (mesh.semantics().transport != Transport::Cores) return across_instances(mesh, peer, constraints);

@@ -139,6 +139,7 @@ class Provenance {
 
 Explanation explain(mesh::Mesh& mesh, catalog::PeerId peer, const algebra::Query& query,
                     const std::vector<std::optional<std::string>>& row, std::size_t limit) {
+  mesh.reads_only(algebra::columns_read(query.body), true);
   const answer::Context context = mesh.prepare(peer, algebra::peer_tables(query.body));
   answer::Reasoner reasoner(context, {query.counts_rows});
   const lineage::Traced traced = reasoner.tracer.trace(query.body);

@@ -6,8 +6,10 @@ namespace credence::commands {
 
 algebra::Relation FullBound::offered(catalog::PeerId peer, catalog::TableId table) {
   const catalog::PeerId owner = mesh_->system().tables[table].peer;
-  return owner == peer || mesh_->semantics().transport == Transport::All ? mesh_->stored(table)
-                                                                         : rows(owner, table);
+  if (owner != peer && mesh_->semantics().transport != Transport::All) return rows(owner, table);
+  return mesh_->system().is_decided(table)
+             ? algebra::union_all({mesh_->stored(table), mesh_->starting(table)})
+             : mesh_->stored(table);
 }
 
 algebra::Relation FullBound::rows(catalog::PeerId peer, catalog::TableId table) {

@@ -7,7 +7,7 @@
 namespace credence::commands {
 
 // The rows that an explanation can speak of: the bound that a peer would have if no neighbor held anything
-// back.
+// back, and no row were overruled.
 class FullBound {
  public:
   explicit FullBound(mesh::Mesh& mesh) : mesh_(&mesh) {}

@@ -1,5 +1,8 @@
 #include "commands/explain/reasons.h"
 
+#include "base/names.h"
+#include "commands/common/rulings.h"
+
 namespace credence::commands {
 
 bool ReasonFinder::has(const algebra::Relation& rows, const Subject& subject) const {
@@ -131,14 +134,41 @@ bool ReasonFinder::find_reason(SolutionView& view, const Subject& subject, Finde
   return false;
 }
 
+// Where the row is a variant, or a stored row that the peer does not start with.
+void ReasonFinder::add_rulings(const Subject& subject, Account& account) {
+  using enum Account::Outcome;
+  const catalog::TableId table = subject.table;
+  if (!mesh_->system().is_decided(table) ||
+      (mesh_->system().tables[table].peer != subject.peer && mesh_->semantics().transport != Transport::All))
+    return;
+  const start::History& history = histories_.try_emplace(table, mesh_->decided(table)).first->second;
+  std::optional<start::Row> row;
+  if (account.outcome == NotInserted) {
+    row = history.find(subject.row);
+    if (!row || history.fate(*row) == start::History::Fate::Stays) return;
+    account.outcome = history.fate(*row) == start::History::Fate::Mended ? Mended : Overruled;
+  } else if (account.outcome != Inserted && !has(mesh_->stored(table), subject)) {
+    row = history.find_origin(subject.row);
+  }
+  if (!row) return;
+  account.rulings = rulings_on(*mesh_, table, history, *row);
+  std::erase_if(account.rulings, [&](const Ruling& each) {
+    // A tie matters only to a variant that has the rival's value.
+    const std::size_t column = base::find_name(base::names_of(each.row.columns), each.column).value_or(0);
+    return each.kind == Ruling::Kind::Tied && each.row.values[column] == subject.row[column];
+  });
+  find_places(*mesh_, account.rulings);
+}
+
 // The account of the neighbor that owns the row, if it has something to tell.
 std::optional<Account> ReasonFinder::follow(const Subject& subject, bool present) {
   const catalog::PeerId owner = mesh_->system().tables[subject.table].peer;
-  if (owner == subject.peer || mesh_->system().is_remote(subject.table) ||
+  if (owner == subject.peer || mesh_->system().is_only_core(subject.table) ||
       mesh_->semantics().transport == Transport::All ||
       !has(full_bound_->rows(owner, subject.table), subject))
     return std::nullopt;
-  if (present && has(mesh_->stored(subject.table), subject)) return std::nullopt;
+  if (present && has(mesh_->stored(subject.table), subject) && has(mesh_->starting(subject.table), subject))
+    return std::nullopt;
   const repair::Literal literal = literal_for(*mesh_, owner, subject.table, subject.row);
   repair::Space& space = *mesh_->prepare(owner, {}).space;
   if (standing_of(space, space.circuit(), literal) == (present ? Standing::Impossible : Standing::Certain))
@@ -160,6 +190,7 @@ Account ReasonFinder::account(SolutionView& view, catalog::TableId table, const 
   Account account{make_fact(*mesh_, table, row), mesh_->system().peers[subject.peer].name,
                   standing_of(space, space.circuit(), literal), present ? Kept : Deleted};
   if (!given) account.outcome = present ? Inserted : NotInserted;
+  add_rulings(subject, account);
 
   if (path_.empty()) reasons_given_ = 0;
   if (!with_reasons || path_.size() == kMostDepth || ++reasons_given_ > kMostReasons ||

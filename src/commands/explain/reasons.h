@@ -2,9 +2,12 @@
 
 #pragma once
 
+#include <map>
+
 #include "commands/common/matches.h"
 #include "commands/common/solution_view.h"
 #include "commands/explain/full_bound.h"
+#include "start/history.h"
 
 namespace credence::commands {
 
@@ -37,11 +40,13 @@ class ReasonFinder {
   void add_rows(SolutionView& view, const catalog::Implication& implication,
                 const catalog::Conjunction& conjunction, const Match& match, bool only_absent,
                 Account& account);
+  void add_rulings(const Subject& subject, Account& account);
   std::optional<Account> follow(const Subject& subject, bool present);
   [[nodiscard]] bool has(const algebra::Relation& rows, const Subject& subject) const;
 
   mesh::Mesh* mesh_;
   FullBound* full_bound_;
+  std::map<catalog::TableId, start::History> histories_;
   std::vector<Subject> path_;
   std::size_t reasons_given_ = 0;  // Given for the first row of the path.
 };

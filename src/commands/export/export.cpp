@@ -5,7 +5,10 @@
 #include "answer/core.h"
 #include "base/names.h"
 #include "base/unicode.h"
+#include "commands/common/inspection.h"
+#include "commands/common/rulings.h"
 #include "commands/common/solution_view.h"
+#include "commands/export/lists.h"
 #include "io/export/staging.h"
 #include "io/export/writers.h"
 #include "io/sources/databases/database.h"
@@ -18,38 +21,53 @@ namespace {
 namespace fs = std::filesystem;
 using Format = ExportOptions::Format;
 
-// A row for each row that was inserted or deleted.
-class ChangeList {
- public:
-  void add(const std::string& table, const char* change, const char* certainty, const Rows& rows) {
-    for (std::size_t row = 0; row < rows.size(); ++row, ++batch_.size) {
-      std::vector<std::string> members;
-      for (const Column& column : rows.columns())
-        members.push_back(to_json(column.name) + ": " + to_json(rows.at(row, members.size())));
-      batch_.columns[0].push_text(table);
-      batch_.columns[1].push_text(change);
-      batch_.columns[2].push_text(certainty);
-      batch_.columns[3].push_text(fmt::format("{{{}}}", fmt::join(members, ", ")));
-    }
-  }
+// With every copy, if the table keeps duplicates.
+Rows rows_to_write(mesh::Mesh& mesh, catalog::PeerId peer, catalog::TableId id,
+                   const algebra::Relation& rows) {
+  ground::RepairedTable table = ground::RepairedTable::unchanged(rows);
+  table.copies = mesh.system().tables[id].peer == peer ? mesh.copies(id) : nullptr;
+  if (!table.copies) return mesh.read(id, rows);
+  const std::vector<std::string> names = base::names_of(mesh.columns(id));
+  return types::make_rows(mesh.engine().fetch(algebra::sorted(table.as_counted().settled, names.size())),
+                          names);
+}
 
-  [[nodiscard]] std::size_t size() const { return batch_.size; }
-  Rows take() {
-    return types::make_rows(std::move(batch_),
-                            std::vector<std::string>{"table", "change", "certainty", "row"});
+// Each solution may have its own witness, and then the core has none. Leaving rows out violates no other
+// constraint.
+void warn_of_violations(mesh::Mesh& mesh, catalog::PeerId peer) {
+  for (const catalog::ConstraintId id : mesh.constraints(peer)) {
+    const catalog::Constraint& constraint = mesh.system().constraints[id];
+    if (std::ranges::all_of(constraint.disjuncts,
+                            [](const catalog::DisjunctOutline& each) { return each.tables.empty(); }))
+      continue;
+    std::map<catalog::TableId, algebra::Relation> cores;
+    for (const catalog::TableId table : constraint.tables())
+      cores[table] = answer::core_of(mesh.prepare(peer, {table}), table);
+    const std::size_t found =
+        inspect(mesh, id, [&](catalog::TableId table) { return cores.at(table); }, 0).violations;
+    if (found == 0) continue;
+    mesh.warn(
+        fmt::format("the exported core has {} of {}, since the rows that satisfy it differ between the "
+                    "solutions; --solution writes tables that satisfy every constraint",
+                    base::counted(found, "violation"), constraint.label()));
   }
+}
 
- private:
-  types::Batch batch_{std::vector(4, Type{TypeKind::Text})};
-};
+std::string unused_name(std::string name, const std::vector<Table>& tables) {
+  while (base::find_name(base::names_of(tables), name)) name += "_";
+  return name;
+}
 
 std::vector<Table> collect(mesh::Mesh& mesh, catalog::PeerId peer, const ExportOptions& options,
                            Exported& exported) {
+  mesh.reads_only({}, true);
   const std::set<catalog::TableId> shown = mesh.shown_tables(peer, options.neighborhood);
   const answer::Context context = mesh.prepare(peer, shown);
   SolutionView view(mesh, peer);
   std::vector<Table> tables;
   ChangeList changes;
+  ReasonList reasons;
+  bool has_reasons = false;
   for (const catalog::TableId id : shown) {
     const std::string name =
         options.neighborhood ? mesh.system().qualified_name(id) : mesh.system().tables[id].name;
@@ -57,7 +75,7 @@ std::vector<Table> collect(mesh::Mesh& mesh, catalog::PeerId peer, const ExportO
     const algebra::Relation possible = answer::possible_rows(context, id);
     const algebra::Relation rows = options.solution ? view.rows(id) : core;
     const algebra::Relation given = mesh.given(peer, id);
-    tables.push_back({name, mesh.read(id, rows)});
+    tables.push_back({name, rows_to_write(mesh, peer, id, rows)});
     exported.tables.emplace_back(name, tables.back().rows.size());
 
     const std::size_t before = changes.size();
@@ -69,11 +87,26 @@ std::vector<Table> collect(mesh::Mesh& mesh, catalog::PeerId peer, const ExportO
     changes.add(name, "deleted", "certain", mesh.read(id, algebra::without(given, possible)));
     changes.add(name, "deleted", "disputed",
                 mesh.read(id, algebra::without(gone, algebra::without(given, possible))));
+    if (mesh.system().tables[id].peer != peer || !mesh.system().is_decided(id)) continue;
+    has_reasons = true;
+    const start::History history(mesh.decided(id));
+    std::vector<Ruling> rulings;
+    for (const start::Row row : history.ruled()) {
+      if (history.fate(row) == start::History::Fate::Stays) continue;
+      mesh.budget().check();
+      const bool is_mended = history.fate(row) == start::History::Fate::Mended;
+      ++(is_mended ? exported.mended : exported.overruled);
+      changes.add(name, is_mended ? "mended" : "overruled", "certain", mesh.columns(id),
+                  history.variants().stored_row(row));
+      std::ranges::move(rulings_on(mesh, id, history, row), std::back_inserter(rulings));
+    }
+    find_places(mesh, rulings);
+    for (const Ruling& each : rulings) reasons.add(name, each);
   }
-  exported.deleted = changes.size() - exported.inserted;
-  std::string name = "_changes";
-  while (base::find_name(base::names_of(tables), name)) name += "_";
-  tables.push_back({name, changes.take()});
+  exported.deleted = changes.size() - exported.inserted - exported.overruled - exported.mended;
+  if (!options.solution) warn_of_violations(mesh, peer);
+  if (has_reasons) tables.push_back({unused_name("_reasons", tables), reasons.take()});
+  tables.push_back({unused_name("_changes", tables), changes.take()});
   return tables;
 }
 

@@ -5,7 +5,9 @@
 #include <filesystem>
 
 #include "base/names.h"
-#include "commands/init/likely_keys.h"
+#include "commands/init/declared_rules.h"
+#include "commands/init/spelling.h"
+#include "commands/init/suggestions.h"
 #include "io/sources/databases/database.h"
 #include "io/sources/files.h"
 
@@ -14,44 +16,6 @@ namespace credence::commands {
 namespace {
 
 namespace fs = std::filesystem;
-
-std::string in_quotes(std::string_view text, char quote) {
-  std::string quoted{quote};
-  for (const char c : text) quoted.append(c == quote ? 2 : 1, c);
-  return quoted + quote;
-}
-
-bool is_word_part(char c) { return std::isalnum(static_cast<unsigned char>(c)) != 0 || c == '_'; }
-
-std::string spelled(const std::string& name) {
-  const bool bare = !name.empty() && name != "_" && std::isdigit(static_cast<unsigned char>(name[0])) == 0 &&
-                    std::ranges::all_of(name, is_word_part);
-  return bare ? name : in_quotes(name, '"');
-}
-
-std::string spelled(const std::vector<std::string>& names) {
-  std::vector<std::string> each;
-  for (const std::string& name : names) each.push_back(spelled(name));
-  return fmt::format("{}", fmt::join(each, ", "));
-}
-
-std::string spelled_address(const std::string& address) {
-  return in_quotes(address, address.find("${") == std::string::npos ? '"' : '\'');
-}
-
-// A name that is easy to type in a query, and not yet taken.
-std::string fresh_name(std::string_view wanted, std::vector<std::string>& taken) {
-  std::string base;
-  for (const char c : wanted) {
-    const bool keeps = is_word_part(c) || static_cast<unsigned char>(c) >= 0x80;
-    if (keeps || (!base.empty() && !base.ends_with('_'))) base += keeps ? c : '_';
-  }
-  while (base.ends_with('_')) base.pop_back();
-  if (base.empty() || std::isdigit(static_cast<unsigned char>(base[0])) != 0) base.insert(0, "data_");
-  std::string name = base;
-  for (int n = 2; base::find_name(taken, name); ++n) name = fmt::format("{}_{}", base, n);
-  return taken.emplace_back(name);
-}
 
 class Draft {
  public:
@@ -76,7 +40,8 @@ class Draft {
     }
   }
 
-  [[nodiscard]] std::string text() const {
+  [[nodiscard]] std::string text() {
+    for (DraftPeer& peer : peers_) peer.keys += suggest_foreign_keys(mesh_->engine(), peer.name, tables_);
     std::string text =
         "-- A starting point: turn the comments that hold into constraints, then run credence check.\n";
     for (const DraftPeer& peer : peers_) {
@@ -124,7 +89,7 @@ class Draft {
     peer.folder = whole.parent_path();
     const auto reader = io::file_reader(
         file, {}, {&mesh_->budget(), [&](const std::string& warning) { mesh_->warn(warning); }});
-    add_table(peer, fresh_name(stem.string(), peer.table_names), *reader, address, true);
+    add_table(peer, fresh_name(stem.string(), peer.table_names), *reader, address, {}, {});
   }
 
   void add_postgres(const std::string& conninfo) {
@@ -142,10 +107,8 @@ class Draft {
     for (const std::string& table : tables) fresh_name(table, peer.table_names);
     for (std::size_t i = 0; i < tables.size(); ++i) {
       const std::vector<io::DeclaredKey> keys = database->keys(tables[i]);
-      const bool has_key = std::ranges::any_of(
-          keys, [](const auto& key) { return key.kind != io::DeclaredKey::Kind::Foreign; });
       add_table(peer, peer.table_names[i], *io::database_reader(database, tables[i], mesh_->budget()),
-                address + " table " + in_quotes(tables[i], '"'), !has_key);
+                address + " table " + in_quotes(tables[i], '"'), keys, database->rules(tables[i]));
       for (const io::DeclaredKey& key : keys) {
         const std::string own = fmt::format("{}({})", spelled(peer.table_names[i]), spelled(key.columns));
         if (key.kind != io::DeclaredKey::Kind::Foreign) {
@@ -154,8 +117,8 @@ class Draft {
         } else if (const auto other = base::find_name(tables, key.referenced_table);
                    other && key.referenced_columns.size() == key.columns.size()) {
           const std::string line =
-              fmt::format("foreign key {} references {}({});", own, spelled(peer.table_names[*other]),
-                          spelled(key.referenced_columns));
+              fmt::format("foreign key {} references {}({}){};", own, spelled(peer.table_names[*other]),
+                          spelled(key.referenced_columns), key.cascades ? " on delete cascade" : "");
           const bool alike = types_in(*database, tables[i], key.columns) ==
                              types_in(*database, tables[*other], key.referenced_columns);
           peer.keys +=
@@ -178,25 +141,26 @@ class Draft {
   }
 
   void add_table(DraftPeer& peer, const std::string& name, io::Reader& reader, const std::string& address,
-                 bool guesses_keys) {
+                 const std::vector<io::DeclaredKey>& keys, const std::vector<io::DeclaredRule>& rules) {
     try {
       const std::vector<Column> columns = reader.infer();
-      const std::vector<LikelyKey> keys =
-          guesses_keys ? likely_keys(mesh_->engine(), reader.load(mesh_->engine(), columns, false), columns)
-                       : std::vector<LikelyKey>();
       std::vector<std::string> declared;
       for (const Column& column : columns)
         declared.push_back(spelled(column.name) + " " + to_string(column.type));
       std::string list = fmt::format("{}", fmt::join(declared, ", "));
       if (list.size() > 80) list = fmt::format("\n    {}\n  ", fmt::join(declared, ",\n    "));
       peer.tables += fmt::format("  table {}({}) from {};\n", spelled(name), list, address);
-      for (const LikelyKey& key : keys) {
-        std::vector<std::string> names;
-        for (const std::size_t i : key.columns) names.push_back(columns[i].name);
-        peer.keys += fmt::format("  -- primary key {}({});  -- {} in {}\n", printable(spelled(name)),
-                                 printable(spelled(names)), base::counted(key.values, "value"),
-                                 base::counted(key.rows, "row"));
-      }
+      for (const io::DeclaredRule& rule : rules) peer.keys += statement_for(rule, name, list);
+      // A table with a declared key has been designed, and its database can be far larger than memory.
+      if (std::ranges::any_of(
+              keys, [](const io::DeclaredKey& key) { return key.kind != io::DeclaredKey::Kind::Foreign; }))
+        return;
+      DraftTable table{peer.name, name, columns};
+      table.rows = reader.load(mesh_->engine(), columns, false);
+      peer.tables += suggest_keeping_duplicates(mesh_->engine(), table);
+      peer.keys += suggest_keys(*mesh_, table);
+      peer.keys += suggest_dependencies(mesh_->engine(), mesh_->budget(), table);
+      tables_.push_back(std::move(table));
     } catch (const Error& error) {
       // An option in the system file can settle a fault that has a place.
       if (error.kind() != ErrorKind::Invalid || !error.location()) throw;
@@ -211,6 +175,7 @@ class Draft {
   fs::path folder_;
   mesh::Mesh* mesh_;
   std::vector<DraftPeer> peers_;
+  std::vector<DraftTable> tables_;  // Those whose rows were read.
   std::vector<std::string> peer_names_;
   std::set<fs::path> files_;
 };

@@ -14,17 +14,46 @@ bool sounds_like_key(const std::string& name) {
 
 }  // namespace
 
+std::vector<std::size_t> version_columns(std::span<const Column> columns) {
+  std::vector<std::size_t> named;
+  std::vector<std::size_t> times;
+  for (std::size_t i = 0; i < columns.size(); ++i) {
+    const std::string name = base::fold_case(columns[i].name);
+    const TypeKind kind = columns[i].type.kind;
+    const bool is_time = kind == TypeKind::Date || kind == TypeKind::Timestamp;
+    const auto has = [&](std::string_view word) { return name.find(word) != std::string::npos; };
+    if ((is_time || kind == TypeKind::Integer) &&
+        (name == "ts" ||
+         std::ranges::any_of(
+             std::array{"updat", "modif", "chang", "version", "revision", "seq", "lsn", "loaded"}, has))) {
+      named.push_back(i);
+    } else if (kind == TypeKind::Timestamp || (is_time && !has("birth") && !has("born"))) {
+      times.push_back(i);
+    }
+  }
+  named.insert(named.end(), times.begin(), times.end());
+  return named;
+}
+
 std::vector<LikelyKey> likely_keys(engine::Engine& engine, const algebra::Relation& rows,
                                    std::span<const Column> columns) {
   constexpr std::size_t kMostKeys = 3;
   constexpr std::size_t kMostPaired = 6;
   const algebra::Relation set = engine.keep(algebra::distinct(rows));
-  const std::size_t size = engine::size_of(set);
+  const std::size_t size = engine.count(rows);
+  const std::vector<std::size_t> versions = version_columns(columns);
   std::vector<LikelyKey> keys;
   // The data is expected to have conflicts, so a key need not hold.
   const auto consider = [&](const std::vector<std::size_t>& key, std::size_t percent) {
-    const std::size_t values = engine.count(algebra::distinct(algebra::project(set, key)));
-    if (size > 1 && 100 * values >= percent * size) keys.push_back({key, size, values});
+    const auto count_values = [&](const std::vector<std::size_t>& of) {
+      return engine.count(algebra::distinct(algebra::project(set, of)));
+    };
+    const std::size_t values = count_values(key);
+    if (size < 2 || (values == engine::size_of(set) && values < size)) return;
+    const bool is_feed = key == std::vector<std::size_t>{0} && sounds_like_key(columns[0].name) &&
+                         !versions.empty() && values > 1;
+    if (100 * values >= percent * size || (is_feed && 10 * count_values({0, versions.front()}) >= 9 * size))
+      keys.push_back({key, size, values});
   };
 
   std::vector<std::size_t> named;
@@ -37,7 +66,7 @@ std::vector<LikelyKey> likely_keys(engine::Engine& engine, const algebra::Relati
     const bool is_named = i == 0 || sounds_like_key(columns[i].name);
     if (is_named || i < 2) named.push_back(i);
     // In a short table any column may be unique by chance.
-    if (is_named || size >= 100) consider({i}, is_named ? 66 : 100);
+    if (is_named || (size >= 100 && std::ranges::count(versions, i) == 0)) consider({i}, is_named ? 66 : 100);
   }
   named.resize(std::min(named.size(), kMostPaired));
   for (std::size_t second = 1; second < named.size(); ++second) {

@@ -1,6 +1,7 @@
 #include "commands/plan/describe.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 
@@ -8,6 +9,7 @@
 #include "commands/common/facts.h"
 #include "engine/postgres/tables.h"
 #include "planner/shortcuts.h"
+#include "planner/ties.h"
 
 namespace credence::commands {
 namespace {
@@ -36,6 +38,14 @@ Plan::Source describe_source(planner::Catalog& catalog, catalog::TableId id) {
       "the system file",
       base::names_of(catalog.columns(id)),
       {"load", "a repair keeps or deletes whole rows, so all the table's columns are read", {}}};
+  if (table.definition) {
+    std::vector<std::string> reads;
+    for (const catalog::TableId read : table.definition->reads)
+      reads.push_back(catalog.system().qualified_name(read));
+    described.source = reads.empty() ? "a query" : fmt::format("a query over {}", fmt::join(reads, ", "));
+    described.method = table.is_view ? Plan::Method{"view", "its peer passes on the certain answers", {}}
+                                     : Plan::Method{"derive", "its query runs once, before any repair", {}};
+  }
   if (!table.source) return described;
   const catalog::Source& source = *table.source;
   if (source.kind == Kind::File) described.source = source.address.text;
@@ -51,6 +61,12 @@ Plan::Source describe_source(planner::Catalog& catalog, catalog::TableId id) {
         "it is in the engine's database; it is copied only if a column lacks its declared type",
         {}};
   return described;
+}
+
+void add_decisions(planner::Catalog& catalog, catalog::TableId table, Plan::Method& method) {
+  if (catalog.system().is_decided(table))
+    method = method_of(method.name + ", then prefer and merge", method.reason,
+                       planner::plan_ties(catalog, table).decisions);
 }
 
 void add_neighbor(const planner::Catalog& catalog, catalog::TableId table, Plan& plan) {
@@ -87,7 +103,8 @@ Plan describe_plan(planner::Catalog& catalog, const planner::Plan& plan) {
     for (const catalog::TableId table : group.tables) shown.tables.push_back(system.qualified_name(table));
   }
   for (const catalog::TableId table : plan.read) {
-    if (!system.is_remote(table)) described.sources.push_back(describe_source(catalog, table));
+    if (!system.is_remote(table))
+      add_decisions(catalog, table, described.sources.emplace_back(describe_source(catalog, table)).method);
     if (system.tables[table].peer != plan.peer) add_neighbor(catalog, table, described);
   }
   if (plan.query) described.query = either("key joins", "lineage", plan.query->decisions);

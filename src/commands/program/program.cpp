@@ -32,8 +32,9 @@ void write_header(Writer& writer, const std::string& peer, bool has_query, bool 
 void write_table(Writer& writer, mesh::Mesh& mesh, catalog::PeerId peer, catalog::TableId id,
                  const ground::WorkTable& table) {
   const Rows rows = mesh.read(id, table.instance);
+  const char* own_rows = mesh.system().is_decided(id) ? "rows after prefer and merge" : "stored rows";
   writer.comment(fmt::format("Table {}: its {}, and its annotations.", mesh.system().qualified_name(id),
-                             mesh.system().tables[id].peer == peer ? "stored rows" : "core"));
+                             mesh.system().tables[id].peer == peer ? own_rows : "core"));
   for (std::size_t row = 0; row < rows.size(); ++row) {
     mesh.budget().check();
     Words terms;
@@ -56,6 +57,25 @@ void write_table(Writer& writer, mesh::Mesh& mesh, catalog::PeerId peer, catalog
     if (table.trusted) writer.weak_constraint(row(change), 2);
     if (table.changeable && mesh.semantics().repair == RepairKind::Cardinality)
       writer.weak_constraint(row(change), 1);
+  }
+}
+
+void check_expressible(const catalog::System& system, const ground::Workspace& workspace) {
+  for (const auto& [id, implication] : workspace.implications) {
+    if (implication->has_sql()) {
+      system.constraints[id].span.fail(
+          ErrorCode::Unsupported,
+          "a solution program cannot express the SQL expression in " + system.constraints[id].label(),
+          "compute the value in a derived table, whose rows the program takes as facts");
+    }
+  }
+  for (const auto& [id, table] : workspace.tables) {
+    if (table.copies) {
+      system.tables[id].span.fail(
+          ErrorCode::Unsupported,
+          "a solution program cannot count the copies of keep duplicates under --repair cardinality",
+          "credence query answers it");
+    }
   }
 }
 
@@ -92,6 +112,7 @@ std::string write_program(mesh::Mesh& mesh, catalog::PeerId peer, const std::opt
   if (workspace.uses_domain())
     throw Error(ErrorKind::Usage, "the solution program inserts nulls for existential variables",
                 "leave --repair delta out");
+  check_expressible(mesh.system(), workspace);
   for (auto& [id, table] : workspace.tables) {
     if (semantics.trust == TrustKind::Soft) table.trusted = !std::exchange(table.changeable, true);
   }

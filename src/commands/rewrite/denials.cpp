@@ -8,9 +8,7 @@ namespace {
 
 // Whether a violation stays one when a null in it becomes a value. "Says less" then makes no difference.
 bool is_blind_to_nulls(const catalog::Implication& implication) {
-  std::vector<catalog::VariableId> used = catalog::variables_in(implication.antecedent);
-  for (const catalog::Conjunction& disjunct : implication.disjuncts)
-    std::ranges::copy(catalog::variables_in(disjunct), std::back_inserter(used));
+  const std::vector<catalog::VariableId> used = catalog::variables_in(implication);
   const auto names_null = [](const catalog::Atom& atom) {
     return std::ranges::count(atom.terms, catalog::Term(Value())) > 0;
   };
@@ -30,6 +28,8 @@ Denial as_denial(const catalog::Implication& implication, catalog::ConstraintId 
     if (group.changeable.contains(implication.antecedent.atoms[i].table)) denial.changeable.push_back(i);
   }
   if (denial.changeable.size() > 2) refuse(label + " has more than two atoms over changeable tables");
+  if (denial.changeable.size() == 2 && implication.has_sql())
+    refuse(label + " compares two changeable rows through an expression, a where or a period");
   if (denial.changeable.size() == 2 && !is_key && !is_blind_to_nulls(implication))
     refuse(label + " is no key, and treats null as a value");
   return denial;

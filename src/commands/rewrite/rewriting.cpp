@@ -134,6 +134,10 @@ Rewriting rewrite(mesh::Mesh& mesh, catalog::PeerId peer, const algebra::Query& 
     refuse("Credence rewrites only under the default --repair, --trust and --transport");
   if (!mesh.needs().trace(peer, algebra::peer_tables(query.body), {}).remote.empty())
     refuse("a neighbor that it needs runs elsewhere");
+  for (const catalog::TableId table : algebra::peer_tables(query.body)) {
+    if (query.counts_rows && mesh.system().tables[table].keeps_duplicates)
+      refuse("the query counts the rows of a table with keep duplicates");
+  }
   return Rewriter(mesh, peer, dialect).run(query);
 }
 

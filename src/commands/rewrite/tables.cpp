@@ -5,6 +5,9 @@
 // two is a smaller change. Any other rival, or the fullest row above it, is in some solution.
 #include "commands/rewrite/tables.h"
 
+#include "algebra/transform.h"
+#include "base/names.h"
+#include "commands/rewrite/preferences.h"
 #include "ground/workspace.h"
 
 namespace credence::commands::rewrite {
@@ -27,7 +30,7 @@ class Tables::GroupWriter {
     for (const catalog::TableId table : group.tables) {
       const catalog::PeerId owner = system().tables[table].peer;
 
-      given_[table] = owner == group.peer ? all.script_->stored(table) : all.of(owner, table).core;
+      given_[table] = owner == group.peer ? all.starting(table) : all.of(owner, table).core;
     }
   }
 
@@ -194,14 +197,44 @@ class Tables::GroupWriter {
   std::map<catalog::TableId, Relation> forced_;
 };
 
+Relation Tables::stored(catalog::TableId table) {
+  const catalog::Table& declared = mesh_->system().tables[table];
+  const std::string name = mesh_->system().qualified_name(table);
+  if (!declared.definition) return script_->stored(table);
+  if (declared.is_view) refuse(name + " is a neighbor's view");
+  const lang::Defined& defined = mesh_->definition(table);
+  std::vector<std::size_t> positions;
+  for (const Column& column : mesh_->columns(table)) {
+    const std::optional<std::size_t> found = base::find_name(base::names_of(defined.columns), column.name);
+    if (!found || defined.columns[*found].type != column.type)
+      refuse(name + " is declared with other columns or types than its query gives");
+    positions.push_back(*found);
+  }
+  const Relation rows = algebra::with_tables(defined.rows, [&](catalog::TableId read) {
+    if (mesh_->system().tables[read].peer != declared.peer) refuse(name + " is derived from a neighbor");
+    return stored(read);
+  });
+  return script_->step("derived " + name, algebra::project(rows, positions));
+}
+
+Relation Tables::starting(catalog::TableId table) {
+  if (starting_.contains(table)) return starting_.at(table);
+  Relation rows = stored(table);
+  for (const catalog::ConstraintId id : mesh_->steps_of(table)) {
+    if (mesh_->rule(id).merges) refuse(mesh_->system().constraints[id].label() + " has merge");
+    rows = preferred_rows(rows, mesh_->rule(id), *script_);
+  }
+  return starting_[table] = rows;
+}
+
 const Rewritten& Tables::of(catalog::PeerId peer, catalog::TableId table) {
   if (const auto found = tables_.find({peer, table}); found != tables_.end()) return found->second;
   if (const std::optional<planner::GroupId> group = mesh_->needs().group_of(peer, table)) {
     failures_[*group] = GroupWriter(*this, mesh_->needs().group(*group)).write();
     return tables_.at({peer, table});
   }
-  const Relation rows = script_->step("rows " + mesh_->system().qualified_name(table),
-                                      algebra::distinct(script_->stored(table)));
+  const Relation rows =
+      script_->step("rows " + mesh_->system().qualified_name(table), algebra::distinct(starting(table)));
   return tables_[{peer, table}] = {rows, rows};
 }
 

@@ -30,10 +30,14 @@ class Tables {
  private:
   class GroupWriter;
 
+  algebra::Relation stored(catalog::TableId table);
+  algebra::Relation starting(catalog::TableId table);
+
   mesh::Mesh* mesh_;
   Script* script_;
 
   std::map<std::pair<catalog::PeerId, catalog::TableId>, Rewritten> tables_;
+  std::map<catalog::TableId, algebra::Relation> starting_;
   std::map<planner::GroupId, std::vector<algebra::Relation>> failures_;
   std::map<catalog::PeerId, algebra::Relation> inconsistencies_;
 };

@@ -36,7 +36,8 @@ bool can_ground(const catalog::Implication& implication) {
   const auto simple = [&](const catalog::Conjunction& conjunction) {
     return is_simple(implication, conjunction);
   };
-  return simple(implication.antecedent) && std::ranges::all_of(implication.disjuncts, simple);
+  return !implication.has_sql() && simple(implication.antecedent) &&
+         std::ranges::all_of(implication.disjuncts, simple);
 }
 
 std::size_t Bindings::place(const catalog::Term& term, const Type& type) {

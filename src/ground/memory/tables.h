@@ -10,7 +10,7 @@
 namespace credence::ground::memory {
 
 // Whether no join order has to be chosen for it, and no value converted: each conjunction has at most two
-// atoms, joined only by shared variables, and compares only values of one type.
+// atoms, joined only by shared variables, compares only values of one type, and has no SQL expression.
 bool can_ground(const catalog::Implication& implication);
 
 std::unique_ptr<GroupTables> tables_in_memory(const Workspace& workspace, const Analysis& analysis,

@@ -31,9 +31,11 @@ std::optional<std::vector<std::size_t>> columns_of_variables(const catalog::Impl
 }
 
 std::optional<Found> as_dependency(const catalog::Implication& implication) {
-  const auto& [atoms, conditions] = implication.antecedent;
-  if (atoms.size() != 2 || atoms[0].table != atoms[1].table || !conditions.empty() ||
-      implication.disjuncts.size() != 1 || !implication.disjuncts[0].atoms.empty()) {
+  const std::vector<catalog::Atom>& atoms = implication.antecedent.atoms;
+  const std::vector<catalog::Test>& conditions = implication.antecedent.tests;
+  if (atoms.size() != 2 || atoms[0].table != atoms[1].table ||
+      (!conditions.empty() && !implication.block_key) || implication.disjuncts.size() != 1 ||
+      !implication.disjuncts[0].atoms.empty()) {
     return std::nullopt;
   }
   const auto columns = columns_of_variables(implication);
@@ -41,7 +43,7 @@ std::optional<Found> as_dependency(const catalog::Implication& implication) {
   const auto relevant = [&](catalog::VariableId variable) {
     return implication.variables[variable].relevant;
   };
-  Found dependency{.key = {.table = atoms[0].table}};
+  Found dependency{.key = {.table = atoms[0].table, .computed = implication.block_key.get()}};
   for (catalog::VariableId variable = 0; variable < columns->size(); ++variable) {
     const std::size_t column = (*columns)[variable];
     if (atoms[0].terms[column] != atoms[1].terms[column]) continue;
@@ -70,6 +72,13 @@ void find_dependencies(Shapes& shapes) {
     if (dependency) shapes.dependencies[dependency->key][dependency->not_null].merge(dependency->values);
     return dependency.has_value();
   });
+}
+
+algebra::Exprs Key::applies(const algebra::Range& row, const Columns& also_not_null) const {
+  algebra::Exprs conditions = computed != nullptr ? computed->applies(row.columns()) : algebra::Exprs();
+  for (const algebra::Expr& each : algebra::concat(row.columns_at(not_null), row.columns_at(also_not_null)))
+    conditions.push_back(algebra::call(algebra::Op::IsNotNull, {each}));
+  return conditions;
 }
 
 }  // namespace credence::ground

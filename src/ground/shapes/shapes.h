@@ -25,7 +25,18 @@ struct Key {
   catalog::TableId table = 0;
   Columns columns;
   Columns not_null;  // Rows with null in one of these have no key.
+  // Set, in place of those two, if the key has expressions or a `where`.
+  const catalog::BlockKey* computed = nullptr;
   auto operator<=>(const Key&) const = default;
+
+  [[nodiscard]] algebra::Exprs values(const algebra::Range& row) const {
+    return computed != nullptr ? computed->values(row.columns()) : row.columns_at(columns);
+  }
+  [[nodiscard]] std::size_t width() const {
+    return computed != nullptr ? computed->parts.size() : columns.size();
+  }
+  // The conditions under which the row has a key, and no null in `also_not_null`.
+  [[nodiscard]] algebra::Exprs applies(const algebra::Range& row, const Columns& also_not_null = {}) const;
 };
 
 // What rows of one key must agree on. For each set of columns in which null conflicts with nothing: the

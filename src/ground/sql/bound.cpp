@@ -52,7 +52,7 @@ class Chase {
     const bool takes_values = workspace_->uses_domain();
     for (const catalog::Conjunction* witness : rule.witnesses) {
       const catalog::Conjunction& disjunct = *witness;
-      if (!takes_values && !implication.can_insert(disjunct)) continue;
+      if (takes_values ? !disjunct.adds_rows : !implication.can_insert(disjunct)) continue;
       catalog::Matching matching = unexcused_matches(implication, rows);
       if (takes_values) matching = with_values(implication, disjunct, matching);
       for (const catalog::Test& test : disjunct.tests) matching.require(test);

@@ -23,8 +23,9 @@ class DependencyGrounder final : public Grounder {
     if (!table_->changeable) return;
     algebra::Select rows;
     const algebra::Range row = rows.add(table_->instance);
+    if (key_.computed != nullptr) rows.where = key_.applies(row);
     const algebra::Range key(contested_keys());
-    rows.attach(algebra::Join::Semi, key, algebra::same(row.columns_at(key_.columns), key.columns()));
+    rows.attach(algebra::Join::Semi, key, algebra::same(key_.values(row), key.columns()));
     rows.outputs = row.columns();
     table_->deletable.add(*engine_, algebra::relation(std::move(rows)));
   }
@@ -42,9 +43,7 @@ class DependencyGrounder final : public Grounder {
  private:
   algebra::Range add_keyed(algebra::Select& select, algebra::Relation rows, const Columns& not_null) const {
     algebra::Range row = select.add(std::move(rows));
-    for (const Columns* columns : {&key_.not_null, &not_null}) {
-      for (const std::size_t column : *columns) select.where.push_back(call(Op::IsNotNull, {row[column]}));
-    }
+    select.where = key_.applies(row, not_null);
     return row;
   }
 
@@ -52,7 +51,7 @@ class DependencyGrounder final : public Grounder {
   [[nodiscard]] algebra::Relation contested_keys() const {
     algebra::Select keys;
     const algebra::Range row = add_keyed(keys, table_->maybe_present(), {});
-    keys.outputs = keys.group_by.emplace(row.columns_at(key_.columns));
+    keys.outputs = keys.group_by.emplace(key_.values(row));
     algebra::Exprs signs;
     for (const auto& [not_null, values, covers_row] : dependencies_) {
       if (covers_row) {
@@ -72,10 +71,10 @@ class DependencyGrounder final : public Grounder {
   [[nodiscard]] bool is_violated(const Columns& not_null, const Columns& values) const {
     algebra::Select sides{.distinct = true};
     const algebra::Range row = add_keyed(sides, table_->instance, not_null);
-    sides.outputs = algebra::concat(row.columns_at(key_.columns), row.columns_at(values));
+    sides.outputs = algebra::concat(key_.values(row), row.columns_at(values));
     algebra::Select keys{.having = {call(Op::Greater, {call(Op::CountRows), algebra::integer(1)})},
                          .limit = 1};
-    keys.group_by = keys.add(algebra::relation(std::move(sides))).columns(key_.columns.size());
+    keys.group_by = keys.add(algebra::relation(std::move(sides))).columns(key_.width());
     keys.outputs = {call(Op::CountRows)};
     return engine_->fetch_integers(algebra::relation(std::move(keys))).size > 0;
   }
@@ -86,7 +85,7 @@ class DependencyGrounder final : public Grounder {
     algebra::Select members;
     const algebra::Range row = add_keyed(members, table_->numbered, not_null);
     const algebra::Expr number = row[table_->types.size()];
-    const algebra::Exprs by_key = algebra::concat({number}, row.columns_at(key_.columns));
+    const algebra::Exprs by_key = algebra::concat({number}, key_.values(row));
     members.outputs = {
         call(Op::MinAmong, by_key),
         covers_row ? number : call(Op::MinAmong, algebra::concat(by_key, row.columns_at(values))), number};

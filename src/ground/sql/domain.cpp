@@ -13,6 +13,7 @@ void add_constants(const catalog::Conjunction& conjunction, std::vector<Value>& 
   for (const catalog::Test& test : conjunction.tests) {
     note(test.left);
     note(test.right);
+    values.insert(values.end(), test.constants.begin(), test.constants.end());
   }
 }
 

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 #include <fnmatch.h>
 
+#include <ranges>
 #include <utility>
 
 #include "base/assert.h"
@@ -166,27 +167,43 @@ const CachedSource::Loaded& Sources::loaded(catalog::TableId table) {
   });
 }
 
-std::string Sources::place_of(catalog::TableId table, const algebra::Exprs& row) {
+std::vector<std::string> Sources::places_of(catalog::TableId table,
+                                            std::span<const std::vector<Value>> rows) {
   const catalog::Table& declared = system_->tables[table];
+  const std::size_t width = columns(table).size();
+  types::Batch wanted(types::types_of(columns(table)));
+  wanted.columns.emplace_back(Type{TypeKind::Integer});
+  for (const std::vector<Value>& row : rows) {
+    for (std::size_t i = 0; i < width; ++i) wanted.columns[i].push(row[i]);
+    wanted.columns.back().push_word(static_cast<std::int64_t>(wanted.size++));
+  }
+  const algebra::Relation uploaded = engine_->upload(wanted);
   // Numbering the rows of a table that is read in place would take a copy of it.
-  if (declared.source && declared.source->kind == SourceKind::Postgres && loaded(table).is_in_place) {
-    algebra::Select first{.limit = 1};
-    first.where = algebra::same(row, first.add(rows(table)).columns());
-    return engine_->count(algebra::relation(std::move(first))) > 0 ? "table " + declared.source->table : "";
-  }
-  for (const auto& part : cached(table).numbered.get(*context_.budget, [&] { return load(table, true); })) {
-    algebra::Select first{.group_by = algebra::Exprs()};
+  const bool is_in_place =
+      declared.source && declared.source->kind == SourceKind::Postgres && loaded(table).is_in_place;
+  const std::vector<CachedSource::Numbered> parts =
+      is_in_place
+          ? std::vector<CachedSource::Numbered>{{algebra::extended(loaded(table).rows, algebra::integer(0)),
+                                                 "table " + declared.source->table}}
+          : cached(table).numbered.get(*context_.budget, [&] { return load(table, true); });
+
+  std::vector<std::string> places(rows.size());
+  for (const CachedSource::Numbered& part : std::views::reverse(parts)) {
+    algebra::Select first;
+    const algebra::Range row = first.add(uploaded);
     const algebra::Range stored = first.add(part.rows);
-    first.where = algebra::same(row, stored.columns());
-    first.outputs = {algebra::call(algebra::Op::Min, {stored[row.size()]})};
-    const types::Cells found = engine_->fetch(algebra::relation(std::move(first))).columns.front();
-    if (found.is_null(0)) continue;
-    const auto number = static_cast<std::size_t>(found.words()[0]);
-    return part.place_prefix +
-           std::to_string(
-               declared.source ? number : base::Span{declared.span.document, number, number}.location().line);
+    first.where = algebra::same(row.columns(width), stored.columns());
+    first.outputs = algebra::concat(first.group_by.emplace(row.slice(width, 1)),
+                                    algebra::Exprs{algebra::call(algebra::Op::Min, {stored[width]})});
+    const types::Batch found = engine_->fetch(algebra::relation(std::move(first)));
+    for (std::size_t i = 0; i < found.size; ++i) {
+      auto number = static_cast<std::size_t>(found.columns[1].words()[i]);
+      if (!declared.source) number = base::Span{declared.span.document, number, number}.location().line;
+      places[static_cast<std::size_t>(found.columns[0].words()[i])] =
+          part.place_prefix + (is_in_place ? "" : std::to_string(number));
+    }
   }
-  return {};
+  return places;
 }
 
 bool Sources::reads(const std::filesystem::path& file) const {

@@ -28,8 +28,8 @@ class Sources {
   const std::vector<Column>& columns(catalog::TableId table);
   // Equal rows are not merged here: few consumers need that, and it costs as much as loading.
   algebra::Relation rows(catalog::TableId table) { return loaded(table).rows; }
-  // Where the source first has this row, given as constants. Empty if it does not.
-  std::string place_of(catalog::TableId table, const algebra::Exprs& row);
+  // Where the source first has each row. Empty for one that it does not have.
+  std::vector<std::string> places_of(catalog::TableId table, std::span<const std::vector<Value>> rows);
 
   // Whether writing this file would change a source or the system file.
   [[nodiscard]] bool reads(const std::filesystem::path& file) const;

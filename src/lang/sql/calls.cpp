@@ -108,6 +108,11 @@ Typed Translator::aggregate_call(const PgQuery__FuncCall& node, const std::strin
   const base::Span span = at(node.location);
   const bool windowed = node.over != nullptr;
   Stage* stage = windowed ? level.windows : level.aggregates;
+  if (!clause_.empty()) {
+    span.fail(
+        fmt::format("{} is not allowed in {}", windowed ? "a window function" : "an aggregate", clause_),
+        "it is evaluated row by row; compute the value in a derived table, and use that column");
+  }
   if (stage == nullptr) {
     span.fail(fmt::format("{} is not allowed here", windowed ? "a window function" : "an aggregate"),
               "compute it in a subquery");

@@ -131,6 +131,12 @@ algebra::Query Translator::outermost() {
   } else {
     compile_rows(top, query);
   }
+  if (scope_->wants_bag &&
+      (query.grouping ? !query.grouping->shows_keys : algebra::width_of(query.body) > top.fields.size()))
+    refuse(at(0), "--duplicates with a GROUP BY or ORDER BY on what is not in the select list",
+           "select that column too");
+  query.is_bag = scope_->wants_bag && !query.grouping;
+  query.counts_rows = query.counts_rows || query.is_bag;
   check_weight(query.body->weight, at(0));
   return query;
 }

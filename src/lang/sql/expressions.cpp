@@ -44,7 +44,11 @@ algebra::Expr Translator::condition(const Node& node, const Level& level) {
 
 Typed Translator::dispatch(const Node& node, const Level& level) {
   switch (node.node_case) {
-    case PG_QUERY__NODE__NODE_A_CONST: return literal(*node.a_const);
+    case PG_QUERY__NODE__NODE_A_CONST: {
+      Typed value = literal(*node.a_const);
+      if (!clause_.empty() && value.constant() != nullptr) literals_.push_back(*value.constant());
+      return value;
+    }
     case PG_QUERY__NODE__NODE_COLUMN_REF: return column(*node.column_ref, level);
     case PG_QUERY__NODE__NODE_A_EXPR: return operation(*node.a_expr, level);
     case PG_QUERY__NODE__NODE_BOOL_EXPR: return logic(*node.bool_expr, level);

@@ -161,10 +161,10 @@ From Translator::table(const PgQuery__RangeVar& node) {
   } else {
     syntax::TableName name{.table = {node.relname, span}};
     if (*node.schemaname != '\0') name.peer = {node.schemaname, span};
-    const catalog::TableId id = scope_->find_own_table(name);
-    for (const Column& each : scope_->columns(id))
-      found.fields.push_back({each.name, {nullptr, {each.type}}});
-    found.relation = algebra::relation(algebra::PeerTable{id, found.fields.size()});
+    const Defined table = scope_->rows_of(scope_->find_queried_table(name));
+    for (const Column& each : table.columns) found.fields.push_back({each.name, {nullptr, {each.type}}});
+    found.relation = table.rows;
+    counts_rows_ = counts_rows_ || table.counts_rows;
   }
   From from = from_rows(found, node.relname);
   apply_alias(node.alias, from, span);

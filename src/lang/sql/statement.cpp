@@ -25,14 +25,21 @@ const std::uint8_t* bytes_of(const PgQueryProtobuf& buffer) {
   return reinterpret_cast<const std::uint8_t*>(buffer.data);
 }
 
-void check(const PgQueryError* error, const std::shared_ptr<const base::Document>& document) {
-  if (error == nullptr) return;
-  const std::size_t at =
-      base::character_offset(document->text, static_cast<std::size_t>(std::max(error->cursorpos, 1) - 1));
-  const bool like_rules = document->text.find(":-") != std::string::npos;
-  base::Span{document, at, at}.fail(ErrorCode::Syntax, error->message,
-                                    like_rules ? "a rule looks like q(x) :- r(x, y)."
-                                               : "a query is one SELECT in PostgreSQL's dialect, or rules");
+// A system file has # for comments and ? after variables, and SQL has neither. Blanks keep the rest in its
+// place.
+std::string without_marks(const base::Span& span) {
+  std::string text(span.text());
+  char quote = 0;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    if (quote == 0 && (text[at] == '#' || text.compare(at, 2, "--") == 0)) {
+      for (; at < text.size() && text[at] != '\n' && text[at] != '\r'; ++at) text[at] = ' ';
+    } else if (quote == 0 && text[at] == '?') {
+      text[at] = ' ';
+    } else if (quote == 0 ? text[at] == '\'' || text[at] == '"' : text[at] == quote) {
+      quote = quote == 0 ? text[at] : '\0';
+    }
+  }
+  return text;
 }
 
 // Whether a chain of these can make the tree deep without parentheses. AND, OR and lists stay flat.
@@ -44,38 +51,67 @@ bool may_nest(const PgQuery__ScanToken& token, std::string_view text) {
                               [&](std::string_view flat) { return word == flat; });
 }
 
-// The node's own `location`, or else the first one below it. The messages are reached by reflection.
+template <class T>
+T field_at(const ProtobufCMessage& message, unsigned offset) {
+  T value{};
+  std::memcpy(static_cast<void*>(&value), reinterpret_cast<const char*>(&message) + offset,
+              sizeof value);  // NOLINT(bugprone-sizeof-expression)
+  return value;
+}
+
+// The node's own `location`, or else the first one below it.
 int first_location(const ProtobufCMessage& message) {
-  const auto read = [&]<class T>(unsigned offset, T value) {
-    std::memcpy(static_cast<void*>(&value), reinterpret_cast<const char*>(&message) + offset,
-                sizeof(T));  // NOLINT(bugprone-sizeof-expression)
-    return value;
-  };
-  const std::span fields(message.descriptor->fields, message.descriptor->n_fields);
-  for (const ProtobufCFieldDescriptor& field : fields) {
-    if (field.name == std::string_view("location") && read(field.offset, 0) >= 0)
-      return read(field.offset, 0);
-  }
-  for (const ProtobufCFieldDescriptor& field : fields) {
-    const bool unchosen =
-        (field.flags & PROTOBUF_C_FIELD_FLAG_ONEOF) != 0 && read(field.quantifier_offset, 0U) != field.id;
-    const bool repeated = field.label == PROTOBUF_C_LABEL_REPEATED;
-    if (field.type != PROTOBUF_C_TYPE_MESSAGE || unchosen ||
-        (repeated && read(field.quantifier_offset, std::size_t{0}) == 0))
-      continue;
-    const void* held = read(field.offset, static_cast<const void*>(nullptr));
-    if (held != nullptr && repeated) held = *static_cast<const void* const*>(held);
-    const int location = held == nullptr ? -1 : first_location(*static_cast<const ProtobufCMessage*>(held));
-    if (location >= 0) return location;
+  if (const ProtobufCFieldDescriptor* own =
+          protobuf_c_message_descriptor_get_field_by_name(message.descriptor, "location"))
+    return field_at<int>(message, own->offset);
+  for (const ProtobufCMessage* child : children_of(message)) {
+    if (const int location = first_location(*child); location >= 0) return location;
   }
   return -1;
 }
 
 }  // namespace
 
-Statement::Statement(std::shared_ptr<const base::Document> document) : document_(std::move(document)) {
-  check_limit(document_->text.size(), kMaxSqlBytes, "bytes of SQL", {document_, 0, 0},
-              "put long lists in a table");
+Statement::Statement(std::shared_ptr<const base::Document> document)
+    : span_{document, 0, document->text.size()}, text_(document->text) {
+  read();
+}
+
+Statement::Statement(const base::Span& span, Part part)
+    : span_(span), text_(without_marks(span)), is_embedded_(true) {
+  if (part == Part::Expression) {
+    constexpr std::string_view kOpening = "select (";
+    text_ = std::string(kOpening) + text_ + ")";
+    prefix_ = kOpening.size();
+  }
+  read();
+}
+
+base::Span Statement::span_of(std::size_t begin, std::size_t end) const {
+  const auto place = [&](std::size_t offset) {
+    return std::min(span_.begin + std::max(offset, prefix_) - prefix_, span_.end);
+  };
+  return {span_.document, place(begin), place(end)};
+}
+
+void Statement::check(const PgQueryError* error) const {
+  if (error == nullptr) return;
+  const std::size_t at =
+      base::character_offset(text_, static_cast<std::size_t>(std::max(error->cursorpos, 1) - 1));
+  const char* hint = text_.find(":-") != std::string::npos
+                         ? "a rule looks like q(x) :- r(x, y)."
+                         : "a query is one SELECT in PostgreSQL's dialect, or rules";
+  if (is_embedded_)
+    hint =
+        "this is SQL in PostgreSQL's dialect; a name that SQL reserves goes in double quotes, and a "
+        "statement ends with ';'";
+  const bool is_at_end = prefix_ > 0 && at + 1 >= text_.size();
+  span_of(at, at).fail(ErrorCode::Syntax, is_at_end ? "this expression is not complete" : error->message,
+                       hint);
+}
+
+void Statement::read() {
+  check_limit(text_.size(), kMaxSqlBytes, "bytes of SQL", span_of(0, 0), "put long lists in a table");
   scan();
   parse();
   if (tree_->n_stmts == 0)
@@ -89,8 +125,8 @@ Statement::Statement(std::shared_ptr<const base::Document> document) : document_
 
 // The parser's output stage recurses without a guard, so depth is bounded before it runs.
 void Statement::scan() {
-  const Freed<PgQueryScanResult, pg_query_free_scan_result> scanned(pg_query_scan(document_->text.c_str()));
-  check(scanned.result.error, document_);
+  const Freed<PgQueryScanResult, pg_query_free_scan_result> scanned(pg_query_scan(text_.c_str()));
+  check(scanned.result.error);
   const std::shared_ptr<PgQuery__ScanResult> tokens(
       pg_query__scan_result__unpack(nullptr, scanned.result.pbuf.len, bytes_of(scanned.result.pbuf)),
       [](PgQuery__ScanResult* result) { pg_query__scan_result__free_unpacked(result, nullptr); });
@@ -99,10 +135,9 @@ void Statement::scan() {
   std::size_t operators = 0;
   for (const PgQuery__ScanToken* token : std::span(tokens->tokens, tokens->n_tokens)) {
     if (token->token == PG_QUERY__TOKEN__SQL_COMMENT || token->token == PG_QUERY__TOKEN__C_COMMENT) continue;
-    const auto end =
-        std::min(static_cast<std::size_t>(std::max(token->end, token->start)), document_->text.size());
-    const base::Span& span =
-        tokens_.emplace_back(base::Span{document_, static_cast<std::size_t>(token->start), end});
+    if (static_cast<std::size_t>(token->start) < prefix_) continue;
+    const auto end = std::min(static_cast<std::size_t>(std::max(token->end, token->start)), text_.size());
+    const base::Span& span = tokens_.emplace_back(span_of(static_cast<std::size_t>(token->start), end));
     if (span.text() == "(")
       check_limit(++depth, kMaxNesting, "levels of parentheses", span, "flatten it, or use WITH");
     if (span.text() == ")" && depth > 0) --depth;
@@ -113,8 +148,8 @@ void Statement::scan() {
 
 void Statement::parse() {
   const Freed<PgQueryProtobufParseResult, pg_query_free_protobuf_parse_result> parsed(
-      pg_query_parse_protobuf(document_->text.c_str()));
-  check(parsed.result.error, document_);
+      pg_query_parse_protobuf(text_.c_str()));
+  check(parsed.result.error);
   tree_.reset(pg_query__parse_result__unpack(nullptr, parsed.result.parse_tree.len,
                                              bytes_of(parsed.result.parse_tree)),
               [](PgQuery__ParseResult* result) { pg_query__parse_result__free_unpacked(result, nullptr); });
@@ -122,9 +157,9 @@ void Statement::parse() {
 }
 
 base::Span Statement::at(int location) const {
-  const auto found = std::ranges::lower_bound(tokens_, static_cast<std::size_t>(std::max(location, 0)), {},
-                                              &base::Span::begin);
-  return found == tokens_.end() ? base::Span{document_, 0, 0} : *found;
+  const auto found = std::ranges::lower_bound(
+      tokens_, span_of(static_cast<std::size_t>(std::max(location, 0)), 0).begin, {}, &base::Span::begin);
+  return found == tokens_.end() ? span_of(0, 0) : *found;
 }
 
 base::Span Statement::at(const Node& node) const { return at(first_location(node.base)); }
@@ -136,7 +171,8 @@ base::Span Statement::keyword(std::string_view word, const Node* before) const {
     if (found != nullptr && token.begin > limit) break;
     if (token.text().size() == word.size() && base::fold_case(token.text()) == word) found = &token;
   }
-  return found == nullptr ? at(static_cast<int>(limit)) : *found;
+  if (found != nullptr) return *found;
+  return before == nullptr ? at(0) : at(*before);
 }
 
 Nodes items_of(const Node& list) { return {list.list->items, list.list->n_items}; }
@@ -157,6 +193,24 @@ std::string built_in_name(Nodes nodes) {
 
 void refuse(const base::Span& span, const std::string& construct, const std::string& hint) {
   span.fail(ErrorCode::Unsupported, construct + " is not supported", hint);
+}
+
+std::vector<const ProtobufCMessage*> children_of(const ProtobufCMessage& message) {
+  std::vector<const ProtobufCMessage*> children;
+  for (const ProtobufCFieldDescriptor& field :
+       std::span(message.descriptor->fields, message.descriptor->n_fields)) {
+    const bool unchosen = (field.flags & PROTOBUF_C_FIELD_FLAG_ONEOF) != 0 &&
+                          field_at<unsigned>(message, field.quantifier_offset) != field.id;
+    if (field.type != PROTOBUF_C_TYPE_MESSAGE || unchosen) continue;
+    if (field.label == PROTOBUF_C_LABEL_REPEATED) {
+      const std::span held(field_at<const ProtobufCMessage* const*>(message, field.offset),
+                           field_at<std::size_t>(message, field.quantifier_offset));
+      children.insert(children.end(), held.begin(), held.end());
+    } else if (const auto* held = field_at<const ProtobufCMessage*>(message, field.offset)) {
+      children.push_back(held);
+    }
+  }
+  return children;
 }
 
 }  // namespace credence::lang::sql

@@ -2,6 +2,7 @@
 
 #pragma once
 
+#include <pg_query.h>
 #include <pg_query/pg_query.pb-c.h>
 
 #include <memory>
@@ -23,6 +24,9 @@ class Statement {
  public:
   // Throws unless the text is exactly one SELECT, of a size that is safe to parse.
   explicit Statement(std::shared_ptr<const base::Document> document);
+  // The same for a SELECT in a system file. An expression there is read as the one output of a SELECT.
+  enum class Part : std::uint8_t { Query, Expression };
+  Statement(const base::Span& span, Part part);
 
   [[nodiscard]] const SelectNode& select() const { return *tree_->stmts[0]->stmt->select_stmt; }
 
@@ -33,14 +37,22 @@ class Statement {
   [[nodiscard]] base::Span keyword(std::string_view word, const Node* before = nullptr) const;
 
  private:
+  void read();
+  [[nodiscard]] base::Span span_of(std::size_t begin, std::size_t end) const;
+  void check(const PgQueryError* error) const;
   void scan();
   void parse();
 
-  std::shared_ptr<const base::Document> document_;
+  base::Span span_;
+  std::string text_;        // What the parser gets.
+  std::size_t prefix_ = 0;  // How much of that is not in the span.
+  bool is_embedded_ = false;
   std::vector<base::Span> tokens_;
   std::shared_ptr<PgQuery__ParseResult> tree_;
 };
 
+// The nodes directly below one of any kind, reached by reflection.
+std::vector<const ProtobufCMessage*> children_of(const ProtobufCMessage& message);
 Nodes items_of(const Node& list);
 // The parts of a dotted name. A star is "*".
 std::vector<std::string> name_parts(Nodes nodes);

@@ -10,6 +10,7 @@
 
 #include "algebra/query.h"
 #include "lang/scope.h"
+#include "lang/sql/embedded.h"
 #include "lang/sql/level.h"
 #include "lang/sql/statement.h"
 
@@ -50,6 +51,9 @@ class Translator {
   Translator(const Statement& statement, const Scope& scope) : statement_(&statement), scope_(&scope) {}
 
   algebra::Query outermost();  // compile.cpp
+  // embedded.cpp
+  Expression sole_expression(const ExpressionScope& over, bool is_condition);
+  Defined definition(const catalog::Table& table);
 
  private:
   struct Target {
@@ -139,6 +143,8 @@ class Translator {
   std::deque<Named> named_;  // The WITH queries in view, innermost last.
   std::size_t depth_ = 0;
   bool counts_rows_ = false;
+  std::string_view clause_;  // Of an expression in a system file.
+  std::vector<Value> literals_;
 };
 
 // Counts how deep the translation has gone.

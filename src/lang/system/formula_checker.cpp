@@ -109,7 +109,8 @@ std::vector<const syntax::Term*> FormulaChecker::terms_by_column(const syntax::A
 }
 
 catalog::Atom FormulaChecker::atom(const syntax::Atom& written, Place place) {
-  catalog::Atom atom{.table = scope_->find_table(written.table)};
+  catalog::Atom atom{.table = is_query_ ? scope_->find_queried_table(written.table)
+                                        : scope_->find_table(written.table)};
   const std::vector<Column>& columns = scope_->columns(atom.table);
   const std::vector<const syntax::Term*> terms = terms_by_column(written, atom.table);
   const syntax::Term blank{.text = "_"};
@@ -120,7 +121,34 @@ catalog::Atom FormulaChecker::atom(const syntax::Atom& written, Place place) {
   return atom;
 }
 
+catalog::Test sql_test(sql::Expression condition, bool in_consequent) {
+  using algebra::Op;
+  if (in_consequent)
+    condition.value =
+        algebra::call(Op::Not, {algebra::call(Op::IsTrue, {algebra::call(Op::Not, {condition.value})})});
+  return {catalog::Comparison::Sql, Value(), Value(), std::move(condition.value),
+          std::move(condition.constants)};
+}
+
+// It sees the variables of the antecedent alone, and makes none of them relevant.
+catalog::Test FormulaChecker::condition(const base::Span& text, Place place) const {
+  std::vector<Column> variables(uses_.size());
+  for (const auto& [key, variable] : named_) {
+    if (key.second == 0) variables[variable] = {uses_[variable].name, uses_[variable].type};
+  }
+  try {
+    return sql_test(sql::compile_condition(text, {variables, {}, "a constraint"}, *scope_),
+                    place == Place::Consequent);
+  } catch (const Error& error) {
+    if (error.code() != ErrorCode::UnknownColumn) throw;
+    throw Error(error.kind(), error.code(),
+                "an expression can use only the variables of the antecedent, and this is none", error.hint(),
+                error.location());
+  }
+}
+
 catalog::Test FormulaChecker::test(const syntax::Test& written, Place place) {
+  if (written.comparison == catalog::Comparison::Sql) return condition(written.span, place);
   const syntax::Term& left = written.left;
   if (!written.right) {
     if (left.is_constant()) left.span.fail("only a variable can be tested for null", "write x is null");
@@ -149,7 +177,7 @@ catalog::Test FormulaChecker::test(const syntax::Test& written, Place place) {
 }
 
 catalog::Conjunction FormulaChecker::conjunction(const syntax::Conjunction& written, Place place) {
-  catalog::Conjunction checked;
+  catalog::Conjunction checked{.adds_rows = written.adds_rows};
   for (const syntax::Atom& each : written.atoms) checked.atoms.push_back(atom(each, place));
   for (const syntax::Test& each : written.tests) checked.tests.push_back(test(each, place));
   // An existential variable is counted in its own disjunct alone, so the next disjunct gets a new one.

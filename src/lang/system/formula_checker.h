@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "lang/scope.h"
+#include "lang/sql/embedded.h"
 
 namespace credence::lang {
 
@@ -20,7 +21,7 @@ class FormulaChecker {
     Negated,     // Only `_` does, and occurrences do not count towards relevance.
   };
 
-  explicit FormulaChecker(const Scope& scope) : scope_(&scope) {}
+  explicit FormulaChecker(const Scope& scope, bool is_query = false) : scope_(&scope), is_query_(is_query) {}
 
   catalog::Conjunction conjunction(const syntax::Conjunction& written, Place place);
   catalog::Atom atom(const syntax::Atom& written, Place place);
@@ -43,14 +44,19 @@ class FormulaChecker {
   catalog::Term column_term(const syntax::Term& term, const Column& column, const std::string& origin,
                             Place place);
   catalog::Test test(const syntax::Test& written, Place place);
+  [[nodiscard]] catalog::Test condition(const base::Span& text, Place place) const;
   catalog::VariableId occurrence(const syntax::Term& term, Place place);
   catalog::VariableId add_variable(Use use);
 
   const Scope* scope_;
+  bool is_query_;
   std::vector<Use> uses_;
   std::map<std::pair<std::string, std::size_t>, catalog::VariableId> named_;  // By folded name and binder.
 };
 
 catalog::Implication check_implication(const syntax::Implication& written, const Scope& scope);
+
+// The test for an SQL condition over variables. In a consequent it holds unless it is false.
+catalog::Test sql_test(sql::Expression condition, bool in_consequent);
 
 }  // namespace credence::lang

@@ -2,10 +2,13 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <array>
 
+#include "base/names.h"
 #include "base/unicode.h"
 #include "lang/limits.h"
+#include "lang/sql/embedded.h"
 
 namespace credence::lang {
 namespace {
@@ -25,6 +28,17 @@ constexpr std::array<std::pair<std::string_view, Comparison>, 7> kComparisons{
 void append(syntax::Conjunction& into, const syntax::Conjunction& more) {
   into.atoms.insert(into.atoms.end(), more.atoms.begin(), more.atoms.end());
   into.tests.insert(into.tests.end(), more.tests.begin(), more.tests.end());
+}
+
+// Whether it starts as an atom does, and what follows that cannot be part of the same expression.
+bool is_lone_call(const base::Span& text) {
+  Tokens tokens(text.document);
+  tokens.rewind(text.begin);
+  if (!tokens.next().is_name() || (tokens.accept(".") && !tokens.next().is_name()) || !tokens.accept("("))
+    return false;
+  if (!tokens.peek().is(")")) tokens.sql({});
+  return !tokens.accept(")") || tokens.mark() >= text.end || tokens.peek().is("or") ||
+         tokens.peek().is("and");
 }
 
 void check_disjuncts(std::size_t count, const base::Span& span) {
@@ -135,6 +149,62 @@ void FormulaParser::literal(syntax::Conjunction& into) {
   check_literals(into, first.span);
 }
 
+FormulaParser::Disjuncts FormulaParser::plain_or_sql(bool in_consequent,
+                                                     const std::function<Disjuncts()>& read_plain) {
+  const std::size_t start = tokens_->mark();
+  const std::size_t outer_scope = scope_.size();
+  const Token first = tokens_->peek();
+  std::exception_ptr plain_fault;
+  std::optional<Location> plain_stop;
+  std::optional<Disjuncts> plain;
+  try {
+    plain = read_plain();
+    const Token& next = tokens_->peek();
+    if (next.kind == Token::Kind::End || (in_consequent && next.is("or")) ||
+        std::ranges::any_of(std::array{",", "->", ")", ";", "}"},
+                            [&](const char* each) { return next.is(each); }))
+      return std::move(*plain);
+  } catch (const Error& error) {
+    if (error.kind() != ErrorKind::Invalid) throw;
+    plain_fault = std::current_exception();
+    plain_stop = error.location();
+    scope_.resize(outer_scope);
+  }
+  const std::size_t plain_end = tokens_->mark();
+  try {
+    tokens_->rewind(start);
+    const base::Span text = in_consequent ? tokens_->sql({",", "->", "or"}) : tokens_->sql({",", "->"});
+    if (!is_lone_call(text) || can_be_boolean_call(first.text)) {
+      sql::check_syntax(text);
+      return {{{}, {{.comparison = Comparison::Sql, .span = text}}}};
+    }
+  } catch (const Error& error) {
+    // Of the two readings, the one that gets further knows better what is wrong.
+    const auto place = [](const Location& at) { return std::pair(at.line, at.column); };
+    tokens_->rewind(plain_end);
+    if (!plain_stop) plain_stop = tokens_->peek(1).span.location();
+    if (error.kind() != ErrorKind::Invalid ||
+        place(error.location().value_or(Location())) > place(*plain_stop))
+      throw;
+  }
+  if (!plain) std::rethrow_exception(plain_fault);
+  tokens_->rewind(plain_end);
+  return std::move(*plain);
+}
+
+FormulaParser::Disjuncts FormulaParser::element(bool in_consequent, int depth) {
+  return plain_or_sql(in_consequent, [&] {
+    Disjuncts factor(1);
+    if (in_consequent && tokens_->accept("(")) {
+      factor = disjunction(depth + 1);
+      tokens_->expect(")", "a parenthesis is still open");
+    } else {
+      literal(factor.front());
+    }
+    return factor;
+  });
+}
+
 void FormulaParser::declare_existentials() {
   constexpr std::string_view kHint = "write exists y, z: t(x, y), s(y, z)";
   // `exists is null` tests a variable of that name.
@@ -155,13 +225,7 @@ FormulaParser::Disjuncts FormulaParser::conjunction(int depth) {
   Disjuncts product(1);
   for (bool more = true; more; more = tokens_->accept(",")) {
     declare_existentials();
-    Disjuncts factor(1);
-    if (tokens_->accept("(")) {
-      factor = disjunction(depth + 1);
-      tokens_->expect(")", "a parenthesis is still open");
-    } else {
-      literal(factor.front());
-    }
+    const Disjuncts factor = element(true, depth);
     check_disjuncts(product.size() * factor.size(), tokens_->since(start));
     Disjuncts multiplied;
     for (const syntax::Conjunction& left : product) {
@@ -190,7 +254,11 @@ FormulaParser::Disjuncts FormulaParser::disjunction(int depth) {
 syntax::Implication FormulaParser::implication() {
   const base::Span start = tokens_->peek().span;
   syntax::Implication implication;
-  for (bool more = true; more; more = tokens_->accept(",")) literal(implication.antecedent);
+  for (bool more = true; more; more = tokens_->accept(",")) {
+    const base::Span place = tokens_->peek().span;
+    append(implication.antecedent, element(false, 0).front());
+    check_literals(implication.antecedent, place);
+  }
   if (implication.antecedent.atoms.empty()) {
     tokens_->since(start).fail("the antecedent has no atom", "name a table before '->', as in t(x), x < 0");
   }
@@ -201,6 +269,11 @@ syntax::Implication FormulaParser::implication() {
     implication.disjuncts = disjunction(0);
   }
   return implication;
+}
+
+bool can_be_boolean_call(std::string_view name) {
+  return std::ranges::any_of(std::array{"starts_with", "coalesce", "nullif", "not"},
+                             [&](const char* each) { return base::same_name(name, each); });
 }
 
 }  // namespace credence::lang

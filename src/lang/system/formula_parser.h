@@ -2,6 +2,7 @@
 
 #pragma once
 
+#include <functional>
 #include <string>
 #include <utility>
 #include <vector>
@@ -30,6 +31,10 @@ class FormulaParser {
   syntax::Term variable();
   syntax::Test test();
   bool at_atom();
+  // Adds what `read_plain` reads if it is all there is up to the next separator, and otherwise an SQL
+  // condition.
+  Disjuncts plain_or_sql(bool in_consequent, const std::function<Disjuncts()>& read_plain);
+  Disjuncts element(bool in_consequent, int depth);
   Disjuncts disjunction(int depth);
   Disjuncts conjunction(int depth);
   void declare_existentials();
@@ -38,5 +43,8 @@ class FormulaParser {
   std::vector<std::pair<std::string, std::size_t>> scope_;  // Folded names with their binders.
   std::size_t binders_ = 0;
 };
+
+// Whether SQL has such a function that can give true or false.
+bool can_be_boolean_call(std::string_view name);
 
 }  // namespace credence::lang

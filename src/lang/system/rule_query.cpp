@@ -63,20 +63,22 @@ std::vector<syntax::Rule> parse_rules(Tokens tokens) {
   return rules;
 }
 
-algebra::Relation table_of(const catalog::Atom& atom) {
-  return algebra::relation(algebra::PeerTable{atom.table, atom.terms.size()});
-}
-
 class RuleCompiler {
  public:
-  RuleCompiler(const syntax::Rule& rule, const Scope& scope) : rule_(&rule), checker_(scope) {
+  RuleCompiler(const syntax::Rule& rule, const Scope& scope)
+      : rule_(&rule), scope_(&scope), checker_(scope, true) {
     for (const auto* atoms : {&rule.body.atoms, &rule.negated}) {
-      for (const syntax::Atom& atom : *atoms) static_cast<void>(scope.find_own_table(atom.table));
+      for (const syntax::Atom& atom : *atoms) static_cast<void>(scope.find_queried_table(atom.table));
     }
     body_ = checker_.conjunction(rule.body, Place::Body);
     bound_ = checker_.variables().size();
     for (const syntax::Atom& atom : rule.negated) negated_.push_back(checker_.atom(atom, Place::Negated));
     variables_ = checker_.variables();
+  }
+
+  [[nodiscard]] bool counts_rows() const {
+    const auto counts = [&](const catalog::Atom& atom) { return scope_->rows_of(atom.table).counts_rows; };
+    return std::ranges::any_of(body_.atoms, counts) || std::ranges::any_of(negated_, counts);
   }
 
   // Empty where the head has a constant.
@@ -89,7 +91,8 @@ class RuleCompiler {
   [[nodiscard]] algebra::Relation compile(const std::vector<Column>& columns) const {
     catalog::Matching matching(variables_);
     std::vector<algebra::Relation> tables(body_.atoms.size());
-    std::ranges::transform(body_.atoms, tables.begin(), table_of);
+    std::ranges::transform(body_.atoms, tables.begin(),
+                           [&](const catalog::Atom& atom) { return table_of(atom); });
     matching.match(body_, tables);
     for (const catalog::Atom& atom : negated_) matching.require(absence(atom, matching));
     algebra::Exprs outputs;
@@ -98,6 +101,10 @@ class RuleCompiler {
   }
 
  private:
+  [[nodiscard]] algebra::Relation table_of(const catalog::Atom& atom) const {
+    return scope_->rows_of(atom.table).rows;
+  }
+
   [[nodiscard]] algebra::Expr output(std::size_t index, const Column& column,
                                      const catalog::Matching& matching) const {
     const syntax::Term& term = rule_->arguments[index];
@@ -128,6 +135,7 @@ class RuleCompiler {
   }
 
   const syntax::Rule* rule_;
+  const Scope* scope_;
   FormulaChecker checker_;
   catalog::Conjunction body_;
   std::size_t bound_ = 0;  // Later variables are the blanks of negated atoms.
@@ -164,6 +172,9 @@ algebra::Query compile_rules(std::shared_ptr<const base::Document> document, con
   parts.reserve(rules.size());
   for (const RuleCompiler& compiler : compilers) parts.push_back(compiler.compile(columns));
   algebra::Query query{.body = algebra::union_all(std::move(parts)), .names = base::names_of(columns)};
+  query.counts_rows = std::ranges::any_of(compilers, &RuleCompiler::counts_rows);
+  check_limit(query.body->weight, kMaxSqlWeight * kMaxRules, "parts once the query is written out",
+              rules.front().head.span, "each use of a view repeats what is inside it");
   query.outputs = query.answer.columns(columns.size());
   return query;
 }

@@ -46,8 +46,9 @@ void add_not_null(const syntax::ColumnList& list, Implications& out) {
 }
 
 // Two rows that agree on the key agree on each of `determined`.
-void add_dependency(const syntax::ColumnList& key, const std::vector<Name>& determined, bool marked,
+void add_dependency(const syntax::Constraint& constraint, const std::vector<Name>& determined, bool marked,
                     Implications& out) {
+  const syntax::ColumnList& key = constraint.left;
   for (const Name& column : determined) {
     if (contains(key.columns, column.text)) continue;
     std::vector<syntax::Atom> atoms;
@@ -55,7 +56,7 @@ void add_dependency(const syntax::ColumnList& key, const std::vector<Name>& dete
     for (const char side : {'1', '2'}) {
       // No name holds a zero byte, so these cannot clash with the key's variables.
       values.push_back(variable({std::string{'\0', side}, column.span}, marked));
-      atoms.push_back(atom_over(key, key.columns));
+      atoms.push_back(atom_over(key, key.columns, !constraint.clauses.nulls_distinct));
       atoms.back().arguments.push_back({column, values.back()});
     }
     out.push_back({{atoms, {}}, {{{}, {{catalog::Comparison::Equal, values[0], values[1], column.span}}}}});
@@ -100,12 +101,18 @@ std::vector<syntax::Implication> spell_out(const syntax::Constraint& constraint,
   Implications out;
   switch (constraint.kind) {
     case ConstraintKind::General: return {constraint.general};
-    case ConstraintKind::ForeignKey: return {inclusion(left, constraint.right, false)};
+    case ConstraintKind::ForeignKey:
+      out = {inclusion(left, constraint.right, false)};
+      out.front().disjuncts.front().adds_rows = !constraint.cascades;
+      break;
+    case ConstraintKind::Check: break;
     case ConstraintKind::Import: return {import_rows(constraint, scope)};
     case ConstraintKind::NotNull: add_not_null(left, out); break;
-    case ConstraintKind::Dependency: add_dependency(left, constraint.right.columns, false, out); break;
+    case ConstraintKind::Dependency: add_dependency(constraint, constraint.right.columns, false, out); break;
     case ConstraintKind::PrimaryKey: add_not_null(left, out); [[fallthrough]];
-    case ConstraintKind::Unique: add_dependency(left, column_names(left.table, scope), true, out); break;
+    case ConstraintKind::Unique:
+      add_dependency(constraint, column_names(left.table, scope), true, out);
+      break;
   }
   return out;
 }

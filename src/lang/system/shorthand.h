@@ -8,7 +8,8 @@
 
 namespace credence::lang {
 
-// The implications that a constraint stands for: itself, or what its shorthand means.
+// The implications that a constraint stands for: itself, or what its shorthand means. Expressions are left
+// out, for key_checker.h.
 std::vector<syntax::Implication> spell_out(const syntax::Constraint& constraint, const Scope& scope);
 
 }  // namespace credence::lang

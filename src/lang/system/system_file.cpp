@@ -7,7 +7,11 @@
 
 #include "base/names.h"
 #include "lang/limits.h"
+#include "lang/sql/embedded.h"
+#include "lang/system/definitions.h"
 #include "lang/system/formula_checker.h"
+#include "lang/system/formula_parser.h"
+#include "lang/system/key_checker.h"
 #include "lang/system/shorthand.h"
 #include "lang/system/system_parser.h"
 #include "lang/tokens.h"
@@ -18,6 +22,17 @@ namespace {
 [[noreturn]] void fail_twice(std::string_view what, const syntax::Name& name, const base::Span& first) {
   name.span.fail(fmt::format("{} '{}' is declared twice", what, name.text),
                  fmt::format("the first is on line {}; names ignore letter case", first.location().line));
+}
+
+// `starts_with(x, 'a')` looks like an atom, and is one only if a table has that name.
+void calls_to_conditions(const std::vector<std::string>& tables, syntax::Conjunction& conjunction) {
+  std::erase_if(conjunction.atoms, [&](const syntax::Atom& atom) {
+    if (atom.table.peer || !can_be_boolean_call(atom.table.table.text) ||
+        base::find_name(tables, atom.table.table.text))
+      return false;
+    conjunction.tests.push_back({.comparison = catalog::Comparison::Sql, .span = atom.span});
+    return true;
+  });
 }
 
 bool is_plain(const syntax::Conjunction& disjunct) {
@@ -37,6 +52,15 @@ std::vector<catalog::TableId> tables_of(const syntax::Conjunction& conjunction, 
   return tables;
 }
 
+catalog::CheckedConstraint check_constraint(const syntax::Constraint& written, const Scope& scope) {
+  if (written.is_key()) return check_key(written, scope);
+  if (written.condition) return check_row_condition(written.left.table, *written.condition, scope);
+  catalog::CheckedConstraint checked;
+  for (const syntax::Implication& part : spell_out(written, scope))
+    checked.implications.push_back(check_implication(part, scope));
+  return checked;
+}
+
 void outline(const syntax::Constraint& written, const Scope& scope, catalog::Constraint& constraint) {
   if (written.kind == syntax::Constraint::Kind::General) {
     constraint.antecedent = tables_of(written.general.antecedent, scope);
@@ -48,7 +72,7 @@ void outline(const syntax::Constraint& written, const Scope& scope, catalog::Con
   constraint.antecedent = {scope.find_table(written.left.table)};
   if (written.kind == syntax::Constraint::Kind::ForeignKey ||
       written.kind == syntax::Constraint::Kind::Import) {
-    constraint.disjuncts.push_back({{scope.find_table(written.right.table)}, true});
+    constraint.disjuncts.push_back({{scope.find_table(written.right.table)}, !written.cascades});
   }
 }
 
@@ -58,10 +82,25 @@ SystemFile::SystemFile(std::string_view text, const std::string& path) {
   system_.folder = path.substr(0, path.rfind('/') + 1);
   std::vector<syntax::Peer> peers = parse_peers(make_document(path, text));
   for (syntax::Peer& peer : peers) declare(peer);
+  link_definitions(system_, [this](const syntax::TableName& name) { declare_if_remote(name); });
   for (catalog::PeerId peer = 0; peer < peers.size(); ++peer) {
     for (const syntax::Trust& trust : peers[peer].trusts) add_trust(peer, trust);
     for (syntax::Constraint& constraint : peers[peer].constraints)
       add_constraint(peer, std::move(constraint));
+  }
+  check_definitions();
+}
+
+// Those over declared columns alone. The others wait until a question needs them.
+void SystemFile::check_definitions() const {
+  const Scope scope{&system_, 0, [&](catalog::TableId table) -> const std::vector<Column>& {
+                      return system_.tables[table].columns;
+                    }};
+  for (const catalog::Table& table : system_.tables) {
+    if (table.definition && std::ranges::none_of(table.definition->reads, [&](catalog::TableId read) {
+          return scope.columns(read).empty();
+        }))
+      sql::compile_definition(table, scope);
   }
 }
 
@@ -74,18 +113,19 @@ void SystemFile::declare(syntax::Peer& written) {
   catalog::Peer& peer = system_.peers.emplace_back();
   peer = {.name = written.name.text, .span = written.name.span, .remote = written.remote};
   for (catalog::Table& table : written.tables) {
-    check_limit(peer.tables.size() + 1, kMaxTables, "tables in one peer", table.span, "split the peer");
+    check_limit(peer.tables.size() + peer.views.size() + 1, kMaxTables, "tables in one peer", table.span,
+                "split the peer");
     if (const auto first = base::find_name(system_.table_names(id), table.name)) {
-      fail_twice("table", {table.name, table.span}, system_.tables[peer.tables[*first]].span);
+      fail_twice("table", {table.name, table.span},
+                 system_.tables[system_.tables_and_views(id)[*first]].span);
     }
     table.peer = id;
-    peer.tables.push_back(system_.tables.size());
+    (table.is_view ? peer.views : peer.tables).push_back(system_.tables.size());
     system_.tables.push_back(std::move(table));
   }
   if (!written.shared) return;
   std::set<catalog::TableId> shared;
-  for (const syntax::Name& name : *written.shared)
-    shared.insert(Scope{&system_, id, {}}.find_table({std::nullopt, name}));
+  for (const syntax::Name& name : *written.shared) shared.insert(Scope{&system_, id, {}}.find_in(id, name));
   peer.shared = std::move(shared);
 }
 
@@ -97,25 +137,33 @@ void SystemFile::add_trust(catalog::PeerId peer, const syntax::Trust& written) {
   }
 }
 
-// What a remote peer has is not known until it is asked, so its tables are those that constraints name.
+// What a remote peer has is not known until it is asked, so its tables are those that the file names.
+void SystemFile::declare_if_remote(const syntax::TableName& name) {
+  const std::optional<catalog::PeerId> owner =
+      name.peer ? base::find_name(base::names_of(system_.peers), name.peer->text) : std::nullopt;
+  if (!owner || !system_.peers[*owner].remote ||
+      base::find_name(system_.table_names(*owner), name.table.text))
+    return;
+  system_.peers[*owner].tables.push_back(system_.tables.size());
+  system_.tables.push_back({name.table.text, *owner, name.table.span});
+}
+
 void SystemFile::declare_remote_tables(const syntax::Constraint& written) {
   std::vector<syntax::TableName> names{written.left.table, written.right.table};
   for (const syntax::Atom& atom : written.general.antecedent.atoms) names.push_back(atom.table);
   for (const syntax::Conjunction& disjunct : written.general.disjuncts) {
     for (const syntax::Atom& atom : disjunct.atoms) names.push_back(atom.table);
   }
-  for (const auto& [peer, table] : names) {
-    const std::optional<catalog::PeerId> owner =
-        peer ? base::find_name(base::names_of(system_.peers), peer->text) : std::nullopt;
-    if (!owner || !system_.peers[*owner].remote || base::find_name(system_.table_names(*owner), table.text))
-      continue;
-    system_.peers[*owner].tables.push_back(system_.tables.size());
-    system_.tables.push_back({table.text, *owner, table.span});
-  }
+  for (const syntax::TableName& name : names) declare_if_remote(name);
 }
 
 void SystemFile::add_constraint(catalog::PeerId peer, syntax::Constraint written) {
   declare_remote_tables(written);
+  calls_to_conditions(system_.table_names(peer), written.general.antecedent);
+  if (written.kind == syntax::Constraint::Kind::General && written.general.antecedent.atoms.empty())
+    written.span.fail("the antecedent has no atom", "name a table before '->'");
+  for (syntax::Conjunction& disjunct : written.general.disjuncts)
+    calls_to_conditions(system_.table_names(peer), disjunct);
   std::vector<catalog::ConstraintId>& own = system_.peers[peer].constraints;
   check_limit(own.size() + 1, kMaxConstraints, "constraints in one peer", written.span, "split the peer");
   catalog::Constraint constraint{.peer = peer, .span = written.span};
@@ -131,32 +179,42 @@ void SystemFile::add_constraint(catalog::PeerId peer, syntax::Constraint written
     return system_.tables[table].columns;
   };
   outline(written, {&system_, peer, declared}, constraint);
+  constraint.decides = written.clauses.merge || !written.clauses.preferences.empty();
+  if (written.is_key()) {
+    catalog::Table& table = system_.tables[constraint.antecedent.front()];
+    if (table.peer == peer) table.keys.push_back(system_.constraints.size());
+    if (table.peer != peer && constraint.decides) {
+      written.left.table.table.span.fail(
+          "prefer and merge act only on the peer's own tables",
+          fmt::format("gather the rows in a derived table, as in table own as select * from {}",
+                      system_.qualified_name(constraint.antecedent.front())));
+    }
+  }
   const bool waits =
       std::ranges::any_of(constraint.tables(), [&](auto table) { return declared(table).empty(); });
   own.push_back(system_.constraints.size());
   system_.constraints.push_back(std::move(constraint));
   written_.push_back(std::move(written));
   checked_.emplace_back();
-  if (!waits) implications(own.back(), declared);
+  if (!waits) checked(own.back(), declared);
 }
 
-std::shared_ptr<const std::vector<catalog::Implication>> SystemFile::implications(
-    catalog::ConstraintId constraint, const ColumnsOf& columns) const {
+std::shared_ptr<const catalog::CheckedConstraint> SystemFile::checked(catalog::ConstraintId constraint,
+                                                                      const ColumnsOf& columns) const {
   Checked made;
   for (const catalog::TableId table : system_.constraints[constraint].tables())
     made.columns.push_back(columns(table));
   std::unique_lock lock(mutex_);
-  std::shared_ptr<const Checked> checked = checked_[constraint];
+  std::shared_ptr<const Checked> known = checked_[constraint];
   lock.unlock();
-  if (!checked || checked->columns != made.columns) {
-    const Scope scope{&system_, system_.constraints[constraint].peer, columns};
-    for (const syntax::Implication& part : spell_out(written_[constraint], scope))
-      made.implications.push_back(check_implication(part, scope));
-    checked = std::make_shared<const Checked>(std::move(made));
+  if (!known || known->columns != made.columns) {
+    made.constraint =
+        check_constraint(written_[constraint], {&system_, system_.constraints[constraint].peer, columns});
+    known = std::make_shared<const Checked>(std::move(made));
     lock.lock();
-    checked_[constraint] = checked;
+    checked_[constraint] = known;
   }
-  return {checked, &checked->implications};
+  return {known, &known->constraint};
 }
 
 }  // namespace credence::lang

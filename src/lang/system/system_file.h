@@ -8,6 +8,7 @@
 #include <string_view>
 #include <vector>
 
+#include "catalog/key.h"
 #include "lang/scope.h"
 
 namespace credence::lang {
@@ -20,16 +21,18 @@ class SystemFile {
 
   [[nodiscard]] const catalog::System& system() const { return system_; }
   // The same object for as long as the columns of the constraint's tables are the same. Safe from any thread.
-  std::shared_ptr<const std::vector<catalog::Implication>> implications(catalog::ConstraintId constraint,
-                                                                        const ColumnsOf& columns) const;
+  std::shared_ptr<const catalog::CheckedConstraint> checked(catalog::ConstraintId constraint,
+                                                            const ColumnsOf& columns) const;
 
  private:
   struct Checked {
     std::vector<std::vector<Column>> columns;
-    std::vector<catalog::Implication> implications;
+    catalog::CheckedConstraint constraint;
   };
 
+  void declare_if_remote(const syntax::TableName& name);
   void declare_remote_tables(const syntax::Constraint& written);
+  void check_definitions() const;
   void declare(syntax::Peer& written);
   void add_trust(catalog::PeerId peer, const syntax::Trust& written);
   void add_constraint(catalog::PeerId peer, syntax::Constraint written);

@@ -3,7 +3,9 @@
 #include <fmt/core.h>
 
 #include "base/names.h"
+#include "lang/sql/embedded.h"
 #include "lang/system/formula_parser.h"
+#include "lang/system/key_parser.h"
 #include "lang/system/table_parser.h"
 
 namespace credence::lang {
@@ -75,6 +77,8 @@ class SystemParser {
   void statement(syntax::Peer& peer) {
     if (tokens_.accept("table")) {
       peer.tables.push_back(parse_table(tokens_));
+    } else if (tokens_.accept("view")) {
+      peer.tables.push_back(parse_view(tokens_));
     } else if (tokens_.accept("share")) {
       if (!peer.shared) peer.shared.emplace();
       for (bool more = true; more; more = tokens_.accept(","))
@@ -102,17 +106,19 @@ class SystemParser {
 
   syntax::Constraint constraint() {
     if (tokens_.accept("constraint")) return general();
-    if (tokens_.accept("dependency")) return dependency();
+    if (tokens_.accept("dependency")) return parse_key(tokens_, ConstraintKind::Dependency);
+    if (tokens_.accept("check")) return check();
     if (tokens_.accept("foreign")) return foreign_key();
     if (tokens_.accept("import")) return import_rows();
-    if (tokens_.accept("unique"))
-      return {.kind = ConstraintKind::Unique, .left = column_list("write unique t(a, b)")};
+    if (tokens_.accept("unique")) return parse_key(tokens_, ConstraintKind::Unique);
     if (tokens_.accept("not")) return two_words(ConstraintKind::NotNull, "null", "write not null t(a, b)");
-    if (tokens_.accept("primary"))
-      return two_words(ConstraintKind::PrimaryKey, "key", "write primary key t(a, b)");
+    if (tokens_.accept("primary")) {
+      tokens_.expect("key", "write primary key t(a, b)");
+      return parse_key(tokens_, ConstraintKind::PrimaryKey);
+    }
     const std::vector<std::string> statements{"table",      "trust",  "constraint",  "not null",
                                               "dependency", "unique", "primary key", "foreign key",
-                                              "import",     "share"};
+                                              "import",     "share",  "check",       "view"};
     const bool unclosed = tokens_.peek().kind == Token::Kind::End || tokens_.peek().is("peer");
     tokens_.fail_expected("a statement or '}'", unclosed ? "the peer's block is not closed"
                                                          : base::suggest(tokens_.peek().text, statements));
@@ -133,10 +139,14 @@ class SystemParser {
     return {.kind = kind, .left = column_list(hint)};
   }
 
-  syntax::Constraint dependency() {
-    constexpr std::string_view kHint = "write dependency t(a, b -> c, d)";
-    syntax::Constraint constraint{.kind = ConstraintKind::Dependency, .left = column_list(kHint, "->")};
-    constraint.right = {constraint.left.table, names(kHint, ")")};
+  syntax::Constraint check() {
+    constexpr std::string_view kHint = "write check t(amount > 0)";
+    syntax::Constraint constraint{.kind = ConstraintKind::Check, .left = {formulas_.table_name(), {}}};
+    tokens_.expect("(", kHint);
+    const base::Span condition = tokens_.sql({","});
+    tokens_.expect(")", kHint);
+    if (!sole_name(condition)) sql::check_syntax(condition);
+    constraint.condition = condition;
     return constraint;
   }
 
@@ -153,6 +163,12 @@ class SystemParser {
                             constraint.right.columns.size()),
                 "list as many columns on each side");
     }
+    constraint.cascades = tokens_.accept("on");
+    for (const char* word : {"delete", "cascade"}) {
+      if (constraint.cascades)
+        tokens_.expect(
+            word, "the one action is on delete cascade; without it, the row may go or a parent be inserted");
+    }
     return constraint;
   }
 
@@ -163,17 +179,12 @@ class SystemParser {
     return constraint;
   }
 
-  syntax::ColumnList column_list(std::string_view hint, std::string_view closer = ")") {
-    syntax::TableName table = formulas_.table_name();
+  syntax::ColumnList column_list(std::string_view hint) {
+    syntax::ColumnList list{formulas_.table_name(), {}};
     tokens_.expect("(", hint);
-    return {std::move(table), names(hint, closer)};
-  }
-
-  std::vector<syntax::Name> names(std::string_view hint, std::string_view closer) {
-    std::vector<syntax::Name> list;
     for (bool more = true; more; more = tokens_.accept(","))
-      list.push_back(formulas_.name("a column name", hint));
-    tokens_.expect(closer, hint);
+      list.columns.push_back(formulas_.name("a column name", hint));
+    tokens_.expect(")", hint);
     return list;
   }
 

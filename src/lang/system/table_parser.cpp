@@ -127,14 +127,40 @@ catalog::Table parse_table(Tokens& tokens) {
   const Token name = tokens.expect_name("a table name", "write table t(id integer, name text)");
   catalog::Table table{.name = name.text, .span = name.span};
   if (tokens.accept("(")) table.columns = parse_columns(tokens);
-  if (tokens.accept("from")) {
+  const auto read_keep = [&] {
+    if (!tokens.accept("keep")) return;
+    tokens.expect("duplicates", "write keep duplicates");
+    table.keeps_duplicates = true;
+  };
+  read_keep();
+  if (tokens.accept("as")) {
+    table.definition = {tokens.sql({})};
+  } else if (tokens.accept("from")) {
     table.source = parse_source(tokens);
   } else if (table.columns.empty()) {
-    tokens.fail_expected("'(' or 'from'", "a table needs columns, or a source to take them from");
+    tokens.fail_expected("'(', 'from' or 'as'",
+                         "a table needs columns, or a source or a query to take them from");
   } else {
     table.rows = parse_rows(tokens, table);
   }
+  read_keep();
   return table;
+}
+
+catalog::Table parse_view(Tokens& tokens) {
+  constexpr std::string_view kHint = "write view v as select ..., or view v(a, b) as select ...";
+  const Token name = tokens.expect_name("the view's name", kHint);
+  std::vector<std::string> names;
+  if (tokens.accept("(")) {
+    for (bool more = true; more; more = tokens.accept(","))
+      names.push_back(tokens.expect_name("a column name", kHint).text);
+    tokens.expect(")", kHint);
+  }
+  tokens.expect("as", kHint);
+  return {.name = name.text,
+          .span = name.span,
+          .definition = catalog::Definition{tokens.sql({}), std::move(names)},
+          .is_view = true};
 }
 
 }  // namespace credence::lang

@@ -165,6 +165,9 @@ class Request {
     const std::string said = text_at("summary");
     if (said.empty()) return fmt::format("sent what is no reply of Credence (HTTP {})", reply.status);
     if (reply.status == 503) return "is busy";
+    if (text_at("status") == "inconsistent")
+      throw Error(ErrorKind::Inconsistent, fmt::format("peer '{}' says: {}", peer_->name, said),
+                  text_at("hint"));
     if (text_at("status") == "error")
       table_->span.fail(
           error_code_named(text_at("code")) == ErrorCode::Cycle ? ErrorCode::Cycle : ErrorCode::Other,

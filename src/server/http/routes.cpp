@@ -39,14 +39,22 @@ class Exchange {
 
   void schema() {
     std::vector<Json> tables;
+    std::vector<Json> views;
     ask([&](const Peer& peer) {
-      tables.clear();
-      for (const std::string& name : peer.tables())
-        tables.push_back(Json::object({{"name", name}, {"columns", columns_json(peer.columns(name))}}));
+      const auto described = [&](const std::vector<std::string>& names) {
+        std::vector<Json> list;
+        list.reserve(names.size());
+        for (const std::string& name : names)
+          list.push_back(Json::object({{"name", name}, {"columns", columns_json(peer.columns(name))}}));
+        return list;
+      };
+      tables = described(peer.tables());
+      views = described(peer.views());
     });
     const Semantics defaults = service_->settings().semantics;
     send(render::ok({{"peer", service_->name()},
                      {"tables", Json::array(tables)},
+                     {"views", Json::array(views)},
                      {"repair", std::string(name_of(defaults.repair))},
                      {"trust", std::string(name_of(defaults.trust))}}));
   }
@@ -79,7 +87,8 @@ class Exchange {
   void query() {
     const std::string text = arguments_.required("query");
     QueryOptions options{.answers = choices_.answers,
-                         .count_disputed = choices_.answers == Certainty::Labelled};
+                         .count_disputed = choices_.answers == Certainty::Labelled,
+                         .duplicates = choices_.duplicates};
     for (const std::optional<std::string>& value : arguments_.list("parameters"))
       options.parameters.push_back({value, std::nullopt});
     const std::optional<std::string> only = arguments_.text("only");

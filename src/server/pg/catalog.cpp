@@ -42,16 +42,26 @@ Result padded(std::vector<std::vector<Value>> rows, const std::string& filler) {
   return Result::texts(std::vector(kWidth, "?column?"s), std::move(rows));
 }
 
-// For \dt if `lists`, else for the first step of \d.
+std::vector<std::string> tables_and_views(const Peer& peer) {
+  std::vector<std::string> names = peer.tables();
+  std::ranges::move(peer.views(), std::back_inserter(names));
+  return names;
+}
+
+// For \dt and \dv if `lists`, else for the first step of \d.
 Result matching_tables(const Peer& peer, const std::string& query, bool lists) {
   const bool wants_tables = !lists || query.find("c.relkind IN ('r'") != std::string::npos;
-  const std::vector<std::string> tables = peer.tables();
+  const bool wants_views = !lists || query.find("'v',") != std::string::npos;
+  const std::size_t first_view = peer.tables().size();
+  const std::vector<std::string> tables = tables_and_views(peer);
   std::vector<std::vector<Value>> rows;
-  for (std::size_t i = 0; wants_tables && i < tables.size(); ++i) {
+  for (std::size_t i = 0; i < tables.size(); ++i) {
+    if (i < first_view ? !wants_tables : !wants_views) continue;
     if (!passes_pattern(query, "c.relname", tables[i]) || !passes_pattern(query, "n.nspname", "public"))
       continue;
-    rows.push_back(lists ? std::vector<Value>{"public"s, tables[i], "table"s, peer.name()}
-                         : std::vector<Value>{std::to_string(kFirstOid + i), "public"s, tables[i]});
+    rows.push_back(
+        lists ? std::vector<Value>{"public"s, tables[i], i < first_view ? "table"s : "view"s, peer.name()}
+              : std::vector<Value>{std::to_string(kFirstOid + i), "public"s, tables[i]});
   }
   std::ranges::sort(rows);
   return Result::texts(lists ? std::vector{"Schema"s, "Name"s, "Type"s, "Owner"s}
@@ -60,7 +70,7 @@ Result matching_tables(const Peer& peer, const std::string& query, bool lists) {
 }
 
 Result columns_of(const Peer& peer, const std::string& oid) {
-  const std::vector<std::string> tables = peer.tables();
+  const std::vector<std::string> tables = tables_and_views(peer);
   std::vector<std::vector<Value>> rows;
   for (std::size_t i = 0; i < tables.size(); ++i) {
     if (oid != std::to_string(kFirstOid + i)) continue;

@@ -130,7 +130,9 @@ Result& Session::result_of(Portal& portal) {
   if (std::optional<Result> local = answer_locally(statement, true))
     return portal.result.emplace(std::move(*local));
 
-  QueryOptions options{.answers = state_.choices().answers, .parameters = portal.parameters};
+  QueryOptions options{.answers = state_.choices().answers,
+                       .parameters = portal.parameters,
+                       .duplicates = state_.choices().duplicates};
   if (std::ranges::any_of(options.parameters, length_without_zone)) {
     const std::vector<TypeKind> kinds = describe_query(statement, options.parameters).parameters;
     for (std::size_t i = 0; i < std::min(kinds.size(), options.parameters.size()); ++i) {

@@ -105,7 +105,11 @@ std::vector<DeclaredKey> keys_from(const std::vector<std::vector<std::string>>& 
   for (std::size_t i = 0; i < rows.size(); ++i) {
     const std::vector<std::string>& row = rows[i];
     if (i == 0 || row[0] != rows[i - 1][0])
-      keys.push_back({static_cast<DeclaredKey::Kind>(std::string_view("puf").find(row[1])), {}, row[3], {}});
+      keys.push_back({static_cast<DeclaredKey::Kind>(std::string_view("puf").find(row[1])),
+                      {},
+                      row[3],
+                      {},
+                      row[5] == "c"});
     keys.back().columns.push_back(row[2]);
     if (!row[4].empty()) keys.back().referenced_columns.push_back(row[4]);
   }

@@ -17,6 +17,17 @@ struct DeclaredKey {
   std::vector<std::string> columns;
   std::string referenced_table;
   std::vector<std::string> referenced_columns;
+  bool cascades = false;
+};
+
+// A CHECK constraint, or a unique index that is more than a list of columns. Its SQL is as the database has
+// it.
+struct DeclaredRule {
+  bool is_check = false;
+  std::string body;  // The condition, or the parts of the index.
+  std::string where;
+  bool nulls_distinct = true;
+  bool means_the_same = true;  // As in PostgreSQL.
 };
 
 // A read-only connection that sees one snapshot for as long as it is open.
@@ -35,6 +46,7 @@ class Database {
   // The name and SQL type of each column. Empty if there is no such table.
   virtual std::vector<std::pair<std::string, std::string>> columns(const std::string& table) = 0;
   virtual std::vector<DeclaredKey> keys(const std::string& table) = 0;
+  virtual std::vector<DeclaredRule> rules(const std::string& table) = 0;
   virtual void start(const std::string& table, const std::vector<std::string>& columns) = 0;
   virtual bool next(std::vector<TextCell>& cells) = 0;
 };
@@ -51,7 +63,8 @@ std::unique_ptr<Reader> database_reader(std::shared_ptr<Database> database, cons
 // The type for a column that a database declares so. Nothing if its values must tell.
 std::optional<Type> type_for_sql(std::string_view declared);
 
-// From rows of a key's number, kind (p, u or f), column, referenced table and referenced column.
+// From rows of a key's number, kind (p, u or f), column, referenced table, referenced column and action (c
+// for cascade).
 std::vector<DeclaredKey> keys_from(const std::vector<std::vector<std::string>>& rows);
 
 }  // namespace credence::io

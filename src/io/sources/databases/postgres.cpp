@@ -58,7 +58,7 @@ class Postgres final : public Database {
 
   std::vector<DeclaredKey> keys(const std::string& table) override {
     return keys_from(connection_.ask(fmt::format(R"(
-      SELECT k.oid, k.contype, own.attname, {}, other.attname
+      SELECT k.oid, k.contype, own.attname, {}, other.attname, k.confdeltype
       FROM pg_constraint k CROSS JOIN unnest(k.conkey, k.confkey) WITH ORDINALITY AS part (own, other, place)
         JOIN pg_attribute own ON (own.attrelid, own.attnum) = (k.conrelid, part.own)
         LEFT JOIN pg_attribute other ON (other.attrelid, other.attnum) = (k.confrelid, part.other)
@@ -66,6 +66,25 @@ class Postgres final : public Database {
       WHERE k.conrelid = {} AND k.contype IN ('p', 'u', 'f') ORDER BY strpos('puf', k.contype::text), k.conname, place)",
                                                  kShownName, engine::kNamedTable),
                                      {table}));
+  }
+
+  std::vector<DeclaredRule> rules(const std::string& table) override {
+    std::vector<DeclaredRule> found;
+    // Only PostgreSQL 15 and later have the column on nulls.
+    for (const auto& row : connection_.ask(fmt::format(R"(
+      SELECT 'u', (SELECT string_agg(pg_get_indexdef(indexrelid, part, true), ', ' ORDER BY part)
+                   FROM generate_series(1, indnkeyatts) AS part),
+        pg_get_expr(indpred, indrelid, true), to_jsonb(i) ->> 'indnullsnotdistinct', indexrelid::regclass::text
+      FROM pg_index i WHERE indrelid = {0} AND indisunique AND indisvalid
+        AND (to_jsonb(i) ->> 'indnullsnotdistinct' = 'true'
+             OR NOT EXISTS (SELECT FROM pg_constraint WHERE conindid = indexrelid AND contype IN ('p', 'u')))
+      UNION ALL SELECT 'c', pg_get_expr(conbin, conrelid, true), '', '', conname
+      FROM pg_constraint WHERE conrelid = {0} AND contype = 'c' ORDER BY 1 DESC, 5)",
+                                                       engine::kNamedTable),
+                                           {table})) {
+      found.push_back({row[0] == "c", row[1], row[2], row[3] != "true"});
+    }
+    return found;
   }
 
   void start(const std::string& table, const std::vector<std::string>& columns) override {

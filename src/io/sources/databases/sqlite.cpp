@@ -5,6 +5,7 @@
 
 #include "io/sources/databases/database.h"
 #include "io/sources/databases/sqlite_connection.h"
+#include "io/sources/databases/sqlite_schema.h"
 #include "io/sources/versions.h"
 #include "sqlgen/sql_words.h"
 
@@ -69,15 +70,29 @@ class Sqlite final : public Database {
 
   std::vector<DeclaredKey> keys(const std::string& table) override {
     return keys_from(ask(R"(
-      SELECT 'a', 'p', name, '', '', pk FROM pragma_table_info(?1) WHERE pk > 0
-      UNION ALL SELECT 'b' || i.name, 'u', c.name, '', '', c.seqno FROM pragma_index_list(?1) i, pragma_index_info(i.name) c
+      SELECT 'a', 'p', name, '', '', '', pk FROM pragma_table_info(?1) WHERE pk > 0
+      UNION ALL SELECT 'b' || i.name, 'u', c.name, '', '', '', c.seqno FROM pragma_index_list(?1) i, pragma_index_info(i.name) c
         WHERE i."unique" AND NOT i.partial AND i.origin <> 'pk'
           AND NOT EXISTS (SELECT 1 FROM pragma_index_info(i.name) WHERE name IS NULL)
       UNION ALL SELECT 'c' || f.id, 'f', f."from", f."table",
-          coalesce(f."to", (SELECT name FROM pragma_table_info(f."table") WHERE pk = f.seq + 1)), f.seq
+          coalesce(f."to", (SELECT name FROM pragma_table_info(f."table") WHERE pk = f.seq + 1)),
+          lower(substr(f.on_delete, 1, 1)), f.seq
         FROM pragma_foreign_key_list(?1) f
-      ORDER BY 1, 6)",
+      ORDER BY 1, 7)",
                          table));
+  }
+
+  std::vector<DeclaredRule> rules(const std::string& table) override {
+    std::vector<DeclaredRule> found;
+    for (const auto& row : ask(R"(
+      SELECT s.sql FROM pragma_index_list(?1) i JOIN sqlite_schema s ON s.name = i.name AND s.type = 'index'
+      WHERE i."unique" AND (i.partial OR EXISTS (SELECT 1 FROM pragma_index_info(i.name) WHERE name IS NULL))
+      ORDER BY i.name)",
+                               table))
+      found.push_back(index_in(row[0]));
+    for (const auto& row : ask("SELECT sql FROM sqlite_schema WHERE type = 'table' AND name = ?1", table))
+      std::ranges::move(checks_in(row[0]), std::back_inserter(found));
+    return found;
   }
 
   void start(const std::string& table, const std::vector<std::string>& columns) override {

@@ -1,0 +1,13 @@
+#include "catalog/key.h"
+
+#include "algebra/transform.h"
+
+namespace credence::catalog {
+
+algebra::Exprs KeyRule::covers(std::span<const algebra::Expr> row) const {
+  algebra::Exprs conditions = key->applies(row);
+  if (period_is_filled) conditions.push_back(algebra::fill_slots(period_is_filled, row));
+  return conditions;
+}
+
+}  // namespace credence::catalog

@@ -1,0 +1,91 @@
+#include "commands/check/fates.h"
+
+#include <numeric>
+
+#include "answer/core.h"
+#include "start/history.h"
+
+namespace credence::commands {
+namespace {
+
+void count_rulings(mesh::Mesh& mesh, catalog::TableId table, TableReport& report,
+                   DecisionsByConstraint& decisions) {
+  using Fate = start::History::Fate;
+  const std::vector<catalog::ConstraintId> steps = mesh.steps_of(table);
+  const start::History history(mesh.decided(table));
+  for (std::size_t i = 0; i < steps.size(); ++i)
+    decisions[steps[i]].ties = mesh.decided(table).progress.ties[i];
+  for (const start::Row row : history.ruled()) {
+    const std::vector<start::Ruling> rulings = history.rulings(row);
+    if (history.fate(row) == Fate::Mended) ++report.mended;
+    if (history.fate(row) == Fate::Overruled) {
+      ++report.overruled;
+      ++decisions[steps[rulings.front().step]].overruled;
+    }
+    for (const start::Ruling& each : rulings) {
+      if (each.kind == start::Ruling::Kind::Mended) ++decisions[steps[each.step]].mended_values;
+    }
+  }
+}
+
+// The starting rows, with all the variants of one stored row counting as one.
+class Records {
+ public:
+  Records(mesh::Mesh& mesh, catalog::TableId table) : engine_(&mesh.engine()), single_(mesh.starting(table)) {
+    if (!mesh.system().is_decided(table)) return;
+    tied_ = mesh.tied_variants(table);
+    std::vector<std::size_t> columns(algebra::width_of(single_));
+    std::iota(columns.begin(), columns.end(), 0);
+    single_ = algebra::without(single_, algebra::project(tied_, columns));
+  }
+
+  // Those with a variant among the rows, or with null all of them.
+  [[nodiscard]] std::size_t count(const algebra::Relation& among) const {
+    const std::size_t width = algebra::width_of(single_);
+    const auto count_set = [&](const algebra::Relation& rows, std::size_t first, std::size_t columns) {
+      algebra::Select found{.distinct = true};
+      const algebra::Range row = found.add(rows);
+      found.outputs = row.slice(first, columns);
+      const algebra::Range other(among);
+      if (among) found.attach(algebra::Join::Semi, other, algebra::same(row.columns(width), other.columns()));
+      return engine_->count(algebra::relation(std::move(found)));
+    };
+    return count_set(single_, 0, width) + (tied_ ? count_set(tied_, width, 1) : 0);
+  }
+
+ private:
+  engine::Engine* engine_;
+  algebra::Relation single_;
+  algebra::Relation tied_;
+};
+
+}  // namespace
+
+TableReport report_table(mesh::Mesh& mesh, catalog::TableId table, bool consistent,
+                         DecisionsByConstraint& decisions) {
+  const catalog::Table& declared = mesh.system().tables[table];
+  const auto count_set = [&](const algebra::Relation& rows) {
+    return mesh.engine().count(algebra::distinct(rows));
+  };
+  TableReport report{.name = declared.name,
+                     .rows = count_set(mesh.stored(table)),
+                     .keeps_duplicates = declared.keeps_duplicates};
+  report.merged = mesh.engine().count(mesh.stored(table)) - report.rows;
+  const Records records(mesh, table);
+  if (mesh.system().is_decided(table)) {
+    count_rulings(mesh, table, report, decisions);
+    report.joined = report.rows - report.overruled - records.count(nullptr);
+  }
+  if (!consistent) return report;
+
+  const algebra::Relation possible = answer::possible_rows(mesh.prepare(declared.peer, {table}), table);
+  const std::size_t certain = records.count(mesh.core(table));
+  const std::size_t kept = records.count(possible);
+  const std::size_t imported = count_set(algebra::without(mesh.core(table), mesh.starting(table)));
+  const std::size_t insertable = count_set(algebra::without(possible, mesh.starting(table))) - imported;
+  report.fates = {certain, imported, kept - certain + insertable,
+                  report.rows - report.overruled - report.joined - kept, insertable};
+  return report;
+}
+
+}  // namespace credence::commands

@@ -1,0 +1,132 @@
+#include "commands/init/suggestions.h"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+
+#include "algebra/transform.h"
+#include "base/names.h"
+#include "commands/init/likely_keys.h"
+#include "commands/init/near_dependencies.h"
+#include "commands/init/spelling.h"
+
+namespace credence::commands {
+namespace {
+
+using base::counted;
+
+std::string comment(const std::string& statement, const std::string& evidence) {
+  return fmt::format("  -- {};  -- {}\n", printable(statement), printable(evidence));
+}
+
+std::string names_at(const DraftTable& table, std::span<const std::size_t> columns) {
+  std::vector<std::string> names;
+  for (const std::size_t i : columns) names.push_back(table.columns[i].name);
+  return spelled(names);
+}
+
+// The keys whose rows still disagree when the greatest value of the column wins, or with none, at all.
+std::size_t conflicts(mesh::Mesh& mesh, const DraftTable& table, const LikelyKey& key,
+                      std::optional<std::size_t> newest) {
+  catalog::BlockKey block;
+  for (const std::size_t column : key.columns) block.parts.push_back(algebra::slot(column));
+  catalog::KeyRule rule{.key = std::make_shared<catalog::BlockKey>(std::move(block))};
+  if (newest) rule.preferences = {{.value = algebra::slot(*newest), .descending = true}};
+  const std::array<const catalog::KeyRule*, 1> steps{&rule};
+  return start::decide(table.rows, steps, {&mesh.engine(), &mesh.budget()}).progress.ties.front();
+}
+
+// An integer is among any table's first few ids by chance, so there the names must agree too.
+bool may_refer(const Column& column, const DraftTable& parent, const Column& key) {
+  if (column.type != key.type) return false;
+  const std::string own = base::fold_case(column.name);
+  std::string stem = base::fold_case(parent.name);
+  if (stem.size() > 3 && stem.ends_with('s')) stem.resize(stem.size() - (stem.ends_with("ies") ? 3 : 1));
+  return column.type.kind == TypeKind::Text || own.find(stem) != std::string::npos ||
+         (own != "id" && own == base::fold_case(key.name));
+}
+
+std::string suggest_reference(engine::Engine& engine, const DraftTable& child, std::size_t column,
+                              const DraftTable& parent, std::size_t key) {
+  algebra::Select filled;
+  filled.outputs = {filled.add(child.rows)[column]};
+  filled.where = {algebra::call(algebra::Op::IsNotNull, filled.outputs)};
+  const algebra::Relation values = algebra::relation(std::move(filled));
+  const std::size_t rows = engine.count(values);
+  const std::size_t orphans =
+      engine.count(algebra::without(values, algebra::project(parent.rows, std::array{key})));
+  if (rows < 2 || 4 * orphans > rows) return "";
+  const bool is_own = parent.peer == child.peer;
+  return comment(fmt::format("foreign key {}({}) references {}{}({}) on delete cascade", spelled(child.name),
+                             spelled(child.columns[column].name), is_own ? "" : spelled(parent.peer) + ".",
+                             spelled(parent.name), spelled(parent.columns[key].name)),
+                 fmt::format("{} of {} find a parent{}", rows - orphans, counted(rows, "row"),
+                             is_own ? "" : "; it needs trust in " + spelled(parent.peer)));
+}
+
+}  // namespace
+
+std::string suggest_keeping_duplicates(engine::Engine& engine, const DraftTable& table) {
+  const std::size_t rows = engine.count(table.rows);
+  const std::size_t repeats = rows - engine.count(algebra::distinct(table.rows));
+  if (repeats == 0) return "";
+  return fmt::format(
+      "  -- Equal rows count as one, and {} of these {} an earlier one.\n  -- If each is a fact of its own, "
+      "end the table's statement with: keep duplicates\n",
+      repeats, counted(rows, "row") + (repeats == 1 ? " repeats" : " repeat"));
+}
+
+std::string suggest_keys(mesh::Mesh& mesh, DraftTable& table) {
+  std::string lines;
+  for (const LikelyKey& key : likely_keys(mesh.engine(), table.rows, table.columns)) {
+    if (key.columns.size() == 1) table.keys.insert(key.columns.front());
+    std::string statement =
+        fmt::format("primary key {}({})", spelled(table.name), names_at(table, key.columns));
+    std::string evidence = fmt::format("{} in {}", counted(key.values, "value"), counted(key.rows, "row"));
+    const std::size_t before = key.values == key.rows ? 0 : conflicts(mesh, table, key, std::nullopt);
+    for (const std::size_t column :
+         before == 0 ? std::vector<std::size_t>() : version_columns(table.columns)) {
+      const std::size_t settled = before - conflicts(mesh, table, key, column);
+      if (2 * settled < before) continue;
+      statement += fmt::format(" prefer {} desc", spelled(table.columns[column].name));
+      evidence += fmt::format("; the newest row settles {} of {}", settled, counted(before, "conflict"));
+      break;
+    }
+    lines += comment(statement, evidence);
+  }
+  return lines;
+}
+
+std::string suggest_dependencies(engine::Engine& engine, const base::Budget& budget,
+                                 const DraftTable& table) {
+  std::string lines;
+  for (const NearDependency& each :
+       near_dependencies(engine.columns_of(table.rows, std::nullopt), table.keys, budget)) {
+    lines += comment(
+        fmt::format("dependency {}({} -> {}){}", spelled(table.name), spelled(table.columns[each.left].name),
+                    names_at(table, each.right), each.odd_values == 0 ? "" : " merge prefer majority"),
+        each.odd_values == 0 ? "it holds in " + counted(each.rows, "row")
+                             : fmt::format("it holds but for {} in {}", counted(each.odd_values, "value"),
+                                           counted(each.rows, "row")));
+  }
+  return lines;
+}
+
+std::string suggest_foreign_keys(engine::Engine& engine, const std::string& peer,
+                                 std::span<const DraftTable> tables) {
+  std::string lines;
+  for (const DraftTable& child : tables) {
+    for (std::size_t column = 0; child.peer == peer && column < child.columns.size(); ++column) {
+      for (const DraftTable& parent : tables) {
+        for (const std::size_t key : child.keys.contains(column) ? std::set<std::size_t>() : parent.keys) {
+          if (may_refer(child.columns[column], parent, parent.columns[key]))
+            lines += suggest_reference(engine, child, column, parent, key);
+        }
+      }
+    }
+  }
+  return lines;
+}
+
+}  // namespace credence::commands

@@ -1,0 +1,30 @@
+// Looks at a table's rows for rules that may hold, and writes them as comments with their evidence.
+
+#pragma once
+
+#include <set>
+#include <span>
+#include <string>
+
+#include "mesh/mesh.h"
+
+namespace credence::commands {
+
+struct DraftTable {
+  std::string peer;
+  std::string name;
+  std::vector<Column> columns;
+  algebra::Relation rows;
+  std::set<std::size_t> keys;  // The columns that are likely keys by themselves.
+};
+
+// Each returns lines of the system file.
+std::string suggest_keeping_duplicates(engine::Engine& engine, const DraftTable& table);
+// With a `prefer` on a time or a version, where one settles the conflicts. It fills in the table's keys.
+std::string suggest_keys(mesh::Mesh& mesh, DraftTable& table);
+std::string suggest_dependencies(engine::Engine& engine, const base::Budget& budget, const DraftTable& table);
+// From the tables of one peer to any.
+std::string suggest_foreign_keys(engine::Engine& engine, const std::string& peer,
+                                 std::span<const DraftTable> tables);
+
+}  // namespace credence::commands

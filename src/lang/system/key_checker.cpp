@@ -1,0 +1,227 @@
+#include "lang/system/key_checker.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "algebra/transform.h"
+#include "base/names.h"
+#include "lang/sql/embedded.h"
+#include "lang/system/formula_checker.h"
+#include "lang/system/shorthand.h"
+#include "lang/tokens.h"
+#include "types/value_text.h"
+
+namespace credence::lang {
+namespace {
+
+using algebra::call;
+using algebra::Expr;
+using algebra::Op;
+
+// Expressions over one row of a table, and implications over one or two.
+class RowScope {
+ public:
+  RowScope(const syntax::TableName& name, const Scope& scope)
+      : scope_(&scope), table_(scope.find_table(name)), columns_(&scope.columns(table_)) {}
+
+  [[nodiscard]] catalog::TableId table() const { return table_; }
+  [[nodiscard]] std::size_t width() const { return columns_->size(); }
+
+  [[nodiscard]] sql::Expression column(const syntax::Name& name) const {
+    const std::size_t index = scope_->find_column(table_, name);
+    return {algebra::slot(index), (*columns_)[index].type, {}};
+  }
+
+  [[nodiscard]] sql::Expression value(const base::Span& text, std::string_view clause) const {
+    if (const std::optional<std::string> name = sole_name(text)) return column({*name, text});
+    return sql::compile_expression(text, {*columns_, scope_->system->tables[table_].name, clause}, *scope_);
+  }
+
+  [[nodiscard]] sql::Expression condition(const base::Span& text, std::string_view clause) const {
+    if (!sole_name(text))
+      return sql::compile_condition(text, {*columns_, scope_->system->tables[table_].name, clause}, *scope_);
+    sql::Expression named = value(text, clause);
+    if (named.type.kind != TypeKind::Boolean)
+      text.fail("expected boolean here, not " + to_string(named.type), "compare the column with something");
+    return named;
+  }
+
+  // An atom for each row, with a variable of its own for each column. Row r has the variables from r * width
+  // on.
+  [[nodiscard]] catalog::Implication over_rows(std::size_t rows) const {
+    catalog::Implication implication{.universals = rows * width()};
+    for (std::size_t row = 0; row < rows; ++row) {
+      catalog::Atom& atom = implication.antecedent.atoms.emplace_back(catalog::Atom{table_, {}});
+      for (const Column& each : *columns_) {
+        atom.terms.emplace_back(implication.variables.size());
+        implication.variables.push_back({each.name, each.type});
+      }
+    }
+    return implication;
+  }
+
+  [[nodiscard]] algebra::Exprs variables_of(std::size_t row) const {
+    algebra::Exprs slots;
+    while (slots.size() < width()) slots.push_back(algebra::slot((row * width()) + slots.size()));
+    return slots;
+  }
+
+  // That the one row makes the condition true.
+  [[nodiscard]] catalog::Implication requiring(catalog::Test test) const {
+    catalog::Implication implication = over_rows(1);
+    implication.disjuncts = {{{}, {std::move(test)}}};
+    return implication;
+  }
+
+ private:
+  const Scope* scope_;
+  catalog::TableId table_;
+  const std::vector<Column>* columns_;
+};
+
+class KeyChecker {
+ public:
+  KeyChecker(const syntax::Constraint& written, const Scope& scope) : row_(written.left.table, scope) {
+    const syntax::KeyClauses& clauses = written.clauses;
+    auto key =
+        std::make_shared<catalog::BlockKey>(catalog::BlockKey{.nulls_distinct = clauses.nulls_distinct});
+    const auto add_part = [&](const sql::Expression& part) {
+      key->parts.push_back(noted(part));
+      key->types.push_back(part.type);
+    };
+    for (const syntax::Name& name : written.left.columns) add_part(row_.column(name));
+    for (const base::Span& text : clauses.expressions) add_part(row_.value(text, "a key"));
+    if (clauses.where) key->where = noted(row_.condition(*clauses.where, "where"));
+    rule_ = {.key = key,
+             .is_primary = written.kind == syntax::Constraint::Kind::PrimaryKey,
+             .merges = clauses.merge.has_value()};
+    if (written.kind == syntax::Constraint::Kind::Dependency) {
+      std::set<std::size_t>& right = rule_.right.emplace();
+      for (const syntax::Name& name : written.right.columns)
+        right.insert(scope.find_column(row_.table(), name));
+    }
+    if (clauses.period) check_period(*clauses.period);
+    for (const syntax::Preference& item : clauses.preferences) rule_.preferences.push_back(preference(item));
+    if (rule_.merges) rule_.merged = rule_.right ? *rule_.right : columns_but(key->reads());
+  }
+
+  [[nodiscard]] const catalog::KeyRule& rule() const { return rule_; }
+
+  // What it means, where variables alone cannot say it.
+  [[nodiscard]] std::vector<catalog::Implication> implications() const {
+    std::vector<catalog::Implication> all;
+    for (const Expr& part : rule_.is_primary ? rule_.key->parts : algebra::Exprs())
+      all.push_back(row_.requiring(test(call(Op::IsNotNull, {part}))));
+    const auto agree = [&](std::size_t column) {
+      return catalog::Test{catalog::Comparison::Equal, column, row_.width() + column};
+    };
+    if (!rule_.right) {
+      catalog::Conjunction& equal = all.emplace_back(rivals()).disjuncts.emplace_back();
+      for (const std::size_t column : columns_but({})) equal.tests.push_back(agree(column));
+    }
+    for (const std::size_t column : rule_.right.value_or(std::set<std::size_t>())) {
+      catalog::Implication& pair = all.emplace_back(rivals());
+      pair.variables[column].relevant = pair.variables[row_.width() + column].relevant = true;
+      pair.disjuncts = {{{}, {agree(column)}}};
+    }
+    return all;
+  }
+
+ private:
+  Expr noted(const sql::Expression& expression) {
+    constants_.insert(constants_.end(), expression.constants.begin(), expression.constants.end());
+    return expression.value;
+  }
+
+  [[nodiscard]] catalog::Test test(Expr condition) const {
+    return sql_test({std::move(condition), {}, constants_}, false);
+  }
+
+  [[nodiscard]] std::set<std::size_t> columns_but(const std::set<std::size_t>& these) const {
+    std::set<std::size_t> others;
+    for (std::size_t column = 0; column < row_.width(); ++column) {
+      if (!these.contains(column)) others.insert(column);
+    }
+    return others;
+  }
+
+  // Null is no end, so only two values can be in the wrong order.
+  static Expr starts_before(const Expr& start, const Expr& end) {
+    return call(Op::Not, {call(Op::IsTrue, {call(Op::GreaterEqual, {start, end})})});
+  }
+
+  void check_period(const std::array<base::Span, 2>& ends) {
+    const sql::Expression from = row_.value(ends[0], "a period");
+    const sql::Expression to = row_.value(ends[1], "a period");
+    if (from.type.kind != to.type.kind) {
+      ends[0].through(ends[1]).fail(fmt::format("this period starts with {}, but ends with {}",
+                                                to_string(from.type), to_string(to.type)),
+                                    "give both ends the same type");
+    }
+    period_ = {noted(from), noted(to)};
+    rule_.period_is_filled = starts_before(from.value, to.value);
+  }
+
+  // Two rows of one block, or with overlapping periods.
+  [[nodiscard]] catalog::Implication rivals() const {
+    catalog::Implication pair = row_.over_rows(2);
+    const std::array rows{row_.variables_of(0), row_.variables_of(1)};
+    const std::array keys{rule_.key->values(rows[0]), rule_.key->values(rows[1])};
+    algebra::Exprs conditions;
+    for (std::size_t i = 0; i < keys[0].size(); ++i)
+      conditions.push_back(call(rule_.key->nulls_distinct ? Op::Equal : Op::Same, {keys[0][i], keys[1][i]}));
+    for (std::size_t i = 0; i < 2; ++i) {
+      if (rule_.key->where) conditions.push_back(algebra::fill_slots(rule_.key->where, rows.at(i)));
+      if (period_.empty()) continue;
+      conditions.push_back(algebra::fill_slots(rule_.period_is_filled, rows.at(i)));
+      conditions.push_back(starts_before(algebra::fill_slots(period_[0], rows.at(i)),
+                                         algebra::fill_slots(period_[1], rows.at(1 - i))));
+    }
+    pair.antecedent.tests = {test(algebra::all_of(std::move(conditions)))};
+    if (period_.empty()) pair.block_key = rule_.key;
+    return pair;
+  }
+
+  [[nodiscard]] catalog::Preference preference(const syntax::Preference& item) const {
+    catalog::Preference checked{item.is_majority, nullptr, item.descending,
+                                base::on_one_line(item.span.text())};
+    if (!item.value) return checked;
+    const sql::Expression value = row_.value(*item.value, "prefer");
+    if (item.is_majority && !types::is_numeric(value.type))
+      item.value->fail("the weight of a vote must be a number, not " + to_string(value.type),
+                       "write majority by a column or an expression that is one");
+    if (!item.is_majority && algebra::slots_in(value.value).empty())
+      item.value->fail("this is the same for every row, so it prefers none",
+                       "name a column, without single quotes");
+    checked.value = value.value;
+    checked.type = value.type;
+    return checked;
+  }
+
+  RowScope row_;
+  catalog::KeyRule rule_;
+  algebra::Exprs period_;
+  std::vector<Value> constants_;
+};
+
+}  // namespace
+
+catalog::CheckedConstraint check_key(const syntax::Constraint& written, const Scope& scope) {
+  const std::vector<syntax::Implication> spelled = spell_out(written, scope);
+  const KeyChecker checker(written, scope);
+  if (!written.clauses.expressions.empty() || written.clauses.where || written.clauses.period)
+    return {checker.implications(), checker.rule()};
+  catalog::CheckedConstraint checked{{}, checker.rule()};
+  for (const syntax::Implication& part : spelled)
+    checked.implications.push_back(check_implication(part, scope));
+  return checked;
+}
+
+catalog::CheckedConstraint check_row_condition(const syntax::TableName& table, const base::Span& condition,
+                                               const Scope& scope) {
+  const RowScope row(table, scope);
+  return {{row.requiring(sql_test(row.condition(condition, "check"), true))}, std::nullopt};
+}
+
+}  // namespace credence::lang

@@ -1,0 +1,74 @@
+#include "start/evaluation.h"
+
+#include <numeric>
+
+#include "algebra/transform.h"
+
+namespace credence::start {
+
+bool is_fault_of_value(const Error& error) {
+  return error.kind() == ErrorKind::Invalid && !error.location() && error.code() != ErrorCode::Internal &&
+         error.code() != ErrorCode::SourceChanged;
+}
+
+std::optional<Row> first_failing_row(
+    engine::Engine& engine, const types::SharedColumns& rows,
+    const std::function<algebra::Relation(const algebra::Relation&)>& compute) {
+  const auto fails = [&](Row first, Row end) {
+    std::vector<Row> numbers(end - first);
+    std::iota(numbers.begin(), numbers.end(), first);
+    types::SharedColumns part;
+    for (const auto& cells : rows) part.push_back(std::make_shared<types::Cells>(cells->gather(numbers)));
+    try {
+      engine.fetch(compute(engine.attach(std::move(part))));
+      return false;
+    } catch (const Error& error) {
+      if (!is_fault_of_value(error)) throw;
+      return true;
+    }
+  };
+  Row first = 0;
+  auto end = static_cast<Row>(rows.front()->size());
+  if (end == 0 || !fails(first, end)) return std::nullopt;
+  while (end - first > 1) {
+    const Row middle = std::midpoint(first, end);
+    (fails(first, middle) ? end : first) = middle;
+  }
+  return first;
+}
+
+types::SharedColumns evaluate(engine::Engine& engine, const Variants& variants,
+                              std::span<const Bundle> bundles, bool as_stored,
+                              const algebra::Exprs& expressions) {
+  const Columns read = algebra::slots_in(algebra::call(algebra::Op::And, expressions));
+  types::Cells numbers({TypeKind::Integer});
+  while (numbers.size() < bundles.size()) numbers.push_word(static_cast<std::int64_t>(numbers.size()));
+  types::SharedColumns inputs{std::make_shared<types::Cells>(std::move(numbers))};
+  for (const std::size_t column : read) {
+    std::vector<Row> rows(bundles.begin(), bundles.end());
+    for (Row& row : rows) row = as_stored ? row : variants.values(row, column).front();
+    inputs.push_back(std::make_shared<types::Cells>(variants.stored()[column]->gather(rows)));
+  }
+  const auto compute = [&](const algebra::Relation& rows) {
+    algebra::Select select;
+    const algebra::Range input = select.add(rows);
+    algebra::Exprs row(variants.width());
+    for (std::size_t next = 0; const std::size_t column : read) row[column] = input[++next];
+    select.outputs = {input[0]};
+    for (const algebra::Expr& each : expressions) select.outputs.push_back(algebra::fill_slots(each, row));
+    return algebra::relation(std::move(select));
+  };
+  try {
+    types::SharedColumns values =
+        types::share(engine.fetch_sorted(compute(engine.attach(inputs)), 1, bundles.size()));
+    values.erase(values.begin());
+    return values;
+  } catch (const Error& error) {
+    const std::optional<Row> failing =
+        is_fault_of_value(error) ? first_failing_row(engine, inputs, compute) : std::nullopt;
+    if (!failing) throw;
+    throw FailedOnRow(error, variants.stored_row(variants.origin(bundles[*failing])));
+  }
+}
+
+}  // namespace credence::start

@@ -1,0 +1,270 @@
+#include "start/step.h"
+
+#include <algorithm>
+#include <functional>
+#include <map>
+
+#include "algebra/transform.h"
+#include "start/blocks.h"
+#include "start/evaluation.h"
+
+namespace credence::start {
+namespace {
+
+using Block = std::span<const Bundle>;
+
+// A bundle must be in one block, so it is split on the columns that decide which.
+void split_on(const Columns& columns, Progress& progress) {
+  Variants& variants = progress.variants;
+  for (const std::size_t column : columns) {
+    for (Bundle bundle = 0; variants.is_touched(column) && bundle < variants.bundles(); ++bundle) {
+      if (variants.is_live(bundle)) variants.split(bundle, column);
+    }
+  }
+}
+
+repair::Lists<Bundle> plain_blocks(const Variants& variants, const std::vector<std::size_t>& columns,
+                                   bool nulls_distinct) {
+  const auto cell = [&](Bundle bundle, std::size_t column) {
+    return variants.cell(variants.values(bundle, column).front(), column);
+  };
+  return crowded_classes(
+      variants.bundles(),
+      [&](Bundle bundle) {
+        return variants.is_live(bundle) &&
+               (!nulls_distinct ||
+                std::ranges::none_of(columns, [&](std::size_t i) { return cell(bundle, i).is_null(); }));
+      },
+      [&](Bundle bundle) {
+        std::uint64_t hash = 0;
+        for (const std::size_t i : columns) hash = types::mix(hash, types::fingerprint(cell(bundle, i)));
+        return hash;
+      },
+      [&](Bundle a, Bundle b) {
+        return std::ranges::all_of(columns,
+                                   [&](std::size_t i) { return types::is_same(cell(a, i), cell(b, i)); });
+      });
+}
+
+repair::Lists<Bundle> computed_blocks(const Variants& variants, const catalog::BlockKey& key,
+                                      engine::Engine& engine) {
+  std::vector<Bundle> live;
+  std::vector<std::size_t> places(variants.bundles());
+  for (Bundle bundle = 0; bundle < variants.bundles(); ++bundle) {
+    places[bundle] = live.size();
+    if (variants.is_live(bundle)) live.push_back(bundle);
+  }
+  if (live.empty()) return {};
+  algebra::Exprs row;
+  while (row.size() < variants.width()) row.push_back(algebra::slot(row.size()));
+  types::SharedColumns parts = evaluate(
+      engine, variants, live, false, algebra::concat({algebra::all_of(key.applies(row))}, key.values(row)));
+  return crowded_classes(
+      variants.bundles(),
+      [&](Bundle bundle) { return variants.is_live(bundle) && parts.front()->words()[places[bundle]] != 0; },
+      [&](Bundle bundle) {
+        std::uint64_t hash = 0;
+        for (const auto& part : parts)
+          hash = types::mix(hash, types::fingerprint({part.get(), places[bundle]}));
+        return hash;
+      },
+      [&](Bundle a, Bundle b) {
+        return std::ranges::all_of(parts, [&](const auto& part) {
+          return types::is_same({part.get(), places[a]}, {part.get(), places[b]});
+        });
+      });
+}
+
+std::vector<Row> rows_in(const repair::Lists<Bundle>& blocks, const Variants& variants) {
+  std::vector<Row> rows;
+  for (repair::Index i = 0; i < blocks.size(); ++i) {
+    for (const Bundle bundle : blocks[i]) rows.push_back(variants.origin(bundle));
+  }
+  return rows;
+}
+
+class Step {
+ public:
+  Step(const catalog::KeyRule& rule, Progress& progress, Contest contest)
+      : rule_(&rule),
+        progress_(&progress),
+        variants_(&progress.variants),
+        contest_(std::move(contest)),
+        number_(static_cast<std::uint32_t>(progress.ties.size())) {
+    if (std::ranges::any_of(rule.merged,
+                            [&](std::size_t column) { return progress.read_by_merges.contains(column); }))
+      has_several_ = variants_->rows_with_several();
+  }
+
+  // Returns whether several sides win.
+  bool judge(Block block) {
+    if (!rule_->merges && !rule_->right) return judge_rows({block.begin(), block.end()});
+    // A bundle that one column drops still takes part in the others, since all are judged on the same rows.
+    bool is_tied = false;
+    for (const std::size_t column : rule_->right ? *rule_->right : rule_->merged)
+      is_tied = judge_column(block, column) || is_tied;
+    return is_tied;
+  }
+
+ private:
+  void rule(Ruling::Kind kind, Bundle bundle, Row rival, std::size_t column, std::uint32_t item) {
+    progress_->rulings.push_back(
+        {kind, number_, variants_->origin(bundle), rival, static_cast<std::uint32_t>(column), item});
+  }
+
+  // Whether two bundles share some of their values there, but not all.
+  [[nodiscard]] bool overlap_in(Block block, std::size_t column) const {
+    if (!variants_->is_touched(column)) return false;
+    const auto precedes = [&](Row a, Row b) {
+      return types::compare(variants_->cell(a, column), variants_->cell(b, column)) < 0;
+    };
+    std::map<Row, Bundle, decltype(precedes)> holders(precedes);
+    return std::ranges::any_of(block, [&](Bundle bundle) {
+      return std::ranges::any_of(variants_->values(bundle, column), [&](Row value) {
+        return variants_->compare(holders.try_emplace(value, bundle).first->second, bundle, column) != 0;
+      });
+    });
+  }
+
+  // Once any two bundles are equal or share no variant, all the variants of one fare alike, and it can stand
+  // for a side.
+  bool judge_rows(std::vector<Bundle> block) {
+    for (std::size_t column = 0; column < variants_->width(); ++column) {
+      if (!overlap_in(block, column)) continue;
+      progress_->split.insert(column);
+      auto added = static_cast<Bundle>(variants_->bundles());
+      for (const Bundle bundle : block) variants_->split(bundle, column);
+      while (added < variants_->bundles()) block.push_back(added++);
+    }
+    std::ranges::sort(block, [&](Bundle a, Bundle b) { return variants_->compare(a, b) < 0; });
+    std::vector<std::uint32_t> sides;
+    entries_.clear();
+    for (std::size_t i = 0; i < block.size(); ++i) {
+      sides.push_back(i == 0 ? 0 : sides.back() + (variants_->compare(block[i - 1], block[i]) == 0 ? 0 : 1));
+      entries_.push_back({sides.back(), variants_->origin(block[i])});
+    }
+    contest_.judge(entries_);
+    for (std::size_t i = 0; i < block.size(); ++i) {
+      if (contest_.lost_by(sides[i]) == kNoItem) continue;
+      variants_->drop(block[i]);
+      rule(Ruling::Kind::Overruled, block[i], entries_.front().row, kWholeRow, contest_.lost_by(sides[i]));
+    }
+    return entries_.front().side != entries_.back().side;
+  }
+
+  [[nodiscard]] auto by_value(std::size_t column) const {
+    return [this, column](Row a, Row b) {
+      return types::compare(variants_->cell(a, column), variants_->cell(b, column)) < 0;
+    };
+  }
+
+  [[nodiscard]] std::uint32_t side_of(Row value, std::size_t column) const {
+    return static_cast<std::uint32_t>(std::ranges::lower_bound(sides_, value, by_value(column)) -
+                                      sides_.begin());
+  }
+
+  [[nodiscard]] std::span<const Row> values_but_null(Bundle bundle, std::size_t column) const {
+    const std::span<const Row> values = variants_->values(bundle, column);
+    return variants_->cell(values.front(), column).is_null() ? std::span<const Row>() : values;
+  }
+
+  bool judge_column(Block block, std::size_t column) {
+    if (std::ranges::all_of(block.subspan(1), [&](Bundle each) {
+          return variants_->compare(block.front(), each, column) == 0;
+        }))
+      return variants_->values(block.front(), column).size() > 1;
+    sides_.clear();
+    for (const Bundle bundle : block)
+      std::ranges::copy(values_but_null(bundle, column), std::back_inserter(sides_));
+    std::ranges::sort(sides_, by_value(column));
+    sides_.erase(std::ranges::unique(sides_, std::not_fn(by_value(column))).begin(), sides_.end());
+    entries_.clear();
+    for (const Bundle bundle : block) {
+      for (const Row value : values_but_null(bundle, column))
+        entries_.push_back({side_of(value, column), variants_->origin(bundle)});
+    }
+    contest_.judge(entries_);
+
+    winners_.clear();
+    for (std::uint32_t side = 0; side < sides_.size(); ++side) {
+      if (contest_.lost_by(side) == kNoItem) winners_.push_back(sides_[side]);
+    }
+    const Variants::Choice winning = variants_->choice_of(winners_);
+    const bool guards_rows = !has_several_.empty() && progress_->read_by_merges.contains(column);
+    for (const Bundle bundle : block) {
+      if (rule_->merges && !(guards_rows && has_several_[variants_->origin(bundle)])) {
+        mend(bundle, column, winning);
+      } else {
+        overrule_losers(bundle, column);
+      }
+    }
+    return winners_.size() > 1;
+  }
+
+  // Leaves the bundle's winning values in `kept_`. Returns the item that the last of the others lost by.
+  std::uint32_t sift(Bundle bundle, std::size_t column) {
+    std::uint32_t item = kNoItem;
+    kept_.clear();
+    for (const Row value : values_but_null(bundle, column)) {
+      const std::uint32_t lost_by = contest_.lost_by(side_of(value, column));
+      if (lost_by == kNoItem) kept_.push_back(value);
+      if (lost_by != kNoItem) item = lost_by;
+    }
+    return item;
+  }
+
+  void overrule_losers(Bundle bundle, std::size_t column) {
+    const std::uint32_t item = sift(bundle, column);
+    if (item == kNoItem) return;
+    kept_.empty() ? variants_->drop(bundle) : variants_->set(bundle, column, variants_->choice_of(kept_));
+    rule(Ruling::Kind::Overruled, bundle, entries_.front().row, column, item);
+  }
+
+  void mend(Bundle bundle, std::size_t column, Variants::Choice winning) {
+    const std::uint32_t item = sift(bundle, column);
+    if (item == kNoItem && kept_.size() == winners_.size()) return;
+    const bool is_tie = item == kNoItem && !kept_.empty();
+    const bool has_first = is_tie && side_of(kept_.front(), column) == entries_.front().side;
+    rule(is_tie ? Ruling::Kind::Tied : Ruling::Kind::Mended, bundle,
+         has_first ? entries_.back().row : entries_.front().row, column, item);
+    variants_->set(bundle, column, winning);
+  }
+
+  const catalog::KeyRule* rule_;
+  Progress* progress_;
+  Variants* variants_;
+  Contest contest_;
+  std::uint32_t number_;
+  std::vector<bool> has_several_;  // Empty unless it merges a column that an earlier merge read.
+
+  // For the block at hand.
+  std::vector<Contest::Entry> entries_;
+  std::vector<Row> sides_;
+  std::vector<Row> winners_;
+  std::vector<Row> kept_;
+};
+
+}  // namespace
+
+void apply_step(const catalog::KeyRule& rule, Progress& progress, engine::Engine& engine,
+                const base::Budget& budget) {
+  const Columns reads = rule.key->reads();
+  split_on(reads, progress);
+  // A bundle alone in its block has nothing to lose to: its variants have the same votes and lend the same
+  // values.
+  const std::optional<std::vector<std::size_t>> columns = rule.key->plain_columns();
+  const repair::Lists<Bundle> blocks =
+      columns ? plain_blocks(progress.variants, *columns, rule.key->nulls_distinct)
+              : computed_blocks(progress.variants, *rule.key, engine);
+  Step step(rule, progress,
+            Contest(engine, progress.variants, rule.preferences, rows_in(blocks, progress.variants)));
+  std::size_t ties = 0;
+  for (repair::Index i = 0; i < blocks.size(); ++i) {
+    budget.check();
+    if (step.judge(blocks[i])) ++ties;
+  }
+  progress.ties.push_back(ties);
+  if (rule.merges) progress.read_by_merges.insert(reads.begin(), reads.end());
+}
+
+}  // namespace credence::start

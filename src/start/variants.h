@@ -1,0 +1,78 @@
+// The rows of a table while `prefer` and `merge` act on them.
+//
+// Ties multiply: a row with a tie in each of twenty columns has 2^20 variants. So variants are held in
+// bundles. A bundle descends from one stored row, has a set of values for each column, and stands for all
+// their combinations. Every value is one that some stored row has in that column, and is held as the number
+// of that row.
+
+#pragma once
+
+#include <compare>
+#include <deque>
+#include <set>
+#include <span>
+#include <vector>
+
+#include "types/cell.h"
+
+namespace credence::start {
+
+using Row = std::uint32_t;     // A stored row. Each copy has a number of its own.
+using Bundle = std::uint32_t;  // At first there is one for each stored row, with that row's number.
+using Columns = std::set<std::size_t>;
+
+class Variants {
+ public:
+  // One value or several, in a form that many bundles can share.
+  enum class Choice : std::uint32_t {};
+
+  explicit Variants(types::SharedColumns stored);
+
+  [[nodiscard]] const types::SharedColumns& stored() const { return stored_; }
+  [[nodiscard]] std::size_t rows() const { return stored_.front()->size(); }
+  [[nodiscard]] std::size_t width() const { return stored_.size(); }
+  [[nodiscard]] std::size_t bundles() const { return origins_.size(); }
+  [[nodiscard]] types::Cell cell(Row row, std::size_t column) const { return {stored_[column].get(), row}; }
+  [[nodiscard]] std::vector<Value> stored_row(Row row) const;
+
+  [[nodiscard]] Row origin(Bundle bundle) const { return origins_[bundle]; }
+  [[nodiscard]] bool is_live(Bundle bundle) const { return states_[bundle] != State::Dropped; }
+  [[nodiscard]] bool is_changed(Bundle bundle) const { return states_[bundle] == State::Changed; }
+  // Whether any bundle has been given other values there.
+  [[nodiscard]] bool is_touched(std::size_t column) const { return !choices_[column].empty(); }
+  // In ascending order. Null stands alone. It is valid until the next `split`.
+  [[nodiscard]] std::span<const Row> values(Bundle bundle, std::size_t column) const {
+    if (!is_touched(column)) return {&origins_[bundle], 1};
+    const Row& choice = choices_[column][bundle];
+    return choice < kFirstTie ? std::span(&choice, 1) : ties_[choice - kFirstTie];
+  }
+  [[nodiscard]] bool is_tied(Bundle bundle) const;
+  [[nodiscard]] std::weak_ordering compare(Bundle a, Bundle b, std::size_t column) const;
+  [[nodiscard]] std::weak_ordering compare(Bundle a, Bundle b) const;
+  // Equal for bundles that compare so.
+  [[nodiscard]] std::uint64_t hash(Bundle bundle) const;
+  // For each stored row, whether it has more than one variant.
+  [[nodiscard]] std::vector<bool> rows_with_several() const;
+  // The most variants that may be built.
+  [[nodiscard]] std::size_t size_limit() const;
+
+  void drop(Bundle bundle) { states_[bundle] = State::Dropped; }
+  Choice choice_of(std::span<const Row> values);
+  void set(Bundle bundle, std::size_t column, Choice choice);
+  // Leaves the bundle one value there, and adds a bundle for each of the others.
+  void split(Bundle bundle, std::size_t column);
+
+ private:
+  enum class State : std::uint8_t { Stored, Changed, Dropped };
+  static constexpr Row kFirstTie = Row{1} << 31U;
+
+  types::SharedColumns stored_;
+  std::vector<Row> origins_;
+  std::vector<State> states_;
+  std::vector<std::vector<Row>> choices_;  // By column and bundle. Empty while all have their stored values.
+  std::deque<std::vector<Row>> ties_;
+};
+
+[[noreturn]] void fail_too_many_variants(std::size_t limit);
+
+}  // namespace credence::start
