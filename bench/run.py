@@ -15,10 +15,12 @@ import in_postgres
 import plain_sql
 import repair_programs
 import serving
+import ties
 from timing import Run, in_turns, run
 
 HERE = Path(__file__).resolve().parent
 WORKLOADS = ("keys", "mesh", "fds")
+SHOP_QUERIES = ("lookup", "contacts", "recent", "idle", "revenue", "monthly")
 PEERS = {"crm-customers": "crm", "crm-big-buyers": "crm", "report-sales": "report"}
 
 
@@ -134,6 +136,42 @@ class Bench:
                     f"{path.stem} {number}", lambda *flags: partial(run, [*command, *flags], output)
                 )
 
+    def prefer_rows(self) -> Iterator[list[str]]:
+        folder = self.folder("shop", self.rows)
+        keys = (folder / "system.cred").read_text()
+        (folder / "preferred.cred").write_text(keys.replace("(id);", "(id) prefer updated desc;"))
+
+        def asking(system: str, query: Path) -> Callable[[], Run]:
+            command: list[str | Path] = [self.build / "credence", "query", system, "--file", query]
+            return partial(run, command, folder / "credence.out")
+
+        for name in SHOP_QUERIES:
+            query = folder / f"queries/{name}.sql"
+            systems = ("system", "preferred", "merged")
+            times = in_turns({each: asking(f"{each}.cred", query) for each in systems}, self.rounds)
+            plain, preferred = times["system"], times["preferred"]
+            yield [
+                name,
+                took(plain),
+                took(preferred),
+                f"{preferred.seconds / plain.seconds:.2f}",
+                ratio(times["merged"], plain),
+            ]
+
+    def tie_rows(self) -> Iterator[list[str]]:
+        contenders = {}
+        for tied in (2, 20):
+            folder = self.data / f"ties-{self.rows}-{tied}"
+            ties.write(folder, self.rows // 5, tied)
+            contenders[str(tied)] = self.credence(folder, "two")
+        times = in_turns(contenders, self.rounds)
+        yield [
+            f"{self.rows // 5:,}",
+            took(times["2"]),
+            took(times["20"]),
+            f"{times['20'].seconds / times['2'].seconds:.2f}",
+        ]
+
     def network_rows(self) -> Iterator[list[str]]:
         folder = self.folder("mesh", self.rows)
         for _, query in self.queries("mesh"):
@@ -208,6 +246,8 @@ def main() -> None:
         ),
         "scale": ("query | ten times the rows | ÷ base | ÷ floor | memory | ÷ floor's", Bench.scale_rows),
         "cardinality": ("query | default | cardinality | ÷ default", Bench.cardinality_rows),
+        "prefer": ("query | key | with prefer | ÷ key | with merge ÷ key", Bench.prefer_rows),
+        "ties": ("keys | 2 tied columns | 20 tied columns | ÷ 2", Bench.tie_rows),
         "network": ("query | one process | four servers | ÷ one", Bench.network_rows),
         "lookup": ("rows | median | longest | beside a slow query | longest | ÷ alone", Bench.lookup_rows),
         "clients": ("rows | lookups a second, one client | eight clients | ÷ one", Bench.client_rows),

@@ -25,6 +25,7 @@ enum class Shortcut : std::uint8_t {
   ListSolutions,
   DenialReasoning,
   KeyJoins,
+  Lookups,
   PlainSubqueries,
   SortedDerivations,
   SampledSolutions,

@@ -1,6 +1,7 @@
 #include "ground/repaired_table.h"
 
 #include "base/assert.h"
+#include "types/cell.h"
 
 namespace credence::ground {
 
@@ -89,6 +90,33 @@ std::vector<std::pair<repair::Index, repair::Literal>> RepairedTable::literals_o
 
 RepairedTable RepairedTable::unchanged(const algebra::Relation& rows) {
   return {.possible = algebra::extended(rows, algebra::integer(repair::kTrue)), .settled = rows};
+}
+
+RepairedTable RepairedTable::narrowed(engine::Engine& engine, std::size_t column, const Value& value) const {
+  // With more, the engine's own scan is as fast.
+  constexpr std::size_t kMostRows = 1000;
+  if (resident.empty()) return *this;
+  types::Batch found;
+  for (const auto& cells : resident.front()) found.columns.emplace_back(cells->type());
+  types::Cells wanted(found.columns[column].type());
+  wanted.push(value);
+  for (const types::SharedColumns& part : resident) {
+    for (const std::uint32_t row : types::rows_with(*part[column], {&wanted, 0}, kMostRows + 1)) {
+      if (++found.size > kMostRows) return *this;
+      for (std::size_t i = 0; i + 1 < part.size(); ++i) found.columns[i].push(*part[i], row);
+      const auto literal = static_cast<repair::Literal>(part.back()->words()[row]);
+      found.columns.back().push_word(repair::is_constant(literal) ? literal : literal + resident_offset);
+    }
+  }
+  RepairedTable part{.is_set = is_set, .copies = copies};
+  for (const std::int64_t literal : found.columns.back().words()) {
+    if (!repair::is_constant(static_cast<repair::Literal>(literal)))
+      part.disputed.push_back(static_cast<repair::Literal>(literal));
+  }
+  const algebra::Relation rows = engine.attach(types::share(std::move(found)));
+  part.possible = where_literal(rows, algebra::Op::NotEqual, repair::kFalse);
+  part.settled = without_literal(where_literal(rows, algebra::Op::Equal, repair::kTrue));
+  return part;
 }
 
 RepairedTable RepairedTable::shifted(repair::Literal offset) const {

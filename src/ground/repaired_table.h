@@ -44,6 +44,8 @@ struct RepairedTable {
   // For each row of `numbered` that may be present: its number, which is its last column, and its literal.
   [[nodiscard]] std::vector<std::pair<repair::Index, repair::Literal>> literals_of(
       engine::Engine& engine, const algebra::Relation& numbered) const;
+  // A part of it that has all the rows with that value, which is of the column's type.
+  [[nodiscard]] RepairedTable narrowed(engine::Engine& engine, std::size_t column, const Value& value) const;
   // The same table for a space in which its components start at that offset.
   [[nodiscard]] RepairedTable shifted(repair::Literal offset) const;
   // The same table with each row as often as it counts: once, or once for each copy.

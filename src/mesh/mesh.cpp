@@ -61,6 +61,13 @@ Answers Mesh::answer(const planner::Plan& plan, const QueryOptions& options) {
       as_stored[table] = ground::RepairedTable::unchanged(starting(table));
     context.tables = &as_stored;
   }
+  ground::RepairedTables narrowed;
+  if (!method.lookups.empty()) {
+    for (const auto& [table, column, value] : method.lookups)
+      narrowed[table] = context.tables->at(table).narrowed(engine(), column, value);
+    for (const catalog::TableId table : plan.repaired) narrowed.try_emplace(table, context.tables->at(table));
+    context.tables = &narrowed;
+  }
   warn_of_lost_copies(method.query);
   return answer::answer_query(context, method.query, options, shortcuts);
 }

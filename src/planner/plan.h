@@ -60,10 +60,18 @@ struct GroupPlan {
   std::optional<Error> fault;
 };
 
+// A condition that every row of a table must meet to give an answer.
+struct Lookup {
+  catalog::TableId table = 0;
+  std::size_t column = 0;
+  Value value;
+};
+
 struct QueryPlan {
   // Under the shortcut key-joins, its tables stand for the stored rows, and its rows are the certain answers.
   algebra::Query query;
   Decisions decisions;
+  std::vector<Lookup> lookups;
 };
 
 struct Plan {

@@ -81,6 +81,36 @@ std::variant<algebra::Relation, Reason> by_key_joins(Catalog& catalog, const Req
                          [](const std::string& /*label*/, const algebra::Relation& rows) { return rows; });
 }
 
+std::optional<Lookup> lookup_in(Catalog& catalog, const Conjunctive::Atom& atom) {
+  for (const algebra::Expr& filter : atom.filters) {
+    for (std::size_t side = 0; filter->op == Op::Equal && side < 2; ++side) {
+      const auto* column = std::get_if<algebra::ColumnRef>(&filter->args[side]->payload);
+      const auto* constant = std::get_if<algebra::Constant>(&filter->args[1 - side]->payload);
+      if (column != nullptr && constant != nullptr && !std::holds_alternative<Null>(constant->value) &&
+          constant->type == catalog.columns(atom.table)[column->index].type)
+        return Lookup{atom.table, column->index, constant->value};
+    }
+  }
+  return std::nullopt;
+}
+
+void decide_lookups(Catalog& catalog, QueryPlan& plan) {
+  const std::optional<Conjunctive> query =
+      catalog.engine_plan().options.resident ? as_conjunctive(plan.query.body) : std::nullopt;
+  if (!query ||
+      std::ranges::any_of(algebra::concat(query->conditions, query->outputs), algebra::has_subquery))
+    return;
+  for (const Conjunctive::Atom& atom : query->atoms) {
+    const std::optional<Lookup> lookup = lookup_in(catalog, atom);
+    if (lookup && std::ranges::count(query->atoms, atom.table, &Conjunctive::Atom::table) == 1)
+      plan.lookups.push_back(*lookup);
+  }
+  if (!plan.lookups.empty() &&
+      !plan.decisions.take(base::Shortcut::Lookups,
+                           "a column is compared with a constant, unless many rows have that value"))
+    plan.lookups.clear();
+}
+
 void decide_sorting(const Catalog& catalog, const algebra::Query& query, Decisions& decisions) {
   const std::size_t width = algebra::width_of(query.body);
   const bool shows_body = !query.grouping && !query.is_bag && query.order.empty() && width > 0 &&
@@ -107,6 +137,7 @@ QueryPlan plan_query(Catalog& catalog, const Request& request) {
     return plan;
   }
   plan.decisions.reject(KeyJoins, std::get<Reason>(std::move(rewritten)));
+  decide_lookups(catalog, plan);
   plan.decisions.take(PlainSubqueries, "where a part of the query reads no disputed row");
   decide_sorting(catalog, plan.query, plan.decisions);
   plan.decisions.take(SampledSolutions, "where a formula needs the solver");

@@ -53,6 +53,9 @@ constexpr auto kTable = std::to_array<credence::Shortcut>({
      "Has the engine find the certain answers of a join under keys by grouping, with no grounding.",
      "If no table is attacked from below, an answer is certain exactly if all the rows of some block give "
      "it."},
+    {"lookups",
+     "Picks out the rows of a resident table that equal a constant, before the engine sees the table.",
+     "The query reads that table once, and no other row of it passes the condition."},
     {"plain-subqueries", "Leaves the parts of a query that read no disputed row to the engine.",
      "They give the same rows in every solution."},
     {"sorted-derivations", "Brings an answer's derivations together by the sort that orders the answers.",

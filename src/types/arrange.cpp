@@ -62,6 +62,18 @@ Extent::Extent(const Cells& cells) {
   span = offset(greatest);
 }
 
+std::vector<std::uint32_t> rows_with(const Cells& cells, Cell value, std::size_t most) {
+  std::vector<std::uint32_t> rows;
+  const auto words = cells.words();
+  const bool by_word = is_word(cells.type());
+  for (std::size_t row = 0; row < cells.size() && rows.size() < most; ++row) {
+    if (by_word)
+      row = static_cast<std::size_t>(std::ranges::find(words.subspan(row), value.word()) - words.begin());
+    if (row < cells.size() && is_same({&cells, row}, value)) rows.push_back(static_cast<std::uint32_t>(row));
+  }
+  return rows;
+}
+
 void cluster(SharedColumns& table, std::size_t column, unsigned threads) {
   const Cells& key = *table[column];
   const std::optional<Extent> extent = is_word(key.type()) ? std::optional(Extent(key)) : std::nullopt;

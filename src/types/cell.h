@@ -78,4 +78,7 @@ struct Extent {
   [[nodiscard]] bool is_dense(std::size_t rows) const { return span < 4 * rows; }
 };
 
+// The first rows that have the value, which is not null.
+std::vector<std::uint32_t> rows_with(const Cells& cells, Cell value, std::size_t most);
+
 }  // namespace credence::types
