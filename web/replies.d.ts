@@ -78,6 +78,10 @@ interface TableReport {
   name: string;
   rows: number;
   merged: number;
+  keeps_duplicates: boolean;
+  overruled: number;
+  joined: number;
+  mended: number;
   certain?: number;
   imported?: number;
   disputed?: number;
@@ -93,11 +97,21 @@ interface Account {
   row: Fact;
   decided_by: string;
   standing: Standing;
-  outcome: "kept" | "deleted" | "inserted" | "not inserted";
+  outcome: "kept" | "deleted" | "inserted" | "not inserted" | "overruled" | "mended";
   constraint: Citation | null;
   because: Account[];
   missing: Fact | null;
   withheld: boolean;
+  rulings: Ruling[];
+}
+
+interface Ruling {
+  kind: "overruled" | "mended" | "tied";
+  row: Fact;
+  constraint: Citation;
+  column: string | null;
+  preference: string | null;
+  rival: Fact;
 }
 
 interface Explanation {

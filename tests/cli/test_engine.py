@@ -59,10 +59,27 @@ class Suites(EngineTest):
             CREDENCE_FLAGS="{} '{}'".format(*self.engine),
         )
 
+    def test_init_carries_over_indexes_and_checks(self):
+        self.server.execute(
+            """
+            create table ruled(id int primary key, mail varchar(80), live boolean, n numeric(6, 2) check (n > 0),
+                               tags text check (tags ~ '^a' and tags::tsvector is not null), unique nulls not distinct (n));
+            create unique index on ruled(lower(mail)) where live"""
+        )
+        self.addCleanup(self.server.execute, "drop table ruled")
+        draft = self.output("init", self.engine[1])
+        for line in (
+            "unique ruled(lower(mail::text)) where live;",
+            "unique ruled(n) nulls not distinct;",
+            "check ruled(n > 0::numeric);",
+            "-- check ruled(tags",
+        ):
+            self.assertIn("\n  " + line, draft)
+
     def test_random_systems(self):
         tests = [os.environ["CREDENCE_TESTS"], "--gtest_brief=1"]
         self.passes(
-            [*tests, "--gtest_filter=Property.*Reference:Property.Sql*:Property.ExplanationsShow*"],
+            [*tests, "--gtest_filter=Property.*Reference:Property.Sql*:Property.ExplanationsShow*:Clauses.*"],
             CREDENCE_ENGINE=self.engine[1],
             CREDENCE_SYSTEMS="6",
         )

@@ -39,7 +39,7 @@ def in_any_order(value):
 
 class Network(ServerTest):
     def test_conformance_systems_give_the_same_results_apart(self):
-        cases = sorted((ROOT / "tests/conformance").glob("[ca]*/*.cred"))
+        cases = sorted((ROOT / "tests/conformance").glob("[car]*/*.cred"))
         cases = [case for case in cases if len(re.findall(r"^peer ", case.read_text(), re.M)) > 1]
         every = 8 * int(os.environ.get("CREDENCE_EVERY", 1)) if "CREDENCE_ALL_CASES" not in os.environ else 1
         compared = 0
@@ -50,7 +50,7 @@ class Network(ServerTest):
             servers, systems = self.serve_apart(blocks)
             for line, expected in re.findall(r"^-- run: (.*)\n-- expect: (.*)", text, re.M):
                 words, expected = shlex.split(line), json.loads(expected)
-                if "--transport" in words:
+                if "--transport" in words or "--peer" not in words:
                     continue
                 with self.subTest(case=case.name, line=line):
                     system = self.write("asker.cred", systems[words[words.index("--peer") + 1]])

@@ -26,6 +26,9 @@ class Released(ServerTest):
                 self.assertIn(name, now, path)
                 if name not in FREE_TO_CHANGE:
                     self.assert_keeps(now[name], member, f"{path}.{name}")
+        elif path.endswith(".warnings"):
+            # A later release may find more to warn of.
+            self.assertLessEqual(set(then), set(now), path)
         elif isinstance(then, list):
             self.assertEqual(len(now), len(then), path)
             for index, pair in enumerate(zip(now, then)):

@@ -36,10 +36,19 @@ std::string show_atom(const Atom& atom) {
 std::string show(const Conjunction& conjunction) {
   Strings parts;
   for (const Atom& atom : conjunction.atoms) parts.push_back(show_atom(atom));
-  for (const auto& [op, left, right] : conjunction.tests) {
+  for (const auto& [op, left, right, condition] : conjunction.tests) {
     parts.push_back(show_term(left) + " " + op + (op.starts_with("is") ? "" : " " + show_term(right)));
   }
   return fmt::format("{}", fmt::join(parts, ", "));
+}
+
+std::string show(const reference::Definition& definition) {
+  return joined(definition.parts, " union all ", [](const auto& part) {
+    Strings outputs;
+    for (const std::size_t each : part.second)
+      outputs.push_back(column(each) + " as " + column(outputs.size()));
+    return fmt::format("select {} from {}", fmt::join(outputs, ", "), part.first);
+  });
 }
 
 reference::Cell random_cell(Dice& dice, std::size_t null_percent) {
@@ -204,6 +213,10 @@ class ConstraintMaker {
     }
     const std::string right = kind == "dependency" ? fmt::format(" -> {}", fmt::join(determined, ", ")) : "";
     made_.text = fmt::format("{} {}({}{})", kind, name, column(key), right);
+    if (kind == "primary key" || kind == "unique")
+      made_.key = {name,
+                   {"", [key](const reference::Tuple& row) { return row[key]; }, {key}},
+                   {"", [](const reference::Tuple& /*row*/) { return 1; }, {}}};
   }
 
   void inclusion() {
@@ -247,7 +260,7 @@ reference::Instance random_rows(Dice& dice, const std::string& peer) {
 }  // namespace
 
 std::size_t arity(const std::string& table) {
-  if (table.ends_with('u')) return 1;
+  if (table.ends_with('u') || table.ends_with('v')) return 1;
   return table.ends_with('t') ? 3 : 2;
 }
 
@@ -292,13 +305,18 @@ std::string text_of(const reference::System& system) {
     for (const auto& [table, rows] : peer.stored) {
       Strings columns;
       while (columns.size() < arity(table)) columns.push_back(column(columns.size()) + " integer");
-      // Some rows are written twice, which must change nothing.
+
       const auto show_row = [](const reference::Tuple& row) {
         const std::string once = "(" + joined(row, ", ", show_cell) + ")";
-        return row.back() == 2 ? fmt::format("{0}, {0}", once) : once;
+        return reference::stored_copies(row) == 2 ? fmt::format("{0}, {0}", once) : once;
       };
-      text += fmt::format("  table {}({}) = {{{}}};\n", table.back(), fmt::join(columns, ", "),
-                          joined(rows, ", ", show_row));
+      const char* keeps = peer.keeps_duplicates.contains(table) ? " keep duplicates" : "";
+      text += fmt::format("  table {}({}){} {};\n", table.back(), fmt::join(columns, ", "), keeps,
+                          peer.definitions.contains(table) ? "as " + show(peer.definitions.at(table))
+                                                           : "= {" + joined(rows, ", ", show_row) + "}");
+    }
+    for (const auto& [name, view] : peer.definitions) {
+      if (view.is_view) text += fmt::format("  view {} as {};\n", name.back(), show(view));
     }
     for (const auto& [neighbor, more] : peer.trusts_more)
       text += fmt::format("  trust {} {};\n", neighbor, more ? "more" : "same");

@@ -52,7 +52,7 @@ std::string retyped(const std::string& text, const std::string& type) {
 
 void for_random_systems(std::uint64_t quick, const std::vector<std::string>& types,
                         const std::function<void(const Trial&)>& check, bool with_options,
-                        const std::string& disabled) {
+                        const std::string& disabled, reference::System (*make_system)(support::Dice&)) {
   const std::uint64_t wanted = support::setting("CREDENCE_SYSTEMS", quick);
   std::map<std::size_t, std::uint64_t> by_solutions;
   std::uint64_t too_large = 0;
@@ -62,7 +62,7 @@ void for_random_systems(std::uint64_t quick, const std::vector<std::string>& typ
   std::uint64_t seed = support::setting("CREDENCE_SEED", 1 + (100'000 * place));
   for (std::uint64_t done = 0; done < wanted && !testing::Test::HasFailure(); ++seed) {
     support::Dice dice(seed);
-    const reference::System system = random_system(dice);
+    const reference::System system = make_system(dice);
     const credence::Semantics semantics = with_options ? random_semantics(dice) : credence::Semantics();
     const reference::Options chosen = options_of(semantics);
     std::set<reference::Instance> solutions;

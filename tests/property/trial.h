@@ -7,6 +7,7 @@
 #include <functional>
 
 #include "credence/credence.h"
+#include "property/random_system.h"
 #include "reference/solutions.h"
 #include "reference/system.h"
 #include "support/dice.h"
@@ -31,7 +32,8 @@ struct Trial {
 // picks the semantics at random.
 void for_random_systems(std::uint64_t quick, const std::vector<std::string>& types,
                         const std::function<void(const Trial&)>& check, bool with_options = false,
-                        const std::string& disabled = {});
+                        const std::string& disabled = {},
+                        reference::System (*make_system)(support::Dice&) = random_system);
 
 // For the tests that run once with each shortcut off, and once with all off.
 class WithoutShortcut : public testing::TestWithParam<std::string> {};

@@ -49,6 +49,7 @@ Names relevant_in(const std::vector<Conjunction>& parts) {
 }
 
 bool holds(const Test& test, const Binding& binding) {
+  if (test.condition) return test.condition(binding);
   const Cell left = value_of(test.left, binding);
   const Cell right = value_of(test.right, binding);
   if (test.op == "is null") return !left;

@@ -6,7 +6,6 @@
 
 namespace reference {
 
-using Binding = std::map<std::string, Cell>;
 using Names = std::set<std::string>;
 
 // How often each variable occurs, `is null` and `is not null` aside.

@@ -77,7 +77,7 @@ void add_for_match(const Owned& constraint, const Binding& binding, const std::s
     const bool free = std::ranges::all_of(occurrences({disjunct}), [&](const auto& entry) {
       return binding.contains(entry.first) || (entry.second == 1 && !is_tested(disjunct, entry.first));
     });
-    if (values == nullptr && !free) continue;
+    if (!disjunct.adds_rows || (values == nullptr && !free)) continue;
     for (const Binding& each :
          values == nullptr ? std::vector{binding} : with_values(disjunct, binding, *values)) {
       for (const Atom& atom : disjunct.atoms) {
@@ -103,6 +103,8 @@ class Repairs {
         stored_ |= context.instance.at(table).contains(row) ? Facts{1} << facts_.size() : 0;
         trusted_ |= context.trusted.contains(table) ? Facts{1} << facts_.size() : 0;
         facts_.emplace_back(table, row);
+        const bool has_copies = context.copies.contains(table) && context.copies.at(table).contains(row);
+        copies_.push_back(has_copies ? context.copies.at(table).at(row) : 1);
       }
     }
     for (const Fact& less : facts_) {
@@ -120,8 +122,10 @@ class Repairs {
       if (satisfies(stored_ ^ change) && (options_->transport != "all" || is_called_for(change)))
         changes.push_back(change);
     }
-    keep_fewest(changes, trusted_);
-    if (options_->repair == "cardinality") keep_fewest(changes, ~Facts{0});
+    keep_least(changes,
+               [&](Facts change) { return static_cast<std::size_t>(std::popcount(change & trusted_)); });
+    if (options_->repair == "cardinality")
+      keep_least(changes, [&](Facts change) { return copies_in(change); });
     std::ranges::sort(changes, {}, [](Facts change) { return std::popcount(change); });
     std::set<Instance> found;
     for (const Facts change : changes) {
@@ -145,10 +149,16 @@ class Repairs {
     }
   };
 
-  static void keep_fewest(std::vector<Facts>& changes, Facts counted) {
-    int fewest = kMostRows;
-    for (const Facts change : changes) fewest = std::min(fewest, std::popcount(change & counted));
-    std::erase_if(changes, [&](Facts change) { return std::popcount(change & counted) > fewest; });
+  static void keep_least(std::vector<Facts>& changes, const std::function<std::size_t(Facts)>& cost) {
+    std::size_t least = ~std::size_t{0};
+    for (const Facts change : changes) least = std::min(least, cost(change));
+    std::erase_if(changes, [&](Facts change) { return cost(change) > least; });
+  }
+
+  [[nodiscard]] std::size_t copies_in(Facts change) const {
+    std::size_t count = 0;
+    for (std::size_t i = 0; i < facts_.size(); ++i) count += ((change >> i) & 1U) * copies_[i];
+    return count;
   }
 
   [[nodiscard]] bool is_called_for(Facts change) const {
@@ -206,6 +216,7 @@ class Repairs {
   const Options* options_;
   Instance bound_;
   std::vector<Fact> facts_;
+  std::vector<std::size_t> copies_;
   Facts stored_ = 0;
   Facts trusted_ = 0;
   std::vector<Facts> fuller_;

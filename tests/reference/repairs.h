@@ -17,6 +17,7 @@ struct Neighborhood {
   std::vector<Owned> constraints;
   Names named;  // By those.
   Names changeable;
+  Bags copies;    // Of the rows that a solution has more than once.
   Names trusted;  // Changeable only under soft trust.
 };
 

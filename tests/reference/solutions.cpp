@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "reference/repairs.h"
+#include "reference/start.h"
 
 namespace reference {
 
@@ -25,7 +26,7 @@ Names changeable_by(const Peer& peer, const Names& tables) {
 }
 
 std::set<Instance> all_at_once(const System& system, const Peer& asked, const Options& options) {
-  Neighborhood context{.instance = asked.stored};
+  Neighborhood context{.instance = start_of(system, asked, options).rows};
   std::vector<const Peer*> reached{&asked};
   for (std::size_t i = 0; i < reached.size(); ++i) {
     for (const Constraint& constraint : reached[i]->constraints) {
@@ -33,13 +34,15 @@ std::set<Instance> all_at_once(const System& system, const Peer& asked, const Op
         context.constraints.push_back({each, changeable_by(*reached[i], constraint.tables)});
       for (const std::string& table : constraint.tables) {
         const Peer& owner = peer_named(system, owner_of(table));
-        context.instance[table] = owner.stored.at(table);
+        if (!owner.stored.contains(table)) throw TooLarge();  // It is a view.
+        context.instance[table] = start_of(system, owner, options).rows.at(table);
         context.named.insert(table);
         if (std::ranges::find(reached, &owner) == reached.end()) reached.push_back(&owner);
       }
     }
   }
   for (const Peer* peer : reached) {
+    context.copies.merge(start_of(system, *peer, options).copies);
     if (!peer->constraints.empty()) context.changeable.merge(changeable_by(*peer, context.named));
   }
   return repairs_of(context, options);
@@ -82,10 +85,13 @@ std::set<Instance> neighborhood_solutions(const System& system, const std::strin
     const std::set<Instance> solutions =
         own_part(neighborhood_solutions(system, neighbor, options), neighbor);
     if (!solutions.empty())
-      offers[neighbor] = options.transport == "cores" ? std::set{core_of(solutions)} : solutions;
+      offers[neighbor] = options.transport == "cores"
+                             ? std::set{offer_of(peer_named(system, neighbor), solutions)}
+                             : solutions;
   }
 
-  Neighborhood context;
+  const Start start = start_of(system, self, options);
+  Neighborhood context{.copies = start.copies};
   for (const Constraint& constraint : self.constraints) {
     if (!std::ranges::all_of(constraint.tables, [&](const auto& table) {
           return owner_of(table) == peer || offers.contains(owner_of(table));
@@ -97,10 +103,14 @@ std::set<Instance> neighborhood_solutions(const System& system, const std::strin
   }
   context.changeable = changeable_by(self, context.named);
 
-  std::set<Instance> instances{self.stored};
+  std::set<Instance> instances{start.rows};
   for (const auto& [neighbor, offered] : offers) instances = combined(instances, offered, context.named);
   std::set<Instance> found;
   for (const Instance& instance : instances) {
+    // A view passes only with cores.
+    if (!std::ranges::all_of(context.named,
+                             [&](const std::string& table) { return instance.contains(table); }))
+      throw TooLarge();
     context.instance = instance;
     found.merge(under_trust(context, options));
   }

@@ -13,10 +13,25 @@ const MEANINGS = {
 /** @param {Account} account @param {string} peer @param {string} where */
 function fate(account, peer, where) {
   const at = account.decided_by === peer ? "" : ` at ${account.decided_by}`;
+  if (account.outcome === "overruled" || account.outcome === "mended") return `is ${account.outcome}${at}`;
   if (account.standing !== "disputed") {
     return `is ${account.outcome === "not inserted" ? "never inserted" : `always ${account.outcome}`}${at}`;
   }
   return `is ${account.outcome}${at ? `${at} under some resolutions, so it is not passed on` : ` ${where}`}`;
+}
+
+/** @param {Ruling} ruling */
+function rulingLine({ kind, constraint, column, preference, rival }) {
+  const without = kind === "tied" ? "ties with" : "is null, and is filled from";
+  const verb = preference === null ? without : `loses by ${preference} to`;
+  return html(
+    "li",
+    {},
+    "under ",
+    ...cited(constraint),
+    `, ${column === null ? "it" : `its ${column}`} ${verb}`,
+    factLine(rival),
+  );
 }
 
 /** @param {Account} account @param {string} peer @returns {HTMLElement[]} */
@@ -31,6 +46,7 @@ function reasons(account, peer, where = "in that resolution") {
     constraint && [", under ", ...cited(constraint), causes.length > 0 && ", since"],
     withheld && ". The reason lies in a table that is not shared.",
   );
+  causes.push(...account.rulings.map(rulingLine));
   return causes.length > 0 ? [line, html("ul", { class: "causes" }, causes)] : [line];
 }
 
@@ -47,7 +63,8 @@ function derivation({ rows, absent }, peer) {
         badge(account.standing),
         factLine(account.row),
       ),
-      (account.constraint !== null || account.withheld) && reasons(account, peer, "in one resolution"),
+      (account.constraint !== null || account.withheld || account.rulings.length > 0) &&
+        reasons(account, peer, "in one resolution"),
     ),
   );
   return html("li", {}, parts.length > 0 ? parts : "no row of a table");

@@ -29,7 +29,12 @@ export function tableBar(table, open) {
       ),
     );
   }
-  const merged = table.merged > 0 ? `, ${counted(table.merged, "repeat")} merged` : "";
+  const notes = [
+    table.merged > 0 && `${counted(table.merged, "repeat")} ${table.keeps_duplicates ? "besides" : "merged"}`,
+    table.overruled > 0 && `${number(table.overruled)} overruled`,
+    table.mended > 0 && `${number(table.mended)} mended`,
+    table.joined > 0 && `${number(table.joined)} joined to others`,
+  ];
   return html(
     "div",
     { class: "table", role: "group", "aria-label": table.name },
@@ -37,7 +42,11 @@ export function tableBar(table, open) {
       "div",
       { class: "row apart" },
       button(table.name, () => open(table.name), { class: "link", title: "Show its rows" }),
-      html("span", { class: "quiet" }, `${counted(table.rows, "stored row")}${merged}`),
+      html(
+        "span",
+        { class: "quiet" },
+        [counted(table.rows, "stored row"), ...notes].filter(Boolean).join(", "),
+      ),
     ),
     bar,
     legend,

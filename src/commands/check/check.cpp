@@ -33,10 +33,10 @@ void warn_of_self_violations(mesh::Mesh& mesh, catalog::ConstraintId id, const I
           mesh.engine().count(algebra::distinct(matching.select(ranges[first].columns())));
       if (rows == 0) continue;
       mesh.warn(
-          fmt::format("in {} of table {}, a row violates {} together with itself, since two atoms can match "
-                      "one row; if two different rows are meant, add an inequality such as a <> b",
-                      base::counted(rows, "case"), mesh.system().tables[atoms[first].table].name,
-                      mesh.system().constraints[id].label()));
+          fmt::format("{} is violated by {} of table {} each with itself, since two atoms can match one row; "
+                      "if two different rows are meant, add an inequality such as a <> b",
+                      mesh.system().constraints[id].label(), base::counted(rows, "row"),
+                      mesh.system().tables[atoms[first].table].name));
       return;
     }
   }

@@ -1,0 +1,13 @@
+// Random systems that use every clause of docs/rules.md.
+
+#pragma once
+
+#include "reference/system.h"
+#include "support/dice.h"
+
+namespace property {
+
+// As `random_system`, but a peer's table s may be derived, and each peer has a view v of one column.
+reference::System random_system_with_clauses(support::Dice& dice);
+
+}  // namespace property
