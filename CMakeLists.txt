@@ -69,13 +69,17 @@ set_target_properties(credence PROPERTIES
 
 if(CREDENCE_BUILD_COMMAND)
   find_package(CLI11 2.1 REQUIRED)
-  add_executable(credence_command ${command_sources})
-  target_include_directories(credence_command PRIVATE src)
-  target_link_libraries(credence_command PRIVATE credence credence_warnings CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json
+  # All of the command but its entry point, which the tests replace with one of their own.
+  list(FILTER command_sources EXCLUDE REGEX "/cli/main\\.cpp$")
+  add_library(credence_front OBJECT ${command_sources})
+  target_include_directories(credence_front PUBLIC src)
+  target_link_libraries(credence_front PUBLIC credence credence_warnings CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json
     PkgConfig::httplib OpenSSL::SSL Threads::Threads)
+  add_executable(credence_command src/cli/main.cpp)
+  target_link_libraries(credence_command PRIVATE credence_front)
   include(cmake/Embed.cmake)
   set_target_properties(credence_command PROPERTIES OUTPUT_NAME credence)
-  credence_unity_by_folder(credence_command)
+  credence_unity_by_folder(credence_front)
 endif()
 
 if(CREDENCE_INSTALL)

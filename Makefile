@@ -31,7 +31,7 @@ sanitize:
 	scripts/setup build test
 	cmake --preset sanitize --log-level=WARNING
 	$(BUILD) build/sanitize
-	CREDENCE_SANITIZED=1 ASAN_OPTIONS=malloc_context_size=8:handle_sigill=1 $(CTEST) --test-dir build/sanitize
+	CREDENCE_SANITIZED=1 ASAN_OPTIONS=malloc_context_size=4:handle_sigill=1 $(CTEST) --test-dir build/sanitize
 
 fuzz:
 	scripts/setup build fuzz

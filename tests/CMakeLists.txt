@@ -9,14 +9,23 @@ target_link_libraries(credence_tests PRIVATE credence_objects credence_warnings 
 credence_unity_by_folder(credence_tests)
 gtest_discover_tests(credence_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
 
+add_executable(credence_batch batch.cpp)
+target_link_libraries(credence_batch PRIVATE credence_front)
+
+# Every case runs in every build, with all shortcuts and with none. A process for each run also shows the exit codes,
+# which is needed only once.
 file(GLOB case_folders CONFIGURE_DEPENDS LIST_DIRECTORIES true conformance/*)
 list(FILTER case_folders EXCLUDE REGEX "/run$")
+set(run_cases Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/conformance/run)
+set(in_batches --batch $<TARGET_FILE:credence_batch>)
 foreach(folder IN LISTS case_folders)
   cmake_path(GET folder FILENAME name)
-  add_test(NAME conformance.${name}
-    COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/conformance/run $<TARGET_FILE:credence_command> ${folder})
-  add_test(NAME conformance.${name}.without_shortcuts
-    COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/conformance/run $<TARGET_FILE:credence_command> ${folder})
+  if(CMAKE_BUILD_TYPE STREQUAL Release)
+    add_test(NAME conformance.${name} COMMAND ${run_cases} $<TARGET_FILE:credence_command> ${folder})
+  else()
+    add_test(NAME conformance.${name} COMMAND ${run_cases} ${in_batches} ${folder})
+  endif()
+  add_test(NAME conformance.${name}.without_shortcuts COMMAND ${run_cases} ${in_batches} ${folder})
   set_tests_properties(conformance.${name} PROPERTIES PROCESSORS 2 ENVIRONMENT CREDENCE_ASSERT=1)
   set_tests_properties(conformance.${name}.without_shortcuts PROPERTIES PROCESSORS 2
     ENVIRONMENT "CREDENCE_ASSERT=1;CREDENCE_FLAGS=--disable all")

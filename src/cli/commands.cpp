@@ -186,10 +186,13 @@ std::unique_ptr<Printer> make_printer(Format format, Output& output, bool spread
                                : table_printer(output);
 }
 
+int run_on(const System& system, const Arguments& arguments, Format format, Output& output) {
+  return Run(arguments, format, output).on(system);
+}
+
 int run_command(const Arguments& arguments, Format format, Output& output) {
-  const Run run(arguments, format, output);
   if (arguments.command == Command::Init) {
-    run.init();
+    Run(arguments, format, output).init();
     return 0;
   }
   if (arguments.command == Command::Serve) {
@@ -203,7 +206,7 @@ int run_command(const Arguments& arguments, Format format, Output& output) {
     return 0;
   }
   const System system = System::open(arguments.system, arguments.options);
-  const int code = run.on(system);
+  const int code = run_on(system, arguments, format, output);
   output.flush();
   if (arguments.stats) tell_statistics(system.statistics());
   return code;

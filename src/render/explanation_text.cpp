@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <array>
 
 #include "render/reports.h"
@@ -103,6 +104,13 @@ std::string text_of(const Explanation& explanation, const std::string& peer) {
   if (explanation.more_derivations > 0)
     text += fmt::format("  and {} more; raise --limit to see them\n", explanation.more_derivations);
 
+  // A ruling holds in every solution, and has been told already.
+  const auto is_ruled_out = [](const Account& each) {
+    return each.outcome == Account::Outcome::Overruled || each.outcome == Account::Outcome::Mended;
+  };
+  if (explanation.more_derivations + explanation.more_loss == 0 &&
+      std::ranges::all_of(explanation.loss, is_ruled_out))
+    return text;
   if (!explanation.loss.empty()) text += "\nOne solution loses it like this:\n";
   for (const Account& account : explanation.loss) text += account_text(account, peer, "  ");
   return explanation.more_loss > 0

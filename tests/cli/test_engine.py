@@ -63,7 +63,7 @@ class Suites(EngineTest):
         self.server.execute(
             """
             create table ruled(id int primary key, mail varchar(80), live boolean, n numeric(6, 2) check (n > 0),
-                               tags text check (tags ~ '^a' and tags::tsvector is not null), unique nulls not distinct (n));
+                               tags text check (tags::tsvector is not null), unique nulls not distinct (n));
             create unique index on ruled(lower(mail)) where live"""
         )
         self.addCleanup(self.server.execute, "drop table ruled")

@@ -9,7 +9,8 @@ from contextlib import closing
 from servers import ServerTest
 
 PEOPLE = "id,name,city,seen\n1,Ada,Oslo,1\n1,Ada,Bergen,2\n2,Bo,,5\n2,Bob,Rome,5\n3,Cy,Lyon,1\n3,Cy,Lyon,1\n"
-KEYED = "peer q { table t(k integer, v text) = {(1, 'a'), (1, 'b'), (2, 'c')}; primary key t(k); view ks as select k from t; %s }"
+KEYED = """peer q { table t(k integer, v text) = {(1, 'a'), (1, 'b'), (2, 'c')};
+    primary key t(k); view ks as select k from t; %s }"""
 
 
 class Rules(ServerTest):
@@ -124,7 +125,8 @@ class Rules(ServerTest):
 
     def test_an_inconsistent_neighbor_is_named_across_the_network(self):
         last = self.serve(
-            "peer r { table t(k integer); trust s more; constraint s.t(_) -> false; } peer s { table t(k integer) = {(1)}; }",
+            "peer r { table t(k integer); trust s more; constraint s.t(_) -> false; } "
+            "peer s { table t(k integer) = {(1)}; }",
             "--peer",
             "r",
             name="r.cred",
@@ -222,7 +224,8 @@ class Rules(ServerTest):
     def test_init_carries_over_indexes_and_checks(self):
         with closing(sqlite3.connect(self.folder / "a.db")) as database:
             database.executescript(
-                """create table t(id integer primary key, mail text default 'check (x)', live integer check (live in (0, 1)),
+                """create table t(id integer primary key, mail text default 'check (x)',
+                     live integer check (live in (0, 1)),
                      boss integer references t(id) on delete cascade, check (mail glob '*@*'), check (mail like 'a%'));
                    create unique index by_mail on t(lower(mail) desc) where live = 1 -- why
                 """
