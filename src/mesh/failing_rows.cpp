@@ -76,8 +76,8 @@ Culprits failing_match(engine::Engine& engine, const catalog::Implication& impli
 void Mesh::fail_on(const Error& error, catalog::ConstraintId constraint,
                    std::span<const std::pair<catalog::TableId, std::vector<Value>>> rows) {
   std::vector<std::string> named;
-  // A server's callers must not learn of rows that a `share` statement hides.
-  for (const auto& [table, row] : rows.first(shared_.long_lived && system_->restricts() ? 0 : rows.size())) {
+
+  for (const auto& [table, row] : rows) {
     std::vector<std::string> values;
     for (const Column& column : columns(table))
       values.push_back(column.name + ": " + to_constant(row[values.size()]));

@@ -62,7 +62,8 @@ std::string text_of(const Plan& plan) {
   if (!plan.sources.empty()) text += "\nSources:\n";
   for (const Plan::Source& each : plan.sources)
     text += fmt::format("  {}({}): {}, from {}\n", printable(each.table), joined(each.columns),
-                        each.method.name, printable(each.source));
+                        each.method.name, printable(each.source)) +
+            shortcut_lines(each.method);
   if (!plan.neighbors.empty()) text += "\nNeighbors:\n";
   for (const Plan::Neighbor& each : plan.neighbors)
     text += fmt::format("  {}: the {} of {}, since {}\n", printable(each.name), each.method.name,

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "property/random_clauses.h"
 #include "property/random_sql.h"
 #include "property/random_system.h"
 #include "property/trial.h"
@@ -54,6 +55,9 @@ void expect_loss(const Trial& trial, const credence::Explanation& explanation, c
     const bool is_change =
         account.outcome == Account::Outcome::Deleted || account.outcome == Account::Outcome::Inserted;
     EXPECT_TRUE(!is_change || account.constraint) << "a change has no reason";
+    const bool is_ruled =
+        account.outcome == Account::Outcome::Overruled || account.outcome == Account::Outcome::Mended;
+    EXPECT_TRUE(!is_ruled || !account.rulings.empty()) << "a ruling has no reason";
   }
 }
 
@@ -121,6 +125,11 @@ void expect_explanations(const Trial& trial) {
 
 TEST(Property, ExplanationsShowASolutionThatLosesTheAnswer) {
   for_random_systems(40, {"integer"}, expect_explanations);
+}
+
+TEST(Property, ExplanationsHoldUnderClauses) {
+  for_random_systems(20, {"integer"}, expect_explanations, false, {},
+                     random_system_with_clauses_but_no_copies);
 }
 
 TEST(Property, ExplanationsHoldUnderEveryOption) {

@@ -222,4 +222,10 @@ reference::System random_system_with_clauses(support::Dice& dice) {
   return system;
 }
 
+reference::System random_system_with_clauses_but_no_copies(support::Dice& dice) {
+  reference::System system = random_system_with_clauses(dice);
+  for (reference::Peer& peer : system) peer.keeps_duplicates.clear();
+  return system;
+}
+
 }  // namespace property

@@ -10,4 +10,7 @@ namespace property {
 // As `random_system`, but a peer's table s may be derived, and each peer has a view v of one column.
 reference::System random_system_with_clauses(support::Dice& dice);
 
+// For tests that see a solution as sets of rows.
+reference::System random_system_with_clauses_but_no_copies(support::Dice& dice);
+
 }  // namespace property

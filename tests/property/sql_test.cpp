@@ -2,6 +2,7 @@
 
 #include <limits>
 
+#include "property/random_clauses.h"
 #include "property/random_sql.h"
 #include "property/trial.h"
 #include "reference/sqlite.h"
@@ -65,6 +66,11 @@ void expect_sql_agreement(const Trial& trial) {
 
 TEST(Property, SqlAgreesWithSqliteOnEachSolution) {
   for_random_systems(60, {"integer"}, expect_sql_agreement);
+}
+
+TEST(Property, SqlAgreesUnderClauses) {
+  for_random_systems(30, {"integer"}, expect_sql_agreement, false, {},
+                     random_system_with_clauses_but_no_copies);
 }
 
 TEST_P(WithoutShortcut, SqlAgrees) {

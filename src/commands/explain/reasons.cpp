@@ -158,6 +158,10 @@ void ReasonFinder::add_rulings(const Subject& subject, Account& account) {
     return each.kind == Ruling::Kind::Tied && each.row.values[column] == subject.row[column];
   });
   find_places(*mesh_, account.rulings);
+  std::set<std::size_t> involved;
+  for (const Ruling& each : account.rulings)
+    involved.insert(each.row.involved.begin(), each.row.involved.end());
+  account.row.involved.assign(involved.begin(), involved.end());
 }
 
 // The account of the neighbor that owns the row, if it has something to tell.
