@@ -170,6 +170,19 @@ types::Cells labels_for(std::size_t rows, std::span<const std::uint32_t> certain
   return labels;
 }
 
+struct Verdict {
+  bool is_certain = false;
+  bool is_possible = false;
+};
+
+// What is not asked is left false.
+Verdict decide(repair::Decider& decider, repair::Literal lineage, bool asks_certain, bool asks_possible) {
+  const bool is_certain = asks_certain && decider.is_certain(lineage);
+  base::expect(!base::asserts_thoroughly() || !is_certain || decider.is_possible(lineage),
+               "a certain answer is possible");
+  return {is_certain, is_certain || (asks_possible && decider.is_possible(lineage))};
+}
+
 Answers find_answers(const Context& context, const algebra::Query& query, const QueryOptions& options,
                      base::Shortcuts shortcuts) {
   // Key joins are a plain query, in which there is nothing to take apart.
@@ -193,14 +206,9 @@ Answers find_answers(const Context& context, const algebra::Query& query, const 
     if (is_full && !options.count_disputed) break;
     const std::uint32_t row = lineages.row();
     const repair::Literal lineage = lineages.next();
-    const bool is_copy = query.is_bag && lineage == kDisputedCopy;
-    const bool is_certain =
-        !is_copy && (!wants_possible || tells_apart) && reasoner.decider.is_certain(lineage);
-    const bool is_possible =
-        is_certain || is_copy || ((wants_possible || tells_apart) && reasoner.decider.is_possible(lineage));
-    const bool is_shown = (wants_possible ? is_possible : is_certain) && !is_full && to_skip-- <= 0;
-    base::expect(!base::asserts_thoroughly() || !is_certain || reasoner.decider.is_possible(lineage),
-                 "a certain answer is possible");
+    const auto [is_certain, is_possible] = query.is_bag && lineage == kDisputedCopy ? Verdict{false, true} : decide(reasoner.decider, lineage, !wants_possible || tells_apart, wants_possible || tells_apart);
+const bool is_shown = (wants_possible ? is_possible : is_certain) && !is_full && to_skip-- <= 0;
+    
     if (is_shown) picked.push_back(row);
     if (is_shown && is_certain && labels) certain.push_back(row);
     if (is_possible && !is_certain && (is_shown || !wants_possible)) ++disputed;

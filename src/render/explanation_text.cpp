@@ -13,7 +13,7 @@ namespace {
 std::string fate_of(const Account& account, const std::string& peer,
                     const char* solution = " in this solution") {
   const std::string at = account.decided_by == peer ? "" : " at peer " + printable(account.decided_by);
-  const std::string fate = "is " + name_of(account.outcome) + at;
+  std::string fate = "is " + name_of(account.outcome) + at;
   if (account.standing == Standing::Disputed)
     return fate + (at.empty() ? solution : " in some solutions, so it is not passed on");
   if (account.outcome == Account::Outcome::Overruled || account.outcome == Account::Outcome::Mended)

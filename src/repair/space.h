@@ -71,7 +71,7 @@ class Space {
   // "is present", which is constant where that is settled; or nothing if the problem has no solution.
   std::optional<std::vector<Literal>> add(Problem problem);
   // A new component with that many solutions. Each makes exactly one of the returned literals true.
-  std::vector<Literal> add_choice(Index ways);
+  std::vector<Literal> add_choice(Index assignments);
   // What was added, to be shared.
   std::shared_ptr<const Components> freeze() &&;
 

@@ -257,6 +257,21 @@ reference::Instance random_rows(Dice& dice, const std::string& peer) {
   return stored;
 }
 
+std::string declaration(const reference::Peer& peer, const std::string& table) {
+const auto& rows = peer.stored.at(table);
+      Strings columns;
+      while (columns.size() < arity(table)) columns.push_back(column(columns.size()) + " integer");
+
+      const auto show_row = [](const reference::Tuple& row) {
+        const std::string once = "(" + joined(row, ", ", show_cell) + ")";
+        return reference::stored_copies(row) == 2 ? fmt::format("{0}, {0}", once) : once;
+      };
+      const char* keeps = peer.keeps_duplicates.contains(table) ? " keep duplicates" : "";
+      return fmt::format("  table {}({}){} {};\n", table.back(), fmt::join(columns, ", "), keeps,
+                          peer.definitions.contains(table) ? "as " + show(peer.definitions.at(table))
+                                                           : "= {" + joined(rows, ", ", show_row) + "}");
+}
+
 }  // namespace
 
 std::size_t arity(const std::string& table) {
@@ -302,19 +317,7 @@ std::string text_of(const reference::System& system) {
   std::string text;
   for (const reference::Peer& peer : system) {
     text += "peer " + peer.name + " {\n";
-    for (const auto& [table, rows] : peer.stored) {
-      Strings columns;
-      while (columns.size() < arity(table)) columns.push_back(column(columns.size()) + " integer");
-
-      const auto show_row = [](const reference::Tuple& row) {
-        const std::string once = "(" + joined(row, ", ", show_cell) + ")";
-        return reference::stored_copies(row) == 2 ? fmt::format("{0}, {0}", once) : once;
-      };
-      const char* keeps = peer.keeps_duplicates.contains(table) ? " keep duplicates" : "";
-      text += fmt::format("  table {}({}){} {};\n", table.back(), fmt::join(columns, ", "), keeps,
-                          peer.definitions.contains(table) ? "as " + show(peer.definitions.at(table))
-                                                           : "= {" + joined(rows, ", ", show_row) + "}");
-    }
+    for (const auto& entry : peer.stored) text += declaration(peer, entry.first);
     for (const auto& [name, view] : peer.definitions) {
       if (view.is_view) text += fmt::format("  view {} as {};\n", name.back(), show(view));
     }

@@ -12,6 +12,13 @@ bool sounds_like_key(const std::string& name) {
                              [&](std::string_view word) { return folded.ends_with(word); });
 }
 
+bool could_be_key(engine::Engine& engine, const algebra::Relation& rows, std::size_t column, TypeKind kind) {
+  if (kind == TypeKind::Double || kind == TypeKind::Boolean) return false;
+  algebra::Select nulls{.limit = 1};
+  nulls.where = {algebra::call(algebra::Op::IsNull, {nulls.add(rows)[column]})};
+  return engine.count(algebra::relation(nulls)) == 0;
+}
+
 }  // namespace
 
 std::vector<std::size_t> version_columns(std::span<const Column> columns) {
@@ -58,15 +65,12 @@ std::vector<LikelyKey> likely_keys(engine::Engine& engine, const algebra::Relati
 
   std::vector<std::size_t> named;
   for (std::size_t i = 0; i < columns.size() && keys.size() < kMostKeys; ++i) {
-    const TypeKind kind = columns[i].type.kind;
-    algebra::Select nulls{.limit = 1};
-    nulls.where = {algebra::call(algebra::Op::IsNull, {nulls.add(set)[i]})};
-    if (kind == TypeKind::Double || kind == TypeKind::Boolean || engine.count(algebra::relation(nulls)) > 0)
-      continue;
-    const bool is_named = i == 0 || sounds_like_key(columns[i].name);
+    if (!could_be_key(engine, set, i, columns[i].type.kind)) continue;
+const bool is_named = i == 0 || sounds_like_key(columns[i].name);
     if (is_named || i < 2) named.push_back(i);
     // In a short table any column may be unique by chance.
-    if (is_named || (size >= 100 && std::ranges::count(versions, i) == 0)) consider({i}, is_named ? 66 : 100);
+    const bool tells = size >= 100 && std::ranges::count(versions, i) == 0;
+    if (is_named || tells) consider({i}, is_named ? 66 : 100);
   }
   named.resize(std::min(named.size(), kMostPaired));
   for (std::size_t second = 1; second < named.size(); ++second) {

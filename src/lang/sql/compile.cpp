@@ -141,8 +141,8 @@ algebra::Query Translator::outermost() {
   return query;
 }
 
-algebra::Query compile(std::shared_ptr<const base::Document> document, const Scope& scope) {
-  const Statement statement(std::move(document));
+algebra::Query compile(const std::shared_ptr<const base::Document>& document, const Scope& scope) {
+  const Statement statement(document);
   return Translator(statement, scope).outermost();
 }
 

@@ -72,7 +72,7 @@ int first_location(const ProtobufCMessage& message) {
 
 }  // namespace
 
-Statement::Statement(std::shared_ptr<const base::Document> document)
+Statement::Statement(const std::shared_ptr<const base::Document>& document)
     : span_{document, 0, document->text.size()}, text_(document->text) {
   read();
 }

@@ -23,7 +23,7 @@ using SelectNode = PgQuery__SelectStmt;
 class Statement {
  public:
   // Throws unless the text is exactly one SELECT, of a size that is safe to parse.
-  explicit Statement(std::shared_ptr<const base::Document> document);
+  explicit Statement(const std::shared_ptr<const base::Document>& document);
   // The same for a SELECT in a system file. An expression there is read as the one output of a SELECT.
   enum class Part : std::uint8_t { Query, Expression };
   Statement(const base::Span& span, Part part);
