@@ -112,7 +112,8 @@ class Plan(ServerTest):
         )
 
     def test_the_manual_lists_the_shortcuts(self):
-        listed = re.findall(r"^\| `([a-z-]+)` \|", (ROOT / "docs/planner.md").read_text(), re.M)
+        section = (ROOT / "docs/planner.md").read_text().partition("## Shortcuts")[2]
+        listed = re.findall(r"^\| `([a-z-]+)` \|", section, re.M)
         self.assertEqual(listed, self.names())
 
     def test_errors_have_codes_whatever_their_words(self):

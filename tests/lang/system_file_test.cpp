@@ -63,7 +63,7 @@ TEST(SystemFile, PointsAtFaultsInDeclarations) {
           {in_peer("table t(a ^integr);"), "unknown type", "did you mean 'integer'"},
           {in_peer("table t(a text, ^A text);"), "declared twice", "letter case"},
           {in_peer("table t(a decimal(^39, 2));"), "from 1 to 38", "decimal(p, s)"},
-          {in_peer("table t^;"), "expected '(' or 'from'", "needs columns"},
+          {in_peer("table t^;"), "expected '(', 'from' or 'as'", "needs columns"},
           {in_peer("table t(a integer) = {^(1, 2)};"), "2 values", "its columns are a"},
           {in_peer("table t(a decimal(3, 1)) = {(^1.25)};"), "decimal(3, 1)", "1 after"},
           {in_peer("table t(a date) = {(^date '2023-02-29')};"), "type date", "2024-01-31"},
