@@ -11,6 +11,7 @@
 #include <string_view>
 
 #include "credence/export.h"
+#include "credence/value.h"
 
 namespace credence {
 
@@ -79,6 +80,25 @@ class CREDENCE_API Error : public std::runtime_error {
 /// A source is no longer as it was when first read. Opening the system again helps.
 struct CREDENCE_API SourceChanged : Error {
   using Error::Error;
+};
+
+/// What was proved of a range before a limit stopped the search. No solution need reach either value.
+struct Bounds {
+  std::string column;
+  Value at_least;
+  Value at_most;
+};
+
+/// A limit was reached while the range of one group was searched for.
+class CREDENCE_API RangeOutOfReach : public Error {
+ public:
+  RangeOutOfReach(const Error& stop, Bounds bounds)
+      : Error(stop), bounds_(std::make_shared<Bounds>(std::move(bounds))) {}
+
+  [[nodiscard]] const Bounds& bounds() const noexcept { return *bounds_; }
+
+ private:
+  std::shared_ptr<const Bounds> bounds_;
 };
 
 /// A neighbor did not answer in time. Its kind is `Unreachable`.

@@ -145,6 +145,21 @@ struct Derivation {
   std::vector<Account> absent;  ///< Rows that could stand in its way.
 };
 
+/// One end of a range, and one way to reach it: a solution that has these disputed rows, and lacks those.
+struct RangeEnd {
+  Value value;
+  std::vector<Fact> with;
+  std::size_t more_with = 0;
+  std::vector<Fact> without;
+  std::size_t more_without = 0;
+};
+
+struct RangeAccount {
+  std::string column;
+  RangeEnd least;
+  RangeEnd greatest;
+};
+
 struct Explanation {
   Standing verdict = Standing::Impossible;
   std::vector<Column> columns;
@@ -157,6 +172,8 @@ struct Explanation {
   /// Unless the answer is certain: some solution treats these rows so, and any that does lacks the answer.
   std::vector<Account> loss;
   std::size_t more_loss = 0;
+  /// For each range of the answer, if it is possible and names one group.
+  std::vector<RangeAccount> ranges;
 };
 
 /// Trusted rows and constraints that cannot hold together, and that can if any one is left out.

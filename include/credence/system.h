@@ -65,6 +65,9 @@ enum class Certainty : std::uint8_t {
   Certain,   ///< The answers that every solution gives.
   Possible,  ///< The answers that at least one solution gives.
   Labelled,  ///< The possible answers, with a last column `certainty` that says `certain` or `disputed`.
+  /// The rows of one solution, as an ordinary database would give them: no ranges, and duplicates kept. They
+  /// are not certain. It is the solution that `Peer::export_to` writes.
+  Solution,
 };
 
 /// The value of `$1`, `$2`, ... in SQL.
@@ -98,6 +101,15 @@ struct Answers {
   std::optional<std::size_t> disputed;
   /// The columns that hold the least value of an aggregate. The next column holds its greatest.
   std::vector<std::size_t> ranges;
+  /// Beside certain answers: some answer that is possible was left out, since it is not certain.
+  bool more_possible = false;
+  /// Under ORDER BY with LIMIT or OFFSET: in some solution, an answer that is not shown could rank among
+  /// those that are.
+  bool more_could_rank = false;
+  /// LIMIT or OFFSET left out some of the answers that were asked for.
+  bool is_cut = false;
+  /// The rows are those of one solution, and are not certain.
+  bool one_solution = false;
 };
 
 struct SolutionOptions {

@@ -95,7 +95,7 @@ Expr call(Function function, Exprs args) {
 
 Expr call(std::string name, Exprs args) { return call(Function{.name = std::move(name)}, std::move(args)); }
 
-Expr cast(Expr value, const Type& type) { return make_expr({Op::Cast, {std::move(value)}, type}); }
+Expr cast(Expr value, const Type& type, Op op) { return make_expr({op, {std::move(value)}, type}); }
 
 Expr scalar(Relation rows) { return make_expr({Op::Scalar, {}, std::move(rows)}); }
 
@@ -176,9 +176,9 @@ Relation numbered(const Relation& rows, std::size_t first) {
 
 Relation first_of_each(const Relation& rows, std::span<const std::size_t> key,
                        std::span<const std::pair<std::size_t, Direction>> order,
-                       const std::optional<Opaque>& opaque) {
+                       const std::optional<Construct>& construct) {
   Select ranked = everything(rows);
-  ranked.opaque = opaque;
+  ranked.construct = construct;
   Function place{.name = "row_number", .partition = key.size(), .frame = Frame()};
   Exprs args;
   for (const std::size_t index : key) args.push_back(ranked.outputs[index]);
@@ -187,6 +187,7 @@ Relation first_of_each(const Relation& rows, std::span<const std::size_t> key,
     place.order.push_back(direction);
   }
   place.order.resize(order.size() + ranked.outputs.size());
+  place.tie_breakers = ranked.outputs.size();
   ranked.outputs.push_back(call(std::move(place), concat(std::move(args), ranked.outputs)));
   Select first = everything(relation(std::move(ranked)));
   first.where = {call(Op::Equal, {first.outputs.back(), integer(1)})};

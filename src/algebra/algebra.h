@@ -33,7 +33,10 @@ enum class Op : std::uint8_t {
   Exists,
   Scalar,  // A subquery of one column and at most one row.
   Cast,
+  Widen,  // A cast that keeps the number, or in a double the nearest there is.
+  Align,  // The same for an operand of a comparison, which is right even if the number does not fit.
   Function,
+  Varying,  // An aggregate whose value depends on the solution: see lineage/symbolic.h. No engine sees it.
   // Logic, with SQL's three values.
   And,
   Or,
@@ -107,6 +110,10 @@ struct Function {
   std::size_t partition = 0;
   std::vector<Direction> order;
   std::optional<Frame> frame;  // Set for a window function.
+  // If its value depends on the order of rows that tie: how many keys end the order just to pick one such
+  // order.
+  std::optional<std::size_t> tie_breakers;
+  std::optional<std::int64_t> last_wanted;  // Of a rank. Rows with a greater one may be left out.
   bool operator==(const Function&) const = default;
 };
 
@@ -165,12 +172,11 @@ struct SortKey {
   Direction direction;
 };
 
-// A construct of a query that has an exact answer only if it reads the same rows in every solution.
-struct Opaque {
-  std::string construct;
+// A part of a query whose rows do not each come from a few rows of its input, such as an aggregation or a
+// window.
+struct Construct {
+  std::string name;
   base::Span span;
-  // If not set, the select has one range and no subquery, and only that range's rows must be undisputed.
-  bool whole_tables = false;
 };
 
 struct Select {
@@ -183,7 +189,9 @@ struct Select {
   std::vector<SortKey> order_by;
   std::optional<std::int64_t> limit;
   std::int64_t offset = 0;
-  std::optional<Opaque> opaque;
+  std::size_t tie_breakers = 0;  // As in `Function`, under a limit.
+  // If it is set, the select has one range and no condition.
+  std::optional<Construct> construct;
 
   Range add(Relation rows);
   void attach(Join join, Range range, Exprs on);
@@ -219,7 +227,7 @@ Expr integer(std::int64_t number);
 Expr call(Op op, Exprs args = {});
 Expr call(Function function, Exprs args);
 Expr call(std::string name, Exprs args);
-Expr cast(Expr value, const Type& type);
+Expr cast(Expr value, const Type& type, Op op = Op::Cast);
 Expr exists(Relation rows);
 Expr scalar(Relation rows);
 Expr all_of(Exprs conditions);
@@ -248,7 +256,7 @@ Relation numbered(const Relation& rows, std::size_t first);
 // Of the rows that agree on the `key` columns, the first in the order given by `order`, then by all columns.
 Relation first_of_each(const Relation& rows, std::span<const std::size_t> key,
                        std::span<const std::pair<std::size_t, Direction>> order,
-                       const std::optional<Opaque>& opaque = {});
+                       const std::optional<Construct>& construct = {});
 // With one more column.
 Relation extended(const Relation& rows, Expr value);
 

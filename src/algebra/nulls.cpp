@@ -60,6 +60,7 @@ bool NullAnalysis::is_filled(const Expr& expr) const {
     case Op::Add:
     case Op::Negate:
     case Op::Cast:
+    case Op::Widen:
     case Op::MinAmong: return std::ranges::all_of(expr->args, each);
     case Op::Coalesce: return std::ranges::any_of(expr->args, each);
     case Op::Case: return expr->args.size() == 3 && each(expr->args[1]) && each(expr->args[2]);

@@ -12,38 +12,49 @@
 
 namespace credence::algebra {
 
-// An outermost aggregate whose least and greatest value over the solutions can be found.
-struct Aggregate {
-  enum class Kind : std::uint8_t { Count, Sum, Min, Max };
-  Kind kind = Kind::Count;
-  bool distinct = false;
-  Type type;  // Of its result.
+// A column that contains an aggregate of the outermost SELECT, and so has a least and a greatest value.
+struct RangeColumn {
+  // A bare count, sum, min or max ranges over all solutions, and anything else over those that give it a
+  // value.
+  enum class Kind : std::uint8_t { Count, Sum, Min, Max, Expression };
+
+  Kind kind = Kind::Expression;
+  std::size_t column = 0;  // In the body.
+  Relation values;         // Each group's keys and its value, whatever HAVING says.
+  std::string name;
 };
 
 struct Grouping {
-  std::size_t keys = 0;  // With none there is one group, even over no rows.
-  std::vector<Aggregate> aggregates;
+  std::size_t keys = 0;  // So many last columns of the body tell the groups apart.
+  std::vector<RangeColumn> ranges;
   bool shows_keys = true;  // If not, two groups can give the same row.
+  // Like the body, but with a row for each row that is grouped. Null unless each such row makes its group an
+  // answer.
+  Relation members;
 };
 
 // A checked query, from SQL or from rules.
 struct Query {
-  // Under a grouping its columns are the keys, then an argument for each aggregate. Otherwise its distinct
-  // rows are the answers.
+  // Its distinct rows are the answers, as far as the outputs show them.
   Relation body;
   std::optional<Grouping> grouping;
+  bool has_hidden_order = false;  // The body has sort keys that the outputs do not determine.
+  // Set where the body has been rewritten to give just the certain answers: that of the possible ones.
+  Relation possible;
   // Whether the result depends on how often a row occurs, so that equal stored rows must be merged first.
   bool counts_rows = false;
-  // An answer is listed as often as the solution with the fewest has it, or as the one with the most. No
-  // grouping is then set.
+  // An answer is listed as often as the solution with the fewest has it, or as the one with the most.
   bool is_bag = false;
 
-  // Stands for an answer, or for a group's keys followed by the two ends of each aggregate.
+  // Stands for a row of the body, followed by the two ends of each range.
   Range answer{nullptr};
   Exprs outputs;
   std::vector<std::string> names;
   std::vector<std::size_t> ranges;  // The outputs that are the lower end of a range. The next is the upper.
   std::vector<SortKey> order;       // Ties go by the outputs.
+  // The keys of ORDER BY as they are in the solutions that put an answer earliest, and latest.
+  std::vector<SortKey> earliest;
+  Exprs latest;
   std::optional<std::int64_t> limit;
   std::int64_t offset = 0;
 };

@@ -16,18 +16,34 @@ Expr Rewriter::operator()(const Expr& expr) const {
   if (Expr replaced = on_expr ? on_expr(expr) : nullptr) return replaced;
   const auto* subquery = std::get_if<Relation>(&expr->payload);
   if (expr->args.empty() && subquery == nullptr) return expr;
-  auto node = std::make_shared<ExprNode>(*expr);
-  for (Expr& arg : node->args) arg = (*this)(arg);
-  if (subquery != nullptr) node->payload = (*this)(*subquery);
-  return node;
+  ExprNode node = *expr;
+  for (Expr& arg : node.args) arg = (*this)(arg);
+  if (subquery != nullptr) node.payload = (*this)(*subquery);
+  return node.args == expr->args && (subquery == nullptr || node.payload == expr->payload)
+             ? expr
+             : std::make_shared<ExprNode>(std::move(node));
 }
 
 Relation Rewriter::operator()(const Relation& rows) const {
   if (Relation replaced = on_relation ? on_relation(rows) : nullptr) return replaced;
-  auto node = std::make_shared<RelationNode>(*rows);
-  for_each_part(
-      *node, [&](Expr& expr) { expr = (*this)(expr); }, [&](Relation& part) { part = (*this)(part); });
-  return node;
+  RelationNode node = *rows;
+  bool changed = false;
+  const auto rewrite = [&](auto& part) {
+    const auto before = std::exchange(part, (*this)(part));
+    changed = changed || before != part;
+  };
+  for_each_part(node, rewrite, rewrite);
+  return changed ? std::make_shared<RelationNode>(std::move(node)) : rows;
+}
+
+Relation rebuild(const Relation& rows, std::map<Relation, Relation>& done,
+                 const std::function<Relation(const Relation&, RelationNode)>& make) {
+  if (const auto found = done.find(rows); found != done.end()) return found->second;
+  const Rewriter inside{.on_relation = [&](const Relation& part) { return rebuild(part, done, make); }};
+  RelationNode node = *rows;
+  const auto rewrite = [&](auto& part) { part = inside(part); };
+  for_each_part(node, rewrite, rewrite);
+  return done[rows] = make(rows, std::move(node));
 }
 
 void for_each_part(RelationNode& node, const std::function<void(Expr&)>& on_expr,
@@ -93,11 +109,13 @@ std::set<TableId> peer_tables(const Relation& rows) {
 }
 
 std::vector<ColumnRef> outer_columns(const Relation& rows) {
-  std::set<ColumnRef> used;
+  std::vector<ColumnRef> used;
+  std::set<ColumnRef> seen;
   std::set<std::uint64_t> own;
   Rewriter{.on_expr =
                [&](const Expr& expr) {
-                 if (const auto* ref = std::get_if<ColumnRef>(&expr->payload)) used.insert(*ref);
+                 const auto* ref = std::get_if<ColumnRef>(&expr->payload);
+                 if (ref != nullptr && seen.insert(*ref).second) used.push_back(*ref);
                  return nullptr;
                },
            .on_relation =
@@ -108,7 +126,25 @@ std::vector<ColumnRef> outer_columns(const Relation& rows) {
                  return nullptr;
                }}(rows);
   std::erase_if(used, [&](const ColumnRef& ref) { return own.contains(ref.range); });
-  return {used.begin(), used.end()};
+  return used;
+}
+
+std::vector<ColumnRef> columns_in(const Expr& expr) {
+  return outer_columns(relation(Select{.outputs = {expr}}));
+}
+
+bool is_window(const Expr& expr) {
+  const auto* function = std::get_if<Function>(&expr->payload);
+  return function != nullptr && function->frame;
+}
+
+bool has_part(const Relation& rows, const std::function<bool(const Relation&)>& found) {
+  bool any = false;
+  Rewriter{.on_relation = [&](const Relation& part) {
+    any = any || found(part);
+    return any ? part : nullptr;
+  }}(rows);
+  return any;
 }
 
 Rewriter substitution(std::map<ColumnRef, Expr> replacements) {
@@ -119,12 +155,18 @@ Rewriter substitution(std::map<ColumnRef, Expr> replacements) {
   }};
 }
 
+Rewriter substitution(std::span<const ColumnRef> columns, std::span<const Expr> values) {
+  std::map<ColumnRef, Expr> replacements;
+  for (std::size_t i = 0; i < columns.size(); ++i) replacements[columns[i]] = values[i];
+  return substitution(std::move(replacements));
+}
+
 // No range has the number 0.
 Expr slot(std::size_t number) { return column({0, number}); }
 
 std::set<std::size_t> slots_in(const Expr& expr) {
   std::set<std::size_t> slots;
-  for (const ColumnRef& each : outer_columns(relation(Select{.outputs = {expr}}))) slots.insert(each.index);
+  for (const ColumnRef& each : columns_in(expr)) slots.insert(each.index);
   return slots;
 }
 

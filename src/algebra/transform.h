@@ -10,7 +10,8 @@
 
 namespace credence::algebra {
 
-// Each function returns the replacement for a node, or null to keep the node and look inside it.
+// Each function returns the replacement for a node, or null to keep the node and look inside it. What has no
+// replacement in it stays the same object.
 struct Rewriter {
   std::function<Expr(const Expr&)> on_expr;
   std::function<Relation(const Relation&)> on_relation;
@@ -18,6 +19,11 @@ struct Rewriter {
   Expr operator()(const Expr& expr) const;
   Relation operator()(const Relation& rows) const;
 };
+
+// From the leaves up: `make` gets each relation, and its node with the parts rebuilt. What is shared stays
+// so.
+Relation rebuild(const Relation& rows, std::map<Relation, Relation>& done,
+                 const std::function<Relation(const Relation&, RelationNode)>& make);
 
 // Calls `visit` on every expression that the select holds directly.
 void for_each_expr(Select& select, const std::function<void(Expr&)>& visit);
@@ -40,10 +46,16 @@ Relation expand_left_join(const Select& select);
 
 std::set<TableId> peer_tables(const Relation& rows);
 
-// The columns it takes from an enclosing query.
+// The columns it takes from an enclosing query, in the order in which it first names them.
 std::vector<ColumnRef> outer_columns(const Relation& rows);
+std::vector<ColumnRef> columns_in(const Expr& expr);
+
+bool is_window(const Expr& expr);
+// Whether `found` holds of the relation or of one inside it.
+bool has_part(const Relation& rows, const std::function<bool(const Relation&)>& found);
 
 Rewriter substitution(std::map<ColumnRef, Expr> replacements);
+Rewriter substitution(std::span<const ColumnRef> columns, std::span<const Expr> values);
 
 // An expression of the system file is checked before there is a range for it to read. It has numbered slots
 // in place of columns, and is filled in wherever it is used.

@@ -52,11 +52,6 @@ class Usage {
   std::map<std::uint64_t, Columns> ranges_;
 };
 
-bool is_window(const Expr& expr) {
-  const auto* function = std::get_if<Function>(&expr->payload);
-  return function != nullptr && function->frame;
-}
-
 }  // namespace
 
 ColumnsByTable columns_read(const Relation& rows) {

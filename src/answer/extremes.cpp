@@ -1,126 +1,120 @@
 #include "answer/extremes.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
-#include <cmath>
-#include <numeric>
 
 #include "credence/error.h"
-#include "types/value_text.h"
 
 namespace credence::answer {
 namespace {
 
-using Kind = algebra::Aggregate::Kind;
+using repair::Exact;
+using repair::Literal;
 
-bool is_null(const Value& value) { return std::holds_alternative<Null>(value); }
+// The search for the two ends of one total. Sums are exact, also of doubles, and are rounded once at the end.
+class TotalEnds {
+ public:
+  TotalEnds(lineage::Groups& groups, lineage::Total total)
+      : circuit_(&groups.formulas().circuit()),
+        total_(std::move(total)),
+        objective_(groups.objective(repair::literals_of(total_.terms))) {
+    for (const repair::Weighted& term : total_.terms)
+      ceilings_.at(term.weight.sign() > 0 ? 1 : 0) += term.weight.magnitude();
+  }
 
-// As in SQL, where NaN is the greatest double.
-bool precedes(const Value& a, const Value& b) {
-  const auto is_nan = [](const Value& value) {
-    return std::holds_alternative<double>(value) && std::isnan(std::get<double>(value));
-  };
-  return is_nan(b) ? !is_nan(a) : a < b;
-}
+  Ends find(const std::string& name, bool tells_where) {
+    constexpr std::size_t kFewQuestions = 500;
+    try {
+      // A short try at each end comes first, so that both have a bound if one takes all the time.
+      for (std::size_t end = 0; end < 2 && !objective_->is_easy(); ++end) search(end, kFewQuestions);
+      for (std::size_t end = 0; end < 2; ++end) search(end, ~std::size_t{0});
+    } catch (const repair::Unfinished& stop) {
+      throw out_of_reach(stop, name);
+    }
+    return {end_at(0, tells_where), end_at(1, tells_where)};
+  }
 
-Int128 unscaled(const Value& value) {
-  if (const auto* number = std::get_if<Decimal>(&value)) return number->unscaled;
-  return is_null(value) ? 0 : std::get<std::int64_t>(value);
+ private:
+  void search(std::size_t end, std::size_t most_questions) {
+    if (!truths_.at(end).empty()) return;
+    std::vector<Exact> weights;
+    weights.reserve(total_.terms.size());
+    for (const repair::Weighted& term : total_.terms)
+      weights.push_back(end == 0 ? -term.weight : term.weight);
+    try {
+      repair::Optimum best = objective_->greatest(weights, most_questions);
+      ceilings_.at(end) = best.value;
+      truths_.at(end) = std::move(best.truth);
+    } catch (const repair::Unfinished& stop) {
+      ceilings_.at(end) = std::min(ceilings_.at(end), stop.ceiling);
+      if (most_questions == ~std::size_t{0} || stop.kind() != ErrorKind::Limit ||
+          stop.code() != ErrorCode::Other)
+        throw;
+    }
+  }
+
+  [[nodiscard]] Value value_at(std::size_t end) const {
+    return total_.value_of(total_.settled.value_or(0) + (end == 0 ? -ceilings_[0] : ceilings_[1]));
+  }
+
+  [[nodiscard]] End end_at(std::size_t end, bool tells_where) const {
+    std::vector<Literal> holding;
+    for (std::size_t i = 0; tells_where && i < total_.terms.size(); ++i) {
+      if (total_.terms[i].weight.sign() != 0)
+        holding.push_back(truths_.at(end)[i] != 0 ? total_.terms[i].literal : -total_.terms[i].literal);
+    }
+    return {value_at(end), circuit_->all_of(holding)};
+  }
+
+  [[nodiscard]] RangeOutOfReach out_of_reach(const Error& stop, const std::string& name) const {
+    const Bounds bounds{name, value_at(0), value_at(1)};
+    return {Error(stop.kind(), stop.code(),
+                  fmt::format("{}. The range of {} was not found, but these bounds were proved: it is at "
+                              "least {} and at most {} in the group at hand",
+                              stop.message(), name, to_string(bounds.at_least), to_string(bounds.at_most)),
+                  "no solution need reach a bound; --solution answers on one solution"),
+            bounds};
+  }
+
+  repair::Circuit* circuit_;
+  lineage::Total total_;
+  std::shared_ptr<repair::Objective> objective_;
+  std::array<Exact, 2> ceilings_;           // Of what the terms can take away, and add.
+  std::array<repair::Presence, 2> truths_;  // Empty until that end is found.
+};
+
+// The best and the worst winner.
+Ends winners(lineage::Groups& groups, const lineage::Group& group, std::size_t aggregate) {
+  const std::vector<lineage::Contribution> open = groups.challengers(group, aggregate);
+  const auto best = std::ranges::find_if(open, [&](const lineage::Contribution& each) {
+    return groups.formulas().decider().is_possible(each.literal);
+  });
+  // If some solution lacks the first n values but none lacks the first n + 1, that solution's winner is the
+  // next.
+  const std::size_t avoidable = groups.most_avoidable(open);
+  std::vector<Literal> absent;
+  for (const lineage::Contribution& each : std::span(open).first(avoidable)) absent.push_back(-each.literal);
+  return {best == open.end() ? End{group.settled(aggregate)} : End{best->value, best->literal},
+          End{avoidable == open.size() ? group.settled(aggregate) : open[avoidable].value,
+              groups.formulas().circuit().all_of(absent)}};
 }
 
 }  // namespace
 
-void Extremes::merge_equal_values(std::vector<Contribution>& open) {
-  std::ranges::sort(open, precedes, &Contribution::value);
-  std::vector<Contribution> merged;
-  std::vector<repair::Literal> ways;
-  for (std::size_t i = 0; i < open.size(); ++i) {
-    ways.push_back(open[i].literal);
-    if (i + 1 < open.size() && !precedes(open[i].value, open[i + 1].value)) continue;
-    merged.push_back({circuit_->any_of(ways), open[i].value});
-    ways.clear();
+Ends extremes_of(lineage::Groups& groups, const lineage::Group& group, std::size_t aggregate,
+                 const algebra::RangeColumn& range, bool tells_where) {
+  using enum algebra::RangeColumn::Kind;
+  if (range.kind == Min || range.kind == Max) {
+    Ends ends = winners(groups, group, aggregate);
+    if (range.kind == Max) std::ranges::reverse(ends);
+    return ends;
   }
-  open = std::move(merged);
-}
-
-std::pair<Int128, Int128> Extremes::of_weights(Int128 settled, std::vector<repair::Weighted> terms) {
-  Int128 reach = settled < 0 ? -settled : settled;
-  for (const repair::Weighted& term : terms) {
-    if (__builtin_add_overflow(reach, term.weight < 0 ? -term.weight : term.weight, &reach) ||
-        reach >= types::power_of_ten(types::kMaxPrecision)) {
-      throw Error(ErrorKind::Invalid, ErrorCode::Overflow, "a sum could have more than 38 digits",
-                  "cast its argument to double precision");
-    }
-  }
-  const Int128 least = optimizer_.least(terms);
-  return {settled + least, settled + optimizer_.greatest(std::move(terms))};
-}
-
-// In fixed point, with about twice the bits of a double below the largest value.
-std::pair<Value, Value> Extremes::of_doubles(double settled, std::span<const Contribution> open) {
-  constexpr int kBits = 96;
-  double largest = 0;
-  for (const Contribution& each : open) {
-    const double number = std::get<double>(each.value);
-    if (!std::isfinite(number))
-      throw Error(ErrorKind::Invalid, "a sum over disputed rows meets NaN or an infinity",
-                  "filter those rows out");
-    largest = std::max(largest, std::abs(number));
-  }
-  const int shift = largest == 0 ? 0 : kBits - std::ilogb(largest);
-  std::vector<repair::Weighted> terms;
-  for (const Contribution& each : open)
-    terms.push_back({each.literal, static_cast<Int128>(std::ldexp(std::get<double>(each.value), shift))});
-  const auto [least, greatest] = of_weights(0, std::move(terms));
-  const auto total = [&](Int128 sum) {
-    return static_cast<double>(settled + std::ldexp(static_cast<long double>(sum), -shift));
-  };
-  return {total(least), total(greatest)};
-}
-
-std::pair<Value, Value> Extremes::of_winners(const Value& settled, std::span<const Contribution> open) {
-  const auto best = std::ranges::find_if(
-      open, [&](const Contribution& each) { return decider_->is_possible(each.literal); });
-  // If some solution lacks the first n values but none lacks the first n + 1, that solution's winner is the
-  // next.
-  std::vector<repair::Literal> absent;
-  for (const Contribution& each : open) absent.push_back(-each.literal);
-  std::size_t avoidable = 0;
-  for (std::size_t most = open.size(); avoidable < most;) {
-    const std::size_t tried = std::midpoint(most, avoidable);
-    if (decider_->is_possible(circuit_->all_of(std::span(absent).first(tried)))) {
-      avoidable = tried;
-    } else {
-      most = tried - 1;
-    }
-  }
-  return {best == open.end() ? settled : best->value,
-          avoidable == open.size() ? settled : open[avoidable].value};
-}
-
-std::pair<Value, Value> Extremes::of(const algebra::Aggregate& aggregate, const Value& settled,
-                                     std::vector<Contribution> open) {
-  std::erase_if(open, [](const Contribution& each) { return is_null(each.value); });
-  const bool is_max = aggregate.kind == Kind::Max;
-  if (is_max || aggregate.kind == Kind::Min) {
-    const auto beats = [&](const Value& a, const Value& b) {
-      return is_max ? precedes(b, a) : precedes(a, b);
-    };
-    std::erase_if(open,
-                  [&](const Contribution& each) { return !is_null(settled) && !beats(each.value, settled); });
-    std::ranges::sort(open, beats, &Contribution::value);
-    const auto [best, worst] = of_winners(settled, open);
-    return is_max ? std::pair(worst, best) : std::pair(best, worst);
-  }
-  if (aggregate.distinct) merge_equal_values(open);
-  if (aggregate.type.kind == TypeKind::Double)
-    return of_doubles(is_null(settled) ? 0 : std::get<double>(settled), open);
-  const bool counts = aggregate.kind == Kind::Count;
-  std::vector<repair::Weighted> terms;
-  terms.reserve(open.size());
-  for (const Contribution& each : open) terms.push_back({each.literal, counts ? 1 : unscaled(each.value)});
-  const auto [least, greatest] = of_weights(unscaled(settled), std::move(terms));
-  if (counts) return {static_cast<std::int64_t>(least), static_cast<std::int64_t>(greatest)};
-  return {Decimal{least, aggregate.type.scale}, Decimal{greatest, aggregate.type.scale}};
+  std::optional<lineage::Total> total = groups.total(group, aggregate);
+  if (!total)
+    throw Error(ErrorKind::Invalid, "a sum over disputed rows meets NaN or an infinity",
+                "filter those rows out");
+  return TotalEnds(groups, std::move(*total)).find(range.name, tells_where);
 }
 
 }  // namespace credence::answer

@@ -1,128 +1,146 @@
-// The engine aggregates the settled derivations of each group. Only the others come here.
-
 #include "answer/ranges.h"
 
 #include <algorithm>
-#include <array>
+#include <numeric>
 
-#include "answer/extremes.h"
+#include "algebra/transform.h"
+#include "lineage/extreme_cases.h"
+#include "lineage/splitting.h"
 
 namespace credence::answer {
 namespace {
 
-using algebra::call;
-using algebra::Op;
-using Kind = algebra::Aggregate::Kind;
+using algebra::Expr;
+using algebra::Exprs;
+using algebra::Range;
+using algebra::Select;
+using Kind = algebra::RangeColumn::Kind;
 
-algebra::Expr settled_part(const algebra::Aggregate& aggregate, const algebra::Expr& argument,
-                           const algebra::Expr& settled) {
-  constexpr std::array kNames{"count", "sum", "min", "max"};
-  algebra::Function function{.name = kNames.at(static_cast<std::size_t>(aggregate.kind)),
-                             .distinct = aggregate.distinct,
-                             .filtered = true};
-  algebra::Exprs args{argument, settled};
-  if (aggregate.kind == Kind::Sum && aggregate.type.kind == TypeKind::Double) {
-    function.order.emplace_back();  // Doubles are added in the same order on every run.
-    args.push_back(argument);
-  }
-  return algebra::cast(call(std::move(function), std::move(args)), aggregate.type);
+// For each of the groups: its position among them, and its value.
+lineage::Symbolic values_for(Reasoner& reasoner, const algebra::RangeColumn& range, types::Batch keys) {
+  const lineage::Symbolic all = reasoner.tracer.trace_symbolic(range.values);
+  const std::size_t width = keys.columns.size();
+  std::vector<std::int64_t> positions(keys.size);
+  std::iota(positions.begin(), positions.end(), 0);
+  keys.columns.push_back(lineage::integers(positions));
+  Select select;
+  const Range row = select.add(all.stored.rows);
+  const Range wanted = select.add(reasoner.formulas.engine().upload(keys));
+  const Exprs columns = all.columns_in(row);
+  select.where = algebra::same(wanted.columns(width), columns);
+  return lineage::Symbolic::of(std::move(select), {wanted[width], columns.back()},
+                               all.stored.literals_in(row));
 }
 
-// Keys, each aggregate over the settled derivations, whether there is one, and the group's number from 1.
-algebra::Relation settled_groups(const lineage::Traced& derivations, const algebra::Grouping& grouping) {
-  algebra::Select groups;
-  const algebra::Range row = groups.add(derivations.rows);
-  const algebra::Expr settled = derivations.is_settled(row);
-  groups.outputs = groups.group_by.emplace(row.columns(grouping.keys));
-  for (const algebra::Aggregate& each : grouping.aggregates)
-    groups.outputs.push_back(settled_part(each, row[groups.outputs.size()], settled));
-  groups.outputs.push_back(grouping.keys == 0 ? algebra::constant(true) : call(Op::AnyTrue, {settled}));
-  groups.outputs.push_back(call(Op::RowNumber));
-  return algebra::relation(std::move(groups));
+Value zero_of(const Type& type) {
+  if (type.kind == TypeKind::Decimal) return Decimal{0, type.scale};
+  return type.kind == TypeKind::Double ? Value(0.0) : Value(std::int64_t{0});
 }
 
-// The group's number, an argument for each aggregate, and the literals.
-algebra::Relation open_derivations(const lineage::Traced& derivations, const algebra::Relation& groups,
-                                   const algebra::Grouping& grouping) {
-  algebra::Select open;
-  const algebra::Range row = open.add(derivations.rows);
-  const algebra::Range group = open.add(groups);
-  open.where = algebra::same(row.columns(grouping.keys), group.columns());
-  open.where.push_back(call(Op::Not, {derivations.is_settled(row)}));
-  open.outputs = {group.columns().back()};
-  for (std::size_t i = 0; i < grouping.aggregates.size(); ++i) {
-    const algebra::Expr argument = row[grouping.keys + i];
-    open.outputs.push_back(argument);
-    if (!grouping.aggregates[i].distinct) continue;
-    // A value that a settled derivation has is counted already.
-    algebra::Select counted{.distinct = true};
-    const algebra::Range other = counted.add(derivations.rows);
-    counted.where = {derivations.is_settled(other)};
-    counted.outputs = algebra::concat({other[grouping.keys + i]}, other.columns(grouping.keys));
-    const algebra::Range twin(algebra::relation(std::move(counted)));
-    open.attach(algebra::Join::Left, twin,
-                algebra::same(algebra::concat({argument}, row.columns(grouping.keys)), twin.columns()));
-    open.outputs.back() = call(Op::Case, {call(Op::IsNull, {twin[0]}), argument});
+RangeEnds of_bare_aggregate(Reasoner& reasoner, const algebra::RangeColumn& range,
+                            const lineage::Symbolic& values, std::size_t count, bool tells_where) {
+  Select select;
+  const Exprs columns = values.columns_in(select.add(values.stored.rows));
+  const lineage::Varying varying = lineage::varies(columns[1])
+                                       ? lineage::Varying::in(columns[1])
+                                       : lineage::Varying{columns[1], algebra::integer(0)};
+  select.outputs = {columns[0], varying.settled, varying.group};
+  const types::Batch found =
+      reasoner.formulas.engine().fetch(algebra::sorted(algebra::relation(std::move(select)), 1));
+
+  const auto timer = reasoner.decider.space().budget().time(base::Stage::Decide);
+  RangeEnds made{found.columns[1].type(), std::vector<Ends>(count)};
+  for (std::size_t row = 0; row < found.size; ++row) {
+    const std::int64_t number = found.columns[2].words()[row];
+    Ends& ends = made.ends[static_cast<std::size_t>(found.columns[0].words()[row])];
+    if (number != 0) {
+      reasoner.decider.space().budget().check();
+      ends = extremes_of(reasoner.groups, reasoner.groups.at(number), varying.aggregate, range, tells_where);
+    } else {
+      ends.fill({found.columns[1].is_null(row) && range.kind == Kind::Sum ? zero_of(made.type)
+                                                                          : found.columns[1].value(row)});
+    }
   }
-  open.outputs = algebra::concat(std::move(open.outputs), derivations.literals_in(row));
-  return algebra::sorted(algebra::relation(std::move(open)), 1);
+  return made;
+}
+
+RangeEnds of_expression(Reasoner& reasoner, const lineage::Symbolic& values, std::size_t count,
+                        bool tells_where) {
+  const lineage::Symbolic cases =
+      lineage::Symbolic::of(lineage::with_extreme_cases(reasoner.groups, values, tells_where));
+  const lineage::Fetched found =
+      reasoner.formulas.fetch(cases.where(algebra::call(algebra::Op::IsNotNull, {cases.columns[1]})).stored,
+                              lineage::first_columns(2));
+
+  const auto timer = reasoner.decider.space().budget().time(base::Stage::Decide);
+  RangeEnds made{found.rows.columns[1].type(), std::vector<Ends>(count)};
+  for (std::size_t first = 0, end = 0; first < found.size(); first = end) {
+    end = found.run_end(first, found.size(), std::array{std::size_t{0}});
+    std::size_t least = first;
+    while (least < end && !reasoner.decider.is_possible(found.lineages[least])) ++least;
+    if (least == end) continue;
+    std::size_t greatest = end - 1;
+    while (!reasoner.decider.is_possible(found.lineages[greatest])) --greatest;
+    made.ends[static_cast<std::size_t>(found.rows.columns[0].words()[first])] = {
+        End{found.rows.columns[1].value(least), found.lineages[least]},
+        End{found.rows.columns[1].value(greatest), found.lineages[greatest]}};
+  }
+  return made;
+}
+
+// A sort key that is not shown may vary, and its group is listed wherever it has any.
+void join_sort_keys(Reasoner& reasoner, lineage::Fetched& listed, std::span<const std::size_t> identity) {
+  for (std::size_t first = 0, end = 0; first < listed.size(); first = end) {
+    end = listed.run_end(first, listed.size(), identity);
+    const auto own = std::span(listed.lineages).subspan(first, end - first);
+    const repair::Literal any = reasoner.circuit.any_of(own);
+    for (repair::Literal& each : own) each = reasoner.decider.is_possible(each) ? any : repair::kFalse;
+  }
 }
 
 }  // namespace
 
-types::Batch group_ranges(const Context& context, Reasoner& reasoner, const algebra::Relation& body,
-                          const algebra::Grouping& grouping, bool all_possible) {
-  engine::Engine& engine = *context.engine;
-  lineage::Traced derivations = reasoner.tracer.trace(body);
-  if (derivations.literals > 0) derivations.rows = engine.store(derivations.rows);
-  const algebra::Relation stored_groups = engine.store(settled_groups(derivations, grouping));
-  const types::Batch groups = engine.fetch(stored_groups);
-  const types::Batch open = derivations.literals > 0
-                                ? engine.fetch(open_derivations(derivations, stored_groups, grouping))
-                                : types::Batch();
+RangeEnds ends_of(Reasoner& reasoner, const algebra::RangeColumn& range, types::Batch keys,
+                  bool tells_where) {
+  const std::size_t count = keys.size;
+  const lineage::Symbolic values = values_for(reasoner, range, std::move(keys));
+  return range.kind == Kind::Expression ? of_expression(reasoner, values, count, tells_where)
+                                        : of_bare_aggregate(reasoner, range, values, count, tells_where);
+}
 
-  const auto timer = context.space->budget().time(base::Stage::Decide);
-  const std::size_t count = grouping.aggregates.size();
-  types::Batch ranges;
-  for (std::size_t i = 0; i < grouping.keys; ++i) ranges.columns.emplace_back(groups.columns[i].type());
-  for (const algebra::Aggregate& each : grouping.aggregates)
-    ranges.columns.insert(ranges.columns.end(), 2, types::Cells(each.type));
-  ranges.columns.emplace_back(Type{TypeKind::Integer});
+lineage::Fetched group_ranges(Reasoner& reasoner, const algebra::Query& query,
+                              const algebra::Grouping& grouping, bool all_possible) {
+  const std::size_t width = algebra::width_of(query.body);
+  std::vector<std::size_t> identity = lineage::first_columns(query.outputs.size() - query.ranges.size());
+  for (std::size_t key = width - grouping.keys; key < width; ++key) identity.push_back(key);
+  const lineage::Traced body = reasoner.tracer.trace(query.body);
+  lineage::Fetched listed = reasoner.formulas.fetch(
+      reasoner.formulas.merge(body), query.has_hidden_order ? identity : std::vector<std::size_t>());
+  if (query.has_hidden_order) join_sort_keys(reasoner, listed, identity);
 
-  Extremes extremes(*context.space, reasoner.circuit, reasoner.decider);
-  const auto numbers = open.size == 0 ? std::span<const std::int64_t>() : open.columns[0].words();
-  std::vector<repair::Literal> lineages;
-  for (std::size_t group = 0; group < groups.size; ++group) {
-    context.space->budget().check();
-    const auto own = std::ranges::equal_range(numbers, groups.columns.back().words()[group]);
-    const auto first = static_cast<std::size_t>(own.begin() - numbers.begin());
-    lineages.clear();
-    while (lineages.size() < own.size()) {
-      lineages.push_back(
-          reasoner.tracer.lineage(std::span(open.columns).subspan(1 + count), first + lineages.size()));
-    }
-    repair::Literal exists = groups.columns[grouping.keys + count].words()[group] != 0
-                                 ? repair::kTrue
-                                 : reasoner.circuit.any_of(lineages);
-    if (reasoner.decider.is_certain(exists)) exists = repair::kTrue;
-    if (!reasoner.decider.is_possible(exists)) continue;
-    for (std::size_t i = 0; i < grouping.keys; ++i) ranges.columns[i].push(groups.columns[i].value(group));
-    for (std::size_t i = 0; i < count; ++i) {
-      std::vector<Contribution> contributions;
-      for (std::size_t j = 0; j < lineages.size(); ++j)
-        contributions.push_back({lineages[j], open.columns[1 + i].value(first + j)});
-      const auto [least, greatest] =
-          all_possible || exists == repair::kTrue
-              ? extremes.of(grouping.aggregates[i], groups.columns[grouping.keys + i].value(group),
-                            std::move(contributions))
-              : std::pair<Value, Value>();
-      ranges.columns[grouping.keys + (2 * i)].push(least);
-      ranges.columns[grouping.keys + (2 * i) + 1].push(greatest);
-    }
-    ranges.columns.back().push_word(exists);
-    ++ranges.size;
+  std::vector<std::uint32_t> possible;
+  std::vector<std::uint32_t> wanted;
+  lineage::Fetched made;
+  for (std::uint32_t row = 0; row < listed.size(); ++row) {
+    const repair::Literal lineage = reasoner.decider.settled(listed.lineages[row]);
+    if (lineage == repair::kFalse) continue;
+    possible.push_back(row);
+    made.lineages.push_back(lineage);
+    if (all_possible || lineage == repair::kTrue) wanted.push_back(row);
   }
-  return ranges;
+  made.rows = lineage::gathered(listed.rows, possible);
+  listed.rows.columns.erase(listed.rows.columns.begin(),
+                            listed.rows.columns.end() - static_cast<std::ptrdiff_t>(grouping.keys));
+  for (const algebra::RangeColumn& range : grouping.ranges) {
+    const RangeEnds found = ends_of(reasoner, range, lineage::gathered(listed.rows, wanted));
+    for (std::size_t end = 0; end < 2; ++end) {
+      types::Cells& cells = made.rows.columns.emplace_back(found.type);
+      std::size_t next = 0;
+      for (const repair::Literal lineage : made.lineages)
+        cells.push(all_possible || lineage == repair::kTrue ? found.ends[next++].at(end).value : Value());
+    }
+  }
+  return made;
 }
 
 }  // namespace credence::answer

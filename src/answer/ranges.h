@@ -1,29 +1,26 @@
-// Answers a query with aggregates: each group that some solution has, with the range of each aggregate.
+// Answers a query with aggregates: each group that some solution lists, with the range of each aggregated
+// column.
 
 #pragma once
 
 #include "algebra/query.h"
-#include "answer/context.h"
-#include "lineage/tracer.h"
+#include "answer/extremes.h"
+#include "answer/reasoner.h"
 
 namespace credence::answer {
 
-// What one query is decided with.
-struct Reasoner {
-  Reasoner(const Context& context, lineage::TraceOptions options)
-      : circuit(context.space->circuit()),
-        decider(*context.space, circuit),
-        tracer(*context.engine, *context.tables, options, circuit, decider) {}
-
-  repair::Circuit circuit;
-  repair::Decider decider;
-  lineage::Tracer tracer;
+struct RangeEnds {
+  Type type;
+  std::vector<Ends> ends;  // For each group.
 };
 
-// A row for each group that some solution has: its keys, the least and the greatest value of each aggregate,
-// and the circuit's literal "the group exists", which is constant if that is certain. Unless `all_possible`,
-// groups that are not certain have null for their ranges.
-types::Batch group_ranges(const Context& context, Reasoner& reasoner, const algebra::Relation& body,
-                          const algebra::Grouping& grouping, bool all_possible);
+// `keys` has a row for each group of which the range is wanted.
+RangeEnds ends_of(Reasoner& reasoner, const algebra::RangeColumn& range, types::Batch keys,
+                  bool tells_where = false);
+
+// The rows of the body that some solution has, then the two ends of each range. Unless `all_possible`, the
+// groups that are not certain have null for their ends.
+lineage::Fetched group_ranges(Reasoner& reasoner, const algebra::Query& query,
+                              const algebra::Grouping& grouping, bool all_possible);
 
 }  // namespace credence::answer

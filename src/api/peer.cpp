@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include "algebra/preparation.h"
 #include "algebra/transform.h"
 #include "answer/answers.h"
 #include "answer/core.h"
@@ -36,10 +37,11 @@ std::vector<Table> read_cores(mesh::Mesh& mesh, catalog::PeerId peer,
 
 algebra::Query compile(mesh::Mesh& mesh, catalog::PeerId peer, const Call& call, std::string_view text,
                        const std::string& origin, lang::Parameters* parameters = nullptr,
-                       bool wants_bag = false) {
+                       const QueryOptions& options = {}) {
   lang::Scope scope = mesh.scope(peer);
   scope.parameters = parameters;
-  scope.wants_bag = wants_bag;
+  scope.wants_ranges = options.answers != Certainty::Solution;
+  scope.wants_bag = options.duplicates || !scope.wants_ranges;
   const catalog::System narrowed =
       call.shared_only ? api::Sharing(mesh.system(), peer).narrowed() : catalog::System();
   if (call.shared_only) scope.system = &narrowed;
@@ -49,11 +51,14 @@ algebra::Query compile(mesh::Mesh& mesh, catalog::PeerId peer, const Call& call,
 planner::Plan plan_for(mesh::Mesh& mesh, catalog::PeerId peer, const Call& call, std::string_view text,
                        const QueryOptions& options) {
   lang::Parameters parameters{options.parameters};
-  const algebra::Query query =
-      compile(mesh, peer, call, text, options.origin, &parameters, options.duplicates);
-  mesh.reads_only(algebra::columns_read(query.body));
+  const algebra::Query query = compile(mesh, peer, call, text, options.origin, &parameters, options);
+  const bool wants_one_solution = options.answers == Certainty::Solution;
+  // As for an export, whose solution it must be.
+  mesh.reads_only(wants_one_solution ? algebra::ColumnsByTable() : algebra::columns_read(query.body),
+                  wants_one_solution);
   return mesh.plan({.peer = peer,
                     .query = &query,
+                    .wants_one_solution = wants_one_solution,
                     .wants_only_certain = options.answers == Certainty::Certain && !options.count_disputed});
 }
 
@@ -118,7 +123,8 @@ Peer Peer::during(Call call) const {
 Description Peer::describe(std::string_view text, const QueryOptions& options) const {
   return ask([&](mesh::Mesh& mesh) {
     lang::Parameters parameters{options.parameters, true};
-    const algebra::Query query = compile(mesh, id_, call_, text, options.origin, &parameters);
+    algebra::Query query = compile(mesh, id_, call_, text, options.origin, &parameters, options);
+    if (options.answers != Certainty::Solution) query = algebra::prepared(std::move(query), true);
     ground::RepairedTables empty;
     for (const catalog::TableId id : algebra::peer_tables(query.body))
       empty[id] = ground::RepairedTable::unchanged(
@@ -179,8 +185,20 @@ std::vector<PeerState> Peer::survey() const {
 }
 
 Answers Peer::query(std::string_view text, const QueryOptions& options) const {
-  return ask(
-      [&](mesh::Mesh& mesh) { return mesh.answer(plan_for(mesh, id_, call_, text, options), options); });
+  try {
+    return ask(
+        [&](mesh::Mesh& mesh) { return mesh.answer(plan_for(mesh, id_, call_, text, options), options); });
+  } catch (const RangeOutOfReach&) {
+    throw;
+  } catch (const Error& error) {
+    if (error.kind() != ErrorKind::Limit || error.code() == ErrorCode::Busy ||
+        options.answers == Certainty::Solution)
+      throw;
+    throw Error(error.kind(), error.code(), error.message(),
+                error.hint() + (error.hint().empty() ? "" : "; ") +
+                    "--solution answers on one solution, which is cheaper and not certain",
+                error.location());
+  }
 }
 
 Plan Peer::plan(std::string_view text, const QueryOptions& options) const {

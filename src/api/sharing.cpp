@@ -76,6 +76,14 @@ void Sharing::redact(Explanation& explanation) const {
   const auto reads_hidden = [&](const Derivation& each) {
     return std::ranges::any_of(each.rows, is_hidden) || std::ranges::any_of(each.absent, is_hidden);
   };
+  const auto shows_hidden = [&](const RangeAccount& range) {
+    return std::ranges::any_of(
+        std::array{&range.least.with, &range.least.without, &range.greatest.with, &range.greatest.without},
+        [&](const std::vector<Fact>* rows) {
+          return std::ranges::any_of(*rows, [&](const Fact& row) { return !sees(row.peer, row.table); });
+        });
+  };
+  std::erase_if(explanation.ranges, shows_hidden);
   if (std::ranges::any_of(explanation.derivations, reads_hidden) ||
       std::ranges::any_of(explanation.loss, is_hidden))
     explanation = {explanation.verdict, explanation.columns, explanation.answer, false};

@@ -108,6 +108,12 @@ void with_certainty(CLI::App& command, Arguments& arguments) {
   command.add_flag_callback(
       "--label", [&] { arguments.answers = Certainty::Labelled; },
       "The same, with a column that says which are certain and which disputed");
+  command
+      .add_flag_callback(
+          "--solution", [&] { arguments.answers = Certainty::Solution; },
+          "Run the query on one solution, as on an ordinary database; the answers are not certain")
+      ->excludes("--possible")
+      ->excludes("--label");
   command.add_flag(
       "--duplicates", arguments.duplicates,
       "List an answer as often as every solution has it; with --possible, as some solution has it");
@@ -119,6 +125,8 @@ void add_questions(CLI::App& app, Arguments& arguments) {
                   "credence query shop.cred 'select name from customer' --peer crm");
   with_csv(with_query(query, arguments), arguments);
   with_certainty(query, arguments);
+  query.add_flag("--quiet", arguments.quiet,
+                 "Do not say on standard error that there are more possible answers");
 
   CLI::App& plan = add_command(app, arguments, Command::Plan, "plan",
                                "Show what a query needs and how it would be answered",

@@ -45,6 +45,7 @@ struct Arguments {
   bool neighborhood = false;
   bool count = false;
   bool duplicates = false;
+  bool quiet = false;
 
   std::vector<std::string> inputs;
   std::optional<std::string> path;  // To write to, or of a candidate.

@@ -8,6 +8,7 @@
 
 #include "render/plan.h"
 #include "render/reports.h"
+#include "render/words.h"
 
 namespace credence::cli {
 
@@ -75,7 +76,7 @@ class Run {
       case Command::Plan: plan(peer); break;
       case Command::Verify: return verify(peer);
       case Command::Program: show_text("program", peer.program(query_text(), arguments_->dialect)); break;
-      default: printer_->answers(peer.query(query_text(), query_options()), arguments_->answers);
+      default: query(peer);
     }
     return 0;
   }
@@ -91,6 +92,18 @@ class Run {
   // Only the table has a footer that counts the disputed answers.
   [[nodiscard]] QueryOptions query_options() const {
     return {arguments_->answers, format_ == Format::Table, origin(), {}, arguments_->duplicates};
+  }
+
+  void query(const Peer& peer) const {
+    const Answers answers = peer.query(query_text(), query_options());
+    printer_->answers(answers, arguments_->answers);
+    // JSON has a member for it, and a person at a terminal reads the footer.
+    if (arguments_->quiet || format_ == Format::Json ||
+        (format_ == Format::Table && isatty(STDOUT_FILENO) != 0))
+      return;
+    if (answers.more_possible)
+      tell(fmt::format("note: {}; add --possible to see them", render::kMorePossible));
+    if (arguments_->answers == Certainty::Solution) tell(fmt::format("note: {}", render::kOneSolution));
   }
 
   // A report is text, unless JSON is asked for.

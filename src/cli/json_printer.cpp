@@ -18,6 +18,9 @@ class JsonPrinter final : public Printer {
     list('[', columns.size(), [&](std::size_t i) { out() += to_json(columns[i].name); });
     out() += R"(, "rows": )";
     rows(answers.rows);
+    if (answers.more_possible) out() += R"(, "more_possible": true)";
+    if (answers.more_could_rank) out() += R"(, "more_could_rank": true)";
+    if (answers.one_solution) out() += R"(, "one_solution": true)";
     out() += "}\n";
   }
 

@@ -24,12 +24,21 @@ std::string cell(const Rows& rows, std::size_t row, std::size_t column) {
   return rows.append_text(row, column, text) ? printable(text) : "NULL";
 }
 
-std::string footer(std::size_t shown, std::size_t disputed, Certainty certainty) {
-  if (certainty != Certainty::Certain) {
-    return fmt::format("{}: {} certain, {} disputed.\n", counted(shown, "possible answer"), shown - disputed,
-                       disputed);
-  }
-  if (disputed == 0) return fmt::format("{}; none is disputed.\n", counted(shown, "certain answer"));
+std::string footer(const Answers& answers, Certainty certainty) {
+  const std::size_t shown = answers.rows.size();
+  const std::size_t disputed = answers.disputed.value_or(0);
+  const char* cut = answers.is_cut ? " on this page" : "";
+  if (certainty == Certainty::Solution)
+    return fmt::format("{}; {}.\n", counted(shown, "row"), render::kOneSolution);
+  if (certainty != Certainty::Certain)
+    return fmt::format("{}{}: {} certain, {} disputed.\n", counted(shown, "possible answer"), cut,
+                       shown - disputed, disputed);
+  if (disputed == 0) return fmt::format("{}{}; none is disputed.\n", counted(shown, "certain answer"), cut);
+  if (answers.is_cut)
+    return fmt::format("{}{}. Of all the query's answers, {} disputed: add --possible to see {}.\n",
+                       counted(shown, "certain answer"), cut,
+                       disputed == 1 ? "1 is" : fmt::format("{} are", disputed),
+                       disputed == 1 ? "it" : "them");
   return fmt::format("{}. {} more {} disputed: add --possible to see {}.\n", counted(shown, "certain answer"),
                      disputed, disputed == 1 ? "is" : "are", disputed == 1 ? "it" : "them");
 }
@@ -42,12 +51,14 @@ class TablePrinter final : public Printer {
     const std::size_t disputed = answers.disputed.value_or(0);
     if (!answers.rows.columns().empty()) {
       grid(answers.rows);
-      out() += "\n" + footer(answers.rows.size(), disputed, certainty);
+      out() += "\n" + footer(answers, certainty);
       const std::size_t all = answers.rows.size() + (certainty == Certainty::Certain ? disputed : 0);
-      if (disputed >= kFewDisputed && 3 * disputed > all) out() += render::kWaysOn;
+      if (!answers.is_cut && disputed >= kFewDisputed && 3 * disputed > all) out() += render::kWaysOn;
       return;
     }
     out() += answers.rows.empty() ? "no\n" : "yes\n";
+    if (certainty == Certainty::Solution)
+      out() += "\nThe answer comes from one solution, and is not certain.\n";
     if (disputed == 0) return;
     out() += "\nThe answer is disputed: it holds in some solutions but not in all";
     out() += certainty == Certainty::Certain ? ". Add --possible to ask for that.\n" : ".\n";

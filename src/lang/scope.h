@@ -35,7 +35,8 @@ struct Scope {
   Parameters* parameters = nullptr;
   std::function<const Defined&(catalog::TableId)> definition;  // Of a view.
   bool wants_bag = false;                                      // See `algebra::Query::is_bag`.
-  bool reads_neighbors = false;                                // As the query of a derived table may.
+  bool wants_ranges = true;      // If not, the outermost aggregates are columns like any other.
+  bool reads_neighbors = false;  // As the query of a derived table may.
 
   [[nodiscard]] catalog::PeerId find_peer(const syntax::Name& name) const;
   // For a constraint: a table of the peer, or a table or view of a trusted neighbor.

@@ -1,9 +1,11 @@
 // A subquery is traced once for each value that it takes from outside, and merged. Its gate, or the negation,
-// is then one more literal of the outer row.
+// is then one more literal of the outer row. One that is used as a value is joined.
 
 #include <algorithm>
 
 #include "algebra/transform.h"
+#include "lineage/aggregation.h"
+#include "lineage/splitting.h"
 #include "lineage/tracer.h"
 
 namespace credence::lineage {
@@ -13,83 +15,127 @@ using algebra::Expr;
 using algebra::Exprs;
 using algebra::integer;
 using algebra::Op;
+using algebra::Range;
 using algebra::Relation;
 using algebra::Select;
 
 namespace {
 
-Relation truth_values() {
-  return algebra::union_all({algebra::relation(Select{.outputs = {algebra::constant(true)}}),
-                             algebra::relation(Select{.outputs = {algebra::constant(false)}})});
+void require(const Expr& literal, Select& select, Exprs& literals) {
+  literals.push_back(literal);
+  select.where.push_back(call(Op::NotEqual, {literal, integer(repair::kFalse)}));
+}
+
+// Splits each row in two, for the solutions that make the gate true and for the rest. Returns which it is.
+Expr truth_of(const Expr& gate, Select& select, Exprs& literals) {
+  Expr truth =
+      select.add(algebra::union_all({algebra::relation(Select{.outputs = {algebra::constant(true)}}),
+                                     algebra::relation(Select{.outputs = {algebra::constant(false)}})}))[0];
+  require(call(Op::Case, {truth, gate, call(Op::Negate, {gate})}), select, literals);
+  return truth;
+}
+
+// As an aggregate without GROUP BY or HAVING has.
+bool has_one_row(const Relation& rows) {
+  const auto* select = std::get_if<Select>(&rows->form);
+  if (select == nullptr || !select->where.empty()) return false;
+  if (select->group_by) return select->group_by->empty();
+  return std::ranges::all_of(select->from, [](const Range& range) {
+    return range.join == algebra::Join::Inner && has_one_row(range.relation);
+  });
+}
+
+// The rows have a value, and then those of the domain.
+void check_at_most_one(Groups& groups, const Traced& rows, const algebra::Construct& construct) {
+  Exprs keys = Symbolic::of(rows).columns;
+  keys.erase(keys.begin());
+  Symbolic counts = aggregate(groups, rows, {keys, {call("count", {integer(1)})}, false, construct});
+  const Traced several =
+      keep_where_last(groups,
+                      counts.projected({integer(0), call(Op::Greater, {counts.columns.back(), integer(1)})}))
+          .stored;
+  if (groups.formulas().engine().count(groups.formulas().possible(several).rows) > 0)
+    construct.span.fail("more than one row is returned by a subquery used as a value",
+                        "aggregate it, or give it ORDER BY and LIMIT 1");
 }
 
 }  // namespace
 
-Exprs Tracer::Domain::values() const {
-  Exprs list(columns.size());
-  std::ranges::transform(columns, list.begin(), algebra::column);
-  return list;
-}
-
-// `outer` has at least the rows on which the subquery is evaluated. Nothing if it takes no value from them.
-std::optional<Tracer::Domain> Tracer::domain_of(const Relation& subquery, const Select& outer) {
-  Domain domain{algebra::outer_columns(subquery), nullptr};
-  if (domain.columns.empty()) return std::nullopt;
-  Select values = outer;
-  values.outputs = domain.values();
-  domain.rows = engine_->keep(plain(algebra::relation(std::move(values))));
-  return domain;
-}
-
-// Returns the literal "the subquery has a row", for each row of `select`.
-Expr Tracer::join_subquery(const Relation& subquery, const Select& outer, Select& select) {
-  const std::optional<Domain> domain = domain_of(subquery, outer);
-  const Exprs given = domain ? domain->values() : Exprs();
-  const Traced inner = trace(subquery, domain ? &*domain : nullptr);
+// Returns the literal "it has a row", for each row of `select`. The last columns of `inner` are the given
+// ones.
+Expr Tracer::join_gate(const Traced& inner, const Exprs& given, Select& select) {
   Select found;
-  found.outputs = found.add(inner.rows).slice(algebra::width_of(subquery), given.size() + inner.literals);
-  const algebra::Range gate(merge({algebra::relation(std::move(found)), inner.literals}).rows);
+  found.outputs = found.add(inner.rows).slice(inner.width() - given.size(), given.size() + inner.literals);
+  const Range gate(formulas_->merge({algebra::relation(std::move(found)), inner.literals}).rows);
   select.attach(algebra::Join::Left, gate, algebra::same(given, gate.columns()));
   return call(Op::Coalesce, {gate[given.size()], integer(repair::kFalse)});
 }
 
-void Tracer::trace_subqueries(Select& select, Exprs& literals) {
+Expr Tracer::join_exists(const Relation& subquery, const Select& outer, Select& select) {
+  const std::optional<Domain> domain = domain_of(subquery, outer);
+  const Symbolic inner = trace(subquery, domain ? &*domain : nullptr);
+  const Exprs own(inner.columns.begin() + static_cast<std::ptrdiff_t>(algebra::width_of(subquery)),
+                  inner.columns.end());
+  return join_gate(inner.projected(own).stored, domain ? domain->values() : Exprs(), select);
+}
+
+Expr Tracer::join_scalar(const Relation& subquery, const Select& outer, Joining& joining, bool needs_values) {
+  Select& select = joining.select;
+  const std::optional<Domain> domain = domain_of(subquery, outer);
+  const Exprs given = domain ? domain->values() : Exprs();
+  Symbolic inner = trace(subquery, domain ? &*domain : nullptr);
+  if (has_one_row(subquery)) {
+    if (needs_values && !is_additive(inner.columns.front())) inner = resolve(*groups_, inner, {0});
+    const Range row = select.add(inner.stored.rows);
+    select.where = algebra::concat(std::move(select.where), algebra::same(given, row.slice(1, given.size())));
+    joining.literals = algebra::concat(std::move(joining.literals), inner.stored.literals_in(row));
+    return inner.columns_in(row).front();
+  }
+  const Traced rows = formulas_->kept(concrete(*groups_, inner));
+  check_at_most_one(*groups_, rows,
+                    std::get<Select>(subquery->form).construct.value_or(algebra::Construct()));
+  const Expr is_found = truth_of(join_gate(rows, given, select), select, joining.literals);
+  const Range row(algebra::extended(rows.rows, algebra::constant(true)));
+  Exprs on = algebra::same(given, row.slice(1, given.size()));
+  on.push_back(call(Op::Equal, {is_found, row.columns().back()}));
+  select.attach(algebra::Join::Left, row, on);
+  for (const Expr& literal : rows.literals_in(row))
+    joining.literals.push_back(call(Op::Coalesce, {literal, integer(repair::kTrue)}));
+  return row[0];
+}
+
+void Tracer::trace_subqueries(Joining& joining) {
+  Select& select = joining.select;
   Exprs conditions;
   std::erase_if(select.where, [&](const Expr& each) {
     return has_disputed_subquery(each) && conditions.emplace_back(each);
   });
-  const Select outer{.from = select.from, .where = select.where, .distinct = true};
-  const auto require = [&](const Expr& literal) {
-    literals.push_back(literal);
-    select.where.push_back(call(Op::NotEqual, {literal, integer(repair::kFalse)}));
-  };
+  const Select outer = select;
   const auto gate_for = [&](const Expr& exists) {
-    return join_subquery(std::get<Relation>(exists->payload), outer, select);
+    return join_exists(std::get<Relation>(exists->payload), outer, select);
   };
+  bool is_condition = true;
+  std::map<Expr, Expr> joined;
   const algebra::Rewriter replace{.on_expr = [&](const Expr& node) -> Expr {
     const auto* subquery = std::get_if<Relation>(&node->payload);
     if (!is_disputed_subquery(node)) return subquery != nullptr ? node : nullptr;
-    if (node->op == Op::Scalar) {
-      const std::optional<Domain> domain = domain_of(*subquery, outer);
-      return algebra::scalar(
-          evaluate_opaque(std::get<Select>((*subquery)->form), domain ? &*domain : nullptr));
-    }
-    // The row is split in two: one for the solutions in which the subquery has a row, one for the rest.
-    const Expr gate = gate_for(node);
-    Expr truth = select.add(truth_values())[0];
-    require(call(Op::Case, {truth, gate, call(Op::Negate, {gate})}));
-    return truth;
+    Expr& value = joined[node];
+    if (!value)
+      value = node->op == Op::Scalar ? join_scalar(*subquery, outer, joining, is_condition)
+                                     : truth_of(gate_for(node), select, joining.literals);
+    return value;
   }};
   for (const Expr& condition : conditions) {
     if (condition->op == Op::Exists) {
-      require(gate_for(condition));
+      require(gate_for(condition), select, joining.literals);
     } else if (condition->op == Op::Not && condition->args[0]->op == Op::Exists) {
-      require(call(Op::Negate, {gate_for(condition->args[0])}));
+      require(call(Op::Negate, {gate_for(condition->args[0])}), select, joining.literals);
     } else {
       Expr rewritten = replace(condition);
       select.where.push_back(std::move(rewritten));
     }
   }
+  is_condition = false;
   for (Expr& output : select.outputs) output = replace(output);
 }
 

@@ -6,25 +6,15 @@
 
 #include <map>
 #include <optional>
+#include <set>
 #include <vector>
 
-#include "engine/engine.h"
 #include "ground/repaired_table.h"
-#include "repair/sat/decider.h"
+#include "lineage/groups.h"
+#include "lineage/symbolic.h"
+#include "lineage/ties.h"
 
 namespace credence::lineage {
-
-// A relation on all solutions at once. Its last `literals` columns hold literals, and a solution has a row
-// if it makes them all true.
-struct Traced {
-  algebra::Relation rows;
-  std::size_t literals = 0;
-
-  [[nodiscard]] std::size_t width() const { return algebra::width_of(rows) - literals; }
-  // For a range over `rows`: its literal columns, and that they are all true.
-  [[nodiscard]] algebra::Exprs literals_in(const algebra::Range& range) const;
-  [[nodiscard]] algebra::Expr is_settled(const algebra::Range& range) const;
-};
 
 struct TraceOptions {
   // A row that a source holds twice must still be one derivation.
@@ -36,16 +26,16 @@ struct TraceOptions {
 // Evaluates a query once, in the engine, so that each row comes with its lineage.
 class Tracer {
  public:
-  Tracer(engine::Engine& engine, const ground::RepairedTables& tables, TraceOptions options,
-         repair::Circuit& circuit, repair::Decider& decider);
+  Tracer(Groups& groups, const ground::RepairedTables& tables, TraceOptions options);
 
-  Traced trace(const algebra::Relation& rows) { return trace(rows, nullptr); }
-  // The distinct rows, each with exactly one literal: that some derivation of it holds.
-  Traced merge(const Traced& traced);
-  // The circuit's literal for a value of a literal column.
-  [[nodiscard]] repair::Literal literal(std::int64_t stored) const;
-  // The circuit's literal for a derivation, given the batch's literal columns.
-  repair::Literal lineage(std::span<const types::Cells> literals, std::size_t row);
+  // The rows must have open ties: see algebra/preparation.h.
+  Symbolic trace_symbolic(const algebra::Relation& rows) { return trace(rows, nullptr); }
+  Traced trace(const algebra::Relation& rows);
+  // Promises that nothing else will be traced, so that rivals may count as one row where these cannot tell
+  // them apart.
+  void restrict_to(std::span<const algebra::Relation> roots);
+  // Whether the order of tied rows has made a difference so far.
+  [[nodiscard]] bool has_met_ties() const { return ties_.has_choices(); }
 
  private:
   // The values that an enclosing query gives to a subquery. Traced rows carry them after their own columns.
@@ -55,22 +45,37 @@ class Tracer {
 
     [[nodiscard]] algebra::Exprs values() const;
   };
+  // A select on its way from relations of the query to traced ones.
+  struct Joining {
+    algebra::Select select;
+    algebra::Exprs literals;
+    algebra::Exprs varying_conditions;
+  };
 
-  Traced trace(const algebra::Relation& rows, const Domain* domain);
-  Traced trace_form(const algebra::Relation& rows, const Domain* domain);
-  Traced trace_union(const algebra::UnionAll& all, const Domain* domain);
-  Traced trace_select(algebra::Select select, const Domain* domain);
+  Symbolic trace(const algebra::Relation& rows, const Domain* domain);
+  Symbolic trace_form(const algebra::Relation& rows, const Domain* domain);
+  Symbolic trace_union(const algebra::UnionAll& all, const Domain* domain);
+  Symbolic trace_construct(const algebra::Select& select, const Domain* domain);
   [[nodiscard]] Traced trace_plain(const algebra::Relation& rows, const Domain* domain) const;
-  void read_gates(const algebra::Relation& merged, const Traced& derivations);
+
+  // joins.cpp
+  Symbolic trace_select(algebra::Select select, const Domain* domain);
+  void trace_range(Joining& joining, std::size_t position);
+  Symbolic finish(Joining joining);
+  std::optional<Domain> domain_of(const algebra::Relation& subquery, algebra::Select outer);
 
   // subqueries.cpp
-  void trace_subqueries(algebra::Select& select, algebra::Exprs& literals);
-  std::optional<Domain> domain_of(const algebra::Relation& subquery, const algebra::Select& outer);
-  algebra::Expr join_subquery(const algebra::Relation& subquery, const algebra::Select& outer,
-                              algebra::Select& select);
-  // obstacles.cpp
-  algebra::Relation evaluate_opaque(algebra::Select select, const Domain* domain);
-  algebra::Relation certain_rows(const Traced& traced, const algebra::Opaque& opaque);
+  void trace_subqueries(Joining& joining);
+  algebra::Expr join_exists(const algebra::Relation& subquery, const algebra::Select& outer,
+                            algebra::Select& select);
+  algebra::Expr join_scalar(const algebra::Relation& subquery, const algebra::Select& outer, Joining& joining,
+                            bool needs_values);
+  algebra::Expr join_gate(const Traced& inner, const algebra::Exprs& given, algebra::Select& select);
+
+  // recursion.cpp
+  Traced trace_recursion(const algebra::Recursion& recursion, const Domain* domain,
+                         const algebra::Construct& construct);
+  algebra::Relation stand_in(const Traced& traced);
 
   [[nodiscard]] ground::RepairedTable table(catalog::TableId id) const;
   [[nodiscard]] bool has_disputed_subquery(const algebra::Expr& expr) const;
@@ -78,14 +83,14 @@ class Tracer {
   [[nodiscard]] bool is_disputed_subquery(const algebra::Expr& expr) const;
   [[nodiscard]] algebra::Relation plain(const algebra::Relation& rows) const;
 
-  engine::Engine* engine_;
+  Groups* groups_;
+  Formulas* formulas_;
   const ground::RepairedTables* tables_;
   TraceOptions options_;
-  repair::Circuit* circuit_;
-  repair::Decider* decider_;
-  std::map<algebra::Relation, Traced> traced_;  // A query can use a relation in several places.
-  std::vector<repair::Literal> conjuncts_;
-  std::vector<repair::Literal> gates_;  // For each gate number that the engine has handed out.
+  Ties ties_;
+  std::map<algebra::Relation, Symbolic> traced_;  // A query can use a relation in several places.
+  std::set<algebra::Relation> stand_ins_;
+  std::map<catalog::TableId, algebra::Relation> narrowed_;  // In place of the possible rows.
 };
 
 }  // namespace credence::lineage

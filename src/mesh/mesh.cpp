@@ -69,7 +69,17 @@ Answers Mesh::answer(const planner::Plan& plan, const QueryOptions& options) {
     context.tables = &narrowed;
   }
   warn_of_lost_copies(method.query);
-  return answer::answer_query(context, method.query, options, shortcuts);
+  Answers answers = answer::answer_query(context, method.query, options, shortcuts);
+  if (answers.more_could_rank) {
+    const std::string offset = method.query.offset > 0 ? fmt::format(" offset {}", method.query.offset) : "";
+    warn(
+        fmt::format("an answer that is not shown could rank among those that are, since the outermost ORDER "
+                    "BY and LIMIT only page the answers; "
+                    "for the rows that are always in the top N, write: select * from (select ... order by "
+                    "...{}{}) as top",
+                    method.query.limit ? fmt::format(" limit {}", *method.query.limit) : "", offset));
+  }
+  return answers;
 }
 
 Mesh::PeerState& Mesh::state_of(catalog::PeerId peer) {

@@ -16,8 +16,8 @@ const algebra::Select* plain_select(const algebra::Relation& rows) {
   const auto is_inner = [](const algebra::Range& range) {
     return range.join == algebra::Join::Inner || range.join == algebra::Join::Semi;
   };
-  return select != nullptr && !select->group_by && !select->opaque && !select->limit && select->offset == 0 &&
-                 std::ranges::all_of(select->from, is_inner)
+  return select != nullptr && !select->group_by && !select->construct && !select->limit &&
+                 select->offset == 0 && std::ranges::all_of(select->from, is_inner)
              ? select
              : nullptr;
 }
@@ -106,10 +106,6 @@ void sort_condition(const algebra::Expr& condition, Conjunctive& query) {
 bool ties_columns(const algebra::Expr& condition) {
   return is_equality(condition) && condition->args[0]->op == Op::Column &&
          condition->args[1]->op == Op::Column;
-}
-
-std::vector<algebra::ColumnRef> columns_in(const algebra::Expr& expr) {
-  return algebra::outer_columns(algebra::relation(algebra::Select{.outputs = {expr}}));
 }
 
 std::size_t Conjunctive::variable(const algebra::ColumnRef& column) const {

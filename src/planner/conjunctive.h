@@ -33,7 +33,6 @@ struct Conjunctive {
 
 // Whether it says that two columns are equal.
 bool ties_columns(const algebra::Expr& condition);
-std::vector<algebra::ColumnRef> columns_in(const algebra::Expr& expr);
 
 // Nothing if it has another form. Subqueries that it cannot join stay in the conditions.
 std::optional<Conjunctive> as_conjunctive(const algebra::Relation& body);

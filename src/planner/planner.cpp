@@ -59,6 +59,7 @@ void decide_grounding(const Catalog& catalog, const ground::Workspace& group, De
 }
 
 void decide_simplifying(Semantics semantics, Decisions& decisions) {
+  decisions.take(SurvivingKeys, "where a rule asks for a key of which every solution keeps some row");
   decisions.take(UntouchedRows, "where forced rows put others out of reach");
   if (semantics.repair == RepairKind::Cardinality || semantics.trust == TrustKind::Soft)
     decisions.take(Majorities, "where a block stands alone");

@@ -36,6 +36,7 @@ struct Request {
   catalog::PeerId peer = 0;
   std::set<catalog::TableId> tables;  // Those to repair, if there is no query.
   const algebra::Query* query = nullptr;
+  bool wants_one_solution = false;
   bool wants_only_certain = false;  // No disputed answer is shown or counted.
   NeedPath path;
 };

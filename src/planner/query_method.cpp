@@ -1,8 +1,10 @@
 #include "planner/query_method.h"
 
 #include <algorithm>
+#include <utility>
 #include <variant>
 
+#include "algebra/preparation.h"
 #include "algebra/transform.h"
 #include "planner/key_joins.h"
 #include "planner/keys.h"
@@ -48,6 +50,9 @@ std::variant<algebra::Relation, Reason> by_key_joins(Catalog& catalog, const Req
     return "resident tables are grounded faster than the engine can group them";
   if (catalog.semantics() != Semantics()) return "the semantics is not the default one";
   if (request.query->is_bag) return "answers are to be listed as often as they occur";
+  if (request.query->has_hidden_order ||
+      (!request.query->order.empty() && (request.query->limit || request.query->offset > 0)))
+    return "disputed answers could rank among those that are shown";
   if (!request.wants_only_certain) return "disputed answers are to be shown or counted";
   const std::optional<Conjunctive> query =
       request.query->grouping ? std::nullopt : as_conjunctive(request.query->body);
@@ -125,14 +130,46 @@ void decide_sorting(const Catalog& catalog, const algebra::Query& query, Decisio
   }
 }
 
+void decide_analytics(QueryPlan& plan) {
+  using enum base::Shortcut;
+  const auto has = [&](const std::function<bool(const algebra::Select&)>& found) {
+    return algebra::has_part(plan.query.body, [&](const algebra::Relation& part) {
+      const auto* select = std::get_if<algebra::Select>(&part->form);
+      return select != nullptr && select->construct && found(*select);
+    });
+  };
+  const bool ranks = has([](const algebra::Select& select) {
+    return select.limit || select.offset > 0 || std::ranges::any_of(select.outputs, algebra::is_window);
+  });
+  const bool counts = ranks || plan.query.is_bag || has([](const algebra::Select& /*any*/) { return true; });
+  plan.query = algebra::prepared(
+      plan.query, plan.decisions.take(UnreadColumns, "where a subquery has columns that nothing reads"));
+  if (!counts) return;
+  plan.decisions.take(AgreeingRivals, "where rivals differ only in columns that the query does not read");
+  plan.decisions.take(PartialSums, "where the values of a count, sum, min or max must be listed");
+  plan.decisions.take(LinearComparisons, "where counts, sums and their ratios are compared");
+  if (plan.query.grouping)
+    plan.decisions.take(ExtremeCases, "where a range is that of a ratio of counts and sums");
+  if (ranks) {
+    plan.decisions.take(CountedRanks, "for row_number, rank, dense_rank, first_value, DISTINCT ON and LIMIT");
+    plan.decisions.take(WindowJoins, "where an aggregate sees its whole partition");
+  }
+  plan.decisions.take(GuidedSearch, "where a formula compares a sum of over 12 disputed rows");
+  plan.decisions.take(ThresholdSweep, "where the terms of a sum depend on how they compare with another sum");
+  plan.decisions.take(ValueMatching, "where distinct values are counted among rivals");
+  plan.decisions.take(BlockCases, "where a sum or count reads a block too large to list");
+  plan.decisions.take(VariableElimination, "where its terms link listed components");
+}
+
 }  // namespace
 
 QueryPlan plan_query(Catalog& catalog, const Request& request) {
   using enum base::Shortcut;
   QueryPlan plan{*request.query, Decisions(catalog.engine_plan().enabled)};
+  if (request.wants_one_solution) return plan;
   std::variant<algebra::Relation, Reason> rewritten = by_key_joins(catalog, request);
   if (auto* body = std::get_if<algebra::Relation>(&rewritten)) {
-    plan.query.body = std::move(*body);
+    plan.query.possible = std::exchange(plan.query.body, std::move(*body));
     plan.decisions.take(KeyJoins, "each table has at most one key and no null, and is joined by that key");
     return plan;
   }
@@ -141,10 +178,7 @@ QueryPlan plan_query(Catalog& catalog, const Request& request) {
   plan.decisions.take(PlainSubqueries, "where a part of the query reads no disputed row");
   decide_sorting(catalog, plan.query, plan.decisions);
   plan.decisions.take(SampledSolutions, "where a formula needs the solver");
-  if (plan.query.grouping || plan.query.is_bag) {
-    plan.decisions.take(BlockCases, "where a sum or count reads a block too large to list");
-    plan.decisions.take(VariableElimination, "where its terms link listed components");
-  }
+  decide_analytics(plan);
   return plan;
 }
 

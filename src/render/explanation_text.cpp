@@ -79,9 +79,23 @@ std::string rows_text(const std::string& title, const std::vector<Fact>& rows, s
   return count > rows.size() ? text + fmt::format("  and {} more\n", count - rows.size()) : text;
 }
 
-}  // namespace
+std::string range_text(const RangeAccount& range, const std::string& peer) {
+  const std::string name = printable(range.column);
+  const auto shown = [](const RangeEnd& end) { return printable(to_constant(end.value)); };
+  if (shown(range.least) == shown(range.greatest))
+    return fmt::format("\nBoth ends of {} are {}.\n", name, shown(range.least));
+  std::string text;
+  for (const RangeEnd* end : {&range.least, &range.greatest}) {
+    text += fmt::format("\nThe {} value of {} is {}.\n", end == &range.least ? "least" : "greatest", name,
+                        shown(*end)) +
+            rows_text("A solution that reaches it has:", end->with, end->with.size() + end->more_with, peer) +
+            rows_text(end->with.empty() ? "A solution that reaches it lacks:" : "It lacks:", end->without,
+                      end->without.size() + end->more_without, peer);
+  }
+  return text;
+}
 
-std::string text_of(const Explanation& explanation, const std::string& peer) {
+std::string origin_text(const Explanation& explanation, const std::string& peer) {
   std::vector<std::string> values;
   for (const Value& value : explanation.answer) values.push_back(printable(to_constant(value)));
   const char* meaning =
@@ -93,7 +107,7 @@ std::string text_of(const Explanation& explanation, const std::string& peer) {
   if (!explanation.traced)
     return text +
            "\nIts rows cannot be followed through an aggregate, window or scalar subquery over a table with "
-           "disputed rows.\n";
+           "disputed or tied rows.\n";
 
   const bool is_possible = explanation.verdict != Standing::Impossible;
   if (explanation.derivations.empty())
@@ -116,6 +130,14 @@ std::string text_of(const Explanation& explanation, const std::string& peer) {
   return explanation.more_loss > 0
              ? text + fmt::format("  and {} more; raise --limit to see them\n", explanation.more_loss)
              : text;
+}
+
+}  // namespace
+
+std::string text_of(const Explanation& explanation, const std::string& peer) {
+  std::string text = origin_text(explanation, peer);
+  for (const RangeAccount& range : explanation.ranges) text += range_text(range, peer);
+  return text;
 }
 
 std::string text_of(const std::optional<Conflict>& conflict, const std::string& peer) {

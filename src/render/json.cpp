@@ -48,6 +48,12 @@ Json json_of(const Error& error) {
   if (const std::optional<Location>& at = error.location())
     members.insert(members.end(),
                    {{"file", at->file}, {"line", at->line}, {"column", at->column}, {"length", at->length}});
+  if (const auto* stopped = dynamic_cast<const RangeOutOfReach*>(&error)) {
+    const Bounds& bounds = stopped->bounds();
+    members.emplace_back("bounds", Json::object({{"column", bounds.column},
+                                                 {"at_least", Json::raw(to_json(bounds.at_least))},
+                                                 {"at_most", Json::raw(to_json(bounds.at_most))}}));
+  }
   if (!error.hint().empty()) members.emplace_back("hint", error.hint());
   return Json::object(members);
 }

@@ -116,6 +116,17 @@ Json json_of(const Explanation& explanation) {
     return Json::object(
         {{"rows", Json::array(each.rows, account_json)}, {"absent", Json::array(each.absent, account_json)}});
   };
+  const auto end_json = [](const RangeEnd& end) {
+    return Json::object({{"value", Json::raw(to_json(end.value))},
+                         {"with", Json::array(end.with, fact_json)},
+                         {"more_with", end.more_with},
+                         {"without", Json::array(end.without, fact_json)},
+                         {"more_without", end.more_without}});
+  };
+  const auto range_json = [&](const RangeAccount& range) {
+    return Json::object(
+        {{"column", range.column}, {"least", end_json(range.least)}, {"greatest", end_json(range.greatest)}});
+  };
   return ok({{"verdict", name_of(explanation.verdict)},
              {"columns", names_json(explanation.columns)},
              {"row", values_json(explanation.answer)},
@@ -123,7 +134,8 @@ Json json_of(const Explanation& explanation) {
              {"derivations", Json::array(explanation.derivations, derivation_json)},
              {"more_derivations", explanation.more_derivations},
              {"loss", Json::array(explanation.loss, account_json)},
-             {"more_loss", explanation.more_loss}});
+             {"more_loss", explanation.more_loss},
+             {"ranges", Json::array(explanation.ranges, range_json)}});
 }
 
 Json json_of(const std::optional<Conflict>& conflict) {

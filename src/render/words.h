@@ -29,4 +29,7 @@ std::string citation_text(const Citation& citation);
 // One row on each line.
 std::string violation_text(const Violation& violation, const std::string& peer, const std::string& indent);
 
+inline constexpr std::string_view kMorePossible = "there are more answers that are possible but not certain";
+inline constexpr std::string_view kOneSolution = "these answers come from one solution, and are not certain";
+
 }  // namespace credence::render

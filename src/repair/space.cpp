@@ -60,6 +60,7 @@ std::optional<std::vector<Fate>> settle(Problem& problem, const base::Budget& bu
   if (!fates) return std::nullopt;
   budget.check();
   problem = remainder(problem, *fates);
+  if (shortcuts.has(Shortcut::SurvivingKeys)) drop_rules_met_by_survivors(problem);
   if (shortcuts.has(Shortcut::UntouchedRows)) settle_untouched(problem, *fates);
   budget.check();
   problem = remainder(problem, *fates);

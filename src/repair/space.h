@@ -83,6 +83,7 @@ class Space {
 
   [[nodiscard]] const base::Budget& budget() const { return *budget_; }
   [[nodiscard]] bool takes(base::Shortcut shortcut) const { return shortcuts_.has(shortcut); }
+  [[nodiscard]] base::Shortcuts shortcuts() const { return shortcuts_; }
   [[nodiscard]] Index variables() const;
   [[nodiscard]] Index component_of(Variable variable) const {
     const Part& part = part_with(variable, &Part::first_variable);

@@ -9,7 +9,7 @@ namespace credence::server {
 
 namespace {
 
-constexpr std::array<std::string_view, 3> kAnswerNames{"certain", "possible", "labelled"};
+constexpr std::array<std::string_view, 4> kAnswerNames{"certain", "possible", "labelled", "solution"};
 
 template <class Enum>
 bool choose(std::string_view name, std::string_view value, std::span<const std::string_view> names,

@@ -21,6 +21,7 @@ const std::map<std::string_view, std::string>& templates() {
       {"divide_by_constant", "($1 // $2)"},
       {"remainder_by_constant", "($1 % $2)"},
       {"divide", dividing("$1 // $2")},
+      {"divide_double", dividing("$1 / $2")},
       {"remainder", dividing("$1 % $2")},
       {"power",
        "CASE WHEN ($1 = 0 AND $2 < 0) OR ($1 < 0 AND $2 <> floor($2)) THEN error('this power is undefined') "

@@ -14,6 +14,7 @@ PostgresSpelling postgres_spelling(const std::string& function, const std::strin
       {"split_part", 2}, {"lag", 1},   {"lead", 1},   {"nth_value", 1}, {"ntile", 0}};
   static const std::map<std::string, std::string> templates{
       {"divide", "($1 / $2)"},
+      {"divide_double", "($1 / $2)"},
       {"divide_by_constant", "($1 / $2)"},
       {"remainder", "($1 % $2)"},
       {"remainder_by_constant", "($1 % $2)"},

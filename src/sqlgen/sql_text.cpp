@@ -5,6 +5,7 @@
 #include <span>
 #include <utility>
 
+#include "algebra/calls.h"
 #include "algebra/nulls.h"
 #include "algebra/transform.h"
 #include "base/assert.h"
@@ -146,7 +147,7 @@ class Writer {
   // Where null counts as false. PostgreSQL cannot hash on IS NOT DISTINCT FROM, but can on arrays, in which
   // null equals null.
   void condition(const Expr& node) {
-    if (!is(SqlDialect::Postgres) || node->op != Op::Same) {
+    if (!is(SqlDialect::Postgres) || node->op != Op::Same || is_aligned(node)) {
       expr(node);
     } else if (nulls_.is_filled(node->args[0]) || nulls_.is_filled(node->args[1])) {
       expr(algebra::call(Op::Equal, node->args));
@@ -193,6 +194,15 @@ class Writer {
       return false;
     from_template(node->op == Op::Min ? "bool_and($1)" : "bool_or($1)", node->args);
     return true;
+  }
+
+  static bool is_aligned(const Expr& node) {
+    return std::ranges::any_of(node->args, [](const Expr& arg) { return arg->op == Op::Align; });
+  }
+
+  bool write_aligned(const Expr& node) {
+    if (is_aligned(node)) expr(algebra::spelled_out(node));
+    return is_aligned(node);
   }
 
   // So that text is ordered by its bytes, as it is in the other dialects.
@@ -305,7 +315,10 @@ class Writer {
         subquery(std::get<algebra::Relation>(node->payload));
         break;
       case Op::Scalar: subquery(std::get<algebra::Relation>(node->payload)); break;
+      case Op::Varying: base::fail_assertion("no varying aggregate reaches the engine");
       case Op::Cast:
+      case Op::Widen:
+      case Op::Align:
         exprs("CAST(", "", args);
         sql_ += " AS " + type_name(std::get<Type>(node->payload), style_->dialect) + ")";
         collate(std::get<Type>(node->payload));
@@ -329,7 +342,7 @@ class Writer {
         sql_ += ')';
         break;
       default: {
-        if (write_extreme_truth(node)) break;
+        if (write_extreme_truth(node) || write_aligned(node)) break;
         const auto [open, separator, close] = spelling(node->op);
         sql_ += open;
         exprs("", node->op == Op::Same && is(SqlDialect::Sqlite) ? " IS " : separator, args);

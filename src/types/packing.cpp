@@ -41,7 +41,7 @@ void put_words(std::span<const std::int64_t> words, std::string& out) {
 }
 
 bool take_word(std::string_view& bytes, std::size_t width, std::int64_t& word) {
-  if (bytes.size() < width) return false;
+  if (width == 0 || width > kWordBytes || bytes.size() < width) return false;
   std::string_view ahead = bytes;
   if (!take(ahead, word)) bytes.copy(reinterpret_cast<char*>(&word), width);
   const std::size_t excess = 8 * (kWordBytes - width);

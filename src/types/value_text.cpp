@@ -282,4 +282,10 @@ std::string to_string(const Value& value) {
   return text;
 }
 
+Error types::overflow() {
+  return {
+      ErrorKind::Invalid, ErrorCode::Overflow, "a number is too large for its type",
+      "an integer has 64 bits and a decimal 38 digits; cast to numeric, round, or cast to double precision"};
+}
+
 }  // namespace credence

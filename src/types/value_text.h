@@ -9,6 +9,7 @@
 #include <string>
 #include <string_view>
 
+#include "credence/error.h"
 #include "credence/value.h"
 
 namespace credence::types {
@@ -50,5 +51,8 @@ Type type_of(const Value& value);
 bool is_numeric(const Type& type);
 
 void append_text(const Value& value, std::string& out);
+
+// The one error for a number that does not fit its type, wherever it was computed.
+Error overflow();
 
 }  // namespace credence::types

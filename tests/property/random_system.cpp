@@ -258,18 +258,18 @@ reference::Instance random_rows(Dice& dice, const std::string& peer) {
 }
 
 std::string declaration(const reference::Peer& peer, const std::string& table) {
-const auto& rows = peer.stored.at(table);
-      Strings columns;
-      while (columns.size() < arity(table)) columns.push_back(column(columns.size()) + " integer");
+  const auto& rows = peer.stored.at(table);
+  Strings columns;
+  while (columns.size() < arity(table)) columns.push_back(column(columns.size()) + " integer");
 
-      const auto show_row = [](const reference::Tuple& row) {
-        const std::string once = "(" + joined(row, ", ", show_cell) + ")";
-        return reference::stored_copies(row) == 2 ? fmt::format("{0}, {0}", once) : once;
-      };
-      const char* keeps = peer.keeps_duplicates.contains(table) ? " keep duplicates" : "";
-      return fmt::format("  table {}({}){} {};\n", table.back(), fmt::join(columns, ", "), keeps,
-                          peer.definitions.contains(table) ? "as " + show(peer.definitions.at(table))
-                                                           : "= {" + joined(rows, ", ", show_row) + "}");
+  const auto show_row = [](const reference::Tuple& row) {
+    const std::string once = "(" + joined(row, ", ", show_cell) + ")";
+    return reference::stored_copies(row) == 2 ? fmt::format("{0}, {0}", once) : once;
+  };
+  const char* keeps = peer.keeps_duplicates.contains(table) ? " keep duplicates" : "";
+  return fmt::format("  table {}({}){} {};\n", table.back(), fmt::join(columns, ", "), keeps,
+                     peer.definitions.contains(table) ? "as " + show(peer.definitions.at(table))
+                                                      : "= {" + joined(rows, ", ", show_row) + "}");
 }
 
 }  // namespace

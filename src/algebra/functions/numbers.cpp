@@ -48,8 +48,7 @@ Value divide_decimal(std::span<const Value> args) {
   for (; digits <= scale; ++digits) {
     if (__builtin_mul_overflow(rest, 10, &rest) || __builtin_mul_overflow(quotient, 10, &quotient) ||
         __builtin_add_overflow(quotient, rest / by, &quotient)) {
-      throw Error(ErrorKind::Invalid, ErrorCode::Overflow, "a quotient of decimals is out of range",
-                  "cast to double precision");
+      throw types::overflow();
     }
     rest %= by;
   }

@@ -28,7 +28,7 @@ repair::Literal literal_for(mesh::Mesh& mesh, catalog::PeerId peer, catalog::Tab
                        : static_cast<repair::Literal>(std::get<std::int64_t>(found.front().back()));
 }
 
-Standing standing_of(repair::Space& space, const repair::Circuit& circuit, repair::Literal literal) {
+Standing standing_of(repair::Space& space, repair::Circuit& circuit, repair::Literal literal) {
   repair::Decider decider(space, circuit);
   if (decider.is_certain(literal)) return Standing::Certain;
   return decider.is_possible(literal) ? Standing::Disputed : Standing::Impossible;

@@ -29,6 +29,6 @@ class SolutionView {
 
 // The literal "the row is present" in the peer's solutions.
 repair::Literal literal_for(mesh::Mesh& mesh, catalog::PeerId peer, catalog::TableId table, const Tuple& row);
-Standing standing_of(repair::Space& space, const repair::Circuit& circuit, repair::Literal literal);
+Standing standing_of(repair::Space& space, repair::Circuit& circuit, repair::Literal literal);
 
 }  // namespace credence::commands

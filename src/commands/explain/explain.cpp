@@ -2,9 +2,11 @@
 // traced a second time with a variable for every row, to learn which rows give the answer and which lose it.
 #include "commands/explain/explain.h"
 
+#include "algebra/preparation.h"
 #include "algebra/transform.h"
-#include "answer/ranges.h"
+#include "answer/reasoner.h"
 #include "base/assert.h"
+#include "commands/explain/range_ends.h"
 #include "commands/explain/reasons.h"
 #include "commands/explain/target.h"
 #include "lang/limits.h"
@@ -14,7 +16,7 @@ namespace credence::commands {
 
 namespace {
 
-// The tables under constructs that have no lineage.
+// The tables under aggregates and their like, whose values do not come from a few rows.
 std::set<catalog::TableId> opaque_tables(const algebra::Relation& body) {
   std::set<catalog::TableId> tables;
   algebra::Rewriter{.on_expr = [&](const algebra::Expr& expr) -> algebra::Expr {
@@ -24,7 +26,7 @@ std::set<catalog::TableId> opaque_tables(const algebra::Relation& body) {
                     },
                     .on_relation = [&](const algebra::Relation& rows) -> algebra::Relation {
                       const auto* select = std::get_if<algebra::Select>(&rows->form);
-                      if (select != nullptr && select->opaque) tables.merge(algebra::peer_tables(rows));
+                      if (select != nullptr && select->construct) tables.merge(algebra::peer_tables(rows));
                       return nullptr;
                     }}(body);
   return tables;
@@ -44,8 +46,10 @@ class Provenance {
       tables[id] = opaque.contains(id) ? context_.tables->at(id) : number_rows(id);
       if (opaque.contains(id) && !tables[id].disputed.empty()) return false;
     }
-    lineage::Tracer tracer(*context_.engine, tables, {.counts_rows = query.counts_rows}, circuit_, unused);
-    derivations_ = target.derivations(tracer, tracer.trace(query.body));
+    lineage::Formulas formulas(*context_.engine, circuit_, unused);
+    lineage::Groups groups(formulas);
+    lineage::Tracer tracer(groups, tables, {.counts_rows = query.counts_rows});
+    derivations_ = target.derivations(formulas, tracer.trace(query.body));
     return true;
   }
 
@@ -137,21 +141,28 @@ class Provenance {
 
 }  // namespace
 
-Explanation explain(mesh::Mesh& mesh, catalog::PeerId peer, const algebra::Query& query,
+Explanation explain(mesh::Mesh& mesh, catalog::PeerId peer, const algebra::Query& compiled,
                     const std::vector<std::optional<std::string>>& row, std::size_t limit) {
-  mesh.reads_only(algebra::columns_read(query.body), true);
+  mesh.reads_only(algebra::columns_read(compiled.body), true);
+  const algebra::Query query = algebra::prepared(compiled, true);
   const answer::Context context = mesh.prepare(peer, algebra::peer_tables(query.body));
   answer::Reasoner reasoner(context, {query.counts_rows});
   const lineage::Traced traced = reasoner.tracer.trace(query.body);
   const Target target(*context.engine, query, traced, row);
-  const bool always = query.grouping && query.grouping->keys == 0;
-  const repair::Literal lineage =
-      always ? repair::kTrue : reasoner.circuit.any_of(target.derivations(reasoner.tracer, traced));
+  const repair::Literal lineage = reasoner.circuit.any_of(target.derivations(reasoner.formulas, traced));
   Explanation explanation{standing_of(*context.space, reasoner.circuit, lineage), target.columns(),
                           target.values()};
+  if (query.grouping && explanation.verdict != Standing::Impossible) {
+    const types::Batch keys = target.group_keys(traced, query.grouping->keys);
+    if (keys.size == 1) explanation.ranges = explain_ranges(mesh, peer, query, reasoner, keys, limit);
+  }
 
+  // A group comes from its members, if it takes no more to be listed.
+  const bool by_members = compiled.grouping && compiled.grouping->members;
+  const algebra::Query origin =
+      by_members ? algebra::prepared({.body = compiled.grouping->members, .counts_rows = true}, true) : query;
   Provenance provenance(mesh, peer, context);
-  explanation.traced = provenance.trace(query, target, reasoner.decider);
+  explanation.traced = !reasoner.tracer.has_met_ties() && provenance.trace(origin, target, reasoner.decider);
   if (!explanation.traced) return explanation;
   SolutionView giving(mesh, peer, reasoner.circuit,
                       explanation.verdict == Standing::Disputed ? lineage : repair::kTrue);

@@ -19,7 +19,7 @@ Target::Target(engine::Engine& engine, const algebra::Query& query, const lineag
     : engine_(&engine), query_(&query) {
   const auto is_range = [&](const algebra::Expr& part) {
     const auto* ref = std::get_if<algebra::ColumnRef>(&part->payload);
-    return query.grouping && ref != nullptr && ref->index >= query.grouping->keys;
+    return query.grouping && ref != nullptr && ref->index >= algebra::width_of(query.body);
   };
   std::vector<std::size_t> positions;
   for (std::size_t i = 0; i < query.outputs.size(); ++i) {
@@ -51,7 +51,7 @@ Target::Target(engine::Engine& engine, const algebra::Query& query, const lineag
   }
 }
 
-std::vector<repair::Literal> Target::derivations(lineage::Tracer& tracer,
+std::vector<repair::Literal> Target::derivations(lineage::Formulas& formulas,
                                                  const lineage::Traced& traced) const {
   algebra::Select matching = over(traced);
   matching.where = algebra::same(outputs_, constants(values_, columns_));
@@ -60,9 +60,17 @@ std::vector<repair::Literal> Target::derivations(lineage::Tracer& tracer,
   const types::Batch batch =
       engine_->fetch(algebra::sorted(algebra::relation(std::move(matching)), traced.literals));
   std::vector<repair::Literal> literals(batch.size);
-  for (std::size_t row = 0; row < batch.size; ++row) literals[row] = tracer.lineage(batch.columns, row);
+  for (std::size_t row = 0; row < batch.size; ++row) literals[row] = formulas.lineage(batch.columns, row);
   std::erase(literals, repair::kFalse);
   return literals;
+}
+
+types::Batch Target::group_keys(const lineage::Traced& traced, std::size_t count) const {
+  algebra::Select matching = over(traced);
+  matching.where = algebra::same(outputs_, constants(values_, columns_));
+  matching.outputs = matching.from.front().slice(traced.width() - count, count);
+  matching.distinct = true;
+  return engine_->fetch(algebra::relation(std::move(matching)));
 }
 
 }  // namespace credence::commands

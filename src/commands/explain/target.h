@@ -4,7 +4,7 @@
 
 #include "algebra/query.h"
 #include "commands/common/facts.h"
-#include "lineage/tracer.h"
+#include "lineage/formulas.h"
 
 namespace credence::commands {
 
@@ -18,8 +18,11 @@ class Target {
   [[nodiscard]] const std::vector<Column>& columns() const { return columns_; }
   [[nodiscard]] const Tuple& values() const { return values_; }
   // The circuit's literal for each of its derivations in a tracing of the body.
-  [[nodiscard]] std::vector<repair::Literal> derivations(lineage::Tracer& tracer,
+  [[nodiscard]] std::vector<repair::Literal> derivations(lineage::Formulas& formulas,
                                                          const lineage::Traced& traced) const;
+
+  // The distinct values that so many last columns have on those derivations.
+  [[nodiscard]] types::Batch group_keys(const lineage::Traced& traced, std::size_t count) const;
 
  private:
   [[nodiscard]] algebra::Select over(const lineage::Traced& traced) const;

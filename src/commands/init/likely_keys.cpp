@@ -1,5 +1,7 @@
 #include "commands/init/likely_keys.h"
 
+#include <optional>
+
 #include "base/unicode.h"
 
 namespace credence::commands {
@@ -42,6 +44,33 @@ std::vector<std::size_t> version_columns(std::span<const Column> columns) {
   return named;
 }
 
+namespace {
+
+struct Sample {
+  algebra::Relation set;
+  std::size_t size = 0;  // With repeated rows.
+  std::span<const Column> columns;
+  std::span<const std::size_t> versions;
+};
+
+// The data is expected to have conflicts, so a key need not hold.
+std::optional<LikelyKey> as_key(engine::Engine& engine, const Sample& table,
+                                const std::vector<std::size_t>& key, std::size_t percent) {
+  const auto count_values = [&](const std::vector<std::size_t>& of) {
+    return engine.count(algebra::distinct(algebra::project(table.set, of)));
+  };
+  const std::size_t values = count_values(key);
+  if (table.size < 2 || (values == engine::size_of(table.set) && values < table.size)) return std::nullopt;
+  const bool is_feed = key == std::vector<std::size_t>{0} && sounds_like_key(table.columns[0].name) &&
+                       !table.versions.empty() && values > 1;
+  if (100 * values < percent * table.size &&
+      (!is_feed || 10 * count_values({0, table.versions.front()}) < 9 * table.size))
+    return std::nullopt;
+  return LikelyKey{key, table.size, values};
+}
+
+}  // namespace
+
 std::vector<LikelyKey> likely_keys(engine::Engine& engine, const algebra::Relation& rows,
                                    std::span<const Column> columns) {
   constexpr std::size_t kMostKeys = 3;
@@ -50,23 +79,16 @@ std::vector<LikelyKey> likely_keys(engine::Engine& engine, const algebra::Relati
   const std::size_t size = engine.count(rows);
   const std::vector<std::size_t> versions = version_columns(columns);
   std::vector<LikelyKey> keys;
-  // The data is expected to have conflicts, so a key need not hold.
+
   const auto consider = [&](const std::vector<std::size_t>& key, std::size_t percent) {
-    const auto count_values = [&](const std::vector<std::size_t>& of) {
-      return engine.count(algebra::distinct(algebra::project(set, of)));
-    };
-    const std::size_t values = count_values(key);
-    if (size < 2 || (values == engine::size_of(set) && values < size)) return;
-    const bool is_feed = key == std::vector<std::size_t>{0} && sounds_like_key(columns[0].name) &&
-                         !versions.empty() && values > 1;
-    if (100 * values >= percent * size || (is_feed && 10 * count_values({0, versions.front()}) >= 9 * size))
-      keys.push_back({key, size, values});
+    if (const std::optional<LikelyKey> found = as_key(engine, {set, size, columns, versions}, key, percent))
+      keys.push_back(*found);
   };
 
   std::vector<std::size_t> named;
   for (std::size_t i = 0; i < columns.size() && keys.size() < kMostKeys; ++i) {
     if (!could_be_key(engine, set, i, columns[i].type.kind)) continue;
-const bool is_named = i == 0 || sounds_like_key(columns[i].name);
+    const bool is_named = i == 0 || sounds_like_key(columns[i].name);
     if (is_named || i < 2) named.push_back(i);
     // In a short table any column may be unique by chance.
     const bool tells = size >= 100 && std::ranges::count(versions, i) == 0;

@@ -36,7 +36,7 @@ class QueryWriter {
     if (const auto* given = std::get_if<algebra::Select>(&rows->form)) select = *given;
     if (std::holds_alternative<algebra::PeerTable>(rows->form)) select.outputs = select.add(rows).columns();
     if ((select.from.empty() && !std::holds_alternative<algebra::Select>(rows->form)) || select.group_by ||
-        select.opaque || select.limit || select.offset > 0)
+        select.construct || select.limit || select.offset > 0)
       refuse_query();
     if (!select.from.empty() && select.from.back().join == algebra::Join::Left)
       return define(predicate, algebra::expand_left_join(select), prefix, outer, with_columns);
@@ -74,14 +74,15 @@ class QueryWriter {
     if (const auto* ref = std::get_if<algebra::ColumnRef>(&expr->payload)) return variable(*ref);
     if (const auto* fixed = std::get_if<algebra::Constant>(&expr->payload))
       return writer_->constant(fixed->value);
-    if (expr->op != Op::Cast || term(expr->args[0]) != "null") refuse_query();
+    if (!std::holds_alternative<Type>(expr->payload) || term(expr->args[0]) != "null") refuse_query();
     return "null";
   }
 
   bool is_number(const algebra::Expr& expr) {
     if (const auto* ref = std::get_if<algebra::ColumnRef>(&expr->payload)) return numeric_[*ref];
-    return types::is_numeric(expr->op == Op::Cast ? std::get<Type>(expr->payload)
-                                                  : std::get<algebra::Constant>(expr->payload).type);
+    return types::is_numeric(std::holds_alternative<Type>(expr->payload)
+                                 ? std::get<Type>(expr->payload)
+                                 : std::get<algebra::Constant>(expr->payload).type);
   }
 
   std::string scan(const algebra::Range& range, const Words& outer) {

@@ -20,8 +20,9 @@ void check_portable(const algebra::Relation& rows, SqlDialect dialect) {
   algebra::Rewriter{
       .on_expr = [&](const algebra::Expr& node) -> algebra::Expr {
         const auto* function = std::get_if<algebra::Function>(&node->payload);
-        const bool computes = node->op == Op::Cast || node->op == Op::Add || node->op == Op::Subtract ||
-                              node->op == Op::Multiply || (function != nullptr && function->name != "count");
+        const bool computes = std::holds_alternative<Type>(node->payload) || node->op == Op::Add ||
+                              node->op == Op::Subtract || node->op == Op::Multiply ||
+                              (function != nullptr && function->name != "count");
         if (computes && dialect == SqlDialect::Sqlite)
           refuse("SQLite computes functions, casts and arithmetic otherwise than Credence does");
         if (function != nullptr && dialect == SqlDialect::DuckDb &&

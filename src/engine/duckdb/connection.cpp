@@ -4,8 +4,22 @@
 
 #include "engine/duckdb/vectors.h"
 #include "engine/engine.h"
+#include "types/value_text.h"
 
 namespace credence::engine {
+
+namespace {
+
+// DuckDB's kinds of error also cover the root of a negative number and a text that is no number, so its words
+// must decide.
+bool is_overflow(duckdb_error_type kind, std::string_view message) {
+  const auto says = [&](std::string_view words) { return message.find(words) != std::string_view::npos; };
+  if (kind == DUCKDB_ERROR_OUT_OF_RANGE) return says("verflow");
+  return kind == DUCKDB_ERROR_CONVERSION &&
+         (says("out of range for the destination") || (says("DECIMAL(") && !says("inf") && !says("nan")));
+}
+
+}  // namespace
 
 std::shared_ptr<const DuckDb> open_duckdb(const std::map<std::string, std::string>& settings) {
   auto database = std::make_shared<DuckDb>();
@@ -47,7 +61,8 @@ Result DuckDbConnection::run(const std::string& sql) {
     throw EngineFault(ErrorKind::Invalid, ErrorCode::Internal, fmt::format("DuckDB failed: {}", message),
                       "try writing the query another way");
   }
-  ErrorCode code = kind == DUCKDB_ERROR_OUT_OF_RANGE ? ErrorCode::Overflow : ErrorCode::Other;
+  if (is_overflow(kind, message)) throw types::overflow();
+  ErrorCode code = ErrorCode::Other;
   if (kind == DUCKDB_ERROR_INVALID_INPUT) {
     // DuckDB puts the name of its type in front, and then our own functions their code.
     const auto first_part = [&] { return message.substr(0, message.find(": ")); };
@@ -56,6 +71,7 @@ Result DuckDbConnection::run(const std::string& sql) {
     code = error_code_named(first_part());
     if (first_part() == name_of(code)) skip_part();
   }
+  if (code == ErrorCode::Overflow) throw types::overflow();
   throw Error(ErrorKind::Invalid, code, std::string(message));
 }
 

@@ -90,8 +90,8 @@ class DuckDbEngine final : public Engine {
 
   types::SharedColumns columns_of(const algebra::Relation& rows, std::optional<std::size_t> key) override {
     const auto* table = std::get_if<std::shared_ptr<const algebra::StoredTable>>(&rows->form);
-    types::SharedColumns own =
-        table == nullptr ? types::SharedColumns() : backend_->residents->find((*table)->name);
+    if (table == nullptr) return Engine::columns_of(rows, key);
+    types::SharedColumns own = backend_->residents->find((*table)->name);
     if (own.empty()) return Engine::columns_of(rows, key);
     if (key) {
       // The table is the same bag in any order, so the old columns can go.

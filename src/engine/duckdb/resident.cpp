@@ -16,7 +16,7 @@ constexpr const char* kResidentFunction = "credence_table";
 std::string call_for(std::int64_t number) { return fmt::format("{}({})", kResidentFunction, number); }
 
 struct Scan {
-  std::vector<const types::Cells*> columns;  // Null where DuckDB asks only for the number of rows.
+  types::SharedColumns columns;  // Null where DuckDB asks only for the number of rows.
   std::size_t rows = 0;
   std::atomic<std::size_t> next = 0;
 };
@@ -28,7 +28,7 @@ void start_scan(duckdb_init_info info) {
   scan->rows = table.front()->size();
   for (idx_t i = 0; i < duckdb_init_get_column_count(info); ++i) {
     const idx_t index = duckdb_init_get_column_index(info, i);
-    scan->columns.push_back(index < table.size() ? table[index].get() : nullptr);
+    scan->columns.push_back(index < table.size() ? table[index] : nullptr);
   }
   duckdb_init_set_max_threads(info, 1 + (scan->rows / kRowsPerThread));
   duckdb_init_set_init_data(info, scan.release(), [](void* data) { delete static_cast<Scan*>(data); });
@@ -40,8 +40,10 @@ void continue_scan(duckdb_function_info info, duckdb_data_chunk chunk) {
   if (first >= scan.rows) return;
   const std::size_t count = std::min<std::size_t>(duckdb_vector_size(), scan.rows - first);
   for (std::size_t i = 0; i < scan.columns.size(); ++i) {
-    if (scan.columns[i] != nullptr)
-      write_vector(*scan.columns[i], first, count, duckdb_data_chunk_get_vector(chunk, i));
+    // Holding the column orders this read before its release, also for a race detector that cannot see into
+    // DuckDB.
+    if (const std::shared_ptr<const types::Cells> held = scan.columns[i])
+      write_vector(*held, first, count, duckdb_data_chunk_get_vector(chunk, i));
   }
   duckdb_data_chunk_set_size(chunk, count);
 }

@@ -23,10 +23,7 @@ Function* from_libpq(const char* name) {
   return reinterpret_cast<Function*>(found);
 }
 
-ErrorCode code_of(std::string_view sqlstate) {
-  if (sqlstate == "22012") return ErrorCode::DivisionByZero;
-  return sqlstate == "22003" ? ErrorCode::Overflow : ErrorCode::Other;
-}
+
 
 #define LIBPQ(name)                                                  \
   ([] {                                                              \
@@ -180,8 +177,9 @@ PostgresConnection::Reply PostgresConnection::next_reply() {
     // Without a state, or with one of these classes, the connection or the server has gone.
     const char* state = LIBPQ(PQresultErrorField)(reply.get(), PG_DIAG_SQLSTATE);
     const std::string_view code = state == nullptr ? "08" : state;
+    if (code == "22003") throw types::overflow();
     fail(LIBPQ(PQresultErrorMessage)(reply.get()), code.starts_with("08") || code.starts_with("57"),
-         code_of(code));
+         code == "22012" ? ErrorCode::DivisionByZero : ErrorCode::Other);
   }
   return reply;
 }

@@ -137,6 +137,9 @@ class PostgresSession {
 
   static void push_parsed(const std::string& text, types::Cells& cells) {
     const std::optional<Value> value = types::parse_value(text, cells.type());
+    if (!value && types::is_numeric(cells.type()) &&
+        text.find_first_not_of("-.0123456789") == std::string::npos)
+      throw types::overflow();
     if (!value)
       throw Error(ErrorKind::Invalid,
                   fmt::format("PostgreSQL has the value '{}', which Credence's type {} does not", text,

@@ -42,8 +42,10 @@ Row Index::find_hashed(std::span<const Cell> key) const {
 
 Row Index::find_like(Row row) const {
   const auto key_cell = [&](std::size_t i) { return table_->at(row, columns_[i]); };
-  const Cell first = dense_.empty() ? Cell() : key_cell(0);
-  if (const std::size_t place = dense_place(&first); place < dense_.size()) return dense_[place];
+  if (!dense_.empty()) {
+    const Cell first = key_cell(0);
+    if (const std::size_t place = dense_place(&first); place < dense_.size()) return dense_[place];
+  }
   std::uint32_t hash = 0;
   return slots_[place_of(key_cell, hash)].row;
 }

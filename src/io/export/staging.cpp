@@ -19,8 +19,10 @@ namespace fs = std::filesystem;
 }
 
 void flush_to_disk(const fs::path& file) {
-  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> opened(std::fopen(file.c_str(), "re"), std::fclose);
-  if (!opened || fsync(fileno(opened.get())) != 0) fail_on(file);
+  std::FILE* opened = std::fopen(file.c_str(), "re");
+  if (opened == nullptr) fail_on(file);
+  const bool is_flushed = fsync(fileno(opened)) == 0;
+  if (std::fclose(opened) != 0 || !is_flushed) fail_on(file);
 }
 
 }  // namespace

@@ -78,16 +78,16 @@ Typed apply_sum(const Typed& value, const Emit& emit) {
 
 }  // namespace
 
-std::optional<algebra::Aggregate::Kind> ranged_kind(const std::string& name) {
-  using enum algebra::Aggregate::Kind;
-  static const std::map<std::string, algebra::Aggregate::Kind> kinds{
+algebra::RangeColumn::Kind range_kind(const std::string& name) {
+  using enum algebra::RangeColumn::Kind;
+  static const std::map<std::string, algebra::RangeColumn::Kind> kinds{
       {"count", Count}, {"sum", Sum}, {"min", Min}, {"max", Max}};
-  return kinds.contains(name) ? std::optional(kinds.at(name)) : std::nullopt;
+  return kinds.contains(name) ? kinds.at(name) : Expression;
 }
 
 bool is_aggregate(const std::string& name) {
-  return ranged_kind(name) || fixed_aggregates().contains(name) || name == "avg" ||
-         name == "percentile_cont" || name == "percentile_disc";
+  return range_kind(name) != algebra::RangeColumn::Kind::Expression || fixed_aggregates().contains(name) ||
+         name == "avg" || name == "percentile_cont" || name == "percentile_disc";
 }
 
 bool is_window_function(const std::string& name) {

@@ -25,6 +25,6 @@ bool depends_on_ties(const std::string& name);
 Typed apply_aggregate(const std::string& name, std::vector<Typed> args, const std::optional<SqlType>& sorted,
                       const Emit& emit, const base::Span& span);
 
-std::optional<algebra::Aggregate::Kind> ranged_kind(const std::string& name);
+algebra::RangeColumn::Kind range_kind(const std::string& name);
 
 }  // namespace credence::lang::sql

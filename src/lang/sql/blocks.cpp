@@ -91,7 +91,8 @@ Rows Translator::rows(const SelectNode& node, const Level* outer) {
   if (made.limit_span) {
     for (const auto& [column, order] : made.order) cut.order_by.push_back({range[column], order});
     for (const algebra::Expr& output : cut.outputs) cut.order_by.push_back({output});
-    cut.opaque = {"LIMIT or OFFSET in a subquery", *made.limit_span};
+    cut.tie_breakers = cut.outputs.size();
+    cut.construct = {"LIMIT or OFFSET in a subquery", *made.limit_span};
     counts_rows_ = true;
   }
   return {algebra::relation(std::move(cut)), made.fields};

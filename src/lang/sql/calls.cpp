@@ -91,12 +91,19 @@ Translator::Clauses Translator::call_clauses(const PgQuery__FuncCall& node, cons
   if (clauses.function.distinct || !clauses.order.empty())
     refuse(span, "DISTINCT or ORDER BY inside a window function's call");
   Window over = window(*node.over, level.named_windows, inner);
-  // Where SQL leaves the order of rows open, one is chosen, so that every run gives the same.
-  const bool counts_places = over.frame.unit == algebra::Frame::Unit::Rows &&
-                             over.frame.exclude <= algebra::Frame::Exclude::CurrentRow &&
-                             (is_aggregate(name) || name.ends_with("_value"));
-  if (counts_places || depends_on_ties(name)) {
-    for (const algebra::Expr& column : tie_breakers(level)) over.order.push_back({column});
+  // Where SQL leaves the order of rows open, one is chosen for the runs on a single instance, so that they
+  // agree.
+  const bool counts_rows = over.frame.unit == algebra::Frame::Unit::Rows;
+  const bool picks = name.ends_with("_value");
+  const bool is_whole = !over.frame.from && !over.frame.to;
+  const bool counts_places = counts_rows && (picks || (is_aggregate(name) && !is_whole));
+  if (counts_places || picks || depends_on_ties(name)) {
+    // More keys would change which rows are peers.
+    const bool needs_peers =
+        !depends_on_ties(name) && (!counts_rows || over.frame.exclude > algebra::Frame::Exclude::CurrentRow);
+    const algebra::Exprs more = needs_peers ? algebra::Exprs() : tie_breakers(level);
+    for (const algebra::Expr& column : more) over.order.push_back({column});
+    clauses.function.tie_breakers = more.size();
   }
   clauses.function.frame = over.frame;
   clauses.partition = std::move(over.partition);
@@ -125,25 +132,13 @@ Typed Translator::aggregate_call(const PgQuery__FuncCall& node, const std::strin
   if (!windowed && sees_only_outer_columns(exprs_of(args), level))
     refuse(span, "an aggregate over columns of an outer query only");
   counts_rows_ = true;
-  if (!stage->first_call) stage->first_call = span;
-  const bool rangeable = !windowed && ranged_kind(name) && args.size() == 1 && !args[0].type.interval;
-  if (!rangeable && !stage->opaque) stage->opaque = {windowed ? "the window function " + name : name, span};
+  if (!stage->construct)
+    stage->construct = {windowed ? "the window function " + name : "the aggregate " + name, span};
 
   const Emit emit = [&](const std::string& called, const algebra::Exprs& own) {
     return clauses.emit(called, own, *stage, !windowed, !args.empty() && args[0].type.is(TypeKind::Double));
   };
-  Typed value = apply_aggregate(name, args, clauses.sorted, emit, span);
-  if (windowed) return value;
-  stage->ranged.resize(stage->results.size() - stage->keys.size());
-  if (const auto kind = ranged_kind(name); kind && rangeable) {
-    const algebra::Expr argument =
-        clauses.filter
-            ? algebra::call(algebra::Op::Case, {clauses.filter, args[0].expr, null_of(args[0].type)})
-            : args[0].expr;
-    stage->ranged[std::get<algebra::ColumnRef>(value.expr->payload).index - stage->keys.size()] = {
-        argument, {*kind, clauses.function.distinct, value.type.type}};
-  }
-  return value;
+  return apply_aggregate(name, args, clauses.sorted, emit, span);
 }
 
 Typed Translator::function_call(const PgQuery__FuncCall& node, const Level& level) {

@@ -12,6 +12,7 @@ namespace {
 
 using algebra::call;
 using algebra::Expr;
+using algebra::Op;
 
 bool is_null(const Typed& value) {
   return value.constant() != nullptr && std::holds_alternative<Null>(*value.constant());
@@ -48,7 +49,7 @@ Expr between_values(const Typed& value, const SqlType& type) {
   const SqlType& from = value.type;
   // Through text, a decimal becomes the nearest double. DuckDB's own conversion can be one bit off.
   if (from.is(TypeKind::Decimal) && type.is(TypeKind::Double))
-    return algebra::cast(digits_of(value), type.type);
+    return algebra::cast(digits_of(value), type.type, Op::Widen);
   if (from.is(TypeKind::Double) && type.is(TypeKind::Decimal))
     return algebra::cast(call("significant_text", {value.expr}), type.type);
   const auto either_way = [&](TypeKind a, TypeKind b) {
@@ -64,7 +65,10 @@ Expr between_values(const Typed& value, const SqlType& type) {
   }
   const bool plain =
       (from.is_number() && type.is_number()) || either_way(TypeKind::Date, TypeKind::Timestamp);
-  return plain ? algebra::cast(value.expr, type.type) : nullptr;
+  const bool is_wider = type.is(TypeKind::Double) ||
+                        (type.is(TypeKind::Decimal) && type.type.precision == types::kMaxPrecision &&
+                         type.type.scale >= from.type.scale);
+  return plain ? algebra::cast(value.expr, type.type, is_wider ? Op::Widen : Op::Cast) : nullptr;
 }
 
 std::vector<std::int64_t> modifiers_of(const PgQuery__TypeName& name, const base::Span& span) {
@@ -92,7 +96,8 @@ SqlType declared_decimal(const std::vector<std::int64_t>& modifiers, const base:
 
 Expr digits_of(const Typed& number) {
   // The wide type keeps the zero before the point.
-  return algebra::cast(algebra::cast(number.expr, wide_decimal(number.type.type.scale).type), kText.type);
+  return algebra::cast(algebra::cast(number.expr, wide_decimal(number.type.type.scale).type, Op::Widen),
+                       kText.type, Op::Widen);
 }
 
 Typed as_decimal(const Typed& value, const base::Span& span) {

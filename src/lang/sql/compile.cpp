@@ -3,70 +3,56 @@
 #include "lang/sql/compile.h"
 
 #include <algorithm>
-#include <numeric>
+#include <utility>
 
+#include "algebra/calls.h"
 #include "algebra/transform.h"
+#include "lang/sql/aggregates.h"
 #include "lang/sql/translator.h"
 
 namespace credence::lang::sql {
 namespace {
 
-// The aggregate that the expression is, if it is just one.
-std::optional<std::size_t> bare_aggregate(const algebra::Expr& expr, const Stage& stage) {
-  const auto* ref = std::get_if<algebra::ColumnRef>(&expr->payload);
-  if (ref == nullptr || ref->range != stage.out.id || ref->index < stage.keys.size()) return std::nullopt;
-  return ref->index - stage.keys.size();
+algebra::RangeColumn::Kind kind_of(const algebra::Expr& output, const Stage& stage) {
+  const auto* ref = std::get_if<algebra::ColumnRef>(&output->payload);
+  return ref == nullptr ? algebra::RangeColumn::Kind::Expression
+                        : range_kind(algebra::Call(stage.results[ref->index]).function.name);
 }
 
-// `ends` gives, for a column of the block, its expression or the two ends of its range.
-template <class Ends>
-void set_outputs(const Block& block, algebra::Query& query, Ends ends) {
+// `ends` gives, for each column of the block, its expression or the two ends of its range.
+void set_outputs(const Block& block, const std::vector<algebra::Exprs>& ends, algebra::Query& query) {
   for (std::size_t i = 0; i < block.fields.size(); ++i) {
-    const algebra::Exprs values = ends(i);
     const std::string& name = block.fields[i].name;
-    query.outputs.push_back(values.front());
+    query.outputs.push_back(ends[i].front());
     query.names.push_back(block.aggregated[i] ? name + "_min" : name);
     if (!block.aggregated[i]) continue;
     query.ranges.push_back(query.outputs.size() - 1);
-    query.outputs.push_back(values.back());
+    query.outputs.push_back(ends[i].back());
     query.names.push_back(name + "_max");
   }
   for (std::size_t i = 0; i < block.order.size(); ++i) {
     const auto& [column, direction] = block.order[i];
-    algebra::Exprs values = ends(column);
+    algebra::Exprs values = ends[column];
     if (const auto end = block.range_ends.find(i); end != block.range_ends.end()) {
       values = {end->second ? values.back() : values.front()};
     }
     for (const algebra::Expr& value : values) query.order.push_back({value, direction});
+    query.earliest.push_back({direction.descending ? values.back() : values.front(), direction});
+    query.latest.push_back(direction.descending ? values.front() : values.back());
   }
 }
 
-void compile_ranges(const Block& block, const Stage& stage, algebra::Query& query) {
-  const std::size_t keys = stage.keys.size();
-  algebra::Grouping& grouping = query.grouping.emplace(algebra::Grouping{.keys = keys});
-  algebra::Select input = std::get<algebra::Select>(stage.in.relation->form);
-  input.outputs.resize(keys);
-  for (const auto& ranged : stage.ranged) {
-    if (!ranged) continue;
-    input.outputs.push_back(ranged->first);
-    grouping.aggregates.push_back(ranged->second);
-  }
-  query.body = algebra::relation(std::move(input));
-
-  std::map<algebra::ColumnRef, algebra::Expr> to_answer;
-  const auto shown = std::span(block.select.outputs).first(block.fields.size());
-  for (std::size_t key = 0; key < keys; ++key) {
-    to_answer[{stage.out.id, key}] = query.answer[key];
-    grouping.shows_keys = grouping.shows_keys && std::ranges::any_of(shown, [&](const auto& each) {
-                            return algebra::alike(each, stage.out[key]);
-                          });
-  }
-  const algebra::Rewriter on_keys = algebra::substitution(std::move(to_answer));
-  set_outputs(block, query, [&](std::size_t column) -> algebra::Exprs {
-    const std::optional<std::size_t> index = bare_aggregate(block.select.outputs[column], stage);
-    if (!index) return {on_keys(block.select.outputs[column])};
-    return {query.answer[keys + (2 * *index)], query.answer[keys + (2 * *index) + 1]};
-  });
+void compile_ranges(const Block& block, const algebra::Grouping& grouping, algebra::Query& query) {
+  query.body = algebra::relation(block.select);
+  query.grouping = grouping;
+  std::vector<algebra::Exprs> ends;
+  for (const algebra::Expr& column : query.answer.columns(block.aggregated.size())) ends.push_back({column});
+  std::size_t next = block.select.outputs.size();
+  for (const algebra::RangeColumn& range : grouping.ranges)
+    ends[range.column] = query.answer.slice(std::exchange(next, next + 2), 2);
+  query.has_hidden_order = std::find(block.aggregated.begin() + std::ssize(block.fields),
+                                     block.aggregated.end(), false) != block.aggregated.end();
+  set_outputs(block, ends, query);
 }
 
 // The sort key as a function of the answer, or null if it depends on more.
@@ -93,32 +79,69 @@ void compile_rows(const Block& block, algebra::Query& query) {
     columns.push_back(in_terms_of_answer(key, block, query.answer));
   }
   algebra::Select select = block.select;
-  for (std::size_t i = 0; i < block.fields.size() && block.aggregation; ++i) {
-    const std::optional<std::size_t> index = bare_aggregate(block.fields[i].value.expr, *block.aggregation);
-    const auto& ranged = index ? block.aggregation->ranged[*index] : std::nullopt;
-    if (!ranged || ranged->second.kind != algebra::Aggregate::Kind::Sum) continue;
-    select.outputs[i] = algebra::call(
-        algebra::Op::Coalesce, {select.outputs[i], algebra::cast(algebra::integer(0), ranged->second.type)});
-  }
-  if (!block.hidden_key || std::ranges::find(columns, nullptr) == columns.end()) {
-    select.outputs.resize(block.fields.size());
-    query.body = algebra::relation(std::move(select));
-  } else {
-    // An answer takes the place of its first derivation.
-    std::vector<std::size_t> shown(block.fields.size());
-    std::iota(shown.begin(), shown.end(), 0);
+  query.has_hidden_order = std::ranges::find(columns, nullptr) != columns.end();
+  if (query.has_hidden_order) {
     columns = query.answer.columns(columns.size());
-    query.body = algebra::first_of_each(
-        algebra::relation(std::move(select)), shown, block.order,
-        algebra::Opaque{"ORDER BY on what is not in the select list", *block.hidden_key});
+  } else {
+    select.outputs.resize(block.fields.size());
   }
-  set_outputs(block, query, [&](std::size_t column) { return algebra::Exprs{columns[column]}; });
+  query.body = algebra::relation(std::move(select));
+  std::vector<algebra::Exprs> ends;
+  for (const algebra::Expr& column : columns) ends.push_back({column});
+  set_outputs(block, ends, query);
 }
 
 }  // namespace
 
+void add_ranges(Block& block, const Stage& aggregates, const Stage& windows, bool has_having,
+                bool lists_every_group) {
+  algebra::Exprs keys = aggregates.out.columns(aggregates.keys.size());
+  algebra::Grouping& grouping = block.grouping.emplace(algebra::Grouping{.keys = keys.size() + 1});
+  const auto shown = std::span(block.select.outputs).first(block.fields.size());
+  grouping.shows_keys = std::holds_alternative<algebra::Select>(aggregates.out.relation->form) &&
+                        std::ranges::all_of(keys, [&](const algebra::Expr& key) {
+                          return std::ranges::any_of(
+                              shown, [&](const algebra::Expr& each) { return algebra::alike(each, key); });
+                        });
+  keys.push_back(aggregates.out.columns().back());
+
+  algebra::Select members = block.select;
+  members.from.front().relation = aggregates.in.relation;
+  for (std::size_t i = 0; i < block.aggregated.size(); ++i) {
+    if (!block.aggregated[i]) continue;
+    const algebra::Expr& value = block.select.outputs[i];
+    members.outputs[i] = algebra::integer(0);
+    algebra::RangeColumn& range = grouping.ranges.emplace_back(
+        algebra::RangeColumn{kind_of(value, aggregates), i, nullptr,
+                             i < block.fields.size() ? block.fields[i].name : "the sort key"});
+    // A window sees the groups that HAVING leaves, so such a column is known only once it has been applied.
+    if (std::ranges::count(algebra::columns_in(value), windows.out.id, &algebra::ColumnRef::range) > 0)
+      continue;
+    // HAVING may be there to keep a divisor from being zero.
+    range.values = algebra::relation(algebra::Select{
+        .from = {aggregates.out},
+        .outputs = algebra::concat(
+            keys, algebra::Exprs{has_having ? algebra::with_lenient_division(value) : value})});
+  }
+  if (lists_every_group) grouping.members = algebra::relation(std::move(members));
+  block.select.outputs = algebra::concat(std::move(block.select.outputs), keys);
+}
+
+void finish_ranges(Block& block) {
+  if (!block.grouping) return;
+  const auto keys = std::span(block.select.outputs).last(block.grouping->keys);
+  for (algebra::RangeColumn& range : block.grouping->ranges) {
+    if (range.values) continue;
+    algebra::Select values = block.select;
+    values.outputs =
+        algebra::concat({keys.begin(), keys.end()}, std::span(block.select.outputs).subspan(range.column, 1));
+    range.values = algebra::relation(std::move(values));
+  }
+}
+
 algebra::Query Translator::outermost() {
   const SelectNode& node = statement_->select();
+  if (scope_->wants_ranges) ranged_ = &node;
   const Block top = block(node, nullptr);
   for (std::size_t i = 0; i < top.fields.size(); ++i) {
     if (!top.fields[i].value.type.interval) continue;
@@ -126,16 +149,8 @@ algebra::Query Translator::outermost() {
            "take a number from it, as in extract(epoch from ...)");
   }
   algebra::Query query{.counts_rows = counts_rows_, .limit = top.limit, .offset = top.offset};
-  if (top.has_ranges && top.aggregation && !top.aggregation->ranged.empty()) {
-    compile_ranges(top, *top.aggregation, query);
-  } else {
-    compile_rows(top, query);
-  }
-  if (scope_->wants_bag &&
-      (query.grouping ? !query.grouping->shows_keys : algebra::width_of(query.body) > top.fields.size()))
-    refuse(at(0), "--duplicates with a GROUP BY or ORDER BY on what is not in the select list",
-           "select that column too");
-  query.is_bag = scope_->wants_bag && !query.grouping;
+  top.grouping ? compile_ranges(top, *top.grouping, query) : compile_rows(top, query);
+  query.is_bag = scope_->wants_bag && !top.is_distinct;
   query.counts_rows = query.counts_rows || query.is_bag;
   check_weight(query.body->weight, at(0));
   return query;

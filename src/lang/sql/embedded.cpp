@@ -31,8 +31,9 @@ void find_tables(const Statement& statement, const ProtobufCMessage& message, st
   }
   const auto* select = as<SelectNode>(message, pg_query__select_stmt__descriptor);
   const PgQuery__WithClause* with = select == nullptr ? nullptr : select->with_clause;
+  const bool is_recursive = with != nullptr && with->recursive != 0;
   for (const Node* each : with == nullptr ? Nodes() : Nodes(with->ctes, with->n_ctes)) {
-    if (with->recursive != 0) hidden.emplace_back(each->common_table_expr->ctename);
+    if (is_recursive) hidden.emplace_back(each->common_table_expr->ctename);
     find_tables(statement, each->base, hidden, found);
     hidden.emplace_back(each->common_table_expr->ctename);
   }

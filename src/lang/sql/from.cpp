@@ -42,7 +42,6 @@ void append(From& into, const From& more, const base::Span& span) {
   into.columns.insert(into.columns.end(), more.columns.begin(), more.columns.end());
   into.select.from.insert(into.select.from.end(), more.select.from.begin(), more.select.from.end());
   into.select.where = algebra::concat(std::move(into.select.where), more.select.where);
-  if (!into.select.opaque) into.select.opaque = more.select.opaque;
 }
 
 algebra::Exprs exprs_in(const std::vector<Visible>& columns) {
@@ -60,7 +59,7 @@ algebra::Exprs nulls_for(const std::vector<Visible>& columns) {
 // Makes the columns those of one range over `rows`.
 void rebase(From& from, const algebra::Relation& rows) {
   const bool lateral = std::ranges::any_of(from.select.from, &algebra::Range::lateral);
-  from.select = {.opaque = from.select.opaque};
+  from.select = {};
   const algebra::Range range = from.select.add(rows);
   from.select.from.back().lateral = lateral;
   for (std::size_t i = 0; i < from.columns.size(); ++i) from.columns[i].field.value.expr = range[i];
@@ -75,8 +74,7 @@ void pack(From& from) {
 // Both sides are packed. The result has `outputs`.
 algebra::Relation left_join(const From& kept, const From& optional, const algebra::Exprs& on,
                             const From& both) {
-  algebra::Select select{
-      .from = kept.select.from, .outputs = exprs_in(both.columns), .opaque = both.select.opaque};
+  algebra::Select select{.from = kept.select.from, .outputs = exprs_in(both.columns)};
   algebra::Range right = optional.select.from.front();
   right.nulls = nulls_for(optional.columns);
   select.attach(algebra::Join::Left, right, on);
@@ -91,8 +89,7 @@ algebra::Relation full_join(const From& left, const From& right, const algebra::
   const algebra::Select right_only{
       .from = right.select.from,
       .where = {algebra::call(Op::Not, {has_partner})},
-      .outputs = algebra::concat(nulls_for(left.columns), exprs_in(right.columns)),
-      .opaque = both.select.opaque};
+      .outputs = algebra::concat(nulls_for(left.columns), exprs_in(right.columns))};
   return algebra::union_all({left_join(left, right, on, both), algebra::relation(right_only)});
 }
 
@@ -218,10 +215,7 @@ From Translator::from_item(const Node& node, const Level& left) {
   const PgQuery__RangeSubselect& sub = *node.range_subselect;
   From from = from_rows(rows(*sub.subquery->select_stmt, sub.lateral != 0 ? &left : left.outer), "");
   apply_alias(sub.alias, from, span);
-  if (sub.lateral != 0) {
-    from.select.from.front().lateral = true;
-    from.select.opaque = {"LATERAL", statement_->keyword("lateral", &node), true};
-  }
+  from.select.from.front().lateral = sub.lateral != 0;
   return from;
 }
 

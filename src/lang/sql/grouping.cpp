@@ -18,7 +18,7 @@ GroupingSets crossed(const GroupingSets& left, const GroupingSets& right, const 
   return product;
 }
 
-algebra::Relation groups_of(const Stage& stage, const std::set<std::size_t>& set) {
+algebra::Relation groups_of(const Stage& stage, const std::set<std::size_t>& set, std::size_t number) {
   algebra::Select groups{.from = {stage.in}, .outputs = stage.results};
   algebra::Exprs keys;
   for (std::size_t key = 0; key < stage.keys.size(); ++key) {
@@ -28,12 +28,14 @@ algebra::Relation groups_of(const Stage& stage, const std::set<std::size_t>& set
       groups.outputs[key] = null_of(stage.keys[key]);
     }
   }
-  // Without an aggregate, grouping is DISTINCT, which is exact on disputed rows too.
+  // The last column tells a key that is left out from one that is null.
+  groups.outputs.push_back(algebra::integer(static_cast<std::int64_t>(number)));
+  // Without an aggregate, grouping is DISTINCT.
   groups.distinct = stage.results.size() == stage.keys.size();
   if (groups.distinct && keys.empty()) groups.from.clear();
   if (groups.distinct) return algebra::relation(std::move(groups));
   groups.group_by = std::move(keys);
-  groups.opaque = stage.opaque;
+  groups.construct = stage.construct;
   return algebra::relation(std::move(groups));
 }
 
@@ -101,7 +103,7 @@ void apply_aggregation(Stage& stage, const GroupingSets& sets, const Level& leve
   stage.in.relation = algebra::relation(std::move(select));
   std::vector<algebra::Relation> parts;
   parts.reserve(sets.size());
-  for (const auto& set : sets) parts.push_back(groups_of(stage, set));
+  for (const auto& set : sets) parts.push_back(groups_of(stage, set, parts.size()));
   stage.out.relation = algebra::union_all(std::move(parts));
   select = {.from = {stage.out}, .outputs = std::move(outputs)};
 }

@@ -32,14 +32,10 @@ struct Stage {
   algebra::Range in{nullptr};
   algebra::Exprs results;
   algebra::Range out{nullptr};
-  std::optional<algebra::Opaque> opaque;
+  std::optional<algebra::Construct> construct;
 
   // Of an aggregation. Its first inputs and results are the keys.
   std::vector<SqlType> keys;
-  std::optional<base::Span> first_call;
-  // For each later result: its argument and how to find its range, if that can be done.
-  std::vector<std::optional<std::pair<algebra::Expr, algebra::Aggregate>>> ranged;
-
   // Each returns the column under which the expression is known, adding it if it is new.
   algebra::Expr feed(const algebra::Expr& value);
   algebra::Expr emit(const algebra::Expr& result);

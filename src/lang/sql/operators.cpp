@@ -29,7 +29,8 @@ Expr dividing(const std::string& name, const Typed& left, const Typed& right) {
 Typed decimal_arithmetic(const std::string& symbol, const Typed& left, const Typed& right,
                          const base::Span& span) {
   if (symbol == "/") {
-    return {algebra::cast(call("divide_decimal", {digits_of(left), digits_of(right)}), loose_decimal().type),
+    return {algebra::cast(call("divide_decimal", {digits_of(left), digits_of(right)}), loose_decimal().type,
+                          Op::Widen),
             loose_decimal()};
   }
   const int a = left.type.type.scale;
@@ -57,6 +58,7 @@ Typed number_arithmetic(const std::string& symbol, const Typed& left, const Type
     return decimal_arithmetic(symbol, as_decimal(left, span), as_decimal(right, span), span);
   if (!type.is_number() || (symbol == "%" && type.is(TypeKind::Double)))
     fail_operator(symbol, left, right, span);
+  if (symbol == "/" && type.is(TypeKind::Double)) return {call("divide_double", exprs_of(both)), type};
   if (symbol == "/" || symbol == "%")
     return {dividing(symbol == "/" ? "divide" : "remainder", both[0], both[1]), type};
   if (symbol == "*") return {call(Op::Multiply, exprs_of(both)), type};
@@ -101,6 +103,18 @@ Typed arithmetic(const std::string& symbol, const Typed& left, const Typed& righ
           kInterval};
 }
 
+bool may_not_fit(const Typed& number, const SqlType& common) {
+  constexpr int kIntegerDigits = 19;
+  if (!common.is(TypeKind::Decimal) || !number.type.is_number() ||
+      number.type.type.scale == common.type.scale)
+    return false;
+  const Type& own = number.type.type;
+  int digits = number.type.is(TypeKind::Integer) ? kIntegerDigits : own.precision - own.scale;
+  if (number.constant() != nullptr)
+    digits = static_cast<int>(to_string(*number.constant()).size()) - own.scale;
+  return digits > common.type.precision - common.type.scale;
+}
+
 Expr negated_if(bool negate, const Expr& condition) {
   return negate ? call(Op::Not, {condition}) : condition;
 }
@@ -109,7 +123,9 @@ Expr negated_if(bool negate, const Expr& condition) {
 
 Expr compare(Op op, const Typed& left, const Typed& right, const base::Span& span) {
   std::array both{left, right};
-  unify(both, "this comparison", span);
+  const SqlType common = unify(both, "this comparison", span);
+  if (may_not_fit(left, common)) both[0].expr = algebra::cast(left.expr, common.type, Op::Align);
+  if (may_not_fit(right, common)) both[1].expr = algebra::cast(right.expr, common.type, Op::Align);
   return call(op, exprs_of(both));
 }
 

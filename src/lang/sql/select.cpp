@@ -9,6 +9,7 @@
 #include "base/names.h"
 #include "base/unicode.h"
 #include "lang/limits.h"
+#include "lang/sql/functions.h"
 #include "lang/sql/translator.h"
 
 namespace credence::lang::sql {
@@ -132,7 +133,12 @@ std::size_t Translator::sort_column(const Node& node, const std::vector<Target>&
     }
     return index;
   }
-  const algebra::Expr key = expression(node, level).expr;
+  const Typed written = expression(node, level);
+  // Sort keys leave the engine, which an interval cannot.
+  const algebra::Expr key =
+      written.type.interval
+          ? apply_function("date_part", {typed_constant(std::string("epoch")), written}, at(node)).expr
+          : written.expr;
   const auto found =
       std::ranges::find_if(outputs, [&](const algebra::Expr& output) { return algebra::alike(output, key); });
   if (found != outputs.end()) return static_cast<std::size_t>(found - outputs.begin());
@@ -154,15 +160,16 @@ void Translator::read_order(const SelectNode& node, const std::vector<Target>& t
 
 void Translator::apply_distinct(const SelectNode& node, std::span<const std::size_t> on, Block& block) {
   if (!has_distinct_on(node)) {
-    block.select.distinct = node.n_distinct_clause > 0;
-    if (block.select.distinct && block.hidden_key) {
+    block.is_distinct = node.n_distinct_clause > 0;
+    block.select.distinct = block.is_distinct && !block.grouping;
+    if (block.is_distinct && block.hidden_key) {
       block.hidden_key->fail("with DISTINCT, what ORDER BY names must be in the select list", "add it there");
     }
     return;
   }
-  const algebra::Opaque opaque{"DISTINCT ON", statement_->keyword("distinct", node.distinct_clause[0])};
+  const algebra::Construct construct{"DISTINCT ON", statement_->keyword("distinct", node.distinct_clause[0])};
   const algebra::Relation first =
-      algebra::first_of_each(algebra::relation(std::exchange(block.select, {})), on, block.order, opaque);
+      algebra::first_of_each(algebra::relation(std::exchange(block.select, {})), on, block.order, construct);
   block.select.outputs = block.select.add(first).columns();
 }
 
@@ -182,7 +189,7 @@ Block Translator::select(const SelectNode& node, const Level* outer) {
   for (const Target& target : list) {
     const Field& field = block.fields.emplace_back(Field{target.name, target_value(target, level)});
     block.select.outputs.push_back(field.value.expr);
-    block.aggregated.push_back(uses_aggregate(field.value.expr, aggregates));
+    block.aggregated.push_back(ranged_ == &node && uses_aggregate(field.value.expr, aggregates));
   }
   algebra::Exprs having;
   if (node.having_clause != nullptr)
@@ -194,34 +201,20 @@ Block Translator::select(const SelectNode& node, const Level* outer) {
   }
 
   if (node.n_group_clause > 0 || !having.empty() || !aggregates.results.empty()) {
-    if (!aggregates.opaque)
-      aggregates.opaque = obstacle_to_ranges(node, sets.size() > 1, windows, aggregates, block);
     const base::Span span = node.n_target_list > 0 ? at(*node.target_list[0]) : statement_->keyword("select");
     apply_aggregation(aggregates, sets, level, block.select, {&having, &windows.inputs}, span);
+    for (const algebra::Expr& key : std::span(block.select.outputs).subspan(list.size()))
+      block.aggregated.push_back(uses_aggregate(key, aggregates));
+    if (&node == ranged_ && std::ranges::count(block.aggregated, true) > 0) {
+      add_ranges(block, aggregates, windows, !having.empty(),
+                 sets.size() == 1 && having.empty() && windows.results.empty() && !has_distinct_on(node));
+    }
     block.select.where = std::move(having);
-    block.aggregation = std::move(aggregates);
   }
   if (!windows.results.empty()) apply_windows(windows, block.select);
+  finish_ranges(block);
   apply_distinct(node, distinct_on, block);
   return block;
-}
-
-// Why the groups cannot be computed from disputed rows. If it is only that they may be in a subquery, the
-// block is marked as one whose ranges can be found.
-algebra::Opaque Translator::obstacle_to_ranges(const SelectNode& node, bool several_sets,
-                                               const Stage& windows, const Stage& aggregates, Block& block) {
-  if (node.having_clause != nullptr) return {"HAVING", statement_->keyword("having", node.having_clause)};
-  if (several_sets) return {"grouping by several sets", at(*node.group_clause[0])};
-  if (windows.opaque) return *windows.opaque;
-  if (has_distinct_on(node)) return {"DISTINCT ON", statement_->keyword("distinct", node.distinct_clause[0])};
-  const base::Span span = aggregates.first_call.value_or(at(0));
-  for (const algebra::Expr& output : block.select.outputs) {
-    if (output->op != algebra::Op::Column && uses_aggregate(output, aggregates))
-      return {"an expression over aggregates", span};
-    if (algebra::has_subquery(output)) return {"a subquery beside aggregates", span};
-  }
-  block.has_ranges = true;
-  return {"an aggregate in a subquery", span};
 }
 
 }  // namespace credence::lang::sql

@@ -9,8 +9,8 @@ namespace credence::lang::sql {
 namespace {
 
 // With a last column that counts the copies of each row, so that set operations act on bags.
-algebra::Relation with_copy_numbers(const algebra::Relation& rows, const algebra::Opaque& opaque) {
-  algebra::Select select{.opaque = opaque};
+algebra::Relation with_copy_numbers(const algebra::Relation& rows, const algebra::Construct& construct) {
+  algebra::Select select{.construct = construct};
   select.outputs = select.add(rows).columns();
   select.outputs.push_back(algebra::call(
       {.name = "row_number", .partition = select.outputs.size(), .frame = algebra::Frame()}, select.outputs));

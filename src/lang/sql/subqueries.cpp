@@ -45,7 +45,7 @@ Typed Translator::subquery(const PgQuery__SubLink& node, const Level& level) {
     const Rows inner = rows(*node.subselect->select_stmt, &level);
     if (inner.fields.size() != 1)
       span.fail("a subquery used as a value must have one column", "select just one");
-    algebra::Select value{.opaque = algebra::Opaque{"a subquery used as a value", span}};
+    algebra::Select value{.construct = algebra::Construct{"a subquery used as a value", span}};
     value.outputs = value.add(inner.relation).columns();
     counts_rows_ = true;
     return {algebra::scalar(algebra::relation(std::move(value))), inner.fields[0].value.type};

@@ -39,11 +39,10 @@ struct Block {
   std::optional<std::int64_t> limit;
   std::int64_t offset = 0;
   std::optional<base::Span> limit_span;
-  // If it aggregates: the stage, and for each field whether it uses an aggregate.
-  std::optional<Stage> aggregation;
-  std::vector<bool> aggregated;
-  bool has_ranges =
-      false;  // Each output is an expression over the keys, or one aggregate whose range can be found.
+  std::vector<bool> aggregated;  // For each of those outputs, whether it uses an aggregate outside a window.
+  // Set for the outermost SELECT if one does. The outputs then end with the keys.
+  std::optional<algebra::Grouping> grouping;
+  bool is_distinct = false;
 };
 
 class Translator {
@@ -89,8 +88,6 @@ class Translator {
   void read_order(const SelectNode& node, const std::vector<Target>& targets, const Level& level,
                   Block& block);
   void apply_distinct(const SelectNode& node, std::span<const std::size_t> on, Block& block);
-  algebra::Opaque obstacle_to_ranges(const SelectNode& node, bool several_sets, const Stage& windows,
-                                     const Stage& aggregates, Block& block);
   // grouping.cpp
   GroupingSets grouping_sets(Nodes clause, const std::vector<Target>& targets, const Level& level,
                              Stage& stage);
@@ -145,6 +142,7 @@ class Translator {
   bool counts_rows_ = false;
   std::string_view clause_;  // Of an expression in a system file.
   std::vector<Value> literals_;
+  const SelectNode* ranged_ = nullptr;  // The SELECT whose aggregates become ranges.
 };
 
 // Counts how deep the translation has gone.
@@ -164,6 +162,12 @@ struct Translator::Window {
   std::vector<algebra::SortKey> order;
   algebra::Frame frame;
 };
+
+// For a block that reads the groups, and has yet to apply HAVING and its windows.
+void add_ranges(Block& block, const Stage& aggregates, const Stage& windows, bool has_having,
+                bool lists_every_group);
+// After its windows.
+void finish_ranges(Block& block);
 
 void check_weight(std::size_t weight, const base::Span& span);
 

@@ -84,7 +84,7 @@ void apply_windows(Stage& stage, algebra::Select& select) {
   select.outputs = stage.inputs;
   stage.in.relation = algebra::relation(std::move(select));
   stage.out.relation = algebra::relation(
-      algebra::Select{.from = {stage.in}, .outputs = stage.results, .opaque = stage.opaque});
+      algebra::Select{.from = {stage.in}, .outputs = stage.results, .construct = stage.construct});
   select = {.from = {stage.out}, .outputs = std::move(outputs)};
 }
 

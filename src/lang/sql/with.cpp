@@ -7,13 +7,10 @@ namespace credence::lang::sql {
 namespace {
 
 bool reads(const algebra::Relation& rows, const algebra::WorkingTable& table) {
-  bool found = false;
-  algebra::Rewriter{.on_relation = [&](const algebra::Relation& part) {
+  return algebra::has_part(rows, [&](const algebra::Relation& part) {
     const auto* working = std::get_if<algebra::WorkingTable>(&part->form);
-    found = found || (working != nullptr && working->id == table.id);
-    return nullptr;
-  }}(rows);
-  return found;
+    return working != nullptr && working->id == table.id;
+  });
 }
 
 }  // namespace
@@ -40,7 +37,7 @@ Rows Translator::recursive(const PgQuery__CommonTableExpr& definition, const Lev
     span.fail("the recursive part gives a column a wider type than the first part",
               "cast it in the first part");
   }
-  algebra::Select closed{.opaque = algebra::Opaque{"WITH RECURSIVE", span, true}};
+  algebra::Select closed{.construct = algebra::Construct{"WITH RECURSIVE", span}};
   closed.outputs =
       closed.add(algebra::relation(algebra::Recursion{table, seed.relation, step.relation, node.all == 0}))
           .columns();

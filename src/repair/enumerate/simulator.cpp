@@ -8,12 +8,11 @@
 
 namespace credence::repair {
 
-std::uint64_t Simulator::combinations(std::span<const Index> components) const {
-  constexpr std::uint64_t kMost = 1024;  // Beyond this, starting a solver is cheaper.
+std::uint64_t Simulator::combinations(std::span<const Index> components, std::uint64_t most) const {
   std::uint64_t product = 1;
   for (const Index id : components) {
     product *= space_->component(id).solutions;
-    if (product > kMost) return 0;
+    if (product > most) return 0;
   }
   return product;
 }
@@ -57,10 +56,12 @@ void Simulator::set_combinations(std::span<const Index> components, std::uint64_
     });
     stride *= component.solutions;
   }
+  places_ = std::min<std::uint64_t>(stride, 64);
 }
 
 bool Simulator::set_samples(std::span<const Index> components) {
   next_round();
+  places_ = 64;
   std::minstd_rand random(round_);
   for (const Index id : components) {
     const Component component = space_->component(id);
@@ -73,6 +74,24 @@ bool Simulator::set_samples(std::span<const Index> components) {
   return true;
 }
 
+std::uint64_t Simulator::evaluate_inequality(Literal gate) {
+  const Weighting& inequality = *circuit_->weighting(gate);
+  std::vector<Exact> totals(places_, inequality.constant);
+  const std::uint64_t used = ~std::uint64_t{0} >> (64 - places_);
+  for (std::size_t part = 0; part < inequality.weights.size(); ++part) {
+    const Literal sum = circuit_->inputs(gate)[part];
+    for (std::size_t i = 0; i < circuit_->inputs(sum).size(); ++i) {
+      const Exact weight = inequality.weights[part] * circuit_->weighting(sum)->weights[i];
+      for (std::uint64_t holds = evaluate(circuit_->inputs(sum)[i]) & used; holds != 0; holds &= holds - 1)
+        totals[static_cast<std::size_t>(std::countr_zero(holds))] += weight;
+    }
+  }
+  std::uint64_t word = 0;
+  for (std::size_t place = 0; place < 64; ++place)
+    word |= (totals[place % places_].sign() >= 0 ? std::uint64_t{1} : 0) << place;
+  return word;
+}
+
 std::uint64_t Simulator::evaluate(Literal literal) {
   if (literal < 0) return ~evaluate(-literal);
   if (literal == kTrue) return ~std::uint64_t{0};
@@ -83,7 +102,8 @@ std::uint64_t Simulator::evaluate(Literal literal) {
   }
   const Index gate = gate_of(literal);
   if (std::exchange(gate_rounds_[gate], round_) != round_)
-    gates_[gate] = evaluate_all(circuit_->inputs(literal));
+    gates_[gate] = circuit_->is_conjunction(literal) ? evaluate_all(circuit_->inputs(literal))
+                                                     : evaluate_inequality(literal);
   return gates_[gate];
 }
 

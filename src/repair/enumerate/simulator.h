@@ -17,7 +17,9 @@ class Simulator {
   Simulator(const Space& space, const Circuit& circuit) : space_(&space), circuit_(&circuit) {}
 
   // The number of combinations of the components' solutions; 0 if one is not listed or there are too many.
-  [[nodiscard]] std::uint64_t combinations(std::span<const Index> components) const;
+  // Beyond the default, starting a solver is cheaper.
+  [[nodiscard]] std::uint64_t combinations(std::span<const Index> components,
+                                           std::uint64_t most = 1024) const;
   // Moves to the 64 combinations from `first` on. Past the last, they start again.
   void set_combinations(std::span<const Index> components, std::uint64_t first);
   // Moves to 64 known solutions. Returns false if a component has none yet.
@@ -31,6 +33,7 @@ class Simulator {
   template <class Choose>
   void set_listed(const Component& component, Choose choose);
   void next_round();
+  std::uint64_t evaluate_inequality(Literal gate);
 
   const Space* space_;
   const Circuit* circuit_;
@@ -38,6 +41,7 @@ class Simulator {
   std::vector<std::uint64_t> gates_;
   std::vector<std::uint64_t> gate_rounds_;
   std::uint64_t round_ = 0;
+  std::size_t places_ = 64;  // After so many, the solutions repeat.
 };
 
 }  // namespace credence::repair

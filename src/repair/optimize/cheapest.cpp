@@ -17,7 +17,7 @@ namespace {
 // i is kept".
 void merge_rivals(const Problem& component, const GroundConstraint& block, Circuit& circuit,
                   SoftLiterals& soft) {
-  std::vector<std::pair<Int128, Literal>> rivals;
+  std::vector<std::pair<Exact, Literal>> rivals;
   for (Index list = block.first; list < block.end; ++list) {
     const auto kept = std::ranges::find_if(component.lists[list], [&](Row row) {
       return component.stored[row] != 0 && soft.contains(-literal_of(row));
@@ -29,7 +29,7 @@ void merge_rivals(const Problem& component, const GroundConstraint& block, Circu
   std::vector<Literal> any;
   for (std::size_t i = 0; i < rivals.size(); ++i) {
     any.push_back(rivals[i].second);
-    const Int128 step = rivals[i].first - (i + 1 < rivals.size() ? rivals[i + 1].first : 0);
+    const Exact step = rivals[i].first - (i + 1 < rivals.size() ? rivals[i + 1].first : 0);
     if (step == 0) continue;
     any = {circuit.any_of(any)};
     soft[any.front()] += step;
@@ -53,18 +53,21 @@ Cheapest find_cheapest(const Problem& component, const base::Budget& budget) {
   Sat sat(budget);
   Encoding encoding(sat, component);
   std::vector<Literal> gates;
-  least_loss(soft, cheapest.circuit,
-             [&](std::span<const Literal> asked) -> std::optional<std::vector<Literal>> {
-               std::vector<Literal> assumptions;
-               for (const Literal literal : asked)
-                 assumptions.push_back(encoding.encode(literal, cheapest.circuit, gates));
-               if (sat.solve(assumptions)) return std::nullopt;
-               std::vector<Literal> failed;
-               for (std::size_t i = 0; i < asked.size(); ++i) {
-                 if (sat.failed(assumptions[i])) failed.push_back(asked[i]);
-               }
-               return failed;
-             });
+  Exact lost;
+  find_least_loss(
+      soft, cheapest.circuit,
+      [&](std::span<const Literal> asked) -> std::optional<std::vector<Literal>> {
+        std::vector<Literal> assumptions;
+        for (const Literal literal : asked)
+          assumptions.push_back(encoding.encode(literal, cheapest.circuit, gates));
+        if (sat.solve(assumptions)) return std::nullopt;
+        std::vector<Literal> failed;
+        for (std::size_t i = 0; i < asked.size(); ++i) {
+          if (sat.failed(assumptions[i])) failed.push_back(asked[i]);
+        }
+        return failed;
+      },
+      lost);
   for (const auto& [literal, weight] : soft) cheapest.literals.push_back(literal);
   return cheapest;
 }

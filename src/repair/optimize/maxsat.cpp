@@ -22,8 +22,8 @@ std::vector<Literal> trimmed(std::vector<Literal> failed, const Refute& refute) 
 }
 
 // Returns the weight that is lost.
-Int128 relax(std::span<const Literal> failed, Circuit& circuit, SoftLiterals& soft) {
-  Int128 lost = soft.at(failed.front());
+Exact relax(std::span<const Literal> failed, Circuit& circuit, SoftLiterals& soft) {
+  Exact lost = soft.at(failed.front());
   for (const Literal literal : failed) lost = std::min(lost, soft.at(literal));
   Literal earlier = kTrue;
   for (const Literal literal : failed) {
@@ -40,14 +40,13 @@ Int128 relax(std::span<const Literal> failed, Circuit& circuit, SoftLiterals& so
 
 }  // namespace
 
-Int128 least_loss(SoftLiterals& soft, Circuit& circuit, const Refute& refute) {
-  Int128 lost = 0;
-  Int128 threshold = 0;
+void find_least_loss(SoftLiterals& soft, Circuit& circuit, const Refute& refute, Exact& lost) {
+  Exact threshold = 0;
   for (const auto& [literal, weight] : soft) threshold = std::max(threshold, weight);
   std::vector<Literal> asked;
   for (;;) {
     asked.clear();
-    Int128 heaviest_left = 0;
+    Exact heaviest_left = 0;
     for (const auto& [literal, weight] : soft) {
       if (weight >= threshold) asked.push_back(literal);
       if (weight < threshold) heaviest_left = std::max(heaviest_left, weight);
@@ -61,7 +60,7 @@ Int128 least_loss(SoftLiterals& soft, Circuit& circuit, const Refute& refute) {
                     [&](Literal literal) { return std::ranges::find(failed, literal) != failed.end(); });
     }
     for (const std::vector<Literal>& failed : unsatisfiable_sets) lost += relax(failed, circuit, soft);
-    if (unsatisfiable_sets.empty() && heaviest_left == 0) return lost;
+    if (unsatisfiable_sets.empty() && heaviest_left == 0) return;
     if (unsatisfiable_sets.empty()) threshold = std::min(threshold / 2, heaviest_left);
   }
 }

@@ -8,6 +8,7 @@
 #include <algorithm>
 
 #include "repair/enumerate/simulator.h"
+#include "repair/optimize/guided_search.h"
 #include "repair/sat/search.h"
 #include "repair/sat/supports.h"
 
@@ -27,11 +28,12 @@ std::optional<bool> decide_denial(const Component& component, std::span<const Li
 
 }  // namespace
 
-Decider::Decider(Space& space, const Circuit& circuit)
+Decider::Decider(Space& space, Circuit& circuit)
     : space_(&space),
       circuit_(&circuit),
       supports_(std::make_unique<Supports>(space, circuit)),
-      simulator_(std::make_unique<Simulator>(space, circuit)) {}
+      simulator_(std::make_unique<Simulator>(space, circuit)),
+      guided_(std::make_unique<GuidedSearch>(*this)) {}
 
 Decider::~Decider() = default;
 
@@ -40,16 +42,22 @@ bool Decider::is_possible(Literal literal) {
   if (!is_gate(literal)) return space_->was_seen(literal) || decide_linked({&literal, 1});
   verdicts_.resize(2 * std::size_t{circuit_->gates()});
   const std::size_t slot = (2 * std::size_t{gate_of(literal)}) + (literal < 0 ? 1U : 0U);
-  if (verdicts_[slot] == Verdict::Unknown)
-    verdicts_[slot] = decide_gate(literal) ? Verdict::Possible : Verdict::Impossible;
-  return verdicts_[slot] == Verdict::Possible;
+  if (verdicts_[slot] != Verdict::Unknown) return verdicts_[slot] == Verdict::Possible;
+  const bool found = decide_gate(literal);
+  verdicts_[slot] = found ? Verdict::Possible : Verdict::Impossible;
+  return found;
+}
+
+Literal Decider::settled(Literal literal) {
+  if (!is_possible(literal)) return kFalse;
+  return is_certain(literal) ? kTrue : literal;
 }
 
 // Wide conjunctions stay whole: they may be shared, and are then decided once.
 void Decider::flatten(Literal literal, std::vector<Literal>& conjuncts) const {
   constexpr std::size_t kMostFlattened = 32;
   for (const Literal input : circuit_->inputs(literal)) {
-    if (input > 0 && is_gate(input) && circuit_->inputs(input).size() < kMostFlattened) {
+    if (circuit_->is_conjunction(input) && circuit_->inputs(input).size() < kMostFlattened) {
       flatten(input, conjuncts);
     } else {
       conjuncts.push_back(input);
@@ -59,11 +67,22 @@ void Decider::flatten(Literal literal, std::vector<Literal>& conjuncts) const {
 
 bool Decider::decide_gate(Literal gate) {
   space_->budget().check();
-  if (gate < 0)
-    return std::ranges::any_of(circuit_->inputs(gate), [&](Literal input) { return is_possible(-input); });
+  if (circuit_->weighting(gate) != nullptr) {
+    const std::optional<bool> verdict = guided_->decide({&gate, 1});
+    return verdict ? *verdict : decide_linked({&gate, 1});
+  }
+  if (gate < 0) {
+    // Deciding an input may add gates, and so move the inputs.
+    for (std::size_t i = 0; i < circuit_->inputs(gate).size(); ++i) {
+      if (is_possible(-circuit_->inputs(gate)[i])) return true;
+    }
+    return false;
+  }
   std::vector<Literal> conjuncts;
   flatten(gate, conjuncts);
   if (!normalize_conjunction(conjuncts)) return false;
+  // This comes first, since it need not look at all the components under a long sum.
+  if (const std::optional<bool> verdict = guided_->decide(conjuncts)) return *verdict;
   const Lists<Index> sets = supports_->independent_sets(conjuncts);
   std::vector<Literal> linked;
   for (Index set = 0; set < sets.size(); ++set) {

@@ -12,6 +12,7 @@
 
 namespace credence::repair {
 
+class GuidedSearch;
 class Search;
 class Supports;
 class Simulator;
@@ -20,7 +21,7 @@ class Simulator;
 // meanwhile.
 class Decider {
  public:
-  Decider(Space& space, const Circuit& circuit);
+  Decider(Space& space, Circuit& circuit);
   ~Decider();
   Decider(const Decider&) = delete;
   Decider& operator=(const Decider&) = delete;
@@ -29,6 +30,13 @@ class Decider {
   bool is_possible(Literal literal);
   // True in every solution.
   bool is_certain(Literal literal) { return !is_possible(-literal); }
+  // The literal, or a constant if it is the same in every solution.
+  Literal settled(Literal literal);
+
+  [[nodiscard]] Space& space() const { return *space_; }
+  [[nodiscard]] Circuit& circuit() const { return *circuit_; }
+  [[nodiscard]] Supports& supports() const { return *supports_; }
+  [[nodiscard]] Simulator& simulator() const { return *simulator_; }
 
  private:
   enum class Verdict : std::uint8_t { Unknown, Possible, Impossible };
@@ -39,9 +47,10 @@ class Decider {
   void flatten(Literal literal, std::vector<Literal>& conjuncts) const;
 
   Space* space_;
-  const Circuit* circuit_;
+  Circuit* circuit_;
   std::unique_ptr<Supports> supports_;
   std::unique_ptr<Simulator> simulator_;
+  std::unique_ptr<GuidedSearch> guided_;
   std::vector<Verdict> verdicts_;  // For each gate and its negation.
 
   struct Kept {

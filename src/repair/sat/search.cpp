@@ -70,11 +70,39 @@ Literal Search::encode(Literal literal) {
     return part(component).present[variable_of(literal) - space_->component(component).first];
   }
   if (const auto found = gates_.find(gate_of(literal)); found != gates_.end()) return found->second;
+  if (!circuit_->is_conjunction(literal))
+    return gates_.emplace(gate_of(literal), encode_inequality(literal)).first->second;
   std::vector<Literal> inputs;
   for (const Literal input : circuit_->inputs(literal)) inputs.push_back(encode(input));
   const Literal gate = sat_.all_of(std::move(inputs));
   gates_.emplace(gate_of(literal), gate);
   return gate;
+}
+
+const Binary& Search::encode_sum(Literal sum) {
+  if (const auto found = sums_.find(sum); found != sums_.end()) return found->second;
+  std::vector<Weighted> terms;
+  for (const Literal term : circuit_->inputs(sum))
+    terms.push_back({encode(term), circuit_->weighting(sum)->weights[terms.size()]});
+  return sums_[sum] = add_up(sat_, terms);
+}
+
+Literal Search::encode_inequality(Literal gate) {
+  const Weighting& inequality = *circuit_->weighting(gate);
+  std::vector<Weighted> bits;
+  Exact constant = inequality.constant;
+  for (std::size_t i = 0; i < inequality.weights.size(); ++i) {
+    const Binary& sum = encode_sum(circuit_->inputs(gate)[i]);
+    Exact weight = inequality.weights[i];
+    constant += weight * sum.offset;
+    for (const Literal bit : sum.bits) {
+      bits.push_back({bit, weight});
+      weight += weight;
+    }
+  }
+  Binary total = add_up(sat_, bits);
+  total.offset += constant;
+  return is_not_negative(sat_, total);
 }
 
 bool Search::check_model(std::span<const Index> components) {

@@ -11,7 +11,7 @@
 #include <random>
 #include <span>
 
-#include "repair/sat/sat.h"
+#include "repair/sat/adders.h"
 #include "repair/space.h"
 
 namespace credence::repair {
@@ -43,6 +43,8 @@ class Search {
 
   Part& part(Index component);
   Literal encode(Literal literal);
+  const Binary& encode_sum(Literal sum);
+  Literal encode_inequality(Literal gate);
   // Returns whether the model was a solution on all the components. If not, it is ruled out.
   bool check_model(std::span<const Index> components);
 
@@ -51,6 +53,7 @@ class Search {
   Sat sat_;
   std::map<Index, std::unique_ptr<Part>> parts_;
   absl::flat_hash_map<Index, Literal> gates_;
+  std::map<Literal, Binary> sums_;
   std::vector<Literal> failed_;
   std::minstd_rand random_;  // With a fixed seed: every run must search alike.
 };

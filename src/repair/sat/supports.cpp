@@ -1,6 +1,7 @@
 #include "repair/sat/supports.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace credence::repair {
 
@@ -8,11 +9,21 @@ const std::vector<Index>* Supports::wide(Literal literal) {
   constexpr std::size_t kWide = 32;
   if (!is_gate(literal) || circuit_->inputs(literal).size() < kWide) return nullptr;
   auto found = wide_.find(gate_of(literal));
-  if (found == wide_.end()) found = wide_.emplace(gate_of(literal), of(circuit_->inputs(literal))).first;
+  if (found == wide_.end()) {
+    const std::uint64_t outer = walk_;
+    found = wide_.emplace(gate_of(literal), of(circuit_->inputs(literal))).first;
+    walk_ = outer;
+  }
   return &found->second;
 }
 
+void Supports::start_walk() {
+  walk_ = ++walks_;
+  visited_.resize(circuit_->gates());
+}
+
 void Supports::collect(Literal literal, std::vector<Index>& out) {
+  if (is_gate(literal) && std::exchange(visited_[gate_of(literal)], walk_) == walk_) return;
   if (const std::vector<Index>* known = wide(literal)) {
     out.insert(out.end(), known->begin(), known->end());
   } else if (is_gate(literal)) {
@@ -24,6 +35,7 @@ void Supports::collect(Literal literal, std::vector<Index>& out) {
 
 std::vector<Index> Supports::of(std::span<const Literal> literals) {
   std::vector<Index> components;
+  start_walk();
   for (const Literal literal : literals) collect(literal, components);
   std::ranges::sort(components);
   components.erase(std::ranges::unique(components).begin(), components.end());
@@ -41,6 +53,7 @@ Lists<Index> Supports::independent_sets(std::span<const Literal> literals) {
   std::vector<Index> components;
   for (Index position = 0; position < count; ++position) {
     components.clear();
+    start_walk();
     if (searched == nullptr || position != widest) collect(literals[position], components);
     for (const Index component : components) uses.emplace_back(component, position);
   }

@@ -22,6 +22,7 @@ class Supports {
   Lists<Index> independent_sets(std::span<const Literal> literals);
 
  private:
+  void start_walk();
   void collect(Literal literal, std::vector<Index>& out);
   // Null unless the literal is a wide gate. Those may be shared by many formulas, so their support is kept.
   const std::vector<Index>* wide(Literal literal);
@@ -29,6 +30,9 @@ class Supports {
   const Space* space_;
   const Circuit* circuit_;
   absl::node_hash_map<Index, std::vector<Index>> wide_;
+  std::vector<std::uint64_t> visited_;  // For each gate, the last walk that reached it.
+  std::uint64_t walk_ = 0;
+  std::uint64_t walks_ = 0;
 };
 
 }  // namespace credence::repair

@@ -30,6 +30,13 @@ Body csv_body(const Rows& rows, CsvStyle style) {
           }};
 }
 
+// What a reply says beside its rows, where it holds.
+std::array<std::pair<const char*, bool>, 3> marks_of(const Answers& answers) {
+  return {{{"more_possible", answers.more_possible},
+           {"more_could_rank", answers.more_could_rank},
+           {"one_solution", answers.one_solution}}};
+}
+
 Body json_body(const Answers& answers, std::size_t count, const std::vector<std::string>& warnings,
                bool as_text) {
   const Rows& rows = answers.rows;
@@ -41,6 +48,9 @@ Body json_body(const Answers& answers, std::size_t count, const std::vector<std:
       {"warnings", Json::array(warnings)}};
   if (answers.disputed)
     head.insert(head.end(), {{"certain", rows.size() - *answers.disputed}, {"disputed", *answers.disputed}});
+  for (const auto& [name, holds] : marks_of(answers)) {
+    if (holds) head.emplace_back(name, true);
+  }
   std::string start = render::ok(head).text();
   start.replace(start.size() - 1, 1, R"(, "rows": [)");
   const auto append_row = [rows, as_text](std::size_t row, std::string& out) {
@@ -77,6 +87,10 @@ void RowReply::send(const Answers& answers, const std::vector<std::string>& warn
   const Body body = format_ == "json" || format_ == "text"
                         ? json_body(answers, count, warnings, format_ == "text")
                         : csv_body(answers.rows, {.spreadsheet = format_ == "spreadsheet"});
+  // CSV has no room for them.
+  for (const auto& [name, holds] : marks_of(answers)) {
+    if (holds) response.headers.emplace("Credence-Note", name);
+  }
   response.set_chunked_content_provider(
       body.type, [body, shown = std::move(shown)](std::size_t /*offset*/, httplib::DataSink& sink) {
         constexpr std::size_t kChunk = 1U << 16U;

@@ -4,6 +4,7 @@
 
 #include <regex>
 
+#include "render/words.h"
 #include "server/pg/catalog.h"
 #include "server/pg/values.h"
 
@@ -142,10 +143,17 @@ Result& Session::result_of(Portal& portal) {
     }
   }
   Result result;
+  bool more_possible = false;
   ask([&](const Peer& peer) {
-    const Rows rows = peer.query(statement.text, options).rows;
-    result = {.columns = rows.columns(), .answers = rows};
+    const Answers answers = peer.query(statement.text, options);
+    result = {.columns = answers.rows.columns(), .answers = answers.rows};
+    more_possible = answers.more_possible;
   });
+  if (more_possible)
+    wire_->report("NOTICE", "00000",
+                  std::string(render::kMorePossible) + "; SET credence.answers = possible shows them");
+  if (options.answers == Certainty::Solution)
+    wire_->report("NOTICE", "00000", std::string(render::kOneSolution));
   if (portal.prepared.described.value_or(kinds_of(result.columns)) != kinds_of(result.columns))
     throw Fault("0A000", "cached plan must not change result type", "prepare the statement again");
   return portal.result.emplace(std::move(result));

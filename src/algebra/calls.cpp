@@ -1,0 +1,85 @@
+#include "algebra/calls.h"
+
+#include <algorithm>
+
+#include "algebra/transform.h"
+#include "types/value_text.h"
+
+namespace credence::algebra {
+
+Call::Call(const Expr& expr) : function(std::get<Function>(expr->payload)) {
+  std::span<const Expr> rest = expr->args;
+  const auto take_last = [&](std::size_t count) {
+    const std::span<const Expr> last = rest.last(count);
+    rest = rest.first(rest.size() - count);
+    return Exprs(last.begin(), last.end());
+  };
+  for (const Expr& key : take_last(function.order.size()))
+    order.push_back({key, function.order[order.size()]});
+  partition = take_last(function.partition);
+  if (function.filtered) filter = take_last(1).front();
+  arguments = take_last(rest.size());
+}
+
+Expr Call::expr() const {
+  Function whole = function;
+  whole.filtered = filter != nullptr;
+  whole.partition = partition.size();
+  whole.order.clear();
+  Exprs args = concat(concat(arguments, filter ? Exprs{filter} : Exprs()), partition);
+  for (const SortKey& key : order) {
+    args.push_back(key.expr);
+    whole.order.push_back(key.direction);
+  }
+  return call(std::move(whole), std::move(args));
+}
+
+// The ranks have no argument but for ntile.
+bool Call::is_aggregate() const {
+  const std::string& name = function.name;
+  return !arguments.empty() && name != "ntile" && name != "lag" && name != "lead" &&
+         !name.ends_with("_value");
+}
+
+Expr with_lenient_division(const Expr& expr) {
+  return Rewriter{.on_expr = [](const Expr& part) -> Expr {
+    const auto* function = std::get_if<Function>(&part->payload);
+    if (std::holds_alternative<Relation>(part->payload)) return part;
+    if (function == nullptr || !(function->name.starts_with("divide") || function->name == "remainder"))
+      return nullptr;
+    Expr divisor = with_lenient_division(part->args[1]);
+    const auto unless_zero = [](const Expr& number) { return call("nullif", {number, integer(0)}); };
+    // A decimal is divided as its digits.
+    divisor = function->name == "divide_decimal"
+                  ? cast(unless_zero(divisor->args[0]), {TypeKind::Text}, Op::Widen)
+                  : unless_zero(divisor);
+    return call(*function, {with_lenient_division(part->args[0]), divisor});
+  }}(expr);
+}
+
+// A number that does not fit is beyond every one that does, so it compares with them as it does with zero.
+Expr spelled_out(const Expr& comparison) {
+  const std::size_t side = comparison->args[0]->op == Op::Align ? 0 : 1;
+  const Expr& number = comparison->args[side]->args[0];
+  const Expr& other = comparison->args[1 - side];
+  const Type& type = std::get<Type>(comparison->args[side]->payload);
+  const Int128 limit = types::power_of_ten(type.precision - type.scale);
+  const auto whole = [](Int128 value) {
+    return constant(Decimal{value, 0}, {TypeKind::Decimal, types::kMaxPrecision, 0});
+  };
+  const Expr is_beyond = call(
+      Op::Or, {call(Op::GreaterEqual, {number, whole(limit)}), call(Op::LessEqual, {number, whole(-limit)})});
+  const auto compared = [&](const Expr& own, const Expr& theirs) {
+    return call(comparison->op, side == 0 ? Exprs{own, theirs} : Exprs{theirs, own});
+  };
+  const Expr within = compared(
+      call(Op::Case, {is_beyond, constant(Decimal{0, type.scale}, type), cast(number, type)}), other);
+  if (comparison->op == Op::Same)
+    return call(Op::And, {within, call(Op::Not, {call(Op::IsTrue, {is_beyond})})});
+  const Expr is_far = call(Op::And, {is_beyond, call(Op::IsNotNull, {other})});
+  // An equality stays bare, so that the engine can join on it.
+  if (comparison->op == Op::Equal) return call(Op::And, {within, call(Op::Not, {is_far})});
+  return call(Op::Case, {is_far, compared(number, integer(0)), within});
+}
+
+}  // namespace credence::algebra

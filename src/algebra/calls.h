@@ -1,0 +1,27 @@
+// Takes the call of an aggregate or window function apart, and puts it together again.
+#pragma once
+
+#include "algebra/algebra.h"
+
+namespace credence::algebra {
+
+struct Call {
+  explicit Call(const Expr& expr);
+
+  [[nodiscard]] Expr expr() const;
+  [[nodiscard]] bool is_aggregate() const;
+
+  Function function;
+  Exprs arguments;
+  Expr filter;  // May be null.
+  Exprs partition;
+  std::vector<SortKey> order;
+};
+
+// With null in place of an error wherever a divisor is zero.
+Expr with_lenient_division(const Expr& expr);
+
+// A comparison that has an operand under `Op::Align`, in terms that an engine knows.
+Expr spelled_out(const Expr& comparison);
+
+}  // namespace credence::algebra

@@ -1,0 +1,67 @@
+#include "commands/explain/range_ends.h"
+
+#include <algorithm>
+
+#include "algebra/transform.h"
+#include "answer/ranges.h"
+#include "commands/common/solution_view.h"
+#include "repair/sat/supports.h"
+
+namespace credence::commands {
+
+namespace {
+
+// The solution's disputed rows in the components on which the end depends, as far as the query reads their
+// tables.
+RangeEnd choices_for(mesh::Mesh& mesh, catalog::PeerId peer, const algebra::Query& query,
+                     answer::Reasoner& reasoner, const answer::End& end,
+                     std::span<const repair::Index> components, std::size_t limit) {
+  RangeEnd made{end.value};
+  SolutionView view(mesh, peer, reasoner.circuit, end.reached);
+  for (const catalog::TableId id : algebra::peer_tables(query.body)) {
+    const ground::RepairedTable& table = mesh.prepare(peer, {id}).tables->at(id);
+    for (const bool is_kept : {true, false}) {
+      std::vector<std::int64_t> literals;
+      std::ranges::copy_if(table.disputed, std::back_inserter(literals), [&](repair::Literal row) {
+        const std::vector<repair::Index> own = reasoner.decider.supports().of({&row, 1});
+        return std::ranges::any_of(
+                   own, [&](repair::Index each) { return std::ranges::binary_search(components, each); }) &&
+               view.holds(row) == is_kept;
+      });
+      if (literals.empty()) continue;
+      algebra::Select chosen;
+      chosen.outputs = chosen.add(table.possible).columns();
+      const algebra::Range wanted(reasoner.formulas.upload_integers(literals));
+      chosen.attach(algebra::Join::Semi, wanted,
+                    {algebra::call(algebra::Op::Equal, {wanted[0], chosen.outputs.back()})});
+      chosen.outputs.pop_back();
+      const algebra::Relation rows = algebra::relation(std::move(chosen));
+      std::vector<Fact>& list = is_kept ? made.with : made.without;
+      const std::vector<Tuple> first = first_rows(mesh.engine(), rows, limit - list.size());
+      for (const Tuple& row : first) list.push_back(make_fact(mesh, id, row));
+      (is_kept ? made.more_with : made.more_without) += mesh.engine().count(rows) - first.size();
+    }
+  }
+  return made;
+}
+
+}  // namespace
+
+std::vector<RangeAccount> explain_ranges(mesh::Mesh& mesh, catalog::PeerId peer, const algebra::Query& query,
+                                         answer::Reasoner& reasoner, const types::Batch& keys,
+                                         std::size_t limit) {
+  std::vector<RangeAccount> accounts;
+  const algebra::Grouping grouping = query.grouping.value_or(algebra::Grouping());
+  for (const algebra::RangeColumn& range : std::span(grouping.ranges).first(query.ranges.size())) {
+    const answer::Ends ends = answer::ends_of(reasoner, range, keys, true).ends.front();
+    const bool varies = to_constant(ends[0].value) != to_constant(ends[1].value);
+    const std::vector<repair::Index> components =
+        varies ? reasoner.decider.supports().of(std::array{ends[0].reached, ends[1].reached})
+               : std::vector<repair::Index>();
+    accounts.push_back({range.name, choices_for(mesh, peer, query, reasoner, ends[0], components, limit),
+                        choices_for(mesh, peer, query, reasoner, ends[1], components, limit)});
+  }
+  return accounts;
+}
+
+}  // namespace credence::commands

@@ -1,0 +1,39 @@
+// Finds the solutions on which a ratio of linear forms is least and greatest, by Dinkelbach's method: if a
+// solution has the ratio r, a better one exists exactly if the numerator less r times the denominator can be
+// made positive.
+#pragma once
+
+#include "lineage/quantities.h"
+
+namespace credence::lineage {
+
+struct RatioEnd {
+  Fraction value;
+  std::vector<Literal> holding;  // For each literal that was looked at: it or its negation. Ascending.
+
+  [[nodiscard]] bool holds(Literal literal) const { return std::ranges::binary_search(holding, literal); }
+};
+
+class Ratio {
+ public:
+  // It is taken before its steps, on the solutions that make the condition true. An end also tells of the
+  // `watched` literals.
+  Ratio(Groups& groups, const Quantity& quantity, Literal condition, std::vector<Literal> watched = {});
+
+  [[nodiscard]] bool is_easy() const { return objective_->is_easy(); }
+  // The least for -1, and the greatest for 1. The condition must be possible.
+  RatioEnd end(int direction);
+
+ private:
+  [[nodiscard]] std::vector<Exact> weights_of(const Linear& form) const;
+  [[nodiscard]] Fraction value_at(const Linear& form, const repair::Presence& truth) const;
+  [[nodiscard]] std::vector<Literal> holding(const repair::Presence& truth) const;
+  repair::Presence under_condition(const Linear& form, repair::Presence best);
+
+  Groups* groups_;
+  const Quantity* quantity_;
+  Literal condition_;
+  std::shared_ptr<repair::Objective> objective_;
+};
+
+}  // namespace credence::lineage
