@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
+import analytics
 import formulas
 import in_postgres
 import plain_sql
@@ -72,7 +73,7 @@ class Bench:
                 yield workload, path.stem
 
     def credence(self, folder: Path, query: str, *flags: str) -> Callable[[], Run]:
-        words = ["query", "system.cred", "--file", f"queries/{query}.sql", "--peer", PEERS.get(query, "db")]
+        words = ["query", "system.cred", "--file", f"queries/{query}.sql", "--peer", PEERS.get(query, "db"), "--quiet"]
         return partial(run, [self.build / "credence", *words, *flags], folder / "credence.out")
 
     def duckdb(self, folder: Path, workload: str, query: str, rewritten: bool = False) -> Callable[[], Run]:
@@ -172,6 +173,12 @@ class Bench:
             f"{times['20'].seconds / times['2'].seconds:.2f}",
         ]
 
+    def tpch_rows(self) -> Iterator[list[str]]:
+        return analytics.tpch_rows(self.build, self.data, self.rows / 10_000_000, self.rounds)
+
+    def shop_rows(self) -> Iterator[list[str]]:
+        return analytics.shop_rows(self.build, self.folder("shop", self.rows * 2 // 5), self.rounds)
+
     def network_rows(self) -> Iterator[list[str]]:
         folder = self.folder("mesh", self.rows)
         for _, query in self.queries("mesh"):
@@ -248,6 +255,8 @@ def main() -> None:
         "cardinality": ("query | default | cardinality | ÷ default", Bench.cardinality_rows),
         "prefer": ("query | key | with prefer | ÷ key | with merge ÷ key", Bench.prefer_rows),
         "ties": ("keys | 2 tied columns | 20 tied columns | ÷ 2", Bench.tie_rows),
+        "tpch": ("query | certain answers | Credence | plain | ÷ plain", Bench.tpch_rows),
+        "shop": ("query | certain answers | Credence | plain | ÷ plain", Bench.shop_rows),
         "network": ("query | one process | four servers | ÷ one", Bench.network_rows),
         "lookup": ("rows | median | longest | beside a slow query | longest | ÷ alone", Bench.lookup_rows),
         "clients": ("rows | lookups a second, one client | eight clients | ÷ one", Bench.client_rows),

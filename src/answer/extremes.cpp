@@ -27,7 +27,10 @@ class TotalEnds {
     constexpr std::size_t kFewQuestions = 500;
     try {
       // A short try at each end comes first, so that both have a bound if one takes all the time.
-      for (std::size_t end = 0; end < 2 && !objective_->is_easy(); ++end) search(end, kFewQuestions);
+      if (!objective_->is_easy()) {
+        search(1, kFewQuestions);
+        search(0, kFewQuestions);
+      }
       for (std::size_t end = 0; end < 2; ++end) search(end, ~std::size_t{0});
     } catch (const repair::Unfinished& stop) {
       throw out_of_reach(stop, name);

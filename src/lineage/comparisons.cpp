@@ -7,6 +7,7 @@
 #include "base/assert.h"
 #include "lineage/ratios.h"
 #include "lineage/splitting.h"
+#include "types/value_text.h"
 
 namespace credence::lineage {
 
@@ -32,6 +33,7 @@ struct Bound {
 
 // The bound on what goes into the step that says the same as this bound on what comes out.
 Bound before(const Step& step, const Bound& bound) {
+  if (step.kind == Step::Kind::Quotient) return bound;
   if (step.kind == Step::Kind::Affine) {
     const bool turns = step.factor.sign() < 0;
     return {(bound.value - step.offset) / step.factor, bound.is_strict != turns, bound.is_negated != turns};
@@ -43,6 +45,30 @@ Bound before(const Step& step, const Bound& bound) {
   const bool goes_down =
       step.kind == Step::Kind::Down || (step.kind == Step::Kind::TowardsZero && least.sign() > 0);
   return {(goes_down ? least : least - 1) * step.factor, !goes_down, bound.is_negated};
+}
+
+// Whether rounding the quantity's quotient cannot take it to the other side of the bound. That is so if the
+// bound has few digits, and no fraction with so small a divisor comes near it without being equal to it.
+bool is_clear_of_rounding(const repair::Circuit& circuit, const Quantity& quantity, Bound bound) {
+  const auto quotient = std::ranges::find(quantity.steps, Step::Kind::Quotient, &Step::kind);
+  if (quotient == quantity.steps.end()) return true;
+  if (std::ranges::count(quantity.steps, Step::Kind::Quotient, &Step::kind) > 1 ||
+      quotient != quantity.steps.begin())
+    return false;
+  for (const Step& step : std::views::reverse(quantity.steps)) bound = before(step, bound);
+  const Linear divisor = quantity.denominator.times(quantity.numerator.common_denominator() *
+                                                    quantity.denominator.common_denominator());
+  Exact greatest = divisor.constant.numerator().magnitude();
+  for (const auto& [sum, factor] : divisor.factors)
+    greatest +=
+        factor.numerator().magnitude() * (circuit.weighting(sum)->ceiling - circuit.weighting(sum)->floor);
+  constexpr int kSafeScale = 6;
+  constexpr int kSafeDigits = 15;
+  const Fraction scaled = bound.value * Exact(types::power_of_ten(kSafeScale));
+  const Exact reach = (bound.value.numerator().magnitude() + 1) * greatest;
+  return scaled.denominator() == 1 && scaled.numerator().magnitude() < types::power_of_ten(kSafeDigits) &&
+         reach < types::power_of_ten(kSafeDigits) &&
+         bound.value.denominator() * greatest < types::power_of_ten(kSafeDigits);
 }
 
 // One side of the comparison, on all the rows that give it the same leaves.
@@ -137,17 +163,16 @@ class Comparer {
     if (!left || !right) return false;
     if (left->defined == repair::kFalse || right->defined == repair::kFalse) return true;
     const std::optional<Quantity> gap = difference(*left, *right);
-    return gap &&
-           (!gap->is_approximate() || left->has_long_sum(*circuit_) || right->has_long_sum(*circuit_)) &&
-           std::ranges::count(gap->steps, Step::Kind::Rising, &Step::kind) == 0;
+    if (!gap || std::ranges::count(gap->steps, Step::Kind::Rising, &Step::kind) > 0) return false;
+    return left->has_long_sum(*circuit_) || right->has_long_sum(*circuit_) ||
+           (!gap->is_approximate() && is_clear_of_rounding(*circuit_, *gap, {0, false}) &&
+            is_clear_of_rounding(*circuit_, *gap, {0, true}));
   }
 
-  // A long sum that many rows are compared with is worth its two ends.
+  // A side that many rows are compared with is worth its two ends.
   void find_ends(Side& side, const Quantity& quantity) {
     constexpr std::size_t kOften = 4;
-    if (++side.uses != kOften || !quantity.has_long_sum(*circuit_) ||
-        !groups_->formulas().decider().is_possible(quantity.defined))
-      return;
+    if (++side.uses != kOften || !groups_->formulas().decider().is_possible(quantity.defined)) return;
     Ratio ratio(*groups_, quantity, quantity.defined);
     if (ratio.is_easy()) side.ends = {ratio.end(-1).value, ratio.end(1).value};
   }

@@ -17,6 +17,13 @@ using algebra::Select;
 
 namespace {
 
+// The digits that a quotient keeps depend on its operands, which shows unless it is rounded further.
+bool is_exactly_monotone(const Quantity& quantity) {
+  const auto rounds = [](const Step& step) { return step.kind != Step::Kind::Affine; };
+  const auto last = std::ranges::find_if(quantity.steps.rbegin(), quantity.steps.rend(), rounds);
+  return !quantity.is_approximate() && (last == quantity.steps.rend() || last->kind != Step::Kind::Quotient);
+}
+
 class ExtremeCases {
  public:
   ExtremeCases(Groups& groups, const Symbolic& rows)
@@ -39,8 +46,8 @@ class ExtremeCases {
     for (std::size_t row = 0; row < open_.size(); ++row) {
       groups_->formulas().decider().space().budget().check();
       const std::optional<Quantity> quantity = quantities_.read(value_, row);
-      const bool suits =
-          quantity && (!quantity->is_approximate() || quantity->has_long_sum(groups_->formulas().circuit()));
+      const bool suits = quantity && (is_exactly_monotone(*quantity) ||
+                                      quantity->has_long_sum(groups_->formulas().circuit()));
       if (!suits) found.insert(quantities_.smallest_group(nodes_, row));
       read_.push_back(quantity.value_or(Quantity()));
     }

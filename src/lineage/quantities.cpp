@@ -46,12 +46,36 @@ Maybe affine(Quantity value, const Fraction& factor, const Fraction& offset) {
   return value;
 }
 
+Maybe inheriting(Maybe result, const Quantity& a, const Quantity& b) {
+  if (!result) return result;
+  result->is_double = a.is_double || b.is_double;
+  result->is_rough = result->is_rough || a.is_rough || b.is_rough;
+  result->is_zero_if_null = false;
+  return result;
+}
+
+// Without steps, if they only round quotients and are affine.
+Maybe flattened(const Quantity& value) {
+  Maybe flat = value;
+  flat->steps.clear();
+  for (const Step& step : value.steps) {
+    if (!flat || (step.kind != Step::Kind::Affine && step.kind != Step::Kind::Quotient)) return std::nullopt;
+    flat->is_rough = true;
+    flat = affine(*flat, step.factor, step.offset);
+  }
+  return flat;
+}
+
 // These two leave `defined` to the caller.
 Maybe sum_of(const Quantity& a, const Quantity& b) {
   if (b.is_constant()) return affine(a, 1, b.numerator.constant);
   if (a.is_constant()) return affine(b, 1, a.numerator.constant);
-  if (!a.steps.empty() || !b.steps.empty() || a.denominator != b.denominator) return std::nullopt;
-  return Quantity{a.numerator.plus(b.numerator), a.denominator};
+  const Maybe left = flattened(a);
+  const Maybe right = flattened(b);
+  if (!left || !right) return std::nullopt;
+  if (left->is_constant() || right->is_constant()) return inheriting(sum_of(*left, *right), *left, *right);
+  if (left->denominator != right->denominator) return std::nullopt;
+  return inheriting(Quantity{left->numerator.plus(right->numerator), left->denominator}, *left, *right);
 }
 
 Maybe product_of(const Quantity& a, const Quantity& b) {
@@ -60,14 +84,6 @@ Maybe product_of(const Quantity& a, const Quantity& b) {
 }
 
 Maybe negated(const Maybe& value) { return value ? affine(*value, -1, 0) : std::nullopt; }
-
-Maybe inheriting(Maybe result, const Quantity& a, const Quantity& b) {
-  if (!result) return result;
-  result->is_double = a.is_double || b.is_double;
-  result->is_quotient = result->is_quotient || a.is_quotient || b.is_quotient;
-  result->is_zero_if_null = false;
-  return result;
-}
 
 // `operation` gives the value wherever neither operand is null.
 template <class Operation>
@@ -243,7 +259,7 @@ Maybe Quantities::of_function(const std::string& name, const Exprs& args, std::s
   if (name == "nullif") return second ? unless_equal(*first, *second) : std::nullopt;
   Maybe ratio = strictly(groups_->formulas().circuit(), first, second,
                          [&](const Quantity& a, const Quantity& b) { return quotient(a, b); });
-  if (ratio && name == "divide_decimal") ratio->is_quotient = true;
+  if (ratio && name == "divide_decimal") ratio->steps.push_back({Step::Kind::Quotient});
   return ratio && (name == "divide" || name == "divide_by_constant")
              ? rounded(*ratio, Step::Kind::TowardsZero, 1)
              : ratio;

@@ -30,8 +30,17 @@ Literal is_positive(repair::Circuit& circuit, const Linear& form, bool strictly,
 
 // A monotone function.
 struct Step {
-  // The middle four round to a multiple of `factor`. Of the last, nothing more is known.
-  enum class Kind : std::uint8_t { Affine, Nearest, TowardsZero, Down, Up, Rising };
+  enum class Kind : std::uint8_t {
+    Affine,
+    Quotient,  // As SQL rounds one of decimals: to about sixteen digits, and to at most twenty after the
+               // point.
+    // These four round to a multiple of `factor`.
+    Nearest,
+    TowardsZero,
+    Down,
+    Up,
+    Rising,  // Nothing more is known.
+  };
 
   Kind kind = Kind::Affine;
   Fraction factor = 1;
@@ -44,7 +53,7 @@ struct Quantity {
   std::vector<Step> steps;
   Literal defined = repair::kTrue;  // That it is not null.
   bool is_double = false;
-  bool is_quotient = false;  // Of decimals, which SQL rounds to about sixteen digits.
+  bool is_rough = false;  // It leaves out the rounding of a quotient.
   bool is_zero_if_null = false;
 
   [[nodiscard]] bool is_linear() const { return steps.empty() && denominator.factors.empty(); }
@@ -52,7 +61,7 @@ struct Quantity {
   [[nodiscard]] bool has_long_sum(const repair::Circuit& circuit) const;
   // SQL computes it only up to rounding. Then it stands in for SQL's value only where the cases are too many
   // to list.
-  [[nodiscard]] bool is_approximate() const { return is_double || is_quotient; }
+  [[nodiscard]] bool is_approximate() const { return is_double || is_rough; }
 };
 
 std::optional<Quantity> quantity_of(const Value& number);

@@ -7,36 +7,45 @@ namespace credence::lineage {
 Ratio::Ratio(Groups& groups, const Quantity& quantity, Literal condition, std::vector<Literal> watched)
     : groups_(&groups), quantity_(&quantity), condition_(condition) {
   for (const Linear* form : {&quantity.numerator, &quantity.denominator}) {
-    for (const auto& [sum, factor] : form->factors)
-      std::ranges::copy(groups.formulas().circuit().inputs(sum), std::back_inserter(watched));
+    for (const auto& [sum, factor] : form->factors) positions_.try_emplace(sum);
   }
+  const repair::Circuit& circuit = groups.formulas().circuit();
+  for (const auto& [sum, positions] : positions_)
+    std::ranges::copy(circuit.inputs(sum), std::back_inserter(watched));
   std::ranges::sort(watched);
   watched.erase(std::ranges::unique(watched).begin(), watched.end());
+  for (auto& [sum, positions] : positions_) {
+    for (const Literal term : circuit.inputs(sum))
+      positions.push_back(
+          static_cast<std::size_t>(std::ranges::lower_bound(watched, term) - watched.begin()));
+  }
   objective_ = groups.objective(std::move(watched));
 }
 
 // Times the form's common denominator.
 std::vector<Exact> Ratio::weights_of(const Linear& form) const {
-  const repair::Circuit& circuit = groups_->formulas().circuit();
-  const std::span<const Literal> literals = objective_->literals();
-  std::vector<Exact> weights(literals.size());
-  for (const auto& [sum, factor] : form.times(form.common_denominator()).factors) {
-    for (std::size_t i = 0; i < circuit.inputs(sum).size(); ++i) {
-      const auto position = static_cast<std::size_t>(
-          std::ranges::lower_bound(literals, circuit.inputs(sum)[i]) - literals.begin());
-      weights[position] += factor.numerator() * circuit.weighting(sum)->weights[i];
-    }
+  std::vector<Exact> weights(objective_->literals().size());
+  const Linear whole = form.times(form.common_denominator());
+  for (const auto& [sum, factor] : whole.factors) {
+    const std::vector<Exact>& own = groups_->formulas().circuit().weighting(sum)->weights;
+    const std::vector<std::size_t>& positions = positions_.at(sum);
+    for (std::size_t i = 0; i < own.size(); ++i) weights[positions[i]] += factor.numerator() * own[i];
   }
   return weights;
 }
 
 Fraction Ratio::value_at(const Linear& form, const repair::Presence& truth) const {
-  const std::vector<Exact> weights = weights_of(form);
-  Exact total;
-  for (std::size_t i = 0; i < weights.size(); ++i) {
-    if (truth[i] != 0) total += weights[i];
+  Fraction value = form.constant;
+  for (const auto& [sum, factor] : form.factors) {
+    const std::vector<Exact>& weights = groups_->formulas().circuit().weighting(sum)->weights;
+    const std::vector<std::size_t>& positions = positions_.at(sum);
+    Exact total;
+    for (std::size_t i = 0; i < weights.size(); ++i) {
+      if (truth[positions[i]] != 0) total += weights[i];
+    }
+    value = value + (factor * total);
   }
-  return form.constant + Fraction(total, form.common_denominator());
+  return value;
 }
 
 std::vector<Literal> Ratio::holding(const repair::Presence& truth) const {

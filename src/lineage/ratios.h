@@ -33,6 +33,8 @@ class Ratio {
   Groups* groups_;
   const Quantity* quantity_;
   Literal condition_;
+  std::map<Literal, std::vector<std::size_t>>
+      positions_;  // For each sum: where its terms are in the objective.
   std::shared_ptr<repair::Objective> objective_;
 };
 

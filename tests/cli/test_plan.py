@@ -124,7 +124,10 @@ class Plan(ServerTest):
             ("select * from memory", "unknown_table"),
             ('select "division by zero" from r', "unknown_column"),
             ("delete from r", "unsupported"),
-            ("select avg(v) from r", "no_exact_answer"),
+            (
+                "select sum(k) over (order by v rows 1 preceding exclude ties) from (values (1, 1), (2, 1)) t(k, v)",
+                "no_exact_answer",
+            ),
             ("select k / (v - v) from r", "division_by_zero"),
             ("select 1.5 / (v - v) from r", "division_by_zero"),
             ("select v * 9223372036854775807 from r", "overflow"),

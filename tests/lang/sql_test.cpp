@@ -30,19 +30,7 @@ std::string columns_of(std::string_view query) {
 TEST(Sql, RefusesWhatItCannotAnswerAndPointsAtIt) {
   support::expect_faults(
       {
-          {"select ^avg(price) from item", "avg has no exact answer", "count, sum, min or max"},
-          {"select kind from item group by 1 ^having count(*) > 1", "HAVING has no exact answer",
-           "outermost"},
-          {"select ^sum(price) + 1 from item", "an expression over aggregates", "whole column"},
-          {"select ^rank() over (order by price) from item", "the window function rank", "outermost"},
-          {"select * from (select ^count(*) from item) c", "an aggregate in a subquery", "outermost"},
-          {"select * from (select price from item ^limit 1) c", "LIMIT or OFFSET in a subquery", "outermost"},
-          {"select id from seen where 7 < ^(select price from item where id = 1)", "used as a value",
-           "outermost"},
-          {"select ^distinct on (id) id, price from item", "DISTINCT ON", "outermost"},
-          {"select id from item order by ^price", "not in the select list", "outermost"},
-          {"select kind from item ^except all select 'lamp'", "EXCEPT ALL", "outermost"},
-          {"select * from seen, ^lateral (select * from item where id = seen.id) l", "LATERAL", "outermost"},
+          {"select ^(select price from item) from seen", "more than one row", "LIMIT 1"},
           {"select id from item where kind ^similar to 'l%'", "SIMILAR TO", "LIKE"},
           {"select ^array[1]", "ARRAY", "docs/sql.md"},
           {"select 1::^jsonb", "the type 'jsonb'", "the types are"},

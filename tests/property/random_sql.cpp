@@ -127,7 +127,7 @@ AggregateQuery random_aggregate(support::Dice& dice) {
   return query;
 }
 
-std::string random_sql_without_lineage(support::Dice& dice) {
+std::string random_analytic_sql(support::Dice& dice) {
   const std::string rows = "(" + SqlMaker(dice).query(2, {}, 0) + ") v";
   return fmt::format(
       fmt::runtime(dice.pick({

@@ -19,7 +19,7 @@ struct AggregateQuery {
 };
 AggregateQuery random_aggregate(support::Dice& dice);
 
-// With a construct that is answered only if it reads no disputed row.
-std::string random_sql_without_lineage(support::Dice& dice);
+// With an inner aggregate, a window or a LIMIT.
+std::string random_analytic_sql(support::Dice& dice);
 
 }  // namespace property

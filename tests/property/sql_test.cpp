@@ -57,11 +57,7 @@ void expect_sql_agreement(const Trial& trial) {
   };
   expect_sql(random_sql(*trial.dice));
   expect_ranges(trial, random_aggregate(*trial.dice));
-  try {
-    expect_sql(random_sql_without_lineage(*trial.dice));
-  } catch (const credence::Error& error) {
-    if (trial.solutions.size() == 1 || error.code() != credence::ErrorCode::NoExactAnswer) throw;
-  }
+  expect_sql(random_analytic_sql(*trial.dice));
 }
 
 TEST(Property, SqlAgreesWithSqliteOnEachSolution) {

@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "repair/enumerate/enumerate.h"
-#include "repair/optimize/optimizer.h"
+#include "repair/optimize/objective.h"
 #include "repair/random_problem.h"
 #include "repair/sat/conflict.h"
 #include "repair/sat/decider.h"
@@ -31,7 +31,7 @@ Formula random_formula(support::Dice& dice, const std::vector<Formula>& parts, C
   return {circuit.all_of(inputs), truth};
 }
 
-void check_sums(support::Dice& dice, Optimizer& optimizer, const std::vector<Formula>& formulas) {
+void check_sums(support::Dice& dice, Decider& decider, const std::vector<Formula>& formulas) {
   std::vector<Weighted> terms;
   std::vector<std::int64_t> sums(formulas.front().truth.size());
   for (std::size_t n = dice.between(1, 14); n > 0; --n) {
@@ -40,8 +40,9 @@ void check_sums(support::Dice& dice, Optimizer& optimizer, const std::vector<For
     terms.push_back({formula.literal, weight});
     for (std::size_t i = 0; i < sums.size(); ++i) sums[i] += formula.truth[i] ? weight : 0;
   }
-  EXPECT_EQ(static_cast<std::int64_t>(optimizer.least(terms)), std::ranges::min(sums));
-  EXPECT_EQ(static_cast<std::int64_t>(optimizer.greatest(terms)), std::ranges::max(sums));
+  EXPECT_TRUE(greatest(decider, terms).value == std::ranges::max(sums));
+  for (Weighted& term : terms) term.weight = -term.weight;
+  EXPECT_TRUE(greatest(decider, terms).value == -std::ranges::min(sums));
 }
 
 void check_formulas(support::Dice& dice, Space& space, std::span<const Literal> rows,
@@ -60,8 +61,7 @@ void check_formulas(support::Dice& dice, Space& space, std::span<const Literal> 
     EXPECT_EQ(decider.is_possible(literal), std::ranges::count(truth, true) > 0);
     EXPECT_EQ(decider.is_certain(literal), std::ranges::count(truth, false) == 0);
   }
-  Optimizer optimizer(space, circuit, decider);
-  check_sums(dice, optimizer, formulas);
+  check_sums(dice, decider, formulas);
 }
 
 std::vector<Mask> enumerated(Space& space, std::span<const Literal> rows, std::size_t limit) {

@@ -72,6 +72,9 @@ void push_number(Int128 number, Cells& cells) {
     throw Error(ErrorKind::Invalid, "the result holds a date outside the years 1 to 9999");
   }
   if (kind == TypeKind::Decimal) {
+    // DuckDB checks a sum only against its 128 bits.
+    static const Int128 limit = types::power_of_ten(types::kMaxPrecision);
+    if (number >= limit || number <= -limit) throw types::overflow();
     cells.push_unscaled(number);
   } else {
     cells.push_word(word);

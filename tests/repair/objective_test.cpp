@@ -1,4 +1,4 @@
-#include "repair/optimize/optimizer.h"
+#include "repair/optimize/objective.h"
 
 #include <gtest/gtest.h>
 
@@ -43,9 +43,9 @@ class KeyBlocks {
         kept[carried] = 0;
     }
     Decider decider(space_, circuit_);
-    Optimizer optimizer(space_, circuit_, decider);
-    EXPECT_EQ(static_cast<std::int64_t>(optimizer.least(terms_)), std::ranges::min(sums));
-    EXPECT_EQ(static_cast<std::int64_t>(optimizer.greatest(terms_)), std::ranges::max(sums));
+    EXPECT_TRUE(greatest(decider, terms_).value == std::ranges::max(sums));
+    for (Weighted& term : terms_) term.weight = -term.weight;
+    EXPECT_TRUE(greatest(decider, terms_).value == -std::ranges::min(sums));
   }
 
  private:
@@ -65,7 +65,7 @@ class KeyBlocks {
 };
 
 // Too many combinations for one table, so components are eliminated one by one.
-TEST(Optimizer, AgreesWithBruteForceOnLinkedGroups) {
+TEST(Objective, AgreesWithBruteForceOnLinkedGroups) {
   for (std::uint64_t seed = 1; seed <= 30; ++seed) {
     support::Dice dice(seed);
     KeyBlocks blocks({3, 2, 3, 4, 2, 3, 2, 3, 2});
@@ -75,7 +75,7 @@ TEST(Optimizer, AgreesWithBruteForceOnLinkedGroups) {
 }
 
 // The first block is too large to list. If every term needs it, it is taken by cases; if not, by the solver.
-TEST(Optimizer, AgreesWithBruteForceOnALargeGroup) {
+TEST(Objective, AgreesWithBruteForceOnALargeGroup) {
   for (std::uint64_t seed = 1; seed <= 20; ++seed) {
     support::Dice dice(seed);
     KeyBlocks blocks({70, 3, 2});
