@@ -41,6 +41,25 @@ bool Call::is_aggregate() const {
          !name.ends_with("_value");
 }
 
+Exprs Call::keys() const {
+  Exprs all = partition;
+  for (const SortKey& key : order) all.push_back(key.expr);
+  return all;
+}
+
+Expr over(const std::string& name, Exprs arguments, Exprs partition, std::vector<SortKey> order,
+          const Frame& frame) {
+  Call window(call({.name = name, .frame = frame}, std::move(arguments)));
+  window.partition = std::move(partition);
+  window.order = std::move(order);
+  return window.expr();
+}
+
+Expr class_number(std::vector<SortKey> order) {
+  std::erase_if(order, [](const SortKey& key) { return !has_columns(key.expr); });
+  return order.empty() ? integer(1) : over("dense_rank", {}, {}, std::move(order));
+}
+
 Expr with_lenient_division(const Expr& expr) {
   return Rewriter{.on_expr = [](const Expr& part) -> Expr {
     const auto* function = std::get_if<Function>(&part->payload);

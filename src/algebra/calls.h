@@ -10,6 +10,8 @@ struct Call {
 
   [[nodiscard]] Expr expr() const;
   [[nodiscard]] bool is_aggregate() const;
+  // The partition, and then the sort keys.
+  [[nodiscard]] Exprs keys() const;
 
   Function function;
   Exprs arguments;
@@ -17,6 +19,11 @@ struct Call {
   Exprs partition;
   std::vector<SortKey> order;
 };
+
+Expr over(const std::string& name, Exprs arguments, Exprs partition, std::vector<SortKey> order,
+          const Frame& frame = {});
+// Numbers the rows from 1 in that order, with one number for those that tie.
+Expr class_number(std::vector<SortKey> order);
 
 // With null in place of an error wherever a divisor is zero.
 Expr with_lenient_division(const Expr& expr);

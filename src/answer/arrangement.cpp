@@ -43,9 +43,9 @@ algebra::Relation arranged(const lineage::Traced& found, const algebra::Query& q
   computed.outputs =
       algebra::concat(std::move(computed.outputs), std::span(query.latest).first(layout.rank_keys));
   if (layout.is_scattered) {
-    algebra::Call number(algebra::call({.name = "dense_rank", .frame = algebra::Frame()}, {}));
-    for (const Expr& output : query.outputs) number.order.push_back({output});
-    computed.outputs.push_back(number.expr());
+    std::vector<algebra::SortKey> outputs;
+    for (const Expr& output : query.outputs) outputs.push_back({output});
+    computed.outputs.push_back(algebra::class_number(std::move(outputs)));
   }
   computed.outputs = algebra::concat(std::move(computed.outputs), found.literals_in(answer));
   const std::size_t handed_over = computed.outputs.size();

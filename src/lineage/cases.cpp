@@ -12,7 +12,9 @@ using Ways = std::map<Totals, std::vector<Literal>>;
 
 [[noreturn]] void fail_on_cases(const algebra::Construct& construct) {
   throw Error(ErrorKind::Limit,
-              construct.name + " has too many outcomes over the disputed or tied rows to list them", {},
+              construct.name + " has too many outcomes over the disputed or tied rows to list them",
+              "as a range, in the outermost SELECT, a count or a sum needs no list, and a fuller ORDER BY "
+              "leaves fewer ties",
               construct.span.location());
 }
 

@@ -28,11 +28,9 @@ Relation classes_of(const Traced& items, std::optional<std::int64_t> cap) {
   const Range size = running.add(algebra::relation(std::move(sizes)));
   running.outputs = size.columns(2);
   for (const Expr& count : size.slice(2, 2)) {
-    algebra::Call sum(
-        call({.name = "sum", .frame = algebra::Frame{.unit = algebra::Frame::Unit::Rows}}, {count}));
-    sum.partition = {size[0]};
-    sum.order = {{size[1]}};
-    running.outputs.push_back(call(Op::Subtract, {algebra::cast(sum.expr(), {TypeKind::Integer}), count}));
+    const Expr sum =
+        algebra::over("sum", {count}, {size[0]}, {{size[1]}}, {.unit = algebra::Frame::Unit::Rows});
+    running.outputs.push_back(call(Op::Subtract, {algebra::cast(sum, {TypeKind::Integer}), count}));
   }
   Select wanted;
   wanted.outputs = wanted.add(algebra::relation(std::move(running))).columns();

@@ -24,21 +24,35 @@ namespace {
 
 constexpr std::size_t kGatesForPlace = 10;
 
+// Where a search from `first` for a row that is still waiting must have found one, after so many draws.
+std::size_t end_of_search(Formulas& formulas, std::span<const Literal> present, std::size_t first,
+                          std::size_t end, std::size_t draws) {
+  for (std::size_t start = first, row = first; row + 1 < end; ++row) {
+    // Some row of each such run is in every solution. It is asked ever more rarely, since the question grows.
+    const auto run = present.subspan(start, row + 1 - start);
+    if (present[row] != repair::kTrue &&
+        (!std::has_single_bit(run.size()) || formulas.may_hold(-formulas.circuit().any_of(run))))
+      continue;
+    if (draws-- == 0) return row + 1;
+    start = row + 1;
+  }
+  return end;
+}
+
 // Returns for each row the literal "this draw takes it". `naming` is empty if there is nothing to choose.
-std::vector<Literal> draw(Formulas& formulas, std::span<const Literal> waiting,
-                          std::span<const std::size_t> ends, std::span<const Literal> naming) {
+std::vector<Literal> draw(Formulas& formulas, std::span<const Literal> present,
+                          std::span<const Literal> waiting, std::span<const std::size_t> ends,
+                          std::span<const Literal> naming, std::size_t earlier) {
   repair::Circuit& circuit = formulas.circuit();
   std::vector<Literal> taken(waiting.size(), repair::kFalse);
   const auto take_first = [&](std::size_t first, std::size_t end, Literal when) {
     NoneSoFar none(circuit);
-    for (std::size_t row = first; row < end && none.literal() != repair::kFalse; ++row) {
+    const std::size_t found_by = end_of_search(formulas, present, first, end, earlier);
+    for (std::size_t row = first; row < found_by; ++row) {
       taken[row] = circuit.either(taken[row], circuit.all_of(std::array{when, none.literal(), waiting[row]}));
       none.add(waiting[row]);
-      // Asked ever more rarely, since the question grows.
-      if (row + 1 < end && std::has_single_bit(row + 1 - first) && !formulas.may_hold(none.literal()))
-        return repair::kFalse;
     }
-    return circuit.both(when, none.literal());
+    return found_by < end ? repair::kFalse : circuit.both(when, none.literal());
   };
   std::vector<Literal> misses;
   for (std::size_t value = 0; value < naming.size(); ++value)
@@ -46,6 +60,21 @@ std::vector<Literal> draw(Formulas& formulas, std::span<const Literal> waiting,
   const Literal missed = naming.empty() ? repair::kTrue : circuit.any_of(misses);
   if (missed != repair::kFalse) take_first(0, waiting.size(), missed);
   return taken;
+}
+
+// A large choice is made digit by digit, so that the solutions of each component can be listed.
+std::vector<Literal> new_choice(repair::Space& space, Literal offset, repair::Circuit& circuit,
+                                std::size_t size) {
+  constexpr std::size_t kBase = 32;
+  std::vector<Literal> digit = space.add_choice(static_cast<repair::Index>(std::min(size, kBase)));
+  for (Literal& each : digit) each += repair::is_constant(each) ? 0 : offset;
+  if (size <= kBase) return digit;
+  const std::vector<Literal> higher = new_choice(space, offset, circuit, (size + kBase - 1) / kBase);
+  std::vector<Literal> values(size, repair::kFalse);
+  for (std::size_t code = 0; code < higher.size() * kBase; ++code)
+    values[code % size] =
+        circuit.either(values[code % size], circuit.both(higher[code / kBase], digit[code % kBase]));
+  return values;
 }
 
 bool can_meet(Formulas& formulas, std::span<const Literal> lineages) {
@@ -92,19 +121,31 @@ std::vector<Ties::Tie> Ties::ties_in(const Fetched& rows, const Ordering& orderi
   return ties;
 }
 
-void Ties::add_draws(std::span<const Tie> ties) {
+std::vector<std::vector<Literal>> Ties::add_choices(std::span<const std::size_t> sizes) {
   repair::Space& space = formulas_->decider().space();
-  repair::Space choices(space.budget(), space.shortcuts());
+  repair::Space own(space.budget(), space.shortcuts());
   const auto offset = static_cast<Literal>(space.variables());
+  std::vector<std::vector<Literal>> choices;
+  choices.reserve(sizes.size());
+  for (const std::size_t size : sizes) choices.push_back(new_choice(own, offset, formulas_->circuit(), size));
+  space.attach(std::move(own).freeze());
+  has_choices_ = has_choices_ || !sizes.empty();
+  return choices;
+}
+
+void Ties::add_draws(std::span<const Tie> ties) {
+  std::vector<std::size_t> sizes;
+  std::vector<Draws*> owners;
   for (const Tie& tie : ties) {
     // The last row needs no draw.
-    while (tie.draws != nullptr && tie.draws->size() < std::min(tie.places, tie.ends.back() - 1)) {
-      for (Literal& each :
-           tie.draws->emplace_back(choices.add_choice(static_cast<repair::Index>(tie.ends.size()))))
-        each += offset;
+    for (std::size_t made = tie.draws == nullptr ? tie.places : tie.draws->size();
+         made < std::min(tie.places, tie.ends.back() - 1); ++made) {
+      sizes.push_back(tie.ends.size());
+      owners.push_back(tie.draws);
     }
   }
-  space.attach(std::move(choices).freeze());
+  std::vector<std::vector<Literal>> choices = add_choices(sizes);
+  for (std::size_t i = 0; i < choices.size(); ++i) owners[i]->push_back(std::move(choices[i]));
 }
 
 Traced Ties::with_places(const Traced& rows, const Ordering& ordering) {
@@ -135,7 +176,8 @@ Traced Ties::with_places(const Traced& rows, const Ordering& ordering) {
       formulas_->decider().space().budget().check();
       const bool is_drawn = tie.draws != nullptr && place + 1 < own.size();
       const std::vector<Literal> taken =
-          draw(*formulas_, waiting, tie.ends, is_drawn ? (*tie.draws)[place] : std::span<const Literal>());
+          draw(*formulas_, own, waiting, tie.ends,
+               is_drawn ? (*tie.draws)[place] : std::span<const Literal>(), place);
       for (std::size_t i = 0; i < own.size(); ++i) {
         if (place == 0 || taken[i] != repair::kFalse) put(tie.first + i, place, taken[i]);
         waiting[i] = formulas_->circuit().both(waiting[i], -taken[i]);

@@ -26,7 +26,9 @@ class Ties {
   // The last two columns of the rows number them and their classes of ties. Adds a column: how many tied rows
   // come first.
   Traced with_places(const Traced& rows, const Ordering& ordering);
-  [[nodiscard]] bool has_choices() const { return !draws_.empty(); }
+  // New components of those sizes. Each solution makes exactly one literal of each true.
+  std::vector<std::vector<repair::Literal>> add_choices(std::span<const std::size_t> sizes);
+  [[nodiscard]] bool has_choices() const { return has_choices_; }
 
  private:
   using Draws =
@@ -38,6 +40,7 @@ class Ties {
 
   Formulas* formulas_;
   std::map<std::string, Draws> draws_;
+  bool has_choices_ = false;
 };
 
 }  // namespace credence::lineage

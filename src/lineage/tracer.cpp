@@ -186,7 +186,7 @@ Symbolic Tracer::trace_construct(const Select& select, const Domain* domain) {
       window.partition = algebra::concat(given, window.partition);
       output = window.expr();
     }
-    return trace_windows(*groups_, ties_, input, {range.id, outputs, construct});
+    return trace_windows(*groups_, ties_, input, {range.id, outputs, construct, domain != nullptr});
   }
   if (!select.group_by) return input.projected(filled(outputs, input.columns));
 

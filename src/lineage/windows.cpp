@@ -1,17 +1,16 @@
-// The rows are numbered, each call gives its values by those numbers, and all are joined. An aggregate of a
-// whole partition is that of a group, and a rank is a count. For the rest, the engine runs the call on each
-// set of rows that a partition can have.
+// The rows are numbered, each call gives its values by those numbers, and all are joined. A call is given
+// plain values only for the columns that its method needs, since a sum that it merely passes on or adds up
+// can go on varying.
 
 #include "lineage/windows.h"
 
 #include <algorithm>
 
-#include "algebra/calls.h"
 #include "algebra/transform.h"
 #include "lineage/aggregation.h"
-#include "lineage/ranks.h"
 #include "lineage/splitting.h"
-#include "lineage/worlds.h"
+#include "lineage/varying_ranks.h"
+#include "lineage/window_values.h"
 
 namespace credence::lineage {
 
@@ -27,6 +26,14 @@ using algebra::Select;
 
 namespace {
 
+enum class WindowMethod : std::uint8_t {
+  Partition,  // An aggregate of the whole partition is that of a group.
+  Frames,     // So is one of a frame that has the same rows in every solution, as far as they are present.
+  Picked,     // It picks a row, and takes that row's varying aggregate.
+  Compared,   // See varying_ranks.h.
+  Plain,
+};
+
 bool sees_whole_partition(const Call& window) {
   const Frame frame = window.function.frame.value_or(Frame());
   const bool all_are_peers = window.order.empty() && frame.unit != Frame::Unit::Rows &&
@@ -35,269 +42,185 @@ bool sees_whole_partition(const Call& window) {
          (all_are_peers || (!frame.from && !frame.to));
 }
 
-Exprs keys_of(const Call& window) {
-  Exprs keys = window.partition;
-  for (const algebra::SortKey& key : window.order) keys.push_back(key.expr);
-  return keys;
-}
-
-Expr over(const std::string& name, Exprs arguments, Exprs partition, std::vector<algebra::SortKey> order,
-          const Frame& frame = {}) {
-  Call window(call({.name = name, .frame = frame}, std::move(arguments)));
-  window.partition = std::move(partition);
-  window.order = std::move(order);
+Expr as_aggregate(Call window) {
+  window.partition.clear();
+  window.order.clear();
+  window.function.frame.reset();
   return window.expr();
 }
 
-// The first, last or nth value of a frame that is bounded by peers, among which `place` gives the order. As
-// one more sort key it would change the frame, so the rows are numbered first and the value is fetched by its
-// distance.
-Expr pick_among_peers(Select& select, const Call& window, const Expr& place) {
-  const auto lifted = [&](const Expr& value) {
-    const Range below = select.from.front();
-    select.outputs = algebra::concat(below.columns(), Exprs{value});
-    Range above = below;
-    above.relation = algebra::relation(select);
-    select.from = {above};
-    return above.columns().back();
-  };
-  std::vector<algebra::SortKey> order = window.order;
-  order.push_back({place});
-  const Expr position = lifted(over("row_number", {}, window.partition, order));
-  const Frame frame = window.function.frame.value_or(Frame());
-  const Expr first = lifted(over("min", {position}, window.partition, window.order, frame));
-  const Expr last = lifted(over("max", {position}, window.partition, window.order, frame));
-  Expr target = window.function.name == "last_value" ? last : first;
-  if (window.function.name == "nth_value")
-    target = call(Op::Add, {first, call(Op::Subtract, {window.arguments[1], integer(1)})});
-  const Expr distance = call(Op::Coalesce, {call(Op::Subtract, {position, target}), integer(0)});
-  return call(Op::Case, {call(Op::LessEqual, {target, last}),
-                         over("lag", {window.arguments[0], distance}, window.partition, {{position}})});
-}
-
-class WindowTracer {
+class WindowJoin {
  public:
-  // The last column of the rows numbers them.
-  WindowTracer(Groups& groups, Ties& ties, Traced rows, const WindowSelect& select)
+  WindowJoin(Groups& groups, Ties& ties, const Symbolic& input, const WindowSelect& select)
       : groups_(&groups),
         formulas_(&groups.formulas()),
         ties_(&ties),
-        rows_(std::move(rows)),
-        select_(&select) {}
+        select_(&select),
+        rows_{formulas_->kept(input.stored), input.columns} {}
 
-  // For each row: its number and the call's value.
-  Symbolic values_of(const Call& window) {
-    const std::string& name = window.function.name;
-    if (rows_.literals == 0 && !window.function.tie_breakers) return on_all(rows_, window, false);
-    if (formulas_->takes(base::Shortcut::CountedRanks) &&
-        (name == "rank" || name == "dense_rank" || name == "row_number"))
-      return counted(window);
-    const Frame frame = window.function.frame.value_or(Frame());
-    const bool starts_at_top =
-        !frame.from && frame.to.value_or(0) >= 0 && frame.exclude == Frame::Exclude::Nothing;
-    if (formulas_->takes(base::Shortcut::CountedRanks) && name == "first_value" && starts_at_top)
-      return first_of_partition(window);
-    return listed(window);
+  Symbolic run() {
+    std::vector<WindowMethod> methods;
+    std::set<std::size_t> needed;
+    for (const Expr& output : select_->outputs) {
+      methods.push_back(algebra::is_window(output) ? method_for(Call(output)) : WindowMethod::Plain);
+      if (algebra::is_window(output)) needed.merge(needed_for(Call(output), methods.back()));
+    }
+    // Listing cases would change what the other methods were chosen by.
+    if (std::ranges::any_of(needed, [&](std::size_t column) { return varies(rows_.columns[column]); })) {
+      for (std::size_t i = 0; i < methods.size(); ++i) {
+        if (!algebra::is_window(select_->outputs[i]) || methods[i] == WindowMethod::Partition) continue;
+        needed.merge(needed_for(Call(select_->outputs[i]), methods[i] = WindowMethod::Plain));
+      }
+    }
+    number_rows(resolve(*groups_, rows_, needed));
+    const Range row = joined_.add(rows_.stored.rows);
+    columns_ = rows_.columns_in(row);
+    literals_ = rows_.stored.literals_in(row);
+    Exprs values;
+    for (const Expr& output : select_->outputs)
+      values.push_back(algebra::is_window(output) ? join(Call(output), methods[values.size()])
+                                                  : algebra::fill_slots(output, columns_));
+    return Symbolic::of(std::move(joined_), values, literals_);
   }
 
  private:
-  [[nodiscard]] std::size_t id() const { return rows_.width() - 1; }
+  [[nodiscard]] Expr id() const { return algebra::slot(rows_.columns.size() - 1); }
 
-  // Adds the number of each row's class of ties, or that of its partition. They rise along the order.
-  [[nodiscard]] Traced with_class(const Traced& rows, const Call& window, bool only_partition) const {
-    Select select;
-    const Range row = select.add(rows.rows);
+  [[nodiscard]] bool has_ties(const Call& window) const {
+    const algebra::Relation keys = rows_.projected(filled(window.keys(), rows_.columns)).stored.rows;
+    return formulas_->engine().count(algebra::distinct(keys)) < formulas_->engine().count(keys);
+  }
+
+  [[nodiscard]] bool has_fixed_frames(const Call& window) const {
+    const Frame frame = window.function.frame.value_or(Frame());
+    if (frame.exclude != Frame::Exclude::Nothing || frame.from.value_or(0) > 0 || frame.to.value_or(0) < 0)
+      return false;
+    return frame.unit == Frame::Unit::Range || (rows_.stored.literals == 0 && !has_ties(window));
+  }
+
+  [[nodiscard]] WindowMethod method_for(const Call& window) const {
+    const bool joins = formulas_->takes(base::Shortcut::WindowJoins);
+    if (joins && sees_whole_partition(window)) return WindowMethod::Partition;
+    const auto depends_on_ties = [](const Expr& output) {
+      return algebra::is_window(output) && Call(output).function.tie_breakers;
+    };
+    // Compared ranks break ties in a way of their own, which no other call could share.
+    const bool is_alone =
+        !window.function.tie_breakers ||
+        (!select_->is_correlated && std::ranges::count_if(select_->outputs, depends_on_ties) == 1);
+    if (formulas_->takes(base::Shortcut::CountedRanks) && is_alone &&
+        ranks_by_long_sums(*groups_, rows_, window))
+      return WindowMethod::Compared;
+    if (!joins || window.arguments.empty() ||
+        std::ranges::any_of(filled(window.keys(), rows_.columns), varies))
+      return WindowMethod::Plain;
+    const Expr argument = algebra::fill_slots(window.arguments.front(), rows_.columns);
+    if (window.is_aggregate())
+      return varies(argument) && has_fixed_frames(window) ? WindowMethod::Frames : WindowMethod::Plain;
+    return argument->op == Op::Varying && window.function.name != "ntile" && window.arguments.size() < 3
+               ? WindowMethod::Picked
+               : WindowMethod::Plain;
+  }
+
+  [[nodiscard]] std::set<std::size_t> needed_for(Call window, WindowMethod method) const {
+    if (method == WindowMethod::Partition) return algebra::slots_in(algebra::all_of(window.partition));
+    if (method == WindowMethod::Frames || method == WindowMethod::Compared) return {};
+    // The copies of a correlated select number their groups differently, and must yet see tied rows in one
+    // order.
+    const std::vector<std::size_t> all = first_columns(rows_.columns.size());
+    if (window.function.tie_breakers && select_->is_correlated) return {all.begin(), all.end()};
+    if (method == WindowMethod::Picked) window.arguments.front() = integer(0);
+    return algebra::slots_in(window.expr());
+  }
+
+  void number_rows(const Symbolic& rows) {
+    rows_ = rows.projected(algebra::concat(rows.columns, Exprs{call(Op::RowNumber)}));
+    rows_.stored = formulas_->kept(rows_.stored);
+  }
+
+  // With the leaves of what varies, which tell tied rows apart, and last the row's number.
+  [[nodiscard]] Traced plain_rows() const {
+    Exprs stored = Symbolic::of(rows_.stored).columns;
+    const Expr number = std::exchange(stored[rows_.columns.size() - 1], integer(0));
+    return rows_.projected(algebra::concat(std::move(stored), Exprs{number})).stored;
+  }
+
+  [[nodiscard]] Symbolic by_frames(const Call& window) const {
     std::vector<algebra::SortKey> order;
     for (const Expr& key : window.partition) order.push_back({key});
-    if (!only_partition) order.insert(order.end(), window.order.begin(), window.order.end());
-    std::erase_if(order, [](const algebra::SortKey& key) { return !algebra::has_columns(key.expr); });
-    const Expr number =
-        order.empty() ? integer(1) : algebra::fill_slots(over("dense_rank", {}, {}, order), row.columns());
-    select.outputs =
-        algebra::concat(algebra::concat(row.columns(rows.width()), Exprs{number}), rows.literals_in(row));
-    return {algebra::relation(std::move(select)), rows.literals};
+    order.insert(order.end(), window.order.begin(), window.order.end());
+    const Symbolic placed = rows_.projected(
+        algebra::concat(rows_.columns, filled({algebra::class_number(order)}, rows_.columns)));
+    Exprs ends{id()};
+    for (const char* name : {"min", "max"})
+      ends.push_back(algebra::over(name, {algebra::slot(rows_.columns.size())}, window.partition,
+                                   window.order, window.function.frame.value_or(Frame())));
+    Select members;
+    const Range frame = members.add(placed.projected(filled(ends, placed.columns)).stored.rows);
+    const Range member = members.add(placed.stored.rows);
+    Exprs values = placed.columns_in(member);
+    members.where = {call(Op::GreaterEqual, {values.back(), frame[1]}),
+                     call(Op::LessEqual, {values.back(), frame[2]})};
+    values.back() = frame[0];
+    const Symbolic found = Symbolic::of(std::move(members), values, placed.stored.literals_in(member));
+    return aggregate(*groups_, found,
+                     {{algebra::slot(values.size() - 1)}, {as_aggregate(window)}, false, select_->construct});
   }
 
-  // Calls that sort alike see their ties in one order.
-  [[nodiscard]] Ordering ordering_of(const Call& window) const {
-    const auto sorts_alike = [&](const Expr& output) {
-      return algebra::is_window(output) && Call(output).function.order == window.function.order &&
-             std::ranges::equal(keys_of(Call(output)), keys_of(window), algebra::alike);
-    };
-    const std::set<std::size_t> keys = algebra::slots_in(algebra::all_of(keys_of(window)));
-    return {.name = std::to_string(select_->id) + " " +
-                    std::to_string(std::ranges::find_if(select_->outputs, sorts_alike) -
-                                   select_->outputs.begin()),
-            .keys = {keys.begin(), keys.end()},
-            .construct = select_->construct};
+  // Returns the last column of what is found, whose first columns are the keys.
+  Expr join_on(const Exprs& keys, const Symbolic& found, bool with_literals) {
+    const Range value = joined_.add(found.stored.rows);
+    joined_.where =
+        algebra::concat(std::move(joined_.where), algebra::same(filled(keys, columns_), value.columns()));
+    if (with_literals) literals_ = algebra::concat(std::move(literals_), found.stored.literals_in(value));
+    return found.columns_in(value).back();
   }
 
-  Symbolic counted(const Call& window) {
-    const std::optional<std::int64_t> cap = window.function.last_wanted;
-    const Traced classed = formulas_->kept(with_class(with_class(rows_, window, false), window, true));
-    Select pairs;
-    const Range member = pairs.add(classed.rows);
-    pairs.outputs = algebra::concat({member[id() + 2], member[id() + 1]}, classed.literals_in(member));
-    Traced items{algebra::relation(std::move(pairs)), classed.literals};
-    if (window.function.name == "dense_rank") items = formulas_->merge(items);
-    Symbolic before = count_before(*groups_, items, cap, select_->construct);
-    before.stored = formulas_->kept(before.stored);
-
-    Select wanted;
-    const Range each = wanted.add(classed.rows);
-    const Range kept(before.stored.rows);
-    wanted.attach(algebra::Join::Semi, kept, {call(Op::Equal, {kept[0], each[id() + 1]})});
-    wanted.outputs = algebra::concat(each.columns(id() + 2), classed.literals_in(each));
-    Traced rows{algebra::relation(std::move(wanted)), classed.literals};
-    Ordering ordering = ordering_of(window);
-    if (cap) ordering.most_places = static_cast<std::size_t>(std::max<std::int64_t>(*cap, 1));
-    const bool counts_ties = window.function.name == "row_number";
-    if (counts_ties) rows = ties_->with_places(rows, ordering);
-
-    Select select;
-    const Range row = select.add(rows.rows);
-    const Exprs count = before.columns_in(select.add(before.stored.rows));
-    select.where = {call(Op::Equal, {count[0], row[id() + 1]})};
-    const Expr own = counts_ties ? call(Op::Add, {row[id() + 2], integer(1)}) : integer(1);
-    return Symbolic::of(std::move(select), {row[id()], call(Op::Add, {count[1], own})},
-                        rows.literals_in(row));
+  Expr join_picked(Call window) {
+    const Traced plain = plain_rows();
+    const Expr argument = std::exchange(window.arguments.front(), algebra::slot(plain.width() - 1));
+    const Expr picked = join_on({id()}, window_values(*groups_, *ties_, plain, *select_, window), true);
+    const Range source(rows_.stored.rows);
+    const Exprs columns = rows_.columns_in(source);
+    joined_.attach(algebra::Join::Left, source, {call(Op::Equal, {columns.back(), picked})});
+    Varying value = Varying::in(algebra::fill_slots(argument, columns));
+    value.group = call(Op::Coalesce, {value.group, integer(0)});
+    return value.expr();
   }
 
-  // Each row of a partition takes the value of the one whose row number is 1.
-  Symbolic first_of_partition(const Call& window) {
-    Call numbering = window;
-    numbering.function.name = "row_number";
-    numbering.function.last_wanted = 1;
-    Symbolic numbers = counted(numbering);
-    numbers.columns.back() = call(Op::LessEqual, {numbers.columns.back(), integer(1)});
-    const Traced firsts = keep_where_last(*groups_, numbers).stored;
-    Select select;
-    const Range number = select.add(firsts.rows);
-    const Range first = select.add(rows_.rows);
-    const Range row = select.add(rows_.rows);
-    select.where =
-        algebra::same(filled(window.partition, first.columns()), filled(window.partition, row.columns()));
-    select.where.push_back(call(Op::Equal, {number[0], first[id()]}));
-    return Symbolic::of(std::move(select),
-                        {row[id()], algebra::fill_slots(window.arguments[0], first.columns())},
-                        firsts.literals_in(number));
-  }
-
-  // If `has_places`, the rows have their places after their classes. A call is then run on rows that tie no
-  // more.
-  [[nodiscard]] Symbolic on_all(const Traced& rows, const Call& window, bool has_places) const {
-    Select select;
-    const Range row = select.add(rows.rows);
-    Call own(algebra::fill_slots(window.expr(), row.columns()));
-    const Frame frame = own.function.frame.value_or(Frame());
-    const bool picks = own.function.name.ends_with("_value");
-    const bool needs_peers = (picks || own.is_aggregate()) &&
-                             (frame.unit != Frame::Unit::Rows || frame.exclude > Frame::Exclude::CurrentRow);
-    if (has_places && needs_peers &&
-        (frame.unit == Frame::Unit::Rows ||
-         (own.function.name == "nth_value" && frame.exclude != Frame::Exclude::Nothing))) {
-      select_->construct.span.fail(
-          ErrorCode::NoExactAnswer,
-          select_->construct.name + " has no exact answer here: its frame excludes rows, and some tie",
-          "add a column to its ORDER BY so that no rows tie, or use --solution");
+  // Where a row is, so is the group of its partition or frame.
+  Expr join(const Call& window, WindowMethod method) {
+    Exprs partition = window.partition;
+    std::erase_if(partition, [](const Expr& key) { return !algebra::has_columns(key); });
+    switch (method) {
+      case WindowMethod::Partition:
+        return join_on(
+            partition,
+            aggregate(*groups_, rows_, {partition, {as_aggregate(window)}, false, select_->construct}),
+            false);
+      case WindowMethod::Frames: return join_on({id()}, by_frames(window), false);
+      case WindowMethod::Picked: return join_picked(window);
+      case WindowMethod::Compared:
+        return join_on({id()}, compared_ranks(*groups_, *ties_, rows_, window, select_->construct), false);
+      case WindowMethod::Plain: break;
     }
-    if (has_places && !needs_peers) own.order.push_back({row[id() + 2]});
-    const Expr value = has_places && needs_peers ? pick_among_peers(select, own, row[id() + 2]) : own.expr();
-    return Symbolic::of(std::move(select), {row[id()], value}, rows.literals_in(row));
-  }
-
-  bool has_places(const Traced& placed) {
-    Select later;
-    later.where = {call(Op::Greater, {later.add(placed.rows)[id() + 2], integer(0)})};
-    return formulas_->engine().count(algebra::relation(std::move(later))) > 0;
-  }
-
-  Symbolic listed(Call window) {
-    Traced rows = rows_;
-    if (window.function.tie_breakers)
-      rows = formulas_->kept(ties_->with_places(with_class(rows_, window, false), ordering_of(window)));
-    const bool places = window.function.tie_breakers && has_places(rows);
-    if (rows.literals == 0) return on_all(rows, window, places);
-    rows = formulas_->kept(with_class(rows, window, true));
-    const Worlds worlds = worlds_of(*formulas_, rows, select_->construct);
-    std::vector<std::int64_t> parts;
-    for (const World& world : worlds.list) parts.push_back(world.part);
-
-    Select settled;
-    settled.outputs = settled.add(rows.rows).columns(rows.width());
-    const Range disputed(formulas_->upload_integers(parts));
-    settled.attach(algebra::Join::Anti, disputed, {call(Op::Equal, {disputed[0], settled.outputs.back()})});
-    const Traced plain = on_all({algebra::relation(std::move(settled)), 0}, window, places).stored;
-    window.partition = {algebra::slot(rows.width())};
-    return Symbolic::of(
-        united(std::array{plain, formulas_->merge(on_all(worlds.rows, window, places).stored)}));
+    return join_on({id()}, window_values(*groups_, *ties_, plain_rows(), *select_, window), true);
   }
 
   Groups* groups_;
   Formulas* formulas_;
   Ties* ties_;
-  Traced rows_;
   const WindowSelect* select_;
+  Symbolic rows_;  // Once they are numbered, that is their last column.
+  Select joined_;
+  Exprs columns_;
+  Exprs literals_;
 };
-
-Symbolic with_row_numbers(Formulas& formulas, const Symbolic& input) {
-  Select select;
-  const Range row = select.add(input.stored.rows);
-  const Symbolic numbered =
-      Symbolic::of(std::move(select), algebra::concat(input.columns_in(row), Exprs{call(Op::RowNumber)}),
-                   input.stored.literals_in(row));
-  return {formulas.kept(numbered.stored), numbered.columns};
-}
 
 }  // namespace
 
-Symbolic trace_windows(Groups& groups, Ties& ties, Symbolic input, const WindowSelect& select) {
-  const auto is_joined = [&](const Call& window) {
-    return groups.formulas().takes(base::Shortcut::WindowJoins) && sees_whole_partition(window);
-  };
-  std::set<std::size_t> needed;
-  for (const Expr& output : select.outputs) {
-    if (!algebra::is_window(output)) continue;
-    const Call window(output);
-    // Tied rows are told apart by all their columns.
-    for (const std::size_t column : first_columns(window.function.tie_breakers ? input.columns.size() : 0))
-      needed.insert(column);
-    needed.merge(algebra::slots_in(is_joined(window) ? algebra::all_of(window.partition) : output));
-  }
-  const Symbolic rows = with_row_numbers(groups.formulas(), resolve(groups, std::move(input), needed));
-  Exprs plain = rows.columns;
-  std::ranges::replace_if(plain, varies, integer(0));
-  WindowTracer tracer(groups, ties, rows.projected(plain).stored, select);
-
-  Select joined;
-  const Range row = joined.add(rows.stored.rows);
-  const Exprs columns = rows.columns_in(row);
-  Exprs literals = rows.stored.literals_in(row);
-  Exprs values;
-  for (const Expr& output : select.outputs) {
-    if (!algebra::is_window(output)) {
-      values.push_back(algebra::fill_slots(output, columns));
-      continue;
-    }
-    Call window(output);
-    const bool by_group = is_joined(window);
-    Exprs keys = by_group ? std::exchange(window.partition, {}) : Exprs{algebra::slot(columns.size() - 1)};
-    if (by_group) {
-      window.order.clear();
-      window.function.frame.reset();
-      std::erase_if(keys, [](const Expr& key) { return !algebra::has_columns(key); });
-    }
-    const Symbolic found = by_group
-                               ? aggregate(groups, rows, {keys, {window.expr()}, false, select.construct})
-                               : tracer.values_of(window);
-    const Range value = joined.add(found.stored.rows);
-    joined.where =
-        algebra::concat(std::move(joined.where), algebra::same(filled(keys, columns), value.columns()));
-    // Where the row is, so is its group.
-    if (!by_group) literals = algebra::concat(std::move(literals), found.stored.literals_in(value));
-    values.push_back(found.columns_in(value).back());
-  }
-  return Symbolic::of(std::move(joined), values, literals);
+Symbolic trace_windows(Groups& groups, Ties& ties, const Symbolic& input, const WindowSelect& select) {
+  return WindowJoin(groups, ties, input, select).run();
 }
 
 }  // namespace credence::lineage

@@ -12,8 +12,9 @@ struct WindowSelect {
   algebra::Exprs
       outputs;  // Over slots, which stand for the columns of the input. Each is a window call or has none.
   algebra::Construct construct;
+  bool is_correlated = false;
 };
 
-Symbolic trace_windows(Groups& groups, Ties& ties, Symbolic input, const WindowSelect& select);
+Symbolic trace_windows(Groups& groups, Ties& ties, const Symbolic& input, const WindowSelect& select);
 
 }  // namespace credence::lineage

@@ -152,7 +152,7 @@ void decide_analytics(QueryPlan& plan) {
     plan.decisions.take(ExtremeCases, "where a range is that of a ratio of counts and sums");
   if (ranks) {
     plan.decisions.take(CountedRanks, "for row_number, rank, dense_rank, first_value, DISTINCT ON and LIMIT");
-    plan.decisions.take(WindowJoins, "where an aggregate sees its whole partition");
+    plan.decisions.take(WindowJoins, "where a window sees its whole partition, or reads the sums of groups");
   }
   plan.decisions.take(GuidedSearch, "where a formula compares a sum of over 12 disputed rows");
   plan.decisions.take(ThresholdSweep, "where the terms of a sum depend on how they compare with another sum");

@@ -91,10 +91,14 @@ std::pair<Tuples, Tuples> common_and_all(const std::set<Tuples>& results) {
 void expect_rows(const credence::Peer& peer, const std::string& query,
                  const std::pair<Tuples, Tuples>& expected) {
   SCOPED_TRACE(query);
-  const credence::Answers certain = peer.query(query);
-  EXPECT_EQ(tuples_of(certain.rows), expected.first);
-  EXPECT_EQ(certain.more_possible, expected.first != expected.second);
-  EXPECT_EQ(tuples_of(peer.query(query, {.answers = credence::Certainty::Possible}).rows), expected.second);
+  try {
+    const credence::Answers certain = peer.query(query);
+    EXPECT_EQ(tuples_of(certain.rows), expected.first);
+    EXPECT_EQ(certain.more_possible, expected.first != expected.second);
+    EXPECT_EQ(tuples_of(peer.query(query, {.answers = credence::Certainty::Possible}).rows), expected.second);
+  } catch (const credence::Error& error) {
+    ADD_FAILURE() << error.what();
+  }
 }
 
 // All are whole numbers, and mean the same in both dialects.
@@ -155,6 +159,12 @@ void check_inner_aggregates(support::Dice& dice, const KeyedRows& table, const c
       "t.g",
       "select g from (select g, rank() over (order by sum(v) nulls last) as r from t group by g) s where r = "
       "1",
+      "select g, sum(n) over (order by g), n - lag(n) over (order by g) from (select g, sum(v) as n from t "
+      "group by g) s",
+      "select m, sum(n) over (order by m rows 1 preceding) from (select k % 3 as m, sum(v) as n from t group "
+      "by 1) s",
+      "select m, rank() over (order by n desc nulls last) from (select k / 8 as m, {1} as n from (select k, "
+      "g, v from t union all select k, g, v + 1 from t) u group by 1) s",
       "with recursive w(k) as (select 0 union select t.k from w join t on t.v = w.k + 1) select k from w",
   });
   const std::string comparison = random_comparison(dice);
@@ -209,6 +219,19 @@ void check_ties(support::Dice& dice, const KeyedRows& table, const credence::Pee
               common_and_all(table.results(fmt::format(fmt::runtime(pattern), ", z"), true)));
 }
 
+// Each row counts twice, so that the sums of the groups are too long to list. With two groups, there are two
+// orders.
+void check_leaders(support::Dice& dice, const KeyedRows& table, const credence::Peer& peer) {
+  const std::string pattern =
+      dice.pick({"select g from (select g, count(*) as n from (select * from t union all select * from t) u "
+                 "group by g order by n desc{} limit 1) s",
+                 "select g, row_number() over (order by n{}) from (select g, sum(k - 4) as n from (select * "
+                 "from t union all select * from t) u group by g) s"});
+  std::set<Tuples> results = table.results(fmt::format(fmt::runtime(pattern), ", g"), false);
+  results.merge(table.results(fmt::format(fmt::runtime(pattern), ", g desc"), false));
+  expect_rows(peer, fmt::format(fmt::runtime(pattern), ""), common_and_all(results));
+}
+
 void check_solution(const KeyedRows& table, const credence::Peer& peer) {
   const std::string query = "select g, count(*), max(v) - min(v) from t group by g";
   EXPECT_TRUE(table.results(query, false)
@@ -222,6 +245,7 @@ void check_analytics(std::uint64_t quick, const std::string& disabled) {
       "CREDENCE_SEED",
       1 + (100'000 * static_cast<std::uint64_t>(names.end() - std::ranges::find(names, disabled))));
   const credence::Options options{
+      .timeout = std::chrono::seconds(support::setting("CREDENCE_SECONDS", 600)),
       .engine = support::text_setting("CREDENCE_ENGINE", "duckdb"),
       .disabled = disabled.empty() ? std::vector<std::string>() : std::vector{disabled}};
   for (std::uint64_t seed = first;
@@ -233,7 +257,8 @@ void check_analytics(std::uint64_t quick, const std::string& disabled) {
     const credence::Peer peer = credence::System::parse(large.system(), "s.cred", options).peer();
     check_ranges(dice, large, peer);
     check_inner_aggregates(dice, large, peer);
-    dice.chance(50) ? check_bags(dice, large, peer) : check_solution(large, peer);
+    dice.chance(50) ? check_bags(dice, large, peer) : check_leaders(dice, large, peer);
+    if (dice.chance(20)) check_solution(large, peer);
     check_ties(dice, small, credence::System::parse(small.system(), "s.cred", options).peer());
   }
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <set>
 
+#include "repair/enumerate/simulator.h"
 #include "repair/sat/supports.h"
 
 namespace credence::repair {
@@ -21,6 +22,12 @@ bool point_alike(std::span<const Exact> a, std::span<const Exact> b) {
     if (a[i].sign() != b[i].sign() || a[i] * b.front() != b[i] * a.front()) return false;
   }
   return true;
+}
+
+bool holds_by_chance(Decider& decider, std::span<const Literal> conjuncts) {
+  return decider.space().takes(base::Shortcut::SampledSolutions) &&
+         decider.simulator().set_samples(decider.supports().of(conjuncts)) &&
+         decider.simulator().evaluate_all(conjuncts) != 0;
 }
 
 }  // namespace
@@ -152,7 +159,8 @@ std::optional<bool> GuidedSearch::decide_conjuncts(std::vector<Literal> conjunct
   for (const Literal each : disjunctions) all = std::min(all * circuit.inputs(each).size(), kMostCases + 1);
   if (!disjunctions.empty() && all <= kMostCases)
     return by_cases(conjuncts, disjunctions.front(), cases * circuit.inputs(disjunctions.front()).size());
-  return climb_to(*decider_, conjuncts) ? std::optional(true) : std::nullopt;
+  return holds_by_chance(*decider_, conjuncts) || climb_to(*decider_, conjuncts) ? std::optional(true)
+                                                                                 : std::nullopt;
 }
 
 std::optional<bool> GuidedSearch::decide(std::span<const Literal> literals) {

@@ -4,6 +4,12 @@
 
 namespace credence::repair {
 
+namespace {
+
+constexpr std::size_t kLongestShort = 12;
+
+}  // namespace
+
 bool normalize_conjunction(std::vector<Literal>& literals) {
   std::erase(literals, kTrue);
   std::ranges::sort(literals, {}, [](Literal literal) { return std::pair(std::abs(literal), literal); });
@@ -41,7 +47,6 @@ Literal Circuit::add_weighted(std::span<const Weighted> inputs, Weighting weight
 }
 
 Literal Circuit::sum_of(std::span<const Weighted> terms) {
-  constexpr std::size_t kLongestShort = 12;
   Weighting made{.is_nested = std::ranges::any_of(
                      terms, [&](const Weighted& term) { return has_long_sum(term.literal); })};
   for (const Weighted& term : terms) (term.weight.sign() < 0 ? made.floor : made.ceiling) += term.weight;
@@ -68,15 +73,17 @@ Literal Circuit::inequality(std::span<const Weighted> sums, const Exact& constan
                             std::optional<Level> level) {
   Exact floor = constant;
   Exact ceiling = constant;
+  std::size_t terms = 0;
   for (const auto& [sum, factor] : sums) {
     const Weighting& own = *weighting(sum);
+    terms += own.weights.size();
     floor += factor * (factor.sign() < 0 ? own.ceiling : own.floor);
     ceiling += factor * (factor.sign() < 0 ? own.floor : own.ceiling);
   }
   if (floor.sign() >= 0 || ceiling.sign() < 0) return floor.sign() >= 0 ? kTrue : kFalse;
   if (const Literal simple = sums.size() == 1 ? as_clause(sums.front(), floor, ceiling) : 0; simple != 0)
     return simple;
-  return add_weighted(sums, {.constant = constant, .level = std::move(level)}, false);
+  return add_weighted(sums, {.constant = constant, .level = std::move(level)}, terms > kLongestShort);
 }
 
 bool Circuit::is_flat_inequality(Literal literal) const {

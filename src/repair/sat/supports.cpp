@@ -53,6 +53,7 @@ Lists<Index> Supports::independent_sets(std::span<const Literal> literals) {
   std::vector<Index> components;
   for (Index position = 0; position < count; ++position) {
     components.clear();
+    space_->budget().check();
     start_walk();
     if (searched == nullptr || position != widest) collect(literals[position], components);
     for (const Index component : components) uses.emplace_back(component, position);
