@@ -33,14 +33,22 @@ def plain_script(folder: Path, query: str) -> str:
     for table, columns in re.findall(r"table (\w+)\((.*)\) from", (folder / "system.cred").read_text()):
         pairs = re.findall(r"(\w+) (\w+(?:\(.*?\))?)", columns)
         types = ", ".join(f"'{name}': '{ENGINE_TYPES.get(kind, kind)}'" for name, kind in pairs)
-        views.append(f"create view {table} as from read_csv('{table}.csv', header = true, auto_detect = false, columns = {{{types}}});")
+        views.append(
+            f"create view {table} as from read_csv('{table}.csv', header = true, auto_detect = false, columns = {{{types}}});"
+        )
     return f"{''.join(views)}copy ({query}) to '/dev/stdout' (use_tmp_file false)"
 
 
 def compare(build: Path, folder: Path, query: str, rounds: int) -> dict[str, Run]:
     ours: list[str | Path] = [build / "credence", "query", "system.cred", query, "--quiet"]
     plain: list[str | Path] = [build / "plain_duckdb", plain_script(folder, query)]
-    return in_turns({"ours": partial(run, ours, folder / "credence.out"), "plain": partial(run, plain, folder / "plain.out")}, rounds)
+    return in_turns(
+        {
+            "ours": partial(run, ours, folder / "credence.out"),
+            "plain": partial(run, plain, folder / "plain.out"),
+        },
+        rounds,
+    )
 
 
 def is_same_value(ours: str, plain: str) -> bool:
@@ -53,10 +61,16 @@ def is_same_value(ours: str, plain: str) -> bool:
 
 def check_against_plain(folder: Path, name: str) -> None:
     """Without conflicts, both ends of each range are the plain value."""
-    ours, plain = (list(csv.DictReader((folder / f"{each}.out").read_text().splitlines())) for each in ("credence", "plain"))
+    ours, plain = (
+        list(csv.DictReader((folder / f"{each}.out").read_text().splitlines()))
+        for each in ("credence", "plain")
+    )
 
     def agree(our_row: dict[str, str], plain_row: dict[str, str]) -> bool:
-        return all(is_same_value(value, plain_row[re.sub("_m(in|ax)$", "", column)]) for column, value in our_row.items())
+        return all(
+            is_same_value(value, plain_row[re.sub("_m(in|ax)$", "", column)])
+            for column, value in our_row.items()
+        )
 
     if len(ours) != len(plain) or not all(map(agree, ours, plain)):
         raise SystemExit(f"without conflicts, {name} differs from the plain query")
@@ -82,4 +96,6 @@ def tpch_rows(build: Path, data: Path, scale: float, rounds: int) -> Iterator[li
 
 def shop_rows(build: Path, folder: Path, rounds: int) -> Iterator[list[str]]:
     for name in SHOP_QUERIES:
-        yield row_for(name, folder, compare(build, folder, (folder / f"queries/{name}.sql").read_text(), rounds))
+        yield row_for(
+            name, folder, compare(build, folder, (folder / f"queries/{name}.sql").read_text(), rounds)
+        )

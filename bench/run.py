@@ -73,7 +73,15 @@ class Bench:
                 yield workload, path.stem
 
     def credence(self, folder: Path, query: str, *flags: str) -> Callable[[], Run]:
-        words = ["query", "system.cred", "--file", f"queries/{query}.sql", "--peer", PEERS.get(query, "db"), "--quiet"]
+        words = [
+            "query",
+            "system.cred",
+            "--file",
+            f"queries/{query}.sql",
+            "--peer",
+            PEERS.get(query, "db"),
+            "--quiet",
+        ]
         return partial(run, [self.build / "credence", *words, *flags], folder / "credence.out")
 
     def duckdb(self, folder: Path, workload: str, query: str, rewritten: bool = False) -> Callable[[], Run]:

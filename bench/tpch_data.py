@@ -16,17 +16,41 @@ MONEY = "decimal(15, 2)"
 TABLES = {
     "region": ("r", 1, "regionkey integer; name text; comment text"),
     "nation": ("n", 1, "nationkey integer; name text; regionkey integer; comment text"),
-    "supplier": ("s", 1, f"suppkey integer; name text; address text; nationkey integer; phone text; acctbal {MONEY}; comment text"),
-    "customer": ("c", 1, "custkey integer; name text; address text; nationkey integer; phone text; "
-        f"acctbal {MONEY}; mktsegment text; comment text"),
-    "part": ("p", 1, "partkey integer; name text; mfgr text; brand text; type text; size integer; container text; "
-        f"retailprice {MONEY}; comment text"),
-    "partsupp": ("ps", 2, f"partkey integer; suppkey integer; availqty integer; supplycost {MONEY}; comment text"),
-    "orders": ("o", 1, f"orderkey integer; custkey integer; orderstatus text; totalprice {MONEY}; orderdate date; "
-        "orderpriority text; clerk text; shippriority integer; comment text"),
-    "lineitem": ("l", 2, f"orderkey integer; linenumber integer; partkey integer; suppkey integer; quantity {MONEY}; "
+    "supplier": (
+        "s",
+        1,
+        f"suppkey integer; name text; address text; nationkey integer; phone text; acctbal {MONEY}; comment text",
+    ),
+    "customer": (
+        "c",
+        1,
+        "custkey integer; name text; address text; nationkey integer; phone text; "
+        f"acctbal {MONEY}; mktsegment text; comment text",
+    ),
+    "part": (
+        "p",
+        1,
+        "partkey integer; name text; mfgr text; brand text; type text; size integer; container text; "
+        f"retailprice {MONEY}; comment text",
+    ),
+    "partsupp": (
+        "ps",
+        2,
+        f"partkey integer; suppkey integer; availqty integer; supplycost {MONEY}; comment text",
+    ),
+    "orders": (
+        "o",
+        1,
+        f"orderkey integer; custkey integer; orderstatus text; totalprice {MONEY}; orderdate date; "
+        "orderpriority text; clerk text; shippriority integer; comment text",
+    ),
+    "lineitem": (
+        "l",
+        2,
+        f"orderkey integer; linenumber integer; partkey integer; suppkey integer; quantity {MONEY}; "
         f"extendedprice {MONEY}; discount {MONEY}; tax {MONEY}; returnflag text; linestatus text; shipdate date; "
-        "commitdate date; receiptdate date; shipinstruct text; shipmode text; comment text"),
+        "commitdate date; receiptdate date; shipinstruct text; shipmode text; comment text",
+    ),
 }
 REGIONS = ["AFRICA", "AMERICA", "ASIA", "EUROPE", "MIDDLE EAST"]
 NATIONS = (
@@ -37,7 +61,11 @@ REGION_OF_NATION = "0111403322442400012342331"
 # As many as the specification has, so that a condition on one of them selects as many parts.
 COLORS = ["green", "forest", *(f"color{i}" for i in range(90))]
 WORDS = ["special", "requests", *(f"word{i}" for i in range(48))]
-TYPES = ["STANDARD SMALL MEDIUM LARGE ECONOMY PROMO", "ANODIZED BURNISHED PLATED POLISHED BRUSHED", "TIN NICKEL BRASS STEEL COPPER"]
+TYPES = [
+    "STANDARD SMALL MEDIUM LARGE ECONOMY PROMO",
+    "ANODIZED BURNISHED PLATED POLISHED BRUSHED",
+    "TIN NICKEL BRASS STEEL COPPER",
+]
 CONTAINERS = ["SM LG MED JUMBO WRAP", "CASE BOX BAG JAR PKG PACK CAN DRUM"]
 SEGMENTS = ["AUTOMOBILE", "BUILDING", "FURNITURE", "MACHINERY", "HOUSEHOLD"]
 PRIORITIES = ["1-URGENT", "2-HIGH", "3-MEDIUM", "4-NOT SPECIFIED", "5-LOW"]
@@ -99,26 +127,62 @@ class Generator:
             flag = self.dice.choice("RA") if received <= TODAY else "N"
             dates = DAYS[shipped], DAYS[day + number(30, 90)], DAYS[received]
             shipping = self.dice.choice(INSTRUCTIONS), self.dice.choice(MODES), self.words(2, 5)
-            self.lines.append([key, line, part, self.supplier_of(part, number(0, 3)), *amounts, flag, status, *dates, *shipping])
+            self.lines.append(
+                [
+                    key,
+                    line,
+                    part,
+                    self.supplier_of(part, number(0, 3)),
+                    *amounts,
+                    flag,
+                    status,
+                    *dates,
+                    *shipping,
+                ]
+            )
             total += price * (100 + tax) * (100 - discount) // 10_000
             statuses.add(status)
         # Every third customer has no order.
         customer = 3 * self.dice.randrange(self.customers // 3) + number(1, 2)
         status, clerk = statuses.pop() if len(statuses) == 1 else "P", f"Clerk#{number(1, 1000):09}"
-        return [key, customer, status, money(total), DAYS[day], self.dice.choice(PRIORITIES), clerk, 0, self.words(3, 10)]
+        return [
+            key,
+            customer,
+            status,
+            money(total),
+            DAYS[day],
+            self.dice.choice(PRIORITIES),
+            clerk,
+            0,
+            self.words(3, 10),
+        ]
 
     def tables(self) -> Iterator[tuple[str, list[Row]]]:
         parts, number = range(1, self.parts + 1), self.dice.randint
         yield "region", [[key, name, self.words(4, 12)] for key, name in enumerate(REGIONS)]
-        yield "nation", [[key, name, REGION_OF_NATION[key], self.words(4, 12)] for key, name in enumerate(NATIONS)]
+        yield "nation", [
+            [key, name, REGION_OF_NATION[key], self.words(4, 12)] for key, name in enumerate(NATIONS)
+        ]
         yield "supplier", [
-            [*self.party("Supplier", key), "Customer sent Complaints" if key % 2000 == 7 else self.words(4, 12)]
+            [
+                *self.party("Supplier", key),
+                "Customer sent Complaints" if key % 2000 == 7 else self.words(4, 12),
+            ]
             for key in range(1, self.suppliers + 1)
         ]
-        yield "customer", [[*self.party("Customer", key), self.dice.choice(SEGMENTS), self.words(4, 14)] for key in range(1, self.customers + 1)]
+        yield "customer", [
+            [*self.party("Customer", key), self.dice.choice(SEGMENTS), self.words(4, 14)]
+            for key in range(1, self.customers + 1)
+        ]
         yield "part", [self.part(key) for key in parts]
         yield "partsupp", [
-            [key, self.supplier_of(key, which), number(1, 9999), money(number(100, 100_000)), self.words(7, 24)]
+            [
+                key,
+                self.supplier_of(key, which),
+                number(1, 9999),
+                money(number(100, 100_000)),
+                self.words(7, 24),
+            ]
             for key in parts
             for which in range(4)
         ]
@@ -147,4 +211,6 @@ def write(folder: Path, scale: float, dirty: float) -> None:
             csv.writer(out, lineterminator="\n").writerows([[name for name, _ in columns], *rows, *rivals])
         statements.append(f'table {table}({", ".join(map(" ".join, columns))}) from "{table}.csv"')
         statements.append(f'primary key {table}({", ".join(name for name, _ in columns[:key])})')
-    (folder / "system.cred").write_text("peer db {\n" + "".join(f"  {each};\n" for each in statements) + "}\n")
+    (folder / "system.cred").write_text(
+        "peer db {\n" + "".join(f"  {each};\n" for each in statements) + "}\n"
+    )

@@ -38,6 +38,8 @@ interface Answers {
   count: number;
   certain: number;
   disputed: number;
+  /** The rows then have no label, and neither count is sent. */
+  one_solution?: true;
   warnings: string[];
   rows: (string | null)[][];
 }
@@ -114,6 +116,14 @@ interface Ruling {
   rival: Fact;
 }
 
+interface RangeEnd {
+  value: Cell;
+  with: Fact[];
+  more_with: number;
+  without: Fact[];
+  more_without: number;
+}
+
 interface Explanation {
   verdict: Standing;
   columns: string[];
@@ -123,6 +133,7 @@ interface Explanation {
   more_derivations: number;
   loss: Account[];
   more_loss: number;
+  ranges: { column: string; least: RangeEnd; greatest: RangeEnd }[];
 }
 
 interface Conflict {

@@ -20,6 +20,8 @@ class Service {
   [[nodiscard]] const Settings& settings() const { return *settings_; }
   [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] bool has_token() const { return !token_.empty(); }
+  // They could tell of tables that are not shared.
+  [[nodiscard]] bool withholds_warnings() const { return restricts_; }
   // In a time that does not depend on the token.
   [[nodiscard]] bool accepts(std::string_view token) const;
   [[nodiscard]] std::vector<TrustLink> trust();

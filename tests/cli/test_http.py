@@ -199,7 +199,9 @@ class Http(ServerTest):
             for name in ("good", "other")
         )
         self.environment["P_TOKEN"] = "t0ken-value"
-        self.assertRegex(asking(good, 'token_env "P_TOKEN", ca_file "good.pem"', 0), "^a\n2\nwarning: peer 'p' holds")
+        self.assertRegex(
+            asking(good, 'token_env "P_TOKEN", ca_file "good.pem"', 0), "^a\n2\nwarning: peer 'p' holds"
+        )
         self.assertIn("cannot be verified", asking(good, 'token_file "token"', 5))
         self.assertIn("cannot be verified", asking(other, 'token_file "token", ca_file "other.pem"', 5))
         self.assertIn("refused", asking(good, 'ca_file "good.pem"', 5))

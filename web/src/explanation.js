@@ -75,6 +75,29 @@ function more(count) {
   return count > 0 && html("li", { class: "quiet" }, `and ${number(count)} more`);
 }
 
+/** @param {string} title @param {Fact[]} rows @param {number} unlisted */
+function choices(title, rows, unlisted) {
+  const lines = rows.map((row) => html("li", {}, factLine(row)));
+  return rows.length > 0
+    ? [html("p", {}, title), html("ul", { class: "accounts" }, lines, more(unlisted))]
+    : [];
+}
+
+/** @param {Explanation["ranges"][number]} range */
+function rangeEnds({ column, least, greatest }) {
+  if (least.value === greatest.value)
+    return [html("h3", {}, `Both ends of ${column} are `, value(least.value))];
+  return Object.entries({ least, greatest }).flatMap(([name, end]) => [
+    html("h3", {}, `The ${name} value of ${column} is `, value(end.value)),
+    ...choices("A resolution that reaches it has", end.with, end.more_with),
+    ...choices(
+      end.with.length > 0 ? "It lacks" : "A resolution that reaches it lacks",
+      end.without,
+      end.more_without,
+    ),
+  ]);
+}
+
 /** @param {Explanation} reply @param {string} peer */
 export function explanation(reply, peer) {
   const { verdict, derivations, loss } = reply;
@@ -93,14 +116,16 @@ export function explanation(reply, peer) {
   if (verdict === "certain" && derivations[0]?.rows.some((account) => account.standing === "disputed")) {
     head.push(html("p", {}, "Its rows are in dispute, but every resolution keeps some that give it."));
   }
+  const ranges = reply.ranges.flatMap(rangeEnds);
   if (!reply.traced)
     return [
       ...head,
       html(
         "p",
         {},
-        "Its rows cannot be followed through an aggregate, window or scalar subquery over disputed rows.",
+        "Its rows cannot be followed through an aggregate, window or scalar subquery over disputed or tied rows.",
       ),
+      ...ranges,
     ];
   const origin =
     derivations.length === 0
@@ -130,5 +155,5 @@ export function explanation(reply, peer) {
             more(reply.more_loss),
           ),
         ];
-  return [...head, ...origin, ...lost];
+  return [...head, ...ranges, ...origin, ...lost];
 }

@@ -16,6 +16,7 @@ const login = byId("login", HTMLFormElement);
 const token = byId("token", HTMLInputElement);
 const repair = byId("repair", HTMLSelectElement);
 const trust = byId("trust", HTMLSelectElement);
+const show = byId("show", HTMLSelectElement);
 
 /** @param {string} table */
 function everythingIn(table) {
@@ -51,6 +52,7 @@ function start(schema) {
       box.value = view.query || (schema.tables[0] ? everythingIn(schema.tables[0].name) : "");
     repair.value = view.repair;
     trust.value = view.trust;
+    show.value = view.show;
     showAnswers(view, schema.peer, go);
     if (view.repair !== shown?.repair || view.trust !== shown.trust) {
       showOverview(
@@ -69,7 +71,7 @@ function start(schema) {
     event.preventDefault();
     run(box.value);
   });
-  for (const select of [repair, trust])
+  for (const select of [repair, trust, show])
     select.addEventListener("change", () => go({ [select.id]: select.value, page: 1 }));
   addEventListener("hashchange", follow);
   follow();

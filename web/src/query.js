@@ -37,7 +37,7 @@ function downloader(request) {
  * @param {(change: Partial<View>) => void} go
  */
 export function showAnswers(view, peer, go) {
-  const { query, repair, trust, only, page } = view;
+  const { query, repair, trust, show, only, page } = view;
   dialog.close();
   box.ariaInvalid = null;
   if (query.trim() === "") return answers.clear();
@@ -50,7 +50,11 @@ export function showAnswers(view, peer, go) {
       explanation(await ask("explain", { query, repair, trust, row }, signal), peer),
     );
   };
-  const request = { query, repair, trust, answers: "labelled", only: only || null };
+  const wanted =
+    show === "solution"
+      ? { answers: "solution" }
+      : { answers: "labelled", duplicates: show === "duplicates", only: only || null };
+  const request = { query, repair, trust, ...wanted };
   answers.load(
     async (signal) => {
       /** @type {Answers} */

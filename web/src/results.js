@@ -13,9 +13,9 @@ export const PAGE_ROWS = 25;
  * @property {Node} download
  */
 
-/** The two columns of a range become one. The last column is the label. @param {Answers} answers */
+/** The two columns of a range become one. The label is left out. @param {Answers} answers */
 function columnsOf(answers) {
-  return answers.columns.slice(0, -1).flatMap((name, i) => {
+  return answers.columns.slice(0, answers.one_solution ? undefined : -1).flatMap((name, i) => {
     if (answers.ranges.includes(i - 1)) return [];
     if (answers.ranges.includes(i))
       return [{ name: name.replace(/_min$/, ""), kind: "", draw: rangeDrawer(answers, i) }];
@@ -24,42 +24,41 @@ function columnsOf(answers) {
   });
 }
 
+/** @param {(string | null)[]} row @param {HTMLElement[]} cells @param {Actions} actions */
+function labelledLine(row, cells, actions) {
+  const label = row.at(-1) === "certain" ? "certain" : "disputed";
+  const why = html(
+    "button",
+    { type: "button", class: "why", title: "Explain this answer" },
+    badge(label),
+    html("span", { class: "quiet" }, " why?"),
+  );
+  const line = html("tr", {}, html("td", {}, why), cells);
+  line.addEventListener("click", (event) => {
+    const isSelecting =
+      event.detail > 0 &&
+      getSelection()?.type === "Range" &&
+      line.contains(getSelection()?.anchorNode ?? null);
+    if (!isSelecting) actions.explain(row.slice(0, -1));
+  });
+  return line;
+}
+
 /** @param {Answers} answers @param {Actions} actions */
 function table(answers, actions) {
   const columns = columnsOf(answers);
+  const isLabelled = !answers.one_solution;
   const lines = answers.rows.map((row) => {
-    const label = row.at(-1) === "certain" ? "certain" : "disputed";
-    const line = html(
-      "tr",
-      {},
-      html(
-        "td",
-        {},
-        html(
-          "button",
-          { type: "button", class: "why", title: "Explain this answer" },
-          badge(label),
-          html("span", { class: "quiet" }, " why?"),
-        ),
-      ),
-      columns.map((column) => html("td", { class: column.kind }, column.draw(row))),
-    );
-    line.addEventListener("click", (event) => {
-      const isSelecting =
-        event.detail > 0 &&
-        getSelection()?.type === "Range" &&
-        line.contains(getSelection()?.anchorNode ?? null);
-      if (!isSelecting) actions.explain(row.slice(0, -1));
-    });
-    return line;
+    const cells = columns.map((column) => html("td", { class: column.kind }, column.draw(row)));
+    return isLabelled ? labelledLine(row, cells, actions) : html("tr", {}, cells);
   });
   const heads = columns.map((column) => html("th", { scope: "col", class: column.kind }, column.name));
   return scroller(
     "Answers",
     html(
       "table",
-      { class: "answers" },
-      html("thead", {}, html("tr", {}, html("th", { scope: "col" }, "certainty"), heads)),
+      { class: isLabelled ? "answers" : "answers plain" },
+      html("thead", {}, html("tr", {}, isLabelled && html("th", { scope: "col" }, "certainty"), heads)),
       html("tbody", {}, lines),
     ),
   );
@@ -105,6 +104,11 @@ function pager(answers, page, actions) {
 
 /** @param {Answers} answers */
 export function summary(answers) {
+  if (answers.one_solution) {
+    const found =
+      answers.columns.length > 0 ? counted(answers.count, "row") : answers.count > 0 ? "Yes" : "No";
+    return `${found} in one resolution of the conflicts. This is not certain.`;
+  }
   if (answers.columns.length > 1)
     return `${counted(answers.certain, "certain answer")}, ${number(answers.disputed)} disputed.`;
   if (answers.certain > 0) return "Yes, however the conflicts are resolved.";
@@ -115,20 +119,21 @@ export function summary(answers) {
 
 /** @param {Answers} answers @param {{ page: number, only: string }} view @param {Actions} actions */
 export function results(answers, { page, only }, actions) {
-  if (answers.columns.length === 1) {
+  const said = html("strong", {}, summary(answers));
+  if (columnsOf(answers).length === 0) {
     return [
       ...warned(answers.warnings),
-      html(
-        "p",
-        { class: "row" },
-        html("strong", {}, summary(answers)),
-        button("Why?", () => actions.explain([])),
-      ),
+      html("p", { class: "row" }, said, !answers.one_solution && button("Why?", () => actions.explain([]))),
     ];
   }
   return [
     ...warned(answers.warnings),
-    html("div", { class: "row apart" }, filters(answers, only, actions), actions.download),
+    html(
+      "div",
+      { class: "row apart" },
+      answers.one_solution ? said : filters(answers, only, actions),
+      actions.download,
+    ),
     answers.rows.length > 0
       ? table(answers, actions)
       : html(
@@ -136,13 +141,15 @@ export function results(answers, { page, only }, actions) {
           { class: "quiet" },
           answers.count > 0
             ? "This page is past the last answer."
-            : `There are no ${only || "possible"} answers.`,
+            : answers.one_solution
+              ? "It gives no rows."
+              : `There are no ${only || "possible"} answers.`,
         ),
     answers.ranges.length > 0 &&
       html(
         "p",
         { class: "quiet" },
-        "A range runs from the least to the greatest value over all resolutions. The label says whether the group is always there.",
+        "A range runs from the least to the greatest value over all resolutions. The label says whether the group is always listed.",
       ),
     pager(answers, page, actions),
   ];

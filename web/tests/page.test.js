@@ -117,6 +117,47 @@ test("an error is shown at its place", async (t) => {
   );
 });
 
+const RIVALS =
+  "peer p { table t(k integer, v integer) = {(1, 10), (1, 40), (2, 20), (3, 20)}; primary key t(k); }";
+
+test("the explanation of a range shows the rows that reach each end", async (t) => {
+  const page = await openSystem(t, RIVALS);
+  await run(page, "select round(avg(v), 1) as mean from t");
+  assert.deepEqual(await answers(page), [["certain", "16.7 to 26.7"]]);
+  await click(page, /why/);
+  assert.match(
+    await page.getByRole("dialog").textContent(),
+    /least value of mean is 16.7.*has.*v 10.*lacks.*v 40.*greatest value of mean is 26.7.*has.*v 40.*lacks.*v 10/s,
+  );
+});
+
+test("a page of answers warns of a leader that it leaves out", async (t) => {
+  const page = await openSystem(t, RIVALS);
+  await run(page, "select k, v from t order by v desc limit 1");
+  assert.match((await texts(page, "#results .warning")).join(), /could rank among those that are/);
+});
+
+test("duplicates and the rows of one resolution can be shown", async (t) => {
+  const page = await openSystem(t, RIVALS);
+  await run(page, "select v from t where k > 1");
+  assert.deepEqual(await answers(page), [["certain", "20"]]);
+  await page.locator("#show").selectOption("duplicates");
+  await settled(page);
+  assert.deepEqual(await answers(page), [
+    ["certain", "20"],
+    ["certain", "20"],
+  ]);
+  await page.locator("#show").selectOption("solution");
+  await run(page, "select count(*) as n from t");
+  await page.reload();
+  await settled(page);
+  assert.deepEqual(await texts(page, ".answers :is(th, td)"), ["n", "3"]);
+  assert.match(await page.locator("#results").textContent(), /1 row in one resolution.*not certain/);
+  assert.equal(await download(page), "n\n3\n");
+  await run(page, "q :- t(2, 20).");
+  assert.match(await page.locator("#results").textContent(), /^Yes in one resolution/);
+});
+
 test("ranges are drawn, and columns that are only named so are not", async (t) => {
   const page = await openSystem(
     t,

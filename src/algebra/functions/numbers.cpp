@@ -12,8 +12,11 @@ namespace {
 
 Int128 magnitude(Int128 number) { return number < 0 ? -number : number; }
 
+// The engine wrote the text of a number, so only its length can be wrong.
 Decimal decimal_at(std::span<const Value> args, std::size_t index) {
-  return std::get<Decimal>(types::parse_sql_value(text_at(args, index), TypeKind::Decimal));
+  const std::optional<Decimal> number = types::parse_decimal(text_at(args, index));
+  if (!number) throw types::overflow();
+  return *number;
 }
 
 // The position and the value of the number's first digit in base 10,000, in which PostgreSQL stores it.

@@ -16,7 +16,8 @@ bool is_overflow(duckdb_error_type kind, std::string_view message) {
   const auto says = [&](std::string_view words) { return message.find(words) != std::string_view::npos; };
   if (kind == DUCKDB_ERROR_OUT_OF_RANGE) return says("verflow");
   return kind == DUCKDB_ERROR_CONVERSION &&
-         (says("out of range for the destination") || (says("DECIMAL(") && !says("inf") && !says("nan")));
+         (says("out of range for the destination") || says("Failed to cast decimal value") ||
+          (says("DECIMAL(") && !says("inf") && !says("nan")));
 }
 
 }  // namespace

@@ -23,8 +23,6 @@ Function* from_libpq(const char* name) {
   return reinterpret_cast<Function*>(found);
 }
 
-
-
 #define LIBPQ(name)                                                  \
   ([] {                                                              \
     static auto* const function = from_libpq<decltype(name)>(#name); \

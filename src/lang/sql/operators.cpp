@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <array>
 #include <map>
 
@@ -127,6 +128,16 @@ Expr compare(Op op, const Typed& left, const Typed& right, const base::Span& spa
   if (may_not_fit(left, common)) both[0].expr = algebra::cast(left.expr, common.type, Op::Align);
   if (may_not_fit(right, common)) both[1].expr = algebra::cast(right.expr, common.type, Op::Align);
   return call(op, exprs_of(both));
+}
+
+Expr is_among(std::span<const Typed> values, const base::Span& span) {
+  std::vector<Typed> unified(values.begin(), values.end());
+  const SqlType common = unify(unified, "this IN list", span);
+  if (std::ranges::none_of(values, [&](const Typed& each) { return may_not_fit(each, common); }))
+    return call(Op::In, exprs_of(unified));
+  algebra::Exprs tests;
+  for (const Typed& item : values.subspan(1)) tests.push_back(compare(Op::Equal, values.front(), item, span));
+  return algebra::any_of(std::move(tests));
 }
 
 Expr like(const Typed& text, const Typed& pattern, const Typed& escape, bool ignore_case,

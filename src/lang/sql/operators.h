@@ -2,6 +2,7 @@
 
 #pragma once
 
+#include <span>
 #include <string>
 
 #include "lang/sql/typed.h"
@@ -13,6 +14,8 @@ Typed apply_operator(const std::string& symbol, const Typed& left, const Typed& 
 Typed apply_prefix(const std::string& symbol, const Typed& operand, const base::Span& span);
 
 algebra::Expr compare(algebra::Op op, const Typed& left, const Typed& right, const base::Span& span);
+// Whether the first value equals one of the others.
+algebra::Expr is_among(std::span<const Typed> values, const base::Span& span);
 algebra::Expr like(const Typed& text, const Typed& pattern, const Typed& escape, bool ignore_case,
                    const base::Span& span);
 

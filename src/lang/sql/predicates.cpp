@@ -57,8 +57,7 @@ algebra::Expr Translator::among(const PgQuery__AExpr& node, const Level& level) 
   std::vector<Typed> left = row(*node.lexpr, level);
   if (is_list && node.lexpr->node_case != PG_QUERY__NODE__NODE_ROW_EXPR) {
     for (const Node* item : items) left.push_back(expression(*item, level));
-    unify(left, "this IN list", span);
-    const algebra::Expr member = call(Op::In, exprs_of(left));
+    const algebra::Expr member = is_among(left, span);
     return symbol == "=" ? member : call(Op::Not, {member});
   }
   algebra::Exprs tests;

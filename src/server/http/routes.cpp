@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "render/reports.h"
+#include "render/words.h"
 #include "server/choices.h"
 #include "server/http/arguments.h"
 #include "server/http/row_reply.h"
@@ -161,6 +162,8 @@ class Exchange {
     const RowReply reply(arguments_, only);
     std::vector<Answers> found;
     ask([&](const Peer& peer) { found = {find(peer)}; });
+    if (found.front().more_could_rank && service_->withholds_warnings())
+      warnings_.emplace_back(render::kMoreCouldRank);
     reply.send(found.front(), warnings_, *response_);
   }
 

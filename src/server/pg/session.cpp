@@ -144,11 +144,15 @@ Result& Session::result_of(Portal& portal) {
   }
   Result result;
   bool more_possible = false;
+  bool more_could_rank = false;
   ask([&](const Peer& peer) {
     const Answers answers = peer.query(statement.text, options);
     result = {.columns = answers.rows.columns(), .answers = answers.rows};
     more_possible = answers.more_possible;
+    more_could_rank = answers.more_could_rank;
   });
+  if (more_could_rank && service_->withholds_warnings())
+    wire_->report("WARNING", "01000", std::string(render::kMoreCouldRank));
   if (more_possible)
     wire_->report("NOTICE", "00000",
                   std::string(render::kMorePossible) + "; SET credence.answers = possible shows them");
