@@ -66,8 +66,9 @@ int run(std::span<const char* const> words) {
     return code;
   } catch (const Error& error) {
     // A signal also breaks a blocked read, which then looks like a fault of the file.
-    const bool disguised = interrupted && error.kind() != ErrorKind::Cancelled;
-    return report(disguised ? Error(ErrorKind::Cancelled, "interrupted") : error, *printer, output);
+    if (interrupted && error.kind() != ErrorKind::Cancelled)
+      return report(Error(ErrorKind::Cancelled, "interrupted"), *printer, output);
+    return report(error, *printer, output);
   } catch (const std::bad_alloc&) {
     return report(Error(ErrorKind::Limit, ErrorCode::MemoryLimit, "out of memory"), *printer, output);
   }
