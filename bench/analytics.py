@@ -59,12 +59,15 @@ def is_same_value(ours: str, plain: str) -> bool:
         return False
 
 
+def rows_in(output: Path) -> list[dict[str, str]]:
+    """A row of one null is an empty line, which DictReader would skip."""
+    header, *rows = csv.reader(output.read_text().splitlines())
+    return [dict(zip(header, row or [""], strict=True)) for row in rows]
+
+
 def check_against_plain(folder: Path, name: str) -> None:
     """Without conflicts, both ends of each range are the plain value."""
-    ours, plain = (
-        list(csv.DictReader((folder / f"{each}.out").read_text().splitlines()))
-        for each in ("credence", "plain")
-    )
+    ours, plain = rows_in(folder / "credence.out"), rows_in(folder / "plain.out")
 
     def agree(our_row: dict[str, str], plain_row: dict[str, str]) -> bool:
         return all(

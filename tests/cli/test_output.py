@@ -38,7 +38,7 @@ class Formats(CommandTest):
     def test_json(self):
         self.assertEqual(
             self.json("query", self.system, ALL),
-            {"status": "ok", "columns": ["k", "v"], "rows": [[3, None], [10, "Åse"]]},
+            {"status": "ok", "columns": ["k", "v"], "rows": [[3, None], [10, "Åse"]], "more_possible": True},
         )
 
     def test_yes_and_no(self):

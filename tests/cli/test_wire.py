@@ -34,7 +34,10 @@ class Wire(ServerTest):
 
     def test_psql(self):
         self.assertEqual(
-            self.psql("select * from t"), "2|it's|1e+20|-12345.060|t|2024-01-31|1999-01-02 03:04:05.000006\n"
+            self.psql("select * from t"),
+            "2|it's|1e+20|-12345.060|t|2024-01-31|1999-01-02 03:04:05.000006\n"
+            "NOTICE:  there are more answers that are possible but not certain; "
+            "SET credence.answers = possible shows them\n",
         )
         self.assertEqual(
             self.psql(

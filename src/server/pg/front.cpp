@@ -69,7 +69,7 @@ void Front::speak(Connection& connection) {
         return;
     }
   } catch (const Error& error) {
-    wire.report("FATAL", sqlstate(error), error.message(), error.hint());
+    wire.report(Severity::Fatal, sqlstate(error), error.message(), error.hint());
     wire.flush();
   } catch (const Hangup&) {  // NOLINT(bugprone-empty-catch): that is how every session ends.
   }

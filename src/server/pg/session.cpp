@@ -74,7 +74,8 @@ void Session::fail(const Error& error) {
   const std::string place = at && at->file != QueryOptions().origin
                                 ? fmt::format("{}:{}:{}: ", at->file, at->line, at->column)
                                 : "";
-  wire_->report("ERROR", sqlstate(error), place + error.message(), error.hint(), position_in(current_, at));
+  wire_->report(Severity::Error, sqlstate(error), place + error.message(), error.hint(),
+                position_in(current_, at));
   wire_->flush();
   state_.note_failure();
 }
@@ -85,7 +86,7 @@ void Session::ask(const Service::Work& work) {
     const Call call{.timeout = state_.timeout(),
                     .should_stop = [this] { return *cancelled_ || connection_->has_left(); }};
     for (const std::string& warning : service_->ask(state_.choices().semantics, call, work))
-      wire_->report("WARNING", "01000", warning);
+      wire_->report(Severity::Warning, "01000", warning);
     service_->count("postgres", "00000", Connection::Clock::now() - start);
   } catch (const Error& error) {
     service_->count("postgres", sqlstate(error), Connection::Clock::now() - start);
@@ -152,12 +153,12 @@ Result& Session::result_of(Portal& portal) {
     more_could_rank = answers.more_could_rank;
   });
   if (more_could_rank && service_->withholds_warnings())
-    wire_->report("WARNING", "01000", std::string(render::kMoreCouldRank));
+    wire_->report(Severity::Warning, "01000", std::string(render::kMoreCouldRank));
   if (more_possible)
-    wire_->report("NOTICE", "00000",
+    wire_->report(Severity::Notice, "00000",
                   std::string(render::kMorePossible) + "; SET credence.answers = possible shows them");
   if (options.answers == Certainty::Solution)
-    wire_->report("NOTICE", "00000", std::string(render::kOneSolution));
+    wire_->report(Severity::Notice, "00000", std::string(render::kOneSolution));
   if (portal.prepared.described.value_or(kinds_of(result.columns)) != kinds_of(result.columns))
     throw Fault("0A000", "cached plan must not change result type", "prepare the statement again");
   return portal.result.emplace(std::move(result));

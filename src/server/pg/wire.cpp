@@ -34,19 +34,19 @@ void Wire::flush() {
   if (!connection_->write(std::exchange(out_, {}))) throw Hangup();
 }
 
-void Wire::report(std::string_view severity, std::string_view state, const std::string& message,
+void Wire::report(Severity severity, std::string_view state, const std::string& message,
                   const std::string& hint, std::size_t position) {
   std::string body;
   const auto add = [&](char code, std::string_view text) {
     if (!text.empty()) body.append(1, code).append(printable(text)).append(1, '\0');
   };
-  add('S', severity);
-  add('V', severity);
+  constexpr std::array kNames{"NOTICE", "WARNING", "ERROR", "FATAL"};
+  for (const char code : {'S', 'V'}) add(code, kNames.at(static_cast<std::size_t>(severity)));
   add('C', state);
   add('M', message);
   add('H', hint);
   add('P', position == 0 ? "" : std::to_string(position));
-  send(severity == "WARNING" ? 'N' : 'E', body + '\0');
+  send(severity < Severity::Error ? 'N' : 'E', body + '\0');
 }
 
 void Wire::describe(const Result& result, const std::vector<bool>& binary) {

@@ -11,6 +11,9 @@ namespace credence::server::pg {
 // The client has gone, or the server is stopping.
 struct Hangup : std::exception {};
 
+// A statement goes on after a notice or a warning.
+enum class Severity : std::uint8_t { Notice, Warning, Error, Fatal };
+
 // Messages to and from one client. What is sent is held back until a flush, or until it is much.
 class Wire {
  public:
@@ -23,8 +26,8 @@ class Wire {
   void send(char type, std::string_view body = {});
   void flush();
 
-  // `severity` is ERROR, FATAL or WARNING. `position` counts characters from 1, and is 0 if unknown.
-  void report(std::string_view severity, std::string_view state, const std::string& message,
+  // `position` counts characters from 1, and is 0 if unknown.
+  void report(Severity severity, std::string_view state, const std::string& message,
               const std::string& hint = {}, std::size_t position = 0);
   void describe(const Result& result, const std::vector<bool>& binary);
   void send_row(const Result& result, std::size_t row, const std::vector<bool>& binary);

@@ -44,7 +44,14 @@ with psycopg.connect(sys.argv[1]) as db:
     db.execute("set credence.answers = 'possible'")
     assert db.execute("select s from t where a = %s", ["1"]).fetchall() == [("x",), ("y",)]
     db.rollback()
+    notices = []
+    db.add_notice_handler(lambda notice: notices.append(f"{notice.severity}: {notice.message_primary}"))
     assert db.execute("select s from t where a = 1").fetchall() == []
+    assert notices.pop().startswith("NOTICE: there are more answers that are possible")
+    db.execute("set credence.answers = solution")
+    assert db.execute("select count(*) from t where a = 1").fetchall() == [(1,)]
+    assert "not certain" in notices.pop() and not notices
+    db.rollback()
 
     assert failure(db, "select * from nope") is errors.UndefinedTable
     assert failure(db, "select nope from t") is errors.UndefinedColumn
