@@ -33,9 +33,8 @@ def plain_script(folder: Path, query: str) -> str:
     for table, columns in re.findall(r"table (\w+)\((.*)\) from", (folder / "system.cred").read_text()):
         pairs = re.findall(r"(\w+) (\w+(?:\(.*?\))?)", columns)
         types = ", ".join(f"'{name}': '{ENGINE_TYPES.get(kind, kind)}'" for name, kind in pairs)
-        views.append(
-            f"create view {table} as from read_csv('{table}.csv', header = true, auto_detect = false, columns = {{{types}}});"
-        )
+        source = f"read_csv('{table}.csv', header = true, auto_detect = false, columns = {{{types}}})"
+        views.append(f"create view {table} as from {source};")
     return f"{''.join(views)}copy ({query}) to '/dev/stdout' (use_tmp_file false)"
 
 
