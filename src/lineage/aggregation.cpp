@@ -23,7 +23,7 @@ Measure measure_of(const Expr& expr) {
   using enum Measure::Kind;
   static const std::map<std::string, Measure::Kind> kinds{
       {"count", Count}, {"sum", Sum}, {"min", Min}, {"max", Max}, {"bool_and", Min}, {"bool_or", Max}};
-  const algebra::Function& function = std::get<algebra::Function>(expr->payload);
+  const auto& function = std::get<algebra::Function>(expr->payload);
   const Measure::Kind kind = kinds.contains(function.name) ? kinds.at(function.name) : Other;
   return {kind, function.distinct && (kind == Count || kind == Sum), expr};
 }
@@ -245,7 +245,7 @@ std::optional<Traced> with_summands(Groups& groups, const Symbolic& input, std::
   for (const Expr& value : values) select.outputs.push_back(varies(value) ? integer(0) : value);
   select.outputs[column] = as_settled(values[column]);
   select.outputs = algebra::concat(std::move(select.outputs), rows.stored.literals_in(row));
-  const Traced settled{algebra::relation(select), rows.stored.literals};
+  Traced settled{algebra::relation(select), rows.stored.literals};
   if (!summands) return settled;
   const Range summand = select.add(formulas.upload(std::move(*summands), lineages).rows);
   select.where = {call(Op::Equal, {summand[0], Varying::in(values[column]).group})};

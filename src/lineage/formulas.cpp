@@ -136,7 +136,7 @@ Relation Formulas::upload_integers(std::span<const std::int64_t> values) {
 
 Traced Formulas::filter(const Traced& traced, const std::function<bool(repair::Literal)>& passes) {
   if (traced.literals == 0) return traced;
-  const Traced all = kept(traced);
+  Traced all = kept(traced);
   Select open{.distinct = true};
   open.outputs = all.literals_in(open.add(all.rows));
   open.where = {call(Op::Not, {all.is_settled(open.from.front())})};

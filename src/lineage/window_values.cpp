@@ -78,7 +78,7 @@ class WindowTracer {
   [[nodiscard]] std::size_t id() const { return rows_.width() - 1; }
 
   // Adds the number of each row's class of ties, or that of its partition. They rise along the order.
-  [[nodiscard]] Traced with_class(const Traced& rows, const Call& window, bool only_partition) const {
+  [[nodiscard]] static Traced with_class(const Traced& rows, const Call& window, bool only_partition) {
     Select select;
     const Range row = select.add(rows.rows);
     std::vector<algebra::SortKey> order;

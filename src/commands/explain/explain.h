@@ -8,7 +8,7 @@
 
 namespace credence::commands {
 
-Explanation explain(mesh::Mesh& mesh, catalog::PeerId peer, const algebra::Query& query,
+Explanation explain(mesh::Mesh& mesh, catalog::PeerId peer, const algebra::Query& compiled,
                     const std::vector<std::optional<std::string>>& row, std::size_t limit);
 
 }  // namespace credence::commands

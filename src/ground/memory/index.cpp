@@ -62,8 +62,11 @@ void Index::grow() {
 
 Row Index::add(Row row) {
   const auto key_cell = [&](std::size_t i) { return table_->at(row, columns_[i]); };
-  const Cell first = dense_.empty() ? Cell() : key_cell(0);
-  const std::size_t place = dense_place(&first);
+  std::size_t place = 0;
+  if (!dense_.empty()) {
+    const Cell first = key_cell(0);
+    place = dense_place(&first);
+  }
   Row before = kNoRow;
   if (place < dense_.size()) {
     before = std::exchange(dense_[place], row);

@@ -80,8 +80,7 @@ class Eliminator {
     // The widest first, since what is left of them may cancel out narrower ones.
     while (!pending_.empty()) {
       auto widest = pending_.extract(pending_.begin());
-      Factor factor{std::move(widest.key()), std::move(widest.mapped())};
-      drop_indifferent(*space_, factor) ? add(std::move(factor)) : link(std::move(factor));
+      narrow_or_link({std::move(widest.key()), std::move(widest.mapped())});
     }
     for (const auto& [component, node] : nodes_) queue_.emplace(node.neighbors.size(), component);
     while (!queue_.empty()) {
@@ -116,6 +115,14 @@ class Eliminator {
   };
 
   [[nodiscard]] std::size_t choices(Index component) const { return space_->component(component).solutions; }
+
+  void narrow_or_link(Factor factor) {
+    if (drop_indifferent(*space_, factor)) {
+      add(std::move(factor));
+    } else {
+      link(std::move(factor));
+    }
+  }
 
   void link(Factor factor) {
     for (const Index component : factor.scope) {

@@ -174,7 +174,7 @@ Optimum Objective::by_reasoning(Index set, std::span<const Weighted> terms) {
   if (terms.size() == 1) {
     const auto& [literal, weight] = terms.front();
     const bool holds = weight.sign() > 0 ? decider_->is_possible(literal) : decider_->is_certain(literal);
-    return {holds ? weight : 0, {holds}};
+    return {holds ? weight : 0, {static_cast<std::uint8_t>(holds)}};
   }
   std::optional<Optimum> best;
   if (space.takes(Shortcut::ValueMatching)) best = greatest_by_matching(*decider_, terms);

@@ -65,6 +65,24 @@ Body json_body(const Answers& answers, std::size_t count, const std::vector<std:
   return {"application/json", start, append_row, ", ", "], \"complete\": true}\n"};
 }
 
+void stream(const Body& body, std::vector<std::size_t> shown, httplib::Response& response) {
+  response.set_chunked_content_provider(
+      body.type, [body, shown = std::move(shown)](std::size_t /*offset*/, httplib::DataSink& sink) {
+        constexpr std::size_t kChunk = 1U << 16U;
+        std::string chunk = body.start;
+        for (const std::size_t row : shown) {
+          if (chunk.size() >= kChunk && !sink.write(chunk.data(), chunk.size())) return false;
+          if (chunk.size() >= kChunk) chunk.clear();
+          if (row != shown.front()) chunk += body.separator;
+          body.append_row(row, chunk);
+        }
+        chunk += body.finish;
+        if (!sink.write(chunk.data(), chunk.size())) return false;
+        sink.done();
+        return true;
+      });
+}
+
 }  // namespace
 
 RowReply::RowReply(Arguments& arguments, std::optional<std::string> only)
@@ -91,21 +109,7 @@ void RowReply::send(const Answers& answers, const std::vector<std::string>& warn
   for (const auto& [name, holds] : marks_of(answers)) {
     if (holds) response.headers.emplace("Credence-Note", name);
   }
-  response.set_chunked_content_provider(
-      body.type, [body, shown = std::move(shown)](std::size_t /*offset*/, httplib::DataSink& sink) {
-        constexpr std::size_t kChunk = 1U << 16U;
-        std::string chunk = body.start;
-        for (const std::size_t row : shown) {
-          if (chunk.size() >= kChunk && !sink.write(chunk.data(), chunk.size())) return false;
-          if (chunk.size() >= kChunk) chunk.clear();
-          if (row != shown.front()) chunk += body.separator;
-          body.append_row(row, chunk);
-        }
-        chunk += body.finish;
-        if (!sink.write(chunk.data(), chunk.size())) return false;
-        sink.done();
-        return true;
-      });
+  stream(body, std::move(shown), response);
 }
 
 }  // namespace credence::server
