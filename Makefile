@@ -27,11 +27,12 @@ bench: configure
 	$(BUILD) build/release --target credence_command plain_duckdb
 	python3 -B bench/run.py $(BENCH)
 
+# Recording where each block was allocated is slow. Two frames are the fewest with which leaks are still found.
 sanitize:
 	scripts/setup build test
 	cmake --preset sanitize --log-level=WARNING
 	$(BUILD) build/sanitize
-	CREDENCE_SANITIZED=1 ASAN_OPTIONS=malloc_context_size=4:handle_sigill=1 $(CTEST) --test-dir build/sanitize
+	CREDENCE_SANITIZED=1 ASAN_OPTIONS=malloc_context_size=2:handle_sigill=1 $(CTEST) --test-dir build/sanitize
 
 fuzz:
 	scripts/setup build fuzz

@@ -75,11 +75,8 @@ std::vector<Mask> enumerated(Space& space, std::span<const Literal> rows, std::s
   return found;
 }
 
-void check_problem(std::uint64_t seed, base::Shortcuts shortcuts) {
-  SCOPED_TRACE(seed);
-  support::Dice dice(seed);
-  const Problem problem = random_problem(dice);
-  const std::vector<Mask> solutions = all_solutions(problem);
+void check_problem(const Problem& problem, const std::vector<Mask>& solutions, support::Dice dice,
+                   base::Shortcuts shortcuts) {
   const base::Budget budget;
   Space space(budget, shortcuts);
   const std::optional<std::vector<Literal>> rows = space.add(problem);
@@ -90,26 +87,35 @@ void check_problem(std::uint64_t seed, base::Shortcuts shortcuts) {
   EXPECT_FALSE(Enumeration(space, *rows, solutions.size() - 1).complete());
 }
 
-void check_random_problems(base::Shortcuts shortcuts) {
+// Brute force is the slow part, so each problem is solved once for all the settings.
+void check_random_problems(const std::vector<base::Shortcuts>& settings) {
   const std::uint64_t count = support::setting("CREDENCE_PROBLEMS", 1500);
-  for (std::uint64_t seed = 1; seed <= count && !testing::Test::HasFailure(); ++seed)
-    check_problem(seed, shortcuts);
+  for (std::uint64_t seed = 1; seed <= count && !testing::Test::HasFailure(); ++seed) {
+    support::Dice dice(seed);
+    const Problem problem = random_problem(dice);
+    const std::vector<Mask> solutions = all_solutions(problem);
+    for (std::size_t i = 0; i < settings.size(); ++i) {
+      SCOPED_TRACE(testing::Message() << "seed " << seed << ", setting " << i);
+      check_problem(problem, solutions, dice, settings[i]);
+    }
+  }
 }
 
-TEST(Space, AgreesWithBruteForce) { check_random_problems({}); }
+TEST(Space, AgreesWithBruteForce) { check_random_problems({base::Shortcuts()}); }
 
 // Listing decides most small problems, so each other shortcut is turned off both with it and without.
 TEST(Space, AgreesWithBruteForceWithoutEachShortcut) {
   using enum base::Shortcut;
+  std::vector<base::Shortcuts> settings;
   base::Shortcuts none;
   for (const base::Shortcut each : {ListSolutions, UntouchedRows, Majorities, Twins, Components,
                                     DenialReasoning, SampledSolutions, BlockCases, VariableElimination}) {
-    SCOPED_TRACE(static_cast<int>(each));
-    check_random_problems(base::Shortcuts().without(each));
-    if (each != ListSolutions) check_random_problems(base::Shortcuts().without(each).without(ListSolutions));
+    settings.push_back(base::Shortcuts().without(each));
+    if (each != ListSolutions) settings.push_back(settings.back().without(ListSolutions));
     none = none.without(each);
   }
-  check_random_problems(none);
+  settings.push_back(none);
+  check_random_problems(settings);
 }
 
 // Two spaces share the components, at different places, and each finds solutions of its own.
