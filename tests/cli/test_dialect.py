@@ -56,8 +56,6 @@ class Dialect(CommandTest):
 
         lines = Path(__file__).with_name("dialect.sql").read_text().splitlines()
         queries = [line for line in lines if not line.startswith("--")]
-        if "CREDENCE_SANITIZED" in os.environ:
-            queries = queries[::4]
         with ThreadPoolExecutor(os.cpu_count()) as pool:
             inside = pool.map(
                 lambda query: self.ours(query, "--engine", f"postgres:{server.conninfo}"), queries
