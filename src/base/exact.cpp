@@ -8,6 +8,8 @@
 #include <cstdint>
 #include <numeric>
 
+#include "base/assert.h"
+
 namespace credence::base {
 
 struct Exact::Big {
@@ -43,7 +45,7 @@ Exact Exact::apply(char operation, const Exact& a, const Exact& b) {
     case '+': return Big::exact(Big::of(a) + Big::of(b));
     case '-': return Big::exact(Big::of(a) - Big::of(b));
     case '*': return Big::exact(Big::of(a) * Big::of(b));
-    default: return Big::exact(Big::of(a) / Big::of(b));
+    default: expect(b.sign() != 0, "a divisor is not zero"); return Big::exact(Big::of(a) / Big::of(b));
   }
 }
 

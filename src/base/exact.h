@@ -30,7 +30,7 @@ class Exact {
   }
   // Towards zero. The divisor must not be zero.
   friend Exact operator/(const Exact& a, const Exact& b) {
-    return a.big_ || b.big_ || b.small_ < 0 ? apply('/', a, b) : a.small_ / b.small_;
+    return a.big_ || b.big_ || b.small_ <= 0 ? apply('/', a, b) : a.small_ / b.small_;
   }
   friend std::strong_ordering operator<=>(const Exact& a, const Exact& b) {
     return a.big_ || b.big_ ? (a - b).sign() <=> 0 : a.small_ <=> b.small_;

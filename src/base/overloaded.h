@@ -4,9 +4,8 @@
 
 namespace credence::base {
 
-// One visitor from several lambdas.
 template <class... Cases>
-struct Overloaded : Cases... {
+struct Overloaded : Cases... {  // NOLINT(misc-multiple-inheritance)
   using Cases::operator()...;
 };
 template <class... Cases>

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <numeric>
+#include <utility>
 
 #include "algebra/transform.h"
 #include "ground/repaired_table.h"
@@ -27,7 +28,7 @@ bool are_alternatives(const repair::Space& space, const repair::Component& compo
     if ((covered & presence) != 0) return false;
     covered |= presence;
   }
-  return static_cast<repair::Index>(std::popcount(covered)) == component.solutions;
+  return std::cmp_equal(std::popcount(covered), component.solutions);
 }
 
 }  // namespace

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <utility>
 
 #include "base/assert.h"
 #include "credence/error.h"
@@ -154,7 +155,7 @@ Index Space::variables() const {
 void Space::add_listed(Index solutions, std::span<const std::uint64_t> presence) {
   added_->list.push_back({variables(), static_cast<Index>(presence.size()), solutions, nullptr});
   for (const std::uint64_t bits : presence) {
-    const bool always = static_cast<Index>(std::popcount(bits)) == solutions;
+    const bool always = std::cmp_equal(std::popcount(bits), solutions);
     added_->known.presence.push_back(bits);
     added_->known.seen.push_back((bits != 0 ? kSeenPresent : 0) | (always ? 0 : kSeenAbsent));
   }

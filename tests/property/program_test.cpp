@@ -40,7 +40,8 @@ std::vector<reference::Instance> models_of(const std::string& program, const ref
   const std::string command =
       fmt::format("clingo '{}' {} > '{}' 2>&1", folder.path("p.lp"),
                   program.substr(flags, program.find('\n', flags) - flags), folder.path("out"));
-  const int status = std::system(command.c_str());  // NOLINT(cert-env33-c, concurrency-mt-unsafe)
+  const int status =
+      std::system(command.c_str());  // NOLINT(bugprone-command-processor, concurrency-mt-unsafe)
   std::ifstream out(folder.path("out"));
   std::vector<reference::Instance> models;
   std::string all;

@@ -93,6 +93,7 @@ void PostgresConnection::drain() {
   while (const Reply reply{LIBPQ(PQgetResult)(connection_.get()), LIBPQ(PQclear)}) {
     const ExecStatusType status = LIBPQ(PQresultStatus)(reply.get());
     if (status == PGRES_COPY_IN) LIBPQ(PQputCopyEnd)(connection_.get(), "stopped");
+    // NOLINTNEXTLINE(misc-const-correctness): libpq takes the pointer's address as char**.
     for (char* data = nullptr;
          status == PGRES_COPY_OUT && LIBPQ(PQgetCopyData)(connection_.get(), &data, 0) > 0;)
       LIBPQ(PQfreemem)(data);

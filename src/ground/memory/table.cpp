@@ -70,8 +70,9 @@ Row Table::insert(std::span<const Cell> row) {
 }
 
 std::vector<std::size_t> Table::best_key(const std::vector<std::size_t>& columns) {
-  const bool includes_key = key_ && std::ranges::find(columns, *key_) != columns.end();
-  return includes_key && index({*key_}).all_short() ? std::vector{*key_} : columns;
+  if (!key_ || std::ranges::find(columns, *key_) == columns.end()) return columns;
+  const std::vector key{*key_};
+  return index(key).all_short() ? key : columns;
 }
 
 const Index& Table::index(const std::vector<std::size_t>& columns) {

@@ -73,7 +73,7 @@ class JsonLinesReader final : public TextReader {
 
   [[nodiscard]] std::string place_prefix() const override { return path_ + ":"; }
 
- private:
+ protected:
   [[nodiscard]] std::string label() const override { return path_; }
 
   // Any line may be the first to have a member.
@@ -112,6 +112,7 @@ class JsonLinesReader final : public TextReader {
     return static_cast<std::int64_t>(line_.first_line);
   }
 
+ private:
   [[noreturn]] void fail(const std::string& message, std::size_t at) const {
     throw Error(ErrorKind::Invalid, message, "JSON Lines has one whole object on each line",
                 line_.locate(std::string_view(line_.text).substr(std::min(at, line_.text.size()), 1)));

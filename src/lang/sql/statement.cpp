@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <utility>
 
 #include "base/unicode.h"
 #include "lang/limits.h"
@@ -135,7 +136,7 @@ void Statement::scan() {
   std::size_t operators = 0;
   for (const PgQuery__ScanToken* token : std::span(tokens->tokens, tokens->n_tokens)) {
     if (token->token == PG_QUERY__TOKEN__SQL_COMMENT || token->token == PG_QUERY__TOKEN__C_COMMENT) continue;
-    if (static_cast<std::size_t>(token->start) < prefix_) continue;
+    if (std::cmp_less(token->start, prefix_)) continue;
     const auto end = std::min(static_cast<std::size_t>(std::max(token->end, token->start)), text_.size());
     const base::Span& span = tokens_.emplace_back(span_of(static_cast<std::size_t>(token->start), end));
     if (span.text() == "(")

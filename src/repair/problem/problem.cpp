@@ -76,7 +76,7 @@ bool is_satisfied_by(const Problem& problem, std::span<const std::uint8_t> prese
       if (holds && list >= each.witnesses) return true;
       bodies += holds ? 1 : 0;
     }
-    return bodies <= (each.is_block() ? 1 : 0);
+    return bodies <= (each.is_block() ? 1U : 0U);
   });
 }
 

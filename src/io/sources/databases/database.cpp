@@ -18,7 +18,7 @@ class DatabaseReader final : public TextReader {
 
   [[nodiscard]] std::string place_prefix() const override { return label() + " row "; }
 
- private:
+ protected:
   [[nodiscard]] std::string label() const override {
     return fmt::format("{} table {}", database_->label(), table_);
   }
@@ -47,6 +47,7 @@ class DatabaseReader final : public TextReader {
 
   std::int64_t next(std::vector<TextCell>& cells) override { return database_->next(cells) ? ++rows_ : 0; }
 
+ private:
   std::shared_ptr<Database> database_;
   std::string table_;
   std::int64_t rows_ = 0;
