@@ -12,8 +12,8 @@ gtest_discover_tests(credence_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
 add_executable(credence_batch batch.cpp)
 target_link_libraries(credence_batch PRIVATE credence_front)
 
-# Every case runs in every build, with all shortcuts and with none. A process for each run also shows the exit codes,
-# which is needed only once.
+# Every case runs in every build, with all shortcuts and threads, and again with no shortcut on one thread. A process
+# for each run also shows the exit codes, which is needed only once.
 file(GLOB case_folders CONFIGURE_DEPENDS LIST_DIRECTORIES true conformance/*)
 list(FILTER case_folders EXCLUDE REGEX "/run$")
 set(run_cases Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/conformance/run)
@@ -28,7 +28,7 @@ foreach(folder IN LISTS case_folders)
   add_test(NAME conformance.${name}.without_shortcuts COMMAND ${run_cases} ${in_batches} ${folder})
   set_tests_properties(conformance.${name} PROPERTIES PROCESSORS 2 ENVIRONMENT CREDENCE_ASSERT=1)
   set_tests_properties(conformance.${name}.without_shortcuts PROPERTIES PROCESSORS 2
-    ENVIRONMENT "CREDENCE_ASSERT=1;CREDENCE_FLAGS=--disable all")
+    ENVIRONMENT "CREDENCE_ASSERT=1;CREDENCE_FLAGS=--disable all --threads 1")
 endforeach()
 
 file(GLOB command_tests CONFIGURE_DEPENDS cli/test_*.py)

@@ -80,6 +80,7 @@ void for_random_systems(std::uint64_t quick, const std::vector<std::string>& typ
     const credence::Options options{
         .memory_limit = seed % 3 == 0 ? std::optional(std::uint64_t{1} << 40U) : std::nullopt,
         .on_warning = [&](const std::string& warning) { warnings.push_back(warning); },
+        .threads = threads_for(seed),
         .engine = support::text_setting("CREDENCE_ENGINE", "duckdb"),
         .disabled = disabled.empty() ? std::vector<std::string>() : std::vector{disabled}};
     SCOPED_TRACE(fmt::format("CREDENCE_SEED={} --repair {} --trust {} --transport {}\n{}", seed,

@@ -39,6 +39,9 @@ void for_random_systems(std::uint64_t quick, const std::vector<std::string>& typ
 class WithoutShortcut : public testing::TestWithParam<std::string> {};
 std::vector<std::string> shortcuts_to_disable();
 
+// On so few rows a second thread mostly waits, so most systems get one.
+inline unsigned threads_for(std::uint64_t seed) { return seed % 4 == 0 ? 2 : 1; }
+
 reference::Options options_of(credence::Semantics semantics);
 
 // A system or rules over integers, for columns of another type.
