@@ -16,8 +16,7 @@ utf8proc_int32_t code_point(char32_t code) { return static_cast<utf8proc_int32_t
 
 // One character for one, as PostgreSQL does it: utf8proc alone would give the rare capital form of ß.
 utf8proc_int32_t to_upper(utf8proc_int32_t code) {
-  constexpr utf8proc_int32_t kSharpS = U'ß';
-  return code == kSharpS ? code : utf8proc_toupper(code);
+  return code == code_point(U'ß') ? code : utf8proc_toupper(code);
 }
 
 std::string change_case(std::string_view text, utf8proc_int32_t (*change)(utf8proc_int32_t)) {
