@@ -1,8 +1,7 @@
 # Shortcuts around the CMake presets. Each installs the Debian packages that it lacks.
 JOBS ?= $(shell nproc)
-# Huge pages make the compiler and clang-tidy faster.
-HUGE_PAGES = GLIBC_TUNABLES=glibc.malloc.hugetlb=1
-BUILD = $(HUGE_PAGES) cmake --build
+# Huge pages make the compiler faster.
+BUILD = GLIBC_TUNABLES=glibc.malloc.hugetlb=1 cmake --build
 CTEST = ctest --output-on-failure --no-tests=error --parallel $(JOBS)
 
 .PHONY: build demo test bench sanitize fuzz fuzz-briefly races lint format package clean configure
@@ -54,7 +53,7 @@ races:
 
 lint: configure
 	scripts/setup lint
-	$(HUGE_PAGES) scripts/lint
+	scripts/lint
 
 format:
 	scripts/setup lint
