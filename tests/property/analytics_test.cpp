@@ -240,18 +240,12 @@ void check_solution(const KeyedRows& table, const credence::Peer& peer) {
 
 // Eight disputed keys make sums that count as long, and four rows have few enough orders.
 void check_analytics(std::uint64_t quick, const std::string& disabled) {
-  const std::vector<std::string> names = shortcuts_to_disable();
-  const std::uint64_t first = support::setting(
-      "CREDENCE_SEED",
-      1 + (100'000 * static_cast<std::uint64_t>(names.end() - std::ranges::find(names, disabled))));
-  credence::Options options{
-      .timeout = std::chrono::seconds(support::setting("CREDENCE_SECONDS", 600)),
-      .engine = support::text_setting("CREDENCE_ENGINE", "duckdb"),
-      .disabled = disabled.empty() ? std::vector<std::string>() : std::vector{disabled}};
+  const std::uint64_t first = first_seed(disabled);
   for (std::uint64_t seed = first;
        seed < first + support::setting("CREDENCE_SYSTEMS", quick) && !testing::Test::HasFailure(); ++seed) {
     support::Dice dice(seed);
-    options.threads = threads_for(seed);
+    credence::Options options = system_options(seed, disabled);
+    options.timeout = std::chrono::seconds(support::setting("CREDENCE_SECONDS", 600));
     const KeyedRows large(dice, 9, dice.pick<std::size_t>({2, 4, 8}), 7);
     const KeyedRows small(dice, 4, dice.below(3), 3);
     SCOPED_TRACE(fmt::format("CREDENCE_SEED={}\n{}\n{}", seed, large.system(), small.system()));

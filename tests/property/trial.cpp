@@ -18,12 +18,25 @@ credence::Semantics random_semantics(support::Dice& dice) {
   return semantics;
 }
 
-}  // namespace
-
 std::vector<std::string> shortcuts_to_disable() {
   std::vector<std::string> names{"all"};
   for (const credence::Shortcut& each : credence::shortcuts()) names.emplace_back(each.name);
   return names;
+}
+
+}  // namespace
+
+std::uint64_t first_seed(const std::string& disabled) {
+  const std::vector<std::string> names = shortcuts_to_disable();
+  const auto place = static_cast<std::uint64_t>(names.end() - std::ranges::find(names, disabled));
+  return support::setting("CREDENCE_SEED", 1 + (100'000 * place));
+}
+
+// On so few rows a second thread mostly waits, so most systems get one.
+credence::Options system_options(std::uint64_t seed, const std::string& disabled) {
+  return {.threads = seed % 4 == 0 ? 2U : 1U,
+          .engine = support::text_setting("CREDENCE_ENGINE", "duckdb"),
+          .disabled = disabled.empty() ? std::vector<std::string>() : std::vector{disabled}};
 }
 
 INSTANTIATE_TEST_SUITE_P(Property, WithoutShortcut, testing::ValuesIn(shortcuts_to_disable()),
@@ -56,10 +69,7 @@ void for_random_systems(std::uint64_t quick, const std::vector<std::string>& typ
   const std::uint64_t wanted = support::setting("CREDENCE_SYSTEMS", quick);
   std::map<std::size_t, std::uint64_t> by_solutions;
   std::uint64_t too_large = 0;
-  // Each shortcut is turned off on systems of its own.
-  const std::vector<std::string> names = shortcuts_to_disable();
-  const auto place = static_cast<std::uint64_t>(names.end() - std::ranges::find(names, disabled));
-  std::uint64_t seed = support::setting("CREDENCE_SEED", 1 + (100'000 * place));
+  std::uint64_t seed = first_seed(disabled);
   for (std::uint64_t done = 0; done < wanted && !testing::Test::HasFailure(); ++seed) {
     support::Dice dice(seed);
     const reference::System system = make_system(dice);
@@ -74,15 +84,12 @@ void for_random_systems(std::uint64_t quick, const std::vector<std::string>& typ
     }
     const std::string type = dice.pick(types);
     const std::string text = retyped(text_of(system), type);
+    credence::Options options = system_options(seed, disabled);
     // Under a memory limit everything goes the general way, through SQL. Without, the in-memory paths are
     // taken.
+    if (seed % 3 == 0) options.memory_limit = std::uint64_t{1} << 40U;
     std::vector<std::string> warnings;
-    const credence::Options options{
-        .memory_limit = seed % 3 == 0 ? std::optional(std::uint64_t{1} << 40U) : std::nullopt,
-        .on_warning = [&](const std::string& warning) { warnings.push_back(warning); },
-        .threads = threads_for(seed),
-        .engine = support::text_setting("CREDENCE_ENGINE", "duckdb"),
-        .disabled = disabled.empty() ? std::vector<std::string>() : std::vector{disabled}};
+    options.on_warning = [&](const std::string& warning) { warnings.push_back(warning); };
     SCOPED_TRACE(fmt::format("CREDENCE_SEED={} --repair {} --trust {} --transport {}\n{}", seed,
                              chosen.repair, chosen.trust, chosen.transport, text));
     std::string query;

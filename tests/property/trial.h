@@ -37,10 +37,10 @@ void for_random_systems(std::uint64_t quick, const std::vector<std::string>& typ
 
 // For the tests that run once with each shortcut off, and once with all off.
 class WithoutShortcut : public testing::TestWithParam<std::string> {};
-std::vector<std::string> shortcuts_to_disable();
 
-// On so few rows a second thread mostly waits, so most systems get one.
-inline unsigned threads_for(std::uint64_t seed) { return seed % 4 == 0 ? 2 : 1; }
+// Each shortcut is turned off on systems of its own.
+std::uint64_t first_seed(const std::string& disabled);
+credence::Options system_options(std::uint64_t seed, const std::string& disabled);
 
 reference::Options options_of(credence::Semantics semantics);
 
