@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.25)
 project(credence VERSION 0.2.0 DESCRIPTION "Certain answers from databases that disagree" LANGUAGES CXX)
 
 option(CREDENCE_BUILD_COMMAND "Build the credence command" ${PROJECT_IS_TOP_LEVEL})
+option(CREDENCE_BUILD_PYTHON "Build the Python module" OFF)
 option(CREDENCE_BUILD_TESTS "Build the tests and the benchmark" OFF)
 option(CREDENCE_INSTALL "Add the install and package rules" ${PROJECT_IS_TOP_LEVEL})
 option(CREDENCE_WARNINGS_AS_ERRORS "Treat compiler warnings as errors" OFF)
@@ -36,7 +37,7 @@ function(credence_unity_by_folder target)
   set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
   get_target_property(sources ${target} SOURCES)
   foreach(source IN LISTS sources)
-    string(REGEX MATCH "(src/lang/sql|(src|tests)/[a-z]+)/[a-z_/]+\\.cpp$" folder ${source})
+    string(REGEX MATCH "(src/lang/sql|src/commands/(introspect|conflicts|impact|decide)|src/server/pg|(src|tests)/[a-z]+)/[a-z_/]+\\.cpp$" folder ${source})
     string(MAKE_C_IDENTIFIER "${CMAKE_MATCH_1}" folder)
     set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
   endforeach()
@@ -44,13 +45,16 @@ endfunction()
 
 # The library's code, also linked straight into the tests, which reach below the public API.
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS src/*.cpp)
-file(GLOB_RECURSE command_sources CONFIGURE_DEPENDS src/cli/*.cpp src/render/*.cpp src/server/*.cpp)
-list(REMOVE_ITEM library_sources ${command_sources})
+file(GLOB_RECURSE command_sources CONFIGURE_DEPENDS src/cli/*.cpp src/server/*.cpp)
+file(GLOB render_sources CONFIGURE_DEPENDS src/render/*.cpp)
+file(GLOB python_sources CONFIGURE_DEPENDS src/python/*.cpp)
+list(REMOVE_ITEM library_sources ${command_sources} ${render_sources} ${python_sources})
 add_library(credence_objects OBJECT ${library_sources})
 target_include_directories(credence_objects PUBLIC include src)
-target_include_directories(credence_objects SYSTEM PUBLIC ${LIBPQ_INCLUDE_DIR})
+target_include_directories(credence_objects SYSTEM PUBLIC ${LIBPQ_INCLUDE_DIR} ${LIBARCHIVE_INCLUDE_DIR} ${LIBMARIADB_INCLUDE_DIR})
 target_link_libraries(credence_objects
-  PUBLIC credence_duckdb credence_cadical credence_pg_query fmt::fmt absl::flat_hash_map absl::node_hash_map
+  PUBLIC credence_duckdb credence_cadical credence_pg_query fmt::fmt absl::flat_hash_map absl::node_hash_map absl::time
+    credence_xlsxwriter EXPAT::EXPAT OpenSSL::SSL
     credence_gmp PkgConfig::utf8proc nlohmann_json::nlohmann_json PkgConfig::httplib SQLite::SQLite3 ZLIB::ZLIB Threads::Threads ${CMAKE_DL_LIBS}
   PRIVATE credence_warnings)
 target_compile_definitions(credence_objects PRIVATE CREDENCE_VERSION="${PROJECT_VERSION}")
@@ -67,13 +71,19 @@ target_include_directories(credence PUBLIC
 set_target_properties(credence PROPERTIES
   VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 
+# The reports as text and JSON, for the command and for Python.
+add_library(credence_render STATIC EXCLUDE_FROM_ALL ${render_sources})
+target_include_directories(credence_render PUBLIC src)
+target_link_libraries(credence_render PUBLIC credence credence_warnings fmt::fmt)
+credence_unity_by_folder(credence_render)
+
 if(CREDENCE_BUILD_COMMAND)
   find_package(CLI11 2.1 REQUIRED)
+  credence_find_library(edit histedit.h edit)
   # All of the command but its entry point, which the tests replace with one of their own.
   list(FILTER command_sources EXCLUDE REGEX "/cli/main\\.cpp$")
   add_library(credence_front OBJECT ${command_sources})
-  target_include_directories(credence_front PUBLIC src)
-  target_link_libraries(credence_front PUBLIC credence credence_warnings CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json
+  target_link_libraries(credence_front PUBLIC credence_render credence_edit CLI11::CLI11 nlohmann_json::nlohmann_json
     PkgConfig::httplib OpenSSL::SSL Threads::Threads)
   add_executable(credence_command src/cli/main.cpp)
   target_link_libraries(credence_command PRIVATE credence_front)
@@ -82,6 +92,9 @@ if(CREDENCE_BUILD_COMMAND)
   credence_unity_by_folder(credence_front)
 endif()
 
+if(CREDENCE_BUILD_PYTHON)
+  include(cmake/Python.cmake)
+endif()
 if(CREDENCE_INSTALL)
   include(cmake/Install.cmake)
 endif()

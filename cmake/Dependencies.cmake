@@ -8,7 +8,10 @@ find_package(PkgConfig REQUIRED)
 pkg_check_modules(httplib REQUIRED IMPORTED_TARGET cpp-httplib)
 pkg_check_modules(utf8proc REQUIRED IMPORTED_TARGET libutf8proc)
 find_package(OpenSSL 3 REQUIRED)
-# Only its header: the library is loaded when a source needs it.
+find_package(EXPAT REQUIRED)
+# Only their headers: these libraries are loaded when a source needs them.
+find_path(LIBARCHIVE_INCLUDE_DIR archive.h REQUIRED)
+find_path(LIBMARIADB_INCLUDE_DIR mariadb_com.h PATH_SUFFIXES mariadb REQUIRED)
 find_path(LIBPQ_INCLUDE_DIR libpq-fe.h PATH_SUFFIXES postgresql REQUIRED)
 
 # A library that ships no CMake package, as the target `credence_<name>`.
@@ -22,6 +25,7 @@ function(credence_find_library name header library)
 endfunction()
 
 credence_find_library(gmp gmpxx.h gmp)
+credence_find_library(xlsxwriter xlsxwriter.h xlsxwriter)
 credence_find_library(cadical cadical.hpp cadical)
 # Static, so that the copies of protobuf-c and PostgreSQL inside it stay hidden.
 credence_find_library(pg_query pg_query.h libpg_query.a)

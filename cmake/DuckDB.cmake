@@ -40,3 +40,8 @@ if(NOT EXISTS "${DUCKDB_INCLUDE_DIR}/duckdb.h" OR NOT EXISTS "${DUCKDB_LIBRARY}"
   set(DUCKDB_INCLUDE_DIR "${duckdb_folder}" CACHE PATH "The folder of duckdb.h" FORCE)
   set(DUCKDB_LIBRARY "${duckdb_folder}/libduckdb.so" CACHE FILEPATH "DuckDB's library" FORCE)
 endif()
+if(DUCKDB_LIBRARY STREQUAL "${CREDENCE_DOWNLOAD_DIR}/duckdb-1.4.4/libduckdb.so")
+  set(DUCKDB_LICENCE "${CREDENCE_DOWNLOAD_DIR}/duckdb-1.4.4/LICENSE")
+  credence_unpack_npm(duckdb@1.4.4
+    5bb967dcbcd517670ba5f169f238fb9d6787e53752c60ebe24386169d76941ed LICENSE "${DUCKDB_LICENCE}")
+endif()

@@ -20,24 +20,36 @@ set(run_cases Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/conformance/run)
 set(in_batches --batch $<TARGET_FILE:credence_batch>)
 foreach(folder IN LISTS case_folders)
   cmake_path(GET folder FILENAME name)
+  set(quickly ${in_batches})
+  if(name STREQUAL files) # Its cases look at the warnings, which only the command prints.
+    set(quickly $<TARGET_FILE:credence_command>)
+  endif()
   if(CMAKE_BUILD_TYPE STREQUAL Release)
     add_test(NAME conformance.${name} COMMAND ${run_cases} $<TARGET_FILE:credence_command> ${folder})
   else()
-    add_test(NAME conformance.${name} COMMAND ${run_cases} ${in_batches} ${folder})
+    add_test(NAME conformance.${name} COMMAND ${run_cases} ${quickly} ${folder})
   endif()
-  add_test(NAME conformance.${name}.without_shortcuts COMMAND ${run_cases} ${in_batches} ${folder})
+  add_test(NAME conformance.${name}.without_shortcuts COMMAND ${run_cases} ${quickly} ${folder})
   set_tests_properties(conformance.${name} PROPERTIES PROCESSORS 2 ENVIRONMENT CREDENCE_ASSERT=1)
   set_tests_properties(conformance.${name}.without_shortcuts PROPERTIES PROCESSORS 2
     ENVIRONMENT "CREDENCE_ASSERT=1;CREDENCE_FLAGS=--disable all --threads 1")
 endforeach()
 
 file(GLOB command_tests CONFIGURE_DEPENDS cli/test_*.py)
+list(FILTER command_tests EXCLUDE REGEX "/test_python\\.py$")
+function(credence_command_test name interpreter)
+  add_test(NAME cli.${name} COMMAND ${interpreter} -B -m unittest ${name} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/cli)
+  set(environment CREDENCE_ASSERT=1 CREDENCE=$<TARGET_FILE:credence_command> CREDENCE_TESTS=$<TARGET_FILE:credence_tests> ${ARGN})
+  set_tests_properties(cli.${name} PROPERTIES ENVIRONMENT "${environment}")
+endfunction()
 foreach(file IN LISTS command_tests)
   cmake_path(GET file STEM name)
-  add_test(NAME cli.${name} COMMAND Python3::Interpreter -B -m unittest ${name} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/cli)
-  set_tests_properties(cli.${name} PROPERTIES
-    ENVIRONMENT "CREDENCE_ASSERT=1;CREDENCE=$<TARGET_FILE:credence_command>;CREDENCE_TESTS=$<TARGET_FILE:credence_tests>")
+  credence_command_test(${name} Python3::Interpreter)
 endforeach()
+# A sanitized module would need a sanitized interpreter.
+if(CREDENCE_BUILD_PYTHON)
+  credence_command_test(test_python ${Python_EXECUTABLE} PYTHONPATH=${PROJECT_BINARY_DIR}/python)
+endif()
 
 # It was written against the headers of 0.1.0, and must stay as it is.
 add_executable(released_program released/0.1.0/program.cpp)
@@ -45,24 +57,31 @@ target_link_libraries(released_program PRIVATE credence)
 add_test(NAME released.program WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/released/0.1.0
   COMMAND bash -c "set -o pipefail; '$<TARGET_FILE:released_program>' '${CMAKE_CURRENT_BINARY_DIR}/released-export' | diff program.txt -")
 
-add_test(NAME page COMMAND node --test tests/page.test.js WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}/web)
+add_test(NAME page COMMAND node --test --test-concurrency=1 tests/page.test.js tests/conflicts.test.js WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}/web)
 set_tests_properties(page PROPERTIES ENVIRONMENT "CREDENCE=$<TARGET_FILE:credence_command>")
 
 # Small and untimed: it checks that Credence, the rewriting and clingo give the same answers.
 add_test(NAME bench.agreement
   COMMAND Python3::Interpreter -B ${PROJECT_SOURCE_DIR}/bench/run.py --build ${PROJECT_BINARY_DIR}
     --data ${PROJECT_BINARY_DIR}/bench --rows 1000 --rounds 1 --clingo-limit 10000 --part floor --part clingo --part formulas
-    --part tpch)
+    --part tpch --part rewrite)
 
 # The longest start first, so that no core idles at the end.
 set_tests_properties(cli.test_engine cli.test_network cli.test_dialect cli.test_sources page PROPERTIES COST 100)
 
 if(CREDENCE_INSTALL)
-  foreach(how install packages fetch)
+  set(ways install packages fetch)
+  if(CREDENCE_BUILD_PYTHON)
+    list(APPEND ways wheel pip_from_git)
+  endif()
+  foreach(how IN LISTS ways)
     add_test(NAME package.${how}
       COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/package/check ${how} ${PROJECT_SOURCE_DIR} ${PROJECT_BINARY_DIR} ${CREDENCE_DOWNLOAD_DIR})
+    # These write the build folder's install manifest, and the others compile the library anew.
+    if(how MATCHES "install|packages|wheel")
+      set_tests_properties(package.${how} PROPERTIES RESOURCE_LOCK install)
+    else()
+      set_tests_properties(package.${how} PROPERTIES COST 100)
+    endif()
   endforeach()
-  # Both write the build folder's install manifest.
-  set_tests_properties(package.install package.packages PROPERTIES RESOURCE_LOCK install)
-  set_tests_properties(package.fetch PROPERTIES COST 100)
 endif()

@@ -22,6 +22,8 @@ interface Refusal {
 
 interface Schema extends Choices {
   peer: string;
+  takes_decisions: boolean;
+  allows_decisions: boolean;
   tables: { name: string; columns: { name: string; type: string }[] }[];
 }
 
@@ -81,6 +83,7 @@ interface TableReport {
   rows: number;
   merged: number;
   keeps_duplicates: boolean;
+  dropped: number;
   overruled: number;
   joined: number;
   mended: number;
@@ -99,12 +102,13 @@ interface Account {
   row: Fact;
   decided_by: string;
   standing: Standing;
-  outcome: "kept" | "deleted" | "inserted" | "not inserted" | "overruled" | "mended";
+  outcome: "kept" | "deleted" | "inserted" | "not inserted" | "overruled" | "mended" | "dropped";
   constraint: Citation | null;
   because: Account[];
   missing: Fact | null;
   withheld: boolean;
   rulings: Ruling[];
+  decision: Decision | null;
 }
 
 interface Ruling {
@@ -134,9 +138,41 @@ interface Explanation {
   loss: Account[];
   more_loss: number;
   ranges: { column: string; least: RangeEnd; greatest: RangeEnd }[];
+  stops: string[];
 }
 
 interface Conflict {
   rows: Fact[];
   constraints: Citation[];
+}
+
+interface Dispute {
+  id: string;
+  table_name: string;
+  constraint_name: string;
+  key: string | null;
+  size: number;
+  columns: string[];
+  state: string;
+  rivals: (Fact & { fate: string })[];
+}
+
+interface Gain {
+  least: Cell[];
+  most: Cell[];
+  by_rival: (Cell[] | null)[];
+}
+
+interface Impact {
+  measures: { column: string | null; total: Cell }[];
+  count: number;
+  conflicts: (Dispute & Gain)[];
+}
+
+interface Decision {
+  id: string;
+  conflict: string;
+  time: string;
+  author: string | null;
+  note: string | null;
 }

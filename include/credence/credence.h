@@ -3,8 +3,10 @@
 #pragma once
 
 #include "credence/csv.h"
+#include "credence/disputes.h"
 #include "credence/error.h"  // IWYU pragma: export
 #include "credence/plan.h"
+#include "credence/postgres.h"
 #include "credence/report.h"
 #include "credence/rows.h"  // IWYU pragma: export
 #include "credence/semantics.h"

@@ -31,6 +31,22 @@ struct Citation {
   std::size_t line = 0;
 };
 
+/// What someone has decided of one conflict.
+struct Decision {
+  std::string id;
+  std::string conflict;    ///< The id that it had.
+  std::string constraint;  ///< Its name, or else its text without `merge` and `prefer`.
+  std::string time;        ///< In UTC, as in `2024-01-31T09:30:00Z`.
+  std::string author;
+  std::string note;
+  std::size_t line = 0;  ///< In the file.
+  /// Together these are its rivals. Read from the file, a date or a decimal is text.
+  std::optional<Fact> kept;
+  std::vector<Fact> dropped;
+  std::vector<Fact> others;
+  std::string stale;  ///< Why it does not act. Empty if it does.
+};
+
 struct Violation {
   std::vector<Fact> rows;
   /// For a key or dependency there is a row for each side, and this says how many rows take that side.
@@ -63,8 +79,8 @@ struct ConstraintReport {
 
 struct TableReport {
   /// What becomes of the rows. Each row that is stored or in some solution is counted once, and a mended row
-  /// fares as the best of its variants. So `rows` is `overruled + joined + certain + disputed - insertable +
-  /// deleted`.
+  /// fares as the best of its variants. So `rows` is `dropped + overruled + joined + certain + disputed -
+  /// insertable + deleted`.
   struct Fates {
     std::size_t certain = 0;     ///< Stored, and in every solution.
     std::size_t imported = 0;    ///< Not stored, and in every solution.
@@ -81,6 +97,7 @@ struct TableReport {
   std::size_t overruled = 0;  ///< Rows that lost under `prefer`.
   std::size_t joined = 0;     ///< Rows that `merge` has made like another.
   std::size_t mended = 0;     ///< Rows in which `merge` has replaced a value.
+  std::size_t dropped = 0;    ///< By decisions.
 };
 
 /// The narrowest of the paper's classes that a peer's constraints fall in.
@@ -92,6 +109,7 @@ struct Report {
   bool consistent = true;
   std::vector<TableReport> tables;
   std::vector<ConstraintReport> constraints;
+  std::vector<Decision> stale_decisions;
 };
 
 struct PeerState {
@@ -124,7 +142,7 @@ struct Ruling {
 
 /// What one solution does with a row, and why.
 struct Account {
-  enum class Outcome : std::uint8_t { Kept, Deleted, Inserted, NotInserted, Overruled, Mended };
+  enum class Outcome : std::uint8_t { Kept, Deleted, Inserted, NotInserted, Overruled, Mended, Dropped };
 
   Fact row;
   std::string decided_by;  ///< The peer whose solutions are meant.
@@ -137,6 +155,7 @@ struct Account {
   bool withheld = false;         ///< The reason lies in a table that is not shared.
   /// For a row that is overruled or mended, why. For a variant, how it came from its stored row.
   std::vector<Ruling> rulings;
+  std::optional<Decision> decision;  ///< That which drops the row, or keeps it.
 };
 
 /// One way in which the query gives an answer.
@@ -174,6 +193,9 @@ struct Explanation {
   std::size_t more_loss = 0;
   /// For each range of the answer, if it is possible and names one group.
   std::vector<RangeAccount> ranges;
+  /// A sentence for each place beyond which rows could not be followed, such as a neighbor that does not
+  /// tell.
+  std::vector<std::string> stops;
 };
 
 /// Trusted rows and constraints that cannot hold together, and that can if any one is left out.

@@ -29,8 +29,28 @@ class CREDENCE_API Rows {
   /// Appends `to_string(at(row, column))` to `out` without building a Value. Returns false for null.
   bool append_text(std::size_t row, std::size_t column, std::string& out) const;
 
+  /// For the library's own use.
+  [[nodiscard]] const Storage& storage() const noexcept { return *storage_; }
+
  private:
   std::shared_ptr<const Storage> storage_;
+};
+
+/// Makes `Rows` from a program's own values, one column after another.
+class CREDENCE_API RowsBuilder {
+ public:
+  RowsBuilder();
+
+  /// The values that follow are this column's.
+  void start(const Column& column);
+  /// Throws `Error` unless the value is null, or the column's type holds it exactly.
+  void add(const Value& value);
+  /// Throws `Error` unless there are columns, and all are equally long. The builder is then empty.
+  [[nodiscard]] Rows finish();
+
+ private:
+  struct State;
+  std::shared_ptr<State> state_;
 };
 
 struct Table {

@@ -7,6 +7,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -14,8 +15,10 @@
 #include <vector>
 
 #include "credence/call.h"
+#include "credence/disputes.h"
 #include "credence/export.h"
 #include "credence/plan.h"
+#include "credence/postgres.h"
 #include "credence/report.h"
 #include "credence/rows.h"
 #include "credence/semantics.h"
@@ -59,6 +62,8 @@ struct Options {
   std::string engine = "duckdb";
   /// The names of shortcuts not to take, or `all`. Only the time changes, never a result.
   std::vector<std::string> disabled;
+  /// What `table t from frame "name"` reads.
+  std::map<std::string, Rows> frames;
 };
 
 enum class Certainty : std::uint8_t {
@@ -68,17 +73,24 @@ enum class Certainty : std::uint8_t {
   /// The rows of one solution, as an ordinary database would give them: no ranges, and duplicates kept. They
   /// are not certain. It is the solution that `Peer::export_to` writes.
   Solution,
+  Disputed,  ///< The answers that some solutions give, but not all.
 };
 
 /// The value of `$1`, `$2`, ... in SQL.
 struct Parameter {
   std::optional<std::string> text;  ///< Empty for null.
   std::optional<TypeKind> type;     ///< Without one, it is read like a quoted constant.
+  /// For `= any($1)`: `text` is as `array_text` writes it, and `type` is that of the items.
+  bool is_array = false;
+  bool has_zone = false;  ///< It is a `timestamptz`. See `Client::time_zone`.
 };
 
 struct Description {
   std::vector<Column> columns;
   std::vector<TypeKind> parameters;
+  /// The same as PostgreSQL's types, which also tell of arrays and time zones.
+  std::vector<Oid> parameter_oids;
+  std::vector<Oid> column_oids;  ///< As in `Answers`.
 };
 
 struct QueryOptions {
@@ -91,6 +103,7 @@ struct QueryOptions {
   /// List each answer of a SELECT as often as the solution with the fewest has it, or among possible answers,
   /// the one with the most.
   bool duplicates = false;
+  Client client;
 };
 
 struct Answers {
@@ -110,6 +123,9 @@ struct Answers {
   bool is_cut = false;
   /// The rows are those of one solution, and are not certain.
   bool one_solution = false;
+  /// Only for a query of `pg_catalog` or `information_schema`: the columns' types in PostgreSQL. The rows
+  /// hold an array as text, for `parse_array`.
+  std::vector<Oid> column_oids;
 };
 
 struct SolutionOptions {
@@ -145,9 +161,10 @@ struct ExplainOptions {
 };
 
 struct ExportOptions {
-  enum class Format : std::uint8_t { Csv, Parquet, Sqlite };
+  enum class Format : std::uint8_t { Csv, Parquet, Sqlite, Xlsx };
 
-  /// By default SQLite for a path that ends in `.sqlite`, `.sqlite3` or `.db`, and otherwise CSV.
+  /// By default SQLite for a path that ends in `.sqlite`, `.sqlite3` or `.db`, Excel for `.xlsx`, and
+  /// otherwise CSV.
   std::optional<Format> format;
   bool solution = false;      ///< One solution, and not the core.
   bool neighborhood = false;  ///< As in `SolutionOptions`.
@@ -160,6 +177,7 @@ struct Exported {
   std::size_t deleted = 0;
   std::size_t overruled = 0;
   std::size_t mended = 0;
+  std::size_t dropped = 0;  ///< By decisions.
 };
 
 enum class ProgramDialect : std::uint8_t { Clingo, Dlv };
@@ -183,9 +201,17 @@ struct TrustLink {
   bool more = false;
 };
 
+/// A primary key, for a source that has no system file.
+struct Key {
+  std::string table;  ///< Not needed if the source has only one.
+  std::vector<std::string> columns;
+  std::string prefer;  ///< Which row wins, as after `prefer` in a system file. May be empty.
+};
+
 namespace api {
 class Session;
-}
+struct Frozen;
+}  // namespace api
 
 /// A peer to put questions to. Every question throws `Error` or returns a whole result.
 /// A peer keeps its system open. Questions from several threads run side by side.
@@ -199,6 +225,8 @@ class CREDENCE_API Peer {
   [[nodiscard]] std::vector<Column> columns(std::string_view table) const;
   /// The same peer, for the questions of one request.
   [[nodiscard]] Peer during(Call call) const;
+  /// The same peer, with all its sources and neighbors read now. No later change shows in its answers.
+  [[nodiscard]] Peer frozen() const;
 
   /// The shape of a query's result, without answering it. Parameters may be left out.
   [[nodiscard]] Description describe(std::string_view text, const QueryOptions& options = {}) const;
@@ -219,6 +247,11 @@ class CREDENCE_API Peer {
 
   /// What a remote neighbor gets when it needs the table.
   [[nodiscard]] Offer offer(std::string_view table, std::string_view known_version = {}) const;
+  /// What one gets when it follows an explanation into the table: the rows that the core leaves out, and then
+  /// why some solution has one of them, or lacks it. Both are in the form that peers exchange.
+  [[nodiscard]] std::string held_back(std::string_view table) const;
+  [[nodiscard]] std::string account(std::string_view table,
+                                    const std::vector<std::optional<std::string>>& row, bool present) const;
   /// This peer and those that its answers may depend on.
   [[nodiscard]] std::vector<PeerState> survey() const;
 
@@ -233,6 +266,19 @@ class CREDENCE_API Peer {
   [[nodiscard]] std::optional<Conflict> conflict() const;
   /// Whether the CSV files in `folder`, as `export_to` writes them, are a neighborhood solution.
   [[nodiscard]] Verdict verify(const std::string& folder) const;
+
+  /// One row of `credence.conflicts`, with its rivals.
+  [[nodiscard]] Dispute dispute(const std::string& id) const;
+  /// The conflicts that bear on the query, by how much of its doubt would go with each.
+  [[nodiscard]] Impact impact(std::string_view query, const ImpactOptions& options = {}) const;
+
+  /// Whether the system file names a file for its decisions.
+  [[nodiscard]] bool takes_decisions() const;
+  [[nodiscard]] std::vector<Decision> decisions() const;
+  /// These two change that file. As with any source, `System::renewed` then gives a system that sees it.
+  Decision decide(const Choice& choice) const;
+  /// Takes back the decision with that id, or all on the conflict with that id, and returns them.
+  std::vector<Decision> undo(const std::string& id) const;
 
   /// Writes the tables, and a list of the inserted and deleted rows, to a folder or a SQLite file.
   Exported export_to(const std::string& path, const ExportOptions& options = {}) const;
@@ -255,6 +301,7 @@ class CREDENCE_API Peer {
   std::size_t id_;
   Semantics semantics_;
   Call call_;
+  std::shared_ptr<const api::Frozen> frozen_;
 };
 
 /// A system of peers. A source is read when a question first needs it, and kept from then on.
@@ -264,6 +311,10 @@ class CREDENCE_API System {
   /// Reads `text` as if it were the file at `path`, which need not exist.
   [[nodiscard]] static System parse(std::string_view text, const std::string& path = "system.cred",
                                     Options options = {});
+  /// One peer with the tables of a file, folder or database, as `draft_system` takes them, and no
+  /// constraints but these keys. If `source` is empty, the tables are `options.frames`.
+  [[nodiscard]] static System over(const std::string& source, const std::vector<Key>& keys,
+                                   Options options = {});
 
   [[nodiscard]] std::vector<std::string> peers() const;
   /// Those that the file defines, and does not just give an address for.
@@ -291,6 +342,9 @@ class CREDENCE_API System {
 /// there from `folder`.
 CREDENCE_API std::string draft_system(const std::vector<std::string>& inputs, const std::string& folder = ".",
                                       const Options& options = {});
+
+/// Whether it names data for `System::over`, and not a system file.
+CREDENCE_API bool is_data_source(const std::string& source);
 
 /// Reads a text file, such as a query, into UTF-8 the way system files are read.
 CREDENCE_API std::string read_text(const std::string& path);

@@ -64,6 +64,8 @@ enum class Op : std::uint8_t {
   Min,
   Max,
   AnyTrue,
+  Agree,     // Whether the values other than null are all equal. Null if there is none.
+  AnyValue,  // One of the values other than null.
   // Over all rows of the select.
   RowNumber,  // From 1, in the order of the arguments.
   MinAmong,   // The least first argument among the rows that agree on the others.
@@ -135,6 +137,7 @@ struct StoredTable {
     std::string name;
     std::string before;  // What turns the column into a value of its declared type, around the name.
     std::string after;
+    bool is_text = false;  // It is text already, and equal where its bytes are. Only its order is changed.
   };
   std::vector<Type> types;
   std::vector<bool> filled;  // For each column, whether it is known to hold no null.

@@ -99,10 +99,8 @@ Answers on_one_solution(const Context& context, const algebra::Query& query) {
           .one_solution = true};
 }
 
-}  // namespace
-
-Answers answer_query(const Context& context, const algebra::Query& query, const QueryOptions& options,
-                     base::Shortcuts shortcuts) {
+Answers answer_on(const Context& context, const algebra::Query& query, const QueryOptions& options,
+                  base::Shortcuts shortcuts) {
   if (options.answers == Certainty::Solution) return on_one_solution(context, query);
   try {
     return find_answers(context, query, options, shortcuts);
@@ -110,6 +108,33 @@ Answers answer_query(const Context& context, const algebra::Query& query, const 
     // DuckDB fails to plan some outer joins inside correlated subqueries. The general method leaves it none.
     if (!shortcuts.has(base::Shortcut::PlainSubqueries)) throw;
     return find_answers(context, query, options, shortcuts.without(base::Shortcut::PlainSubqueries));
+  }
+}
+
+}  // namespace
+
+Answers answer_query(const Context& context, const algebra::Query& query, const QueryOptions& options,
+                     base::Shortcuts shortcuts) {
+  try {
+    return answer_on(context, query, options, shortcuts);
+  } catch (const Error& error) {
+    // An engine may try a condition on a row before it finds that no solution has the row.
+    if (!engine::is_fault_of_value(error)) throw;
+    ground::RepairedTables tables = *context.tables;
+    bool is_stored_anew = false;
+    for (const catalog::TableId id : algebra::peer_tables(query.body)) {
+      ground::RepairedTable& table = tables.at(id);
+      if (!table.resident.empty() ||
+          std::holds_alternative<std::shared_ptr<const algebra::StoredTable>>(table.settled->form))
+        continue;
+      const bool all_are_copies = table.copies == table.settled;
+      table.possible = context.engine->keep(table.possible);
+      table.settled = context.engine->keep(table.settled);
+      if (all_are_copies) table.copies = table.settled;
+      is_stored_anew = true;
+    }
+    if (!is_stored_anew) throw;
+    return answer_on({context.engine, context.space, &tables}, query, options, shortcuts);
   }
 }
 

@@ -113,11 +113,15 @@ Ends extremes_of(lineage::Groups& groups, const lineage::Group& group, std::size
     if (range.kind == Max) std::ranges::reverse(ends);
     return ends;
   }
+  return TotalEnds(groups, total_for(groups, group, aggregate)).find(range.name, tells_where);
+}
+
+lineage::Total total_for(lineage::Groups& groups, const lineage::Group& group, std::size_t aggregate) {
   std::optional<lineage::Total> total = groups.total(group, aggregate);
   if (!total)
     throw Error(ErrorKind::Invalid, "a sum over disputed rows meets NaN or an infinity",
                 "filter those rows out");
-  return TotalEnds(groups, std::move(*total)).find(range.name, tells_where);
+  return std::move(*total);
 }
 
 }  // namespace credence::answer

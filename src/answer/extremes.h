@@ -21,5 +21,7 @@ using Ends = std::array<End, 2>;  // The least, and the greatest.
 // null. Throws `RangeOutOfReach` if a limit stops the search.
 Ends extremes_of(lineage::Groups& groups, const lineage::Group& group, std::size_t aggregate,
                  const algebra::RangeColumn& range, bool tells_where);
+// Of a count or a sum. Throws if it meets NaN or an infinity.
+lineage::Total total_for(lineage::Groups& groups, const lineage::Group& group, std::size_t aggregate);
 
 }  // namespace credence::answer

@@ -81,7 +81,7 @@ class Pager {
   void add(const Candidate& answer) {
     if (is_full()) {
       add_beyond(answer);
-    } else if (wants_possible() ? is_possible(answer) : is_certain(answer)) {
+    } else if (is_wanted(answer)) {
       add_listed(answer);
     } else if (!wants_possible()) {
       leave_out(answer, watch_.is_on());
@@ -109,6 +109,11 @@ class Pager {
     base::expect(!base::asserts_thoroughly() || !holds || is_possible(answer),
                  "a certain answer is possible");
     return holds;
+  }
+
+  bool is_wanted(const Candidate& answer) {
+    if (!wants_possible()) return is_certain(answer);
+    return is_possible(answer) && (options_->answers != Certainty::Disputed || !is_certain(answer));
   }
 
   void add_listed(const Candidate& answer) {
@@ -145,7 +150,7 @@ class Pager {
     if (!certain && !wants_possible()) {
       leave_out(answer, may_rank);
     } else if (certain || is_possible(answer)) {
-      page_.is_cut = true;
+      page_.is_cut = page_.is_cut || options_->answers != Certainty::Disputed || !is_certain(answer);
       page_.more_could_rank = page_.more_could_rank || (may_rank && watch_.could_enter(answer, certain));
     }
   }

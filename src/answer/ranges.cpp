@@ -16,22 +16,6 @@ using algebra::Range;
 using algebra::Select;
 using Kind = algebra::RangeColumn::Kind;
 
-// For each of the groups: its position among them, and its value.
-lineage::Symbolic values_for(Reasoner& reasoner, const algebra::RangeColumn& range, types::Batch keys) {
-  const lineage::Symbolic all = reasoner.tracer.trace_symbolic(range.values);
-  const std::size_t width = keys.columns.size();
-  std::vector<std::int64_t> positions(keys.size);
-  std::iota(positions.begin(), positions.end(), 0);
-  keys.columns.push_back(lineage::integers(positions));
-  Select select;
-  const Range row = select.add(all.stored.rows);
-  const Range wanted = select.add(reasoner.formulas.engine().upload(keys));
-  const Exprs columns = all.columns_in(row);
-  select.where = algebra::same(wanted.columns(width), columns);
-  return lineage::Symbolic::of(std::move(select), {wanted[width], columns.back()},
-                               all.stored.literals_in(row));
-}
-
 Value zero_of(const Type& type) {
   if (type.kind == TypeKind::Decimal) return Decimal{0, type.scale};
   return type.kind == TypeKind::Double ? Value(0.0) : Value(std::int64_t{0});
@@ -39,14 +23,7 @@ Value zero_of(const Type& type) {
 
 RangeEnds of_bare_aggregate(Reasoner& reasoner, const algebra::RangeColumn& range,
                             const lineage::Symbolic& values, std::size_t count, bool tells_where) {
-  Select select;
-  const Exprs columns = values.columns_in(select.add(values.stored.rows));
-  const lineage::Varying varying = lineage::varies(columns[1])
-                                       ? lineage::Varying::in(columns[1])
-                                       : lineage::Varying{columns[1], algebra::integer(0)};
-  select.outputs = {columns[0], varying.settled, varying.group};
-  const types::Batch found =
-      reasoner.formulas.engine().fetch(algebra::sorted(algebra::relation(std::move(select)), 1));
+  const auto [found, aggregate] = fetch_bare(reasoner, values);
 
   const auto timer = reasoner.decider.space().budget().time(base::Stage::Decide);
   RangeEnds made{found.columns[1].type(), std::vector<Ends>(count)};
@@ -55,7 +32,7 @@ RangeEnds of_bare_aggregate(Reasoner& reasoner, const algebra::RangeColumn& rang
     Ends& ends = made.ends[static_cast<std::size_t>(found.columns[0].words()[row])];
     if (number != 0) {
       reasoner.decider.space().budget().check();
-      ends = extremes_of(reasoner.groups, reasoner.groups.at(number), varying.aggregate, range, tells_where);
+      ends = extremes_of(reasoner.groups, reasoner.groups.at(number), aggregate, range, tells_where);
     } else {
       ends.fill({found.columns[1].is_null(row) && range.kind == Kind::Sum ? zero_of(made.type)
                                                                           : found.columns[1].value(row)});
@@ -99,6 +76,32 @@ void join_sort_keys(Reasoner& reasoner, lineage::Fetched& listed, std::span<cons
 }
 
 }  // namespace
+
+lineage::Symbolic values_for(Reasoner& reasoner, const algebra::RangeColumn& range, types::Batch keys) {
+  const lineage::Symbolic all = reasoner.tracer.trace_symbolic(range.values);
+  const std::size_t width = keys.columns.size();
+  std::vector<std::int64_t> positions(keys.size);
+  std::iota(positions.begin(), positions.end(), 0);
+  keys.columns.push_back(lineage::integers(positions));
+  Select select;
+  const Range row = select.add(all.stored.rows);
+  const Range wanted = select.add(reasoner.formulas.engine().upload(keys));
+  const Exprs columns = all.columns_in(row);
+  select.where = algebra::same(wanted.columns(width), columns);
+  return lineage::Symbolic::of(std::move(select), {wanted[width], columns.back()},
+                               all.stored.literals_in(row));
+}
+
+BareValues fetch_bare(Reasoner& reasoner, const lineage::Symbolic& values) {
+  Select select;
+  const Exprs columns = values.columns_in(select.add(values.stored.rows));
+  const lineage::Varying varying = lineage::varies(columns[1])
+                                       ? lineage::Varying::in(columns[1])
+                                       : lineage::Varying{columns[1], algebra::integer(0)};
+  select.outputs = {columns[0], varying.settled, varying.group};
+  return {reasoner.formulas.engine().fetch(algebra::sorted(algebra::relation(std::move(select)), 1)),
+          varying.aggregate};
+}
 
 RangeEnds ends_of(Reasoner& reasoner, const algebra::RangeColumn& range, types::Batch keys,
                   bool tells_where) {

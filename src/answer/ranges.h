@@ -14,6 +14,17 @@ struct RangeEnds {
   std::vector<Ends> ends;  // For each group.
 };
 
+// For each of the groups with these keys: its position among them, and its value.
+lineage::Symbolic values_for(Reasoner& reasoner, const algebra::RangeColumn& range, types::Batch keys);
+
+// Those of a bare aggregate, in memory.
+struct BareValues {
+  types::Batch
+      rows;  // The position, the settled value, and the group's number if it has disputed rows, or else 0.
+  std::size_t aggregate = 0;
+};
+BareValues fetch_bare(Reasoner& reasoner, const lineage::Symbolic& values);
+
 // `keys` has a row for each group of which the range is wanted.
 RangeEnds ends_of(Reasoner& reasoner, const algebra::RangeColumn& range, types::Batch keys,
                   bool tells_where = false);

@@ -5,6 +5,7 @@
 #include "answer/answers.h"
 #include "answer/core.h"
 #include "answer/solutions.h"
+#include "api/request.h"
 #include "api/session.h"
 #include "api/sharing.h"
 #include "base/names.h"
@@ -12,13 +13,16 @@
 #include "commands/check/survey.h"
 #include "commands/explain/conflict.h"
 #include "commands/explain/explain.h"
+#include "commands/explain/for_neighbor.h"
 #include "commands/export/export.h"
+#include "commands/introspect/introspect.h"
 #include "commands/plan/describe.h"
 #include "commands/program/program.h"
 #include "commands/rewrite/rewriting.h"
 #include "commands/verify/verify.h"
 #include "lang/query.h"
 #include "mesh/network/offer_format.h"
+#include "planner/child_tables.h"
 
 namespace credence {
 
@@ -33,33 +37,6 @@ std::vector<Table> read_cores(mesh::Mesh& mesh, catalog::PeerId peer,
   for (const catalog::TableId table : tables)
     cores.push_back({mesh.system().tables[table].name, mesh.read(table, mesh.core(table))});
   return cores;
-}
-
-algebra::Query compile(mesh::Mesh& mesh, catalog::PeerId peer, const Call& call, std::string_view text,
-                       const std::string& origin, lang::Parameters* parameters = nullptr,
-                       const QueryOptions& options = {}) {
-  lang::Scope scope = mesh.scope(peer);
-  scope.parameters = parameters;
-  scope.wants_ranges = options.answers != Certainty::Solution;
-  scope.wants_bag = options.duplicates || !scope.wants_ranges;
-  const catalog::System narrowed =
-      call.shared_only ? api::Sharing(mesh.system(), peer).narrowed() : catalog::System();
-  if (call.shared_only) scope.system = &narrowed;
-  return lang::compile_query(text, origin, scope);
-}
-
-planner::Plan plan_for(mesh::Mesh& mesh, catalog::PeerId peer, const Call& call, std::string_view text,
-                       const QueryOptions& options) {
-  lang::Parameters parameters{options.parameters};
-  const algebra::Query query = compile(mesh, peer, call, text, options.origin, &parameters, options);
-  const bool wants_one_solution = options.answers == Certainty::Solution;
-  // As for an export, whose solution it must be.
-  mesh.reads_only(wants_one_solution ? algebra::ColumnsByTable() : algebra::columns_read(query.body),
-                  wants_one_solution);
-  return mesh.plan({.peer = peer,
-                    .query = &query,
-                    .wants_one_solution = wants_one_solution,
-                    .wants_only_certain = options.answers == Certainty::Certain && !options.count_disputed});
 }
 
 std::vector<std::string> names_of(const catalog::System& system, std::span<const catalog::TableId> tables,
@@ -81,7 +58,7 @@ Result redacted(Result result, mesh::Mesh& mesh, catalog::PeerId peer, const Cal
 
 template <class Question>
 auto Peer::ask(Question question) const {
-  return session_->ask(semantics_, call_, question);
+  return session_->ask(semantics_, call_, question, frozen_.get());
 }
 
 Peer::Peer(std::shared_ptr<api::Session> session, std::size_t id, Semantics semantics)
@@ -119,11 +96,20 @@ Peer Peer::during(Call call) const {
   return peer;
 }
 
+Peer Peer::frozen() const {
+  Peer peer = *this;
+  if (!frozen_) peer.frozen_ = ask([&](mesh::Mesh& mesh) { return api::freeze(mesh, id_, call_); });
+  return peer;
+}
+
 // The shape of a result never depends on the data, so empty tables show it.
 Description Peer::describe(std::string_view text, const QueryOptions& options) const {
   return ask([&](mesh::Mesh& mesh) {
-    lang::Parameters parameters{options.parameters, true};
-    algebra::Query query = compile(mesh, id_, call_, text, options.origin, &parameters, options);
+    api::Request request(mesh, id_, call_, text, options);
+    request.only_describes();
+    std::optional<algebra::Query> compiled = request.compile_unless_catalog();
+    if (!compiled) return commands::introspect::describe(mesh, request.scope(), text, options.origin);
+    algebra::Query query = std::move(*compiled);
     if (options.answers != Certainty::Solution) query = algebra::prepared(std::move(query), true);
     ground::RepairedTables empty;
     for (const catalog::TableId id : algebra::peer_tables(query.body))
@@ -136,9 +122,12 @@ Description Peer::describe(std::string_view text, const QueryOptions& options) c
             base::Shortcuts().without(base::Shortcut::KeyJoins).without(base::Shortcut::SortedDerivations))
             .rows.columns(),
         {}};
-    for (const auto& [index, type] : parameters.types) {
+    for (const auto& [index, use] : request.parameters().uses) {
+      const PostgresType& type = use.has_zone ? *find_postgres_type("timestamptz") : postgres_type(use.kind);
       description.parameters.resize(index, TypeKind::Text);
-      description.parameters.push_back(type);
+      description.parameters.push_back(use.kind);
+      description.parameter_oids.resize(index, postgres_type(TypeKind::Text).oid);
+      description.parameter_oids.push_back(use.is_array ? type.array_oid : type.oid);
     }
     return description;
   });
@@ -166,6 +155,22 @@ Offer Peer::offer(std::string_view table, std::string_view known_version) const 
   });
 }
 
+std::string Peer::held_back(std::string_view table) const {
+  return ask([&](mesh::Mesh& mesh) {
+    return mesh::write_offer(
+        commands::held_back(mesh, table_id(table, true), call_.shared_only && mesh.system().restricts()));
+  });
+}
+
+std::string Peer::account(std::string_view table, const std::vector<std::optional<std::string>>& row,
+                          bool present) const {
+  return ask([&](mesh::Mesh& mesh) {
+    return mesh::write_account(
+        redacted(commands::account_for_neighbor(mesh, table_id(table, true), row, present), mesh, id_, call_),
+        name());
+  });
+}
+
 std::vector<PeerState> Peer::survey() const {
   std::vector<PeerState> states;
   for (const auto& entry : commands::tables_behind(session_->system(), id_)) {
@@ -186,8 +191,15 @@ std::vector<PeerState> Peer::survey() const {
 
 Answers Peer::query(std::string_view text, const QueryOptions& options) const {
   try {
-    return ask(
-        [&](mesh::Mesh& mesh) { return mesh.answer(plan_for(mesh, id_, call_, text, options), options); });
+    return ask([&](mesh::Mesh& mesh) {
+      const api::Request request(mesh, id_, call_, text, options);
+      const std::optional<algebra::Query> compiled = request.compile_unless_catalog();
+      if (!compiled) return commands::introspect::answer(mesh, request.scope(), text, options.origin);
+      const planner::Plan plan = request.plan(mesh, *compiled, frozen_.get());
+      if (Answers answers = mesh.answer(plan, options); planner::stands(plan, answers)) return answers;
+      mesh::Mesh again = mesh.for_another_question();
+      return again.answer(request.plan(again, *compiled, frozen_.get(), true), options);
+    });
   } catch (const RangeOutOfReach&) {
     throw;
   } catch (const Error& error) {
@@ -203,8 +215,9 @@ Answers Peer::query(std::string_view text, const QueryOptions& options) const {
 
 Plan Peer::plan(std::string_view text, const QueryOptions& options) const {
   return ask([&](mesh::Mesh& mesh) {
-    return redacted(commands::describe_plan(mesh, plan_for(mesh, id_, call_, text, options)), mesh, id_,
-                    call_);
+    const api::Request request(mesh, id_, call_, text, options);
+    return redacted(commands::describe_plan(mesh, request.plan(mesh, request.compile(), frozen_.get())), mesh,
+                    id_, call_);
   });
 }
 
@@ -249,9 +262,8 @@ Report Peer::check(std::size_t samples) const {
 Explanation Peer::explain(std::string_view query, const std::vector<std::optional<std::string>>& row,
                           const ExplainOptions& options) const {
   return ask([&](mesh::Mesh& mesh) {
-    return redacted(
-        commands::explain(mesh, id_, compile(mesh, id_, call_, query, options.origin), row, options.limit),
-        mesh, id_, call_);
+    const api::Request request(mesh, id_, call_, query, {.origin = options.origin});
+    return redacted(commands::explain(mesh, id_, request.compile(), row, options.limit), mesh, id_, call_);
   });
 }
 
@@ -272,7 +284,9 @@ Exported Peer::export_to(const std::string& path, const ExportOptions& options) 
 
 Rewriting Peer::rewrite(std::string_view query, SqlDialect dialect) const {
   return ask([&](mesh::Mesh& mesh) {
-    return commands::rewrite::rewrite(mesh, id_, compile(mesh, id_, call_, query, "query"), dialect);
+    api::Request request(mesh, id_, call_, query, {});
+    request.is_for_later();
+    return commands::rewrite::rewrite(mesh, id_, request.compile(), dialect);
   });
 }
 

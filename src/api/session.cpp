@@ -38,7 +38,7 @@ struct Session::Lasting {
         path(std::move(file_path)),
         options(std::move(given)),
         engine_plan(planner::plan_engine(options)),
-        file(source, path) {
+        file(source, path, options.frames) {
     static const std::string process = new_query_id();
     name = fmt::format("{}{:x}", process, std::hash<std::string>()(path));
     if (!options.on_progress) return;
@@ -118,6 +118,17 @@ std::shared_ptr<Session> Session::renewed(const Call& call) const {
              : std::make_shared<Session>(lasting_->source, lasting_->path, lasting_->options);
 }
 
+std::shared_ptr<Session> Session::with_decisions(catalog::PeerId peer, const std::string& text) {
+  const io::CachedSource::Decisions* read = sources_.decisions_of(peer).decisions.peek();
+  if (read != nullptr && read->text == text) return shared_from_this();
+  auto other = std::make_shared<Session>(*this, std::set{sources_.decisions_of(peer).serial});
+  other->sources_.decisions_of(peer).decisions.get({},
+                                                   [&] { return io::decisions_in(text, system(), peer); });
+  const std::scoped_lock lock(lasting_->mutex);
+  other->told_ = told_;
+  return other;
+}
+
 std::map<std::string, std::string> Session::versions(const std::set<catalog::TableId>& tables,
                                                      const mesh::Offers& offers) const {
   std::map<std::string, std::string> all{{lasting_->name, lasting_->version}};
@@ -125,6 +136,10 @@ std::map<std::string, std::string> Session::versions(const std::set<catalog::Tab
     if (!system().is_remote(table))
       all[fmt::format("{}.{}", lasting_->name, sources_.position_of(table))] =
           std::to_string(sources_.source_of(table).serial);
+    const catalog::PeerId peer = system().tables[table].peer;
+    if (system().peers[peer].decisions)
+      all[fmt::format("{}.decisions.{}", lasting_->name, peer)] =
+          std::to_string(sources_.decisions_of(peer).serial);
   }
   mesh::merge_sources(system(), offers, all);
   return all;
@@ -136,7 +151,8 @@ void Session::warn(const std::string& warning) {
 }
 
 void Session::attempt(Semantics semantics, const Call& call, const Limits& limits,
-                      const mesh::NetworkState& network, const Question& question) {
+                      const mesh::NetworkState& network, io::OpenDatabases& databases,
+                      const Question& question) {
   if (!network.offers.empty()) {
     // A neighbor may have read any of this system's own sources.
     std::set<catalog::TableId> all;
@@ -154,32 +170,38 @@ void Session::attempt(Semantics semantics, const Call& call, const Limits& limit
                           [&] { return engine::open_backend(lasting_->engine_plan.options, budget); });
   }
   const std::unique_ptr<engine::Engine> engine = (*lasting_->backend.peek())->connect(budget);
-  mesh::Mesh mesh(
-      {&lasting_->file, &lasting_->engine_plan, &sources_, &snapshots_, lasting_->options.long_lived},
-      {semantics, engine.get(), &budget, &network, [this](const std::string& warning) { warn(warning); }});
+  mesh::Mesh mesh({&lasting_->file, &lasting_->engine_plan, &sources_, &snapshots_,
+                   lasting_->backend.peek()->get(), lasting_->options.long_lived},
+                  {semantics, engine.get(), &budget, &network, &databases,
+                   [this](const std::string& warning) { warn(warning); }});
   const Watchdog watchdog(limits, budget, engine.get());
+  if (const std::string& caveat = (*lasting_->backend.peek())->caveat; !caveat.empty()) mesh.warn(caveat);
   question(mesh);
   if (call.on_warning) std::ranges::for_each(mesh.warnings(), call.on_warning);
 }
 
-void Session::run(Semantics semantics, const Call& call, const Question& question) {
+void Session::run(Semantics semantics, const Call& call, const Frozen* frozen, const Question& question) {
   constexpr std::chrono::seconds kPatience{60};
   const Limits limits(lasting_->watched, call);
-  mesh::NetworkState network{{lasting_->name, call.path}, {}};
+  mesh::NetworkState network{{lasting_->name, call.path},
+                             frozen == nullptr ? mesh::Offers() : frozen->offers};
+  io::OpenDatabases databases;
   for (std::string id = call.id;;) {
     planner::RemoteNeeds needs;
     try {
       try {
-        attempt(semantics, call, limits, network, question);
+        attempt(semantics, call, limits, network, databases, question);
         return;
       } catch (const mesh::NeedsNeighbors& lacking) {
         needs = *lacking.needs;
       }
+      if (frozen != nullptr)
+        throw Error(ErrorKind::Usage, "this needs a neighbor that was not asked when the peer was frozen");
       if (id.empty()) id = new_query_id();
       const auto should_stop = [&] { return limits.reason_to_stop() == base::Budget::Stop::Cancel; };
-      lasting_->neighbors.gather(
-          needs, {id, semantics, limits.deadline().value_or(mesh::Clock::now() + kPatience), should_stop},
-          network.offers);
+      network.context = {id, semantics, limits.deadline().value_or(mesh::Clock::now() + kPatience),
+                         should_stop};
+      lasting_->neighbors.gather(needs, *network.context, network.offers);
     } catch (...) {
       rethrow_as_error();
     }

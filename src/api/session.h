@@ -10,6 +10,7 @@
 #include <optional>
 #include <set>
 
+#include "api/frozen.h"
 #include "api/watchdog.h"
 #include "credence/system.h"
 #include "mesh/mesh.h"
@@ -17,7 +18,7 @@
 
 namespace credence::api {
 
-class Session {
+class Session : public std::enable_shared_from_this<Session> {
  public:
   // `file_version` is that of the file at `path` before `text` was read from it.
   Session(std::string_view text, const std::string& path, Options options,
@@ -31,13 +32,15 @@ class Session {
   [[nodiscard]] bool is_current(const Call& call) const;
   // Null if this one is current.
   [[nodiscard]] std::shared_ptr<Session> renewed(const Call& call) const;
+  // The system as it would be if the peer's file of decisions had this text.
+  std::shared_ptr<Session> with_decisions(catalog::PeerId peer, const std::string& text);
 
   // Runs one question under the limits, perhaps more than once. Whatever stops it, only finished work is
   // kept.
   template <class Question>
-  auto ask(Semantics semantics, const Call& call, Question question) {
+  auto ask(Semantics semantics, const Call& call, Question question, const Frozen* frozen = nullptr) {
     std::optional<decltype(question(std::declval<mesh::Mesh&>()))> result;
-    run(semantics, call, [&](mesh::Mesh& mesh) { result = question(mesh); });
+    run(semantics, call, frozen, [&](mesh::Mesh& mesh) { result = question(mesh); });
     return std::move(result).value();  // NOLINT(bugprone-unchecked-optional-access): `run` sets it or throws.
   }
 
@@ -55,9 +58,9 @@ class Session {
   using Question = std::function<void(mesh::Mesh&)>;
 
   [[nodiscard]] Changes changes(const Call& call) const;
-  void run(Semantics semantics, const Call& call, const Question& question);
+  void run(Semantics semantics, const Call& call, const Frozen* frozen, const Question& question);
   void attempt(Semantics semantics, const Call& call, const Limits& limits, const mesh::NetworkState& network,
-               const Question& question);
+               io::OpenDatabases& databases, const Question& question);
   void warn(const std::string& warning);
 
   std::shared_ptr<Lasting> lasting_;

@@ -8,21 +8,59 @@ bool Sharing::sees(catalog::TableId table) const {
   return system_->is_shared(table) && (system_->tables[table].peer == peer_ || !system_->peers[peer_].shared);
 }
 
+const catalog::Peer* Sharing::local_peer(const std::string& name) const {
+  const auto found = std::ranges::find(system_->peers, name, &catalog::Peer::name);
+  return found == system_->peers.end() || found->remote ? nullptr : &*found;
+}
+
+// A remote peer has hidden what it does not share.
 bool Sharing::sees(const std::string& peer, const std::string& table) const {
-  const std::vector<catalog::TableId> tables = system_->tables_and_views(static_cast<catalog::PeerId>(
-      std::ranges::find(system_->peers, peer, &catalog::Peer::name) - system_->peers.begin()));
+  if (local_peer(peer) == nullptr) return !system_->peers[peer_].shared;
+  const std::vector<catalog::TableId> tables =
+      system_->tables_and_views(static_cast<catalog::PeerId>(local_peer(peer) - system_->peers.data()));
   return std::ranges::any_of(
       tables, [&](catalog::TableId id) { return system_->tables[id].name == table && sees(id); });
 }
 
 bool Sharing::sees(const Citation& citation) const {
-  const std::vector<catalog::ConstraintId>& constraints =
-      std::ranges::find(system_->peers, citation.peer, &catalog::Peer::name)->constraints;
-  return std::ranges::all_of(constraints, [&](catalog::ConstraintId id) {
+  const catalog::Peer* owner = local_peer(citation.peer);
+  if (system_->peers[peer_].shared && owner != &system_->peers[peer_]) return false;
+  return owner == nullptr || std::ranges::all_of(owner->constraints, [&](catalog::ConstraintId id) {
+           const catalog::Constraint& constraint = system_->constraints[id];
+           return constraint.text() != citation.text ||
+                  std::ranges::all_of(constraint.tables(),
+                                      [&](catalog::TableId table) { return sees(table); });
+         });
+}
+
+// One whose constraint is gone could be about any table.
+bool Sharing::sees(const Decision& decision, const std::string& peer) const {
+  const catalog::Peer* owner = local_peer(peer);
+  if (owner == nullptr) return !system_->peers[peer_].shared;
+  return !system_->restricts() || std::ranges::any_of(owner->constraints, [&](catalog::ConstraintId id) {
     const catalog::Constraint& constraint = system_->constraints[id];
-    return constraint.text() != citation.text ||
+    return constraint.is_called(decision.constraint) &&
            std::ranges::all_of(constraint.tables(), [&](catalog::TableId table) { return sees(table); });
   });
+}
+
+void Sharing::redact(std::vector<Decision>& decisions) const {
+  std::erase_if(decisions, [&](const Decision& each) { return !sees(each, system_->peers[peer_].name); });
+}
+
+void Sharing::redact(mesh::RemoteAccount& told) const {
+  std::vector<Account> accounts;
+  if (told.account) accounts.push_back(std::move(*told.account));
+  redact(accounts);
+  told.account = accounts.empty() ? std::nullopt : std::optional(std::move(accounts.front()));
+  if (system_->peers[peer_].shared) told.stops.clear();
+}
+
+std::function<bool(catalog::TableId)> sight_of(const catalog::System& system, catalog::PeerId peer,
+                                               const Call& call) {
+  return [sharing = Sharing(system, peer), sees_all = !call.shared_only](catalog::TableId table) {
+    return sees_all || sharing.sees(table);
+  };
 }
 
 catalog::System Sharing::narrowed() const {
@@ -44,21 +82,26 @@ void Sharing::redact(Plan& plan) const {
 void Sharing::redact(Report& report) const {
   std::erase_if(report.tables, [&](const TableReport& table) { return !sees(report.peer, table.name); });
   std::erase_if(report.constraints, [&](const ConstraintReport& each) { return !sees(each.constraint); });
+  redact(report.stale_decisions);
 }
 
 // A row that is neither stored nor in any solution is made of other tables' values, which no query would
 // show.
 bool Sharing::tells_of_hidden(const Account& account) const {
   return account.standing == Standing::Impossible && account.row.source.empty() && account.rulings.empty() &&
-         system_->restricts();
+         account.outcome != Account::Outcome::Dropped && system_->restricts();
 }
 
 // The rows of a reason are in the tables of its constraint, and those of a ruling in the row's own table.
 void Sharing::redact(std::vector<Account>& accounts) const {
   std::erase_if(accounts, [&](const Account& each) { return tells_of_hidden(each); });
   for (Account& account : accounts) {
-    account.withheld = account.constraint && !sees(*account.constraint);
-    if (account.withheld) {
+    if (account.decision && !sees(*account.decision, account.decided_by)) {
+      account.decision.reset();
+      account.withheld = true;
+    }
+    if (account.constraint && !sees(*account.constraint)) {
+      account.withheld = true;
       account.constraint.reset();
       account.because.clear();
       account.missing.reset();
@@ -90,6 +133,7 @@ void Sharing::redact(Explanation& explanation) const {
   std::erase_if(explanation.derivations, [&](const Derivation& derivation) {
     return std::ranges::any_of(derivation.rows, [&](const Account& each) { return tells_of_hidden(each); });
   });
+  if (system_->peers[peer_].shared) explanation.stops.clear();
   redact(explanation.loss);
   for (Derivation& derivation : explanation.derivations) {
     redact(derivation.rows);

@@ -3,8 +3,10 @@
 #pragma once
 
 #include "catalog/system.h"
+#include "credence/call.h"
 #include "credence/plan.h"
 #include "credence/report.h"
+#include "mesh/network/account_format.h"
 
 namespace credence::api {
 
@@ -22,15 +24,24 @@ class Sharing {
   void redact(Report& report) const;
   void redact(Explanation& explanation) const;
   void redact(Conflict& conflict) const;
+  void redact(std::vector<Decision>& decisions) const;
+  void redact(mesh::RemoteAccount& told) const;
 
  private:
   [[nodiscard]] bool sees(const std::string& peer, const std::string& table) const;
   [[nodiscard]] bool sees(const Citation& citation) const;
+  [[nodiscard]] bool sees(const Decision& decision, const std::string& peer) const;
+  // Null for a peer whose tables and constraints the system file does not have.
+  [[nodiscard]] const catalog::Peer* local_peer(const std::string& name) const;
   [[nodiscard]] bool tells_of_hidden(const Account& account) const;
   void redact(std::vector<Account>& accounts) const;
 
   const catalog::System* system_;
   catalog::PeerId peer_;
 };
+
+// Whether the caller sees a table.
+std::function<bool(catalog::TableId)> sight_of(const catalog::System& system, catalog::PeerId peer,
+                                               const Call& call);
 
 }  // namespace credence::api

@@ -5,7 +5,11 @@
 #include "api/session.h"
 #include "base/names.h"
 #include "base/text_stream.h"
+#include "base/unicode.h"
 #include "commands/init/draft.h"
+#include "commands/init/inputs.h"
+#include "commands/init/keyed_source.h"
+#include "commands/introspect/schema.h"
 #include "planner/shortcuts.h"
 
 namespace credence {
@@ -19,6 +23,26 @@ System System::open(const std::string& path, Options options) {
 System System::parse(std::string_view text, const std::string& path, Options options) {
   return System(std::make_shared<api::Session>(text, path, std::move(options)));
 }
+
+System System::over(const std::string& source, const std::vector<Key>& keys, Options options) {
+  api::Session blank("peer p {}", "", options);
+  const std::string text = blank.ask(
+      {}, {}, [&](mesh::Mesh& mesh) { return commands::system_over(source, keys, options.frames, mesh); });
+  System system = parse(text, "(the source and its keys)", std::move(options));
+  system.session_->ask({}, {}, [](mesh::Mesh& mesh) {
+    commands::check_keys(mesh);
+    return true;
+  });
+  return system;
+}
+
+// Names ignore letter case, so a capital needs no quotes.
+std::string name_in_sql(const std::string& name) {
+  const std::string folded = base::fold_case(name);
+  return commands::introspect::identifier(folded) == folded ? name : commands::introspect::identifier(name);
+}
+
+bool is_data_source(const std::string& source) { return commands::is_data_source(source); }
 
 std::vector<std::string> System::peers() const { return base::names_of(session_->system().peers); }
 

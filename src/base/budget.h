@@ -16,27 +16,33 @@ class Budget {
  public:
   enum class Stop : std::uint8_t { None, Time, Memory, Cancel };
 
-  void set(Stop stop) { state_->stop.store(stop, std::memory_order_relaxed); }
-  [[nodiscard]] bool exhausted() const { return state_->stop.load(std::memory_order_relaxed) != Stop::None; }
+  Budget() = default;
+  Budget(const Budget&) = delete;
+  Budget& operator=(const Budget&) = delete;
+
+  void set(Stop stop) { stop_->store(stop, std::memory_order_relaxed); }
+  [[nodiscard]] bool exhausted() const { return stop_->load(std::memory_order_relaxed) != Stop::None; }
   void check() const {
-    if (exhausted()) fail(state_->stop.load(std::memory_order_relaxed));
+    if (exhausted()) fail(stop_->load(std::memory_order_relaxed));
   }
   [[noreturn]] static void fail(Stop stop);
 
-  [[nodiscard]] Meter& meter() const { return state_->meter; }
+  [[nodiscard]] Meter& meter() const { return *meter_; }
   [[nodiscard]] Meter::Timer time(Stage stage) const { return {meter(), stage}; }
 
   // From now on it stands for the other budget, or with null for itself again.
-  void follow(const Budget* other) { state_ = other != nullptr ? other->state_ : &own_; }
+  void follow(const Budget* other) {
+    stop_ = other != nullptr ? other->stop_ : &own_stop_;
+    meter_ = other != nullptr ? other->meter_ : &own_meter_;
+  }
+  // For another thread of the same query, which needs a meter of its own.
+  void stop_with(const Budget& other) { stop_ = other.stop_; }
 
  private:
-  struct State {
-    std::atomic<Stop> stop = Stop::None;
-    Meter meter;
-  };
-
-  State own_;
-  State* state_ = &own_;
+  std::atomic<Stop> own_stop_ = Stop::None;
+  Meter own_meter_;
+  std::atomic<Stop>* stop_ = &own_stop_;
+  Meter* meter_ = &own_meter_;
 };
 
 using Warn = std::function<void(const std::string&)>;

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstddef>
+#include <string>
 #include <vector>
 
 namespace credence::base {
@@ -27,5 +28,6 @@ struct LargeAllocator {
 
 template <class Item>
 using LargeVector = std::vector<Item, LargeAllocator<Item>>;
+using LargeString = std::basic_string<char, std::char_traits<char>, LargeAllocator<char>>;
 
 }  // namespace credence::base

@@ -17,6 +17,18 @@ Stage Meter::enter(Stage stage) {
   return left;
 }
 
+void Meter::take_over(const Statistics& helpers) {
+  const auto now = std::chrono::steady_clock::now();
+  const std::chrono::duration<double> waited = now - std::exchange(since_, now);
+  std::chrono::duration<double> worked{};
+  for (const Statistics::Stage& stage : helpers.stages) worked += stage.time;
+  for (std::size_t i = 0; worked.count() > 0 && i < helpers.stages.size(); ++i)
+    spent_.at(i + 1) += waited * (helpers.stages[i].time / worked);
+  Statistics counts = helpers;
+  counts.stages.clear();
+  add(counts, counts_);
+}
+
 Statistics Meter::report() const {
   Statistics report = counts_;
   for (std::size_t i = 1; i < spent_.size(); ++i)

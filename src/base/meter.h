@@ -32,6 +32,9 @@ class Meter {
 
   // The counts, to add to.
   Statistics& counts() { return counts_; }
+  // Adds the counts of other threads, for which this one has waited since it entered its stage. That time is
+  // divided among the stages as theirs was.
+  void take_over(const Statistics& helpers);
   [[nodiscard]] Statistics report() const;
   [[nodiscard]] std::string_view current() const;
 

@@ -3,13 +3,11 @@
 #include <fmt/core.h>
 #include <iconv.h>
 #include <sys/stat.h>
-#include <zlib.h>
 
 #include <array>
 #include <cerrno>
 #include <cstdint>
 #include <string_view>
-#include <system_error>
 
 #include "credence/error.h"
 
@@ -43,30 +41,7 @@ std::string detect_encoding(std::string& start, const std::string& declared) {
   return {};
 }
 
-[[noreturn]] void fail_to_read(const std::string& path) {
-  throw Error(ErrorKind::Invalid,
-              fmt::format("cannot read {}: {}", path, std::generic_category().message(errno)));
-}
-
 }  // namespace
-
-// zlib passes a file that is not gzipped through as it is.
-struct TextStream::File {
-  std::unique_ptr<gzFile_s, int (*)(gzFile)> handle{nullptr, gzclose};
-
-  bool append_to(std::string& out, std::size_t bytes, const std::string& path) const {
-    const std::size_t before = out.size();
-    out.resize(before + bytes);
-    out.resize(before + gzfread(&out[before], 1, bytes, handle.get()));
-    int code = Z_OK;
-    gzerror(handle.get(), &code);
-    if (code == Z_ERRNO) fail_to_read(path);
-    if (code != Z_OK)
-      throw Error(ErrorKind::Invalid, fmt::format("{} is a damaged or cut-off gzip file", path),
-                  "get the file again");
-    return out.size() > before;
-  }
-};
 
 class TextStream::Decoder {
  public:
@@ -105,17 +80,15 @@ class TextStream::Decoder {
   std::size_t offset_ = 0;
 };
 
-TextStream::TextStream(const std::string& path, const std::string& encoding)
-    : path_(path), file_(std::make_unique<File>()) {
-  file_->handle.reset(gzopen(path.c_str(), "rbe"));
-  if (!file_->handle) fail_to_read(path);
+TextStream::TextStream(const FileName& file, const std::string& encoding)
+    : file_(file), bytes_(open_bytes(file)) {
   constexpr std::size_t kSample = 256;
-  file_->append_to(pending_, kSample, path_);
+  bytes_->read(pending_, kSample);
   const std::string detected = detect_encoding(pending_, encoding);
   if (detected.empty()) return;
   decoder_ = std::make_unique<Decoder>(detected);
   if (!decoder_->is_open())
-    throw Error(ErrorKind::Invalid, fmt::format("cannot decode {} as {}", path, detected));
+    throw Error(ErrorKind::Invalid, fmt::format("cannot decode {} as {}", file.shown, detected));
 }
 
 TextStream::~TextStream() = default;
@@ -125,17 +98,17 @@ bool TextStream::read(std::string& out, std::size_t bytes) {
   if (!decoder_) {
     out += pending_;
     pending_.clear();
-    file_->append_to(out, bytes, path_);
+    bytes_->read(out, bytes);
     return out.size() > before;
   }
-  const bool more = file_->append_to(pending_, bytes, path_);
-  decoder_->decode(pending_, !more, out, path_);
+  const bool more = bytes_->read(pending_, bytes);
+  decoder_->decode(pending_, !more, out, file_.shown);
   return more || out.size() > before;
 }
 
 std::size_t TextStream::file_size() const {
   struct stat status{};
-  return stat(path_.c_str(), &status) == 0 ? static_cast<std::size_t>(status.st_size) : 0;
+  return stat(file_.path.c_str(), &status) == 0 ? static_cast<std::size_t>(status.st_size) : 0;
 }
 
 bool TextStream::knows_encoding(const std::string& encoding) {

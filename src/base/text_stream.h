@@ -6,14 +6,16 @@
 #include <memory>
 #include <string>
 
+#include "base/byte_stream.h"
+
 namespace credence::base {
 
-// Reads a file, gzipped or not, as UTF-8, without a byte-order mark. UTF-16 and UTF-32 are recognised; any
+// Reads a file, compressed or not, as UTF-8, without a byte-order mark. UTF-16 and UTF-32 are recognised; any
 // other encoding must be named. What is read as UTF-8 is not validated: readers do that where they can name
 // the line.
 class TextStream {
  public:
-  explicit TextStream(const std::string& path, const std::string& encoding = {});
+  explicit TextStream(const FileName& file, const std::string& encoding = {});
   ~TextStream();
   TextStream(const TextStream&) = delete;
   TextStream& operator=(const TextStream&) = delete;
@@ -28,10 +30,9 @@ class TextStream {
 
  private:
   class Decoder;
-  struct File;
 
-  std::string path_;
-  std::unique_ptr<File> file_;
+  FileName file_;
+  std::unique_ptr<ByteStream> bytes_;
   std::unique_ptr<Decoder> decoder_;  // Null for UTF-8.
   std::string pending_;               // Read from the file and not yet handed on.
 };

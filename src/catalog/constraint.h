@@ -78,6 +78,14 @@ struct BlockKey {
   [[nodiscard]] algebra::Exprs applies(std::span<const algebra::Expr> row) const;
 };
 
+// A key whose parts and period are plain columns.
+struct PeriodKey {
+  std::vector<std::size_t> columns;
+  bool nulls_distinct = true;
+  std::size_t start = 0;
+  std::size_t end = 0;
+};
+
 // A constraint with its consequent multiplied out. A shorthand stands for several of these.
 struct Implication {
   // The universal variables come first. An existential variable belongs to one disjunct.
@@ -87,6 +95,8 @@ struct Implication {
   std::vector<Conjunction> disjuncts;
   // Set if the antecedent says, through SQL conditions, just that two rows are in one block of this key.
   std::shared_ptr<const BlockKey> block_key;
+  // Set if it says just that different rows with one such key do not overlap.
+  std::optional<PeriodKey> period_key;
 
   [[nodiscard]] bool is_existential(const Term& term) const;
   // Whether none of the disjunct's existential variables is joined or tested.

@@ -17,6 +17,14 @@ std::vector<TableId> Constraint::tables() const {
   return {named.begin(), named.end()};
 }
 
+bool Constraint::is_called(std::string_view other) const {
+  const auto without_blanks = [](std::string text) {
+    std::erase(text, ' ');
+    return text;
+  };
+  return base::same_name(without_blanks(identity), without_blanks(std::string(other)));
+}
+
 std::string Constraint::text() const { return base::on_one_line(span.text()); }
 
 std::string Constraint::label() const {

@@ -25,10 +25,13 @@ struct Address {
   base::Span span;
 };
 
+inline constexpr char kNoCharacter = '\xFF';  // No UTF-8 text has it.
+
 // What the user says of a text file. What is left out is detected.
 struct CsvOptions {
   std::optional<char> delimiter;
   char quote = '"';
+  char escape = kNoCharacter;
   bool header = true;
   std::vector<std::string> nulls;
   std::string encoding;
@@ -37,14 +40,21 @@ struct CsvOptions {
   std::optional<std::size_t> skip;  // Lines above the header.
   std::optional<bool> decimal_comma;
   std::optional<bool> month_first;
+  bool year_first = false;
+  std::size_t footer = 0;  // Lines below the rows.
+  bool skips_bad_rows = false;
+  std::string sheet;   // Of a workbook.
+  std::string member;  // Of a zip file.
 };
 
 struct Source {
-  enum class Kind : std::uint8_t { File, Sqlite, Postgres };
+  enum class Kind : std::uint8_t { File, Sqlite, Postgres, Mysql, Frame };
   Kind kind = Kind::File;
   Address address;
   std::string table;  // In a database.
   CsvOptions csv;
+
+  [[nodiscard]] bool is_in_database() const { return kind != Kind::File && kind != Kind::Frame; }
 };
 
 // The query of a derived table or a view.
@@ -83,9 +93,13 @@ struct Constraint {
   std::vector<TableId> antecedent;
   std::vector<DisjunctOutline> disjuncts;
   bool decides = false;  // It has `prefer` or `merge`.
+  // By which conflicts and decisions know it: its name, or else its text without those two.
+  std::string identity;
 
   // The tables it names, each once.
   [[nodiscard]] std::vector<TableId> tables() const;
+  // Whether that is its identity, but for blanks and letter case.
+  [[nodiscard]] bool is_called(std::string_view other) const;
   // Its text on one line.
   [[nodiscard]] std::string text() const;
   // "constraint same_city (line 12)", or its own text where it has no name.
@@ -109,6 +123,7 @@ struct Peer {
   std::optional<std::set<TableId>> shared;
   std::vector<ConstraintId> constraints;
   std::map<PeerId, Trust> trust;
+  std::optional<Address> decisions;
 };
 
 struct System {
@@ -116,6 +131,7 @@ struct System {
   std::vector<Peer> peers;
   std::vector<Table> tables;
   std::vector<Constraint> constraints;
+  std::map<std::string, Rows> frames;  // Those that the program gives.
 
   [[nodiscard]] bool is_changeable(PeerId peer, TableId table) const;
   [[nodiscard]] bool is_remote(TableId table) const { return peers[tables[table].peer].remote.has_value(); }

@@ -7,15 +7,10 @@
 #include "cli/quantities.h"
 #include "cli/row_text.h"
 #include "credence/error.h"
+#include "server/choices.h"
 
 namespace credence::cli {
 namespace {
-
-const std::map<std::string, Format>& formats() {
-  static const std::map<std::string, Format> all{
-      {"table", Format::Table}, {"csv", Format::Csv}, {"json", Format::Json}};
-  return all;
-}
 
 // An option whose text `read` checks and stores.
 template <class Read>
@@ -45,9 +40,11 @@ CLI::App& add_bare_command(CLI::App& app, Arguments& arguments, Command command,
   CLI::App& sub = *app.add_subcommand(name, summary);
   sub.callback([&arguments, command] { arguments.command = command; });
   sub.footer("Example:\n  " + example);
+  std::vector<std::string> formats{"table", "csv", "json"};
+  if (command == Command::Check) formats.emplace_back("junit");
   sub.add_option("--format", "Default: a table on a terminal, CSV in a pipe")
-      ->type_name("table|csv|json")
-      ->check(CLI::IsMember({"table", "csv", "json"}).description(""));
+      ->type_name(fmt::format("{}", fmt::join(formats, "|")))
+      ->check(CLI::IsMember(formats).description(""));
   add_text(sub, "--timeout", "TIME", "Stop after this long: seconds, or 500ms, 2m, 1h",
            [&](const std::string& text) { arguments.options.timeout = parse_duration(text); });
   add_text(sub, "--memory-limit", "SIZE", "Stop rather than use more memory than this: 500MB, 2GiB",
@@ -66,10 +63,34 @@ CLI::App& add_bare_command(CLI::App& app, Arguments& arguments, Command command,
   return sub;
 }
 
+// Each --prefer goes with the --key before it. One that comes first goes with the first.
+void add_keys(CLI::App& command, std::vector<Key>& keys) {
+  add_text(command, "--key", "COLUMNS", "Without a system file: the primary key, as id or a,b or TABLE(a,b)",
+           [&](const std::string& text) {
+             Key key = parse_key(text);
+             if (!keys.empty() && keys.back().columns.empty()) {
+               key.prefer = keys.back().prefer;
+               keys.pop_back();
+             }
+             keys.push_back(std::move(key));
+           })
+      ->trigger_on_parse();
+  add_text(command, "--prefer", "ORDER", "Which row wins under that key, as in 'updated desc'",
+           [&](const std::string& text) {
+             std::string& prefer = (keys.empty() ? keys.emplace_back() : keys.back()).prefer;
+             prefer += (prefer.empty() ? "" : ", ") + text;
+           })
+      ->trigger_on_parse()
+      ->needs("--key");
+}
+
 CLI::App& add_command(CLI::App& app, Arguments& arguments, Command command, const std::string& name,
                       const std::string& summary, const std::string& example) {
   CLI::App& sub = add_bare_command(app, arguments, command, name, summary, example);
-  sub.add_option("SYSTEM", arguments.system, "The system file (*.cred)")->required()->type_name("");
+  sub.add_option("SYSTEM", arguments.system, "The system file (*.cred); or a data file, folder or database")
+      ->required()
+      ->type_name("");
+  add_keys(sub, arguments.keys);
   sub.add_option("--peer", arguments.peer, "The peer to ask; not needed if there is only one")
       ->type_name("NAME");
   add_choice<RepairKind>(sub, "--repair", {kRepairNames.begin(), kRepairNames.end()},
@@ -81,6 +102,7 @@ CLI::App& add_command(CLI::App& app, Arguments& arguments, Command command, cons
   if (command == Command::Serve) return sub;
   sub.add_option("--engine", arguments.options.engine, "Where the SQL runs: duckdb, or postgres:CONNINFO")
       ->type_name("ENGINE");
+  if (command == Command::Shell) return sub;
   sub.add_flag("--stats", arguments.stats, "Report times and counts on standard error");
   return sub;
 }
@@ -110,8 +132,15 @@ void with_certainty(CLI::App& command, Arguments& arguments) {
       "The same, with a column that says which are certain and which disputed");
   command
       .add_flag_callback(
+          "--disputed", [&] { arguments.answers = Certainty::Disputed; },
+          "Only those that are possible but not certain")
+      ->excludes("--possible")
+      ->excludes("--label");
+  command
+      .add_flag_callback(
           "--solution", [&] { arguments.answers = Certainty::Solution; },
           "Run the query on one solution, as on an ordinary database; the answers are not certain")
+      ->excludes("--disputed")
       ->excludes("--possible")
       ->excludes("--label");
   command.add_flag(
@@ -127,6 +156,11 @@ void add_questions(CLI::App& app, Arguments& arguments) {
   with_certainty(query, arguments);
   query.add_flag("--quiet", arguments.quiet,
                  "Do not say on standard error that there are more possible answers");
+
+  with_certainty(add_command(app, arguments, Command::Shell, "shell",
+                             "Put one query after another, with the data read once",
+                             "credence shell customers.csv --key id"),
+                 arguments);
 
   CLI::App& plan = add_command(app, arguments, Command::Plan, "plan",
                                "Show what a query needs and how it would be answered",
@@ -157,6 +191,10 @@ void add_reports(CLI::App& app, Arguments& arguments) {
              arguments.limit = text == "all" ? kAllSamples : parse_count(text, "--limit");
            });
   check.add_flag("--graph", arguments.graph, "Print only the peers and their trust, as Graphviz DOT");
+  add_text(check, "--fail-on", "N|N%",
+           "Fail only if at least this many rows, or this share of them, are disputed",
+           [&](const std::string& text) { arguments.threshold = parse_threshold(text); })
+      ->excludes("--graph");
 
   CLI::App& explain =
       add_command(app, arguments, Command::Explain, "explain",
@@ -164,7 +202,13 @@ void add_reports(CLI::App& app, Arguments& arguments) {
                   "credence explain shop.cred 'select id, city from customer' --row '104,Leeds' --peer crm");
   add_text(with_query(explain, arguments), "--row", "VALUES", "The answer, with commas between its values",
            [&](const std::string& text) { arguments.row = parse_row(text); });
-  add_count(explain, "--limit", "Spell out at most this many derivations and changes (5)", arguments);
+  add_count(explain, "--limit", "Spell out at most this many derivations and changes (5), or conflicts (10)",
+            arguments);
+  explain
+      .add_flag("--impact", arguments.impact,
+                "Rank the conflicts by what settling each would do to the query")
+      ->excludes("--row");
+  with_csv(explain, arguments);
 
   add_command(app, arguments, Command::Verify, "verify",
               "Decide whether an instance is a neighborhood solution",
@@ -175,15 +219,47 @@ void add_reports(CLI::App& app, Arguments& arguments) {
       ->required();
 }
 
+void add_decide(CLI::App& app, Arguments& arguments) {
+  CLI::App& decide =
+      add_command(app, arguments, Command::Decide, "decide",
+                  "Record which rival of a conflict is right, or list the decisions",
+                  "credence decide shop.cred 5f0c2a9e41d7b863 --keep 2 --note 'asked the customer'");
+  CLI::Option* conflict = decide
+                              .add_option("CONFLICT", arguments.choice.conflict,
+                                          "Its id in credence.conflicts; by itself, it shows the rivals")
+                              ->type_name("");
+  const auto add_action = [&](const std::string& name, Choice::Action action, const std::string& help) {
+    return add_text(decide, name, "N", help,
+                    [name, action, &arguments](const std::string& text) {
+                      arguments.choice.rival = parse_count(text, name);
+                      arguments.choice.action = action;
+                      arguments.has_rival = true;
+                    })
+        ->needs(conflict);
+  };
+  add_action("--keep", Choice::Action::Keep, "Keep this rival, and drop those that disagree with it")
+      ->excludes(add_action("--drop", Choice::Action::Drop, "Drop this rival alone"));
+  decide.add_option("--author", arguments.choice.author, "Who decides")->type_name("NAME")->needs(conflict);
+  decide.add_option("--note", arguments.choice.note, "Why")->type_name("TEXT")->needs(conflict);
+  CLI::Option* undo =
+      decide.add_option("--undo", arguments.undo, "Take back this decision, or all on this conflict")
+          ->type_name("ID")
+          ->excludes(conflict);
+  decide.add_flag("--list")
+      ->description("List the decisions, as it does without any option")
+      ->excludes(conflict)
+      ->excludes(undo);
+}
+
 void add_writers(CLI::App& app, Arguments& arguments) {
   CLI::App& exporting =
       add_command(app, arguments, Command::Export, "export", "Write the core or one solution to files",
                   "credence export shop.cred --peer crm --to cleaned.sqlite");
   with_csv(exporting, arguments)
-      .add_option("--to", arguments.path, "A folder, or a file that ends in .sqlite")
+      .add_option("--to", arguments.path, "A folder, or a file that ends in .sqlite or .xlsx")
       ->type_name("PATH")
       ->required();
-  add_choice<ExportOptions::Format>(exporting, "--as", {"csv", "parquet", "sqlite"},
+  add_choice<ExportOptions::Format>(exporting, "--as", {"csv", "parquet", "sqlite", "xlsx"},
                                     "The kind of files (default: by --to)", arguments.exporting.format);
   exporting.add_flag("--solution", arguments.exporting.solution, "One solution, and not the core");
   exporting.add_flag("--neighborhood", arguments.neighborhood, "Include the neighbors' tables");
@@ -220,15 +296,21 @@ void add_serve(CLI::App& app, Arguments& arguments) {
       serve.add_option("--tls-key", settings.key, "Its private key")->type_name("FILE")->needs(certificate));
   serve.add_flag("--allow-unprotected-network-access", settings.allows_insecure,
                  "Listen beyond loopback without a token or without TLS");
+  serve.add_flag("--allow-decisions", settings.allows_decisions, "Let callers make and undo decisions");
+  add_choice<Certainty>(serve, "--answers", {server::kAnswerNames.begin(), server::kAnswerNames.end()},
+                        "What a query gives unless its caller chooses (default: certain)", settings.answers);
   add_text(serve, "--max-queries", "N", "Refuse a query while this many are under way (64)",
            [&](const std::string& text) { settings.most_queries = parse_count(text, "--max-queries"); });
+  add_text(serve, "--refresh", "TIME", "Read the sources again after this long, even if no change shows",
+           [&](const std::string& text) { settings.refresh = parse_duration(text); });
 }
 
 void add_init(CLI::App& app, Arguments& arguments) {
   CLI::App& init =
       add_bare_command(app, arguments, Command::Init, "init", "Write a starting system file for your data",
                        "credence init crm/*.csv registry.db --to shop.cred");
-  init.add_option("FILE", arguments.inputs, "Files, folders, SQLite databases, or postgres:CONNINFO")
+  init.add_option("FILE", arguments.inputs,
+                  "Files, folders, SQLite databases, postgres:CONNINFO or mysql://...")
       ->required()
       ->type_name("");
   init.add_option("--to", arguments.path, "Write it to this new file, and not to standard output")
@@ -237,14 +319,19 @@ void add_init(CLI::App& app, Arguments& arguments) {
 
 }  // namespace
 
+std::optional<Format> format_named(const std::string& name) {
+  static const std::map<std::string, Format> all{
+      {"table", Format::Table}, {"csv", Format::Csv}, {"json", Format::Json}, {"junit", Format::Junit}};
+  return all.contains(name) ? std::optional(all.at(name)) : std::nullopt;
+}
+
 Format requested_format(std::span<const char* const> words) {
+  constexpr std::string_view kJoined = "--format=";
   Format format = isatty(STDOUT_FILENO) != 0 ? Format::Table : Format::Csv;
   for (std::size_t i = 1; i < words.size(); ++i) {
-    for (const auto& [name, named] : formats()) {
-      if (words[i] == "--format=" + name ||
-          (words[i] == name && words[i - 1] == std::string_view("--format")))
-        format = named;
-    }
+    const std::string word = words[i];
+    if (word.starts_with(kJoined)) format = format_named(word.substr(kJoined.size())).value_or(format);
+    if (words[i - 1] == std::string_view("--format")) format = format_named(word).value_or(format);
   }
   return format;
 }
@@ -258,6 +345,7 @@ std::optional<Arguments> parse_arguments(std::span<const char* const> words, std
   add_init(app, arguments);
   add_questions(app, arguments);
   add_reports(app, arguments);
+  add_decide(app, arguments);
   add_writers(app, arguments);
   add_serve(app, arguments);
   try {
@@ -276,8 +364,12 @@ std::optional<Arguments> parse_arguments(std::span<const char* const> words, std
                 words.size() < 2 ? "no command was given" : "unknown command '" + std::string(words[1]) + "'",
                 "see credence --help");
   }
+  if (!arguments.has_rival && !(arguments.choice.author + arguments.choice.note).empty())
+    throw Error(ErrorKind::Usage, "an author or a note needs a decision", "add --keep N or --drop N");
+  if (arguments.graph && requested_format(words) == Format::Junit)
+    throw Error(ErrorKind::Usage, "--graph does not go with --format junit", "leave one of them out");
   if ((arguments.command == Command::Query || arguments.command == Command::Rewrite ||
-       arguments.command == Command::Plan || !arguments.row.empty()) &&
+       arguments.command == Command::Plan || arguments.impact || !arguments.row.empty()) &&
       !arguments.query && !arguments.query_file) {
     throw Error(ErrorKind::Usage, "no query was given", "put it after the system file, or use --file");
   }

@@ -8,6 +8,7 @@
 #include <string>
 
 #include "credence/system.h"
+#include "render/threshold.h"
 #include "server/serve.h"
 
 namespace credence::cli {
@@ -24,13 +25,16 @@ enum class Command : std::uint8_t {
   Program,
   Rewrite,
   Plan,
-  Serve
+  Serve,
+  Shell,
+  Decide
 };
-enum class Format : std::uint8_t { Table, Csv, Json };
+enum class Format : std::uint8_t { Table, Csv, Json, Junit };
 
 struct Arguments {
   Command command = Command::Query;
-  std::string system;
+  std::string system;  // Or a source, with `keys`.
+  std::vector<Key> keys;
   std::string peer;
   Options options;
   Semantics semantics;
@@ -46,17 +50,24 @@ struct Arguments {
   bool count = false;
   bool duplicates = false;
   bool quiet = false;
+  std::string asks_for_possible = "add --possible to see";  // Before "them", in a hint.
 
   std::vector<std::string> inputs;
   std::optional<std::string> path;  // To write to, or of a candidate.
   bool graph = false;
+  std::optional<render::Threshold> threshold;
   std::vector<std::optional<std::string>> row;
+  bool impact = false;
+  Choice choice;  // Without a rival, the conflict is only shown.
+  bool has_rival = false;
+  std::optional<std::string> undo;
   ExportOptions exporting;
   server::Settings serving;
   ProgramDialect dialect = ProgramDialect::Clingo;
   SqlDialect sql_dialect = SqlDialect::Postgres;
 };
 
+std::optional<Format> format_named(const std::string& name);
 // The format that the command line asks for. It is needed even if the command line is bad.
 Format requested_format(std::span<const char* const> words);
 

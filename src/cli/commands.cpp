@@ -6,6 +6,9 @@
 #include <cstdio>
 #include <filesystem>
 
+#include "cli/shell/shell.h"
+#include "render/disputes.h"
+#include "render/junit.h"
 #include "render/plan.h"
 #include "render/reports.h"
 #include "render/words.h"
@@ -51,7 +54,7 @@ class Run {
       : arguments_(&arguments),
         format_(format),
         output_(&output),
-        printer_(make_printer(format, output, arguments.spreadsheet)) {}
+        printer_(make_printer(format, output, arguments)) {}
 
   void init() const {
     const std::filesystem::path folder = std::filesystem::path(arguments_->path.value_or("")).parent_path();
@@ -71,6 +74,7 @@ class Run {
         break;
       case Command::Solutions: solutions(peer); break;
       case Command::Explain: explain(peer); break;
+      case Command::Decide: decide(peer); break;
       case Command::Export: export_tables(peer); break;
       case Command::Rewrite: rewrite(peer); break;
       case Command::Plan: plan(peer); break;
@@ -102,8 +106,8 @@ class Run {
         (format_ == Format::Table && isatty(STDOUT_FILENO) != 0))
       return;
     if (answers.more_possible)
-      tell(fmt::format("note: {}; add --possible to see them", render::kMorePossible));
-    if (arguments_->answers == Certainty::Solution) tell(fmt::format("note: {}", render::kOneSolution));
+      tell(fmt::format("note: {}; {} them", render::kMorePossible, arguments_->asks_for_possible));
+    if (answers.one_solution) tell(fmt::format("note: {}", render::kOneSolution));
   }
 
   // A report is text, unless JSON is asked for.
@@ -144,13 +148,64 @@ class Run {
          arguments_->peer.empty() ? system.local_peers() : std::vector{arguments_->peer}) {
       reports.push_back(system.peer(name, arguments_->semantics).check(arguments_->limit.value_or(kSamples)));
     }
-    show(render::json_of(reports), render::text_of(reports));
-    return render::violations_in(reports) > 0 || !std::ranges::all_of(reports, &Report::consistent)
-               ? kFoundFaults
-               : 0;
+    const std::optional<render::Threshold>& threshold = arguments_->threshold;
+    if (format_ == Format::Junit) {
+      output_->buffer() += render::junit_of(reports, threshold);
+    } else if (threshold) {
+      const render::Disputes disputes(reports, *threshold);
+      show(render::json_of(reports).with("fail_on",
+                                         render::Json::object({{"disputed", disputes.disputed},
+                                                               {"rows", disputes.rows},
+                                                               {"reached", disputes.is_reached()}})),
+           render::text_of(reports) + disputes.sentence() + "\n");
+    } else {
+      show(render::json_of(reports), render::text_of(reports));
+    }
+    return render::fails(reports, threshold) ? kFoundFaults : 0;
+  }
+
+  void impact(const Peer& peer) const {
+    const Impact found =
+        peer.impact(query_text(), {arguments_->limit.value_or(ImpactOptions().limit), origin()});
+    if (format_ == Format::Json) {
+      show(render::json_of(found), "");
+      return;
+    }
+    if (format_ == Format::Csv || !found.effects.empty()) printer_->rows(render::rows_of(found));
+    if (format_ == Format::Table) {
+      output_->buffer() += (found.effects.empty() ? "" : "\n") + render::summary_of(found);
+    } else {
+      const std::string summary = render::summary_of(found);
+      tell(summary.substr(0, summary.size() - 1));
+    }
+  }
+
+  void decide(const Peer& peer) const {
+    if (!arguments_->choice.conflict.empty() && !arguments_->has_rival) {
+      const Dispute dispute = peer.dispute(arguments_->choice.conflict);
+      show(render::json_of(dispute), render::text_of(dispute, peer.name()));
+      return;
+    }
+    std::vector<Decision> decisions;
+    std::string verb;
+    if (arguments_->has_rival) {
+      decisions = {peer.decide(arguments_->choice)};
+      verb = "Recorded ";
+    } else if (arguments_->undo) {
+      decisions = peer.undo(*arguments_->undo);
+      verb = "Took back ";
+    } else {
+      decisions = peer.decisions();
+    }
+    show(render::json_of(decisions), render::text_of(decisions, peer.name()) + verb +
+                                         render::counted(decisions.size(), "decision") + ".\n");
   }
 
   void explain(const Peer& peer) const {
+    if (arguments_->impact) {
+      impact(peer);
+      return;
+    }
     if (!arguments_->query && !arguments_->query_file) {
       const std::optional<Conflict> conflict = peer.conflict();
       show(render::json_of(conflict), render::text_of(conflict, peer.name()));
@@ -193,10 +248,21 @@ class Run {
 
 }  // namespace
 
-std::unique_ptr<Printer> make_printer(Format format, Output& output, bool spreadsheet) {
+std::unique_ptr<Printer> make_printer(Format format, Output& output, const Arguments& arguments) {
   if (format == Format::Json) return json_printer(output);
-  return format == Format::Csv ? csv_printer(output, {spreadsheet, isatty(STDOUT_FILENO) != 0})
-                               : table_printer(output);
+  return format == Format::Csv ? csv_printer(output, {arguments.spreadsheet, isatty(STDOUT_FILENO) != 0})
+                               : table_printer(output, arguments.asks_for_possible);
+}
+
+System open_system(const Arguments& arguments, Options options) {
+  if (arguments.system.ends_with(".cred") && !arguments.keys.empty()) {
+    throw Error(ErrorKind::Usage, "--key is for data that has no system file",
+                "write the key there, as in primary key customer(id) prefer updated desc;");
+  }
+  const bool is_data =
+      !arguments.system.empty() && (!arguments.keys.empty() || is_data_source(arguments.system));
+  return is_data ? System::over(arguments.system, arguments.keys, std::move(options))
+                 : System::open(arguments.system, std::move(options));
 }
 
 int run_on(const System& system, const Arguments& arguments, Format format, Output& output) {
@@ -210,7 +276,7 @@ int run_command(const Arguments& arguments, Format format, Output& output) {
   }
   if (arguments.command == Command::Serve) {
     server::Settings settings = arguments.serving;
-    settings.system = arguments.system;
+    settings.open = [&](Options options) { return open_system(arguments, std::move(options)); };
     settings.peer = arguments.peer;
     settings.options = arguments.options;
     settings.semantics = arguments.semantics;
@@ -218,7 +284,8 @@ int run_command(const Arguments& arguments, Format format, Output& output) {
     server::serve(settings, *arguments.options.cancel);
     return 0;
   }
-  const System system = System::open(arguments.system, arguments.options);
+  if (arguments.command == Command::Shell) return run_shell(arguments, format, output);
+  const System system = open_system(arguments, arguments.options);
   const int code = run_on(system, arguments, format, output);
   output.flush();
   if (arguments.stats) tell_statistics(system.statistics());

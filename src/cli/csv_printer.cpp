@@ -27,6 +27,8 @@ class CsvPrinter final : public Printer {
     }
   }
 
+  void rows(const Rows& rows) override { block(rows, "", ""); }
+
   void solutions(const Solutions& solutions) override {
     for (std::size_t i = 0; i < solutions.size(); ++i) {
       for (const Table& table : solutions.at(i)) {

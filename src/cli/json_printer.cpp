@@ -30,6 +30,13 @@ class JsonPrinter final : public Printer {
     out() += "}\n";
   }
 
+  void rows(const Rows& rows) override {
+    list('[', rows.size(), [&](std::size_t row) {
+      render::append_json_row(rows, row, out());
+      row_done();
+    });
+  }
+
   void solutions(const Solutions& solutions) override {
     out() += R"({"status": "ok", "solutions": )";
     list('[', solutions.size(), [&](std::size_t i) { by_name(solutions.at(i)); });
@@ -47,13 +54,6 @@ class JsonPrinter final : public Printer {
       write(i);
     }
     out() += open == '[' ? ']' : '}';
-  }
-
-  void rows(const Rows& rows) {
-    list('[', rows.size(), [&](std::size_t row) {
-      render::append_json_row(rows, row, out());
-      row_done();
-    });
   }
 
   void by_name(const std::vector<Table>& tables) {

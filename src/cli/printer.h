@@ -20,6 +20,8 @@ class Printer {
 
   virtual void answers(const Answers& answers, Certainty certainty) = 0;
   virtual void tables(const std::vector<Table>& tables) = 0;
+  // With nothing around them.
+  virtual void rows(const Rows& rows) = 0;
   virtual void solutions(const Solutions& solutions) = 0;
   // What standard output shows of a failure. Standard error always gets the diagnostic.
   virtual void failure(const Error& /*error*/) {}
@@ -32,7 +34,7 @@ class Printer {
   Output* output_;
 };
 
-std::unique_ptr<Printer> table_printer(Output& output);
+std::unique_ptr<Printer> table_printer(Output& output, std::string asks_for_possible);
 std::unique_ptr<Printer> csv_printer(Output& output, CsvStyle style);
 std::unique_ptr<Printer> json_printer(Output& output);
 

@@ -1,4 +1,4 @@
-// Reads the values that `--row` gives.
+// Reads the values that `--row` gives, and the columns of `--key`.
 
 #pragma once
 
@@ -6,10 +6,14 @@
 #include <string>
 #include <vector>
 
+#include "credence/system.h"
+
 namespace credence::cli {
 
 // Values with commas between them, as in CSV, SQL or a JSON array. Quotes of either kind are optional, and
 // nothing or a bare `null` is null.
-std::vector<std::optional<std::string>> parse_row(std::string_view text);
+std::vector<std::optional<std::string>> parse_row(std::string_view text, const std::string& option = "--row");
+// Columns with commas between them, perhaps as `table(a, b)`.
+Key parse_key(std::string_view text);
 
 }  // namespace credence::cli

@@ -24,10 +24,12 @@ std::string cell(const Rows& rows, std::size_t row, std::size_t column) {
   return rows.append_text(row, column, text) ? printable(text) : "NULL";
 }
 
-std::string footer(const Answers& answers, Certainty certainty) {
+std::string footer(const Answers& answers, Certainty certainty, const std::string& asks_for_possible) {
   const std::size_t shown = answers.rows.size();
   const std::size_t disputed = answers.disputed.value_or(0);
   const char* cut = answers.is_cut ? " on this page" : "";
+  if (!answers.column_oids.empty()) return counted(shown, "row") + ".\n";
+  if (certainty == Certainty::Disputed) return fmt::format("{}{}.\n", counted(shown, "disputed answer"), cut);
   if (certainty == Certainty::Solution)
     return fmt::format("{}; {}.\n", counted(shown, "row"), render::kOneSolution);
   if (certainty != Certainty::Certain)
@@ -35,25 +37,28 @@ std::string footer(const Answers& answers, Certainty certainty) {
                        shown - disputed, disputed);
   if (disputed == 0) return fmt::format("{}{}; none is disputed.\n", counted(shown, "certain answer"), cut);
   if (answers.is_cut)
-    return fmt::format("{}{}. Of all the query's answers, {} disputed: add --possible to see {}.\n",
+    return fmt::format("{}{}. Of all the query's answers, {} disputed: {} {}.\n",
                        counted(shown, "certain answer"), cut,
-                       disputed == 1 ? "1 is" : fmt::format("{} are", disputed),
+                       disputed == 1 ? "1 is" : fmt::format("{} are", disputed), asks_for_possible,
                        disputed == 1 ? "it" : "them");
-  return fmt::format("{}. {} more {} disputed: add --possible to see {}.\n", counted(shown, "certain answer"),
-                     disputed, disputed == 1 ? "is" : "are", disputed == 1 ? "it" : "them");
+  return fmt::format("{}. {} more {} disputed: {} {}.\n", counted(shown, "certain answer"), disputed,
+                     disputed == 1 ? "is" : "are", asks_for_possible, disputed == 1 ? "it" : "them");
 }
 
 class TablePrinter final : public Printer {
  public:
-  using Printer::Printer;
+  TablePrinter(Output& output, std::string asks_for_possible)
+      : Printer(output), asks_for_possible_(std::move(asks_for_possible)) {}
 
   void answers(const Answers& answers, Certainty certainty) override {
     const std::size_t disputed = answers.disputed.value_or(0);
     if (!answers.rows.columns().empty()) {
       grid(answers.rows);
-      out() += "\n" + footer(answers, certainty);
+      out() += "\n" + footer(answers, certainty, asks_for_possible_);
       const std::size_t all = answers.rows.size() + (certainty == Certainty::Certain ? disputed : 0);
-      if (!answers.is_cut && disputed >= kFewDisputed && 3 * disputed > all) out() += render::kWaysOn;
+      if (certainty != Certainty::Disputed && !answers.is_cut && disputed >= kFewDisputed &&
+          3 * disputed > all)
+        out() += render::kWaysOn;
       return;
     }
     out() += answers.rows.empty() ? "no\n" : "yes\n";
@@ -61,7 +66,7 @@ class TablePrinter final : public Printer {
       out() += "\nThe answer comes from one solution, and is not certain.\n";
     if (disputed == 0) return;
     out() += "\nThe answer is disputed: it holds in some solutions but not in all";
-    out() += certainty == Certainty::Certain ? ". Add --possible to ask for that.\n" : ".\n";
+    out() += certainty == Certainty::Certain ? "; " + asks_for_possible_ + " that.\n" : ".\n";
   }
 
   void tables(const std::vector<Table>& tables) override {
@@ -71,6 +76,8 @@ class TablePrinter final : public Printer {
       grid(table.rows);
     }
   }
+
+  void rows(const Rows& rows) override { grid(rows); }
 
   void solutions(const Solutions& solutions) override {
     for (std::size_t i = 0; i < solutions.size(); ++i) {
@@ -110,10 +117,14 @@ class TablePrinter final : public Printer {
     for (std::size_t row = 0; row < rows.size(); ++row)
       line(columns, widths, [&](std::size_t i) { return cell(rows, row, i); });
   }
+
+  std::string asks_for_possible_;
 };
 
 }  // namespace
 
-std::unique_ptr<Printer> table_printer(Output& output) { return std::make_unique<TablePrinter>(output); }
+std::unique_ptr<Printer> table_printer(Output& output, std::string asks_for_possible) {
+  return std::make_unique<TablePrinter>(output, std::move(asks_for_possible));
+}
 
 }  // namespace credence::cli

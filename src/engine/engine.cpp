@@ -1,5 +1,7 @@
 #include "engine/engine.h"
 
+#include <algorithm>
+#include <thread>
 #include <utility>
 
 namespace credence::engine {
@@ -29,6 +31,15 @@ algebra::Relation Engine::attach(types::SharedColumns columns) {
   return upload(rows);
 }
 
+algebra::Relation Engine::attach_present(types::SharedColumns columns, std::int64_t absent) {
+  std::vector<std::uint32_t> present;
+  for (std::uint32_t row = 0; row < columns.back()->size(); ++row) {
+    if (columns.back()->words()[row] != absent) present.push_back(row);
+  }
+  for (auto& cells : columns) cells = std::make_shared<types::Cells>(cells->gather(present));
+  return attach(std::move(columns));
+}
+
 types::SharedColumns Engine::columns_of(const algebra::Relation& rows, std::optional<std::size_t> /*key*/) {
   return types::share(fetch(algebra::sorted(rows, algebra::width_of(rows))));
 }
@@ -44,6 +55,11 @@ types::Batch Engine::fetch_integers(const algebra::Relation& rows) {
 
 algebra::Relation Engine::keep(const algebra::Relation& rows) {
   return std::holds_alternative<Stored>(rows->form) || algebra::known_empty(rows) ? rows : store(rows);
+}
+
+unsigned EngineOptions::threads_in_use() const {
+  static const unsigned cores = std::max(std::thread::hardware_concurrency(), 1U);
+  return threads > 0 ? threads : cores;
 }
 
 std::optional<std::string> postgres_named(const std::string& name) {
@@ -63,6 +79,11 @@ algebra::Relation owning(algebra::StoredTable table,
       {new algebra::StoredTable(std::move(table)), [release](const algebra::StoredTable* released) {
          release(*std::unique_ptr<const algebra::StoredTable>(released));
        }});
+}
+
+bool is_fault_of_value(const Error& error) {
+  return error.kind() == ErrorKind::Invalid && !error.location() && error.code() != ErrorCode::Internal &&
+         error.code() != ErrorCode::SourceChanged;
 }
 
 std::size_t size_of(const algebra::Relation& stored) {

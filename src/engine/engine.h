@@ -38,6 +38,9 @@ class Engine {
 
   // A table over these columns.
   virtual algebra::Relation attach(types::SharedColumns columns);
+  // The same, without the rows that have the word `absent` in the last column. No expression is tried on
+  // them, as it may be on the rows that a condition rejects.
+  virtual algebra::Relation attach_present(types::SharedColumns columns, std::int64_t absent);
   // The relation's columns, in a repeatable order of rows, and if possible clustered on `key`.
   virtual types::SharedColumns columns_of(const algebra::Relation& rows, std::optional<std::size_t> key);
   // At most `most` rows, sorted by the first `width` columns.
@@ -66,7 +69,9 @@ struct EngineOptions {
   bool resident = true;
   bool groups_by_sorting = true;  // In PostgreSQL, where the key is no text.
   std::optional<std::uint64_t> memory_limit;
-  unsigned threads = 0;
+  unsigned threads = 0;  // With 0, one for each core.
+
+  [[nodiscard]] unsigned threads_in_use() const;
 };
 
 // The database that all queries to one system share. Safe from any thread.
@@ -76,6 +81,8 @@ class Backend {
 
   // The backend must outlive the connection.
   virtual std::unique_ptr<Engine> connect(const base::Budget& budget) = 0;
+
+  std::string caveat;  // A warning, if it is not the backend that was asked for.
 };
 
 // The connection string in a name such as `Options::engine` has, or nothing for DuckDB.
@@ -84,5 +91,8 @@ std::optional<std::string> postgres_named(const std::string& name);
 std::unique_ptr<Backend> open_backend(const EngineOptions& options, const base::Budget& budget);
 std::unique_ptr<Backend> open_postgres_backend(const EngineOptions& options, const base::Budget& budget);
 std::unique_ptr<Backend> open_duckdb_backend(const EngineOptions& options);
+
+// Whether it may have come from computing on a value, as by dividing by zero.
+bool is_fault_of_value(const Error& error);
 
 }  // namespace credence::engine

@@ -23,7 +23,7 @@ class Collector {
       if (stopped_) return;
       for (std::size_t i = 0; i < all_.columns.size(); ++i) {
         // Room that is never written costs no memory, and growing would copy.
-        if (turn_ == 0) all_.columns[i].reserve(batch->size * source_->expected_batches() * 5 / 4);
+        if (turn_ == 0) all_.columns[i].reserve_like(batch->columns[i], source_->expected_batches() * 5 / 4);
         all_.columns[i].append(batch->columns[i]);
       }
       all_.size += batch->size;

@@ -20,7 +20,7 @@ std::optional<RepairedTables> repair_group(Workspace workspace, repair::Space& s
   // Changes that must be called for can call for each other in a circle, which no violation reaches.
   const bool whole_bound = workspace.needs_callers || !workspace.shortcuts.has(base::Shortcut::TouchedRows);
   const std::optional<std::vector<repair::Literal>> literals =
-      space.add(ground(workspace, analysis, *tables, whole_bound));
+      space.add(ground(workspace, analysis, *tables, whole_bound), workspace.threads);
   if (!literals) return std::nullopt;
   RepairedTables repaired;
   for (const auto& [id, table] : workspace.tables) {

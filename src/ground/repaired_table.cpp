@@ -113,9 +113,8 @@ RepairedTable RepairedTable::narrowed(engine::Engine& engine, std::size_t column
     if (!repair::is_constant(static_cast<repair::Literal>(literal)))
       part.disputed.push_back(static_cast<repair::Literal>(literal));
   }
-  const algebra::Relation rows = engine.attach(types::share(std::move(found)));
-  part.possible = where_literal(rows, algebra::Op::NotEqual, repair::kFalse);
-  part.settled = without_literal(where_literal(rows, algebra::Op::Equal, repair::kTrue));
+  part.possible = engine.attach_present(types::share(std::move(found)), repair::kFalse);
+  part.settled = without_literal(where_literal(part.possible, algebra::Op::Equal, repair::kTrue));
   return part;
 }
 

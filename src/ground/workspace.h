@@ -35,7 +35,10 @@ struct WorkTable {
 // A group's tables and constraints, and the terms on which it is repaired.
 struct Workspace {
   engine::Engine* engine = nullptr;
+  unsigned threads = 1;
   std::map<catalog::TableId, WorkTable> tables;
+  // For those instances that lie in memory as stored rows and changes to them.
+  std::map<algebra::Relation, types::Patched> patched;
   std::vector<std::pair<catalog::ConstraintId, const catalog::Implication*>> implications;
   RepairKind repair = RepairKind::NullBased;
   base::Shortcuts shortcuts;  // Those that the planner has chosen.

@@ -66,7 +66,8 @@ catalog::TableId Scope::find_in(catalog::PeerId owner, const syntax::Name& name)
 }
 
 Defined Scope::rows_of(catalog::TableId table) const {
-  if (system->tables[table].is_view && system->tables[table].peer == peer) return definition(table);
+  if (table >= first_report || (system->tables[table].is_view && system->tables[table].peer == peer))
+    return definition(table);
   return {algebra::relation(algebra::PeerTable{table, columns(table).size()}), columns(table)};
 }
 
@@ -75,6 +76,11 @@ catalog::TableId Scope::find_queried_table(const syntax::TableName& name) const 
     return unless_own_view(*this, find_in(name.peer ? find_peer(*name.peer) : peer, name.table), name.table,
                            "a derived table");
   if (name.peer && find_peer(*name.peer) != peer) {
+    const catalog::PeerId owner = find_peer(*name.peer);
+    const std::vector<catalog::TableId> tables = system->tables_and_views(owner);
+    if (!tables.empty() && tables.back() >= first_report) {
+      if (const catalog::TableId table = find_in(owner, name.table); table >= first_report) return table;
+    }
     name.peer->span.fail(
         fmt::format("a query to peer '{}' can name only its own tables", system->peers[peer].name),
         fmt::format("ask --peer {}, or import that table", name.peer->text));

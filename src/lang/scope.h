@@ -22,9 +22,16 @@ struct Defined {
 };
 
 struct Parameters {
+  // As it is given, or as its place asks.
+  struct Use {
+    TypeKind kind = TypeKind::Text;
+    bool is_array = false;
+    bool has_zone = false;
+  };
+
   std::vector<Parameter> given;
   bool may_be_missing = false;
-  std::map<std::size_t, TypeKind> types;  // By position: as given, or as their places ask.
+  std::map<std::size_t, Use> uses;  // By position.
 };
 
 // Looks up names as one peer sees them.
@@ -37,6 +44,11 @@ struct Scope {
   bool wants_bag = false;                                      // See `algebra::Query::is_bag`.
   bool wants_ranges = true;      // If not, the outermost aggregates are columns like any other.
   bool reads_neighbors = false;  // As the query of a derived table may.
+  bool shared_only = false;      // `system` has only what `share` statements let the caller see.
+  // The tables from this one on are Credence's own, such as `credence.conflicts`. `definition` gives their
+  // rows.
+  catalog::TableId first_report = ~catalog::TableId{0};
+  const Client* client = nullptr;  // Null where the text must mean the same at any time.
 
   [[nodiscard]] catalog::PeerId find_peer(const syntax::Name& name) const;
   // For a constraint: a table of the peer, or a table or view of a trusted neighbor.

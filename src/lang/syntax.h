@@ -82,6 +82,7 @@ struct KeyClauses {
   bool nulls_distinct = true;
   std::optional<base::Span> where;
   std::optional<base::Span> merge;
+  std::optional<base::Span> prefer;
   std::vector<Preference> preferences;
 };
 
@@ -120,6 +121,7 @@ struct Peer {
   Name name;
   std::optional<catalog::Remote> remote;
   std::optional<std::vector<Name>> shared;
+  std::optional<catalog::Address> decisions;
   std::vector<catalog::Table> tables;
   std::vector<Trust> trusts;
   std::vector<Constraint> constraints;

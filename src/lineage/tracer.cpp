@@ -129,6 +129,8 @@ Traced Tracer::trace_plain(const Relation& rows, const Domain* domain) const {
 
 Symbolic Tracer::trace_form(const Relation& rows, const Domain* domain) {
   if (const auto* all = std::get_if<algebra::UnionAll>(&rows->form)) return trace_union(*all, domain);
+  if (std::holds_alternative<std::shared_ptr<const algebra::StoredTable>>(rows->form))
+    return Symbolic::of(trace_plain(rows, domain));
   const auto* select = std::get_if<Select>(&rows->form);
   if (select != nullptr && !select->construct) {
     // The engine's own left join will do if a row's partners are the same in every solution.

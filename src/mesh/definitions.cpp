@@ -60,11 +60,19 @@ void Mesh::warn_if_held_back(catalog::PeerId reader, catalog::TableId table) {
                   system_->peers[reader].name));
 }
 
+algebra::Relation Mesh::passed_on(catalog::TableId table, std::string_view needed_since) {
+  check_cores_pass(*system_, semantics().transport, table, needed_since);
+  const catalog::PeerId owner = system_->tables[table].peer;
+  if (system_->is_remote(table)) return offered(table).consistent ? core(table) : nullptr;
+  plan_tables(owner, {table});
+  return is_consistent(owner) ? core(table) : nullptr;
+}
+
 algebra::Relation Mesh::read_neighbor(catalog::TableId derived, catalog::TableId table) {
   check_cores_pass(*system_, semantics().transport, derived, "is derived from a neighbor");
   const catalog::PeerId owner = system_->tables[table].peer;
-  if (!system_->is_remote(table)) plan_tables(owner, {table});
-  if (system_->is_remote(table) ? !offered(table).consistent : !is_consistent(owner)) {
+  const algebra::Relation rows = passed_on(table, "is read by a derived table");
+  if (!rows) {
     throw Error(
         ErrorKind::Inconsistent,
         fmt::format("peer '{}' is inconsistent, and {} is derived from it", system_->peers[owner].name,
@@ -72,7 +80,7 @@ algebra::Relation Mesh::read_neighbor(catalog::TableId derived, catalog::TableId
         "credence explain at that peer, without a query, shows the trusted rows that stand in the way");
   }
   warn_if_held_back(system_->tables[derived].peer, table);
-  return algebra::distinct(core(table));
+  return algebra::distinct(rows);
 }
 
 void Mesh::derive(catalog::TableId table, Computed& made) {
@@ -103,7 +111,7 @@ void Mesh::derive(catalog::TableId table, Computed& made) {
                     ? attach_as(engine(), engine().columns_of(rows, std::nullopt), columns(table), declared)
                     : engine().store(rows);
   } catch (const Error& error) {
-    if (!start::is_fault_of_value(error)) throw;
+    if (!engine::is_fault_of_value(error)) throw;
     declared.span.fail(error.code(),
                        fmt::format("the query of table '{}' fails: {}", declared.name, error.message()),
                        "keep such rows from the expression with CASE or WHERE");
@@ -121,9 +129,7 @@ void Mesh::answer_view(catalog::TableId view, Computed& made) {
     query.outputs.push_back(column.type.kind == TypeKind::Decimal ? algebra::cast(value, column.type)
                                                                   : value);
   }
-  Own own = own_;
-  own.warn = [this](const std::string& warning) { warn(warning); };
-  Mesh inner(shared_, std::move(own));
+  Mesh inner = for_another_question();
   inner.reads_only(algebra::columns_read(query.body));
   const Answers answers = inner.answer(inner.plan({.peer = system_->tables[view].peer, .query = &query}),
                                        {.count_disputed = true});

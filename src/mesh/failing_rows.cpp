@@ -95,7 +95,7 @@ void Mesh::fail_on(const Error& error, catalog::ConstraintId constraint,
 void Mesh::blame(const Error& error, std::span<const catalog::ConstraintId> constraints,
                  const Instance& instance) {
   for (const catalog::ConstraintId id :
-       constraints.first(start::is_fault_of_value(error) ? constraints.size() : 0)) {
+       constraints.first(engine::is_fault_of_value(error) ? constraints.size() : 0)) {
     const catalog::CheckedConstraint& constraint = checked(id);
     for (const catalog::Implication& implication : constraint.implications) {
       if (!implication.has_sql()) continue;

@@ -18,12 +18,18 @@ Mesh::Mesh(Shared shared, Own own)
       own_(std::move(own)),
       system_(&shared.file->system()),
       needs_(&shared.snapshots->needs(own_.semantics)),
-      sources_(*system_, *shared.sources, *own_.engine, {own_.budget, own_.warn},
+      sources_(*system_, *shared.sources, *own_.databases, *own_.engine, {own_.budget, own_.warn},
                {.long_lived = shared.long_lived,
                 .leaves_tables_in_place = shared.engine_plan->enabled.has(base::Shortcut::TablesInPlace)}) {
   for (const auto& [table, offered] : network().offers) {
     for (const std::string& warning : offered->warnings) warn(warning);
   }
+}
+
+Mesh Mesh::for_another_question() {
+  Own own = own_;
+  own.warn = [this](const std::string& warning) { warn(warning); };
+  return {shared_, std::move(own)};
 }
 
 void Mesh::warn(const std::string& warning) {
@@ -42,7 +48,7 @@ std::vector<std::string> Mesh::warnings() const {
 planner::Plan Mesh::plan(planner::Request request) {
   request.path = network().path;
   planner::Plan plan = planner::make_plan(*this, request);
-  for (const planner::GroupPlan& group : plan.groups) methods_.try_emplace(group.id, group.decisions.taken());
+  for (const planner::GroupPlan& group : plan.groups) methods_.try_emplace(group.id, group);
   planned_[plan.peer].insert(plan.repaired.begin(), plan.repaired.end());
   return plan;
 }
@@ -121,6 +127,7 @@ answer::Context Mesh::prepare(catalog::PeerId peer, const std::set<catalog::Tabl
                             base::listed(labels)));
   }
 
+  repair_side_by_side(peer, tables);
   for (const catalog::TableId table : tables) repair_table(peer, table);
   return context(peer);
 }
@@ -202,7 +209,8 @@ void Mesh::repair_table(catalog::PeerId peer, catalog::TableId table) {
 
 algebra::Relation Mesh::given(catalog::PeerId peer, catalog::TableId table) {
   const bool as_stored = system_->tables[table].peer == peer || semantics().transport == Transport::All;
-  return as_stored ? starting(table) : core(table);
+  const algebra::Relation rows = as_stored ? starting(table) : core(table);
+  return system_->tables[table].peer == peer ? rows : decisions(peer).without_dropped(table, rows);
 }
 
 algebra::Relation Mesh::core(catalog::TableId table) {

@@ -17,6 +17,7 @@
 #include "io/sources/sources.h"
 #include "lang/scope.h"
 #include "lang/system/system_file.h"
+#include "mesh/decisions.h"
 #include "mesh/remote_table.h"
 #include "mesh/snapshots.h"
 #include "planner/planner.h"
@@ -31,6 +32,7 @@ class Mesh final : public planner::Catalog {
     const planner::EnginePlan* engine_plan = nullptr;
     const io::SourceCache* sources = nullptr;
     Snapshots* snapshots = nullptr;
+    engine::Backend* backend = nullptr;
     bool long_lived = false;
   };
   // What is this query's own.
@@ -39,17 +41,22 @@ class Mesh final : public planner::Catalog {
     engine::Engine* engine = nullptr;
     const base::Budget* budget = nullptr;
     const NetworkState* network = nullptr;
+    io::OpenDatabases* databases = nullptr;
     base::Warn warn;  // Gets each warning as it arises.
   };
 
   Mesh(Shared shared, Own own);
   Mesh(const Mesh&) = delete;
   Mesh& operator=(const Mesh&) = delete;
+  // A mesh with plans of its own, under the same budget. Its warnings come here.
+  Mesh for_another_question();
 
   [[nodiscard]] const catalog::System& system() const override { return *system_; }
+  [[nodiscard]] const lang::SystemFile& file() const { return *shared_.file; }
   [[nodiscard]] Semantics semantics() const override { return own_.semantics; }
   [[nodiscard]] const planner::Needs& needs() const override { return *needs_; }
   [[nodiscard]] const planner::EnginePlan& engine_plan() const override { return *shared_.engine_plan; }
+  [[nodiscard]] bool is_long_lived() const override { return shared_.long_lived; }
   [[nodiscard]] engine::Engine& engine() const { return *own_.engine; }
   [[nodiscard]] const base::Budget& budget() const { return *own_.budget; }
   [[nodiscard]] const NetworkState& network() const { return *own_.network; }
@@ -63,26 +70,36 @@ class Mesh final : public planner::Catalog {
   [[nodiscard]] const RemoteTable& offered(catalog::TableId table) const;
   const std::vector<Column>& columns(catalog::TableId table) override;
   const catalog::CheckedConstraint& checked(catalog::ConstraintId constraint) override;
+  std::shared_ptr<const catalog::CheckedConstraint> shared_checked(catalog::ConstraintId constraint);
 
   lang::Scope scope(catalog::PeerId peer);
   // With all its copies. Of a remote table it is the core, and of a view the certain answers.
   algebra::Relation stored(catalog::TableId table);
   // Where its source has each of the rows. Empty for one that it does not have.
   std::vector<std::string> places_of(catalog::TableId table, std::span<const std::vector<Value>> rows);
+  // The rows, each followed by its position among them.
+  algebra::Relation upload_numbered(catalog::TableId table, std::span<const std::vector<Value>> rows);
   // Rows of the table as a result: each once, and sorted.
   Rows read(catalog::TableId table, const algebra::Relation& rows);
 
   // definitions.cpp
   const lang::Defined& definition(catalog::TableId table);
+  // The core of a neighbor's table, or null if that neighbor is inconsistent. Under another transport it
+  // throws, and says that the table is `needed_since`.
+  algebra::Relation passed_on(catalog::TableId table, std::string_view needed_since);
 
   // starting.cpp
   // Says that nothing but cores and these columns will be looked at, so that ties elsewhere need not be
   // multiplied out. With `shows_variants` they are all the same, as long as that is cheap. It must come
   // before any repair.
   void reads_only(algebra::ColumnsByTable columns, bool shows_variants = false);
-  // The stored rows after `prefer` and `merge`.
+  Decisions& decisions(catalog::PeerId peer);
+  // The stored rows that no decision drops.
+  algebra::Relation undropped(catalog::TableId table);
+  // Those after `prefer` and `merge`.
   algebra::Relation starting(catalog::TableId table);
-  bool has_nulls(catalog::TableId table) override;
+  // Of the stored rows. Neither `prefer` nor `merge` makes a null.
+  const std::set<std::size_t>& columns_with_nulls(catalog::TableId table) override;
   // The constraints that have those clauses, in their order. The next two are for a table that has any.
   [[nodiscard]] std::vector<catalog::ConstraintId> steps_of(catalog::TableId table) const;
   const start::Decided& decided(catalog::TableId table);
@@ -100,6 +117,8 @@ class Mesh final : public planner::Catalog {
   // Plans the request, and takes on the plan's methods for its groups. It throws on a cycle, as do the
   // functions below, which plan what they need.
   planner::Plan plan(planner::Request request);
+  // The same for repairing the tables, unless that has been planned.
+  void plan_tables(catalog::PeerId peer, const std::set<catalog::TableId>& tables);
   // Runs a plan that has a query. Throws if the peer is inconsistent.
   Answers answer(const planner::Plan& plan, const QueryOptions& options);
   // Repairs these tables as the peer sees them. Throws if the peer is inconsistent.
@@ -124,6 +143,9 @@ class Mesh final : public planner::Catalog {
   algebra::Relation given(catalog::PeerId peer, catalog::TableId table);
   // Some of the peer's `constraints`, with the tables they name as given, under hard trust.
   ground::Workspace workspace(catalog::PeerId peer, const std::vector<catalog::ConstraintId>& constraints);
+  // What `make` gives, which is kept for as long as the snapshot of the constraint's group.
+  void* kept_with_snapshot(catalog::ConstraintId constraint,
+                           const std::function<std::shared_ptr<void>()>& make);
   // Whether some of the peer's `constraints` have a solution by themselves.
   bool can_satisfy(catalog::PeerId peer, const std::vector<catalog::ConstraintId>& constraints);
 
@@ -135,7 +157,6 @@ class Mesh final : public planner::Catalog {
     std::set<planner::GroupId> groups;
   };
 
-  void plan_tables(catalog::PeerId peer, const std::set<catalog::TableId>& tables);
   std::optional<planner::GroupId> failed_group(catalog::PeerId peer);
   std::vector<catalog::ConstraintId> remaining_constraints(const planner::Group& group);
   PeerState& state_of(catalog::PeerId peer);
@@ -146,6 +167,7 @@ class Mesh final : public planner::Catalog {
   // tables.cpp
   Snapshots::TableEntry& table_entry(catalog::TableId table);
   void add_inputs(std::optional<catalog::PeerId> reader, catalog::TableId table, Inputs& inputs);
+  const Computed& made_once(base::Once<Computed>& place, const std::function<void(Computed&)>& make);
   const Computed& computed(catalog::TableId table);
 
   // definitions.cpp
@@ -156,7 +178,8 @@ class Mesh final : public planner::Catalog {
 
   // starting.cpp
   [[nodiscard]] start::Context start_context() const;
-  const std::set<std::size_t>& columns_with_nulls(catalog::TableId table);
+  Snapshots::TableEntry& start_entry(catalog::TableId table);
+  void add_decisions(catalog::PeerId peer, catalog::TableId table, Inputs& inputs);
   const start::Thinning& thinning(catalog::TableId table);
   algebra::Relation without_keyed(catalog::TableId table, const algebra::Relation& rows);
   void warn_of_lost_copies(const algebra::Query& query);
@@ -164,6 +187,15 @@ class Mesh final : public planner::Catalog {
   // failing_rows.cpp
   [[noreturn]] void fail_on(const Error& error, catalog::ConstraintId constraint,
                             std::span<const std::pair<catalog::TableId, std::vector<Value>>> rows);
+
+  // column_types.cpp
+  std::vector<io::InferredColumn> columns_as_read(catalog::TableId table);
+  std::vector<std::set<lang::ColumnId>> joins_around(catalog::TableId table);
+  const std::vector<Column>& inferred_columns(catalog::TableId table);
+
+  // side_by_side.cpp
+  [[nodiscard]] bool stands_alone(planner::GroupId id) const;
+  void repair_side_by_side(catalog::PeerId peer, const std::set<catalog::TableId>& tables);
 
   // solving.cpp
   Snapshots::Entry& entry(planner::GroupId id);
@@ -182,13 +214,16 @@ class Mesh final : public planner::Catalog {
   std::vector<std::string>* snapshot_warnings_ = nullptr;  // Of the snapshot or table that is being made.
   std::map<catalog::ConstraintId, std::shared_ptr<const catalog::CheckedConstraint>> checked_;
   std::map<catalog::TableId, lang::Defined> definitions_;
+  std::map<catalog::TableId, std::vector<Column>> inferred_columns_;
   std::optional<algebra::ColumnsByTable> columns_read_;
   bool shows_variants_ = false;
   std::map<catalog::TableId, start::Thinning> thinnings_;
-  std::map<catalog::TableId, algebra::Relation> starting_;
+  std::map<catalog::TableId, start::Starting> starting_;
   std::map<catalog::TableId, std::shared_ptr<Snapshots::TableEntry>> table_entries_;
+  std::map<catalog::TableId, std::shared_ptr<Snapshots::TableEntry>> start_entries_;
+  std::map<catalog::PeerId, Decisions> decisions_;
   std::map<catalog::PeerId, std::set<catalog::TableId>> planned_;
-  std::map<planner::GroupId, base::Shortcuts> methods_;
+  std::map<planner::GroupId, planner::GroupPlan> methods_;
   std::map<planner::GroupId, std::shared_ptr<Snapshots::Entry>> entries_;
   std::map<catalog::PeerId, PeerState> peers_;
 };

@@ -2,10 +2,13 @@
 
 #pragma once
 
+#include <chrono>
 #include <exception>
+#include <functional>
 #include <map>
 
 #include "catalog/system.h"
+#include "credence/semantics.h"
 #include "planner/needs.h"
 
 namespace credence::mesh {
@@ -32,10 +35,21 @@ struct NeedsNeighbors : std::exception {
   std::shared_ptr<const planner::RemoteNeeds> needs;
 };
 
+using Clock = std::chrono::steady_clock;
+
+// What all the requests of one question have in common.
+struct RequestContext {
+  std::string id;
+  Semantics semantics;
+  Clock::time_point deadline;
+  std::function<bool()> should_stop;
+};
+
 // What one question knows of the network.
 struct NetworkState {
   planner::NeedPath path;
   Offers offers;
+  std::optional<RequestContext> context;  // Once it has asked a neighbor.
 };
 
 }  // namespace credence::mesh

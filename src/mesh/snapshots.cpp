@@ -34,7 +34,7 @@ const planner::Needs& Snapshots::needs(Semantics semantics) {
 
 std::shared_ptr<Snapshots::Entry> Snapshots::entry(Semantics semantics, planner::GroupId group,
                                                    Inputs inputs) {
-  const std::set<catalog::TableId>& tables = needs(semantics).group(group).tables;
+  const planner::Group& members = needs(semantics).group(group);
   std::vector<std::shared_ptr<Entry>> freed_after_unlocking;
   const std::scoped_lock lock(mutex_);
   auto& entries = shelves_[semantics].entries;
@@ -46,13 +46,14 @@ std::shared_ptr<Snapshots::Entry> Snapshots::entry(Semantics semantics, planner:
   while (each != end) {
     const Inputs& own = each->second->inputs;
     const bool stays = own.serials == inputs.serials && own.offers == inputs.offers &&
-                       entries.count(group) < base::kMostRecent;
+                       own.decisions == inputs.decisions && entries.count(group) < base::kMostRecent;
     if (!stays) freed_after_unlocking.push_back(each->second);
     each = stays ? std::next(each) : entries.erase(each);
   }
   const std::shared_ptr<Entry>& entry = entries.emplace(group, std::make_shared<Entry>())->second;
   entry->inputs = std::move(inputs);
-  for (const catalog::TableId table : tables) {
+  for (const catalog::ConstraintId id : members.constraints) entry->kept.try_emplace(id);
+  for (const catalog::TableId table : members.tables) {
     entry->cores.try_emplace(table);
     entry->is_disputed.try_emplace(table);
   }
@@ -60,10 +61,10 @@ std::shared_ptr<Snapshots::Entry> Snapshots::entry(Semantics semantics, planner:
 }
 
 std::shared_ptr<Snapshots::TableEntry> Snapshots::table_entry(Semantics semantics, catalog::TableId table,
-                                                              Inputs inputs) {
+                                                              Inputs inputs, bool after_decisions) {
   std::shared_ptr<TableEntry> freed_after_unlocking;
   const std::scoped_lock lock(mutex_);
-  std::shared_ptr<TableEntry>& entry = shelves_[semantics].tables[table];
+  std::shared_ptr<TableEntry>& entry = shelves_[semantics].tables[{table, after_decisions}];
   if (entry && entry->inputs == inputs) return entry;
   freed_after_unlocking = std::exchange(entry, std::make_shared<TableEntry>());
   entry->inputs = std::move(inputs);

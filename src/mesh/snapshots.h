@@ -38,8 +38,10 @@ struct Computed {
 struct Inputs {
   std::vector<std::uint64_t> serials;  // Of sources, and of other entries.
   std::vector<std::string> offers;     // The versions of remote tables.
+  std::vector<std::string> decisions;  // Those that bear on it, as their lines.
   // Of each merged table of a group: which of its ties are multiplied out.
   std::vector<start::Thinning> thinnings;
+  std::vector<catalog::ConstraintId> left_out;  // Of a group, under the shortcut child-tables.
   bool operator==(const Inputs&) const = default;
 };
 
@@ -53,6 +55,8 @@ class Snapshots {
     base::Once<Snapshot> snapshot;
     std::map<catalog::TableId, base::Once<algebra::Relation>> cores;
     std::map<catalog::TableId, base::Once<bool>> is_disputed;
+    // For each of its constraints: what a command has made of it, and would like to find again.
+    std::map<catalog::ConstraintId, base::Once<std::shared_ptr<void>>> kept;
   };
   // The place of what is made of one table before any repair.
   struct TableEntry {
@@ -62,7 +66,7 @@ class Snapshots {
     base::Once<start::Decided> decided;
     base::Once<std::size_t> lost_copies;
     base::Once<std::set<std::size_t>> columns_with_nulls;
-    base::Recent<start::Thinning, base::Once<algebra::Relation>> starting;
+    base::Recent<start::Thinning, base::Once<start::Starting>> starting;
   };
 
   explicit Snapshots(const catalog::System& system) : system_(&system) {}
@@ -71,10 +75,11 @@ class Snapshots {
 
   const planner::Needs& needs(Semantics semantics);
   // The group's entry for these inputs. It takes the place of any for other sources. A few that differ only
-  // in their thinnings are kept side by side.
+  // in their thinnings, or in what they leave out, are kept side by side.
   std::shared_ptr<Entry> entry(Semantics semantics, planner::GroupId group, Inputs inputs);
-  // The same for a table.
-  std::shared_ptr<TableEntry> table_entry(Semantics semantics, catalog::TableId table, Inputs inputs);
+  // The same for a table. What decisions leave of it has an entry of its own, since that depends on more.
+  std::shared_ptr<TableEntry> table_entry(Semantics semantics, catalog::TableId table, Inputs inputs,
+                                          bool after_decisions = false);
   // Those of all the snapshots made so far.
   [[nodiscard]] std::set<std::string> warnings(Semantics semantics) const;
 
@@ -82,7 +87,7 @@ class Snapshots {
   struct Shelf {
     std::shared_ptr<const planner::Needs> needs;
     std::multimap<planner::GroupId, std::shared_ptr<Entry>> entries;
-    std::map<catalog::TableId, std::shared_ptr<TableEntry>> tables;
+    std::map<std::pair<catalog::TableId, bool>, std::shared_ptr<TableEntry>> tables;
   };
 
   const catalog::System* system_;

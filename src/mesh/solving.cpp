@@ -34,8 +34,11 @@ ground::Workspace Mesh::workspace(catalog::PeerId peer,
                                   const std::vector<catalog::ConstraintId>& constraints) {
   ground::Workspace workspace = planner::outline(*this, constraints);
   workspace.engine = &engine();
+  workspace.threads = engine_plan().options.threads_in_use();
   for (auto& [id, table] : workspace.tables) {
     table.instance = given(peer, id);
+    const start::Starting started = starting_.contains(id) ? starting_.at(id) : start::Starting();
+    if (started.resident) workspace.patched.emplace(started.rows, *started.resident);
     if (workspace.repair == RepairKind::Cardinality &&
         (system_->tables[id].peer == peer || semantics().transport == Transport::All))
       table.copies = copies(id);
@@ -92,14 +95,26 @@ bool Mesh::can_satisfy(catalog::PeerId peer, const std::vector<catalog::Constrai
   return solve(peer, workspace(peer, constraints), scratch).has_value();
 }
 
+void* Mesh::kept_with_snapshot(catalog::ConstraintId constraint,
+                               const std::function<std::shared_ptr<void>()>& make) {
+  for (const planner::GroupId id : needs().groups_of(system_->constraints[constraint].peer)) {
+    if (std::ranges::count(needs().group(id).constraints, constraint) > 0)
+      return entry(id).kept.at(constraint).get(budget(), std::cref(make)).get();
+  }
+  base::fail_assertion("every constraint is in a group");
+}
+
 Snapshots::Entry& Mesh::entry(planner::GroupId id) {
   if (const auto found = entries_.find(id); found != entries_.end()) return *found->second;
   base::expect(methods_.contains(id), "each group that is used has been planned");
   const planner::Group& group = needs().group(id);
-  Inputs inputs;
+  Inputs inputs{.left_out = methods_.at(id).left_out.constraints};
   for (const catalog::TableId table : group.tables) {
     add_inputs(group.peer, table, inputs);
-    if (system_->tables[table].peer == group.peer && system_->is_decided(table))
+    add_decisions(group.peer, table, inputs);
+    if (semantics().transport == Transport::All) add_decisions(system_->tables[table].peer, table, inputs);
+    if (system_->tables[table].peer == group.peer && system_->is_decided(table) &&
+        !methods_.at(id).left_out.tables.contains(table))
       inputs.thinnings.push_back(thinning(table));
   }
   return *entries_.emplace(id, shared_.snapshots->entry(semantics(), id, std::move(inputs))).first->second;
@@ -112,9 +127,9 @@ const Snapshot& Mesh::snapshot(planner::GroupId id) {
     const base::Finally restore(
         [this, outer = std::exchange(snapshot_warnings_, &made.warnings)] { snapshot_warnings_ = outer; });
     const planner::Group& group = needs().group(id);
-    const std::vector<catalog::ConstraintId> constraints = remaining_constraints(group);
+    const std::vector<catalog::ConstraintId> constraints = methods_.at(id).kept(remaining_constraints(group));
     ground::Workspace whole = workspace(group.peer, constraints);
-    whole.shortcuts = methods_.at(id);
+    whole.shortcuts = methods_.at(id).decisions.taken();
     repair::Space space(budget(), whole.shortcuts);
     try {
       if (std::optional<ground::RepairedTables> tables = solve(group.peer, whole, space)) {

@@ -4,11 +4,11 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <thread>
 
 #include "algebra/nulls.h"
 #include "algebra/transform.h"
 #include "base/names.h"
+#include "io/decisions/format.h"
 #include "mesh/mesh.h"
 #include "planner/ties.h"
 
@@ -25,8 +25,7 @@ void Mesh::reads_only(algebra::ColumnsByTable columns, bool shows_variants) {
 
 start::Context Mesh::start_context() const {
   const engine::EngineOptions& options = engine_plan().options;
-  return {&engine(), &budget(), options.resident,
-          options.threads > 0 ? options.threads : std::thread::hardware_concurrency()};
+  return {&engine(), &budget(), options.resident, options.threads_in_use()};
 }
 
 std::vector<catalog::ConstraintId> Mesh::steps_of(catalog::TableId table) const {
@@ -35,13 +34,51 @@ std::vector<catalog::ConstraintId> Mesh::steps_of(catalog::TableId table) const 
   return steps;
 }
 
+Decisions& Mesh::decisions(catalog::PeerId peer) {
+  return decisions_.try_emplace(peer, *this, peer).first->second;
+}
+
+void Mesh::add_decisions(catalog::PeerId peer, catalog::TableId table, Inputs& inputs) {
+  for (const Decision* each : decisions(peer).on(table))
+    inputs.decisions.push_back(io::decision_line(*each, ""));
+}
+
+// Whether a decision acts depends on the tables of all its rivals.
+Snapshots::TableEntry& Mesh::start_entry(catalog::TableId table) {
+  if (const auto found = start_entries_.find(table); found != start_entries_.end()) return *found->second;
+  const catalog::PeerId peer = system_->tables[table].peer;
+  Inputs inputs{.serials = {table_entry(table).serial}};
+  add_decisions(peer, table, inputs);
+  if (inputs.decisions.empty()) return table_entry(table);
+  std::set<catalog::TableId> others;
+  for (const Decision* each : decisions(peer).on(table)) others.merge(decisions(peer).tables_of(*each));
+  for (const catalog::TableId other : others) add_inputs(peer, other, inputs);
+  return *start_entries_
+              .emplace(table, shared_.snapshots->table_entry(semantics(), table, std::move(inputs), true))
+              .first->second;
+}
+
+algebra::Relation Mesh::undropped(catalog::TableId table) {
+  algebra::Relation rows = stored(table);
+  if (&start_entry(table) == &table_entry(table)) return rows;
+  return made_once(start_entry(table).computed,
+                   [&](Computed& made) {
+                     made.rows = decisions(system_->tables[table].peer).without_dropped(table, rows);
+                     if (made.rows == rows) return;
+                     made.rows = engine_plan().options.resident
+                                     ? engine().attach(engine().columns_of(made.rows, std::nullopt))
+                                     : engine().store(made.rows);
+                   })
+      .rows;
+}
+
 const start::Decided& Mesh::decided(catalog::TableId table) {
-  return table_entry(table).decided.get(budget(), [&] {
+  return start_entry(table).decided.get(budget(), [&] {
     const std::vector<catalog::ConstraintId> ids = steps_of(table);
     std::vector<const catalog::KeyRule*> steps(ids.size());
     std::ranges::transform(ids, steps.begin(), [&](catalog::ConstraintId id) { return &rule(id); });
     try {
-      return start::decide(stored(table), steps, start_context());
+      return start::decide(undropped(table), steps, start_context());
     } catch (const start::FailedStep& failed) {
       std::vector<std::pair<catalog::TableId, std::vector<Value>>> rows;
       if (failed.row) rows.emplace_back(table, *failed.row);
@@ -71,9 +108,6 @@ const std::set<std::size_t>& Mesh::columns_with_nulls(catalog::TableId table) {
   });
 }
 
-// Neither `prefer` nor `merge` makes a null.
-bool Mesh::has_nulls(catalog::TableId table) { return !columns_with_nulls(table).empty(); }
-
 // It names only columns that have a tie, so that queries share a snapshot wherever they can.
 const start::Thinning& Mesh::thinning(catalog::TableId table) {
   if (const auto found = thinnings_.find(table); found != thinnings_.end()) return found->second;
@@ -100,13 +134,14 @@ const start::Thinning& Mesh::thinning(catalog::TableId table) {
 }
 
 algebra::Relation Mesh::starting(catalog::TableId table) {
-  if (!system_->is_decided(table)) return stored(table);
-  if (const auto found = starting_.find(table); found != starting_.end()) return found->second;
-  if (system_->tables[table].definition) stored(table);  // For its warnings.
-  return starting_[table] = table_entry(table).starting.at(thinning(table))->get(budget(), [&] {
+  if (!system_->is_decided(table)) return undropped(table);
+  if (const auto found = starting_.find(table); found != starting_.end()) return found->second.rows;
+  undropped(table);  // For its warnings.
+  starting_[table] = start_entry(table).starting.at(thinning(table))->get(budget(), [&] {
     return start::starting_rows(decided(table), thinning(table), system_->tables[table].keeps_duplicates,
                                 start_context());
   });
+  return starting_.at(table).rows;
 }
 
 algebra::Relation Mesh::tied_variants(catalog::TableId table) {

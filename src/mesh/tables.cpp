@@ -42,9 +42,17 @@ lang::Scope Mesh::scope(catalog::PeerId peer) {
 }
 
 const catalog::CheckedConstraint& Mesh::checked(catalog::ConstraintId constraint) {
+  return *shared_checked(constraint);
+}
+
+std::shared_ptr<const catalog::CheckedConstraint> Mesh::shared_checked(catalog::ConstraintId constraint) {
   auto& known = checked_[constraint];
   if (!known) known = shared_.file->checked(constraint, scope(system_->constraints[constraint].peer).columns);
-  return *known;
+  return known;
+}
+
+algebra::Relation Mesh::upload_numbered(catalog::TableId table, std::span<const std::vector<Value>> rows) {
+  return engine().upload(types::numbered_batch(types::types_of(columns(table)), rows));
 }
 
 Rows Mesh::read(catalog::TableId table, const algebra::Relation& rows) {
@@ -55,31 +63,39 @@ Rows Mesh::read(catalog::TableId table, const algebra::Relation& rows) {
 const std::vector<Column>& Mesh::columns(catalog::TableId table) {
   if (system_->is_remote(table)) return offered(table).columns;
   const catalog::Table& declared = system_->tables[table];
-  return declared.definition && declared.columns.empty() ? definition(table).columns
-                                                         : sources().columns(table);
+  if (!declared.columns.empty()) return declared.columns;
+  return declared.definition ? definition(table).columns : inferred_columns(table);
 }
 
 algebra::Relation Mesh::stored(catalog::TableId table) {
-  return system_->is_remote(table) || system_->tables[table].definition ? computed(table).rows
-                                                                        : sources().rows(table);
+  return system_->is_remote(table) || system_->tables[table].definition
+             ? computed(table).rows
+             : sources().rows(table, columns(table));
 }
 
-const Computed& Mesh::computed(catalog::TableId table) {
-  const Computed& found = table_entry(table).computed.get(budget(), [&] {
+// Whoever finds it made gets the warnings of the query that made it.
+const Computed& Mesh::made_once(base::Once<Computed>& place, const std::function<void(Computed&)>& make) {
+  const Computed& found = place.get(budget(), [&] {
     Computed made;
     const base::Finally restore(
         [this, outer = std::exchange(snapshot_warnings_, &made.warnings)] { snapshot_warnings_ = outer; });
-    if (!system_->is_remote(table)) {
-      system_->tables[table].is_view ? answer_view(table, made) : derive(table, made);
-      return made;
-    }
-    budget().meter().counts().rows += offered(table).core.front()->size();
-    made.rows = engine().attach(offered(table).core);
-    made.is_disputed = offered(table).disputed;
+    make(made);
     return made;
   });
   for (const std::string& warning : found.warnings) warn(warning);
   return found;
+}
+
+const Computed& Mesh::computed(catalog::TableId table) {
+  return made_once(table_entry(table).computed, [&](Computed& made) {
+    if (!system_->is_remote(table)) {
+      system_->tables[table].is_view ? answer_view(table, made) : derive(table, made);
+      return;
+    }
+    budget().meter().counts().rows += offered(table).core.front()->size();
+    made.rows = engine().attach(offered(table).core);
+    made.is_disputed = offered(table).disputed;
+  });
 }
 
 // What the reader has of the table: its own as stored, and of a neighbor's what that neighbor's repair
@@ -115,7 +131,7 @@ Snapshots::TableEntry& Mesh::table_entry(catalog::TableId table) {
 std::vector<std::string> Mesh::places_of(catalog::TableId table, std::span<const std::vector<Value>> rows) {
   if (rows.empty() || system_->is_remote(table) || system_->tables[table].definition)
     return std::vector<std::string>(rows.size());
-  return sources().places_of(table, rows);
+  return sources().places_of(table, columns(table), rows);
 }
 
 }  // namespace credence::mesh

@@ -113,6 +113,16 @@ std::size_t Conjunctive::variable(const algebra::ColumnRef& column) const {
       ->variables[column.index];
 }
 
+std::set<std::size_t> Conjunctive::columns_read(const Atom& atom) const {
+  std::set<std::size_t> read;
+  for (const algebra::Expr& each : algebra::concat(conditions, outputs)) {
+    for (const algebra::ColumnRef& column : columns_in(each)) {
+      if (column.range == atom.range.id) read.insert(column.index);
+    }
+  }
+  return read;
+}
+
 Conjunctive::Variables Conjunctive::variables_in(const algebra::Expr& expr) const {
   Variables found;
   for (const algebra::ColumnRef& column : columns_in(expr)) found.insert(variable(column));

@@ -28,6 +28,8 @@ struct Conjunctive {
   Variables filled;  // Those that cannot be null.
 
   [[nodiscard]] std::size_t variable(const algebra::ColumnRef& column) const;
+  // Those of the atom that a condition or an output names.
+  [[nodiscard]] std::set<std::size_t> columns_read(const Atom& atom) const;
   [[nodiscard]] Variables variables_in(const algebra::Expr& expr) const;
 };
 

@@ -20,10 +20,25 @@ Expr holds_for_all(const Expr& not_null) {
   return call(Op::Equal, {call(Op::Count, {not_null}), call(Op::CountRows)});
 }
 
+// The same groups, of rows that come in the order of the groups.
+algebra::Select over_sorted_rows(algebra::Select groups) {
+  algebra::Select rows{.from = std::exchange(groups.from, {}), .where = std::exchange(groups.where, {})};
+  const Exprs keys = groups.group_by.value_or(Exprs());
+  const std::vector<algebra::ColumnRef> read =
+      columns_in(call(Op::And, algebra::concat(algebra::concat(keys, groups.outputs), groups.having)));
+  for (const algebra::ColumnRef& column : read) rows.outputs.push_back(algebra::column(column));
+  for (const Expr& key : keys) rows.order_by.push_back({key});
+  const algebra::Range row(algebra::relation(std::move(rows)));
+  const algebra::Rewriter on_sorted = algebra::substitution(read, row.columns());
+  algebra::for_each_expr(groups, [&](Expr& each) { each = on_sorted(each); });
+  groups.from = {row};
+  return groups;
+}
+
 class KeyJoinWriter {
  public:
-  KeyJoinWriter(const Conjunctive& query, std::span<const KeyedTable> tables, const NameStep& name)
-      : query_(&query), tables_(tables), name_(&name), filled_(query.filled) {
+  KeyJoinWriter(const Conjunctive& query, std::span<const KeyedTable> tables, const KeyJoinStyle& style)
+      : query_(&query), tables_(tables), style_(&style), filled_(query.filled) {
     for (std::size_t atom = 0; atom < tables.size(); ++atom) {
       for (std::size_t i = 0; i < tables[atom].types.size(); ++i) {
         types_[query.atoms[atom].variables[i]] = tables[atom].types[i];
@@ -108,13 +123,36 @@ class KeyJoinWriter {
     const bool is_truth = types_.at(variable).kind == TypeKind::Boolean;  // PostgreSQL has no least one.
     if (is_truth)
       value = call(Op::Case, {value, algebra::integer(1), call(Op::Not, {value}), algebra::integer(0)});
-    const Expr least = call(Op::Min, {value});
-    const Expr agree = call(Op::Equal, {least, call(Op::Max, {value})});
-    groups.having.push_back(
-        filled_.contains(variable)
-            ? agree
-            : call(Op::Or, {call(Op::IsNull, {least}), call(Op::And, {agree, holds_for_all(value)})}));
-    return is_truth ? call(Op::Equal, {least, algebra::integer(1)}) : least;
+    const Expr agree = call(Op::Agree, {value});
+    const Expr all_null = call(Op::Equal, {call(Op::Count, {value}), algebra::integer(0)});
+    groups.having.push_back(filled_.contains(variable)
+                                ? agree
+                                : call(Op::Or, {all_null, call(Op::And, {agree, holds_for_all(value)})}));
+    const Expr common = call(Op::AnyValue, {value});
+    return is_truth ? call(Op::Equal, {common, algebra::integer(1)}) : common;
+  }
+
+  [[nodiscard]] bool may_lack_key(const JoinStep& step) const {
+    return std::ranges::any_of(tables_[step.atom].key.value_or(ground::Columns()), [&](std::size_t column) {
+      return !filled_.contains(query_->atoms[step.atom].variables[column]);
+    });
+  }
+
+  [[nodiscard]] bool is_better_sorted(const JoinStep& step) const {
+    const KeyedTable& table = tables_[step.atom];
+    return style_->sorts_blocks && !may_lack_key(step) &&
+           std::ranges::none_of(table.key.value_or(ground::Columns()), [&](std::size_t column) {
+             return table.types[column].kind == TypeKind::Text;
+           });
+  }
+
+  // Whether the value is one of the step's own columns and is joined with a child, which a null then fails.
+  [[nodiscard]] bool needs_partner(const JoinStep& step, const Expr& value) const {
+    if (value->op != Op::Column) return false;
+    const std::size_t variable = query_->variable(std::get<algebra::ColumnRef>(value->payload));
+    return filled_.contains(variable) && std::ranges::any_of(step.children, [&](const JoinStep& child) {
+             return child.given.contains(variable);
+           });
   }
 
   // One grouping by block, of rows that have at most one partner in each child.
@@ -122,15 +160,19 @@ class KeyJoinWriter {
     const KeyedTable& table = tables_[step.atom];
     algebra::Range row = query_->atoms[step.atom].range;
     row.relation = table.rows;
-    Match match{{.from = {row}, .group_by = block_of(row, table)}, {}};
+    Match match{{.from = {row}}, {}};
     algebra::Select& groups = match.select;
     const ground::Columns key = table.key.value_or(ground::Columns());
+    groups.group_by = may_lack_key(step) ? block_of(row, table) : row.columns_at(key);
     const auto is_in_key = [&](const algebra::ColumnRef& column) {
       return column.range == row.id && key.contains(column.index);
     };
     for (const Expr& condition : bind(step.atom, row, match)) {
       if (std::ranges::all_of(columns_in(condition), is_in_key)) {
         groups.where.push_back(condition);
+      } else if (condition->op == Op::IsNotNull) {
+        if (!needs_partner(step, condition->args.front()))
+          groups.having.push_back(holds_for_all(condition->args.front()));
       } else {
         groups.having.push_back(holds_for_all(call(Op::Case, {condition, algebra::integer(1)})));
       }
@@ -148,12 +190,24 @@ class KeyJoinWriter {
     return groups;
   }
 
+  // The rows that have a key are then grouped by it alone, which the shards of a table can do.
+  static Relation with_keyless_apart(algebra::Select keyed, const KeyedTable& table) {
+    const Exprs key = keyed.from.front().columns_at(table.key.value_or(ground::Columns()));
+    Exprs filled;
+    for (const Expr& each : key) filled.push_back(call(Op::IsNotNull, {each}));
+    algebra::Select keyless = keyed;
+    keyless.where.push_back(call(Op::Not, {algebra::all_of(filled)}));
+    keyed.where = algebra::concat(std::move(keyed.where), filled);
+    keyed.group_by = key;
+    return algebra::union_all({algebra::relation(std::move(keyed)), algebra::relation(std::move(keyless))});
+  }
+
   // A join, in which a row may have many partners. If the table has a key, counting then shows for which
   // values all the rows of a block have one.
   [[nodiscard]] algebra::Select by_counting(const JoinStep& step) const {
     const KeyedTable& table = tables_[step.atom];
     algebra::Range row = query_->atoms[step.atom].range;
-    row.relation = table.key ? (*name_)("blocks", with_block_sizes(table)) : table.rows;
+    row.relation = table.key ? style_->name("blocks", with_block_sizes(table)) : table.rows;
     Match match{{.from = {row}}, {}};
     match.select.where = bind(step.atom, row, match);
     for (const JoinStep& child : step.children)
@@ -182,22 +236,32 @@ class KeyJoinWriter {
 
   // The values of the given variables for which the step's part of the query is certain.
   [[nodiscard]] Relation good_blocks(const JoinStep& step, bool each_once) const {
-    algebra::Select good = tables_[step.atom].key && step.is_one_pass ? by_grouping(step) : by_counting(step);
+    const bool is_grouped = tables_[step.atom].key && step.is_one_pass;
+    algebra::Select good = is_grouped ? by_grouping(step) : by_counting(step);
+    if (!good.having.empty()) good.having = {unestimated(good.having)};
     if (presence_column(step) == step.given.size()) good.outputs.push_back(algebra::integer(1));
-    const Relation rows = algebra::relation(std::move(good));
-    return (*name_)("certain", each_once && !has_one_row_for(step, step.given, *query_, tables_)
-                                   ? algebra::distinct(rows)
-                                   : rows);
+    if (is_grouped && is_better_sorted(step)) good = over_sorted_rows(std::move(good));
+    const Relation rows = is_grouped && step.children.empty() && may_lack_key(step)
+                              ? with_keyless_apart(std::move(good), tables_[step.atom])
+                              : algebra::relation(std::move(good));
+    return style_->name("certain", each_once && !has_one_row_for(step, step.given, *query_, tables_)
+                                       ? algebra::distinct(rows)
+                                       : rows);
   }
 
   const Conjunctive* query_;
   std::span<const KeyedTable> tables_;
-  const NameStep* name_;
+  const KeyJoinStyle* style_;
   Variables filled_;  // Those that are null in no match.
   std::map<std::size_t, Type> types_;
 };
 
 }  // namespace
+
+Expr unestimated(Exprs conditions) {
+  return call(Op::Case,
+              {algebra::all_of(std::move(conditions)), algebra::constant(true), algebra::constant(false)});
+}
 
 Exprs block_of(const algebra::Range& row, const KeyedTable& table) {
   const ground::Columns key = table.key.value_or(ground::Columns());
@@ -218,8 +282,8 @@ bool computes_only_on_outputs(const Conjunctive& query) {
 }
 
 Relation write_key_joins(const Conjunctive& query, std::span<const KeyedTable> tables,
-                         std::span<const JoinStep> steps, const NameStep& name) {
-  return KeyJoinWriter(query, tables, name).answers(steps);
+                         std::span<const JoinStep> steps, const KeyJoinStyle& style) {
+  return KeyJoinWriter(query, tables, style).answers(steps);
 }
 
 }  // namespace credence::planner

@@ -15,8 +15,14 @@
 
 namespace credence::planner {
 
-// May give a name to the rows of a step. It returns what stands for them.
-using NameStep = std::function<algebra::Relation(const std::string& label, const algebra::Relation& rows)>;
+struct KeyJoinStyle {
+  // May give a name to the rows of a step. It returns what stands for them.
+  std::function<algebra::Relation(const std::string& label, const algebra::Relation& rows)> name =
+      [](const std::string& /*label*/, const algebra::Relation& rows) { return rows; };
+  // Whether rows are sorted before they are grouped by a key that is no text. Most blocks have one row, which
+  // PostgreSQL finds faster that way than by the hashing that it would choose.
+  bool sorts_blocks = false;
+};
 
 // Whether outputs, and conditions across tables other than equalities, use only columns that are outputs
 // themselves. Otherwise rows that differ could agree on what is computed from them.
@@ -24,7 +30,11 @@ bool computes_only_on_outputs(const Conjunctive& query);
 
 // The query must compute only on its outputs. An answer may come more than once.
 algebra::Relation write_key_joins(const Conjunctive& query, std::span<const KeyedTable> tables,
-                                  std::span<const JoinStep> steps, const NameStep& name);
+                                  std::span<const JoinStep> steps, const KeyJoinStyle& style = {});
+
+// All the conditions, in a form of which PostgreSQL guesses that half the rows pass. It takes each equality
+// to leave one in 200, soon expects a single row, and then joins by nested loops.
+algebra::Expr unestimated(algebra::Exprs conditions);
 
 // What tells a row's block. A row with null in its key is a block by itself.
 algebra::Exprs block_of(const algebra::Range& row, const KeyedTable& table);

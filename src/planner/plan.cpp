@@ -20,4 +20,9 @@ base::Shortcuts Decisions::taken() const {
   return taken;
 }
 
+std::vector<catalog::ConstraintId> GroupPlan::kept(std::vector<catalog::ConstraintId> constraints) const {
+  for (const catalog::ConstraintId each : left_out.constraints) std::erase(constraints, each);
+  return constraints;
+}
+
 }  // namespace credence::planner

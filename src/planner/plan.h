@@ -51,13 +51,27 @@ struct EnginePlan {
   Decisions decisions;
 };
 
+// The part of a group that a query does without, under the shortcut child-tables.
+struct LeftOut {
+  // What the result must have, or else the query is asked again with the whole group.
+  enum class Proviso : std::uint8_t { None, SomeAnswer, DisputedAnswer };
+
+  std::vector<catalog::ConstraintId> constraints;
+  std::set<catalog::TableId> tables;
+  Proviso proviso = Proviso::None;
+};
+
 struct GroupPlan {
   GroupId id = 0;
   std::string needed_for;
   Decisions decisions;
+  LeftOut left_out;
   // Why its constraints could not be checked. The run meets the same fault, unless an inconsistency spares it
   // the group.
   std::optional<Error> fault;
+
+  // Those that are not left out.
+  [[nodiscard]] std::vector<catalog::ConstraintId> kept(std::vector<catalog::ConstraintId> constraints) const;
 };
 
 // A condition that every row of a table must meet to give an answer.

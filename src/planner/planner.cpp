@@ -5,6 +5,7 @@
 #include "algebra/transform.h"
 #include "base/assert.h"
 #include "ground/memory/tables.h"
+#include "planner/child_tables.h"
 #include "planner/query_method.h"
 #include "planner/shortcuts.h"
 
@@ -31,6 +32,17 @@ std::string reason_for_sql(const Catalog& catalog, const ground::Workspace& grou
   return {};
 }
 
+bool compares_two_rows(const ground::Rule& rule) {
+  const auto orders = [](const catalog::Conjunction* conjunction) {
+    return std::ranges::any_of(conjunction->tests, [](const catalog::Test& test) {
+      return test.comparison >= catalog::Comparison::Less &&
+             test.comparison <= catalog::Comparison::GreaterEqual;
+    });
+  };
+  const catalog::Conjunction& antecedent = rule.implication->antecedent;
+  return antecedent.atoms.size() == 2 && (orders(&antecedent) || std::ranges::any_of(rule.excuses, orders));
+}
+
 void decide_grounding(const Catalog& catalog, const ground::Workspace& group, Decisions& decisions) {
   const std::string needs_sql = reason_for_sql(catalog, group);
   if (needs_sql.empty()) {
@@ -45,6 +57,13 @@ void decide_grounding(const Catalog& catalog, const ground::Workspace& group, De
   if (!analysis.imports.empty())
     decisions.take(ImportsAsInserts, "a constraint only copies rows from fixed tables");
   if (!analysis.blocks.empty()) decisions.take(KeyBlocks, "the group has a key or dependency");
+  if (std::ranges::any_of(analysis.rules, compares_two_rows)) {
+    if (decisions.taken().has(GroundInMemory)) {
+      decisions.take(SortedInequalities, "a constraint compares two rows by their order");
+    } else {
+      decisions.reject(SortedInequalities, "the engine chooses its own joins");
+    }
+  }
   if (group.needs_callers) {
     decisions.reject(TouchedRows, "changes can call for each other in a circle");
   } else {
@@ -69,10 +88,13 @@ void decide_simplifying(Semantics semantics, Decisions& decisions) {
   decisions.take(DenialReasoning, "for a larger component in which rows are only deleted");
 }
 
-GroupPlan plan_group(Catalog& catalog, GroupId id, std::string needed_for) {
+GroupPlan plan_group(Catalog& catalog, const Request& request, const Needed& needed, GroupId id,
+                     std::string needed_for) {
   GroupPlan plan{id, std::move(needed_for), Decisions(catalog.engine_plan().enabled)};
   try {
-    decide_grounding(catalog, outline(catalog, catalog.needs().group(id).constraints), plan.decisions);
+    plan.left_out = leave_out_children(catalog, request, needed, plan).value_or(LeftOut());
+    decide_grounding(catalog, outline(catalog, plan.kept(catalog.needs().group(id).constraints)),
+                     plan.decisions);
   } catch (const Error& error) {
     if (error.kind() != ErrorKind::Invalid || error.code() == ErrorCode::SourceChanged) throw;
     plan.fault = error;
@@ -151,10 +173,11 @@ Plan make_plan(Catalog& catalog, const Request& request) {
       return group.peer == plan.peer && !group.can_fail && std::ranges::includes(plan.read, group.tables);
     });
   }
-  plan.read.merge(needed.tables);
-  for (auto& [id, needed_for] : needed.groups) {
-    plan.groups.push_back(plan_group(catalog, id, std::move(needed_for)));
+  plan.read.insert(needed.tables.begin(), needed.tables.end());
+  for (const auto& [id, needed_for] : needed.groups) {
+    plan.groups.push_back(plan_group(catalog, request, needed, id, needed_for));
     plan.read.insert(catalog.needs().group(id).tables.begin(), catalog.needs().group(id).tables.end());
+    for (const catalog::TableId table : plan.groups.back().left_out.tables) plan.read.erase(table);
   }
   return plan;
 }

@@ -19,6 +19,8 @@ class Catalog {
   [[nodiscard]] virtual Semantics semantics() const = 0;
   [[nodiscard]] virtual const Needs& needs() const = 0;
   [[nodiscard]] virtual const EnginePlan& engine_plan() const = 0;
+  // Whether many queries are to follow, as in a server.
+  [[nodiscard]] virtual bool is_long_lived() const = 0;
   // Makes sure that these can be asked about.
   virtual void require(RemoteNeeds tables) = 0;
   virtual const std::vector<Column>& columns(catalog::TableId table) = 0;
@@ -29,7 +31,7 @@ class Catalog {
   // Of a key or dependency.
   const catalog::KeyRule& rule(catalog::ConstraintId constraint);
   // This one reads the rows.
-  virtual bool has_nulls(catalog::TableId table) = 0;
+  virtual const std::set<std::size_t>& columns_with_nulls(catalog::TableId table) = 0;
 };
 
 struct Request {
@@ -38,6 +40,9 @@ struct Request {
   const algebra::Query* query = nullptr;
   bool wants_one_solution = false;
   bool wants_only_certain = false;  // No disputed answer is shown or counted.
+  // The caller looks whether the result `stands`, and if not asks again with `keeps_children`.
+  bool can_ask_again = false;
+  bool keeps_children = false;
   NeedPath path;
 };
 

@@ -28,6 +28,12 @@ bool is_one_pass(const JoinStep& step) {
   return step.is_one_pass && std::ranges::all_of(step.children, is_one_pass);
 }
 
+std::optional<std::vector<JoinStep>> one_pass_steps(const Conjunctive& query,
+                                                    std::span<const KeyedTable> tables) {
+  std::optional<std::vector<JoinStep>> steps = order_key_joins(query, tables);
+  return steps && std::ranges::all_of(*steps, is_one_pass) ? steps : std::nullopt;
+}
+
 // Nothing unless the table has no constraint, or one key and no other. That it has no null is yet to be seen.
 std::optional<KeyedTable> keyed_table(Catalog& catalog, catalog::PeerId peer, const Conjunctive::Atom& atom) {
   KeyedTable table{atom.range.relation, types::types_of(catalog.columns(atom.table))};
@@ -43,9 +49,63 @@ std::optional<KeyedTable> keyed_table(Catalog& catalog, catalog::PeerId peer, co
   return table.key ? std::optional(std::move(table)) : std::nullopt;
 }
 
+ground::Columns must_be_filled(Catalog& catalog, const Group& group) {
+  ground::Columns columns;
+  for (const catalog::ConstraintId constraint : group.constraints) {
+    for (const catalog::Implication& each : catalog.implications(constraint)) {
+      if (const std::optional<std::size_t> column = column_that_must_be_filled(each)) columns.insert(*column);
+    }
+  }
+  return columns;
+}
+
+algebra::Relation without_nulls(const algebra::Relation& table, const ground::Columns& columns) {
+  algebra::Select rows;
+  rows.outputs = rows.add(table).columns();
+  for (const std::size_t column : columns)
+    rows.where.push_back(algebra::call(Op::IsNotNull, {rows.outputs[column]}));
+  return columns.empty() ? table : algebra::relation(std::move(rows));
+}
+
+struct KeyJoined {
+  algebra::Relation certain;
+  algebra::Relation possible;
+};
+
+// A row that says less than a rival is in no solution, and finding those would take a join of each block with
+// itself. They do no harm if the query cannot tell them from that rival, so only some nulls are in the way.
+std::variant<KeyJoined, Reason> minding_nulls(Catalog& catalog, const Request& request, Conjunctive query,
+                                              std::vector<KeyedTable> tables) {
+  std::map<catalog::TableId, ground::Columns> rejected;
+  for (std::size_t i = 0; i < tables.size(); ++i) {
+    const Conjunctive::Atom& atom = query.atoms[i];
+    const std::optional<GroupId> group = catalog.needs().group_of(request.peer, atom.table);
+    if (!group) continue;
+    const ground::Columns required = must_be_filled(catalog, catalog.needs().group(*group));
+    const ground::Columns key = tables[i].key.value_or(ground::Columns());
+    for (const std::size_t column : catalog.columns_with_nulls(atom.table)) {
+      tables[i].not_null.erase(column);
+      if (!key.contains(column) && (required.contains(column) || query.columns_read(atom).contains(column))) {
+        return "table " + catalog.system().tables[atom.table].name + " holds nulls in " +
+               catalog.columns(atom.table)[column].name;
+      }
+      if (!required.contains(column)) continue;
+      rejected[atom.table].insert(column);
+      query.filled.insert(atom.variables[column]);
+    }
+  }
+  const std::optional<std::vector<JoinStep>> steps = one_pass_steps(query, tables);
+  if (!steps) return "a key that holds nulls does not decide its row";
+  return KeyJoined{write_key_joins(query, tables, *steps),
+                   algebra::with_tables(request.query->body, [&](catalog::TableId id) {
+                     return without_nulls(
+                         algebra::relation(algebra::PeerTable{id, catalog.columns(id).size()}), rejected[id]);
+                   })};
+}
+
 // A query over the stored tables that gives the certain answers in one grouping for each table, or why there
 // is none.
-std::variant<algebra::Relation, Reason> by_key_joins(Catalog& catalog, const Request& request) {
+std::variant<KeyJoined, Reason> by_key_joins(Catalog& catalog, const Request& request) {
   if (catalog.engine_plan().options.resident)
     return "resident tables are grounded faster than the engine can group them";
   if (catalog.semantics() != Semantics()) return "the semantics is not the default one";
@@ -71,19 +131,10 @@ std::variant<algebra::Relation, Reason> by_key_joins(Catalog& catalog, const Req
   }
   if (std::ranges::none_of(tables, [](const KeyedTable& each) { return each.key.has_value(); }))
     return "no table has a key";
-  const std::optional<std::vector<JoinStep>> steps = order_key_joins(*query, tables);
-  if (!steps || !std::ranges::all_of(*steps, is_one_pass))
-    return "the joins do not lead from table to table by whole keys";
+  if (!one_pass_steps(*query, tables)) return "the joins do not lead from table to table by whole keys";
   if (!catalog.engine_plan().enabled.has(base::Shortcut::KeyJoins))
     return "it is disabled";  // Before any row is read.
-  for (std::size_t i = 0; i < tables.size(); ++i) {
-    // A row that says less than a rival is in no solution, and finding those would take a join of each block
-    // with itself.
-    if (tables[i].key && catalog.has_nulls(query->atoms[i].table))
-      return "table " + catalog.system().tables[query->atoms[i].table].name + " holds nulls";
-  }
-  return write_key_joins(*query, tables, *steps,
-                         [](const std::string& /*label*/, const algebra::Relation& rows) { return rows; });
+  return minding_nulls(catalog, request, *query, std::move(tables));
 }
 
 std::optional<Lookup> lookup_in(Catalog& catalog, const Conjunctive::Atom& atom) {
@@ -167,10 +218,11 @@ QueryPlan plan_query(Catalog& catalog, const Request& request) {
   using enum base::Shortcut;
   QueryPlan plan{*request.query, Decisions(catalog.engine_plan().enabled)};
   if (request.wants_one_solution) return plan;
-  std::variant<algebra::Relation, Reason> rewritten = by_key_joins(catalog, request);
-  if (auto* body = std::get_if<algebra::Relation>(&rewritten)) {
-    plan.query.possible = std::exchange(plan.query.body, std::move(*body));
-    plan.decisions.take(KeyJoins, "each table has at most one key and no null, and is joined by that key");
+  std::variant<KeyJoined, Reason> rewritten = by_key_joins(catalog, request);
+  if (const auto* joined = std::get_if<KeyJoined>(&rewritten)) {
+    plan.query.body = joined->certain;
+    plan.query.possible = joined->possible;
+    plan.decisions.take(KeyJoins, "each table has at most one key, and is joined by that key");
     return plan;
   }
   plan.decisions.reject(KeyJoins, std::get<Reason>(std::move(rewritten)));

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "render/disputes.h"
 #include "render/reports.h"
 #include "render/words.h"
 
@@ -25,6 +26,7 @@ std::string table_line(const TableReport& table) {
   if (table.fates) text += fmt::format("; {} certain", fates.certain);
   add(table.fates ? ", " : "; ", {{fates.disputed - fates.insertable, "disputed"},
                                   {fates.deleted, "deleted"},
+                                  {table.dropped, "dropped"},
                                   {table.overruled, "overruled"},
                                   {table.joined, "joined to others"}});
   add("; of all these, ", {{table.mended, "mended"}});
@@ -97,6 +99,7 @@ std::string text_of(const std::vector<Report>& reports) {
     for (const TableReport& table : report.tables) text += table_line(table);
     for (const ConstraintReport& constraint : report.constraints)
       text += constraint_lines(constraint, report.peer);
+    text += text_of(report.stale_decisions, report.peer, "  ");
     text += majority_note(report) + "\n";
   }
   const std::size_t count = violations_in(reports);

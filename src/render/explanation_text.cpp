@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "render/disputes.h"
 #include "render/reports.h"
 #include "render/words.h"
 
@@ -10,14 +11,19 @@ namespace credence::render {
 
 namespace {
 
+// Before any repair.
+bool is_ruled_out(const Account& account) {
+  using enum Account::Outcome;
+  return account.outcome == Overruled || account.outcome == Mended || account.outcome == Dropped;
+}
+
 std::string fate_of(const Account& account, const std::string& peer,
                     const char* solution = " in this solution") {
   const std::string at = account.decided_by == peer ? "" : " at peer " + printable(account.decided_by);
   std::string fate = "is " + name_of(account.outcome) + at;
   if (account.standing == Standing::Disputed)
     return fate + (at.empty() ? solution : " in some solutions, so it is not passed on");
-  if (account.outcome == Account::Outcome::Overruled || account.outcome == Account::Outcome::Mended)
-    return fate;
+  if (is_ruled_out(account)) return fate;
   if (account.outcome == Account::Outcome::NotInserted) return "is never inserted" + at;
   return account.outcome == Account::Outcome::Kept ? "is always kept" + at
                                                    : "is always " + name_of(account.outcome) + at;
@@ -48,13 +54,19 @@ std::string rulings_text(const Account& account, const std::string& peer, const 
 }
 
 std::string reasons_text(const Account& account, const std::string& peer, const std::string& indent) {
-  if (!account.constraint) return "\n" + rulings_text(account, peer, indent);
+  std::string more = rulings_text(account, peer, indent);
+  if (account.decision) {
+    more += fmt::format("{}    {} {}\n", indent,
+                        account.outcome == Account::Outcome::Dropped ? "by" : "it was chosen by",
+                        decision_text(*account.decision));
+  }
+  if (!account.constraint) return (account.withheld ? ", for a reason that is not shared\n" : "\n") + more;
   const bool has_more = !account.because.empty() || account.missing;
   std::string text =
       fmt::format(", under {}{}\n", citation_text(*account.constraint), has_more ? ", since" : "");
   for (const Account& other : account.because) text += account_text(other, peer, indent + "    ");
   if (account.missing) text += indent + "    there is no " + row_text(*account.missing, peer, true) + "\n";
-  return text + rulings_text(account, peer, indent);
+  return text + more;
 }
 
 std::string derivation_text(const Derivation& derivation, const std::string& peer) {
@@ -65,7 +77,7 @@ std::string derivation_text(const Derivation& derivation, const std::string& pee
           account.standing == Standing::Impossible ? "in no solution" : name_of(account.standing);
       text += fmt::format("  {} {}{}  ({})\n", text.empty() ? '-' : ' ',
                           list == &derivation.rows ? "" : "unless ", placed_row(account.row, peer), standing);
-      if (account.constraint || !account.rulings.empty())
+      if (account.constraint || !account.rulings.empty() || account.decision || account.withheld)
         text += "      " + fate_of(account, peer, " in one solution") + reasons_text(account, peer, "    ");
     }
   }
@@ -119,9 +131,6 @@ std::string origin_text(const Explanation& explanation, const std::string& peer)
     text += fmt::format("  and {} more; raise --limit to see them\n", explanation.more_derivations);
 
   // A ruling holds in every solution, and has been told already.
-  const auto is_ruled_out = [](const Account& each) {
-    return each.outcome == Account::Outcome::Overruled || each.outcome == Account::Outcome::Mended;
-  };
   if (explanation.more_derivations + explanation.more_loss == 0 &&
       std::ranges::all_of(explanation.loss, is_ruled_out))
     return text;
@@ -137,6 +146,7 @@ std::string origin_text(const Explanation& explanation, const std::string& peer)
 std::string text_of(const Explanation& explanation, const std::string& peer) {
   std::string text = origin_text(explanation, peer);
   for (const RangeAccount& range : explanation.ranges) text += range_text(range, peer);
+  for (const std::string& stop : explanation.stops) text += "\n" + printable(stop) + "\n";
   return text;
 }
 
@@ -194,6 +204,7 @@ std::string text_of(const Exported& exported) {
   for (const auto& [name, rows] : exported.tables)
     text += fmt::format("{}: {}\n", printable(name), counted(rows, "row"));
   text += fmt::format("_changes: {} inserted, {} deleted", exported.inserted, exported.deleted);
+  if (exported.dropped > 0) text += fmt::format(", {} dropped", exported.dropped);
   if (exported.overruled + exported.mended > 0)
     text += fmt::format(", {} overruled, {} mended; _reasons says why", exported.overruled, exported.mended);
   return text + "\n";

@@ -1,5 +1,6 @@
 #include <array>
 
+#include "render/disputes.h"
 #include "render/reports.h"
 #include "render/words.h"
 
@@ -7,23 +8,8 @@ namespace credence::render {
 
 namespace {
 
-Json values_json(const std::vector<Value>& values) {
-  return Json::array(values, [](const Value& value) { return Json::raw(to_json(value)); });
-}
-
 Json names_json(const std::vector<Column>& columns) {
   return Json::array(columns, [](const Column& column) { return column.name; });
-}
-
-Json text_or_null(const std::string& text) { return text.empty() ? Json::null() : text; }
-
-Json fact_json(const Fact& fact) {
-  return Json::object({{"peer", fact.peer},
-                       {"table", fact.table},
-                       {"columns", names_json(fact.columns)},
-                       {"values", values_json(fact.values)},
-                       {"source", text_or_null(fact.source)},
-                       {"involved", Json::array(fact.involved)}});
 }
 
 template <class Item, class Convert>
@@ -68,7 +54,7 @@ Json table_json(const TableReport& table) {
   Json::Members members{{"name", table.name},           {"rows", table.rows},
                         {"merged", table.merged},       {"keeps_duplicates", table.keeps_duplicates},
                         {"overruled", table.overruled}, {"joined", table.joined},
-                        {"mended", table.mended}};
+                        {"mended", table.mended},       {"dropped", table.dropped}};
   if (const auto& fates = table.fates)
     members.insert(members.end(), {{"certain", fates->certain},
                                    {"imported", fates->imported},
@@ -87,10 +73,26 @@ Json account_json(const Account& account) {
                        {"because", Json::array(account.because, account_json)},
                        {"missing", or_null(account.missing, fact_json)},
                        {"withheld", account.withheld},
-                       {"rulings", Json::array(account.rulings, ruling_json)}});
+                       {"rulings", Json::array(account.rulings, ruling_json)},
+                       {"decision", or_null(account.decision, decision_json)}});
 }
 
 }  // namespace
+
+Json values_json(const std::vector<Value>& values) {
+  return Json::array(values, [](const Value& value) { return Json::raw(to_json(value)); });
+}
+
+Json text_or_null(const std::string& text) { return text.empty() ? Json::null() : text; }
+
+Json fact_json(const Fact& fact) {
+  return Json::object({{"peer", fact.peer},
+                       {"table", fact.table},
+                       {"columns", names_json(fact.columns)},
+                       {"values", values_json(fact.values)},
+                       {"source", text_or_null(fact.source)},
+                       {"involved", Json::array(fact.involved)}});
+}
 
 Json citation_json(const Citation& citation) {
   return Json::object({{"peer", citation.peer},
@@ -106,7 +108,8 @@ Json json_of(const std::vector<Report>& reports) {
                          {"cost", cost_of(report.peer_class)},
                          {"consistent", report.consistent},
                          {"tables", Json::array(report.tables, table_json)},
-                         {"constraints", Json::array(report.constraints, constraint_json)}});
+                         {"constraints", Json::array(report.constraints, constraint_json)},
+                         {"stale_decisions", Json::array(report.stale_decisions, decision_json)}});
   };
   return ok({{"violations", violations_in(reports)}, {"peers", Json::array(reports, peer_json)}});
 }
@@ -135,7 +138,8 @@ Json json_of(const Explanation& explanation) {
              {"more_derivations", explanation.more_derivations},
              {"loss", Json::array(explanation.loss, account_json)},
              {"more_loss", explanation.more_loss},
-             {"ranges", Json::array(explanation.ranges, range_json)}});
+             {"ranges", Json::array(explanation.ranges, range_json)},
+             {"stops", Json::array(explanation.stops)}});
 }
 
 Json json_of(const std::optional<Conflict>& conflict) {
@@ -171,7 +175,8 @@ Json json_of(const Exported& exported) {
              {"inserted", exported.inserted},
              {"deleted", exported.deleted},
              {"overruled", exported.overruled},
-             {"mended", exported.mended}});
+             {"mended", exported.mended},
+             {"dropped", exported.dropped}});
 }
 
 }  // namespace credence::render

@@ -9,6 +9,9 @@ namespace credence::render {
 
 std::size_t violations_in(const std::vector<Report>& reports);
 
+Json text_or_null(const std::string& text);
+Json values_json(const std::vector<Value>& values);
+Json fact_json(const Fact& fact);
 Json citation_json(const Citation& citation);
 Json json_of(const std::vector<Report>& reports);
 Json json_of(const Explanation& explanation);

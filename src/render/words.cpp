@@ -16,7 +16,7 @@ std::string name_of(Standing standing) {
 }
 
 std::string name_of(Account::Outcome outcome) {
-  return std::array{"kept", "deleted", "inserted", "not inserted", "overruled", "mended"}.at(
+  return std::array{"kept", "deleted", "inserted", "not inserted", "overruled", "mended", "dropped"}.at(
       static_cast<std::size_t>(outcome));
 }
 

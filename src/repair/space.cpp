@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "base/assert.h"
+#include "base/parallel.h"
 #include "credence/error.h"
 #include "repair/enumerate/listing.h"
 #include "repair/optimize/cheapest.h"
@@ -62,18 +63,42 @@ std::optional<std::vector<Fate>> settle(Problem& problem, const base::Budget& bu
   budget.check();
   problem = remainder(problem, *fates);
   if (shortcuts.has(Shortcut::SurvivingKeys)) drop_rules_met_by_survivors(problem);
-  if (shortcuts.has(Shortcut::UntouchedRows)) settle_untouched(problem, *fates);
+  if (shortcuts.has(Shortcut::UntouchedRows) && settle_untouched(problem, *fates))
+    problem = remainder(problem, *fates);
   budget.check();
-  problem = remainder(problem, *fates);
   if (problem.costs.empty() || !shortcuts.has(Shortcut::Majorities)) return fates;
   settle_majorities(problem, *fates);
   problem = remainder(problem, *fates);
   return fates;
 }
 
+// The listings of all components, one after the other.
+struct Listings {
+  std::vector<std::optional<Index>> solutions;  // Nothing where they are not listed.
+  std::vector<std::uint64_t> presence;
+};
+
+void list_components(const Split& split, const base::Budget& budget, unsigned threads, Listings& listings) {
+  const std::size_t shares = base::threads_for(listings.presence.size(), threads);
+  base::parallel_shares(
+      split.components(), shares, threads, [&](std::size_t /*share*/, std::size_t first, std::size_t end) {
+        Lister lister;
+        Problem component;
+        for (auto id = static_cast<Index>(first); id < end; ++id) {
+          budget.check();
+          split.extract(id, component);
+          const Listing* listing = lister.list(component);
+          if (listing == nullptr) continue;
+          listings.solutions[id] = listing->solutions;
+          std::ranges::copy(listing->presence,
+                            std::span(listings.presence).subspan(split.rows_before(id)).begin());
+        }
+      });
+}
+
 }  // namespace
 
-std::optional<std::vector<Literal>> Space::add(Problem problem) {
+std::optional<std::vector<Literal>> Space::add(Problem problem, unsigned threads) {
   const auto timer = budget_->time(base::Stage::Simplify);
   if (!added_) attach(added_ = std::make_shared<Components>());
   base::expect(parts_.size() == 1, "a space either adds components or attaches them");
@@ -88,15 +113,22 @@ std::optional<std::vector<Literal>> Space::add(Problem problem) {
 
   const Split split(problem, *fates, shortcuts_);
   const std::size_t first_component = added_->list.size();
-  Lister lister;
+  Listings listings{std::vector<std::optional<Index>>(split.components()),
+                    std::vector<std::uint64_t>(split.rows_before(split.components()))};
+  if (takes(Shortcut::ListSolutions)) list_components(split, *budget_, threads, listings);
   Problem component;
   for (Index id = 0; id < split.components(); ++id) {
     budget_->check();
-    split.extract(id, component);
-    const Listing* listing = takes(Shortcut::ListSolutions) ? lister.list(component) : nullptr;
-    if (listing != nullptr ? listing->solutions == 0 : !has_candidate(component, *budget_))
-      return std::nullopt;
-    listing != nullptr ? add_listed(listing->solutions, listing->presence) : add_searched(component);
+    if (const std::optional<Index> solutions = listings.solutions[id]) {
+      if (*solutions == 0) return std::nullopt;
+      add_listed(
+          *solutions,
+          std::span(listings.presence).first(split.rows_before(id + 1)).subspan(split.rows_before(id)));
+    } else {
+      split.extract(id, component);
+      if (!has_candidate(component, *budget_)) return std::nullopt;
+      add_searched(component);
+    }
     added_->component_of.resize(variables(), static_cast<Index>(added_->list.size() - 1));
   }
 

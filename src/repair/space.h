@@ -69,7 +69,7 @@ class Space {
 
   // Takes in a problem that shares no row with earlier ones. Returns for each of its rows the literal
   // "is present", which is constant where that is settled; or nothing if the problem has no solution.
-  std::optional<std::vector<Literal>> add(Problem problem);
+  std::optional<std::vector<Literal>> add(Problem problem, unsigned threads = 1);
   // A new component with that many solutions. Each makes exactly one of the returned literals true.
   std::vector<Literal> add_choice(Index assignments);
   // What was added, to be shared.

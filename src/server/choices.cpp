@@ -9,8 +9,6 @@ namespace credence::server {
 
 namespace {
 
-constexpr std::array<std::string_view, 4> kAnswerNames{"certain", "possible", "labelled", "solution"};
-
 template <class Enum>
 bool choose(std::string_view name, std::string_view value, std::span<const std::string_view> names,
             Enum& target) {
@@ -23,6 +21,11 @@ bool choose(std::string_view name, std::string_view value, std::span<const std::
 }
 
 }  // namespace
+
+std::string lowered(std::string text) {
+  for (char& c : text) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+  return text;
+}
 
 bool Choices::set(std::string_view name, std::string_view value) {
   if (name == "answers") return choose(name, value, kAnswerNames, answers);

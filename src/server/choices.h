@@ -19,6 +19,12 @@ struct Choices {
   [[nodiscard]] std::optional<std::string> get(std::string_view name) const;
 };
 
+// In both protocols, names ignore the case of ASCII letters.
+std::string lowered(std::string text);
+
+// In the order of `Certainty`.
+inline constexpr std::array<std::string_view, 5> kAnswerNames{"certain", "possible", "labelled", "solution",
+                                                              "disputed"};
 inline constexpr std::array<std::string_view, 5> kChoiceNames{"answers", "duplicates", "repair", "trust",
                                                               "transport"};
 

@@ -9,10 +9,11 @@
 namespace credence::server {
 
 struct Settings {
-  std::string system;
+  std::function<System(Options)> open;
   std::string peer;
   Options options;
-  Semantics semantics;  // Unless a request asks for another.
+  Semantics semantics;                     // Unless a request asks for another.
+  Certainty answers = Certainty::Certain;  // The same.
 
   std::string listen = "127.0.0.1:8642";
   std::string pg_listen;
@@ -20,7 +21,9 @@ struct Settings {
   std::string certificate;
   std::string key;
   bool allows_insecure = false;
+  bool allows_decisions = false;
   std::size_t most_queries = 64;
+  std::optional<std::chrono::duration<double>> refresh;
 
   std::function<void(const std::string&)> log;
 };

@@ -52,7 +52,7 @@ std::shared_ptr<const System> Service::open() const {
                   .threads = settings_->options.threads,
                   .long_lived = true,
                   .disabled = settings_->options.disabled};
-  return std::make_shared<System>(System::open(settings_->system, std::move(options)));
+  return std::make_shared<System>(settings_->open(std::move(options)));
 }
 
 bool Service::accepts(std::string_view token) const {
@@ -65,16 +65,21 @@ std::vector<TrustLink> Service::trust() {
   return current_->trust();
 }
 
+// Under the mutex.
+bool Service::is_due() const { return settings_->refresh && Clock::now() - opened_ >= *settings_->refresh; }
+
 // One at a time, and each on the newest system, so that no change is read twice or missed.
 void Service::renew(const Call& call) {
   const std::scoped_lock renewing(renewing_);
   std::unique_lock lock(mutex_);
   const std::shared_ptr<const System> newest = current_;
+  const bool renews_all = is_due();
   lock.unlock();
-  std::optional<System> renewed = newest->renewed(call);
+  std::optional<System> renewed = renews_all ? *open() : newest->renewed(call);
   if (!renewed) return;
   restricts_ = renewed->restricts();
   lock.lock();
+  if (renews_all) opened_ = Clock::now();
   current_ = std::make_shared<const System>(std::move(*renewed));
   ++reloads_;
 }
@@ -87,8 +92,9 @@ std::shared_ptr<const System> Service::system_for(const Call& call,
   });
   if (const auto pinned = pins_.find(call.id); pinned != pins_.end()) return pinned->second.system;
   const std::shared_ptr<const System> seen = current_;
+  const bool is_old = is_due();
   lock.unlock();
-  if (seen == outdated || !seen->is_current(call)) renew(call);
+  if (is_old || seen == outdated || !seen->is_current(call)) renew(call);
   lock.lock();
   // Old versions cost memory, so only the last few stay. A query that loses its version finds out.
   constexpr std::size_t kMostVersions = 3;
@@ -121,7 +127,16 @@ void Service::rethrow_discreetly(const Error& error) const {
               "its log says more");
 }
 
-std::vector<std::string> Service::ask(Semantics semantics, Call call, const Work& work) {
+// Queries that share a system can keep meeting each other's versions of a busy database. With a system of its
+// own, a query reads all its tables in one transaction.
+std::shared_ptr<const System> Service::system_for_attempt(const Call& call,
+                                                          const std::shared_ptr<const System>& outdated,
+                                                          int attempt, bool is_own) {
+  return is_own && attempt > 2 && outdated ? open() : system_for(call, outdated);
+}
+
+std::vector<std::string> Service::ask(Semantics semantics, Call call, const Work& work,
+                                      const std::optional<Peer>& frozen) {
   constexpr int kMostAttempts = 8;
   // A neighbor's request serves a query that was let in somewhere, and that may be holding a place here.
   const bool is_own = call.id.empty();
@@ -138,6 +153,11 @@ std::vector<std::string> Service::ask(Semantics semantics, Call call, const Work
     if (!restricts_ && std::ranges::count(warnings, warning) == 0) warnings.push_back(warning);
   };
   std::shared_ptr<const System> system;
+  const auto peer_for = [&](int attempt) {
+    if (frozen) return *frozen;
+    system = system_for_attempt(call, system, attempt, is_own);
+    return system->peer(name_, semantics);
+  };
   for (int attempt = 1;; ++attempt) {
     if (is_own) call.id = new_query_id();
     call.timeout = deadline - Clock::now();
@@ -147,11 +167,10 @@ std::vector<std::string> Service::ask(Semantics semantics, Call call, const Work
     };
     const std::unique_ptr<const std::string, decltype(unpin)> pin(is_own ? &call.id : nullptr, unpin);
     try {
-      system = system_for(call, system);
-      work(system->peer(name_, semantics).during(call));
+      work(peer_for(attempt).during(call));
       return warnings;
     } catch (const SourceChanged& changed) {
-      if (attempt == kMostAttempts) rethrow_discreetly(changed);
+      if (frozen || attempt == kMostAttempts) rethrow_discreetly(changed);
       if (changed.kind() == ErrorKind::Unreachable) system.reset();  // Ours are fine.
     } catch (const Error& error) {
       rethrow_discreetly(error);

@@ -5,6 +5,7 @@
 #include <map>
 #include <mutex>
 
+#include "server/choices.h"
 #include "server/serve.h"
 
 namespace credence::server {
@@ -19,6 +20,7 @@ class Service {
 
   [[nodiscard]] const Settings& settings() const { return *settings_; }
   [[nodiscard]] const std::string& name() const { return name_; }
+  [[nodiscard]] Choices default_choices() const { return {settings_->semantics, settings_->answers}; }
   [[nodiscard]] bool has_token() const { return !token_.empty(); }
   // They could tell of tables that are not shared.
   [[nodiscard]] bool withholds_warnings() const { return restricts_; }
@@ -27,8 +29,9 @@ class Service {
   [[nodiscard]] std::vector<TrustLink> trust();
 
   // Runs the work on the current sources, again if one changes meanwhile. Returns the warnings. What it
-  // throws is fit to show to the caller.
-  std::vector<std::string> ask(Semantics semantics, Call call, const Work& work);
+  // throws is fit to show to the caller. With a frozen peer, it runs on that.
+  std::vector<std::string> ask(Semantics semantics, Call call, const Work& work,
+                               const std::optional<Peer>& frozen = {});
 
   void count(const std::string& route, const std::string& outcome, std::chrono::duration<double> time);
   // In the text format of Prometheus.
@@ -47,7 +50,11 @@ class Service {
   };
 
   std::shared_ptr<const System> system_for(const Call& call, const std::shared_ptr<const System>& outdated);
+  std::shared_ptr<const System> system_for_attempt(const Call& call,
+                                                   const std::shared_ptr<const System>& outdated, int attempt,
+                                                   bool is_own);
   std::shared_ptr<const System> open() const;
+  [[nodiscard]] bool is_due() const;
   void renew(const Call& call);
   [[noreturn]] void rethrow_discreetly(const Error& error) const;
 
@@ -60,6 +67,7 @@ class Service {
   std::mutex renewing_;
   std::mutex mutex_;  // For all below.
   std::shared_ptr<const System> current_;
+  Clock::time_point opened_ = Clock::now();
   std::map<std::string, Pin> pins_;  // By query. All its requests see one version of the sources.
   std::map<std::pair<std::string, std::string>, Tally> tallies_;
   std::size_t reloads_ = 0;

@@ -168,20 +168,55 @@ class Writer {
     sql_ += fmt::format(" AS r{}", range.id);
   }
 
-  // Grouping by a user's column as it is lets a partitioned table group on its shards.
+  // Null unless the node is a column of a user's table.
+  [[nodiscard]] const algebra::StoredTable::UserColumn* user_column(const Expr& node) const {
+    const auto* ref = std::get_if<algebra::ColumnRef>(&node->payload);
+    const auto* stored =
+        ref != nullptr && ranges_.contains(ref->range)
+            ? std::get_if<std::shared_ptr<const algebra::StoredTable>>(&ranges_.at(ref->range)->form)
+            : nullptr;
+    return stored == nullptr || (*stored)->user_columns.empty() ? nullptr
+                                                                : &(*stored)->user_columns[ref->index];
+  }
+
   void column(const Expr& node, bool as_it_is = false) {
     const auto& ref = std::get<algebra::ColumnRef>(node->payload);
-    const auto* stored =
-        ranges_.contains(ref.range)
-            ? std::get_if<std::shared_ptr<const algebra::StoredTable>>(&ranges_.at(ref.range)->form)
-            : nullptr;
-    if (stored == nullptr || (*stored)->user_columns.empty()) {
+    const algebra::StoredTable::UserColumn* user = user_column(node);
+    if (user == nullptr) {
       sql_ += fmt::format("r{}.{}", ref.range, column_name(ref.index));
       return;
     }
-    const auto& [name, before, after] = (*stored)->user_columns[ref.index];
-    sql_ +=
-        fmt::format("{}r{}.{}{}", as_it_is ? "" : before, ref.range, quote_name(name), as_it_is ? "" : after);
+    sql_ += fmt::format("{}r{}.{}{}", as_it_is ? "" : user->before, ref.range, quote_name(user->name),
+                        as_it_is ? "" : user->after);
+  }
+
+  // PostgreSQL sends no collation, and no cast to text, to the shards of a table. So a user's column is
+  // written as it is where its order plays no part: in GROUP BY, and here.
+  bool write_unconverted(const Expr& node) {
+    const algebra::StoredTable::UserColumn* user = node->args.empty() ? nullptr : user_column(node->args[0]);
+    if (user == nullptr) return false;
+    const auto others = std::span(node->args).subspan(1);
+    const bool with_constants = user->is_text && std::ranges::all_of(others, [](const Expr& each) {
+                                  return each->op == Op::Constant;
+                                });
+    const std::string name = fmt::format("r{}.{}", std::get<algebra::ColumnRef>(node->args[0]->payload).range,
+                                         quote_name(user->name));
+    if (node->op == Op::IsNull || node->op == Op::IsNotNull || node->op == Op::Count) {
+      sql_ += fmt::format("{}{}{}", spelling(node->op).open, name, spelling(node->op).close);
+    } else if (with_constants && (node->op == Op::Equal || node->op == Op::NotEqual || node->op == Op::In)) {
+      sql_ += fmt::format("({} {}IN (", name, node->op == Op::NotEqual ? "NOT " : "");
+      list("", ", ", others, [&](const Expr& each) {
+        sql_ += literal(std::get<algebra::Constant>(each->payload), style_->dialect);
+      });
+      sql_ += "))";
+    } else if (user->is_text && node->op == Op::Agree) {
+      sql_ += fmt::format("(min({0}) = max({0}))", name);
+    } else if (user->is_text && node->op == Op::AnyValue) {
+      sql_ += fmt::format("{}min({}){}", user->before, name, user->after);
+    } else {
+      return false;
+    }
+    return true;
   }
 
   // PostgreSQL has no min and max of truth values.
@@ -303,6 +338,7 @@ class Writer {
     constexpr std::size_t kMostMegabytes = 64;
     if (sql_.size() > kMostMegabytes << 20U)
       throw Error(ErrorKind::Limit, "the query is too large once it is written out");
+    if (write_unconverted(node)) return;
     const std::span<const Expr> args = node->args;
     switch (node->op) {
       case Op::Column: column(node); break;
@@ -330,6 +366,11 @@ class Writer {
         sql_ += "))";
         break;
       case Op::Case: case_when(args); break;
+      case Op::Agree:
+        expr(algebra::call(Op::Equal,
+                           {algebra::call(Op::Min, node->args), algebra::call(Op::Max, node->args)}));
+        break;
+      case Op::AnyValue: expr(algebra::call(Op::Min, node->args)); break;
       case Op::RowNumber:
         sql_ += "row_number() OVER (";
         exprs("ORDER BY ", ", ", args);

@@ -3,13 +3,13 @@
 #pragma once
 
 #include <algorithm>
-#include <bit>
 #include <cstdint>
 #include <span>
 #include <utility>
 #include <vector>
 
 #include "base/large_vector.h"
+#include "base/parallel.h"
 #include "repair/problem/lists.h"
 
 namespace credence::start {
@@ -24,29 +24,41 @@ struct ClassSlot {
 // Of the numbers below `count` that `takes` accepts, the classes with more than one member. Each is in
 // ascending order. The upper bits of a hash must be its best.
 template <class Takes, class Hash, class Same>
-repair::Lists<std::uint32_t> crowded_classes(std::size_t count, Takes takes, Hash hash, Same same) {
-  const auto bits = static_cast<unsigned>(std::bit_width(count + (count / 4) + 1));
-  base::LargeVector<ClassSlot> slots(std::size_t{1} << bits);
+repair::Lists<std::uint32_t> crowded_classes(std::size_t count, Takes takes, Hash hash, Same same,
+                                             unsigned threads = 1) {
+  constexpr std::size_t kAhead = 16;
+  // With all the hashes at hand, each slot can be asked for before it is needed.
+  base::LargeVector<ClassSlot> members;
+  members.reserve(count);
+  for (std::uint32_t each = 0; each < count; ++each) {
+    if (takes(each)) members.push_back({0, each});
+  }
+  base::parallel_ranges(members.size(), threads, [&](std::size_t first, std::size_t end) {
+    for (ClassSlot& each : std::span(members).subspan(first, end - first))
+      each.hash = static_cast<std::uint32_t>(hash(each.last) >> 32U);
+  });
+  base::LargeVector<ClassSlot> slots((members.size() * 7 / 4) + 1);
+  const auto home = [&](const ClassSlot& member) { return (member.hash * slots.size()) >> 32U; };
   base::LargeVector<std::uint32_t> previous(count, kNoMember);
   std::vector<std::size_t> crowded;
-  for (std::uint32_t each = 0; each < count; ++each) {
-    if (!takes(each)) continue;
-    const std::uint64_t whole = hash(each);
-    const auto part = static_cast<std::uint32_t>(whole >> 16U);
-    std::size_t place = whole >> (64U - bits);
-    while (slots[place].last != kNoMember && (slots[place].hash != part || !same(slots[place].last, each)))
-      place = (place + 1) & (slots.size() - 1);
-    previous[each] = std::exchange(slots[place], {part, each}).last;
+  for (std::size_t i = 0; i < members.size(); ++i) {
+    __builtin_prefetch(&slots[home(members[std::min(i + kAhead, members.size() - 1)])]);
+    const std::uint32_t each = members[i].last;
+    std::size_t place = home(members[i]);
+    while (slots[place].last != kNoMember &&
+           (slots[place].hash != members[i].hash || !same(slots[place].last, each)))
+      place = place + 1 == slots.size() ? 0 : place + 1;
+    previous[each] = std::exchange(slots[place], members[i]).last;
     if (previous[each] != kNoMember && previous[previous[each]] == kNoMember) crowded.push_back(place);
   }
   repair::Lists<std::uint32_t> classes;
-  std::vector<std::uint32_t> members;
+  std::vector<std::uint32_t> found;
   for (const std::size_t place : crowded) {
-    members.clear();
+    found.clear();
     for (std::uint32_t each = slots[place].last; each != kNoMember; each = previous[each])
-      members.push_back(each);
-    std::ranges::reverse(members);
-    classes.add(members);
+      found.push_back(each);
+    std::ranges::reverse(found);
+    classes.add(found);
   }
   return classes;
 }

@@ -60,7 +60,7 @@ Decided fetch_rivals(const algebra::Relation& stored, Steps steps, const Context
       return {{Variants(engine.columns_of(algebra::union_all(std::move(rivals)), std::nullopt))}, rest};
     } catch (const Error& error) {
       // With all the rows at hand, the step finds the one on which its key fails.
-      if (!is_fault_of_value(error)) throw;
+      if (!engine::is_fault_of_value(error)) throw;
     }
   }
   const std::vector<std::size_t> columns =
@@ -88,11 +88,11 @@ Decided decide(const algebra::Relation& stored, Steps steps, const Context& cont
   Decided decided = fetch_rivals(stored, steps, context);
   for (std::size_t i = 0; i < steps.size(); ++i) {
     try {
-      apply_step(*steps[i], decided.progress, *context.engine, *context.budget);
+      apply_step(*steps[i], decided.progress, *context.engine, *context.budget, context.threads);
     } catch (const FailedOnRow& error) {
       throw FailedStep(error, i, error.row);
     } catch (const Error& error) {
-      if (!is_fault_of_value(error)) throw;
+      if (!engine::is_fault_of_value(error)) throw;
       throw FailedStep(error, i, nullptr);
     }
   }

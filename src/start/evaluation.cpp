@@ -6,11 +6,6 @@
 
 namespace credence::start {
 
-bool is_fault_of_value(const Error& error) {
-  return error.kind() == ErrorKind::Invalid && !error.location() && error.code() != ErrorCode::Internal &&
-         error.code() != ErrorCode::SourceChanged;
-}
-
 std::optional<Row> first_failing_row(
     engine::Engine& engine, const types::SharedColumns& rows,
     const std::function<algebra::Relation(const algebra::Relation&)>& compute) {
@@ -23,7 +18,7 @@ std::optional<Row> first_failing_row(
       engine.fetch(compute(engine.attach(std::move(part))));
       return false;
     } catch (const Error& error) {
-      if (!is_fault_of_value(error)) throw;
+      if (!engine::is_fault_of_value(error)) throw;
       return true;
     }
   };
@@ -65,7 +60,7 @@ types::SharedColumns evaluate(engine::Engine& engine, const Variants& variants,
     return values;
   } catch (const Error& error) {
     const std::optional<Row> failing =
-        is_fault_of_value(error) ? first_failing_row(engine, inputs, compute) : std::nullopt;
+        engine::is_fault_of_value(error) ? first_failing_row(engine, inputs, compute) : std::nullopt;
     if (!failing) throw;
     throw FailedOnRow(error, variants.stored_row(variants.origin(bundles[*failing])));
   }

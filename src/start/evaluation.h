@@ -11,9 +11,6 @@
 
 namespace credence::start {
 
-// Whether it may have come from computing on a value, as by dividing by zero.
-bool is_fault_of_value(const Error& error);
-
 // The first of the rows on which `compute` fails by itself, if there is one. It is found by halving.
 std::optional<Row> first_failing_row(
     engine::Engine& engine, const types::SharedColumns& rows,

@@ -27,10 +27,15 @@ using Thinning = std::vector<FreeColumns>;
 // How many variants the changed bundles have, as near as a double can tell.
 double count_variants(const Decided& decided, const Thinning& thinning);
 
+struct Starting {
+  algebra::Relation rows;
+  std::optional<types::Patched> resident;  // The same rows, where tables are resident.
+};
+
 // The rows that the peer starts with. With `keeps_copies` a row is there once for each copy that it descends
 // from, and otherwise at least once.
-algebra::Relation starting_rows(const Decided& decided, const Thinning& thinning, bool keeps_copies,
-                                const Context& context);
+Starting starting_rows(const Decided& decided, const Thinning& thinning, bool keeps_copies,
+                       const Context& context);
 
 // The variants of the stored rows that have several, each followed by a number for its stored row. Stored
 // rows that have become alike count as one.

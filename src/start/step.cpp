@@ -24,7 +24,7 @@ void split_on(const Columns& columns, Progress& progress) {
 }
 
 repair::Lists<Bundle> plain_blocks(const Variants& variants, const std::vector<std::size_t>& columns,
-                                   bool nulls_distinct) {
+                                   bool nulls_distinct, unsigned threads) {
   const auto cell = [&](Bundle bundle, std::size_t column) {
     return variants.cell(variants.values(bundle, column).front(), column);
   };
@@ -43,7 +43,8 @@ repair::Lists<Bundle> plain_blocks(const Variants& variants, const std::vector<s
       [&](Bundle a, Bundle b) {
         return std::ranges::all_of(columns,
                                    [&](std::size_t i) { return types::is_same(cell(a, i), cell(b, i)); });
-      });
+      },
+      threads);
 }
 
 repair::Lists<Bundle> computed_blocks(const Variants& variants, const catalog::BlockKey& key,
@@ -81,6 +82,19 @@ std::vector<Row> rows_in(const repair::Lists<Bundle>& blocks, const Variants& va
     for (const Bundle bundle : blocks[i]) rows.push_back(variants.origin(bundle));
   }
   return rows;
+}
+
+// The rows of a block lie anywhere in the table. A text is found through its end, so that is asked for first.
+void prefetch_after(repair::Index place, const repair::Lists<Bundle>& blocks, const Variants& variants) {
+  constexpr repair::Index kAhead = 3;
+  if (place + (2 * kAhead) >= blocks.size()) return;
+  for (const auto& cells : variants.stored()) {
+    for (const Bundle bundle : blocks[place + kAhead].first(2))
+      __builtin_prefetch(cells->address(variants.origin(bundle)));
+    if (cells->type().kind != TypeKind::Text) continue;
+    for (const Bundle bundle : blocks[place + (2 * kAhead)].first(2))
+      __builtin_prefetch(&cells->words()[variants.origin(bundle)]);
+  }
 }
 
 class Step {
@@ -247,20 +261,21 @@ class Step {
 }  // namespace
 
 void apply_step(const catalog::KeyRule& rule, Progress& progress, engine::Engine& engine,
-                const base::Budget& budget) {
+                const base::Budget& budget, unsigned threads) {
   const Columns reads = rule.key->reads();
   split_on(reads, progress);
   // A bundle alone in its block has nothing to lose to: its variants have the same votes and lend the same
   // values.
   const std::optional<std::vector<std::size_t>> columns = rule.key->plain_columns();
   const repair::Lists<Bundle> blocks =
-      columns ? plain_blocks(progress.variants, *columns, rule.key->nulls_distinct)
+      columns ? plain_blocks(progress.variants, *columns, rule.key->nulls_distinct, threads)
               : computed_blocks(progress.variants, *rule.key, engine);
   Step step(rule, progress,
             Contest(engine, progress.variants, rule.preferences, rows_in(blocks, progress.variants)));
   std::size_t ties = 0;
   for (repair::Index i = 0; i < blocks.size(); ++i) {
     budget.check();
+    prefetch_after(i, blocks, progress.variants);
     if (step.judge(blocks[i])) ++ties;
   }
   progress.ties.push_back(ties);

@@ -38,6 +38,6 @@ struct Progress {
 
 // Throws FailedOnRow.
 void apply_step(const catalog::KeyRule& rule, Progress& progress, engine::Engine& engine,
-                const base::Budget& budget);
+                const base::Budget& budget, unsigned threads);
 
 }  // namespace credence::start

@@ -29,6 +29,7 @@ bool Variants::is_tied(Bundle bundle) const {
 }
 
 std::weak_ordering Variants::compare(Bundle a, Bundle b, std::size_t column) const {
+  if (!is_touched(column)) return types::compare(cell(origin(a), column), cell(origin(b), column));
   const std::span<const Row> left = values(a, column);
   const std::span<const Row> right = values(b, column);
   if (left.data() == right.data()) return std::weak_ordering::equivalent;

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <bit>
 #include <numeric>
-#include <optional>
 
 #include "base/parallel.h"
 #include "types/cell.h"
@@ -12,8 +11,6 @@ namespace credence::types {
 namespace {
 
 using Order = base::LargeVector<std::uint32_t>;
-
-constexpr std::size_t kWorthThreads = 20'000;
 
 // `ends` receives where each bucket ends.
 template <class BucketOf>
@@ -38,13 +35,6 @@ Order by_value(const Cells& cells, const Extent& extent, Order& ends) {
       [&](std::size_t row) { return cells.is_null(row) ? last : extent.offset(words[row]) >> shift; }, ends);
 }
 
-Order by_hash(const Cells& cells, Order& ends) {
-  const auto bits = static_cast<int>(std::bit_width((cells.size() / 8) + 1));
-  return by_bucket(
-      cells.size(), std::size_t{1} << bits,
-      [&](std::size_t row) { return mix(0, fingerprint({&cells, row})) >> (64 - bits); }, ends);
-}
-
 void permute(Batch& rows, const Order& order, unsigned threads) {
   base::parallel_for(rows.columns.size(), threads,
                      [&](std::size_t i) { rows.columns[i] = rows.columns[i].gather(order); });
@@ -52,41 +42,20 @@ void permute(Batch& rows, const Order& order, unsigned threads) {
 
 }  // namespace
 
-Extent::Extent(const Cells& cells) {
-  if (cells.size() == 0) return;
-  std::int64_t greatest = least = cells.words().front();
-  for (const std::int64_t word : cells.words()) {
-    least = std::min(least, word);
-    greatest = std::max(greatest, word);
-  }
-  span = offset(greatest);
-}
-
-std::vector<std::uint32_t> rows_with(const Cells& cells, Cell value, std::size_t most) {
-  std::vector<std::uint32_t> rows;
-  const auto words = cells.words();
-  const bool by_word = is_word(cells.type());
-  for (std::size_t row = 0; row < cells.size() && rows.size() < most; ++row) {
-    if (by_word)
-      row = static_cast<std::size_t>(std::ranges::find(words.subspan(row), value.word()) - words.begin());
-    if (row < cells.size() && is_same({&cells, row}, value)) rows.push_back(static_cast<std::uint32_t>(row));
-  }
-  return rows;
-}
-
 void cluster(SharedColumns& table, std::size_t column, unsigned threads) {
   const Cells& key = *table[column];
-  const std::optional<Extent> extent = is_word(key.type()) ? std::optional(Extent(key)) : std::nullopt;
+  if (!is_word(key.type())) return;
+  const Extent extent(key);
+  if (!extent.is_dense(key.size())) return;
   Order ends;
-  const Order order =
-      extent && extent->is_dense(key.size()) ? by_value(key, *extent, ends) : by_hash(key, ends);
+  const Order order = by_value(key, extent, ends);
   if (std::ranges::is_sorted(order)) return;
-  base::parallel_for(table.size(), order.size() < kWorthThreads ? 1 : threads,
+  base::parallel_for(table.size(), base::threads_for(order.size(), threads),
                      [&](std::size_t i) { table[i] = std::make_shared<Cells>(table[i]->gather(order)); });
 }
 
 void sort_rows(Batch& rows, std::size_t width, unsigned threads) {
-  if (rows.size < kWorthThreads) threads = 1;
+  threads = base::threads_for(rows.size, threads);
   Order ends;
   Order order = by_value(rows.columns.front(), Extent(rows.columns.front()), ends);
   permute(rows, order, threads);
@@ -103,12 +72,13 @@ void sort_rows(Batch& rows, std::size_t width, unsigned threads) {
     return false;
   };
   const std::size_t shares = std::size_t{8} * threads;
-  base::parallel_for(shares, threads, [&](std::size_t share) {
-    for (std::size_t bucket = ends.size() * share / shares; bucket < ends.size() * (share + 1) / shares;
-         ++bucket) {
-      std::sort(order.begin() + (bucket == 0 ? 0 : ends[bucket - 1]), order.begin() + ends[bucket], precedes);
-    }
-  });
+  base::parallel_shares(ends.size(), shares, threads,
+                        [&](std::size_t /*share*/, std::size_t first, std::size_t end) {
+                          for (std::size_t bucket = first; bucket < end; ++bucket) {
+                            std::sort(order.begin() + (bucket == 0 ? 0 : ends[bucket - 1]),
+                                      order.begin() + ends[bucket], precedes);
+                          }
+                        });
   if (!std::ranges::is_sorted(order)) permute(rows, order, threads);
 }
 

@@ -6,8 +6,8 @@
 
 namespace credence::types {
 
-// Puts rows that agree on the column next to each other: in the order of its values if they are dense
-// words, and else of their hashes. An index on that column is then built and probed front to back.
+// If the column holds dense words, puts the rows roughly in their order. An index on that column is then
+// built and probed front to back. For any other column, moving the rows costs more than it saves.
 void cluster(SharedColumns& table, std::size_t column, unsigned threads);
 
 // In ascending order of the first `width` columns, nulls last. The first must be a column of words.

@@ -1,13 +1,9 @@
 #include "types/batch.h"
 
 #include <bit>
+#include <cstring>
 
 namespace credence::types {
-
-std::string_view Cells::text(std::size_t row) const {
-  const auto begin = static_cast<std::size_t>(row == 0 ? 0 : words_[row - 1]);
-  return std::string_view(characters_).substr(begin, static_cast<std::size_t>(words_[row]) - begin);
-}
 
 Value Cells::value(std::size_t row) const {
   if (is_null(row)) return Null{};
@@ -27,11 +23,27 @@ void Cells::push_words(std::span<const std::int64_t> words) {
   words_.insert(words_.end(), words.begin(), words.end());
 }
 
-void Cells::push_unscaled(Int128 unscaled) { decimals_.push_back(unscaled); }
-
 void Cells::push_text(std::string_view text) {
   characters_ += text;
   push_word(std::ssize(characters_));
+}
+
+void Cells::push_texts(std::string_view text, std::span<const Slice> parts) {
+  // Copying a fixed length takes two instructions. The next value overwrites what was too much.
+  constexpr std::size_t kShort = 32;
+  std::size_t end = characters_.size();
+  std::size_t added = kShort;
+  for (const Slice part : parts) added += part.size;
+  characters_.resize(end + added);
+  for (const Slice part : parts) {
+    part.size <= kShort&& part.first + kShort <= text.size()
+        ? std::memcpy(&characters_[end], &text[part.first], kShort)
+        : std::memcpy(&characters_[end], part.of(text).data(), part.size);
+    if (part.size == 0) mark_null(words_.size());
+    end += part.size;
+    push_word(static_cast<std::int64_t>(end));
+  }
+  characters_.resize(end);
 }
 
 void Cells::push_null() {
@@ -40,7 +52,11 @@ void Cells::push_null() {
   } else {
     push_word(std::ssize(characters_));
   }
-  nulls_.resize(size() - 1);
+  mark_null(size() - 1);
+}
+
+void Cells::mark_null(std::size_t row) {
+  while (nulls_.size() < row) nulls_.push_back(0);
   nulls_.push_back(1);
 }
 
@@ -87,18 +103,46 @@ void Cells::append(const Cells& other) {
 
 Cells Cells::gather(std::span<const std::uint32_t> rows) const {
   Cells gathered(type_);
-  gathered.reserve(rows.size());
-  if (has_nulls() || type_.kind == TypeKind::Text || type_.kind == TypeKind::Decimal) {
-    for (const std::uint32_t row : rows) gathered.push(*this, row);
-    return gathered;
+  if (type_.kind == TypeKind::Decimal) {
+    gathered.decimals_.resize(rows.size());
+    for (std::size_t i = 0; i < rows.size(); ++i) gathered.decimals_[i] = decimals_[rows[i]];
+  } else if (type_.kind == TypeKind::Text) {
+    gathered.words_.resize(rows.size());
+    std::int64_t end = 0;
+    for (std::size_t i = 0; i < rows.size(); ++i) gathered.words_[i] = end += std::ssize(text(rows[i]));
+    gathered.characters_.reserve(static_cast<std::size_t>(end));
+    // Rows that follow each other are copied in one piece.
+    for (std::size_t first = 0, next = 0; first < rows.size(); first = next) {
+      for (++next; next < rows.size() && rows[next] == rows[next - 1] + 1;) ++next;
+      gathered.characters_ += std::string_view(text(rows[first]).begin(), text(rows[next - 1]).end());
+    }
+  } else {
+    gathered.words_.resize(rows.size());
+    for (std::size_t i = 0; i < rows.size(); ++i) gathered.words_[i] = words_[rows[i]];
   }
-  gathered.words_.resize(rows.size());
-  for (std::size_t i = 0; i < rows.size(); ++i) gathered.words_[i] = words_[rows[i]];
+  for (std::size_t i = 0; has_nulls() && i < rows.size(); ++i) {
+    if (is_null(rows[i])) gathered.mark_null(i);
+  }
   return gathered;
 }
 
 void Cells::reserve(std::size_t rows) {
   type_.kind == TypeKind::Decimal ? decimals_.reserve(rows) : words_.reserve(rows);
+}
+
+void Cells::reserve_like(const Cells& sample, std::size_t times) {
+  reserve(sample.size() * times);
+  characters_.reserve(sample.characters_.size() * times);
+}
+
+Batch numbered_batch(std::span<const Type> types, std::span<const std::vector<Value>> rows) {
+  Batch batch(types);
+  batch.columns.emplace_back(Type{TypeKind::Integer});
+  for (const std::vector<Value>& row : rows) {
+    for (std::size_t i = 0; i < types.size(); ++i) batch.columns[i].push(row[i]);
+    batch.columns.back().push_word(static_cast<std::int64_t>(batch.size++));
+  }
+  return batch;
 }
 
 SharedColumns share(Batch batch) {

@@ -20,6 +20,8 @@ struct Cell {
 
   [[nodiscard]] bool is_null() const { return cells->is_null(row); }
   [[nodiscard]] std::int64_t word() const { return cells->words()[row]; }
+  // Says that the value will be read soon.
+  void prefetch() const { __builtin_prefetch(cells->address(row)); }
 };
 
 // Whether values of the type are equal, and ordered, as their words are.
@@ -43,8 +45,15 @@ inline std::weak_ordering compare(Cell a, Cell b) {
 
 inline bool is_same(Cell a, Cell b) {
   if (is_word(a.cells->type()) && !a.is_null() && !b.is_null()) return a.word() == b.word();
+  if (a.cells->type().kind == TypeKind::Text && !a.is_null() && !b.is_null())
+    return a.cells->text(a.row) == b.cells->text(b.row);
   return compare(a, b) == 0;
 }
+
+// For a value that is not null: a word that is never greater than that of a greater value.
+std::int64_t rank_of(Cell cell);
+// Whether no other value has its rank.
+bool has_own_rank(Cell cell);
 
 // Equal for cells that are the same. Not yet mixed.
 inline std::uint64_t fingerprint(Cell cell) {

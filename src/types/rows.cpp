@@ -55,6 +55,10 @@ bool Rows::append_text(std::size_t row, std::size_t column, std::string& out) co
   return true;
 }
 
+types::Cells types::cells_of(const Rows& rows, std::size_t column) {
+  return rows.storage().cells(column).gather(rows.storage().picked);
+}
+
 Rows types::make_rows(Batch batch, std::span<const std::string> names) {
   std::vector<std::uint32_t> all(batch.size);
   std::iota(all.begin(), all.end(), 0);

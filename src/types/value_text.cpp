@@ -193,6 +193,23 @@ std::optional<Value> parse_value(std::string_view text, const Type& type) {
   return number ? as_value(fit_decimal(*number, type)) : std::nullopt;
 }
 
+std::optional<Timestamp> in_utc(std::string_view text) {
+  constexpr std::int64_t kMinute = 60'000'000;
+  if (text.ends_with("UTC") || text.ends_with("GMT"))
+    return parse_timestamp(base::trim(text.substr(0, text.size() - 3)));
+  const std::size_t sign = text.find_last_of("+-");
+  if (sign == std::string_view::npos || text.find(':') > sign) return std::nullopt;
+  std::string digits(text.substr(sign + 1));
+  if (digits.find(':') == 2) digits.erase(2, 1);
+  if (digits.size() == 2) digits += "00";
+  const bool is_offset = digits.size() == 4 && digits.find_first_not_of("0123456789") == std::string::npos;
+  const std::int64_t offset = is_offset ? parse_integer(digits).value_or(0) : 0;
+  std::optional<Timestamp> moment = parse_timestamp(base::trim(text.substr(0, sign)));
+  if (!moment || !is_offset || offset > 1500 || offset % 100 > 59) return std::nullopt;
+  moment->microseconds += (text[sign] == '+' ? -kMinute : kMinute) * ((offset / 100 * 60) + (offset % 100));
+  return is_calendar_day(day_of(*moment)) ? moment : std::nullopt;
+}
+
 Value parse_sql_value(std::string_view text, TypeKind kind) {
   if (kind == TypeKind::Text) return std::string(text);
   const std::string_view bare = base::trim(text);

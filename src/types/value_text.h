@@ -29,6 +29,8 @@ std::optional<Decimal> parse_decimal(std::string_view text);
 std::optional<bool> parse_boolean(std::string_view text);
 std::optional<Date> parse_date(std::string_view text);
 std::optional<Timestamp> parse_timestamp(std::string_view text);
+// A timestamp that ends in an offset such as +02:00.
+std::optional<Timestamp> in_utc(std::string_view text);
 std::optional<Value> parse_value(std::string_view text, const Type& type);
 
 // As a cast from text does in SQL. A decimal keeps the scale it needs. Throws if the text is no such value.

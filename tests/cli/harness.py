@@ -29,10 +29,10 @@ class CommandTest(unittest.TestCase):
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
         return name
 
-    def start(self, *words, **options):
+    def start(self, *words, under=(), **options):
         options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "stdin": subprocess.PIPE, **options}
         process = subprocess.Popen(
-            [COMMAND, *words], cwd=self.folder, env=self.environment, text=True, **options
+            [*under, COMMAND, *words], cwd=self.folder, env=self.environment, text=True, **options
         )
         self.enterContext(process)
         self.addCleanup(process.kill)
@@ -50,6 +50,14 @@ class CommandTest(unittest.TestCase):
 
     def json(self, *words, **options):
         return json.loads(self.output(*words, "--format", "json", **options))
+
+    def outlives_a_kill(self, call, step, *words):
+        """Whether the command succeeds when it is killed at that occurrence of a system call."""
+        # The leak detector does not work in a traced process, and a killed one leaves its temporary files.
+        environment = {**self.environment, "ASAN_OPTIONS": "detect_leaks=0", "TMPDIR": str(self.folder)}
+        kill = "strace", "-o", "trace", f"--trace={call}", f"--inject={call}:signal=KILL:when={step}"
+        done = subprocess.run([*kill, COMMAND, *words], cwd=self.folder, env=environment, capture_output=True)
+        return done.returncode == 0
 
     def on_terminal(self, *words, stream="stdout", **options):
         ours, theirs = pty.openpty()

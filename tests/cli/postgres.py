@@ -11,6 +11,7 @@ from pathlib import Path
 
 PASSWORD = "s3cret-pass"
 USER = "postgres" if os.geteuid() == 0 else None  # The server refuses to run as root.
+RESERVED: list[int] = []  # The sockets that hold free ports.
 
 
 def program(name: str) -> str:
@@ -19,8 +20,14 @@ def program(name: str) -> str:
 
 
 def free_port() -> int:
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return int(probe.getsockname()[1])
+    """The latest ports stay bound, so the system gives them to nobody else. A server can still listen on one."""
+    if len(RESERVED) == 100:
+        os.close(RESERVED.pop(0))
+    with socket.socket() as holder:
+        holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        holder.bind(("127.0.0.1", 0))
+        RESERVED.append(os.dup(holder.fileno()))
+        return int(holder.getsockname()[1])
 
 
 class Server:

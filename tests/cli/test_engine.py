@@ -137,6 +137,26 @@ class InPlace(EngineTest):
                 self.assertEqual(self.output(*words, *self.engine, code=code), self.output(*words, code=code))
         self.assertIn("table odd'; t", self.output("check", system, *self.engine, code=6))
 
+    def test_conflicts_impact_and_decisions(self):
+        self.server.execute(
+            "create table rival as select * from (values ('a', 1), ('a', 5), ('b', 2), ('b', 3)) v(k, n)"
+        )
+        system = self.system('primary key rival(k); decisions "d.jsonl";', rival="")
+        for words in (
+            (
+                "query",
+                system,
+                "select id, key, state, rival, fate from credence.conflicts join credence.rivals on conflict = id",
+            ),
+            ("explain", system, "select sum(n) from rival", "--impact"),
+        ):
+            self.assertEqual(self.output(*words, *self.engine), self.output(*words))
+        widest = self.json(*words)["conflicts"][0]["id"]
+        self.output("decide", system, widest, "--keep", "2", *self.engine)
+        self.assertEqual(
+            self.json("query", system, "select sum(n) from rival", *self.engine)["rows"], [[7, 8]]
+        )
+
     def test_its_shortcuts_can_be_turned_off(self):
         words = "query", self.system("unique big(k);", big=""), "select v from big where k < 4", *self.engine
         self.assertEqual(self.json("plan", *words[1:])["sources"][0]["method"], "in place")
@@ -201,36 +221,54 @@ class Cluster(EngineTest):
         super().setUp()
         self.server = self.enterContext(postgres.server(*EXPLAINING))
         self.shards = [self.enterContext(postgres.server()) for _ in range(2)]
-        self.server.execute(
-            "create extension postgres_fdw; create table r(k int, v text, n int) partition by hash (k)"
-        )
+        self.server.execute("create extension postgres_fdw")
         for i, shard in enumerate(self.shards):
-            shard.execute(f"create table r{i}(k int, v text, n int)")
             self.server.execute(
                 f"""create server s{i} foreign data wrapper postgres_fdw
                   options (host '127.0.0.1', port '{shard.port}', dbname 'postgres');
-                create user mapping for tester server s{i} options (user 'tester', password '{postgres.PASSWORD}');
-                create foreign table r{i} partition of r for values with (modulus 2, remainder {i}) server s{i}"""
+                create user mapping for tester server s{i} options (user 'tester', password '{postgres.PASSWORD}')"""
             )
-        self.server.execute(
-            "insert into r select k, (k % 9)::text, 0 from generate_series(1, 2000) k "
-            "union all select k, 'x', 1 from generate_series(1, 20) k; analyze r"
-        )
+        self.add_table("r", "int")
         self.query = "query", self.system("primary key r(k);", r=""), "select k, v from r"
 
+    def add_table(self, name, key_type, key="k"):
+        columns = f"(k {key_type}, v text, n int)"
+        self.server.execute(f"create table {name}{columns} partition by hash (k)")
+        for i, shard in enumerate(self.shards):
+            shard.execute(f"create table {name}{i}{columns}")
+            self.server.execute(
+                f"create foreign table {name}{i} partition of {name} "
+                f"for values with (modulus 2, remainder {i}) server s{i}"
+            )
+        self.server.execute(
+            f"insert into {name} select {key}, (k % 9)::text, 0 from generate_series(1, 2000) k "
+            f"union all select {key}, 'x', 1 from generate_series(1, 20) k; analyze {name}"
+        )
+
     def test_conflicts_are_found_on_the_shards(self):
-        # The first is grounded, and the second goes by key joins.
-        for words, answers, sign in (
-            ((*self.query, "--label"), 2020, r"HAVING \(\(count\(\*\) > "),
-            ((*self.query[:2], "select k, n from r"), 1980, r"HAVING \(\(min\("),
+        self.add_table("texts", "varchar(20)", "'key ' || k")
+        self.add_table("uuids", "uuid", "md5(k::text)::uuid")
+        self.add_table("gaps", "text", "nullif(k % 1000, 0) * 10000 + k")
+        for table, constraint, words, answers, sign in (
+            # With labels the table is grounded, and without them a key goes by key joins.
+            ("r", "primary key r(k)", ("select k, v from r", "--label"), 2020, r"count\(\*\) > "),
+            ("r", "primary key r(k)", ("select k, n from r",), 1980, r"min\("),
+            ("texts", "primary key texts(k)", ("select k, v from texts",), 1980, r"min\(v\) = max"),
+            ("texts", "primary key texts(k)", ("select k from texts where v = '3'",), 220, "v = '3'"),
+            ("texts", "dependency texts(k -> v)", ("select k, v from texts",), 1980, r"min\(v\) <> max"),
+            ("uuids", "primary key uuids(k)", ("select k, v from uuids", "--label"), 2020, r"count\(\*\) > "),
+            ("gaps", "primary key gaps(k)", ("select k, v from gaps",), 1978, r"min\(v\) = max"),
+            ("gaps", "unique gaps(k)", ("select k, v from gaps",), 1980, r"min\(v\) = max"),
+            ("gaps", "unique gaps(k)", ("select k, v from gaps", "--label"), 2020, r"count\(\*\) > "),
         ):
-            with self.plans() as lines:
-                out = self.output(*words, *self.engine)
-            self.assertEqual((out, out.count("\n")), (self.output(*words), 1 + answers))
-            for i in range(2):
-                self.assertRegex(
-                    "\n".join(lines), rf"Remote SQL: SELECT .* FROM public.r{i} .*GROUP BY .*{sign}"
-                )
+            with self.subTest(constraint, words=words):
+                query = "query", self.system(f"{constraint};", **{table: ""}), *words
+                with self.plans() as lines:
+                    out = self.output(*query, *self.engine)
+                self.assertEqual((out, out.count("\n")), (self.output(*query), 1 + answers))
+                for i in range(2):
+                    remote = rf"Remote SQL: SELECT .* FROM public.{table}{i} .*GROUP BY .*HAVING .*{sign}"
+                    self.assertRegex("\n".join(lines), remote)
 
     def test_a_key_join_sends_only_its_answers(self):
         query = *self.query[:2], "select v from r", *self.engine, "--stats"

@@ -1,11 +1,13 @@
 """export, verify and program."""
 
 import contextlib
+import itertools
 import os
 import sqlite3
 import subprocess
+import sys
 
-from harness import CommandTest
+from harness import COMMAND, CommandTest
 
 SYSTEM = """peer p {
   table t(id integer, name text) from "in/t.csv";
@@ -116,6 +118,69 @@ class Export(CommandTest):
         self.assertEqual(self.verify()["reason"], "fixed table changed")
         (self.folder / "out/p.t.csv").unlink()
         self.assertIn("no file t.csv", self.verify(code=1)["message"])
+
+
+class Replacing(CommandTest):
+    def export(self, value, target):
+        tables = "".join(f"table {name}(v integer) = {{({value})}};" for name in "ab")
+        return "export", self.write("s.cred", f"peer p {{ {tables} }}"), "--to", target
+
+    def values_in(self, target):
+        if target.endswith(".db"):
+            with contextlib.closing(sqlite3.connect(self.folder / target)) as database:
+                return {row[0] for row in database.execute("select v from a union all select v from b")}
+        return {int((self.folder / target / f"{name}.csv").read_text().split()[1]) for name in "ab"}
+
+    def leave_a_log(self):
+        script = "pragma journal_mode = wal; update a set v = v + 0; create table more(v)"
+        crash = f"import os, sqlite3; d = sqlite3.connect('out.db'); d.executescript('{script}'); os._exit(0)"
+        subprocess.run([sys.executable, "-c", crash], cwd=self.folder, check=True)
+        self.assertGreater((self.folder / "out.db-wal").stat().st_size, 0)
+
+    def test_no_old_log_stays_beside_a_database(self):
+        self.output(*self.export(1, "out.db"))
+        self.leave_a_log()
+        self.output(*self.export(2, "out.db"))
+        self.assertEqual(sorted(path.name for path in self.folder.glob("out.*")), ["out.db"])
+        self.assertEqual(self.values_in("out.db"), {2})
+
+    def test_into_a_mount_point(self):
+        (self.folder / "out").mkdir()
+        script = 'mount -t tmpfs none out && "$@" && "$@" && cat out/a.csv && ls -A out | wc -l'
+        words = [
+            "unshare",
+            "--map-root-user",
+            "--mount",
+            "sh",
+            "-c",
+            script,
+            "sh",
+            COMMAND,
+            *self.export(1, "out"),
+        ]
+        self.assertEqual(subprocess.check_output(words, cwd=self.folder).split()[-3:], [b"v", b"1", b"3"])
+
+    def test_a_kill_at_any_step_leaves_one_whole_export(self):
+        self.write("out/notes.txt", "mine")
+        for target, calls in (
+            ("out", ("fsync", "link", "renameat2")),
+            ("out.db", ("fsync", "unlink", "rename")),
+        ):
+            after_the_last_sync = None
+            for call in calls:
+                for step in itertools.count(1):
+                    self.output(*self.export(1, target))
+                    if target == "out.db":
+                        self.leave_a_log()
+                    if self.outlives_a_kill(call, step, *self.export(2, target)):
+                        break
+                    self.assertIn(self.values_in(target), ({1}, {2}))
+                    self.assertLess(step, 30)
+                    if call == "fsync":
+                        after_the_last_sync = self.values_in(target)
+                self.assertGreater(step, 1, call)
+            self.assertEqual(after_the_last_sync, {2}, "the folder is synced after the rename")
+        self.assertEqual((self.folder / "out/notes.txt").read_text(), "mine")
 
 
 class Program(CommandTest):

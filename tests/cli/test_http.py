@@ -61,7 +61,7 @@ class Http(ServerTest):
         self.assertEqual((len(large["rows"]), list(large)[-1]), (100000, "complete"))
 
     def test_the_description_has_only_real_routes(self):
-        served = self.serve(SHOP)
+        served = self.serve(SHOP, "--allow-decisions")
         described = served.ask("/v1/openapi.json")
         self.assertEqual(described, json.loads((ROOT / "docs/openapi.json").read_text()))
         for path, methods in described["paths"].items():
@@ -90,6 +90,48 @@ class Http(ServerTest):
             "time limit", served.ask("/v1/query", {"query": ENDLESS, "timeout_ms": 300}, 422)["message"]
         )
         self.assertEqual(served.rows("select 1"), [[1]])
+
+    def test_what_ordinary_clients_send(self):
+        served = self.serve(SHOP, "--token-file", self.write("token", "abc"))
+
+        def curl(*words, path="/v1/query"):
+            command = [
+                "curl",
+                "-sSf",
+                "--noproxy",
+                "*",
+                "-H",
+                "authorization: bearer abc",
+                *words,
+                served.url + path,
+            ]
+            return subprocess.check_output(command, text=True, timeout=PATIENCE)
+
+        short = "/v1/query?format=csv&query=select+a+from+t+where+a=1+and+'?'<>''"
+        self.assertEqual(
+            curl("-d", json.dumps({"query": "select 7 a" + " " * 9000, "format": "csv"})), "a\n7\n"
+        )
+        self.assertEqual(curl("-X", "POST", path=short), "a\n1\n")
+        self.assertEqual(curl("--http1.0", "--raw", path=short), "a\n1\n")
+        self.serve(SHOP).ask("/v1/health", headers={"Host": "LocalHost", "Origin": "http://localhost"})
+
+    def test_names_in_certificates(self):
+        for common, alternative, host, code in (
+            ("localhost", "DNS:other.example", "localhost", 5),
+            ("localhost", "", "localhost", 0),
+            ("other", "DNS:LOCALhost", "localHOST", 0),
+            ("127.0.0.1", "DNS:other.example", "127.0.0.1", 5),
+        ):
+            words = f"openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN={common}"
+            words += " -keyout c.key -out c.pem" + (
+                f" -addext subjectAltName={alternative}" if alternative else ""
+            )
+            subprocess.run(words.split(), cwd=self.folder, check=True, capture_output=True)
+            served = self.serve(SHOP, "--tls-cert", "c.pem", "--tls-key", "c.key")
+            system = f"""peer me {{ table t(a integer); trust p more; import p.t into t; }}
+                         peer p at "https://{host}:{served.port}" with (ca_file "c.pem");"""
+            said = self.run_command("core", self.write("me.cred", system), code=code)[1]
+            self.assertEqual("cannot be verified" in said, code == 5)
 
     def test_a_client_that_leaves_frees_its_place(self):
         served = self.serve(SHOP, "--max-queries", "1", "--timeout", "1h")

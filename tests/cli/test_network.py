@@ -235,3 +235,53 @@ class Network(ServerTest):
                 replace(written + 1)
                 written += 1
             self.assertGreater(len(set().union(*(each.result() for each in clients))), 1)
+
+
+class Explaining(ServerTest):
+    BLOCKS = {
+        "p": "peer p { table t(k integer, v text); trust q more; import q.t into t; }",
+        "q": "peer q { table t(k integer, v text); trust r more; import r.t into t; }",
+        "r": """peer r { table t(k integer, v text) = {(1, 'x'), (1, 'y'), (2, 'z')}; unique t(k);
+                table secret(k integer, why text) = {(2, 'hush')}; constraint t(k, _), secret(k, _) -> false; }""",
+    }
+
+    def explain(self, system, row):
+        return self.output(
+            "explain", self.write("asker.cred", system), "select k, v from t", "--row", row, "--peer", "p"
+        )
+
+    def test_a_dispute_is_followed_through_two_servers(self):
+        systems = self.serve_apart(self.BLOCKS)[1]
+        for row in ("1,x", "2,z"):
+            apart, together = self.explain(systems["p"], row), self.explain(
+                "\n".join(self.BLOCKS.values()), row
+            )
+            without_lines = [re.sub(r"line \d+|\S+\.cred:\d+", "", text) for text in (apart, together)]
+            self.assertEqual(*without_lines)
+        self.assertRegex(self.explain(systems["p"], "1,x"), r"(?s)at peer r.*unique t\(k\).*'y'")
+
+    def test_it_stops_at_what_is_not_shared_and_says_so(self):
+        blocks = {
+            "p": self.BLOCKS["p"].replace("q", "r"),
+            "r": self.BLOCKS["r"].replace("unique", "share t; unique"),
+        }
+        system = self.serve_apart(blocks)[1]["p"]
+        self.assertIn("'y'", self.explain(system, "1,x"))
+        text = self.explain(system, "2,z")
+        self.assertIn("It stops at peer 'r'", text)
+        self.assertNotRegex(text, "hush|secret")
+
+    def test_it_stops_at_a_neighbor_that_gives_only_offers(self):
+        offer = self.serve("peer q { table t(a integer) = {(1)}; }").fetch("/v1/offer?table=t")[1]
+        replies = iter([b"200 OK"])
+
+        def respond(connection):
+            status = next(replies, b"404 Not Found")
+            connection.sendall(b"HTTP/1.1 %s\r\nContent-Length: %d\r\n\r\n%s" % (status, len(offer), offer))
+            while connection.recv(65536):
+                pass
+
+        system = self.write("s.cred", importer(self.stand_in(respond)))
+        reply = self.json("explain", system, "select a from t", "--row", "2")
+        self.assertEqual(reply["verdict"], "impossible")
+        self.assertRegex(reply["stops"][0], "It stops at q.t.*does not explain")

@@ -47,7 +47,14 @@ class Reports(CommandTest):
     def test_check(self):
         (crm,) = self.json("check", self.chain, "--peer", "crm", code=6)["peers"]
         counts = {"rows": 3, "merged": 1, "certain": 0, "imported": 1, "disputed": 2, "deleted": 1}
-        no_rules = {"insertable": 0, "overruled": 0, "joined": 0, "mended": 0, "keeps_duplicates": False}
+        no_rules = {
+            "dropped": 0,
+            "insertable": 0,
+            "overruled": 0,
+            "joined": 0,
+            "mended": 0,
+            "keeps_duplicates": False,
+        }
         self.assertEqual(crm["tables"][0], {"name": "customer", **counts, **no_rules})
         key, imported, known = crm["constraints"]
         self.assertEqual((key["violations"], key["rows"], key["constraint"]["line"]), (1, 2, 10))

@@ -21,6 +21,14 @@ class Rules(ServerTest):
     def inline(self, statements):
         return self.write("s.cred", f"peer p {{ {statements}; }}")
 
+    def test_a_row_that_only_needs_another_table_not_to_be_empty_is_possible(self):
+        system = self.inline(
+            "table s(a integer) = {(1)}; table u(a integer) = {}; constraint s(x) -> exists v: u(v)"
+        )
+        self.assertEqual(
+            self.output("query", system, "select a from s", "--possible", "--format", "csv"), "a\n1\n"
+        )
+
     def test_check_counts_what_the_rules_did(self):
         for clauses, counts, decisions in (
             ("prefer seen desc", [5, 1, 0, 0, 2, 2], {"overruled": 1, "mended_values": 0, "ties": 1}),

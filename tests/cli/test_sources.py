@@ -1,36 +1,12 @@
 """Each kind of source gives the same rows."""
 
-import contextlib
 import gzip
 import json
-import sqlite3
 import time
 
 import postgres
-from harness import PATIENCE, CommandTest
-
-COLUMNS = "(id integer, name text, price decimal(6, 2), day date)"
-ROWS = [[1, "Zoë", 1234.5, "2024-01-31"], [2, "a\tb\\c", None, None]]
-CSV = "id,name,price,day\n1,Zoë,1234.50,2024-01-31\n2,a\tb\\c,,\n"
-ODD = 'it\'s; ""odd""'
-SQL = f"""create table "{ODD}" (id integer primary key, name text, price numeric(6, 2), day date, more text);
-insert into "{ODD}" values (1, 'Zoë', 1234.5, '2024-01-31', 'x'), (2, 'a\tb\\c', null, null, 'y');
-create view seen as select id, name, price, day from "{ODD}";"""
-
-
-class SourceTest(CommandTest):
-    def system(self, source, columns=COLUMNS):
-        return self.write("s.cred", f"peer p {{ table t{columns} from {source}; }}")
-
-    def rows(self, source, columns=COLUMNS):
-        return self.json("core", self.system(source, columns))["tables"]["t"]
-
-    def refusal(self, source, columns=COLUMNS, code=1):
-        return "".join(self.run_command("core", self.system(source, columns), "--format", "json", code=code))
-
-    def database(self, script):
-        with contextlib.closing(sqlite3.connect(self.folder / "d.db")) as connection:
-            connection.executescript(script)
+from harness import PATIENCE
+from sources import COLUMNS, CSV, ODD, ROWS, SQL, SourceTest
 
 
 class Files(SourceTest):

@@ -63,6 +63,8 @@ class Stopping(CommandTest):
 
     @unittest.skipIf("CREDENCE_SANITIZED" in os.environ, "the sanitizer's own memory passes the limit")
     def test_what_does_not_fit_the_limit_is_spilled(self):
+        # The allocator returns freed pages after a delay. With none returned, the machine's pace does not matter.
+        self.environment["DUCKDB_JE_MALLOC_CONF"] = "dirty_decay_ms:-1,muzzy_decay_ms:-1"
         query = "select count(*) from (select distinct a.a * 5000 + b.a from n a, n b where b.a < 2400) x"
         process = self.start(
             "query", self.write("s.cred", NUMBERS), query, "--memory-limit", "400MB", "--threads", "1"

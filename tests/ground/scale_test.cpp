@@ -4,6 +4,7 @@
 #include <fmt/core.h>
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <array>
 
 #include "support/asking.h"
@@ -44,6 +45,29 @@ TEST(Scale, AKeyGroupCostsItsSize) {
   }
   EXPECT_EQ(work_for_one_key(100, {.disabled = {"key-blocks"}}).ground_size, 2 * 100 * 99)
       << "pairs cost the square";
+}
+
+// A key's rows have the values from 1 on, and the first is there twice. Some keys have too many to be listed.
+TEST(Scale, KeysAndComponentsAreSharedOutAmongThreads) {
+  std::string stored;
+  int undisputed = 0;
+  int greatest_sum = 0;
+  constexpr int kKeys = 10'007;
+  for (int key = 0; key < kKeys; ++key) {
+    const int values = key % 5000 == 1 ? 70 : 1 + (key % 4);
+    for (int value = 0; value <= values; ++value) stored += fmt::format("({}, {}),", key, std::max(value, 1));
+    undisputed += values == 1 ? 1 : 0;
+    greatest_sum += values;
+  }
+  const std::string text =
+      fmt::format("peer p {{ table r(k integer, v integer) = {{{}}}; dependency r(k -> v); }}", stored);
+  for (const unsigned threads : {1U, 7U}) {
+    const credence::System system = credence::System::parse(text, "s.cred", {.threads = threads});
+    EXPECT_EQ(system.peer().core("r").rows.size(), undisputed);
+    EXPECT_EQ(support::show(system.peer().query("select sum(v) from r").rows),
+              fmt::format("{},{}", kKeys, greatest_sum));
+    EXPECT_GT(system.statistics().disputed_rows, 20'000) << "fewer would be left to one thread";
+  }
 }
 
 TEST(Scale, ManyReferencesToOneMissingRowStandOrFallTogether) {

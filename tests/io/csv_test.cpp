@@ -3,6 +3,7 @@
 
 #include "support/asking.h"
 #include "support/diagnostics.h"
+#include "support/dice.h"
 
 namespace {
 
@@ -39,7 +40,8 @@ TEST_F(Csv, ReadsTheSameRowsHoweverTheFileWasSaved) {
       "id\tname\t\n1\tZoë\t\n2\t\n",
       "\"id\",\"name\"\n\"1\",\"Zoë\"\n\"2\",\"\"\n",
       "id, name\n1, Zoë\n 2 , \n",
-      "id,name\n1,Zoë,,\n2,\n1,Zoë\n",
+      "id,name\n1,Zoë,,\n2,,\n",
+      "id,name\n1,Zoë\n2,,,\n",
       utf16(u"\uFEFFid,name\r\n1,Zoë\r\n2,\r\n", false),
       utf16(u"\uFEFFid,name\n1,Zoë\n2,\n", true),
       utf16(u"id,name\n1,Zoë\n2,\n", false),
@@ -110,7 +112,7 @@ TEST_F(Csv, SaysWhenItSkipsWhatCouldBeARow) {
 TEST_F(Csv, PointsAtFaults) {
   support::expect_faults(
       {
-          {"id,name\n1,a\n^1.5,b\n", "'1.5' is not a value of type integer", "null '1.5'"},
+          {"id,name\n1,a\n^1.5,b\n", "'1.5' is not a value of type integer", "declare a type"},
           {"id,name\n1,\"a\nb\"\n^NA,b\n", "column id", "null 'NA'"},
           {"id,name\n1,a,^b\n", "3 cells, but line 1 has 2", "put quotes"},
           {"id,name\n^1\n", "1 cell, but line 1 has 2", "delimiter"},
@@ -160,9 +162,46 @@ TEST_F(Csv, RowsOfIntegersAreReadAlikeByTheQuickPath) {
                 read("a,b\r\n1,007\r\n2,999999999999999999\n3,9223372036854775807\n4,-5\n5,\n6,1", columns)),
             "-5,4; 1,6; 7,1; 999999999999999999,2; 9223372036854775807,3; NULL,5");
   EXPECT_EQ(support::show(read("a,b\n1,0\n", columns, "null '0'")), "NULL,1");
-  support::expect_faults({{"a,b\n1,2\n3,^9223372036854775808\n", "not a value of type integer", "null"},
-                          {"a,b\n1,2\n3,4,^5\n", "3 cells", "quotes"},
-                          {"a,b\n1,2\n^3\n4\n", "1 cell", "quotes"}},
+  support::expect_faults(
+      {{"a,b\n1,2\n3,^9223372036854775808\n", "not a value of type integer", "declare a type"},
+       {"a,b\n1,2\n3,4,^5\n", "3 cells", "quotes"},
+       {"a,b\n1,2\n^3\n4\n", "1 cell", "delimiter"}},
+      [&](const std::string& content) { read(content, columns); });
+}
+
+// An empty cell past the last column keeps a row off the quick path.
+TEST_F(Csv, RowsOfEveryTypeAreReadAlikeByTheQuickPath) {
+  const std::string columns = "(id integer, name text, price decimal(6, 2), day date)";
+  for (std::uint64_t seed = 1; seed <= 6; ++seed) {
+    support::Dice dice(seed);
+    const std::string end = seed % 2 == 0 ? "\r\n" : "\n";
+    const auto perhaps_quoted = [&](const std::string& cell) {
+      return dice.chance(15) ? '"' + cell + '"' : cell;
+    };
+    std::string quick = "id,name,price,day" + end;
+    std::string general = quick;
+    for (int id = 0; id < 3000; ++id) {
+      const std::string name =
+          dice.chance(10)
+              ? dice.pick({R"("a,b")", R"("say ""no""")", "\"two\nlines\"", R"(5" disk)", " "})
+              : perhaps_quoted(dice.pick<std::string>({"", "NA", "Zoë", std::string(dice.below(90), 'x')}));
+      const std::string row = fmt::format(
+          "{},{},{},{}", perhaps_quoted(std::to_string(id * 100'003)), name,
+          perhaps_quoted(
+              dice.pick({"", seed % 3 == 0 ? "1" : "NA", "0", "-0.5", "12.34", "9999.99", "+7.", ".25"})),
+          perhaps_quoted(dice.pick({"", "2024-02-29", "1969-12-31", "0001-01-01", "9999-12-31"})));
+      quick += row + end;
+      general.append(row).append(",").append(end);
+    }
+    const std::string options = seed % 3 == 0 ? "" : "null 'NA'";
+    const credence::Rows rows = read(quick, columns, options);
+    EXPECT_EQ(rows.size(), 3000);
+    EXPECT_EQ(support::show(rows), support::show(read(general, columns, options))) << seed;
+  }
+  EXPECT_EQ(support::show(read("id,name,price,day\n1,a,-0.5,2024-02-29\n2,b,9999.99,1969-12-31\n", columns)),
+            "1,a,-0.50,2024-02-29; 2,b,9999.99,1969-12-31");
+  support::expect_faults({{"id,name,price,day\n1,a,1,^2023-02-29\n", "not a value of type date", ""},
+                          {"id,name,price,day\n1,a,^10000.00,2023-02-28\n", "decimal(6, 2)", ""}},
                          [&](const std::string& content) { read(content, columns); });
 }
 

@@ -73,6 +73,27 @@ TEST(Clauses, AnEarlierConditionKeepsRowsFromAnExpression) {
             "4; 5; 6");
 }
 
+// Over many rows, DuckDB tries the conditions of a query in whichever order it finds fastest.
+TEST(Clauses, AQueryDoesNotFailOnRowsThatNoSolutionHas) {
+  std::string rows = "k,updated,s\n";
+  for (int k = 0; k < 60'000; ++k) {
+    rows.append(std::to_string(k)).append(",,none\n");
+    rows.append(std::to_string(k)).append(",1,").append(std::to_string(k % 1000)).append("\n");
+  }
+  const support::Folder folder;
+  folder.write("t.csv", rows);
+  for (const std::string clause : {"primary key t(k) prefer updated", "not null t(updated)"}) {
+    for (const char* disabled : {"lookups", "resident-tables"}) {
+      const credence::System system = credence::System::parse(
+          R"(peer p { table t(k integer, updated integer, s text) from "t.csv"; )" + clause + "; }",
+          folder.path("s.cred"), {.threads = 1, .disabled = {disabled}});
+      EXPECT_EQ(support::show(system.peer().query("select count(*) from t where s::integer = 3").rows),
+                "60,60")
+          << clause;
+    }
+  }
+}
+
 TEST(Clauses, NullComesLastAndATieStaysDisputed) {
   const std::string rows =
       "peer p { table t(k text, at date, v text) = {('a', null, 'n'), ('a', '2024-01-01', 'old'), ('a', "

@@ -53,13 +53,13 @@ TEST(Sql, ReadsThePeersTablesAndNothingMore) {
           {"select * from ^credence_source()", "the table function", "nothing more"},
           {"select * from ^\"data.csv\"", "unknown table", "Item"},
           {"select * from ^t1", "unknown table 't1'", ""},
-          {"select * from ^information_schema.tables", "unknown peer", ""},
+          {"select * from ^main.tables", "unknown peer", ""},
           {"select * from ^other.t", "only its own tables", "--peer other"},
           {"select ^random()", "the function random", "nothing but the peer's tables"},
-          {"select ^current_setting('threads')", "the function current_setting", "nothing but"},
+          {"select ^current_setting('threads') from item", "the function current_setting", "nothing but"},
           {"select ^getenv('HOME')", "the function getenv", ""},
           {"select ^main.lower('A')", "the function main.lower", ""},
-          {"select ^current_date", "CURRENT_DATE", "nothing but the peer's tables"},
+          {"select ^user from item", "USER", "nothing but the peer's tables"},
       },
       [](const std::string& query) { certain(kShop, query); });
 }

@@ -95,7 +95,9 @@ std::size_t statements_for_diamonds(int peers) {
   const io::SourceCache sources(file.system());
   mesh::Snapshots snapshots(file.system());
   const mesh::NetworkState network;
-  mesh::Mesh mesh({&file, &in_sql, &sources, &snapshots}, {{}, &engine, &budget, &network, {}});
+  io::OpenDatabases databases;
+  mesh::Mesh mesh({&file, &in_sql, &sources, &snapshots},
+                  {.engine = &engine, .budget = &budget, .network = &network, .databases = &databases});
   mesh.prepare(0, {0});
   EXPECT_EQ(engine.fetch(algebra::distinct(mesh.core(0))).size, peers);
   return engine.statements();

@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 #include <gtest/gtest.h>
 
+#include <algorithm>
+
 #include "property/random_system.h"
 #include "property/trial.h"
 #include "reference/sqlite.h"
@@ -32,10 +34,17 @@ reference::System keyed_system(support::Dice& dice) {
   for (const std::string table : {"p0.r", "p0.s", "p0.t"}) {
     for (std::size_t n = dice.between(2, 4); n > 0; --n) {
       reference::Tuple row(arity(table));
-      for (reference::Cell& cell : row) cell = dice.chance(2) ? reference::Cell() : dice.between(1, 2);
+      for (reference::Cell& cell : row) cell = dice.chance(8) ? reference::Cell() : dice.between(1, 2);
       peer.stored[table].insert(row);
     }
-    if (dice.chance(85)) peer.constraints.push_back(unique_first(table, dice.between(1, arity(table) - 1)));
+    if (dice.chance(15)) continue;
+    reference::Constraint& key =
+        peer.constraints.emplace_back(unique_first(table, dice.between(1, arity(table) - 1)));
+    if (!key.text.ends_with("(a)") || dice.chance(50)) continue;
+    key.text.replace(0, key.text.find(' '), "primary key");
+    reference::Atom row{table, std::vector<reference::Term>(arity(table), {"_", {}})};
+    row.terms.front().name = "x";
+    key.meaning.push_back({{{row}, {}}, {{{}, {{"is not null", {"x", {}}, {}}}}}});
   }
   return {peer};
 }
@@ -89,8 +98,11 @@ TEST(Property, KeyJoinsAgreeWithTheReference) {
       const std::string query = join_query(dice);
       SCOPED_TRACE(fmt::format("CREDENCE_SEED={}\n{}{}", seed, text_of(system), query));
       const reference::Tuples certain = in_all(solutions, query);
-      EXPECT_EQ(tuples_of(opened.peer("p0").query(query).rows), certain);
-      EXPECT_EQ(tuples_of(general.peer("p0").query(query).rows), certain);
+      const credence::Answers joined = opened.peer("p0").query(query);
+      const credence::Answers grounded = general.peer("p0").query(query);
+      EXPECT_EQ(tuples_of(joined.rows), certain);
+      EXPECT_EQ(tuples_of(grounded.rows), certain);
+      EXPECT_EQ(joined.more_possible, grounded.more_possible);
       if (solutions.size() > 1 && opened.peer("p0").plan(query).query.name == "key joins") ++ungrounded;
     }
   }

@@ -109,6 +109,23 @@ class ConstraintMaker {
     return made_;
   }
 
+  Constraint key(const std::string& kind, const std::string& name, std::size_t column) {
+    made_.tables = {name};
+    write_key(kind, name, column);
+    return made_;
+  }
+
+  Constraint foreign_key(const std::string& child, const std::string& parent, std::size_t key) {
+    made_.tables = {child, parent};
+    const std::size_t from = dice_->below(arity(child));
+    const bool cascades = dice_->chance(30);
+    made_.text = fmt::format("foreign key {}({}) references {}({}){}", child, column(from), parent,
+                             column(key), cascades ? " on delete cascade" : "");
+    made_.meaning = {
+        {{{by_name(child, {{from, "x"}})}, {}}, {{{by_name(parent, {{key, "x"}})}, {}, !cascades}}}};
+    return made_;
+  }
+
  private:
   std::string table(std::size_t neighbor_percent) {
     Strings neighbors;
@@ -195,8 +212,12 @@ class ConstraintMaker {
   void key_shorthand() {
     const std::string name = table(10);
     const std::size_t key = dice_->below(arity(name));
-    const std::string kind =
-        arity(name) == 1 ? "primary key" : dice_->pick({"primary key", "unique", "dependency", "not null"});
+    write_key(
+        arity(name) == 1 ? "primary key" : dice_->pick({"primary key", "unique", "dependency", "not null"}),
+        name, key);
+  }
+
+  void write_key(const std::string& kind, const std::string& name, std::size_t key) {
     const std::string mark = kind == "dependency" ? "" : "?";
     if (kind == "primary key" || kind == "not null") {
       made_.meaning.push_back(
@@ -292,6 +313,24 @@ reference::System random_system(Dice& dice) {
       peer.constraints.push_back(ConstraintMaker(dice, peer).make());
     }
   }
+  return system;
+}
+
+reference::System random_system_with_children(Dice& dice) {
+  reference::System system{
+      {.name = "p0", .stored = random_rows(dice, "p0"), .trusts_more = {{"p1", dice.chance(70)}}},
+      {.name = "p1", .stored = random_rows(dice, "p1")}};
+  reference::Peer& peer = system.front();
+  const auto make = [&] { return ConstraintMaker(dice, peer); };
+  for (const auto& [child, parent] : {std::pair{"p0.s", "p0.r"}, {"p0.t", "p0.s"}, {"p0.u", "p0.r"}}) {
+    if (dice.chance(65))
+      peer.constraints.push_back(make().foreign_key(child, parent, dice.chance(85) ? 0 : 1));
+  }
+  for (const char* table : {"p0.r", "p0.s", "p0.t"}) {
+    if (dice.chance(60))
+      peer.constraints.push_back(make().key(dice.pick({"primary key", "unique", "dependency"}), table, 0));
+  }
+  if (dice.chance(50)) peer.constraints.push_back(make().make());
   return system;
 }
 

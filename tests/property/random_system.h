@@ -9,6 +9,8 @@ namespace property {
 
 // Up to four peers, p0 first, each naming only later ones. Every peer has the tables r, s, t and u.
 reference::System random_system(support::Dice& dice);
+// Two peers. The tables of p0 have keys, and refer to each other: t to s, and s and u to r.
+reference::System random_system_with_children(support::Dice& dice);
 // A query to p0.
 std::vector<reference::Rule> random_rules(support::Dice& dice);
 

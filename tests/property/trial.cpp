@@ -131,7 +131,8 @@ reference::Instance instance_of(const std::vector<credence::Table>& tables, cons
 }
 
 void expect_answers(const Trial& trial, const std::string& query,
-                    const std::function<reference::Tuples(const reference::Instance&)>& evaluate) {
+                    const std::function<reference::Tuples(const reference::Instance&)>& evaluate,
+                    std::size_t uncounted_percent) {
   SCOPED_TRACE(*trial.query = query);
   std::map<reference::Tuple, std::size_t> counts;
   for (const reference::Instance& solution : trial.solutions) {
@@ -145,9 +146,11 @@ void expect_answers(const Trial& trial, const std::string& query,
   }
   const credence::Answers answers = trial.peer.query(query, {.count_disputed = true});
   EXPECT_EQ(tuples_of(answers.rows), certain);
-  // Without the count it may go by key joins.
-  if (trial.dice->chance(30)) {
-    EXPECT_EQ(tuples_of(trial.peer.query(query).rows), certain);
+  // Without the count it may go by key joins, or leave more children out.
+  if (trial.dice->chance(uncounted_percent)) {
+    const credence::Answers uncounted = trial.peer.query(query);
+    EXPECT_EQ(tuples_of(uncounted.rows), certain);
+    EXPECT_EQ(uncounted.more_possible, possible != certain);
   }
   EXPECT_EQ(answers.disputed, possible.size() - certain.size());
   EXPECT_EQ(tuples_of(trial.peer.query(query, {.answers = credence::Certainty::Possible}).rows), possible);

@@ -54,6 +54,7 @@ reference::Instance instance_of(const std::vector<credence::Table>& tables, cons
 
 // Holds the engine's certain, possible and disputed answers against the query's result on each solution.
 void expect_answers(const Trial& trial, const std::string& query,
-                    const std::function<reference::Tuples(const reference::Instance&)>& evaluate);
+                    const std::function<reference::Tuples(const reference::Instance&)>& evaluate,
+                    std::size_t uncounted_percent = 30);
 
 }  // namespace property

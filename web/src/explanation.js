@@ -2,7 +2,7 @@
 
 import { html } from "./dom.js";
 import { factLine } from "./facts.js";
-import { badge, cited, number, value } from "./words.js";
+import { badge, cited, decisionWords, number, value, warned } from "./words.js";
 
 const MEANINGS = {
   certain: "It holds however the conflicts are resolved.",
@@ -13,7 +13,7 @@ const MEANINGS = {
 /** @param {Account} account @param {string} peer @param {string} where */
 function fate(account, peer, where) {
   const at = account.decided_by === peer ? "" : ` at ${account.decided_by}`;
-  if (account.outcome === "overruled" || account.outcome === "mended") return `is ${account.outcome}${at}`;
+  if (["overruled", "mended", "dropped"].includes(account.outcome)) return `is ${account.outcome}${at}`;
   if (account.standing !== "disputed") {
     return `is ${account.outcome === "not inserted" ? "never inserted" : `always ${account.outcome}`}${at}`;
   }
@@ -47,6 +47,10 @@ function reasons(account, peer, where = "in that resolution") {
     withheld && ". The reason lies in a table that is not shared.",
   );
   causes.push(...account.rulings.map(rulingLine));
+  if (account.decision) {
+    const verb = account.outcome === "dropped" ? "by " : "it was chosen by ";
+    causes.push(html("li", {}, verb, decisionWords(account.decision)));
+  }
   return causes.length > 0 ? [line, html("ul", { class: "causes" }, causes)] : [line];
 }
 
@@ -63,7 +67,10 @@ function derivation({ rows, absent }, peer) {
         badge(account.standing),
         factLine(account.row),
       ),
-      (account.constraint !== null || account.withheld || account.rulings.length > 0) &&
+      (account.constraint !== null ||
+        account.withheld ||
+        account.decision !== null ||
+        account.rulings.length > 0) &&
         reasons(account, peer, "in one resolution"),
     ),
   );
@@ -155,5 +162,5 @@ export function explanation(reply, peer) {
             more(reply.more_loss),
           ),
         ];
-  return [...head, ...ranges, ...origin, ...lost];
+  return [...head, ...ranges, ...origin, ...lost, ...warned(reply.stops)];
 }

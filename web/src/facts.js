@@ -52,11 +52,16 @@ export function factLine(fact, onlyInvolved = false) {
 /**
  * A column for each rival. Cells of one name stand on one line, and are marked where they differ. So is a
  * cell that the constraint looks at and that no rival has, since a rival's column may go by another name.
- * @param {Violation} violation
+ * With footers the rows are there to be decided on, so every column is shown.
+ * @param {Fact[]} rows @param {number[]} backing @param {import("./dom.js").Child[]} footers
  */
-export function rivals({ rows, backing, missing }) {
+export function sideBySide(rows, backing, footers = []) {
   const names = [
-    ...new Set(rows.flatMap((row) => shownColumns(row, false).map((i) => row.columns[i] ?? ""))),
+    ...new Set(
+      rows.flatMap((row) =>
+        footers.length > 0 ? row.columns : shownColumns(row, false).map((i) => row.columns[i] ?? ""),
+      ),
+    ),
   ];
   /** @param {Fact} row @param {string} name */
   const cell = (row, name) => {
@@ -101,11 +106,17 @@ export function rivals({ rows, backing, missing }) {
         ),
       ),
     ),
+    footers.length > 0 && html("tfoot", {}, footers),
   );
+  return scroller("Rows of a violation", table);
+}
+
+/** @param {Violation} violation */
+export function rivals({ rows, backing, missing }) {
   return html(
     "div",
     { class: "violation" },
-    rows.length > 0 && scroller("Rows of a violation", table),
+    rows.length > 0 && sideBySide(rows, backing),
     missing &&
       html(
         "div",

@@ -2,6 +2,7 @@
 
 import { readAddress, writeAddress } from "./address.js";
 import { Refused, ask, hasToken, keepToken } from "./api.js";
+import { Conflicts } from "./conflicts.js";
 import { byId } from "./dom.js";
 import { box, showSchema } from "./editor.js";
 import { showOverview } from "./overview.js";
@@ -27,6 +28,7 @@ function everythingIn(table) {
 function start(schema) {
   /** @type {View | null} */
   let shown = null;
+  const conflicts = new Conflicts(schema, () => follow(true));
 
   /** @param {Partial<View>} change */
   function go(change) {
@@ -46,15 +48,17 @@ function start(schema) {
     box.focus();
   }
 
-  function follow() {
+  function follow(isAfterDecision = false) {
     const view = readAddress(schema);
     if (view.query !== shown?.query)
       box.value = view.query || (schema.tables[0] ? everythingIn(schema.tables[0].name) : "");
     repair.value = view.repair;
     trust.value = view.trust;
     show.value = view.show;
-    showAnswers(view, schema.peer, go);
-    if (view.repair !== shown?.repair || view.trust !== shown.trust) {
+    showAnswers(view, schema.peer, go, isAfterDecision);
+    const hasChanged = isAfterDecision || view.repair !== shown?.repair || view.trust !== shown.trust;
+    conflicts.follow(view, hasChanged);
+    if (hasChanged) {
       showOverview(
         { repair: view.repair, trust: view.trust },
         { openTable, soften: () => go({ trust: "soft" }) },
@@ -73,7 +77,7 @@ function start(schema) {
   });
   for (const select of [repair, trust, show])
     select.addEventListener("change", () => go({ [select.id]: select.value, page: 1 }));
-  addEventListener("hashchange", follow);
+  addEventListener("hashchange", () => follow());
   follow();
 }
 

@@ -5,20 +5,29 @@ import { announce, button, fill, html } from "./dom.js";
 
 /** @import { Children } from "./dom.js" */
 
-/** @param {unknown} error @param {Children[]} more */
-export function problem(error, ...more) {
-  const refusal = error instanceof Refused ? error : null;
-  const hint =
-    refusal?.reply.status === "inconsistent"
-      ? "Tables, above, shows what cannot hold together."
-      : refusal?.reply.hint;
+/** @param {unknown} error @param {string | undefined} hint @param {Children[]} more */
+function alert(error, hint, more) {
+  const message =
+    error instanceof Refused ? error.message : "The server did not answer, or its reply was cut off.";
   return html(
     "div",
     { class: "problem", role: "alert" },
-    html("strong", {}, refusal?.message ?? "The server did not answer, or its reply was cut off."),
+    html("strong", {}, message),
     ...more,
     hint ? html("p", {}, hint) : null,
   );
+}
+
+/** In the server's own words. @param {unknown} error @param {Children[]} more */
+export function refusal(error, ...more) {
+  return alert(error, error instanceof Refused ? error.reply.hint : undefined, more);
+}
+
+/** @param {unknown} error @param {Children[]} more */
+export function problem(error, ...more) {
+  return error instanceof Refused && error.reply.status === "inconsistent"
+    ? alert(error, "Tables, above, shows what cannot hold together.", more)
+    : refusal(error, ...more);
 }
 
 export class Panel {

@@ -13,6 +13,9 @@ const answers = new Panel(byId("results", HTMLElement));
 const reasons = new Panel(byId("explanation", HTMLElement));
 const dialog = byId("dialog", HTMLDialogElement);
 
+/** @type {Answers | null} */
+let first = null;
+
 byId("close", HTMLElement).addEventListener("click", () => dialog.close());
 dialog.addEventListener("close", () => !dialog.open && reasons.clear());
 
@@ -35,11 +38,13 @@ function downloader(request) {
  * @param {View} view
  * @param {string} peer
  * @param {(change: Partial<View>) => void} go
+ * @param {boolean} isAfterDecision Ranges are then shown beside what they were.
  */
-export function showAnswers(view, peer, go) {
+export function showAnswers(view, peer, go, isAfterDecision) {
   const { query, repair, trust, show, only, page } = view;
   dialog.close();
   box.ariaInvalid = null;
+  if (!isAfterDecision) first = null;
   if (query.trim() === "") return answers.clear();
 
   /** @param {(string | null)[]} row */
@@ -64,7 +69,8 @@ export function showAnswers(view, peer, go) {
         signal,
       );
       announce(summary(reply));
-      return results(reply, view, { explain, go, download: downloader(request) });
+      first ??= reply;
+      return results(reply, view, { explain, go, download: downloader(request), before: first });
     },
     (error) => placedProblem(error, query),
   );

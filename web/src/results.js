@@ -1,6 +1,7 @@
 // One page of a query's answers.
 
 import { button, html, scroller } from "./dom.js";
+import { pager } from "./pager.js";
 import { isNumeric, rangeDrawer } from "./ranges.js";
 import { badge, counted, number, value, warned } from "./words.js";
 
@@ -11,14 +12,15 @@ export const PAGE_ROWS = 25;
  * @property {(row: (string | null)[]) => void} explain
  * @property {(change: { page: number, only?: string }) => void} go
  * @property {Node} download
+ * @property {Answers | null} before The same page as it was before any decision.
  */
 
-/** The two columns of a range become one. The label is left out. @param {Answers} answers */
-function columnsOf(answers) {
+/** The two columns of a range become one. The label is left out. @param {Answers} answers @param {Answers | null} before */
+function columnsOf(answers, before = null) {
   return answers.columns.slice(0, answers.one_solution ? undefined : -1).flatMap((name, i) => {
     if (answers.ranges.includes(i - 1)) return [];
     if (answers.ranges.includes(i))
-      return [{ name: name.replace(/_min$/, ""), kind: "", draw: rangeDrawer(answers, i) }];
+      return [{ name: name.replace(/_min$/, ""), kind: "", draw: rangeDrawer(answers, i, before) }];
     const draw = (/** @type {(string | null)[]} */ row) => value(row[i] ?? null);
     return [{ name, kind: isNumeric(answers.types[i] ?? "") ? "numeric" : "", draw }];
   });
@@ -46,7 +48,7 @@ function labelledLine(row, cells, actions) {
 
 /** @param {Answers} answers @param {Actions} actions */
 function table(answers, actions) {
-  const columns = columnsOf(answers);
+  const columns = columnsOf(answers, actions.before);
   const isLabelled = !answers.one_solution;
   const lines = answers.rows.map((row) => {
     const cells = columns.map((column) => html("td", { class: column.kind }, column.draw(row)));
@@ -78,27 +80,6 @@ function filters(answers, only, actions) {
     filter("", answers.certain + answers.disputed),
     filter("certain", answers.certain),
     filter("disputed", answers.disputed),
-  );
-}
-
-/** @param {Answers} answers @param {number} page @param {Actions} actions */
-function pager(answers, page, actions) {
-  const last = Math.max(1, Math.ceil(answers.count / PAGE_ROWS));
-  if (last === 1 && page === 1) return null;
-  /** @param {string} label @param {number} to */
-  const step = (label, to) =>
-    button(label, () => actions.go({ page: to }), {
-      disabled: to === page || to < 1 || to > last,
-      "data-key": label,
-    });
-  return html(
-    "nav",
-    { class: "row", "aria-label": "Pages" },
-    step("First", 1),
-    step("Previous", page - 1),
-    html("span", {}, `Page ${number(page)} of ${number(last)}`),
-    step("Next", page + 1),
-    step("Last", last),
   );
 }
 
@@ -151,6 +132,6 @@ export function results(answers, { page, only }, actions) {
         { class: "quiet" },
         "A range runs from the least to the greatest value over all resolutions. The label says whether the group is always listed.",
       ),
-    pager(answers, page, actions),
+    pager("Pages", { count: answers.count, size: PAGE_ROWS, page }, (to) => actions.go({ page: to })),
   ];
 }

@@ -31,6 +31,7 @@ export function tableBar(table, open) {
   }
   const notes = [
     table.merged > 0 && `${counted(table.merged, "repeat")} ${table.keeps_duplicates ? "besides" : "merged"}`,
+    table.dropped > 0 && `${number(table.dropped)} dropped`,
     table.overruled > 0 && `${number(table.overruled)} overruled`,
     table.mended > 0 && `${number(table.mended)} mended`,
     table.joined > 0 && `${number(table.joined)} joined to others`,

@@ -53,3 +53,24 @@ export function cited(citation) {
 export function warned(warnings) {
   return warnings.map((warning) => html("p", { class: "warning" }, html("strong", {}, "Warning: "), warning));
 }
+
+/** @param {string} state That of a conflict. */
+export function stateBadge(state) {
+  return badge(state === "open" ? "disputed" : "clean", state);
+}
+
+/** @param {Decision} decision */
+export function decisionWords({ id, time, author, note }) {
+  return [
+    `decision ${id} of ${time}`,
+    ...(author ? [" by ", value(author)] : []),
+    ...(note ? [": ", value(note)] : []),
+  ];
+}
+
+/** Those in which the query has any doubt. @param {Impact} impact */
+export function measuresOf(impact) {
+  return impact.measures
+    .map(({ column, total }, index) => ({ index, name: column ?? "disputed answers", total }))
+    .filter(({ total }) => Number(total) !== 0);
+}

@@ -64,8 +64,8 @@ export class Stage {
     return join(this.folder, name);
   }
 
-  async serve(system, peer, env) {
-    const server = await startServer(system, ["--peer", peer], env);
+  async serve(system, peer, env, flags = []) {
+    const server = await startServer(system, ["--peer", peer, ...flags], env);
     this.#cleanups.push(server.stop);
     return server;
   }

@@ -7,6 +7,7 @@
 #include "commands/common/classes.h"
 #include "commands/common/inspection.h"
 #include "commands/common/matches.h"
+#include "commands/decide/decide.h"
 #include "ground/workspace.h"
 
 namespace credence::commands {
@@ -91,6 +92,8 @@ Report check(mesh::Mesh& mesh, catalog::PeerId peer, std::size_t samples) {
     if (decisions.contains(id)) found.decisions = decisions.at(id);
     add_copies(mesh, id, samples, found);
   }
+  report.stale_decisions = judged_decisions(mesh, peer);
+  std::erase_if(report.stale_decisions, [](const Decision& each) { return each.stale.empty(); });
   for (const catalog::TableId view : declared.views) mesh.definition(view);  // So must a view.
   return report;
 }

@@ -71,10 +71,11 @@ TableReport report_table(mesh::Mesh& mesh, catalog::TableId table, bool consiste
                      .rows = count_set(mesh.stored(table)),
                      .keeps_duplicates = declared.keeps_duplicates};
   report.merged = mesh.engine().count(mesh.stored(table)) - report.rows;
+  report.dropped = mesh.decisions(declared.peer).ruled(table).dropped.size();
   const Records records(mesh, table);
   if (mesh.system().is_decided(table)) {
     count_rulings(mesh, table, report, decisions);
-    report.joined = report.rows - report.overruled - records.count(nullptr);
+    report.joined = report.rows - report.dropped - report.overruled - records.count(nullptr);
   }
   if (!consistent) return report;
 
@@ -84,7 +85,7 @@ TableReport report_table(mesh::Mesh& mesh, catalog::TableId table, bool consiste
   const std::size_t imported = count_set(algebra::without(mesh.core(table), mesh.starting(table)));
   const std::size_t insertable = count_set(algebra::without(possible, mesh.starting(table))) - imported;
   report.fates = {certain, imported, kept - certain + insertable,
-                  report.rows - report.overruled - report.joined - kept, insertable};
+                  report.rows - report.dropped - report.overruled - report.joined - kept, insertable};
   return report;
 }
 

@@ -1,5 +1,7 @@
 #include "commands/common/facts.h"
 
+#include <fmt/format.h>
+
 namespace credence::commands {
 
 std::vector<Tuple> first_rows(engine::Engine& engine, const algebra::Relation& rows, std::size_t most) {
@@ -77,6 +79,13 @@ void find_places(mesh::Mesh& mesh, std::span<Fact* const> facts) {
     for (std::size_t i = 0; std::string & place : mesh.places_of(id, rows))
       own[i++]->source = std::move(place);
   }
+}
+
+std::string row_json(std::span<const Column> columns, std::span<const Value> row) {
+  std::vector<std::string> members;
+  for (const Column& column : columns)
+    members.push_back(to_json(column.name) + ": " + to_json(row[members.size()]));
+  return fmt::format("{{{}}}", fmt::join(members, ", "));
 }
 
 Citation cite(const catalog::System& system, catalog::ConstraintId constraint) {

@@ -88,6 +88,8 @@ class Provenance {
     }
   }
 
+  [[nodiscard]] std::vector<std::string> stops() const { return full_bound_.stops(); }
+
  private:
   ground::RepairedTable number_rows(catalog::TableId id) {
     const std::size_t first = literals_.size();
@@ -167,9 +169,11 @@ Explanation explain(mesh::Mesh& mesh, catalog::PeerId peer, const algebra::Query
   SolutionView giving(mesh, peer, reasoner.circuit,
                       explanation.verdict == Standing::Disputed ? lineage : repair::kTrue);
   provenance.add_derivations(giving, limit, explanation);
-  if (explanation.verdict == Standing::Certain) return explanation;
-  SolutionView losing(mesh, peer, reasoner.circuit, -lineage);
-  provenance.add_loss(losing, limit, explanation);
+  if (explanation.verdict != Standing::Certain) {
+    SolutionView losing(mesh, peer, reasoner.circuit, -lineage);
+    provenance.add_loss(losing, limit, explanation);
+  }
+  explanation.stops = provenance.stops();
   return explanation;
 }
 

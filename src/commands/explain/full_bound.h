@@ -14,11 +14,19 @@ class FullBound {
 
   algebra::Relation rows(catalog::PeerId peer, catalog::TableId table);
 
+  // Runs a request to the remote peer that owns the table. If it fails, the explanation goes on without.
+  void ask_remote(catalog::TableId table, const std::function<void(const mesh::RequestContext&)>& request);
+  void note_stop(const std::string& sentence) { stops_.insert(sentence); }
+  // As in `Explanation`.
+  [[nodiscard]] std::vector<std::string> stops() const { return {stops_.begin(), stops_.end()}; }
+
  private:
+  algebra::Relation at_remote(catalog::TableId table);
   algebra::Relation offered(catalog::PeerId peer, catalog::TableId table);
 
   mesh::Mesh* mesh_;
   std::map<std::pair<catalog::PeerId, catalog::TableId>, algebra::Relation> known_;
+  std::set<std::string> stops_;
 };
 
 }  // namespace credence::commands

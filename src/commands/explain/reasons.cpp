@@ -1,7 +1,10 @@
 #include "commands/explain/reasons.h"
 
+#include <fmt/core.h>
+
 #include "base/names.h"
 #include "commands/common/rulings.h"
+#include "mesh/network/client.h"
 
 namespace credence::commands {
 
@@ -164,21 +167,59 @@ void ReasonFinder::add_rulings(const Subject& subject, Account& account) {
   account.row.involved.assign(involved.begin(), involved.end());
 }
 
-// The account of the neighbor that owns the row, if it has something to tell.
-std::optional<Account> ReasonFinder::follow(const Subject& subject, bool present) {
+void ReasonFinder::add_decision(const Subject& subject, Account& account) {
   const catalog::PeerId owner = mesh_->system().tables[subject.table].peer;
-  if (owner == subject.peer || mesh_->system().is_only_core(subject.table) ||
-      mesh_->semantics().transport == Transport::All ||
-      !has(full_bound_->rows(owner, subject.table), subject))
+  const mesh::Decisions::Ruled& ruled =
+      mesh_->decisions(mesh_->semantics().transport == Transport::All ? owner : subject.peer)
+          .ruled(subject.table);
+  const std::string key = mesh::row_key(subject.row);
+  if (ruled.dropped.contains(key) && account.outcome == Account::Outcome::NotInserted) {
+    account.outcome = Account::Outcome::Dropped;
+    account.decision = *ruled.dropped.at(key);
+  } else if (ruled.kept.contains(key)) {
+    account.decision = *ruled.kept.at(key);
+  }
+}
+
+std::optional<Account> ReasonFinder::at_remote(catalog::TableId table, const Tuple& row, bool present) {
+  std::optional<Account> told;
+  full_bound_->ask_remote(table, [&](const mesh::RequestContext& context) {
+    mesh::RemoteAccount reply = mesh::request_account(mesh_->system(), table, row, present, context);
+    for (const std::string& stop : reply.stops) full_bound_->note_stop(stop);
+    told = std::move(reply.account);
+  });
+  const std::function<void(const Account&)> note_withheld = [&](const Account& each) {
+    if (each.withheld)
+      full_bound_->note_stop(
+          fmt::format("It stops at peer '{}', which does not share all its reasons.", each.decided_by));
+    std::ranges::for_each(each.because, note_withheld);
+  };
+  if (told) note_withheld(*told);
+  return told;
+}
+
+std::optional<Account> ReasonFinder::at_owner(catalog::TableId table, const Tuple& row, bool present) {
+  const catalog::PeerId owner = mesh_->system().tables[table].peer;
+  const Subject subject{owner, table, row};
+  if (mesh_->system().tables[table].is_view || !has(full_bound_->rows(owner, table), subject))
     return std::nullopt;
-  if (present && has(mesh_->stored(subject.table), subject) && has(mesh_->starting(subject.table), subject))
+  if (mesh_->system().is_remote(table)) return at_remote(table, row, present);
+  if (present && has(mesh_->stored(table), subject) && has(mesh_->starting(table), subject) &&
+      !mesh_->decisions(owner).ruled(table).kept.contains(mesh::row_key(row)))
     return std::nullopt;
-  const repair::Literal literal = literal_for(*mesh_, owner, subject.table, subject.row);
+  const repair::Literal literal = literal_for(*mesh_, owner, table, row);
   repair::Space& space = *mesh_->prepare(owner, {}).space;
   if (standing_of(space, space.circuit(), literal) == (present ? Standing::Impossible : Standing::Certain))
     return std::nullopt;
   SolutionView there = SolutionView::where(*mesh_, owner, literal, present);
-  return account(there, subject.table, subject.row);
+  return account(there, table, row);
+}
+
+// The account of the neighbor that owns the row, if it has something to tell.
+std::optional<Account> ReasonFinder::follow(const Subject& subject, bool present) {
+  const bool is_ours = mesh_->system().tables[subject.table].peer == subject.peer ||
+                       mesh_->semantics().transport == Transport::All;
+  return is_ours ? std::nullopt : at_owner(subject.table, subject.row, present);
 }
 
 Account ReasonFinder::account(SolutionView& view, catalog::TableId table, const Tuple& row,
@@ -194,6 +235,7 @@ Account ReasonFinder::account(SolutionView& view, catalog::TableId table, const 
   Account account{make_fact(*mesh_, table, row), mesh_->system().peers[subject.peer].name,
                   standing_of(space, space.circuit(), literal), present ? Kept : Deleted};
   if (!given) account.outcome = present ? Inserted : NotInserted;
+  add_decision(subject, account);
   add_rulings(subject, account);
 
   if (path_.empty()) reasons_given_ = 0;
@@ -202,6 +244,7 @@ Account ReasonFinder::account(SolutionView& view, catalog::TableId table, const 
     return account;
   path_.push_back(subject);
   const bool is_settled_here =
+      account.outcome == Dropped ||
       (account.outcome == Deleted && find_reason(view, subject, &ReasonFinder::clashes, account)) ||
       (account.outcome == Inserted && find_reason(view, subject, &ReasonFinder::is_demanded, account));
   if (std::optional<Account> there = is_settled_here ? std::nullopt : follow(subject, present)) {

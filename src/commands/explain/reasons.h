@@ -18,6 +18,9 @@ class ReasonFinder {
   ReasonFinder(mesh::Mesh& mesh, FullBound& full_bound) : mesh_(&mesh), full_bound_(&full_bound) {}
 
   Account account(SolutionView& view, catalog::TableId table, const Tuple& row, bool with_reasons = true);
+  // Why some solution of the peer that owns the row has it, or lacks it. Nothing if that peer has nothing to
+  // tell.
+  std::optional<Account> at_owner(catalog::TableId table, const Tuple& row, bool present);
 
  private:
   struct Subject {
@@ -41,6 +44,8 @@ class ReasonFinder {
                 const catalog::Conjunction& conjunction, const Match& match, bool only_absent,
                 Account& account);
   void add_rulings(const Subject& subject, Account& account);
+  void add_decision(const Subject& subject, Account& account);
+  std::optional<Account> at_remote(catalog::TableId table, const Tuple& row, bool present);
   std::optional<Account> follow(const Subject& subject, bool present);
   [[nodiscard]] bool has(const algebra::Relation& rows, const Subject& subject) const;
 

@@ -13,6 +13,7 @@
 #include "io/export/writers.h"
 #include "io/sources/databases/database.h"
 #include "io/sources/files.h"
+#include "io/sources/workbook/workbook.h"
 
 namespace credence::commands {
 
@@ -87,6 +88,10 @@ std::vector<Table> collect(mesh::Mesh& mesh, catalog::PeerId peer, const ExportO
     changes.add(name, "deleted", "certain", mesh.read(id, algebra::without(given, possible)));
     changes.add(name, "deleted", "disputed",
                 mesh.read(id, algebra::without(gone, algebra::without(given, possible))));
+    if (const algebra::Relation dropped = mesh.decisions(peer).ruled(id).dropped_rows) {
+      changes.add(name, "dropped", "certain", mesh.read(id, dropped));
+      exported.dropped += mesh.decisions(peer).ruled(id).dropped.size();
+    }
     if (mesh.system().tables[id].peer != peer || !mesh.system().is_decided(id)) continue;
     has_reasons = true;
     const start::History history(mesh.decided(id));
@@ -103,7 +108,8 @@ std::vector<Table> collect(mesh::Mesh& mesh, catalog::PeerId peer, const ExportO
     find_places(mesh, rulings);
     for (const Ruling& each : rulings) reasons.add(name, each);
   }
-  exported.deleted = changes.size() - exported.inserted - exported.overruled - exported.mended;
+  exported.deleted =
+      changes.size() - exported.inserted - exported.overruled - exported.mended - exported.dropped;
   if (!options.solution) warn_of_violations(mesh, peer);
   if (has_reasons) tables.push_back({unused_name("_reasons", tables), reasons.take()});
   tables.push_back({unused_name("_changes", tables), changes.take()});
@@ -124,11 +130,23 @@ void check_target(mesh::Mesh& mesh, const fs::path& file, bool was_exported) {
 
 void write_database(mesh::Mesh& mesh, const fs::path& target, const std::vector<Table>& tables) {
   const bool was_exported =
-      fs::is_regular_file(target) && io::kind_of_file(target) == io::FileKind::Sqlite &&
+      fs::is_regular_file(target) && io::kind_of_file(target.string()) == io::FileKind::Sqlite &&
       base::find_name(io::open_sqlite(target, mesh.budget())->tables(), tables.back().name);
   check_target(mesh, target, was_exported);
   io::Staging staging(target);
   io::write_sqlite(staging.path(), tables, mesh.budget());
+  io::retire_sqlite(target);
+  staging.commit();
+}
+
+void write_sheets(mesh::Mesh& mesh, const fs::path& target, const std::vector<Table>& tables) {
+  const bool was_exported =
+      io::kind_of_file(target.string()) == io::FileKind::Workbook &&
+      base::find_name(base::names_of(io::Workbook(target.string(), mesh.budget()).sheets()),
+                      tables.back().name);
+  check_target(mesh, target, was_exported);
+  io::Staging staging(target);
+  io::write_workbook(staging.path(), tables, mesh.budget());
   staging.commit();
 }
 
@@ -156,16 +174,23 @@ Exported export_tables(mesh::Mesh& mesh, catalog::PeerId peer, const std::string
                        const ExportOptions& options) {
   if (path.empty()) throw Error(ErrorKind::Usage, "the path to export to is empty");
   const std::string ending = base::fold_case(fs::path(path).extension().string());
-  const Format format = options.format.value_or(
-      ending == ".sqlite" || ending == ".sqlite3" || ending == ".db" ? Format::Sqlite : Format::Csv);
+  static const std::map<std::string, Format> formats{{".sqlite", Format::Sqlite},
+                                                     {".sqlite3", Format::Sqlite},
+                                                     {".db", Format::Sqlite},
+                                                     {".xlsx", Format::Xlsx}};
+  const Format format = options.format.value_or(formats.contains(ending) ? formats.at(ending) : Format::Csv);
   Exported exported;
   const std::vector<Table> tables = collect(mesh, peer, options, exported);
   try {
     fs::path target = fs::weakly_canonical(fs::absolute(path));
     if (!target.has_filename()) target = target.parent_path();
-    format == Format::Sqlite
-        ? write_database(mesh, target, tables)
-        : write_folder(mesh, target, tables, format, {.spreadsheet = options.spreadsheet});
+    if (format == Format::Sqlite) {
+      write_database(mesh, target, tables);
+    } else if (format == Format::Xlsx) {
+      write_sheets(mesh, target, tables);
+    } else {
+      write_folder(mesh, target, tables, format, {.spreadsheet = options.spreadsheet});
+    }
   } catch (const fs::filesystem_error& error) {
     throw Error(ErrorKind::Invalid, fmt::format("cannot write {}: {}", path, error.code().message()));
   }

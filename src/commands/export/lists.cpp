@@ -1,19 +1,13 @@
 #include "commands/export/lists.h"
 
-#include <fmt/format.h>
 #include <fmt/ranges.h>
 
 #include <array>
 
+#include "commands/common/facts.h"
+
 namespace credence::commands {
 namespace {
-
-std::string as_json(std::span<const Column> columns, std::span<const Value> row) {
-  std::vector<std::string> members;
-  for (const Column& column : columns)
-    members.push_back(to_json(column.name) + ": " + to_json(row[members.size()]));
-  return fmt::format("{{{}}}", fmt::join(members, ", "));
-}
 
 // Empty text is written as null.
 void add_row(std::initializer_list<std::string_view> texts, types::Batch& batch) {
@@ -26,7 +20,7 @@ void add_row(std::initializer_list<std::string_view> texts, types::Batch& batch)
 
 void ChangeList::add(const std::string& table, const char* change, const char* certainty,
                      std::span<const Column> columns, std::span<const Value> row) {
-  add_row({table, change, certainty, as_json(columns, row)}, batch_);
+  add_row({table, change, certainty, row_json(columns, row)}, batch_);
 }
 
 void ChangeList::add(const std::string& table, const char* change, const char* certainty, const Rows& rows) {
@@ -40,9 +34,9 @@ Rows ChangeList::take() {
 
 void ReasonList::add(const std::string& table, const Ruling& ruling) {
   add_row({table, std::array{"overruled", "mended", "tied"}.at(static_cast<std::size_t>(ruling.kind)),
-           as_json(ruling.row.columns, ruling.row.values), ruling.row.source,
+           row_json(ruling.row.columns, ruling.row.values), ruling.row.source,
            ruling.constraint.name.empty() ? ruling.constraint.text : ruling.constraint.name, ruling.column,
-           ruling.preference, as_json(ruling.rival.columns, ruling.rival.values), ruling.rival.source},
+           ruling.preference, row_json(ruling.rival.columns, ruling.rival.values), ruling.rival.source},
           batch_);
 }
 

@@ -5,10 +5,12 @@
 #include <filesystem>
 
 #include "base/names.h"
+#include "commands/init/declared_keys.h"
 #include "commands/init/declared_rules.h"
+#include "commands/init/inputs.h"
 #include "commands/init/spelling.h"
 #include "commands/init/suggestions.h"
-#include "io/sources/databases/database.h"
+#include "io/sources/databases/mysql_connection.h"
 #include "io/sources/files.h"
 
 namespace credence::commands {
@@ -17,26 +19,25 @@ namespace {
 
 namespace fs = std::filesystem;
 
+std::string declaration_of(const std::vector<Column>& columns) {
+  std::vector<std::string> declared;
+  for (const Column& column : columns)
+    declared.push_back(spelled(column.name) + " " + to_string(column.type));
+  const std::string list = fmt::format("{}", fmt::join(declared, ", "));
+  return list.size() > 80 ? fmt::format("\n    {}\n  ", fmt::join(declared, ",\n    ")) : list;
+}
+
 class Draft {
  public:
   Draft(const std::string& folder, mesh::Mesh& mesh) : folder_(fs::absolute(folder)), mesh_(&mesh) {}
 
   void add(const std::string& input) {
-    const bool is_url = input.starts_with("postgres://") || input.starts_with("postgresql://");
-    if (is_url || input.starts_with("postgres:")) {
-      add_postgres(is_url ? input : input.substr(input.find(':') + 1));
-    } else if (fs::is_directory(input)) {
-      std::vector<fs::path> files(fs::directory_iterator(input), {});
-      std::erase_if(files, [](const fs::path& file) {
-        return !fs::is_regular_file(file) || file.filename().string().starts_with('.') ||
-               io::kind_of_file(file) == io::FileKind::Unknown;
-      });
-      if (files.empty())
-        throw Error(ErrorKind::Invalid, input + " holds no CSV, TSV, JSON Lines, Parquet or SQLite file");
-      std::ranges::sort(files);
-      for (const fs::path& file : files) add_file(file);
+    if (const std::optional<std::string> conninfo = postgres_input(input)) {
+      add_postgres(*conninfo);
+    } else if (is_mysql_input(input)) {
+      add_mysql(input);
     } else {
-      add_file(input);
+      for (const fs::path& file : files_of(input)) add_file(file);
     }
   }
 
@@ -72,24 +73,43 @@ class Draft {
   }
 
   void add_file(const fs::path& file) {
-    const fs::path whole = fs::absolute(file).lexically_normal();
-    if (!fs::exists(whole))
-      throw Error(ErrorKind::Invalid,
-                  fmt::format("cannot read {}: No such file or directory", file.string()));
+    const fs::path whole = whole_path(file);
+    if (fs::is_other(whole))
+      throw Error(ErrorKind::Invalid, file.string() + " can be read only once", "save it to a file first");
     if (!files_.insert(whole).second) return;
     const std::string address = spelled_address(
         fs::proximate(whole.parent_path(), folder_).append(whole.filename().string()).lexically_normal());
-    const fs::path stem = file.extension() == ".gz" ? file.stem().stem() : file.stem();
-    if (io::kind_of_file(file) == io::FileKind::Sqlite) {
-      add_database(new_peer(stem.string()), io::open_sqlite(file, mesh_->budget()), "sqlite " + address);
+    const io::FileKind kind = io::kind_of_file(file.string());
+    if (kind == io::FileKind::Sqlite) {
+      add_database(new_peer(io::stem_of(file)), io::open_sqlite(file, mesh_->budget()), "sqlite " + address);
       return;
     }
     const auto known = std::ranges::find(peers_, whole.parent_path(), &DraftPeer::folder);
     DraftPeer& peer = known != peers_.end() ? *known : new_peer(whole.parent_path().filename().string());
     peer.folder = whole.parent_path();
-    const auto reader = io::file_reader(
-        file, {}, {&mesh_->budget(), [&](const std::string& warning) { mesh_->warn(warning); }});
-    add_table(peer, fresh_name(stem.string(), peer.table_names), *reader, address, {}, {});
+    if (fs::is_directory(whole)) {
+      peer.tables += fmt::format("  table {} from {};\n",
+                                 spelled(fresh_name(whole.filename().string(), peer.table_names)), address);
+      return;
+    }
+    for (const FileTable& table : tables_in(file, kind, mesh_->budget())) {
+      add_table(
+          peer, fresh_name(table.name, peer.table_names),
+          [&] { return io::file_reader(file.string(), table.options, context()); }, address + table.with,
+          false);
+    }
+  }
+
+  [[nodiscard]] io::ReadContext context() const {
+    return {&mesh_->budget(), [mesh = mesh_](const std::string& warning) { mesh->warn(warning); }};
+  }
+
+  void add_mysql(const std::string& url) {
+    const io::MysqlAddress address(url);
+    DraftPeer& peer = new_peer(address.database);
+    if (address.password) peer.tables = "  -- The password is left out: set MYSQL_PWD.\n";
+    add_database(peer, io::open_mysql(url, mesh_->budget()),
+                 "mysql " + spelled_address(address.without_password));
   }
 
   void add_postgres(const std::string& conninfo) {
@@ -104,71 +124,63 @@ class Draft {
   void add_database(DraftPeer& peer, const std::shared_ptr<io::Database>& database,
                     const std::string& address) {
     const std::vector<std::string> tables = database->tables();
-    for (const std::string& table : tables) fresh_name(table, peer.table_names);
-    for (std::size_t i = 0; i < tables.size(); ++i) {
-      const std::vector<io::DeclaredKey> keys = database->keys(tables[i]);
-      add_table(peer, peer.table_names[i], *io::database_reader(database, tables[i], mesh_->budget()),
-                address + " table " + in_quotes(tables[i], '"'), keys, database->rules(tables[i]));
-      for (const io::DeclaredKey& key : keys) {
-        const std::string own = fmt::format("{}({})", spelled(peer.table_names[i]), spelled(key.columns));
-        if (key.kind != io::DeclaredKey::Kind::Foreign) {
-          peer.keys += fmt::format(
-              "  {} {};\n", key.kind == io::DeclaredKey::Kind::Primary ? "primary key" : "unique", own);
-        } else if (const auto other = base::find_name(tables, key.referenced_table);
-                   other && key.referenced_columns.size() == key.columns.size()) {
-          const std::string line =
-              fmt::format("foreign key {} references {}({}){};", own, spelled(peer.table_names[*other]),
-                          spelled(key.referenced_columns), key.cascades ? " on delete cascade" : "");
-          const bool alike = types_in(*database, tables[i], key.columns) ==
-                             types_in(*database, tables[*other], key.referenced_columns);
-          peer.keys +=
-              alike ? "  " + line + "\n"
-                    : "  -- " + printable(line) + "  -- Declare these columns with the same types first.\n";
+    std::map<std::string, DraftedTable> drafted;
+    for (const std::string& table : tables) {
+      const std::string name = fresh_name(table, peer.table_names);
+      const auto has_key = [&] {
+        try {
+          return std::ranges::any_of(database->keys(table), [](const io::DeclaredKey& key) {
+            return key.kind != io::DeclaredKey::Kind::Foreign;
+          });
+        } catch (const Error& error) {
+          if (error.kind() != ErrorKind::Invalid) throw;
+          database->recover();
+          return false;  // Reading it will say what is wrong.
         }
-      }
+      };
+      std::vector<Column> columns = add_table(
+          peer, name, [&] { return io::database_reader(database, table, context()); },
+          address + " table " + in_quotes(table, '"'), has_key());
+      database->recover();
+      if (!columns.empty()) drafted[table] = {name, std::move(columns)};
+    }
+    for (const std::string& table : tables) {
+      if (!drafted.contains(table)) continue;
+      for (const io::DeclaredRule& rule : database->rules(table))
+        peer.keys += statement_for(rule, drafted[table].name, declaration_of(drafted[table].columns));
+      peer.keys += statements_for_keys(*database, table, drafted);
     }
   }
 
-  static std::vector<std::optional<Type>> types_in(io::Database& database, const std::string& table,
-                                                   const std::vector<std::string>& columns) {
-    std::vector<std::optional<Type>> types;
-    for (const std::string& wanted : columns) {
-      for (const auto& [name, type] : database.columns(table)) {
-        if (base::same_name(name, wanted)) types.push_back(io::type_for_sql(type));
-      }
-    }
-    return types;
-  }
-
-  void add_table(DraftPeer& peer, const std::string& name, io::Reader& reader, const std::string& address,
-                 const std::vector<io::DeclaredKey>& keys, const std::vector<io::DeclaredRule>& rules) {
+  // Returns its columns, or none if it cannot be read. That must not keep the other tables from the draft.
+  std::vector<Column> add_table(DraftPeer& peer, const std::string& name,
+                                const std::function<std::unique_ptr<io::Reader>()>& open,
+                                const std::string& address, bool has_key) {
     try {
-      const std::vector<Column> columns = reader.infer();
-      std::vector<std::string> declared;
-      for (const Column& column : columns)
-        declared.push_back(spelled(column.name) + " " + to_string(column.type));
-      std::string list = fmt::format("{}", fmt::join(declared, ", "));
-      if (list.size() > 80) list = fmt::format("\n    {}\n  ", fmt::join(declared, ",\n    "));
-      peer.tables += fmt::format("  table {}({}) from {};\n", spelled(name), list, address);
-      for (const io::DeclaredRule& rule : rules) peer.keys += statement_for(rule, name, list);
+      const std::unique_ptr<io::Reader> reader = open();
+      const std::vector<io::InferredColumn> inferred = reader->infer();
+      DraftTable table{peer.name, name, {inferred.begin(), inferred.end()}};
       // A table with a declared key has been designed, and its database can be far larger than memory.
-      if (std::ranges::any_of(
-              keys, [](const io::DeclaredKey& key) { return key.kind != io::DeclaredKey::Kind::Foreign; }))
-        return;
-      DraftTable table{peer.name, name, columns};
-      table.rows = reader.load(mesh_->engine(), columns, false);
+      if (!has_key) table.rows = reader->load(mesh_->engine(), table.columns, false);
+      peer.tables +=
+          fmt::format("  table {}({}) from {};\n", spelled(name), declaration_of(table.columns), address);
+      if (has_key) return table.columns;
       peer.tables += suggest_keeping_duplicates(mesh_->engine(), table);
       peer.keys += suggest_keys(*mesh_, table);
       peer.keys += suggest_dependencies(mesh_->engine(), mesh_->budget(), table);
-      tables_.push_back(std::move(table));
+      return tables_.emplace_back(std::move(table)).columns;
     } catch (const Error& error) {
-      // An option in the system file can settle a fault that has a place.
-      if (error.kind() != ErrorKind::Invalid || !error.location()) throw;
+      const bool is_too_wide = error.kind() == ErrorKind::Limit && error.code() == ErrorCode::Other;
+      if (error.kind() != ErrorKind::Invalid && !is_too_wide) throw;
+      const std::optional<Location>& at = error.location();
       const std::string fault =
-          fmt::format("{}:{}:{}: {}; {}", error.location()->file, error.location()->line,
-                      error.location()->column, error.message(), error.hint());
+          fmt::format("{}{}; {}", at ? fmt::format("{}:{}:{}: ", at->file, at->line, at->column) : "",
+                      error.message(), error.hint());
       mesh_->warn(fault);
-      peer.tables += fmt::format("  -- {}\n  table {} from {};\n", printable(fault), spelled(name), address);
+      // An option in the system file can settle a fault that has a place.
+      const std::string line = fmt::format("table {} from {};", spelled(name), address);
+      peer.tables += fmt::format("  -- {}\n  {}\n", printable(fault), at ? line : "-- " + printable(line));
+      return {};
     }
   }
 
@@ -184,14 +196,11 @@ class Draft {
 
 std::string draft_system(const std::vector<std::string>& inputs, const std::string& folder,
                          mesh::Mesh& mesh) {
-  try {
+  return reading_files([&] {
     Draft draft(folder, mesh);
     for (const std::string& input : inputs) draft.add(input);
     return draft.text();
-  } catch (const fs::filesystem_error& error) {
-    throw Error(ErrorKind::Invalid,
-                fmt::format("cannot read {}: {}", error.path1().string(), error.code().message()));
-  }
+  });
 }
 
 }  // namespace credence::commands

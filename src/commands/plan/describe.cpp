@@ -21,12 +21,14 @@ Plan::Method method_of(std::string name, std::string reason, const planner::Deci
   return method;
 }
 
-// The method of a part that the first decision on it settles.
-Plan::Method either(const char* if_taken, const char* otherwise, const planner::Decisions& decisions) {
-  const planner::Decision& first = decisions.list().front();
-  const std::string name(planner::describe(first.shortcut).name);
-  return method_of(first.taken ? if_taken : otherwise,
-                   first.taken ? first.reason : fmt::format("{} is not taken, since {}", name, first.reason),
+// The method of a part that the decision on one shortcut settles.
+Plan::Method either(base::Shortcut shortcut, const char* if_taken, const char* otherwise,
+                    const planner::Decisions& decisions) {
+  const planner::Decision& made =
+      *std::ranges::find(decisions.list(), shortcut, &planner::Decision::shortcut);
+  const std::string name(planner::describe(made.shortcut).name);
+  return method_of(made.taken ? if_taken : otherwise,
+                   made.taken ? made.reason : fmt::format("{} is not taken, since {}", name, made.reason),
                    decisions);
 }
 
@@ -49,8 +51,10 @@ Plan::Source describe_source(planner::Catalog& catalog, catalog::TableId id) {
   if (!table.source) return described;
   const catalog::Source& source = *table.source;
   if (source.kind == Kind::File) described.source = source.address.text;
+  if (source.kind == Kind::Frame) described.source = "frame " + source.address.text;
   if (source.kind == Kind::Sqlite)
     described.source = fmt::format("{} table {}", source.address.text, source.table);
+  if (source.kind == Kind::Mysql) described.source = "MySQL table " + source.table;
   if (source.kind != Kind::Postgres) return described;
   described.source = "PostgreSQL table " + source.table;
   const planner::EnginePlan& engine = catalog.engine_plan();
@@ -86,6 +90,7 @@ void add_neighbor(const planner::Catalog& catalog, catalog::TableId table, Plan&
 }  // namespace
 
 Plan describe_plan(planner::Catalog& catalog, const planner::Plan& plan) {
+  using enum base::Shortcut;
   const catalog::System& system = catalog.system();
   const planner::EnginePlan& engine = catalog.engine_plan();
   Plan described{.peer = system.peers[plan.peer].name,
@@ -98,16 +103,19 @@ Plan describe_plan(planner::Catalog& catalog, const planner::Plan& plan) {
     Plan::Group& shown = described.groups.emplace_back(
         Plan::Group{.peer = system.peers[group.peer].name,
                     .needed_for = each.needed_for,
-                    .method = either("ground in memory", "ground in SQL", each.decisions)});
-    for (const catalog::ConstraintId id : group.constraints) shown.constraints.push_back(cite(system, id));
-    for (const catalog::TableId table : group.tables) shown.tables.push_back(system.qualified_name(table));
+                    .method = either(GroundInMemory, "ground in memory", "ground in SQL", each.decisions)});
+    for (const catalog::ConstraintId id : each.kept(group.constraints))
+      shown.constraints.push_back(cite(system, id));
+    for (const catalog::TableId table : group.tables) {
+      if (!each.left_out.tables.contains(table)) shown.tables.push_back(system.qualified_name(table));
+    }
   }
   for (const catalog::TableId table : plan.read) {
     if (!system.is_remote(table))
       add_decisions(catalog, table, described.sources.emplace_back(describe_source(catalog, table)).method);
     if (system.tables[table].peer != plan.peer) add_neighbor(catalog, table, described);
   }
-  if (plan.query) described.query = either("key joins", "lineage", plan.query->decisions);
+  if (plan.query) described.query = either(KeyJoins, "key joins", "lineage", plan.query->decisions);
   return described;
 }
 

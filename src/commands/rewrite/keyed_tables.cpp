@@ -14,9 +14,9 @@ using algebra::Relation;
 // That `more` has the key of `less`, and `less` says less.
 algebra::Exprs is_above(const algebra::Range& more, const algebra::Range& less, const ground::Columns& key,
                         std::size_t width) {
-  algebra::Exprs conditions{
-      says_no_more(less.columns(width), more.columns(width)),
-      call(Op::Not, {algebra::all_of(algebra::same(less.columns(width), more.columns(width)))})};
+  algebra::Exprs conditions{planner::unestimated(
+      {says_no_more(less.columns(width), more.columns(width)),
+       call(Op::Not, {algebra::all_of(algebra::same(less.columns(width), more.columns(width)))})})};
   for (const std::size_t column : key) conditions.push_back(call(Op::Equal, {less[column], more[column]}));
   return conditions;
 }
@@ -53,15 +53,35 @@ Relation first_columns(const Relation& rows, std::size_t count) {
 
 }  // namespace
 
-planner::KeyedTable as_keyed(const Rewritten& table, std::vector<Type> types, Script& script) {
+// A row that says less than a rival is in no solution. It does no harm unless the query can tell the two
+// apart, so only the rows with a null that the query reads are compared with their rivals. Most tables have
+// few.
+planner::KeyedTable as_keyed(const Rewritten& table, std::vector<Type> types, const ground::Columns& read,
+                             Script& script) {
   if (table.is_settled()) return {table.alive, std::move(types), std::nullopt, table.not_null};
+  const ground::Columns& key = *table.keys.begin();
+  const Relation alive = script.reading_in_place(table.alive_with_copies);
+  algebra::Select outdone;
+  const algebra::Range less = outdone.add(alive);
+  algebra::Exprs nulls;
+  for (const std::size_t column : read) {
+    if (!key.contains(column) && !table.not_null.contains(column))
+      nulls.push_back(call(Op::IsNull, {less[column]}));
+  }
+  if (nulls.empty()) return {script.step("may stay", alive), std::move(types), key, table.not_null};
+  outdone.where = is_above(outdone.add(alive), less, key, types.size());
+  outdone.where.push_back(algebra::any_of(std::move(nulls)));
+  outdone.outputs = less.columns();
+
   algebra::Select rows;
-  const algebra::Range row = rows.add(table.alive);
-  const algebra::Range fuller(table.alive);
-  rows.attach(algebra::Join::Anti, fuller, is_above(fuller, row, *table.keys.begin(), types.size()));
+  const algebra::Range row = rows.add(alive);
+  const algebra::Range other(script.step("outdone", algebra::relation(std::move(outdone))));
   rows.outputs = row.columns();
-  return {script.step("may stay", algebra::relation(std::move(rows))), std::move(types), *table.keys.begin(),
-          table.not_null};
+  // As one condition, these are no part of what PostgreSQL hashes.
+  algebra::Exprs on{call(Op::And, algebra::same(rows.outputs, other.columns()))};
+  for (const std::size_t column : key) on.push_back(call(Op::Equal, {row[column], other[column]}));
+  rows.attach(algebra::Join::Anti, other, std::move(on));
+  return {script.step("may stay", algebra::relation(std::move(rows))), std::move(types), key, table.not_null};
 }
 
 // A block is never empty if one of its rows has no rival elsewhere. Its answer is then certain if all the

@@ -95,19 +95,20 @@ class Rewriter {
           "an output, or a condition across tables other than =, uses a column that is not itself an output");
     return planner::write_key_joins(
         query, tables, *steps,
-        [&](const std::string& label, const Relation& rows) { return script_.step(label, rows); });
+        {[&](const std::string& label, const Relation& rows) { return script_.step(label, rows); },
+         script_.dialect() == SqlDialect::Postgres});
   }
 
   planner::KeyedTable keyed_table(const Conjunctive& query, const Conjunctive::Atom& atom) {
     const Rewritten& own = table(atom.table);
     const std::vector<Type> types = types::types_of(mesh_->columns(atom.table));
-    if (own.is_settled()) return as_keyed(own, types, script_);
+    if (own.is_settled()) return as_keyed(own, types, query.columns_read(atom), script_);
     const std::string name = "table " + mesh_->system().tables[atom.table].name;
     if (own.keys.size() != 1)
       refuse(name + " has rival rows and not exactly one key, and the query does not show all its columns");
     if (std::ranges::count(query.atoms, atom.table, &Conjunctive::Atom::table) > 1)
       refuse(name + " has a key and is joined with itself");
-    if (own.rivals.empty()) return as_keyed(own, types, script_);
+    if (own.rivals.empty()) return as_keyed(own, types, query.columns_read(atom), script_);
     const auto is_simple = [&](const auto& entry) {
       return table(entry.first).keys.empty() && table(entry.first).rivals.size() == 1 &&
              entry.first != atom.table;

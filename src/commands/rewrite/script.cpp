@@ -55,7 +55,7 @@ algebra::Relation Script::stored(catalog::TableId table) {
   const catalog::Table& declared = system.tables[table];
   std::string name = sqlgen::quote_name(
       declared.peer == peer_ ? declared.name : system.peers[declared.peer].name + "_" + declared.name);
-  if (declared.source && declared.source->kind != catalog::Source::Kind::File) {
+  if (declared.source && declared.source->is_in_database()) {
     const std::string& own = declared.source->table;
     const std::size_t dot =
         declared.source->kind == catalog::Source::Kind::Postgres ? own.find('.') : std::string::npos;
@@ -77,9 +77,20 @@ algebra::Relation Script::stored(catalog::TableId table) {
     if (dialect_ == SqlDialect::Sqlite)
       user.user_columns.back() = {column, "", type.kind == TypeKind::Text ? " COLLATE BINARY" : ""};
   }
-  return stored_[table] =
-             step("stored " + system.qualified_name(table),
-                  algebra::relation(std::make_shared<const algebra::StoredTable>(std::move(user))));
+  algebra::Select converted;
+  converted.outputs =
+      converted.add(algebra::relation(std::make_shared<const algebra::StoredTable>(std::move(user))))
+          .columns();
+  const algebra::Relation rows = algebra::relation(std::move(converted));
+  const algebra::Relation& named = stored_[table] = step("stored " + system.qualified_name(table), rows);
+  in_place_[named] = rows;
+  return named;
+}
+
+algebra::Relation Script::reading_in_place(const algebra::Relation& rows) const {
+  return algebra::Rewriter{.on_relation = [&](const algebra::Relation& part) {
+    return in_place_.contains(part) ? in_place_.at(part) : nullptr;
+  }}(rows);
 }
 
 std::string Script::sql(const algebra::Relation& rows, std::vector<std::string> names) const {
@@ -99,6 +110,14 @@ algebra::Relation Script::step(const std::string& label, const algebra::Relation
 }
 
 std::string Script::statement(const algebra::Select& select, std::vector<std::string> names) {
+  constexpr std::size_t kLongestInPostgres = 63;
+  for (const std::string& name : dialect_ == SqlDialect::Postgres ? std::span<const std::string>(names)
+                                                                  : std::span<const std::string>()) {
+    if (std::ranges::any_of(names, [&](const std::string& other) {
+          return other != name && other.compare(0, kLongestInPostgres, name, 0, kLongestInPostgres) == 0;
+        }))
+      refuse("PostgreSQL cannot tell apart two names that agree in their first 63 bytes");
+  }
   std::string text = sql(algebra::relation(select), std::move(names));
   std::string_view separator = "\n";
   for (const auto& [name, rows] : std::views::reverse(steps_)) {

@@ -15,8 +15,13 @@ class Script {
   Script(mesh::Mesh& mesh, catalog::PeerId peer, SqlDialect dialect)
       : mesh_(&mesh), peer_(peer), dialect_(dialect) {}
 
+  [[nodiscard]] SqlDialect dialect() const { return dialect_; }
+
   // Its rows may repeat.
   algebra::Relation stored(catalog::TableId table);
+  // With each stored table read where it is used. A database copies a step that is used twice, and then knows
+  // nothing of its values.
+  [[nodiscard]] algebra::Relation reading_in_place(const algebra::Relation& rows) const;
   // A name for rows that are used more than once, or that a reader should find.
   algebra::Relation step(const std::string& label, const algebra::Relation& rows);
 
@@ -31,6 +36,7 @@ class Script {
   catalog::PeerId peer_;
   SqlDialect dialect_;
   std::map<catalog::TableId, algebra::Relation> stored_;
+  std::map<algebra::Relation, algebra::Relation> in_place_;  // For the step of each stored table.
   std::vector<std::pair<std::string, std::string>> tables_;
   std::vector<std::pair<std::string, std::string>> steps_;
 };

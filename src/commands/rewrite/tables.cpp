@@ -128,7 +128,11 @@ class Tables::GroupWriter {
     catalog::Matching matching = ground::unexcused_matches(*denial.implication, {rows}, &ranges);
     require_kept(denial.origin, matching);
     algebra::Select select = std::get<algebra::Select>(matching.select(ranges.front().columns())->form);
-    select.where = {call(Op::Not, {call(Op::IsTrue, {algebra::all_of(select.where)})})};
+    const algebra::Expr violates = algebra::all_of(select.where);
+    // A database can answer a plain `is not null` from its statistics.
+    const bool is_negated = violates->op == Op::Not && violates->args.front()->op == Op::IsTrue;
+    select.where = {is_negated ? violates->args.front()->args.front()
+                               : call(Op::Not, {call(Op::IsTrue, {violates})})};
     return algebra::relation(std::move(select));
   }
 
@@ -161,6 +165,7 @@ class Tables::GroupWriter {
                               ? allowed
                               : algebra::without(allowed, step("doomed", table, algebra::union_all(doomed)));
     result(table) = {.alive = step("alive", table, algebra::distinct(rows)),
+                     .alive_with_copies = rows,
                      .keys = sorted_.keys[table],
                      .not_null = sorted_.not_null[table]};
   }
@@ -219,6 +224,11 @@ Relation Tables::stored(catalog::TableId table) {
 
 Relation Tables::starting(catalog::TableId table) {
   if (starting_.contains(table)) return starting_.at(table);
+  const catalog::PeerId owner = mesh_->system().tables[table].peer;
+  for (const Decision& each : mesh_->decisions(owner).all()) {
+    if (mesh_->decisions(owner).tables_of(each).contains(table))
+      refuse(mesh_->system().qualified_name(table) + " has decisions");
+  }
   Relation rows = stored(table);
   for (const catalog::ConstraintId id : mesh_->steps_of(table)) {
     if (mesh_->rule(id).merges) refuse(mesh_->system().constraints[id].label() + " has merge");
@@ -235,7 +245,7 @@ const Rewritten& Tables::of(catalog::PeerId peer, catalog::TableId table) {
   }
   const Relation rows =
       script_->step("rows " + mesh_->system().qualified_name(table), algebra::distinct(starting(table)));
-  return tables_[{peer, table}] = {rows, rows};
+  return tables_[{peer, table}] = {rows, rows, rows};
 }
 
 Relation Tables::inconsistency(catalog::PeerId peer) {

@@ -10,6 +10,7 @@ namespace credence::commands::rewrite {
 struct Rewritten {
   algebra::Relation alive;  // The rows that conflict with nothing that must stay. Each is there once.
   algebra::Relation core;
+  algebra::Relation alive_with_copies;  // Cheaper, where it does not matter how often a row is there.
 
   std::set<ground::Columns> keys;
   ground::Columns not_null;

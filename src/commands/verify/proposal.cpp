@@ -35,7 +35,7 @@ Proposal read_proposal(mesh::Mesh& mesh, catalog::PeerId peer, const std::string
     if (!found) continue;
     const catalog::CsvOptions options{.keep_blank_rows = true, .keeps_empty_text = true};
     const auto reader =
-        io::csv_reader(std::filesystem::path(folder) / files[*found], options,
+        io::csv_reader((std::filesystem::path(folder) / files[*found]).string(), options,
                        {&mesh.budget(), [&](const std::string& warning) { mesh.warn(warning); }});
     proposal[id] = reader->load(mesh.engine(), mesh.columns(id), false);
     files.erase(files.begin() + static_cast<std::ptrdiff_t>(*found));

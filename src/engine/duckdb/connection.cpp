@@ -2,6 +2,9 @@
 
 #include <fmt/core.h>
 
+#include <condition_variable>
+#include <thread>
+
 #include "engine/duckdb/vectors.h"
 #include "engine/engine.h"
 #include "types/value_text.h"
@@ -51,7 +54,20 @@ DuckDbConnection::DuckDbConnection(std::shared_ptr<const DuckDb> database, const
 Result DuckDbConnection::run(const std::string& sql) {
   budget_->check();
   Result result;
-  if (duckdb_query(get(), sql.c_str(), result.address()) != DuckDBError) return result;
+  if (duckdb_query(get(), sql.c_str(), result.address()) == DuckDBError) fail(result);
+  return result;
+}
+
+Result DuckDbConnection::stream(const std::string& sql) {
+  PreparedStatement statement;
+  if (duckdb_prepare(get(), sql.c_str(), statement.address()) == DuckDBError)
+    return run(sql);  // For its error.
+  Result result;
+  if (duckdb_execute_prepared_streaming(statement.get(), result.address()) == DuckDBError) fail(result);
+  return result;
+}
+
+void DuckDbConnection::fail(Result& result) const {
   budget_->check();
   const duckdb_error_type kind = duckdb_result_error_type(result.address());
   if (kind == DUCKDB_ERROR_OUT_OF_MEMORY) base::Budget::fail(base::Budget::Stop::Memory);
@@ -88,12 +104,33 @@ types::Batch DuckDbConnection::shape_of(Result& result, std::size_t width) {
 bool DuckDbConnection::read_some(Result& result, types::Batch& batch) {
   budget_->check();
   const Handle<duckdb_data_chunk, duckdb_destroy_data_chunk> chunk(duckdb_fetch_chunk(result.get()));
+  if (chunk.get() == nullptr && duckdb_result_error(result.address()) != nullptr) fail(result);
   if (chunk.get() == nullptr) return false;
   const std::size_t count = duckdb_data_chunk_get_size(chunk.get());
   for (std::size_t i = 0; i < batch.columns.size(); ++i)
     read_vector(duckdb_data_chunk_get_vector(chunk.get(), i), count, batch.columns[i]);
   batch.size += count;
   return true;
+}
+
+PreparedStatement DuckDbConnection::prepare(const std::string& sql) const {
+  PreparedStatement statement;
+  if (duckdb_prepare(get(), sql.c_str(), statement.address()) == DuckDBSuccess) return statement;
+  const std::string_view message = duckdb_prepare_error(statement.get());
+  throw Error(ErrorKind::Invalid, std::string(message.substr(0, message.find('\n'))));
+}
+
+types::Batch DuckDbConnection::fetch_watched(const std::string& sql, std::size_t width) {
+  const std::jthread watcher([this](const std::stop_token& done) {
+    constexpr std::chrono::milliseconds kBetweenLooks{10};
+    std::mutex mutex;
+    std::condition_variable_any wake;
+    for (std::unique_lock lock(mutex); !done.stop_requested();
+         wake.wait_for(lock, done, kBetweenLooks, [] { return false; })) {
+      if (budget_->exhausted()) duckdb_interrupt(get());
+    }
+  });
+  return fetch(sql, width);
 }
 
 types::Batch DuckDbConnection::fetch(const std::string& sql, std::size_t width) {

@@ -4,8 +4,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <atomic>
-#include <thread>
 
 #include "credence/error.h"
 #include "engine/duckdb/connection.h"
@@ -25,14 +25,19 @@ std::map<std::string, std::string> settings_for(const EngineOptions& options, co
   std::map<std::string, std::string> settings{{"preserve_insertion_order", "false"},
                                               {"temp_directory", scratch.path()}};
   if (options.threads > 0) settings["threads"] = std::to_string(options.threads);
-  // The rest is for the solver, the results and the program itself.
-  if (options.memory_limit) settings["memory_limit"] = fmt::format("{}B", *options.memory_limit / 2);
+  if (options.memory_limit) {
+    // The rest is for the solver, the results and the program itself.
+    settings["memory_limit"] = fmt::format("{}B", *options.memory_limit / 2);
+    // DuckDB's allocator keeps freed pages for a while, and they count against the limit. So it returns them
+    // before each allocation of more than a few blocks. Doing so for every block is much slower.
+    settings["allocator_bulk_deallocation_flush_threshold"] = "1MB";
+  }
   return settings;
 }
 
 struct DuckDbBackend final : Backend {
   explicit DuckDbBackend(const EngineOptions& options)
-      : threads(options.threads > 0 ? options.threads : std::thread::hardware_concurrency()),
+      : threads(options.threads_in_use()),
         resident(options.resident),
         database(open_duckdb(settings_for(options, scratch))) {
     const base::Budget unlimited;
@@ -80,25 +85,25 @@ class DuckDbEngine final : public Engine {
   }
 
   algebra::Relation attach(types::SharedColumns columns) override {
-    if (!backend_->resident) return Engine::attach(std::move(columns));
-    algebra::StoredTable table{.width = columns.size(), .size = columns.front()->size()};
-    table.name = backend_->residents->add(std::move(columns));
-    return owning(std::move(table), [residents = backend_->residents](const algebra::StoredTable& gone) {
-      residents->remove(gone.name);
-    });
+    return backend_->resident ? add_resident({std::move(columns)}) : Engine::attach(std::move(columns));
+  }
+
+  algebra::Relation attach_present(types::SharedColumns columns, std::int64_t absent) override {
+    return backend_->resident ? add_resident({std::move(columns), absent})
+                              : Engine::attach_present(std::move(columns), absent);
   }
 
   types::SharedColumns columns_of(const algebra::Relation& rows, std::optional<std::size_t> key) override {
     const auto* table = std::get_if<std::shared_ptr<const algebra::StoredTable>>(&rows->form);
     if (table == nullptr) return Engine::columns_of(rows, key);
-    types::SharedColumns own = backend_->residents->find((*table)->name);
-    if (own.empty()) return Engine::columns_of(rows, key);
+    auto [own, absent] = backend_->residents->find((*table)->name);
+    if (own.empty() || absent) return Engine::columns_of(rows, key);
     if (key) {
       // The table is the same bag in any order, so the old columns can go.
       types::cluster(own, *key, backend_->threads);
       backend_->residents->reorder((*table)->name, own);
     }
-    return own;
+    return std::move(own);
   }
 
   types::Batch fetch_sorted(const algebra::Relation& rows, std::size_t width, std::size_t most) override {
@@ -112,6 +117,16 @@ class DuckDbEngine final : public Engine {
   void interrupt() override { duckdb_interrupt(connection_.get()); }
 
  private:
+  algebra::Relation add_resident(ResidentTables::Table rows) {
+    algebra::StoredTable table{.width = rows.columns.size(), .size = rows.columns.front()->size()};
+    if (rows.absent)
+      table.size -= static_cast<std::size_t>(std::ranges::count(rows.columns.back()->words(), *rows.absent));
+    table.name = backend_->residents->add(std::move(rows));
+    return owning(std::move(table), [residents = backend_->residents](const algebra::StoredTable& gone) {
+      residents->remove(gone.name);
+    });
+  }
+
   void drop_unused_tables() {
     constexpr std::size_t kManyTables = 64;
     constexpr std::size_t kManyRows = 100'000;

@@ -1,6 +1,7 @@
 #include "engine/duckdb/vectors.h"
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <span>
 
@@ -58,6 +59,26 @@ void narrow(Int128 number, Raw& raw) {
   } else {
     raw = static_cast<Raw>(number);
   }
+}
+
+// DuckDB holds up to twelve bytes in place, padded with zeros. Of a longer text it holds the first four, and
+// where the whole is.
+duckdb_string_t lent(std::string_view text) {
+  struct Inlined {
+    std::uint32_t length = 0;
+    std::array<char, 12> bytes{};
+  };
+  struct Pointed {
+    std::uint32_t length = 0;
+    std::array<char, 4> prefix{};
+    const char* whole = nullptr;
+  };
+  Inlined inlined{static_cast<std::uint32_t>(text.size())};
+  if (text.size() > inlined.bytes.size())
+    return std::bit_cast<duckdb_string_t>(
+        Pointed{inlined.length, {text[0], text[1], text[2], text[3]}, &text.front()});
+  std::ranges::copy(text, inlined.bytes.begin());
+  return std::bit_cast<duckdb_string_t>(inlined);
 }
 
 bool is_valid(const std::uint64_t* validity, std::size_t row) {
@@ -118,9 +139,13 @@ Type from_duckdb(duckdb_logical_type type) {
   }
 }
 
-void write_vector(const Cells& cells, std::size_t first, std::size_t count, duckdb_vector vector) {
+void write_vector(const Cells& cells, std::size_t first, std::size_t count, duckdb_vector vector,
+                  bool lends_text) {
   const TypeKind kind = cells.type().kind;
-  if (kind == TypeKind::Text) {
+  if (kind == TypeKind::Text && lends_text) {
+    const auto texts = data_of<duckdb_string_t>(vector, count);
+    for (std::size_t i = 0; i < count; ++i) texts[i] = lent(cells.text(first + i));
+  } else if (kind == TypeKind::Text) {
     for (std::size_t i = 0; i < count; ++i) {
       const std::string_view text = cells.text(first + i);
       duckdb_vector_assign_string_element_len(vector, i, text.data(), text.size());

@@ -1,33 +1,31 @@
 #include "engine/postgres/connection.h"
 
-#include <dlfcn.h>
 #include <fmt/core.h>
 #include <poll.h>
 
 #include <algorithm>
 #include <array>
 
+#include "base/shared_library.h"
 #include "credence/error.h"
 #include "types/value_text.h"
 
 namespace credence::engine {
 namespace {
 
-// libpq and the two dozen libraries behind it would slow every start, so it is loaded when first needed.
-template <class Function>
-Function* from_libpq(const char* name) {
-  static void* const library = dlopen("libpq.so.5", RTLD_NOW | RTLD_LOCAL);
-  void* found = library == nullptr ? nullptr : dlsym(library, name);
-  if (found == nullptr)
-    throw Error(ErrorKind::Invalid, "PostgreSQL's client library is missing", "install libpq5");
-  return reinterpret_cast<Function*>(found);
-}
+constexpr base::SharedLibrary kLibpq{"libpq.so.5", "PostgreSQL's client library", "libpq5"};
+#define LIBPQ(name) CREDENCE_FROM(kLibpq, name)
 
-#define LIBPQ(name)                                                  \
-  ([] {                                                              \
-    static auto* const function = from_libpq<decltype(name)>(#name); \
-    return function;                                                 \
-  }())
+// Takes the first of several hosts off the lists. Returns false if it was the last.
+bool drop_first_host(std::map<std::string, std::string>& settings) {
+  bool has_more = false;
+  for (const char* name : {"host", "hostaddr", "port"}) {
+    const std::size_t comma = settings.contains(name) ? settings[name].find(',') : std::string::npos;
+    if (comma != std::string::npos) settings[name].erase(0, comma + 1);
+    has_more = has_more || comma != std::string::npos;
+  }
+  return has_more;
+}
 
 }  // namespace
 
@@ -124,12 +122,15 @@ PostgresConnection::PostgresConnection(const std::string& conninfo, const base::
   constexpr std::int64_t kPatienceSeconds = 10;
   std::map<std::string, std::string> settings = parse_conninfo(conninfo);
   label_ = settings.contains("dbname") ? "PostgreSQL database " + settings["dbname"] : "PostgreSQL";
-  password_ = settings["password"];
-  connection_.reset(LIBPQ(PQconnectStart)(conninfo.c_str()), LIBPQ(PQfinish));
-  if (!connection_) throw std::bad_alloc();
-  LIBPQ(PQsetNoticeProcessor)(connection_.get(), [](void* /*unused*/, const char* /*notice*/) {}, nullptr);
-  const std::int64_t asked = types::parse_integer(settings["connect_timeout"]).value_or(0);
-  connect(std::chrono::seconds(asked > 0 ? std::min<std::int64_t>(asked, 86'400) : kPatienceSeconds));
+  if (settings.contains("password")) password_ = settings["password"];
+  const std::int64_t asked = settings.contains("connect_timeout")
+                                 ? types::parse_integer(settings["connect_timeout"]).value_or(0)
+                                 : 0;
+  const std::chrono::seconds patience(asked > 0 ? std::min<std::int64_t>(asked, 86'400) : kPatienceSeconds);
+  // libpq goes on to the next host when one refuses, but here not when one is silent.
+  while (!connect(settings, patience)) {
+    if (!drop_first_host(settings)) fail(fmt::format("no answer within {} seconds", patience.count()), true);
+  }
 }
 
 void PostgresConnection::fail(std::string message, bool unreachable, ErrorCode code) const {
@@ -151,17 +152,25 @@ void PostgresConnection::wait(short events) {
   ready_ = poll(&socket, 1, kMilliseconds) > 0;
 }
 
-void PostgresConnection::connect(std::chrono::seconds patience) {
+bool PostgresConnection::connect(const std::map<std::string, std::string>& settings,
+                                 std::chrono::seconds patience) {
+  std::vector<const char*> names(settings.size() + 1);
+  std::vector<const char*> values(settings.size() + 1);
+  std::ranges::transform(settings, names.begin(), [](const auto& each) { return each.first.c_str(); });
+  std::ranges::transform(settings, values.begin(), [](const auto& each) { return each.second.c_str(); });
+  connection_.reset(LIBPQ(PQconnectStartParams)(names.data(), values.data(), 0), LIBPQ(PQfinish));
+  if (!connection_) throw std::bad_alloc();
+  LIBPQ(PQsetNoticeProcessor)(connection_.get(), [](void* /*unused*/, const char* /*notice*/) {}, nullptr);
   const auto deadline = std::chrono::steady_clock::now() + patience;
   PostgresPollingStatusType state =
       LIBPQ(PQstatus)(connection_.get()) == CONNECTION_BAD ? PGRES_POLLING_FAILED : PGRES_POLLING_WRITING;
   while (state != PGRES_POLLING_OK) {
     if (state == PGRES_POLLING_FAILED) fail(LIBPQ(PQerrorMessage)(connection_.get()), true);
-    if (std::chrono::steady_clock::now() > deadline)
-      fail(fmt::format("no answer within {} seconds", patience.count()), true);
+    if (std::chrono::steady_clock::now() > deadline) return false;
     wait(state == PGRES_POLLING_READING ? POLLIN : POLLOUT);
     if (ready_) state = LIBPQ(PQconnectPoll)(connection_.get());
   }
+  return true;
 }
 
 void PostgresConnection::receive() {
@@ -212,6 +221,10 @@ std::vector<std::vector<std::string>> PostgresConnection::ask(const std::string&
       cells.emplace_back(LIBPQ(PQgetvalue)(reply.get(), row, i));
   }
   return rows;
+}
+
+bool PostgresConnection::hides_rows(const std::string& table) {
+  return ask(fmt::format("SELECT row_security_active({})", kNamedTable), {table}).at(0).at(0) == "t";
 }
 
 bool PostgresConnection::read_line(std::string& line) {

@@ -22,15 +22,17 @@ std::map<std::string, std::string> parse_conninfo(const std::string& conninfo);
 // Sets, for the transaction, the forms in which values are read and written here.
 inline constexpr const char* kPlainForms = R"(SELECT set_config(name, value, true) FROM (VALUES
     ('client_encoding', 'UTF8'), ('DateStyle', 'ISO'), ('TimeZone', 'UTC'), ('extra_float_digits', '3'),
+    ('IntervalStyle', 'postgres'), ('bytea_output', 'hex'),
     ('standard_conforming_strings', 'on'), ('client_connection_check_interval', '200')) AS wanted (name, value)
   WHERE current_setting(name, true) IS NOT NULL)";
 
-// The table that $1 names: by its whole name on the search path, or else as schema.table.
+// The table that $1 names: by its whole name on the search path, or else as schema.table. As a
+// `name`, it would be cut to 63 bytes, and could then be another table's.
 inline constexpr std::string_view kNamedTable = R"((
   SELECT c.oid FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
   WHERE c.relkind IN ('r', 'v', 'm', 'p', 'f')
-    AND ((c.relname = $1 AND pg_table_is_visible(c.oid)) OR n.nspname || '.' || c.relname = $1)
-  ORDER BY c.relname = $1 DESC LIMIT 1))";
+    AND ((c.relname = $1::text AND pg_table_is_visible(c.oid)) OR n.nspname || '.' || c.relname = $1::text)
+  ORDER BY c.relname = $1::text DESC LIMIT 1))";
 
 // Takes the first cell off a line of COPY's text format. Returns false for null.
 bool take_copied_cell(std::string_view& line, std::string& text);
@@ -49,6 +51,8 @@ class PostgresConnection {
   // The rows as text. Null is empty.
   std::vector<std::vector<std::string>> ask(const std::string& sql,
                                             const std::vector<std::string>& parameters = {});
+  // Whether row-level security applies to this user in the table, named as for `kNamedTable`.
+  bool hides_rows(const std::string& table);
   // After `ask` with COPY ... TO STDOUT: the next line. Returns false at the end.
   bool read_line(std::string& line);
   // Any number of statements, of which only the last may be a COPY. Returns how many rows they made.
@@ -63,7 +67,7 @@ class PostgresConnection {
  private:
   using Reply = std::shared_ptr<PGresult>;
 
-  void connect(std::chrono::seconds patience);
+  bool connect(const std::map<std::string, std::string>& settings, std::chrono::seconds patience);
   void wait(short events);
   void receive();
   Reply next_reply();

@@ -70,11 +70,16 @@ class PostgresSession {
                          std::span<const Column> columns, const base::Warn& warn) {
     if (!is_same_database(conninfo, conninfo_)) return nullptr;
     std::string obstacle;
+    bool hides_rows = false;
     std::optional<algebra::StoredTable> found;
     guarded([&] {
       found = find_user_table(connection_, table, columns, obstacle);
+      hides_rows = connection_.hides_rows(table);
       mark_done("");
     });
+    if (found && hides_rows)
+      warn(fmt::format(
+          "table {} has row-level security, so the rows that it hides from this user take no part", table));
     if (!obstacle.empty())
       warn(
           fmt::format("table {} is copied, and read in a snapshot of its own, since the type of its column "
@@ -283,7 +288,15 @@ std::unique_ptr<Engine> PostgresBackend::connect(const base::Budget& budget) {
 }  // namespace
 
 std::unique_ptr<Backend> open_postgres_backend(const EngineOptions& options, const base::Budget& budget) {
-  return std::make_unique<PostgresBackend>(options, budget);
+  // In another encoding, text would be ordered, counted and matched otherwise.
+  const std::string encoding =
+      PostgresConnection(options.postgres.value_or(""), budget).ask("SHOW server_encoding").at(0).at(0);
+  if (encoding == "UTF8") return std::make_unique<PostgresBackend>(options, budget);
+  std::unique_ptr<Backend> embedded = open_duckdb_backend(options);
+  embedded->caveat = fmt::format(
+      "the engine's database is in {} and not in UTF8, so its tables are copied and the work is done here",
+      encoding);
+  return embedded;
 }
 
 }  // namespace credence::engine

@@ -21,10 +21,10 @@ std::optional<algebra::StoredTable::UserColumn> conversion(const std::vector<std
   Converted cast{name, "CAST(", " AS " + sqlgen::type_name(declared, SqlDialect::Postgres) + ")"};
   const bool is_whole = type == "smallint" || type == "integer" || type == "bigint";
   if (declared.kind == Text) {
-    const bool is_exact = type == "text" || type.starts_with("character varying") || type == "uuid" ||
-                          is_whole || stored[2] == "e";
+    const bool is_text = (type == "text" || type.starts_with("character varying")) && !type.ends_with(']');
+    const bool is_exact = is_text || type == "uuid" || is_whole || stored[2] == "e";
     return is_exact && stored[3] == "t"
-               ? std::optional(Converted{name, "(CAST(", R"( AS text) COLLATE "C"))"})
+               ? std::optional(Converted{name, "(CAST(", R"( AS text) COLLATE "C"))", is_text})
                : std::nullopt;
   }
   if (declared.kind == Decimal ? type == fmt::format("numeric({},{})", declared.precision, declared.scale)
@@ -36,6 +36,13 @@ std::optional<algebra::StoredTable::UserColumn> conversion(const std::vector<std
   if (declared.kind == Timestamp && (type.starts_with("timestamp") || type == "date") && !type.ends_with(']'))
     return cast;
   return std::nullopt;
+}
+
+// PostgreSQL's types have a few values that ours lack.
+std::string lacks_type(const std::string& column, const Type& type) {
+  if (type.kind == TypeKind::Decimal) return column + " = 'NaN'";
+  if (type.kind != TypeKind::Date && type.kind != TypeKind::Timestamp) return "false";
+  return fmt::format("{0} < '0001-01-01' OR {0} >= '10000-01-01'", column);
 }
 
 }  // namespace
@@ -73,13 +80,17 @@ std::optional<algebra::StoredTable> find_user_table(PostgresConnection& connecti
       return std::nullopt;
     }
     found.user_columns.push_back(*converted);
-    counts += fmt::format(", count({})", sqlgen::quote_name(converted->name));
+    counts += fmt::format(", count({0}), count(*) FILTER (WHERE {1})", sqlgen::quote_name(converted->name),
+                          lacks_type(sqlgen::quote_name(converted->name), column.type));
   }
   const std::vector<std::string> sizes =
       connection.ask(fmt::format("SELECT {} FROM {}", counts, found.name)).at(0);
   found.size = std::stoull(sizes.front());
-  for (const std::string& size : std::span(sizes).subspan(1)) found.filled.push_back(size == sizes.front());
-  return found;
+  for (std::size_t i = 0; i < columns.size(); ++i) {
+    found.filled.push_back(sizes[(2 * i) + 1] == sizes.front());
+    if (sizes[(2 * i) + 2] != "0") obstacle = columns[i].name;
+  }
+  return obstacle.empty() ? std::optional(found) : std::nullopt;
 }
 
 }  // namespace credence::engine

@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "base/parallel.h"
 #include "ground/memory/grounders.h"
 
 namespace credence::ground::memory {
@@ -24,17 +25,17 @@ class DependencyGrounder final : public Grounder {
 
   void touch() override {
     contested_.truncate(0);
-    std::vector<Row> rows;
-    for (const Row one : index_->crowded()) {
-      if (has_null(one, key_not_null_)) continue;
-      rows.clear();
-      for (Row row = index_->find_like(one); row != kNoRow; row = index_->previous(row)) {
-        if (table_->may_be_present(row)) rows.push_back(row);
+    const std::vector<Row> lasts = index_->crowded();
+    std::vector<repair::Lists<Row>> shares(base::threads_for(table_->size(), table_->threads()));
+    base::parallel_shares(lasts.size(), shares.size(), table_->threads(),
+                          [&](std::size_t share, std::size_t first, std::size_t end) {
+                            shares[share] = contested_among(std::span(lasts).subspan(first, end - first));
+                          });
+    for (const repair::Lists<Row>& share : shares) {
+      for (repair::Index key = 0; key < share.size(); ++key) {
+        contested_.add(share[key]);
+        for (const Row row : share[key]) table_->touch(row);
       }
-      const auto is_violated = [&](const Dependency& dependency) { return disagree(rows, dependency); };
-      if (rows.size() < 2 || (!touches_copies_ && std::ranges::none_of(dependencies_, is_violated))) continue;
-      contested_.add(rows);
-      for (const Row row : rows) table_->touch(row);
     }
   }
 
@@ -83,6 +84,23 @@ class DependencyGrounder final : public Grounder {
       if (first == kNoRow) first = row;
       return compare(first, row, dependency) != 0;
     });
+  }
+
+  // The rows of each key that must be touched, among the keys with these last rows.
+  [[nodiscard]] repair::Lists<Row> contested_among(std::span<const Row> lasts) const {
+    repair::Lists<Row> contested;
+    std::vector<Row> rows;
+    for (const Row last : lasts) {
+      if (has_null(last, key_not_null_)) continue;
+      rows.clear();
+      for (Row row = last; row != kNoRow; row = index_->previous(row)) {
+        if (table_->may_be_present(row)) rows.push_back(row);
+      }
+      const auto is_violated = [&](const Dependency& dependency) { return disagree(rows, dependency); };
+      if (rows.size() > 1 && (touches_copies_ || std::ranges::any_of(dependencies_, is_violated)))
+        contested.add(rows);
+    }
+    return contested;
   }
 
   // Returns how many there are.

@@ -50,6 +50,7 @@ std::size_t Bindings::place(const catalog::Term& term, const Type& type) {
 Matcher::Matcher(const catalog::Implication& implication, const catalog::Conjunction& conjunction,
                  Tables& tables, Bindings& bindings, std::vector<bool>& known)
     : bindings_(&bindings) {
+  const std::vector<catalog::VariableId> used = catalog::variables_in(implication);
   for (const catalog::Atom& atom : conjunction.atoms) {
     const std::vector<bool> before = known;
     Step& step = steps_.emplace_back(Step{.table = &tables.at(atom.table)});
@@ -60,7 +61,9 @@ Matcher::Matcher(const catalog::Implication& implication, const catalog::Conjunc
         step.key_places.push_back(place);
         continue;
       }
-      step.uses.push_back({column, place, !known[place], implication.variables[place].relevant});
+      const bool relevant = implication.variables[place].relevant;
+      if (relevant || std::ranges::count(used, place) > 1)
+        step.uses.push_back({column, place, !known[place], relevant});
       known[place] = true;
     }
   }
@@ -70,25 +73,66 @@ Matcher::Matcher(const catalog::Implication& implication, const catalog::Conjunc
   }
 }
 
+void Matcher::add_inequality(const Check& check, bool holds) {
+  using enum catalog::Comparison;
+  const bool is_below = check.comparison == Less || check.comparison == LessEqual;
+  if (!is_below && check.comparison != Greater && check.comparison != GreaterEqual) return;
+  Step& step = steps_.back();
+  const auto left = std::ranges::find(step.uses, check.left, &Use::place);
+  const auto right = std::ranges::find(step.uses, check.right, &Use::place);
+  const bool on_left = left != step.uses.end();
+  if (on_left == (right != step.uses.end())) return;
+  const bool is_strict = check.comparison == Less || check.comparison == Greater;
+  step.inequalities.push_back({on_left ? left->column : right->column, (is_below == on_left) == holds,
+                               is_strict == holds, on_left ? check.right : check.left});
+}
+
+void Matcher::sort_by_inequalities(std::span<const Matcher> excuses) {
+  if (steps_.size() != 2) return;
+  for (const Check& check : checks_) add_inequality(check, true);
+  for (const Matcher& excuse : excuses) {
+    if (excuse.checks_.size() == 1) add_inequality(excuse.checks_.front(), false);
+  }
+}
+
 void Matcher::refresh() {
   for (Step& step : steps_) {
     step.end = step.table->size();
-    if (step.key_columns.empty()) continue;
-    const std::vector<std::size_t> key = step.table->best_key(step.key_columns);
-    step.index = &step.table->index(key);
-    step.looked_up.clear();
-    step.compared.clear();
-    for (std::size_t i = 0; i < step.key_columns.size(); ++i) {
-      if (std::ranges::find(key, step.key_columns[i]) != key.end()) {
-        step.looked_up.push_back(step.key_places[i]);
-      } else {
-        step.compared.push_back({step.key_columns[i], step.key_places[i]});
-      }
+    if (!step.key_columns.empty()) choose_index(step);
+    if (step.inequalities.empty() || (step.index != nullptr && step.index->all_short())) {
+      step.sorted.reset();
+    } else if (!step.sorted || step.sorted->size() != step.end) {
+      step.sorted = std::make_unique<SortedIndex>(
+          *step.table, step.index, std::array{step.inequalities.front(), step.inequalities.back()});
     }
   }
 }
 
-Row Matcher::first_row(const Step& step) {
+void Matcher::choose_index(Step& step) {
+  const std::vector<std::size_t> key = step.table->best_key(step.key_columns);
+  step.index = &step.table->index(key);
+  step.looked_up.clear();
+  step.compared.clear();
+  for (std::size_t i = 0; i < step.key_columns.size(); ++i) {
+    if (std::ranges::find(key, step.key_columns[i]) != key.end()) {
+      step.looked_up.push_back(step.key_places[i]);
+    } else {
+      step.compared.push_back({step.key_columns[i], step.key_places[i]});
+    }
+  }
+}
+
+Row Matcher::first_row(Step& step) {
+  Row row = last_with_key(step);
+  if (!step.sorted) return row;
+  while (row != kNoRow && row >= step.end) row = step.index->previous(row);
+  if (row == kNoRow) return row;
+  step.cursor = step.sorted->search(
+      row, {(*bindings_)[step.inequalities.front().place], (*bindings_)[step.inequalities.back().place]});
+  return next_row(step);
+}
+
+Row Matcher::last_with_key(const Step& step) {
   if (step.index == nullptr) return step.end == 0 ? kNoRow : 0;
   if (step.looked_up.size() == 1) return step.index->find({&(*bindings_)[step.looked_up[0]], 1});
   scratch_.clear();
@@ -127,6 +171,7 @@ Matchers::Matchers(const Rule& rule, Tables& tables, const Limits& given)
     excuses.emplace_back(implication, *each, tables, bindings, known);
   for (const catalog::Conjunction* each : rule.witnesses)
     disjuncts.emplace_back(implication, *each, tables, bindings, known);
+  if (limits.sorts_inequalities) antecedent->sort_by_inequalities(excuses);
 }
 
 }  // namespace credence::ground::memory

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "base/budget.h"
+#include "ground/memory/sorted_index.h"
 #include "ground/memory/table.h"
 #include "ground/shapes/analysis.h"
 #include "ground/workspace.h"
@@ -45,6 +46,9 @@ class Matcher {
   // The atom as a row, where a variable that the conjunction itself would bind is null.
   std::span<const Cell> least_row(std::size_t atom);
 
+  // From now on `each` may leave out the matches that one of these satisfies, and finds the second atom's
+  // rows by the inequalities that are left for it.
+  void sort_by_inequalities(std::span<const Matcher> excuses);
   // Chooses the indexes. Rows added later may or may not be matched.
   void refresh();
 
@@ -57,7 +61,8 @@ class Matcher {
     for (step.row = first_row(step); step.row != kNoRow; step.row = next_row(step)) {
       if (patience != nullptr && std::exchange(*patience, std::max<std::size_t>(*patience, 1) - 1) == 0)
         break;
-      if (admits(*step.table, step.row, atom) && bind(step) && !each(admits, visit, atom + 1, patience))
+      if (!step.table->is_gone(step.row) && admits(*step.table, step.row, atom) && bind(step) &&
+          !each(admits, visit, atom + 1, patience))
         return false;
     }
     return true;
@@ -79,6 +84,9 @@ class Matcher {
     std::vector<std::size_t> looked_up;
     std::vector<Use> compared;
     const Index* index = nullptr;
+    std::vector<Inequality> inequalities;
+    std::unique_ptr<SortedIndex> sorted;
+    SortedIndex::Cursor cursor;
     Row end = 0;
     Row row = 0;
   };
@@ -88,10 +96,14 @@ class Matcher {
     std::size_t right = 0;
   };
 
-  Row first_row(const Step& step);
-  static Row next_row(const Step& step) {
-    if (step.index != nullptr) return step.index->previous(step.row);
-    return step.row + 1 < step.end ? step.row + 1 : kNoRow;
+  void add_inequality(const Check& check, bool holds);
+  static void choose_index(Step& step);
+  Row first_row(Step& step);
+  Row last_with_key(const Step& step);
+  static Row next_row(Step& step) {
+    if (step.sorted) return step.sorted->next(step.cursor);
+    if (step.index == nullptr) return step.row + 1 < step.end ? step.row + 1 : kNoRow;
+    return step.index->previous(step.row);
   }
   bool bind(const Step& step) {
     for (const Use& use : step.compared) {
@@ -115,6 +127,7 @@ class Matcher {
 struct Limits {
   const base::Budget* budget = nullptr;
   std::size_t size = 0;  // See `Workspace::size_limit`.
+  bool sorts_inequalities = false;
 };
 
 // An implication's antecedent and disjuncts over one set of bindings.

@@ -1,4 +1,8 @@
 // Open matches and their demands, as in ground/sql/rules.cpp.
+//
+// Under `surviving-keys` a demand also counts as met by a stored row that only its rivals threaten, if they
+// would meet the demand too. The argument is that of repair/preprocess/survivors.cpp: a candidate without any
+// of those rows gets a smaller change by restoring that one.
 
 #include <algorithm>
 #include <optional>
@@ -26,25 +30,28 @@ class RuleGrounder final : public Grounder {
  public:
   RuleGrounder(Tables& tables, const Rule& rule, const Limits& limits)
       : matchers_(rule, tables, limits),
-        holds_at_first_(rule.holds_at_first),
+        rule_(&rule),
         frontier_(rule.frontier),
         demands_(no_rows_of(*rule.implication, frontier_), false) {}
 
   [[nodiscard]] std::size_t progress() const override {
-    return (holds_at_first_ ? 0 : 1) + matchers_.antecedent->table(0).insertable() + progress_beyond_first();
+    return (rule_->holds_at_first ? 0 : 1) + matchers_.antecedent->table(0).insertable() +
+           progress_beyond_first();
   }
 
   void touch() override {
     for (Matcher& disjunct : matchers_.disjuncts) disjunct.refresh();
     std::ranges::replace(states_, State::Met, State::Unknown);
     const Matcher& antecedent = *matchers_.antecedent;
+    if (!others_seen_) look_up_references();
     // If all that changed is that spare rows of the first atom may be present, the other matches stand.
     const std::size_t others = progress_beyond_first();
     const bool only_spare = std::exchange(others_seen_, others) == others && antecedent.scans_in_order();
     open_.resize(only_spare ? stored_matches_ : 0);
     stored_matches_ = open_.size();
     const auto admits = [&](const Table& table, Row row, std::size_t atom) {
-      return table.may_be_present(row) && !(only_spare && atom == 0 && table.is_stored(row));
+      return table.may_be_present(row) &&
+             (atom > 0 || !((only_spare && table.is_stored(row)) || refers_to_sure_row(row)));
     };
     matchers_.each_unexcused(admits, [&] {
       if (is_plainly_met()) return;
@@ -53,7 +60,7 @@ class RuleGrounder final : public Grounder {
       open_.push_back(demand);
       matchers_.check_size(open_.size() / (1 + antecedent.atoms()));
       for (std::size_t i = 0; i < antecedent.atoms(); ++i) {
-        antecedent.table(i).touch(antecedent.row(i));
+        antecedent.table(i).threaten(antecedent.row(i));
         open_.push_back(antecedent.row(i));
       }
       if (antecedent.table(0).is_stored(antecedent.row(0))) stored_matches_ = open_.size();
@@ -91,16 +98,45 @@ class RuleGrounder final : public Grounder {
     for (std::size_t i = 1; i < matchers_.antecedent->atoms(); ++i)
       sum += matchers_.antecedent->table(i).insertable();
     for (const Matcher& disjunct : matchers_.disjuncts) {
-      for (std::size_t i = 0; i < disjunct.atoms(); ++i) sum += disjunct.table(i).deletable();
+      for (std::size_t i = 0; i < disjunct.atoms(); ++i)
+        sum += rule_->accepts_rivals ? disjunct.table(i).threatened() : disjunct.table(i).deletable();
     }
     return sum;
+  }
+
+  [[nodiscard]] bool is_sure(const Table& table, Row row) const {
+    return rule_->accepts_rivals ? table.is_stored(row) && !table.is_threatened(row)
+                                 : table.is_surely_present(row);
+  }
+
+  // For a foreign key, all at once. That is several times faster, and most rows then need no match.
+  void look_up_references() {
+    if (!rule_->reference || rule_->reference->columns.empty()) return;
+    const auto& [target, columns, adds_stubs] = *rule_->reference;
+    const std::vector<catalog::Term>& terms = rule_->implication->antecedent.atoms.front().terms;
+    std::vector<const types::Cells*> keys;
+    for (const std::size_t column : columns) {
+      const auto found = std::ranges::find(terms, target->terms[column]);
+      if (found == terms.end() || !std::holds_alternative<catalog::VariableId>(*found)) return;
+      keys.push_back(
+          matchers_.antecedent->table(0).base()[static_cast<std::size_t>(found - terms.begin())].get());
+    }
+    Table& table = matchers_.disjuncts.front().table(0);
+    const std::vector<std::size_t> key(columns.begin(), columns.end());
+    if (table.best_key(key) != key) return;
+    referred_ = table.index(key).find_all(keys);
+  }
+
+  [[nodiscard]] bool refers_to_sure_row(Row row) const {
+    return row < referred_.size() && referred_[row] != kNoRow &&
+           is_sure(matchers_.disjuncts.front().table(0), referred_[row]);
   }
 
   // Looks at no more than `patience` rows for a witness that is sure to be present.
   bool find_sure_witness(std::size_t patience) {
     return std::ranges::any_of(matchers_.disjuncts, [&](Matcher& disjunct) {
       return !disjunct.each(
-          [&](const Table& table, Row row, std::size_t /*atom*/) { return table.is_surely_present(row); },
+          [&](const Table& table, Row row, std::size_t /*atom*/) { return is_sure(table, row); },
           [] { return false; }, 0, &patience);
     });
   }
@@ -118,6 +154,7 @@ class RuleGrounder final : public Grounder {
     states_[demand] = find_sure_witness(~std::size_t{0}) ? State::Met : State::Open;
     for (Matcher& disjunct : matchers_.disjuncts) {
       if (states_[demand] == State::Met) break;
+      if (rule_->makes_stubs_late) disjunct.table(0).insert(disjunct.least_row(0));
       disjunct.each(kAnyRow, [&] {
         for (std::size_t i = 0; i < disjunct.atoms(); ++i) {
           if (!disjunct.table(i).is_stored(disjunct.row(i))) disjunct.table(i).touch(disjunct.row(i));
@@ -143,7 +180,9 @@ class RuleGrounder final : public Grounder {
   }
 
   Matchers matchers_;
-  bool holds_at_first_;
+  const Rule* rule_;
+  // For each row of the first atom's base: the last row that it refers to. Empty if they were not looked up.
+  base::LargeVector<Row> referred_;
   std::span<const catalog::VariableId> frontier_;
   Table demands_;
   std::vector<State> states_;

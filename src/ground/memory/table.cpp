@@ -19,10 +19,11 @@ Row checked_size(std::size_t rows) {
 
 }  // namespace
 
-Table::Table(types::SharedColumns base, bool changeable, std::optional<std::size_t> key)
+Table::Table(types::SharedColumns base, bool changeable, std::optional<std::size_t> key, unsigned threads)
     : base_(std::move(base)),
       base_rows_(base_.empty() ? 0 : checked_size(base_.front()->size())),
       changeable_(changeable),
+      threads_(threads),
       touched_(base_rows_),
       key_(key),
       all_columns_(base_.size()) {
@@ -31,6 +32,17 @@ Table::Table(types::SharedColumns base, bool changeable, std::optional<std::size
     nulls_.columns.emplace_back(cells->type()).push_null();
   }
   std::iota(all_columns_.begin(), all_columns_.end(), 0);
+  std::ranges::copy_if(all_columns_, std::back_inserter(compared_), [&](std::size_t i) { return i != key; });
+  std::ranges::stable_partition(compared_, [&](std::size_t i) { return types::is_word(base_[i]->type()); });
+}
+
+void Table::apply(const types::Patched& patched) {
+  stays_ = patched.stays->words();
+  std::vector<Cell> cells(width());
+  for (std::size_t row = 0; row < patched.added.front()->size(); ++row) {
+    for (std::size_t i = 0; i < width(); ++i) cells[i] = {patched.added[i].get(), row};
+    insert(cells);
+  }
 }
 
 void Table::read(Row row, std::vector<Cell>& cells) const {
@@ -40,11 +52,14 @@ void Table::read(Row row, std::vector<Cell>& cells) const {
 
 std::optional<Row> Table::find_nearby(std::span<const Cell> row) const {
   if (!key_ || by_key_ == nullptr) return std::nullopt;
-  Row each = by_key_->find(row.subspan(*key_, 1));
-  if (each != kNoRow && !by_key_->is_short(each)) return std::nullopt;
+  const Row last = by_key_->find(row.subspan(*key_, 1));
+  return last == kNoRow || by_key_->is_short(last) ? std::optional(first_like(row, last)) : std::nullopt;
+}
+
+Row Table::first_like(std::span<const Cell> row, Row last) const {
   Row first = kNoRow;
-  for (; each != kNoRow; each = by_key_->previous(each)) {
-    if (std::ranges::all_of(all_columns_, [&](std::size_t i) { return types::is_same(row[i], at(each, i)); }))
+  for (Row each = last; each != kNoRow; each = by_key_->previous(each)) {
+    if (std::ranges::all_of(compared_, [&](std::size_t i) { return types::is_same(row[i], at(each, i)); }))
       first = each;
   }
   return first;
@@ -78,8 +93,19 @@ std::vector<std::size_t> Table::best_key(const std::vector<std::size_t>& columns
 const Index& Table::index(const std::vector<std::size_t>& columns) {
   if (const auto found = indexes_.find(columns); found != indexes_.end()) return found->second;
   Index& made = indexes_.try_emplace(columns, *this, columns, size()).first->second;
-  for (Row row = 0; row < size(); ++row) made.add(row);
+  made.add_all();
   return made;
+}
+
+std::vector<bool> Table::crowded_rows() const {
+  if (by_key_ != nullptr && by_key_->all_short()) return {};
+  std::vector<bool> crowded(size(), by_key_ == nullptr);
+  if (by_key_ == nullptr) return crowded;
+  for (const Row last : by_key_->crowded()) {
+    for (Row row = last; row != kNoRow && !by_key_->is_short(last); row = by_key_->previous(row))
+      crowded[row] = true;
+  }
+  return crowded;
 }
 
 // Equal rows match alike, so if one is touched, all are.
@@ -89,14 +115,23 @@ void Table::number_rows(repair::Problem& problem) {
   check_room(problem, count);
   numbers_.resize(size());
   if (key_) by_key_ = &index({*key_});
-  // For the rows that the clustered column cannot find.
-  Index crowds(*this, all_columns_, by_key_ != nullptr && by_key_->all_short() ? 0 : count);
+  const std::vector<bool> crowded = crowded_rows();
+  std::vector<Row> in_crowds;
+  for (Row row = 0; row < crowded.size(); ++row) {
+    if (crowded[row] && is_touched(row)) in_crowds.push_back(row);
+  }
+  Index crowds(*this, all_columns_, in_crowds.size());
+  crowds.add_each(in_crowds);
   std::vector<Row> numbered;
   for (Row row = 0; row < size(); ++row) {
     if (!is_touched(row)) continue;
-    read(row, scratch_);
-    const std::optional<Row> first = find_nearby(scratch_);
-    const Row same = first ? *first : std::min(crowds.add(row), row);
+    Row same = row;
+    if (!crowded.empty() && crowded[row]) {
+      same = std::min(crowds.previous(row), row);
+    } else if (by_key_ != nullptr && by_key_->previous(row) != kNoRow) {
+      read(row, scratch_);
+      same = std::min(first_like(scratch_, by_key_->previous(row)), row);
+    }
     numbers_[row] = same == row ? problem.rows() : numbers_[same] | kCopy;
     if (same != row) continue;
     problem.stored.push_back(is_stored(row) ? 1 : 0);

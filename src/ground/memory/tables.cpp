@@ -96,7 +96,8 @@ RepairedTable with_literals(engine::Engine& engine, const Table& table,
                             std::span<const repair::Literal> literals) {
   RepairedTable repaired{.is_set = table.copies_are_touched || table.base_rows() == 0};
   const auto literal_of = [&](Row row) {
-    if (!table.is_touched(row)) return table.is_stored(row) ? repair::kTrue : repair::kFalse;
+    if (!table.is_touched(row))
+      return table.is_stored(row) && !table.is_gone(row) ? repair::kTrue : repair::kFalse;
     const repair::Literal literal = table.is_copy(row) ? repair::kFalse : literals[table.number(row)];
     if (!repair::is_constant(literal)) repaired.disputed.push_back(literal);
     return literal;
@@ -118,20 +119,28 @@ RepairedTable with_literals(engine::Engine& engine, const Table& table,
     added.columns.back().push_word(literal);
   }
   repaired.resident.push_back(types::share(std::move(added)));
-  const algebra::Relation all =
-      algebra::union_all({engine.attach(repaired.resident[0]), engine.attach(repaired.resident[1])});
-  repaired.possible = where_literal(all, algebra::Op::NotEqual, repair::kFalse);
-  repaired.settled = without_literal(where_literal(all, algebra::Op::Equal, repair::kTrue));
+  repaired.possible = algebra::union_all(
+      {engine.attach_present(repaired.resident[0], repair::kFalse), engine.attach(repaired.resident[1])});
+  repaired.settled = without_literal(where_literal(repaired.possible, algebra::Op::Equal, repair::kTrue));
   return repaired;
 }
 
 class TablesInMemory final : public GroupTables {
  public:
   TablesInMemory(const Workspace& workspace, const Analysis& analysis, const base::Budget& budget)
-      : engine_(workspace.engine), limits_{&budget, workspace.size_limit()} {
+      : engine_(workspace.engine),
+        limits_{&budget, workspace.size_limit(),
+                workspace.shortcuts.has(base::Shortcut::SortedInequalities)} {
     for (const auto& [id, table] : workspace.tables) {
       const std::optional<std::size_t> key = column_to_cluster(id, analysis);
-      tables_.try_emplace(id, engine_->columns_of(table.instance, key), table.changeable, key);
+      const auto patched = workspace.patched.find(table.instance);
+      const bool is_patched = patched != workspace.patched.end();
+      Table& made =
+          tables_
+              .try_emplace(id, is_patched ? patched->second.base : engine_->columns_of(table.instance, key),
+                           table.changeable, key, workspace.threads)
+              .first->second;
+      if (is_patched) made.apply(patched->second);
     }
   }
 
@@ -140,7 +149,9 @@ class TablesInMemory final : public GroupTables {
   void compute_bound(std::span<const Rule> rules) override {
     for (auto& [id, table] : tables_) table.close_instance();
     std::list<BoundStep> steps;
-    for (const Rule& rule : rules) steps.emplace_back(tables_, rule, limits_);
+    for (const Rule& rule : rules) {
+      if (!rule.makes_stubs_late) steps.emplace_back(tables_, rule, limits_);
+    }
     for (bool grew = true; std::exchange(grew, false);) {
       for (BoundStep& step : steps) grew = step.run() || grew;
     }
@@ -150,12 +161,18 @@ class TablesInMemory final : public GroupTables {
     return dependency_grounder(tables_.at(dependencies.key.table), dependencies);
   }
   std::unique_ptr<Grounder> grounder_for(const Rule& rule) override {
+    const catalog::Implication& implication = *rule.implication;
+    Table& first = tables_.at(implication.antecedent.atoms.front().table);
+    if (implication.period_key && limits_.sorts_inequalities && first.is_changeable())
+      return period_grounder(first, *implication.period_key, limits_);
     return rule_grounder(tables_, rule, limits_);
   }
 
   void touch_everything() override {
     for (auto& [id, table] : tables_) {
-      for (Row row = 0; row < table.size(); ++row) table.touch(row);
+      for (Row row = 0; row < table.size(); ++row) {
+        if (!table.is_gone(row)) table.threaten(row);
+      }
     }
   }
 

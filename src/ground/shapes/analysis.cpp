@@ -7,7 +7,11 @@
 namespace credence::ground {
 
 Rule::Rule(const catalog::Implication& written, catalog::ConstraintId constraint, bool holds)
-    : implication(&written), origin(constraint), holds_at_first(holds), frontier(written.frontier()) {
+    : implication(&written),
+      origin(constraint),
+      holds_at_first(holds),
+      frontier(written.frontier()),
+      reference(as_reference(written)) {
   for (const catalog::Conjunction& disjunct : written.disjuncts)
     (disjunct.atoms.empty() ? excuses : witnesses).push_back(&disjunct);
 }
@@ -26,6 +30,22 @@ void add_shapes(Shapes shapes, catalog::ConstraintId origin, const Workspace& wo
   for (const Implications* list : {&shapes.general, &shapes.watched}) {
     for (const catalog::Implication* each : *list)
       analysis.rules.emplace_back(*each, origin, list == &shapes.watched);
+  }
+}
+
+void examine_references(const Workspace& workspace, Analysis& analysis) {
+  Implications all;
+  for (const Rule& rule : analysis.rules) all.push_back(rule.implication);
+  for (Rule& rule : analysis.rules) {
+    if (!rule.reference || !workspace.tables.at(rule.reference->target->table).changeable) continue;
+    const Reference& reference = *rule.reference;
+    rule.makes_stubs_late =
+        workspace.shortcuts.has(base::Shortcut::TouchedRows) && stubs_can_wait(reference, all);
+    rule.accepts_rivals = workspace.shortcuts.has(base::Shortcut::SurvivingKeys) &&
+                          std::ranges::all_of(analysis.blocks, [&](const KeyedDependencies& each) {
+                            return each.key.table != reference.target->table ||
+                                   std::ranges::includes(each.key.columns, reference.columns);
+                          });
   }
 }
 
@@ -49,6 +69,7 @@ Analysis analyze(const Workspace& workspace, bool by_constraint) {
                                   [](const catalog::Implication* each) { return each->frontier().empty(); });
     add_shapes(std::move(shapes), origin, workspace, analysis);
   }
+  examine_references(workspace, analysis);
   return analysis;
 }
 

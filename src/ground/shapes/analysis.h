@@ -5,6 +5,7 @@
 
 #include <vector>
 
+#include "ground/shapes/references.h"
 #include "ground/shapes/shapes.h"
 
 namespace credence::ground {
@@ -21,6 +22,11 @@ struct Rule {
   std::vector<catalog::VariableId> frontier;
   std::vector<const catalog::Conjunction*> excuses;    // The disjuncts that are tests alone.
   std::vector<const catalog::Conjunction*> witnesses;  // The disjuncts with atoms.
+
+  std::optional<Reference> reference;
+  bool makes_stubs_late = false;  // See `stubs_can_wait`.
+  // All rivals of a row that it asks for would do as well, so the shortcut `surviving-keys` applies.
+  bool accepts_rivals = false;
 };
 
 // The rows of one block must agree on `values`, unless they have null in one of `not_null`.

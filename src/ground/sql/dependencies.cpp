@@ -59,7 +59,7 @@ class DependencyGrounder final : public Grounder {
         continue;
       }
       for (const std::size_t column : values) {
-        signs.push_back(call(Op::NotEqual, {call(Op::Min, {row[column]}), call(Op::Max, {row[column]})}));
+        signs.push_back(call(Op::Not, {call(Op::Agree, {row[column]})}));
         if (not_null.contains(column)) continue;
         signs.push_back(call(Op::NotEqual, {call(Op::Count, {row[column]}), call(Op::CountRows)}));
       }

@@ -18,10 +18,14 @@ class Staging {
 
   // Where to write the target, be it a file or a folder.
   [[nodiscard]] std::filesystem::path path() const { return folder_ / "new"; }
-  // If the target is a folder that also holds other files, they stay, and the step is one for each file.
+  // Other files in a target folder stay. The step is one for each file if that folder cannot be exchanged
+  // whole: if it holds folders, is a mount point or the working directory, or lies in one that cannot be
+  // written.
   void commit();
 
  private:
+  [[nodiscard]] bool exchange() const;
+
   std::filesystem::path target_;
   std::filesystem::path folder_;
 };

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <cmath>
+#include <filesystem>
 #include <fstream>
 
 #include "engine/duckdb/connection.h"
@@ -95,6 +96,20 @@ void write_sqlite(const std::string& path, const std::vector<Table>& tables, con
     }
   }
   connection.execute("COMMIT");
+}
+
+void retire_sqlite(const std::string& path) {
+  if (std::filesystem::exists(path)) {
+    // This moves what is in a log into the file. It fails while another program has the file open in WAL
+    // mode.
+    try {
+      SqliteConnection(path, true).execute("PRAGMA journal_mode = DELETE");
+    } catch (const Error& error) {
+      throw Error(ErrorKind::Invalid, "cannot replace " + error.message(),
+                  "close the programs that have it open");
+    }
+  }
+  for (const char* ending : {"-wal", "-shm", "-journal"}) std::filesystem::remove(path + ending);
 }
 
 std::string file_stem(std::string_view table) {

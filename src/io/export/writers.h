@@ -1,4 +1,4 @@
-// Writes rows as CSV, Parquet or SQLite files.
+// Writes rows as CSV, Parquet, SQLite or Excel files.
 
 #pragma once
 
@@ -13,6 +13,12 @@ namespace credence::io {
 void write_csv(const std::string& path, const Rows& rows, CsvStyle style, const base::Budget& budget);
 void write_parquet(const std::string& path, const Rows& rows, const base::Budget& budget);
 void write_sqlite(const std::string& path, const std::vector<Table>& tables, const base::Budget& budget);
+// A number or time that a spreadsheet would round is written as text.
+void write_workbook(const std::string& path, const std::vector<Table>& tables, const base::Budget& budget);
+
+// Leaves no log beside the file, if there is a file. A new database of that name would take the log for its
+// own.
+void retire_sqlite(const std::string& path);
 
 // A table's name as that of a file in a folder, without an ending.
 std::string file_stem(std::string_view table);

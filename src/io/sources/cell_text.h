@@ -2,6 +2,7 @@
 
 #pragma once
 
+#include <optional>
 #include <string_view>
 
 #include "credence/error.h"
@@ -12,7 +13,8 @@ namespace credence::io {
 // Returns false, and adds nothing, unless the text is exactly a value of the column's type.
 bool push_cell(std::string_view text, types::Cells& cells);
 
-// The same for a value of another type that loses nothing, such as 2.0 for an integer.
+// The same for a value of another type that loses nothing, such as 2.0 for an integer, or a time
+// with an offset for a timestamp.
 bool push_exact_conversion(std::string_view text, types::Cells& cells);
 
 std::string bad_cell_message(std::string_view text, const Column& column);
@@ -22,14 +24,22 @@ class TypeGuess {
  public:
   // If `is_text`, the cell can still be a date or timestamp, but nothing else.
   void observe(std::string_view text, bool is_text = false);
+  // As if it had seen the other's cells too.
+  void merge(const TypeGuess& other);
+  // For a source whose fractions are exact, so that their sums must be.
+  void prefer_decimal() { prefers_decimal_ = true; }
   [[nodiscard]] bool is_empty() const { return empty_; }
   [[nodiscard]] Type type() const;
+  // Whether that type holds them too.
+  [[nodiscard]] bool fits(const Type& other) const;
 
  private:
   void observe_number(std::string_view text);
 
   bool empty_ = true;
+  bool prefers_decimal_ = false;
   bool integer_ = true;
+  bool whole_ = true;  // As 7.0 is.
   bool decimal_ = true;
   bool double_ = true;
   bool boolean_ = true;

@@ -11,6 +11,11 @@ SourceCache::SourceCache(const catalog::System& system) {
     positions_.push_back(entry->second);
     source_of(table).tables.try_emplace(table);
   }
+  for (catalog::PeerId peer = 0; peer < system.peers.size(); ++peer) {
+    if (!system.peers[peer].decisions) continue;
+    decisions_[peer] = sources_.size();
+    sources_.push_back(std::make_shared<CachedSource>());
+  }
 }
 
 std::set<std::uint64_t> SourceCache::changed(const base::Budget& budget) const {

@@ -14,7 +14,9 @@
 
 #include "base/concurrency.h"
 #include "catalog/system.h"
-#include "io/sources/databases/database.h"
+#include "credence/report.h"
+#include "io/sources/databases/table_versions.h"
+#include "io/sources/spool.h"
 #include "io/sources/versions.h"
 
 namespace credence::io {
@@ -24,10 +26,25 @@ struct Connections {
   struct Connection {
     std::shared_ptr<Database> database;
     bool has_failed = false;
+    bool has_loaded = false;
   };
 
   base::Turns turns;
   std::map<catalog::PeerId, Connection> by_peer;
+};
+
+// Those of one question, which close when it ends, so that no transaction stays open. Safe from any thread.
+class OpenDatabases {
+ public:
+  // By the source's position.
+  Connections& at(std::size_t source) {
+    const std::scoped_lock lock(mutex_);
+    return connections_[source];
+  }
+
+ private:
+  std::mutex mutex_;
+  std::map<std::size_t, Connections> connections_;
 };
 
 // One file, pattern of files or database. The rows that the system file itself lists count as one more.
@@ -39,20 +56,29 @@ struct CachedSource {
   };
   struct Loaded {
     algebra::Relation rows;
+    std::vector<Column> columns;
     bool is_in_place = false;  // The engine reads the user's own table.
   };
+  struct Decisions {
+    std::string text;
+    std::vector<Decision> list;
+  };
   struct Table {
-    base::Once<std::vector<Column>> inferred;
+    base::Once<std::vector<InferredColumn>> inferred;
     base::Once<Loaded> loaded;
     base::Once<std::vector<Numbered>> numbered;
   };
 
   std::uint64_t serial = base::next_serial();
   Version version;
-  Connections connections;
+  TableVersions table_versions;  // Of a database, in a long-lived system.
   std::map<catalog::TableId, Table> tables;
+  base::Once<Decisions> decisions;  // If it is a peer's file of them.
 
-  std::mutex mutex;  // For the warnings.
+  std::mutex mutex;  // For all below.
+  std::map<std::string, Spool> spools;
+  // Of a database: the first table that each peer loaded, and its stamp.
+  std::map<catalog::PeerId, std::pair<std::string, std::string>> first_loaded;
   std::set<std::string> warnings;
 };
 
@@ -65,6 +91,10 @@ class SourceCache {
   [[nodiscard]] CachedSource& source_of(catalog::TableId table) const {
     return *sources_[position_of(table)];
   }
+  // The peer must have a file of decisions.
+  [[nodiscard]] CachedSource& decisions_of(catalog::PeerId peer) const {
+    return *sources_[decisions_.at(peer)];
+  }
   [[nodiscard]] std::span<const std::shared_ptr<CachedSource>> sources() const { return sources_; }
 
   // The serial numbers of the sources that are no longer as they were read.
@@ -76,6 +106,7 @@ class SourceCache {
 
  private:
   std::vector<std::size_t> positions_;
+  std::map<catalog::PeerId, std::size_t> decisions_;
   std::vector<std::shared_ptr<CachedSource>> sources_;
 };
 

@@ -1,33 +1,27 @@
 #include "io/sources/sources.h"
 
 #include <fmt/core.h>
-#include <fnmatch.h>
 
 #include <ranges>
 #include <utility>
 
 #include "base/assert.h"
 #include "base/names.h"
+#include "io/decisions/file.h"
+#include "io/decisions/format.h"
 #include "io/sources/files.h"
-#include "types/value_text.h"
+#include "io/sources/partitions.h"
+#include "io/sources/patterns.h"
 
 namespace credence::io {
 namespace {
 
 using SourceKind = catalog::Source::Kind;
 
-// A type that holds the values of both.
-Type wider(const Type& a, const Type& b) {
-  const auto are = [&](TypeKind x, TypeKind y) {
-    return (a.kind == x && b.kind == y) || (a.kind == y && b.kind == x);
-  };
-  if (a == b) return a;
-  if (are(TypeKind::Integer, TypeKind::Double)) return {TypeKind::Double};
-  if (are(TypeKind::Date, TypeKind::Timestamp)) return {TypeKind::Timestamp};
-  if (are(TypeKind::Decimal, TypeKind::Decimal) || are(TypeKind::Decimal, TypeKind::Integer)) {
-    return {TypeKind::Decimal, types::kMaxPrecision, std::max(a.scale, b.scale)};
-  }
-  return {TypeKind::Text};
+std::shared_ptr<Database> open_database(SourceKind kind, const std::string& address,
+                                        const base::Budget& budget) {
+  if (kind == SourceKind::Sqlite) return open_sqlite(address, budget);
+  return kind == SourceKind::Postgres ? open_postgres(address, budget) : open_mysql(address, budget);
 }
 
 }  // namespace
@@ -51,11 +45,13 @@ void Sources::read_files(catalog::TableId table, const catalog::Source& source, 
                                           [look](const base::Budget& /*budget*/) { return look(false); });
   };
   note_version();
-  Readers readers;
-  for (const std::string& path : matching_files(system_->folder, address))
-    readers.push_back(file_reader(path, source.csv, context_for(table)));
+  const bool is_tree = names_a_tree(system_->folder, address);
   try {
-    use(readers);
+    for (const std::string& path : matching_files(system_->folder, address)) {
+      use(*with_partitions(file_reader(readable(table, path), source.csv, context_for(table)),
+                           path.substr(path.starts_with(system_->folder) ? system_->folder.size() : 0),
+                           is_tree, context_for(table)));
+    }
   } catch (const Error& error) {
     if (error.location()) note_version();  // The file may look faulty only because it changed.
     throw;
@@ -63,28 +59,72 @@ void Sources::read_files(catalog::TableId table, const catalog::Source& source, 
   note_version();
 }
 
-void Sources::read_database(catalog::TableId table, const catalog::Source& source, const Read& use) {
+base::FileName Sources::readable(catalog::TableId table, const std::string& path) {
+  if (!is_stream(path)) return path;
   CachedSource& shared = cache_->source_of(table);
-  Connections& connections =
-      options_.long_lived ? own_connections_[cache_->position_of(table)] : shared.connections;
+  std::unique_lock lock(shared.mutex);
+  const Spool& spool = shared.spools.try_emplace(path, path).first->second;
+  lock.unlock();
+  return {path, spool.fill(*context_.budget)};
+}
+
+std::vector<std::string> Sources::joined_with(catalog::TableId table) const {
+  std::vector<std::string> names;
+  for (const catalog::ConstraintId id : system_->peers[system_->tables[table].peer].constraints) {
+    const catalog::Constraint& constraint = system_->constraints[id];
+    if (std::ranges::count(constraint.antecedent, table) == 0) continue;
+    for (const catalog::DisjunctOutline& disjunct : constraint.disjuncts) {
+      for (const catalog::TableId other : disjunct.tables) {
+        const std::optional<catalog::Source>& source = system_->tables[other].source;
+        if (source && cache_->position_of(other) == cache_->position_of(table))
+          names.push_back(source->table);
+      }
+    }
+  }
+  return names;
+}
+
+// A long-lived system is renewed instead.
+void Sources::warn_of_two_snapshots(catalog::TableId table, const std::string& name, Database& database) {
+  CachedSource& shared = cache_->source_of(table);
+  const std::string stamp = database.stamp(name);
+  std::unique_lock lock(shared.mutex);
+  const auto [entry, is_first] = shared.first_loaded.try_emplace(system_->tables[table].peer, name, stamp);
+  const auto [earlier, its_stamp] = entry->second;
+  lock.unlock();
+  if (is_first || earlier == name || (!its_stamp.empty() && database.stamp(earlier) == its_stamp)) return;
+  context_for(table).warn(
+      fmt::format("{}: table {} was read for an earlier question than table {}, and may have changed since",
+                  database.label(), earlier, name));
+}
+
+void Sources::read_database(catalog::TableId table, const catalog::Source& source, const Read& use,
+                            bool loads) {
+  CachedSource& shared = cache_->source_of(table);
+  Connections& connections = databases_->at(cache_->position_of(table));
   const base::Turns::Turn turn(connections.turns, *context_.budget);
   Connections::Connection& connection = connections.by_peer[system_->tables[table].peer];
-  if (!connection.database) {
-    const auto open = [kind = source.kind, address = catalog::expand(source.address),
-                       path = system_->path_of(source.address)](const base::Budget& budget) {
-      return kind == SourceKind::Postgres ? open_postgres(address, budget) : open_sqlite(path, budget);
-    };
-    std::shared_ptr<Database> opened = open(connections.turns.budget());
-    if (options_.long_lived)
-      shared.version.note(opened->version(),
-                          [open](const base::Budget& budget) { return open(budget)->version(); });
-    connection = {std::move(opened), false};
-  }
+  const std::string address =
+      source.kind == SourceKind::Sqlite ? system_->path_of(source.address) : catalog::expand(source.address);
+  if (!connection.database) connection = {open_database(source.kind, address, connections.turns.budget())};
+  const auto version_in = [versions = &shared.table_versions](Database& database) {
+    return versions->match(database) ? "" : "changed";
+  };
+  const auto before_reading = [&](const std::string& name) {
+    if (options_.long_lived) {
+      shared.table_versions.note(*connection.database, name);
+      shared.version.note("", [version_in, kind = source.kind, address](const base::Budget& budget) {
+        return version_in(*open_database(kind, address, budget));
+      });
+      shared.version.note(version_in(*connection.database), {});
+    } else if (loads && !std::exchange(connection.has_loaded, true)) {
+      warn_of_two_snapshots(table, name, *connection.database);
+    }
+  };
   try {
     if (std::exchange(connection.has_failed, true)) connection.database->recover();
-    Readers readers;
-    readers.push_back(database_reader(connection.database, source.table, *context_.budget));
-    use(readers);
+    use(*database_reader(connection.database, source.table, context_for(table),
+                         {before_reading, joined_with(table)}));
     connection.has_failed = false;
   } catch (const Error& error) {
     if (error.kind() == ErrorKind::Unreachable) connection.database.reset();
@@ -93,11 +133,15 @@ void Sources::read_database(catalog::TableId table, const catalog::Source& sourc
 }
 
 // A fault that has no place in the data is shown at the table's declaration.
-void Sources::read(catalog::TableId table, const Read& use) {
+void Sources::read(catalog::TableId table, const Read& use, bool loads) {
   const auto timer = context_.budget->time(base::Stage::Load);
   const catalog::Source source = system_->tables[table].source.value_or(catalog::Source());
   try {
-    source.kind == SourceKind::File ? read_files(table, source, use) : read_database(table, source, use);
+    if (source.kind == SourceKind::Frame) {
+      use(*frame_reader(system_->frames, source.address.text, context_for(table)));
+    } else {
+      source.is_in_database() ? read_database(table, source, use, loads) : read_files(table, source, use);
+    }
   } catch (const Error& error) {
     if (error.location() || error.code() == ErrorCode::SourceChanged ||
         (error.kind() != ErrorKind::Invalid && error.kind() != ErrorKind::Unreachable))
@@ -108,43 +152,38 @@ void Sources::read(catalog::TableId table, const Read& use) {
   }
 }
 
-const std::vector<Column>& Sources::columns(catalog::TableId table) {
-  const catalog::Table& declared = system_->tables[table];
-  if (!declared.columns.empty()) return declared.columns;
+const std::vector<InferredColumn>& Sources::inferred(catalog::TableId table) {
   return cached(table).inferred.get(*context_.budget, [&] {
-    std::vector<Column> columns;
-    read(table, [&](const Readers& all) {
-      columns = all.front()->infer();
-      for (const auto& reader : std::span(all).subspan(1)) {
-        for (const Column& column : reader->infer()) {
-          Type& type =
-              columns[position_of(column.name, base::names_of(columns), "the first of the matching files")]
-                  .type;
-          type = wider(type, column.type);
-        }
-      }
+    std::vector<InferredColumn> columns;
+    read(table, [&](Reader& reader) {
+      std::vector<InferredColumn> own = reader.infer();
+      const std::vector<std::string> names = base::names_of(columns);
+      for (const InferredColumn& column : names.empty() ? std::span<const InferredColumn>() : own)
+        columns[position_of(column.name, names, "the first of the matching files")].widen(column);
+      if (names.empty()) columns = std::move(own);
     });
     return columns;
   });
 }
 
-algebra::Relation Sources::link(catalog::TableId table) {
+algebra::Relation Sources::link(catalog::TableId table, const std::vector<Column>& columns) {
   const std::optional<catalog::Source>& source = system_->tables[table].source;
   if (!options_.leaves_tables_in_place || !source || source->kind != SourceKind::Postgres) return nullptr;
   const auto timer = context_.budget->time(base::Stage::Load);
-  return engine_->link(catalog::expand(source->address), source->table, columns(table),
-                       context_for(table).warn);
+  return engine_->link(catalog::expand(source->address), source->table, columns, context_for(table).warn);
 }
 
-std::vector<CachedSource::Numbered> Sources::load(catalog::TableId table, bool numbered) {
+std::vector<CachedSource::Numbered> Sources::load(catalog::TableId table, const std::vector<Column>& wanted,
+                                                  bool numbered) {
   const catalog::Table& declared = system_->tables[table];
-  const std::vector<Column>& wanted = columns(table);
   std::vector<CachedSource::Numbered> parts;
   if (declared.source) {
-    read(table, [&](const Readers& all) {
-      for (const auto& reader : all)
-        parts.push_back({reader->load(*engine_, wanted, numbered), reader->place_prefix()});
-    });
+    read(
+        table,
+        [&](Reader& reader) {
+          parts.push_back({reader.load(*engine_, wanted, numbered), reader.place_prefix()});
+        },
+        !numbered);
     return parts;
   }
   types::Batch rows = *declared.rows;
@@ -154,38 +193,37 @@ std::vector<CachedSource::Numbered> Sources::load(catalog::TableId table, bool n
   return {{engine_->upload(rows), declared.span.document->name + ":"}};
 }
 
-const CachedSource::Loaded& Sources::loaded(catalog::TableId table) {
-  return cached(table).loaded.get(*context_.budget, [&]() -> CachedSource::Loaded {
-    const algebra::Relation linked = link(table);
-    std::vector<algebra::Relation> parts;
-    for (const auto& part : linked ? std::vector<CachedSource::Numbered>{{linked, {}}} : load(table, false)) {
-      base::expect(algebra::width_of(part.rows) == columns(table).size(),
-                   "a source gives the columns that are asked for");
-      context_.budget->meter().counts().rows += engine::size_of(parts.emplace_back(part.rows));
-    }
-    return {algebra::union_all(std::move(parts)), linked != nullptr};
-  });
+const CachedSource::Loaded& Sources::loaded(catalog::TableId table, const std::vector<Column>& columns) {
+  const CachedSource::Loaded& found =
+      cached(table).loaded.get(*context_.budget, [&]() -> CachedSource::Loaded {
+        const algebra::Relation linked = link(table, columns);
+        std::vector<algebra::Relation> parts;
+        for (const auto& part :
+             linked ? std::vector<CachedSource::Numbered>{{linked, {}}} : load(table, columns, false)) {
+          base::expect(algebra::width_of(part.rows) == columns.size(),
+                       "a source gives the columns that are asked for");
+          context_.budget->meter().counts().rows += engine::size_of(parts.emplace_back(part.rows));
+        }
+        return {algebra::union_all(std::move(parts)), columns, linked != nullptr};
+      });
+  // An inferred type can depend on another source, which has then changed.
+  if (found.columns != columns) cache_->source_of(table).version.note("its columns have other types", {});
+  return found;
 }
 
-std::vector<std::string> Sources::places_of(catalog::TableId table,
+std::vector<std::string> Sources::places_of(catalog::TableId table, const std::vector<Column>& columns,
                                             std::span<const std::vector<Value>> rows) {
   const catalog::Table& declared = system_->tables[table];
-  const std::size_t width = columns(table).size();
-  types::Batch wanted(types::types_of(columns(table)));
-  wanted.columns.emplace_back(Type{TypeKind::Integer});
-  for (const std::vector<Value>& row : rows) {
-    for (std::size_t i = 0; i < width; ++i) wanted.columns[i].push(row[i]);
-    wanted.columns.back().push_word(static_cast<std::int64_t>(wanted.size++));
-  }
-  const algebra::Relation uploaded = engine_->upload(wanted);
+  const std::size_t width = columns.size();
+  const algebra::Relation uploaded = engine_->upload(types::numbered_batch(types::types_of(columns), rows));
   // Numbering the rows of a table that is read in place would take a copy of it.
   const bool is_in_place =
-      declared.source && declared.source->kind == SourceKind::Postgres && loaded(table).is_in_place;
+      declared.source && declared.source->kind == SourceKind::Postgres && loaded(table, columns).is_in_place;
   const std::vector<CachedSource::Numbered> parts =
-      is_in_place
-          ? std::vector<CachedSource::Numbered>{{algebra::extended(loaded(table).rows, algebra::integer(0)),
-                                                 "table " + declared.source->table}}
-          : cached(table).numbered.get(*context_.budget, [&] { return load(table, true); });
+      is_in_place ? std::vector<CachedSource::Numbered>{{algebra::extended(loaded(table, columns).rows,
+                                                                           algebra::integer(0)),
+                                                         "table " + declared.source->table}}
+                  : cached(table).numbered.get(*context_.budget, [&] { return load(table, columns, true); });
 
   std::vector<std::string> places(rows.size());
   for (const CachedSource::Numbered& part : std::views::reverse(parts)) {
@@ -206,20 +244,51 @@ std::vector<std::string> Sources::places_of(catalog::TableId table,
   return places;
 }
 
+CachedSource::Decisions decisions_in(std::string text, const catalog::System& system, catalog::PeerId peer) {
+  const std::string path = system.path_of(system.peers[peer].decisions.value_or(catalog::Address()));
+  std::vector<Decision> list = parse_decisions(text, path, system.peers[peer].name);
+  check_agreement(list, path);
+  return {std::move(text), std::move(list)};
+}
+
+const std::vector<Decision>& Sources::decisions(catalog::PeerId peer) {
+  static const std::vector<Decision> none;
+  const std::optional<catalog::Address>& address = system_->peers[peer].decisions;
+  if (!address) return none;
+  CachedSource& shared = cache_->decisions_of(peer);
+  return shared.decisions
+      .get(*context_.budget,
+           [&] {
+             // The file is replaced whole, so if it changes after this, the next look tells.
+             const std::string path = system_->path_of(*address);
+             shared.version.note(version_of_files({path}, options_.long_lived),
+                                 [path](const base::Budget& /*budget*/) { return version_of_files({path}); });
+             return decisions_in(read_decisions_text(path), *system_, peer);
+           })
+      .list;
+}
+
 bool Sources::reads(const std::filesystem::path& file) const {
+  std::error_code ignored;
+  return has_rows_in(file) || std::ranges::any_of(system_->peers, [&](const catalog::Peer& peer) {
+           return peer.decisions &&
+                  std::filesystem::equivalent(system_->path_of(*peer.decisions), file, ignored);
+         });
+}
+
+bool Sources::has_rows_in(const std::filesystem::path& file) const {
   std::error_code ignored;
   const auto is_it = [&](const std::string& path) {
     return std::filesystem::equivalent(path, file, ignored);
   };
   return std::ranges::any_of(system_->tables, [&](const catalog::Table& table) {
     if (is_it(table.span.document->name)) return true;
-    if (!table.source || table.source->kind == SourceKind::Postgres) return false;
+    if (!table.source || (table.source->kind != SourceKind::File && table.source->kind != SourceKind::Sqlite))
+      return false;
     try {
       const std::string address = catalog::expand(table.source->address);
       // A file that is yet to come may match too.
-      const std::filesystem::path pattern = std::filesystem::weakly_canonical(
-          std::filesystem::absolute(std::filesystem::path(system_->folder) / address), ignored);
-      return pattern == file || fnmatch(pattern.c_str(), file.c_str(), FNM_PATHNAME | FNM_PERIOD) == 0 ||
+      return would_match(system_->folder, address, file) ||
              std::ranges::any_of(matching_files(system_->folder, address), is_it);
     } catch (const Error&) {
       return false;  // It names no file.

@@ -15,46 +15,67 @@ namespace credence::io {
 class Sources {
  public:
   struct Options {
-    // Hold no database open beyond the query, and note its version, so that a change can be noticed.
+    // Note the version of each source, so that a change can be noticed.
     bool long_lived = false;
     bool leaves_tables_in_place = true;  // If they are in the engine's own database.
   };
 
-  Sources(const catalog::System& system, const SourceCache& cache, engine::Engine& engine,
-          ReadContext context, Options options)
-      : system_(&system), cache_(&cache), engine_(&engine), context_(std::move(context)), options_(options) {}
+  Sources(const catalog::System& system, const SourceCache& cache, OpenDatabases& databases,
+          engine::Engine& engine, ReadContext context, Options options)
+      : system_(&system),
+        cache_(&cache),
+        databases_(&databases),
+        engine_(&engine),
+        context_(std::move(context)),
+        options_(options) {}
 
   [[nodiscard]] const SourceCache& cache() const { return *cache_; }
-  const std::vector<Column>& columns(catalog::TableId table);
+  // Of a table that declares no columns.
+  const std::vector<InferredColumn>& inferred(catalog::TableId table);
   // Equal rows are not merged here: few consumers need that, and it costs as much as loading.
-  algebra::Relation rows(catalog::TableId table) { return loaded(table).rows; }
+  algebra::Relation rows(catalog::TableId table, const std::vector<Column>& columns) {
+    return loaded(table, columns).rows;
+  }
   // Where the source first has each row. Empty for one that it does not have.
-  std::vector<std::string> places_of(catalog::TableId table, std::span<const std::vector<Value>> rows);
+  std::vector<std::string> places_of(catalog::TableId table, const std::vector<Column>& columns,
+                                     std::span<const std::vector<Value>> rows);
+
+  // Empty if the peer has no file of them.
+  const std::vector<Decision>& decisions(catalog::PeerId peer);
 
   // Whether writing this file would change a source or the system file.
+  [[nodiscard]] bool has_rows_in(const std::filesystem::path& file) const;
+  // The same, or a peer's decisions.
   [[nodiscard]] bool reads(const std::filesystem::path& file) const;
 
  private:
-  using Readers = std::vector<std::unique_ptr<Reader>>;
-  using Read = std::function<void(const Readers&)>;
+  using Read = std::function<void(Reader&)>;
 
   [[nodiscard]] CachedSource::Table& cached(catalog::TableId table) const {
     return cache_->source_of(table).tables.at(table);
   }
   [[nodiscard]] ReadContext context_for(catalog::TableId table) const;
-  void read(catalog::TableId table, const Read& use);
+  // Calls `use` on the reader of each file, or of the table.
+  void read(catalog::TableId table, const Read& use, bool loads = false);
+  base::FileName readable(catalog::TableId table, const std::string& path);
   void read_files(catalog::TableId table, const catalog::Source& source, const Read& use);
-  void read_database(catalog::TableId table, const catalog::Source& source, const Read& use);
-  algebra::Relation link(catalog::TableId table);
-  std::vector<CachedSource::Numbered> load(catalog::TableId table, bool numbered);
-  const CachedSource::Loaded& loaded(catalog::TableId table);
+  void read_database(catalog::TableId table, const catalog::Source& source, const Read& use, bool loads);
+  [[nodiscard]] std::vector<std::string> joined_with(catalog::TableId table) const;
+  void warn_of_two_snapshots(catalog::TableId table, const std::string& name, Database& database);
+  algebra::Relation link(catalog::TableId table, const std::vector<Column>& columns);
+  std::vector<CachedSource::Numbered> load(catalog::TableId table, const std::vector<Column>& wanted,
+                                           bool numbered);
+  const CachedSource::Loaded& loaded(catalog::TableId table, const std::vector<Column>& columns);
 
   const catalog::System* system_;
   const SourceCache* cache_;
+  OpenDatabases* databases_;
   engine::Engine* engine_;
   ReadContext context_;
   Options options_;
-  std::map<std::size_t, Connections> own_connections_;  // Of a long-lived system, by the source's position.
 };
+
+// Of the text of a peer's file.
+CachedSource::Decisions decisions_in(std::string text, const catalog::System& system, catalog::PeerId peer);
 
 }  // namespace credence::io

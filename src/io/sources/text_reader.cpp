@@ -8,6 +8,31 @@
 
 namespace credence::io {
 
+namespace {
+
+bool push_exactly(std::string_view text, types::Cells& cells) {
+  return (!text.empty() || cells.type().kind == TypeKind::Text) &&
+         (push_cell(text, cells) || push_exact_conversion(text, cells));
+}
+
+// A column whose values must tell its type, or confirm the one that its source declares.
+struct Doubted {
+  std::string name;
+  std::size_t position = 0;
+  types::Cells declared;
+  bool fits_declared = false;
+  TypeGuess guess;
+
+  void observe(const TextCell& cell) {
+    if (cell.is_null) return;
+    guess.observe(cell.text, cell.is_text);
+    declared.clear();
+    fits_declared = fits_declared && push_exactly(cell.text, declared);
+  }
+};
+
+}  // namespace
+
 std::vector<Type> loaded_types(const std::vector<Column>& columns, bool numbered) {
   std::vector<Type> types = types::types_of(columns);
   if (numbered) types.push_back({TypeKind::Integer});
@@ -18,10 +43,9 @@ std::size_t position_of(const std::string& column, std::span<const std::string> 
                         const std::string& where, const std::optional<Location>& location) {
   const std::optional<std::size_t> index = base::find_name(names, base::trim(column));
   if (!index) {
-    throw Error(ErrorKind::Invalid, fmt::format("{} has no column '{}'", where, column),
-                base::suggest(column, names) +
-                    (location ? " (for a file without a header, write with (header false))" : ""),
-                location);
+    throw MissingColumn(Error(ErrorKind::Invalid, fmt::format("{} has no column '{}'", where, column),
+                              base::suggest(column, names), location),
+                        column);
   }
   if (base::find_name(names.subspan(*index + 1), column)) {
     throw Error(ErrorKind::Invalid, fmt::format("{} has column '{}' twice", where, column),
@@ -33,9 +57,7 @@ std::size_t position_of(const std::string& column, std::span<const std::string> 
 void push_typed_text(std::string_view text, const Column& column, types::Cells& cells, const Reader& reader,
                      std::int64_t number) {
   const bool is_valid = base::find_invalid_utf8(text) == std::string_view::npos;
-  if (is_valid && ((!text.empty() || column.type.kind == TypeKind::Text) &&
-                   (push_cell(text, cells) || push_exact_conversion(text, cells))))
-    return;
+  if (is_valid && push_exactly(text, cells)) return;
   throw Error(
       ErrorKind::Invalid,
       fmt::format("{}: {}", reader.place(number),
@@ -83,28 +105,31 @@ class TextReader::Rows final : public engine::RowSource {
   bool ended_ = false;
 };
 
-std::vector<Column> TextReader::infer() {
+std::vector<InferredColumn> TextReader::infer() {
   const std::vector<SourceColumn> all = offered();
   if (all.empty()) throw Error(ErrorKind::Invalid, label() + " has no columns", "declare them");
-  std::vector<std::string> untyped;
+  check_column_count(all.size(), label());
+  const std::vector<std::string> names = base::names_of(all);
+  std::vector<InferredColumn> columns;
+  std::vector<Doubted> doubted;
   for (const SourceColumn& each : all) {
-    position_of(each.name, base::names_of(all), label());
-    if (!each.type) untyped.push_back(each.name);
-  }
-  std::vector<TypeGuess> guesses(untyped.size());
-  std::vector<TextCell> cells(untyped.size());
-  if (!untyped.empty()) start(untyped);
-  while (!untyped.empty() && next(cells) != 0) {
-    budget_->check();
-    for (std::size_t i = 0; i < cells.size(); ++i) {
-      if (!cells[i].is_null) guesses[i].observe(cells[i].text, cells[i].is_text);
+    position_of(each.name, names, label());
+    if (!each.type || !each.is_enforced) {
+      Doubted& added = doubted.emplace_back(Doubted{
+          each.name, columns.size(), types::Cells(each.type.value_or(Type())), each.type.has_value()});
+      if (each.is_exact) added.guess.prefer_decimal();
     }
+    columns.push_back({{each.name, each.type.value_or(Type())}, std::nullopt});
   }
-  std::vector<Column> columns;
-  columns.reserve(all.size());
-  auto guess = guesses.begin();
-  for (const SourceColumn& each : all)
-    columns.push_back({each.name, each.type ? *each.type : (guess++)->type()});
+  std::vector<TextCell> cells(doubted.size());
+  if (!doubted.empty()) start(base::names_of(doubted));
+  while (!doubted.empty() && next(cells) != 0) {
+    budget_->check();
+    for (std::size_t i = 0; i < cells.size(); ++i) doubted[i].observe(cells[i]);
+  }
+  for (const Doubted& each : doubted) {
+    if (!each.fits_declared) columns[each.position] = {{each.name, each.guess.type()}, each.guess};
+  }
   return columns;
 }
 

@@ -16,20 +16,22 @@ struct TextCell {
   std::string text;
 };
 
+struct SourceColumn {
+  std::string name;
+  std::optional<Type> type;  // Empty if the values must tell.
+  bool is_enforced = true;   // If not, the values tell unless they all have that type.
+  bool is_exact = false;     // Its fractions are decimal ones.
+};
+
 // A source that gives its rows one by one, with values in their standard spelling.
 class TextReader : public Reader {
  public:
   explicit TextReader(const base::Budget& budget) : budget_(&budget) {}
 
-  std::vector<Column> infer() final;
+  std::vector<InferredColumn> infer() final;
   algebra::Relation load(engine::Engine& engine, const std::vector<Column>& columns, bool numbered) final;
 
  protected:
-  struct SourceColumn {
-    std::string name;
-    std::optional<Type> type;  // Empty if the values must tell.
-  };
-
   [[nodiscard]] virtual std::string label() const = 0;
   virtual std::vector<SourceColumn> offered() = 0;
   // Starts a pass over these columns.

@@ -148,7 +148,9 @@ Typed Translator::function_call(const PgQuery__FuncCall& node, const Level& leve
   if (is_window_function(name) && node.over == nullptr)
     span.fail(name + " needs an OVER clause", "as in over (order by x)");
   if (is_aggregate(name) || is_window_function(name)) return aggregate_call(node, name, level);
-  Typed value = apply_function(name, expressions({node.args, node.n_args}, level), span);
+  std::vector<Typed> args = expressions({node.args, node.n_args}, level);
+  check_epoch(name, args, span);
+  Typed value = apply_function(name, std::move(args), span);
   if (node.over != nullptr || node.agg_filter != nullptr || node.agg_distinct != 0 || node.agg_star != 0 ||
       node.n_agg_order > 0) {
     span.fail(name + " is not an aggregate or window function",

@@ -140,7 +140,7 @@ Typed cast(const Typed& value, const PgQuery__TypeName& name, const Statement& s
   const base::Span span = statement.at(name.location);
   const std::string spelled = built_in_name({name.names, name.n_names});
   const std::vector<std::int64_t> modifiers = modifiers_of(name, span);
-  if (name.n_array_bounds > 0 || name.setof != 0) refuse(span, "an array type");
+  if (name.setof != 0) refuse(span, "SETOF");
   if (spelled == "numeric")
     return modifiers.empty() ? as_decimal(value, span) : cast(value, declared_decimal(modifiers, span), span);
   const auto found = types.find(spelled);

@@ -43,6 +43,7 @@ algebra::Expr Translator::condition(const Node& node, const Level& level) {
 }
 
 Typed Translator::dispatch(const Node& node, const Level& level) {
+  if (std::optional<Typed> now = clock(node)) return std::move(*now);
   switch (node.node_case) {
     case PG_QUERY__NODE__NODE_A_CONST: {
       Typed value = literal(*node.a_const);
@@ -57,7 +58,9 @@ Typed Translator::dispatch(const Node& node, const Level& level) {
     case PG_QUERY__NODE__NODE_FUNC_CALL: return function_call(*node.func_call, level);
     case PG_QUERY__NODE__NODE_SUB_LINK: return subquery(*node.sub_link, level);
     case PG_QUERY__NODE__NODE_TYPE_CAST:
-      return cast(expression(*node.type_cast->arg, level), *node.type_cast->type_name, *statement_);
+      if (node.type_cast->type_name->n_array_bounds > 0)
+        refuse(at(node.type_cast->type_name->location), "an array type", "an array can follow ANY or ALL");
+      return converted(expression(*node.type_cast->arg, level), *node.type_cast);
     case PG_QUERY__NODE__NODE_NULL_TEST: {
       const bool wants_null = node.null_test->nulltesttype == PG_QUERY__NULL_TEST_TYPE__IS_NULL;
       return boolean(
@@ -98,30 +101,12 @@ Typed Translator::literal(const PgQuery__AConst& node) {
                                       : cast(text, kDouble, at(node.location));
 }
 
-Typed Translator::parameter(const PgQuery__ParamRef& node) {
-  constexpr std::size_t kMostParameters = 65'535;
-  const base::Span span = at(node.location);
-  Parameters* parameters = scope_->parameters;
-  const auto index = static_cast<std::size_t>(node.number) - 1;
-  if (parameters == nullptr ||
-      index >= (parameters->may_be_missing ? kMostParameters : parameters->given.size())) {
-    refuse(span, "a parameter without a value", "write the value as a constant");
-  }
-  const Parameter given = index < parameters->given.size() ? parameters->given[index] : Parameter();
-  TypeKind& type = parameters->types.try_emplace(index, given.type.value_or(TypeKind::Text)).first->second;
-  Typed text{given.text ? algebra::constant(*given.text) : null_of(kText), kText, true,
-             given.type ? nullptr : &type};
-  if (!given.type) return text;
-  return type == TypeKind::Decimal ? as_decimal(text, span) : cast(text, {{type}}, span);
-}
-
 Typed Translator::column(const PgQuery__ColumnRef& node, const Level& level) {
   const base::Span span = at(node.location);
   const std::vector<std::string> parts = name_parts({node.fields, node.n_fields});
   if (node.fields[node.n_fields - 1]->node_case != PG_QUERY__NODE__NODE_STRING)
     refuse(span, "a star inside an expression");
-  if (parts.size() > 3 ||
-      (parts.size() == 3 && !base::same_name(parts[0], scope_->system->peers[scope_->peer].name))) {
+  if (parts.size() > 3 || (parts.size() == 3 && !is_own_schema(parts[0]))) {
     span.fail("a query can name only the tables of the peer it is put to", "write table.column");
   }
   const std::string table = parts.size() > 1 ? parts[parts.size() - 2] : "";

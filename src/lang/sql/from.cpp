@@ -145,9 +145,17 @@ void rename(std::vector<Field>& fields, Nodes names, const base::Span& span) {
   for (std::size_t i = 0; i < names.size(); ++i) fields[i].name = names[i]->string->sval;
 }
 
+// To a client, the peer is a database whose tables are in the schema `public`.
+bool Translator::is_own_schema(std::string_view name) const {
+  return base::same_name(name, scope_->system->peers[scope_->peer].name) ||
+         (name == "public" && !statement_->is_embedded());
+}
+
 From Translator::table(const PgQuery__RangeVar& node) {
   const base::Span span = at(node.location);
-  if (*node.catalogname != '\0')
+  if (*node.catalogname != '\0' &&
+      (statement_->is_embedded() ||
+       !base::same_name(node.catalogname, scope_->system->peers[scope_->peer].name)))
     span.fail("a query can name only the tables of the peer it is put to", "write the table's name alone");
   const auto named = std::ranges::find_if(named_.rbegin(), named_.rend(), [&](const Named& each) {
     return base::same_name(each.name, node.relname);
@@ -157,7 +165,7 @@ From Translator::table(const PgQuery__RangeVar& node) {
     found = named->rows;
   } else {
     syntax::TableName name{.table = {node.relname, span}};
-    if (*node.schemaname != '\0') name.peer = {node.schemaname, span};
+    if (*node.schemaname != '\0' && !is_own_schema(node.schemaname)) name.peer = {node.schemaname, span};
     const Defined table = scope_->rows_of(scope_->find_queried_table(name));
     for (const Column& each : table.columns) found.fields.push_back({each.name, {nullptr, {each.type}}});
     found.relation = table.rows;

@@ -43,26 +43,27 @@ algebra::Expr Translator::between(const PgQuery__AExpr& node, const Level& level
   return built_in_name({node.name, node.n_name}).starts_with("NOT") ? call(Op::Not, {inside}) : inside;
 }
 
-// IN with a list, and ANY or ALL with an array that is written out.
+// IN with a list, and ANY or ALL with an array whose items are known.
 algebra::Expr Translator::among(const PgQuery__AExpr& node, const Level& level) {
   const base::Span span = at(node.location);
   const std::string symbol = built_in_name({node.name, node.n_name});
   const bool is_list = node.kind == PG_QUERY__A__EXPR__KIND__AEXPR_IN;
-  if (!is_list && node.rexpr->node_case != PG_QUERY__NODE__NODE_A_ARRAY_EXPR) {
-    refuse(span, "ANY or ALL over this", "write a subquery, or ARRAY[...]");
-  }
-  const Nodes items = is_list
-                          ? items_of(*node.rexpr)
-                          : Nodes(node.rexpr->a_array_expr->elements, node.rexpr->a_array_expr->n_elements);
-  std::vector<Typed> left = row(*node.lexpr, level);
-  if (is_list && node.lexpr->node_case != PG_QUERY__NODE__NODE_ROW_EXPR) {
-    for (const Node* item : items) left.push_back(expression(*item, level));
-    const algebra::Expr member = is_among(left, span);
-    return symbol == "=" ? member : call(Op::Not, {member});
-  }
-  algebra::Exprs tests;
-  for (const Node* item : items) tests.push_back(compare_rows(symbol, left, row(*item, level), span));
   const bool needs_all = is_list ? symbol == "<>" : node.kind == PG_QUERY__A__EXPR__KIND__AEXPR_OP_ALL;
+  const std::vector<Typed> left = row(*node.lexpr, level);
+  algebra::Exprs tests;
+  if (is_list && node.lexpr->node_case == PG_QUERY__NODE__NODE_ROW_EXPR) {
+    for (const Node* item : items_of(*node.rexpr))
+      tests.push_back(compare_rows(symbol, left, row(*item, level), span));
+  } else {
+    std::vector<Typed> items =
+        is_list ? expressions(items_of(*node.rexpr), level) : array_items(*node.rexpr, level);
+    if (left.size() == 1 && !items.empty() && symbol == (needs_all ? "<>" : "=")) {
+      items.insert(items.begin(), left.front());
+      const algebra::Expr member = is_among(items, span);
+      return needs_all ? call(Op::Not, {member}) : member;
+    }
+    for (const Typed& item : items) tests.push_back(compare_rows(symbol, left, {&item, 1}, span));
+  }
   return needs_all ? algebra::all_of(std::move(tests)) : algebra::any_of(std::move(tests));
 }
 

@@ -15,30 +15,6 @@
 namespace credence::lang::sql {
 namespace {
 
-// What PostgreSQL calls a column without an alias. Empty if it has no name for it.
-std::string implied_name(const Node& node) {
-  switch (node.node_case) {
-    case PG_QUERY__NODE__NODE_COLUMN_REF:
-      return name_parts({node.column_ref->fields, node.column_ref->n_fields}).back();
-    case PG_QUERY__NODE__NODE_FUNC_CALL:
-      return name_parts({node.func_call->funcname, node.func_call->n_funcname}).back();
-    case PG_QUERY__NODE__NODE_CASE_EXPR: return "case";
-    case PG_QUERY__NODE__NODE_COALESCE_EXPR: return "coalesce";
-    case PG_QUERY__NODE__NODE_MIN_MAX_EXPR:
-      return node.min_max_expr->op == PG_QUERY__MIN_MAX_OP__IS_LEAST ? "least" : "greatest";
-    case PG_QUERY__NODE__NODE_A_EXPR:
-      return node.a_expr->kind == PG_QUERY__A__EXPR__KIND__AEXPR_NULLIF ? "nullif" : "";
-    case PG_QUERY__NODE__NODE_SUB_LINK:
-      return node.sub_link->sub_link_type == PG_QUERY__SUB_LINK_TYPE__EXISTS_SUBLINK ? "exists" : "";
-    case PG_QUERY__NODE__NODE_TYPE_CAST: break;
-    default: return "";
-  }
-  const std::string inner = implied_name(*node.type_cast->arg);
-  return inner.empty()
-             ? name_parts({node.type_cast->type_name->names, node.type_cast->type_name->n_names}).back()
-             : inner;
-}
-
 bool uses_aggregate(const algebra::Expr& expr, const Stage& stage) {
   return algebra::contains(expr, [&](const algebra::Expr& part) {
     const auto* ref = std::get_if<algebra::ColumnRef>(&part->payload);

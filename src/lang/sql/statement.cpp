@@ -124,14 +124,20 @@ void Statement::read() {
   }
 }
 
-// The parser's output stage recurses without a guard, so depth is bounded before it runs.
-void Statement::scan() {
-  const Freed<PgQueryScanResult, pg_query_free_scan_result> scanned(pg_query_scan(text_.c_str()));
+std::shared_ptr<const PgQuery__ScanResult> scan_tokens(
+    const std::string& text, const std::function<void(const PgQueryError*)>& check) {
+  const Freed<PgQueryScanResult, pg_query_free_scan_result> scanned(pg_query_scan(text.c_str()));
   check(scanned.result.error);
   const std::shared_ptr<PgQuery__ScanResult> tokens(
       pg_query__scan_result__unpack(nullptr, scanned.result.pbuf.len, bytes_of(scanned.result.pbuf)),
       [](PgQuery__ScanResult* result) { pg_query__scan_result__free_unpacked(result, nullptr); });
   if (!tokens) throw std::bad_alloc();
+  return tokens;
+}
+
+// The parser's output stage recurses without a guard, so depth is bounded before it runs.
+void Statement::scan() {
+  const auto tokens = scan_tokens(text_, [this](const PgQueryError* error) { check(error); });
   std::size_t depth = 0;
   std::size_t operators = 0;
   for (const PgQuery__ScanToken* token : std::span(tokens->tokens, tokens->n_tokens)) {
@@ -184,6 +190,42 @@ std::vector<std::string> name_parts(Nodes nodes) {
   for (const Node* node : nodes)
     parts.emplace_back(node->node_case == PG_QUERY__NODE__NODE_STRING ? node->string->sval : "*");
   return parts;
+}
+
+std::string implied_name(const Node& node) {
+  switch (node.node_case) {
+    case PG_QUERY__NODE__NODE_COLUMN_REF:
+      return name_parts({node.column_ref->fields, node.column_ref->n_fields}).back();
+    case PG_QUERY__NODE__NODE_FUNC_CALL:
+      return name_parts({node.func_call->funcname, node.func_call->n_funcname}).back();
+    case PG_QUERY__NODE__NODE_CASE_EXPR: return "case";
+    case PG_QUERY__NODE__NODE_COALESCE_EXPR: return "coalesce";
+    case PG_QUERY__NODE__NODE_MIN_MAX_EXPR:
+      return node.min_max_expr->op == PG_QUERY__MIN_MAX_OP__IS_LEAST ? "least" : "greatest";
+    case PG_QUERY__NODE__NODE_A_EXPR:
+      return node.a_expr->kind == PG_QUERY__A__EXPR__KIND__AEXPR_NULLIF ? "nullif" : "";
+    case PG_QUERY__NODE__NODE_SUB_LINK:
+      if (node.sub_link->sub_link_type == PG_QUERY__SUB_LINK_TYPE__ARRAY_SUBLINK) return "array";
+      return node.sub_link->sub_link_type == PG_QUERY__SUB_LINK_TYPE__EXISTS_SUBLINK ? "exists" : "";
+    case PG_QUERY__NODE__NODE_SQLVALUE_FUNCTION: {
+      const std::string_view op = protobuf_c_enum_descriptor_get_value(
+                                      &pg_query__sqlvalue_function_op__descriptor, node.sqlvalue_function->op)
+                                      ->name;
+      return base::fold_case(op.substr(op.find('_') + 1));  // SVFOP_CURRENT_DATE
+    }
+    case PG_QUERY__NODE__NODE_A_ARRAY_EXPR: return "array";
+    case PG_QUERY__NODE__NODE_A_INDIRECTION: {
+      const Node& last = *Nodes(node.a_indirection->indirection, node.a_indirection->n_indirection).back();
+      return last.node_case == PG_QUERY__NODE__NODE_STRING ? last.string->sval
+                                                           : implied_name(*node.a_indirection->arg);
+    }
+    case PG_QUERY__NODE__NODE_TYPE_CAST: break;
+    default: return "";
+  }
+  const std::string inner = implied_name(*node.type_cast->arg);
+  return inner.empty()
+             ? name_parts({node.type_cast->type_name->names, node.type_cast->type_name->n_names}).back()
+             : inner;
 }
 
 std::string built_in_name(Nodes nodes) {

@@ -5,6 +5,7 @@
 #include <pg_query.h>
 #include <pg_query/pg_query.pb-c.h>
 
+#include <functional>
 #include <memory>
 #include <span>
 #include <string>
@@ -29,6 +30,7 @@ class Statement {
   Statement(const base::Span& span, Part part);
 
   [[nodiscard]] const SelectNode& select() const { return *tree_->stmts[0]->stmt->select_stmt; }
+  [[nodiscard]] bool is_embedded() const { return is_embedded_; }
 
   // The token at a location of the tree, or the first token where the tree has none.
   [[nodiscard]] base::Span at(int location) const;
@@ -51,11 +53,16 @@ class Statement {
   std::shared_ptr<PgQuery__ParseResult> tree_;
 };
 
+// `check` gets the scanner's error, or null, and must throw on one.
+std::shared_ptr<const PgQuery__ScanResult> scan_tokens(const std::string& text,
+                                                       const std::function<void(const PgQueryError*)>& check);
 // The nodes directly below one of any kind, reached by reflection.
 std::vector<const ProtobufCMessage*> children_of(const ProtobufCMessage& message);
 Nodes items_of(const Node& list);
 // The parts of a dotted name. A star is "*".
 std::vector<std::string> name_parts(Nodes nodes);
+// What PostgreSQL calls a column without an alias. Empty if it has no name for it.
+std::string implied_name(const Node& node);
 // The name of a built-in, without `pg_catalog.`. Any other schema stays in it, so that it is not found.
 std::string built_in_name(Nodes nodes);
 

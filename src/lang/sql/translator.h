@@ -12,6 +12,7 @@
 #include "lang/scope.h"
 #include "lang/sql/embedded.h"
 #include "lang/sql/level.h"
+#include "lang/sql/parameters.h"
 #include "lang/sql/statement.h"
 
 namespace credence::lang::sql {
@@ -97,6 +98,7 @@ class Translator {
   From from_list(Nodes items, const Level* outer);
   From from_item(const Node& node, const Level& left);
   From table(const PgQuery__RangeVar& node);
+  [[nodiscard]] bool is_own_schema(std::string_view name) const;
   From join(const PgQuery__JoinExpr& node, const Level& left);
   // expressions.cpp
   Typed expression(const Node& node, const Level& level);
@@ -104,12 +106,22 @@ class Translator {
   algebra::Expr condition(const Node& node, const Level& level);
   Typed dispatch(const Node& node, const Level& level);
   Typed literal(const PgQuery__AConst& node);
-  Typed parameter(const PgQuery__ParamRef& node);
   Typed column(const PgQuery__ColumnRef& node, const Level& level);
   Typed case_when(const PgQuery__CaseExpr& node, const Level& level);
   Typed logic(const PgQuery__BoolExpr& node, const Level& level);
   Typed truth_test(const PgQuery__BooleanTest& node, const Level& level);
   Typed one_of(const std::string& name, Nodes args, int location, const Level& level);
+  // parameters.cpp
+  Typed parameter(const PgQuery__ParamRef& node);
+  Typed parameter_value(const PgQuery__ParamRef& node, const Parameter& given,
+                        const std::optional<std::string>& text);
+  [[nodiscard]] Parameters::Use& use_of(const PgQuery__ParamRef& node) const;
+  std::vector<Typed> array_items(const Node& node, const Level& level);
+  // The value, or an item of an array, under the cast.
+  Typed converted(const Typed& value, const PgQuery__TypeCast& node);
+  Typed with_zone(const Typed& value, const base::Span& span);
+  std::optional<Typed> clock(const Node& node);
+  void check_epoch(const std::string& function, std::span<const Typed> args, const base::Span& span) const;
   // predicates.cpp
   Typed operation(const PgQuery__AExpr& node, const Level& level);
   std::vector<Typed> row(const Node& node, const Level& level);
@@ -140,6 +152,7 @@ class Translator {
   std::deque<Named> named_;  // The WITH queries in view, innermost last.
   std::size_t depth_ = 0;
   bool counts_rows_ = false;
+  bool has_zoned_time_ = false;
   std::string_view clause_;  // Of an expression in a system file.
   std::vector<Value> literals_;
   const SelectNode* ranged_ = nullptr;  // The SELECT whose aggregates become ranges.

@@ -110,6 +110,7 @@ class KeyChecker {
 
   // What it means, where variables alone cannot say it.
   [[nodiscard]] std::vector<catalog::Implication> implications() const {
+    if (plain_period_) return without_sql(*plain_period_);
     std::vector<catalog::Implication> all;
     for (const Expr& part : rule_.is_primary ? rule_.key->parts : algebra::Exprs())
       all.push_back(row_.requiring(test(call(Op::IsNotNull, {part}))));
@@ -161,6 +162,37 @@ class KeyChecker {
     }
     period_ = {noted(from), noted(to)};
     rule_.period_is_filled = starts_before(from.value, to.value);
+    const std::optional<std::vector<std::size_t>> columns = rule_.key->plain_columns();
+    if (columns && from.value->op == Op::Column && to.value->op == Op::Column && from.type == to.type) {
+      plain_period_ = {*columns, rule_.key->nulls_distinct, *algebra::slots_in(from.value).begin(),
+                       *algebra::slots_in(to.value).begin()};
+    }
+  }
+
+  // With variables alone it can be grounded in memory. Two rows are excused if either period is empty, if one
+  // is over when the other starts, or if they are the same row.
+  [[nodiscard]] std::vector<catalog::Implication> without_sql(const catalog::PeriodKey& key) const {
+    std::vector<catalog::Implication> all;
+    for (const std::size_t column : rule_.is_primary ? key.columns : std::vector<std::size_t>())
+      all.push_back(row_.requiring({catalog::Comparison::IsNotNull, column, Value()}));
+    catalog::Implication& pair = all.emplace_back(row_.over_rows(1));
+    pair.period_key = key;
+    catalog::Atom other = pair.antecedent.atoms.front();
+    catalog::Conjunction same;
+    for (const std::size_t column : columns_but({key.columns.begin(), key.columns.end()})) {
+      other.terms[column] = pair.universals++;
+      pair.variables.push_back(pair.variables[column]);
+      same.tests.push_back({catalog::Comparison::Equal, column, other.terms[column]});
+    }
+    for (const std::size_t column : key.columns) pair.variables[column].relevant = key.nulls_distinct;
+    pair.antecedent.atoms.push_back(std::move(other));
+    for (const catalog::Atom& one : pair.antecedent.atoms) {
+      for (const catalog::Atom& two : pair.antecedent.atoms)
+        pair.disjuncts.push_back(
+            {{}, {{catalog::Comparison::GreaterEqual, one.terms[key.start], two.terms[key.end]}}});
+    }
+    pair.disjuncts.push_back(std::move(same));
+    return all;
   }
 
   // Two rows of one block, or with overlapping periods.
@@ -202,6 +234,7 @@ class KeyChecker {
   RowScope row_;
   catalog::KeyRule rule_;
   algebra::Exprs period_;
+  std::optional<catalog::PeriodKey> plain_period_;
   std::vector<Value> constants_;
 };
 

@@ -87,6 +87,7 @@ class KeyParser {
                      "let a key on the start of the period choose first, as in unique t(k, a) prefer ...");
     }
     if (tokens_->peek().is("merge")) clauses.merge = tokens_->next().span;
+    if (tokens_->peek().is("prefer")) clauses.prefer = tokens_->peek().span;
     for (bool more = tokens_->accept("prefer"); more; more = tokens_->accept(",")) preference();
     const Token& next = tokens_->peek();
     if (next.is("nulls") || next.is("where") || next.is("merge") || next.is("prefer"))

@@ -1,6 +1,6 @@
 #include "lang/system/source_options.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 
@@ -19,8 +19,9 @@ Token text_value(Tokens& tokens) {
   return tokens.next();
 }
 
-char character_value(Tokens& tokens) {
+char character_value(Tokens& tokens, bool may_be_none = false) {
   const Token token = text_value(tokens);
+  if (token.text.empty() && may_be_none) return catalog::kNoCharacter;
   if (token.text == "\\t") return '\t';
   if (token.text.size() != 1 || token.text.find_first_of("\n\r0123456789") == 0) {
     token.span.fail("expected one ASCII character, and no digit", "for a tab write '\\t'");
@@ -44,13 +45,13 @@ std::string encoding_value(Tokens& tokens) {
   return token.text;
 }
 
-// Whether the value is the second of the two.
-bool choice_value(Tokens& tokens, std::string_view first, std::string_view second) {
+// The value's position among the choices.
+std::size_t choice_value(Tokens& tokens, const std::vector<std::string>& choices) {
   const Token token = text_value(tokens);
-  if (!base::same_name(token.text, first) && !base::same_name(token.text, second)) {
-    token.span.fail("this option has no such value", fmt::format("write '{}' or '{}'", first, second));
-  }
-  return base::same_name(token.text, second);
+  const std::optional<std::size_t> found = base::find_name(choices, token.text);
+  if (!found)
+    token.span.fail("this option has no such value", fmt::format("write '{}'", fmt::join(choices, "' or '")));
+  return *found;
 }
 
 std::size_t count_value(Tokens& tokens) {
@@ -70,12 +71,24 @@ const std::vector<Option>& options() {
   using Csv = catalog::CsvOptions;
   static const std::vector<Option> all{
       {"delimiter", [](Tokens& tokens, Csv& csv) { csv.delimiter = character_value(tokens); }},
-      {"quote", [](Tokens& tokens, Csv& csv) { csv.quote = character_value(tokens); }},
+      {"quote", [](Tokens& tokens, Csv& csv) { csv.quote = character_value(tokens, true); }},
+      {"escape", [](Tokens& tokens, Csv& csv) { csv.escape = character_value(tokens); }},
       {"header", [](Tokens& tokens, Csv& csv) { csv.header = boolean_value(tokens); }},
       {"null", [](Tokens& tokens, Csv& csv) { csv.nulls.push_back(text_value(tokens).text); }},
       {"skip", [](Tokens& tokens, Csv& csv) { csv.skip = count_value(tokens); }},
-      {"decimal", [](Tokens& tokens, Csv& csv) { csv.decimal_comma = choice_value(tokens, ".", ","); }},
-      {"dates", [](Tokens& tokens, Csv& csv) { csv.month_first = choice_value(tokens, "dmy", "mdy"); }},
+      {"decimal",
+       [](Tokens& tokens, Csv& csv) { csv.decimal_comma = choice_value(tokens, {".", ","}) == 1; }},
+      {"dates",
+       [](Tokens& tokens, Csv& csv) {
+         const std::size_t order = choice_value(tokens, {"dmy", "mdy", "ymd"});
+         csv.month_first = order == 1;
+         csv.year_first = order == 2;
+       }},
+      {"footer", [](Tokens& tokens, Csv& csv) { csv.footer = count_value(tokens); }},
+      {"bad_rows",
+       [](Tokens& tokens, Csv& csv) { csv.skips_bad_rows = choice_value(tokens, {"error", "skip"}) == 1; }},
+      {"sheet", [](Tokens& tokens, Csv& csv) { csv.sheet = text_value(tokens).text; }},
+      {"member", [](Tokens& tokens, Csv& csv) { csv.member = text_value(tokens).text; }},
       {"encoding", [](Tokens& tokens, Csv& csv) { csv.encoding = encoding_value(tokens); }},
       {"keep_blank_rows", [](Tokens& tokens, Csv& csv) { csv.keep_blank_rows = boolean_value(tokens); }},
   };
@@ -104,6 +117,7 @@ catalog::CsvOptions parse_source_options(Tokens& tokens) {
   if (csv.delimiter == csv.quote) {
     tokens.since(open.span).fail("the delimiter and the quote are the same character", "change one of them");
   }
+  if (csv.escape == csv.quote) csv.escape = catalog::kNoCharacter;  // Quotes may always be doubled.
   return csv;
 }
 

@@ -6,6 +6,7 @@
 #include <set>
 
 #include "base/names.h"
+#include "base/unicode.h"
 #include "lang/limits.h"
 #include "lang/sql/embedded.h"
 #include "lang/system/definitions.h"
@@ -78,7 +79,8 @@ void outline(const syntax::Constraint& written, const Scope& scope, catalog::Con
 
 }  // namespace
 
-SystemFile::SystemFile(std::string_view text, const std::string& path) {
+SystemFile::SystemFile(std::string_view text, const std::string& path, std::map<std::string, Rows> frames) {
+  system_.frames = std::move(frames);
   system_.folder = path.substr(0, path.rfind('/') + 1);
   std::vector<syntax::Peer> peers = parse_peers(make_document(path, text));
   for (syntax::Peer& peer : peers) declare(peer);
@@ -112,6 +114,12 @@ void SystemFile::declare(syntax::Peer& written) {
   const catalog::PeerId id = system_.peers.size();
   catalog::Peer& peer = system_.peers.emplace_back();
   peer = {.name = written.name.text, .span = written.name.span, .remote = written.remote};
+  const auto has_same_file = [&](const catalog::Peer& other) {
+    return other.decisions && other.decisions->text == written.decisions->text;
+  };
+  if (written.decisions && std::ranges::any_of(system_.peers, has_same_file))
+    written.decisions->span.fail("another peer keeps its decisions in this file", "give each peer its own");
+  peer.decisions = written.decisions;
   for (catalog::Table& table : written.tables) {
     check_limit(peer.tables.size() + peer.views.size() + 1, kMaxTables, "tables in one peer", table.span,
                 "split the peer");
@@ -175,6 +183,12 @@ void SystemFile::add_constraint(catalog::PeerId peer, syntax::Constraint written
       }
     }
   }
+  const base::Span end =
+      written.clauses.merge.value_or(written.clauses.prefer.value_or(base::Span{nullptr, written.span.end}));
+  constraint.identity =
+      written.name
+          ? constraint.name
+          : base::trim(base::on_one_line(written.span.text().substr(0, end.begin - written.span.begin)));
   const ColumnsOf declared = [&](catalog::TableId table) -> const std::vector<Column>& {
     return system_.tables[table].columns;
   };
@@ -215,6 +229,32 @@ std::shared_ptr<const catalog::CheckedConstraint> SystemFile::checked(catalog::C
     checked_[constraint] = known;
   }
   return {known, &known->constraint};
+}
+
+std::vector<std::set<ColumnId>> SystemFile::joins_in(catalog::ConstraintId constraint,
+                                                     const ColumnsOf& columns) const {
+  std::vector<std::set<ColumnId>> joins;
+  if (written_[constraint].is_key()) return joins;
+  const Scope scope{&system_, system_.constraints[constraint].peer, columns};
+  for (const syntax::Implication& part : spell_out(written_[constraint], scope)) {
+    std::vector<syntax::Atom> atoms = part.antecedent.atoms;
+    for (const syntax::Conjunction& each : part.disjuncts)
+      atoms.insert(atoms.end(), each.atoms.begin(), each.atoms.end());
+    std::map<std::pair<std::string, std::size_t>, std::set<ColumnId>> places;
+    for (const syntax::Atom& atom : atoms) {
+      const catalog::TableId table = scope.find_table(atom.table);
+      for (std::size_t i = 0; i < std::min(atom.arguments.size(), columns(table).size()); ++i) {
+        const auto& [column, term] = atom.arguments[i];
+        if (term.kind == syntax::Term::Kind::Variable)
+          places[{base::fold_case(term.text), term.binder}].emplace(
+              table, column ? scope.find_column(table, *column) : i);
+      }
+    }
+    for (auto& [variable, joined] : places) {
+      if (joined.size() > 1) joins.push_back(std::move(joined));
+    }
+  }
+  return joins;
 }
 
 }  // namespace credence::lang

@@ -4,6 +4,7 @@
 
 #include <memory>
 #include <mutex>
+#include <set>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -13,16 +14,24 @@
 
 namespace credence::lang {
 
+using ColumnId = std::pair<catalog::TableId, std::size_t>;
+
 // A parsed and checked system file. A constraint over a table whose columns come from its source is
 // checked when its implications are first asked for, because only a need may cause a source to be read.
 class SystemFile {
  public:
-  SystemFile(std::string_view text, const std::string& path);
+  SystemFile(std::string_view text, const std::string& path, std::map<std::string, Rows> frames = {});
 
   [[nodiscard]] const catalog::System& system() const { return system_; }
+  [[nodiscard]] const syntax::Constraint& written(catalog::ConstraintId constraint) const {
+    return written_[constraint];
+  }
   // The same object for as long as the columns of the constraint's tables are the same. Safe from any thread.
   std::shared_ptr<const catalog::CheckedConstraint> checked(catalog::ConstraintId constraint,
                                                             const ColumnsOf& columns) const;
+  // For each of its variables, the columns in which it stands. Types are not looked at.
+  [[nodiscard]] std::vector<std::set<ColumnId>> joins_in(catalog::ConstraintId constraint,
+                                                         const ColumnsOf& columns) const;
 
  private:
   struct Checked {

@@ -83,6 +83,11 @@ class SystemParser {
       if (!peer.shared) peer.shared.emplace();
       for (bool more = true; more; more = tokens_.accept(","))
         peer.shared->push_back(formulas_.name("a table's name", "write share t1, t2"));
+    } else if (tokens_.accept("decisions")) {
+      const catalog::Address file = parse_address(tokens_, "the path of the decisions");
+      if (peer.decisions)
+        file.span.fail("a peer has one file of decisions", "keep one of the two statements");
+      peer.decisions = file;
     } else if (tokens_.accept("trust")) {
       peer.trusts.push_back(trust());
     } else {
@@ -116,9 +121,9 @@ class SystemParser {
       tokens_.expect("key", "write primary key t(a, b)");
       return parse_key(tokens_, ConstraintKind::PrimaryKey);
     }
-    const std::vector<std::string> statements{"table",      "trust",  "constraint",  "not null",
-                                              "dependency", "unique", "primary key", "foreign key",
-                                              "import",     "share",  "check",       "view"};
+    const std::vector<std::string> statements{
+        "table",       "trust",  "constraint", "not null", "dependency", "unique",   "primary key",
+        "foreign key", "import", "share",      "check",    "view",       "decisions"};
     const bool unclosed = tokens_.peek().kind == Token::Kind::End || tokens_.peek().is("peer");
     tokens_.fail_expected("a statement or '}'", unclosed ? "the peer's block is not closed"
                                                          : base::suggest(tokens_.peek().text, statements));

@@ -94,16 +94,22 @@ std::shared_ptr<const types::Batch> parse_rows(Tokens& tokens, catalog::Table& t
 
 catalog::Source parse_source(Tokens& tokens) {
   catalog::Source source;
+  if (tokens.accept("frame")) {
+    source.kind = catalog::Source::Kind::Frame;
+    source.address = parse_address(tokens, "the frame's name");
+    return source;
+  }
   if (tokens.accept("sqlite")) {
     source.kind = catalog::Source::Kind::Sqlite;
   } else if (tokens.accept("postgres")) {
     source.kind = catalog::Source::Kind::Postgres;
+  } else if (tokens.accept("mysql")) {
+    source.kind = catalog::Source::Kind::Mysql;
   }
-  const bool in_database = source.kind != catalog::Source::Kind::File;
+  const bool in_database = source.is_in_database();
   source.address = parse_address(tokens, in_database ? "the database" : "a path");
   if (in_database) {
-    tokens.expect("table",
-                  R"(write from sqlite "FILE" table "NAME" or from postgres "CONNINFO" table "NAME")");
+    tokens.expect("table", R"(name the table after the database, as in from sqlite "FILE" table "NAME")");
     source.table = tokens.peek().kind == Token::Kind::Word ? tokens.next().text
                                                            : parse_address(tokens, "the table's name").text;
   } else if (tokens.accept("with")) {

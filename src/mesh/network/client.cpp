@@ -40,7 +40,8 @@ std::string token_of(const catalog::System& system, const catalog::Remote& remot
 
 class Request {
  public:
-  Request(const catalog::System& system, catalog::TableId table, const RequestContext& context)
+  Request(const catalog::System& system, catalog::TableId table, const RequestContext& context,
+          std::string_view route)
       : table_(&system.tables[table]), peer_(&system.peers[table_->peer]), context_(&context) {
     const catalog::Remote remote = peer_->remote.value_or(catalog::Remote());
     const std::string url = catalog::expand(remote.url);
@@ -53,7 +54,9 @@ class Request {
           "write http://HOST:PORT or https://HOST:PORT; a token goes in with (token_file \"FILE\")");
     }
     origin_ = parts[1];
-    target_ = fmt::format("{}/v1/offer?table={}&repair={}&trust={}", parts.str(2), escaped(table_->name),
+    host_ = origin_.substr(origin_.find("//") + 2);
+    host_ = host_.starts_with('[') ? host_.substr(1, host_.find(']') - 1) : host_.substr(0, host_.find(':'));
+    target_ = fmt::format("{}/v1/{}?table={}&repair={}&trust={}", parts.str(2), route, escaped(table_->name),
                           name_of(context.semantics.repair), name_of(context.semantics.trust));
     if (remote.ca_file) ca_file_ = system.path_of(*remote.ca_file);
     if (const std::string token = token_of(system, remote); !token.empty())
@@ -80,6 +83,17 @@ class Request {
     fail(fault);
   }
 
+  // It is tried once, since an explanation can do without it.
+  template <class Read>
+  auto post(const nlohmann::json& body, Read read) {
+    body_ = body.dump();
+    const httplib::Result result = attempt();
+    if (result && result->status == 404) fail("runs a release that does not explain its rows");
+    auto reply = result && result->status == 200 ? read(result->body) : std::nullopt;
+    if (!reply) fail(result ? fault_in(*result) : fault_in(result.error()));
+    return std::move(*reply);
+  }
+
  private:
   [[nodiscard]] std::string who() const { return fmt::format("peer '{}' at {}", peer_->name, origin_); }
   [[noreturn]] void fail(const std::string& fault,
@@ -90,6 +104,7 @@ class Request {
   // With room for the announced length, since growing the body would copy it over and over.
   [[nodiscard]] httplib::Result receive(httplib::Client& client, const httplib::Headers& headers) const {
     constexpr std::uint64_t kMostReserved = 1U << 28U;
+    if (!body_.empty()) return client.Post(target_, headers, body_, "application/json");
     std::string body;
     httplib::Result result = client.Get(
         target_, headers,
@@ -105,6 +120,26 @@ class Request {
     return result;
   }
 
+  // The library's own check minds letter case, and accepts a common name even beside alternative names.
+  void verify_with_openssl(SSL_CTX* tls) {
+    if ((ca_file_.empty() ? SSL_CTX_set_default_verify_paths(tls)
+                          : SSL_CTX_load_verify_file(tls, ca_file_.c_str())) != 1)
+      fail("cannot be verified, since its ca_file cannot be read", "check the path");
+    X509_VERIFY_PARAM* wanted = SSL_CTX_get0_param(tls);
+    if (X509_VERIFY_PARAM_set1_ip_asc(wanted, host_.c_str()) != 1 &&
+        X509_VERIFY_PARAM_set1_host(wanted, host_.c_str(), 0) != 1)
+      throw std::bad_alloc();
+    SSL_CTX_set_verify(tls, SSL_VERIFY_PEER, nullptr);
+    SSL_CTX_set_cert_verify_callback(
+        tls,
+        [](X509_STORE_CTX* chain, void* self) {
+          const bool is_verified = X509_verify_cert(chain) == 1;
+          static_cast<Request*>(self)->is_unverified_ = !is_verified;
+          return is_verified ? 1 : 0;
+        },
+        this);
+  }
+
   // The request runs on a thread of its own, so that this one can give up at any time.
   httplib::Result attempt() {
     const auto left = std::max<std::chrono::milliseconds>(
@@ -113,8 +148,10 @@ class Request {
     client->set_url_encode(false);
     client->set_decompress(false);
     client->set_follow_location(false);
-    client->enable_server_certificate_verification(true);
-    if (!ca_file_.empty()) client->set_ca_cert_path(ca_file_);
+    if (SSL_CTX* tls = client->ssl_context()) {
+      client->enable_server_certificate_verification(false);
+      verify_with_openssl(tls);
+    }
     client->set_connection_timeout(std::min<std::chrono::milliseconds>(left, 3s));
     client->set_read_timeout(left + 1s);
     httplib::Headers headers = headers_;
@@ -143,10 +180,8 @@ class Request {
 
   // These return what may pass on another attempt, and throw the rest.
   [[nodiscard]] std::string fault_in(httplib::Error error) const {
-    if (error == httplib::Error::SSLServerVerification)
+    if (is_unverified_)
       fail("has a certificate that cannot be verified", "name its authority: with (ca_file \"FILE\")");
-    if (error == httplib::Error::SSLLoadingCerts)
-      fail("cannot be verified, since its ca_file cannot be read", "check the path");
     if (error == httplib::Error::SSLConnection) return "does not speak TLS";
     return error == httplib::Error::Connection || error == httplib::Error::ConnectionTimeout
                ? "cannot be reached"
@@ -182,7 +217,10 @@ class Request {
   const catalog::Peer* peer_;
   const RequestContext* context_;
   std::string origin_;
+  std::string host_;
+  bool is_unverified_ = false;
   std::string target_;
+  std::string body_;
   std::string ca_file_;
   httplib::Headers headers_;
 };
@@ -193,7 +231,23 @@ std::shared_ptr<const mesh::RemoteTable> request_offer(const catalog::System& sy
                                                        const std::vector<std::string>& path,
                                                        const std::shared_ptr<const mesh::RemoteTable>& known,
                                                        const RequestContext& context) {
-  return Request(system, table, context).run(path, known);
+  return Request(system, table, context, "offer").run(path, known);
+}
+
+RemoteTable request_held_back(const catalog::System& system, catalog::TableId table,
+                              const RequestContext& context) {
+  return Request(system, table, context, "trace").post(nlohmann::json::object(), read_offer);
+}
+
+RemoteAccount request_account(const catalog::System& system, catalog::TableId table,
+                              std::span<const Value> row, bool present, const RequestContext& context) {
+  nlohmann::json body{{"present", present}};
+  for (const Value& value : row)
+    body["row"].push_back(std::holds_alternative<Null>(value) ? nlohmann::json()
+                                                              : nlohmann::json(to_string(value)));
+  return Request(system, table, context, "trace").post(body, [&](const std::string& reply) {
+    return read_account(reply, system.peers[system.tables[table].peer].name);
+  });
 }
 
 }  // namespace credence::mesh

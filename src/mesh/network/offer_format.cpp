@@ -12,19 +12,6 @@ namespace {
 constexpr std::string_view kEndMark = "\nend of offer\n";
 constexpr int kFormat = 1;
 
-std::optional<Type> type_named(const std::string& name) {
-  for (int kind = 0; kind <= static_cast<int>(TypeKind::Timestamp); ++kind) {
-    const Type type{static_cast<TypeKind>(kind)};
-    if (type.kind != TypeKind::Decimal && to_string(type) == name) return type;
-  }
-  for (int precision = 1; precision <= types::kMaxPrecision; ++precision) {
-    for (int scale = 0; scale <= precision; ++scale) {
-      if (const Type type{TypeKind::Decimal, precision, scale}; to_string(type) == name) return type;
-    }
-  }
-  return std::nullopt;
-}
-
 std::optional<mesh::RemoteTable> read_head(std::string_view line) {
   try {
     const nlohmann::json head = nlohmann::json::parse(line);
@@ -50,6 +37,19 @@ std::optional<mesh::RemoteTable> read_head(std::string_view line) {
 }
 
 }  // namespace
+
+std::optional<Type> type_named(const std::string& name) {
+  for (int kind = 0; kind <= static_cast<int>(TypeKind::Timestamp); ++kind) {
+    const Type type{static_cast<TypeKind>(kind)};
+    if (type.kind != TypeKind::Decimal && to_string(type) == name) return type;
+  }
+  for (int precision = 1; precision <= types::kMaxPrecision; ++precision) {
+    for (int scale = 0; scale <= precision; ++scale) {
+      if (const Type type{TypeKind::Decimal, precision, scale}; to_string(type) == name) return type;
+    }
+  }
+  return std::nullopt;
+}
 
 std::string write_offer(const mesh::RemoteTable& offered) {
   nlohmann::json head{{"format", kFormat},

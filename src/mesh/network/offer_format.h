@@ -11,4 +11,7 @@ std::string write_offer(const mesh::RemoteTable& offered);
 // Nothing unless it is a whole offer.
 std::optional<mesh::RemoteTable> read_offer(std::string_view bytes);
 
+// As `to_string` spells it.
+std::optional<Type> type_named(const std::string& name);
+
 }  // namespace credence::mesh

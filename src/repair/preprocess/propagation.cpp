@@ -2,6 +2,7 @@
 // Sound because a row that is the same in every candidate is in neither X \ Y nor Y \ X for any two changes,
 // so taking it out leaves both the candidates and their order as they were.
 
+#include <algorithm>
 #include <utility>
 
 #include "repair/preprocess/settle.h"
@@ -122,6 +123,11 @@ class Propagator {
 
 }  // namespace
 
-std::optional<std::vector<Fate>> forced_rows(const Problem& problem) { return Propagator(problem).run(); }
+std::optional<std::vector<Fate>> forced_rows(const Problem& problem) {
+  // Only a rule can start the propagation.
+  if (std::ranges::all_of(problem.constraints, &GroundConstraint::is_block))
+    return std::vector(problem.rows(), Fate::Open);
+  return Propagator(problem).run();
+}
 
 }  // namespace credence::repair

@@ -12,6 +12,8 @@ class Reducer {
     rest_.costs = problem_->costs;
     rest_.tables = problem_->tables;
     rest_.may_change = problem_->may_change;
+    rest_.constraints.reserve(problem_->constraints.size());
+    rest_.lists.reserve_like(problem_->lists);
     for (const GroundConstraint& constraint : problem_->constraints) {
       if (!(constraint.is_block() ? add_block(constraint) : add_rule(constraint))) rest_.abandon();
     }

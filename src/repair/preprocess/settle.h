@@ -17,8 +17,8 @@ enum class Fate : std::uint8_t { Open, Present, Absent };
 std::optional<std::vector<Fate>> forced_rows(const Problem& problem);
 
 // Settles, as they are stored, the open rows that no minimal change touches.
-// The problem must be free of the rows that are settled already.
-void settle_untouched(const Problem& problem, std::vector<Fate>& fates);
+// The problem must be free of the rows that are settled already. Returns whether it settled any.
+bool settle_untouched(const Problem& problem, std::vector<Fate>& fates);
 
 // Takes out the rules that any row of some block satisfies, where every solution keeps one of those.
 void drop_rules_met_by_survivors(Problem& problem);

@@ -18,6 +18,8 @@ class Split {
   Split(const Problem& problem, const std::vector<Fate>& fates, base::Shortcuts shortcuts);
 
   [[nodiscard]] Index components() const { return rows_.size(); }
+  // How many rows the components before this one have. It may be one past the last.
+  [[nodiscard]] std::size_t rows_before(Index component) const { return rows_.start(component); }
   // Writes the component as a problem of its own, with rows numbered from 0.
   void extract(Index component, Problem& out) const;
   // For an open row: its component, and the number there of the row or its twin.

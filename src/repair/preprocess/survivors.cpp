@@ -4,6 +4,7 @@
 // satisfies them anyway, and both problems have the same solutions.
 
 #include <algorithm>
+#include <functional>
 
 #include "repair/preprocess/settle.h"
 
@@ -87,6 +88,7 @@ void drop_rules_met_by_survivors(Problem& problem) {
                           [](const GroundConstraint& each) { return each.witnesses == each.end; }))
     return;
   const std::vector<bool> dropped = Survivors(problem).run();
+  if (std::ranges::none_of(dropped, std::identity())) return;
   Problem rest = problem;
   rest.constraints.clear();
   rest.lists.truncate(0);

@@ -98,12 +98,15 @@ class Reach {
 
 }  // namespace
 
-void settle_untouched(const Problem& problem, std::vector<Fate>& fates) {
+bool settle_untouched(const Problem& problem, std::vector<Fate>& fates) {
   const std::vector<std::uint8_t> touched = Reach(problem).run();
+  bool settled_any = false;
   for (Row row = 0; row < problem.rows(); ++row) {
-    if (fates[row] == Fate::Open && touched[row] == 0)
-      fates[row] = problem.stored[row] != 0 ? Fate::Present : Fate::Absent;
+    if (fates[row] != Fate::Open || touched[row] != 0) continue;
+    fates[row] = problem.stored[row] != 0 ? Fate::Present : Fate::Absent;
+    settled_any = true;
   }
+  return settled_any;
 }
 
 }  // namespace credence::repair

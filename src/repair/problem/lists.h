@@ -24,6 +24,14 @@ class Lists {
     return std::span(items_).subspan(starts_[list], starts_[list + 1] - starts_[list]);
   }
 
+  // How many items the lists before this one have.
+  [[nodiscard]] std::size_t start(Index list) const { return starts_[list]; }
+
+  void reserve_like(const Lists& other) {
+    starts_.reserve(other.starts_.size());
+    items_.reserve(other.items_.size());
+  }
+
   void add(std::span<const Item> list) {
     items_.insert(items_.end(), list.begin(), list.end());
     starts_.push_back(items_.size());

@@ -24,10 +24,15 @@ Arguments::Arguments(const httplib::Request& request) {
   if (!request.body.empty()) all_ = nlohmann::json::parse(request.body, shallow, false);
   if (!all_.is_object())
     throw Error(ErrorKind::Usage, "the body is not a JSON object", "/v1/openapi.json describes the routes");
-  httplib::Params params;
-  if (const std::size_t mark = request.target.find('?'); mark != std::string::npos)
-    httplib::detail::parse_query_text(request.target.substr(mark + 1), params);
-  for (const auto& [name, value] : params) all_[name] = value;
+  // The library would cut a value at its first equals sign.
+  const std::string& target = request.target;
+  for (std::size_t mark = target.find('?'); mark != std::string::npos; mark = target.find('&', mark + 1)) {
+    const std::string pair = target.substr(mark + 1, target.find('&', mark + 1) - mark - 1);
+    const std::size_t sign = std::min(pair.find('='), pair.size());
+    if (sign > 0)
+      all_[httplib::detail::decode_url(pair.substr(0, sign), true)] =
+          httplib::detail::decode_url(pair.substr(std::min(sign + 1, pair.size())), true);
+  }
 }
 
 std::optional<std::string> Arguments::text(const std::string& name) {

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "render/disputes.h"
 #include "render/reports.h"
 #include "render/words.h"
 #include "server/choices.h"
@@ -28,7 +29,7 @@ class Exchange {
         request_(&request),
         response_(&response),
         arguments_(request),
-        choices_{service.settings().semantics},
+        choices_(service.default_choices()),
         call_{.should_stop = [&connection] { return connection.has_left(); }} {
     for (const std::string_view name : kChoiceNames) {
       if (const std::optional<std::string> value = arguments_.text(std::string(name)))
@@ -41,6 +42,7 @@ class Exchange {
   void schema() {
     std::vector<Json> tables;
     std::vector<Json> views;
+    bool takes_decisions = false;
     ask([&](const Peer& peer) {
       const auto described = [&](const std::vector<std::string>& names) {
         std::vector<Json> list;
@@ -51,11 +53,14 @@ class Exchange {
       };
       tables = described(peer.tables());
       views = described(peer.views());
+      takes_decisions = peer.takes_decisions();
     });
     const Semantics defaults = service_->settings().semantics;
     send(render::ok({{"peer", service_->name()},
                      {"tables", Json::array(tables)},
                      {"views", Json::array(views)},
+                     {"takes_decisions", takes_decisions},
+                     {"allows_decisions", service_->settings().allows_decisions},
                      {"repair", std::string(name_of(defaults.repair))},
                      {"trust", std::string(name_of(defaults.trust))}}));
   }
@@ -121,16 +126,63 @@ class Exchange {
     send(reply);
   }
 
+  void impact() {
+    constexpr std::size_t kMostRanked = 1000;
+    const std::string text = arguments_.required("query");
+    const ImpactOptions options{arguments_.count("limit", ImpactOptions().limit, kMostRanked)};
+    Json reply = Json::null();
+    ask([&](const Peer& peer) { reply = render::json_of(peer.impact(text, options)); });
+    send(reply);
+  }
+
+  void conflict() {
+    const std::string id = arguments_.required("id");
+    Json reply = Json::null();
+    ask([&](const Peer& peer) { reply = render::json_of(peer.dispute(id)); });
+    send(reply);
+  }
+
+  void decisions() {
+    std::vector<Decision> all;
+    ask([&](const Peer& peer) { all = peer.decisions(); });
+    send(render::json_of(all));
+  }
+
+  void decide() {
+    const std::size_t kept = arguments_.count("keep", 0);
+    const std::size_t dropped = arguments_.count("drop", 0);
+    if ((kept == 0) == (dropped == 0))
+      throw Error(ErrorKind::Usage, "give either keep or drop, as the number of a rival");
+    const Choice choice{arguments_.required("conflict"), kept + dropped,
+                        kept > 0 ? Choice::Action::Keep : Choice::Action::Drop,
+                        arguments_.text("author").value_or(""), arguments_.text("note").value_or("")};
+    std::vector<Decision> made;
+    ask([&](const Peer& peer) { made = {peer.decide(choice)}; });
+    send(render::json_of(made));
+  }
+
+  void undo() {
+    const std::string id = arguments_.required("id");
+    std::vector<Decision> undone;
+    ask([&](const Peer& peer) { undone = peer.undo(id); });
+    send(render::json_of(undone));
+  }
+
+  void trace() {
+    const std::string table = arguments_.required("table");
+    const std::vector<std::optional<std::string>> row = arguments_.list("row");
+    const bool present = arguments_.text("present") == "true";
+    serve_a_neighbor();
+    std::string reply;
+    ask([&](const Peer& peer) {
+      reply = row.empty() ? peer.held_back(table) : peer.account(table, row, present);
+    });
+    response_->set_content(reply, row.empty() ? "application/octet-stream" : "application/json");
+  }
+
   void offer() {
     const std::string table = arguments_.required("table");
-    choices_.semantics.transport = Transport::Cores;
-    call_.id = request_->get_header_value("Credence-Query").substr(0, 64);
-    if (!std::ranges::all_of(call_.id, [](unsigned char c) { return std::isalnum(c) != 0; }))
-      throw Error(ErrorKind::Usage, "a query's identifier has only letters and digits");
-    for (std::size_t i = 0; i < request_->get_header_value_count("Credence-Need"); ++i)
-      call_.path.push_back(request_->get_header_value("Credence-Need", i));
-    if (const auto left = request_->get_header_value<std::uint64_t>("Credence-Timeout"); left > 0)
-      call_.timeout = std::chrono::duration<double, std::milli>(static_cast<double>(left));
+    serve_a_neighbor();
     std::string known = request_->get_header_value("If-None-Match");
     std::erase(known, '"');
 
@@ -148,6 +200,18 @@ class Exchange {
  private:
   static constexpr std::size_t kMostSpelledOut = 100;
 
+  // Its request is part of a query that was put elsewhere.
+  void serve_a_neighbor() {
+    choices_.semantics.transport = Transport::Cores;
+    call_.id = request_->get_header_value("Credence-Query").substr(0, 64);
+    if (!std::ranges::all_of(call_.id, [](unsigned char c) { return std::isalnum(c) != 0; }))
+      throw Error(ErrorKind::Usage, "a query's identifier has only letters and digits");
+    for (std::size_t i = 0; i < request_->get_header_value_count("Credence-Need"); ++i)
+      call_.path.push_back(request_->get_header_value("Credence-Need", i));
+    if (const auto left = request_->get_header_value<std::uint64_t>("Credence-Timeout"); left > 0)
+      call_.timeout = std::chrono::duration<double, std::milli>(static_cast<double>(left));
+  }
+
   void ask(const Service::Work& work) {
     arguments_.check_all_used();
     warnings_ = service_->ask(choices_.semantics, call_, work);
@@ -164,7 +228,7 @@ class Exchange {
     ask([&](const Peer& peer) { found = {find(peer)}; });
     if (found.front().more_could_rank && service_->withholds_warnings())
       warnings_.emplace_back(render::kMoreCouldRank);
-    reply.send(found.front(), warnings_, *response_);
+    reply.send(found.front(), warnings_, *request_, *response_);
   }
 
   Service* service_;
@@ -199,10 +263,19 @@ void refuse(const Error& error, int status, httplib::Response& response) {
 
 bool answer_route(Service& service, const Connection& connection, const httplib::Request& request,
                   httplib::Response& response) {
-  static const std::map<std::string, void (Exchange::*)()> routes{
-      {"/v1/schema", &Exchange::schema}, {"/v1/peers", &Exchange::peers}, {"/v1/query", &Exchange::query},
-      {"/v1/core", &Exchange::core},     {"/v1/check", &Exchange::check}, {"/v1/explain", &Exchange::explain},
-      {"/v1/offer", &Exchange::offer}};
+  static const std::map<std::string, void (Exchange::*)()> routes{{"/v1/schema", &Exchange::schema},
+                                                                  {"/v1/peers", &Exchange::peers},
+                                                                  {"/v1/query", &Exchange::query},
+                                                                  {"/v1/core", &Exchange::core},
+                                                                  {"/v1/check", &Exchange::check},
+                                                                  {"/v1/explain", &Exchange::explain},
+                                                                  {"/v1/offer", &Exchange::offer},
+                                                                  {"/v1/trace", &Exchange::trace},
+                                                                  {"/v1/impact", &Exchange::impact},
+                                                                  {"/v1/conflict", &Exchange::conflict},
+                                                                  {"/v1/decisions", &Exchange::decisions},
+                                                                  {"/v1/decide", &Exchange::decide},
+                                                                  {"/v1/undo", &Exchange::undo}};
   if (request.path == "/v1/health") {
     response.set_content(render::ok({{"peer", service.name()}}).text() + "\n", "application/json");
   } else if (request.path == "/v1/metrics") {

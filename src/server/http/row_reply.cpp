@@ -65,22 +65,23 @@ Body json_body(const Answers& answers, std::size_t count, const std::vector<std:
   return {"application/json", start, append_row, ", ", "], \"complete\": true}\n"};
 }
 
-void stream(const Body& body, std::vector<std::size_t> shown, httplib::Response& response) {
-  response.set_chunked_content_provider(
-      body.type, [body, shown = std::move(shown)](std::size_t /*offset*/, httplib::DataSink& sink) {
-        constexpr std::size_t kChunk = 1U << 16U;
-        std::string chunk = body.start;
-        for (const std::size_t row : shown) {
-          if (chunk.size() >= kChunk && !sink.write(chunk.data(), chunk.size())) return false;
-          if (chunk.size() >= kChunk) chunk.clear();
-          if (row != shown.front()) chunk += body.separator;
-          body.append_row(row, chunk);
-        }
-        chunk += body.finish;
-        if (!sink.write(chunk.data(), chunk.size())) return false;
-        sink.done();
-        return true;
-      });
+void stream(const Body& body, std::vector<std::size_t> shown, bool in_chunks, httplib::Response& response) {
+  const auto provide = [body, shown = std::move(shown)](std::size_t /*offset*/, httplib::DataSink& sink) {
+    constexpr std::size_t kChunk = 1U << 16U;
+    std::string chunk = body.start;
+    for (const std::size_t row : shown) {
+      if (chunk.size() >= kChunk && !sink.write(chunk.data(), chunk.size())) return false;
+      if (chunk.size() >= kChunk) chunk.clear();
+      if (row != shown.front()) chunk += body.separator;
+      body.append_row(row, chunk);
+    }
+    chunk += body.finish;
+    if (!sink.write(chunk.data(), chunk.size())) return false;
+    sink.done();
+    return true;
+  };
+  in_chunks ? response.set_chunked_content_provider(body.type, provide)
+            : response.set_content_provider(body.type, provide);
 }
 
 }  // namespace
@@ -95,7 +96,7 @@ RowReply::RowReply(Arguments& arguments, std::optional<std::string> only)
 }
 
 void RowReply::send(const Answers& answers, const std::vector<std::string>& warnings,
-                    httplib::Response& response) const {
+                    const httplib::Request& request, httplib::Response& response) const {
   std::vector<std::size_t> shown;
   std::size_t count = 0;
   for (std::size_t row = 0; row < answers.rows.size(); ++row) {
@@ -109,7 +110,7 @@ void RowReply::send(const Answers& answers, const std::vector<std::string>& warn
   for (const auto& [name, holds] : marks_of(answers)) {
     if (holds) response.headers.emplace("Credence-Note", name);
   }
-  stream(body, std::move(shown), response);
+  stream(body, std::move(shown), request.version != "HTTP/1.0", response);
 }
 
 }  // namespace credence::server

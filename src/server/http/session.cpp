@@ -2,6 +2,7 @@
 
 #include <arpa/inet.h>
 
+#include "server/choices.h"
 #include "server/http/routes.h"
 
 namespace credence::server {
@@ -19,8 +20,19 @@ class RequestStream final : public httplib::Stream {
   [[nodiscard]] bool is_readable() const override { return true; }
   [[nodiscard]] bool is_writable() const override { return true; }
   ssize_t read(char* into, std::size_t size) override {
-    const std::string_view some = connection_->read(std::min(size, left_));
+    if (!pending_.empty()) {
+      const std::size_t count = pending_.copy(into, size);
+      pending_.remove_prefix(count);
+      return static_cast<ssize_t>(count);
+    }
+    const std::string_view some = connection_->read(std::min(is_in_first_line_ ? 1 : size, left_));
     left_ -= some.copy(into, some.size());
+    // The library refuses a second question mark in the address, which a URL may well have.
+    is_in_first_line_ = is_in_first_line_ && some != "\n";
+    if (is_in_first_line_ && some == "?" && std::exchange(has_query_, true)) {
+      *into = '%';
+      pending_ = "3F";
+    }
     return some.empty() ? -1 : std::ssize(some);
   }
   ssize_t write(const char* bytes, std::size_t size) override {
@@ -33,6 +45,9 @@ class RequestStream final : public httplib::Stream {
  private:
   Connection* connection_;
   std::size_t left_ = kMostHeadBytes + kMostBodyBytes;
+  bool is_in_first_line_ = true;
+  bool has_query_ = false;
+  std::string_view pending_;
 };
 
 bool send_file(const std::string& name, httplib::Response& response) {
@@ -93,9 +108,15 @@ class HttpSession final : public httplib::Server {
         status = response.status;
       });
       // Ranges and compression serve no client here, and cost much.
-      const bool is_sound = process_request(stream, false, closed, [](httplib::Request& request) {
+      const bool is_sound = process_request(stream, false, closed, [&](httplib::Request& request) {
         request.ranges.clear();
         request.headers.erase("Accept-Encoding");
+        // The body is JSON whatever it is called. curl calls it a form, which the library would limit to 8
+        // KB.
+        request.headers.erase("Content-Type");
+        if (!request.has_header("Transfer-Encoding") && !request.has_header("Content-Length"))
+          request.set_header("Content-Length", "0");
+        closed = closed || request.version == "HTTP/1.0";
       });
       service_->count(route_, std::to_string(status), Connection::Clock::now() - start);
       closed = closed || !is_sound || !is_in_step_;
@@ -105,11 +126,27 @@ class HttpSession final : public httplib::Server {
  private:
   // A name could be one that an attacker's page has pointed here. An address cannot.
   [[nodiscard]] bool is_own_host(const std::string& header) const {
-    const std::string host = header.substr(0, header.ends_with(']') ? std::string::npos : header.rfind(':'));
+    const std::string host =
+        lowered(header.substr(0, header.ends_with(']') ? std::string::npos : header.rfind(':')));
     in6_addr parsed{};
     const bool is_address = host.starts_with('[') || inet_pton(AF_INET, host.c_str(), &parsed) == 1;
-    return host == "localhost" || host == listener_->host() ||
+    return host == "localhost" || host == lowered(listener_->host()) ||
            (is_address && (!listener_->is_loopback() || host.starts_with("127.") || host == "[::1]"));
+  }
+
+  // A browser says where a request comes from, and another site's page must not write even if it has the
+  // token. Behind a proxy the scheme may differ from ours.
+  [[nodiscard]] std::optional<Error> refusal_to_write(const httplib::Request& request) const {
+    if (request.path != "/v1/decide" && request.path != "/v1/undo") return std::nullopt;
+    if (!service_->settings().allows_decisions)
+      return Error(ErrorKind::Usage, "this server takes no decisions", "start it with --allow-decisions");
+    const std::string origin = lowered(request.get_header_value("Origin"));
+    const std::string host = lowered(request.get_header_value("Host"));
+    const bool is_foreign =
+        (request.has_header("Origin") && origin != "http://" + host && origin != "https://" + host) ||
+        (request.has_header("Sec-Fetch-Site") && request.get_header_value("Sec-Fetch-Site") != "same-origin");
+    if (request.method == "POST" && !is_foreign) return std::nullopt;
+    return Error(ErrorKind::Usage, "a decision takes a POST from this server's own page, or from a program");
   }
 
   bool admit(const httplib::Request& request, httplib::Response& response) const {
@@ -119,20 +156,24 @@ class HttpSession final : public httplib::Server {
     const bool is_foreign =
         !is_own_host(host) ||
         (request.has_header("Origin") &&
-         origin != (connection_->is_encrypted() ? "https://" : "http://") + host) ||
+         lowered(origin) != (connection_->is_encrypted() ? "https://" : "http://") + lowered(host)) ||
         (request.path.starts_with("/v1/") && request.get_header_value("Sec-Fetch-Site") == "cross-site");
     if (!service_->has_token() && is_foreign) {
       refuse(Error(ErrorKind::Usage, "this request has a foreign Host or Origin",
                    "give the server a token to use it under another name"),
              403, response);
     } else if (request.path.starts_with("/v1/") &&
-               !service_->accepts(given.starts_with("Bearer ") ? given.substr(7) : "")) {
+               !service_->accepts(lowered(given).starts_with("bearer ")
+                                      ? given.substr(std::min(given.find_first_not_of(' ', 7), given.size()))
+                                      : "")) {
       response.set_header("WWW-Authenticate", "Bearer");
       refuse(Error(ErrorKind::Usage, "the token is missing or wrong", "send Authorization: Bearer TOKEN"),
              401, response);
     } else if (request.method != "GET" && request.method != "HEAD" && request.method != "POST") {
       response.set_header("Allow", "GET, HEAD, POST");
       refuse(Error(ErrorKind::Usage, "only GET and POST are served"), 405, response);
+    } else if (const std::optional<Error> refusal = refusal_to_write(request)) {
+      refuse(*refusal, 403, response);
     } else if (request.has_header("Content-Encoding") ||
                request.get_header_value<std::uint64_t>("Content-Length") > kMostBodyBytes) {
       refuse(Error(ErrorKind::Limit, "the body is too large, or compressed"), 413, response);

@@ -36,8 +36,7 @@ void Front::serve(Connection& connection, Wire& wire, const Startup& startup) {
       throw Fault("28P01", "password authentication failed", "the password is the server's token");
     }
   }
-  SessionState state(service_->settings().semantics);
-  state.start(startup.parameters);
+  SessionState state(service_->default_choices(), startup.parameters);
 
   std::random_device random;
   const std::string key = numbers({random() / 2, random()});
@@ -48,8 +47,6 @@ void Front::serve(Connection& connection, Wire& wire, const Startup& startup) {
     cancelled_[key] = flag;
   }
   wire.send('R', numbers({0}));
-  for (const auto& [name, value] : SessionState::reported())
-    wire.send('S', std::string(name).append(1, '\0').append(value).append(1, '\0'));
   wire.send('K', key);
   Session(*service_, connection, wire, std::move(state), *flag).run();
 }

@@ -41,7 +41,8 @@ Message take_message(char type, Fields& fields) {
     case 'Q': return Query{fields.text()};
     case 'P': {
       Parse parse{fields.text(), fields.text()};
-      for (std::size_t left = fields.count(); left > 0; --left) parse.types.push_back(fields.number(4));
+      for (std::size_t left = fields.count(); left > 0; --left)
+        parse.types.push_back(static_cast<std::uint32_t>(fields.number(4)));
       return parse;
     }
     case 'B': return take_bind(fields);

@@ -54,7 +54,7 @@ struct Query {
 struct Parse {
   std::string name;
   std::string text;
-  std::vector<std::int64_t> types;
+  std::vector<std::uint32_t> types;
 };
 struct Bind {
   std::string portal;

@@ -4,9 +4,6 @@
 
 #include <algorithm>
 #include <charconv>
-#include <set>
-#include <sstream>
-#include <utility>
 
 #include "server/pg/messages.h"
 
@@ -14,12 +11,55 @@ namespace credence::server::pg {
 
 namespace {
 
-constexpr std::string_view kOwnPrefix = "credence.";
+struct Known {
+  enum class Change : std::uint8_t { Any, Never, ToTheSame };
 
-std::string lowered(std::string text) {
-  std::ranges::transform(text, text.begin(),
-                         [](unsigned char c) { return static_cast<char>(std::tolower(c)); });
-  return text;
+  std::string_view name;
+  std::string_view value;
+  Change change = Change::Any;  // Of those that may have any value, only the time zone bears on a result.
+  bool is_reported = false;
+};
+
+constexpr auto kKnown = std::to_array<Known>({
+    {"server_version", "", Known::Change::Never, true},
+    {"server_version_num", "150000", Known::Change::Never},
+    {"server_encoding", "UTF8", Known::Change::Never, true},
+    {"integer_datetimes", "on", Known::Change::Never, true},
+    {"is_superuser", "off", Known::Change::Never, true},
+    {"session_authorization", "", Known::Change::Never, true},
+    {"in_hot_standby", "off", Known::Change::Never, true},
+    {"max_identifier_length", "63", Known::Change::Never},
+    {"max_index_keys", "32", Known::Change::Never},
+    {"lc_collate", "C", Known::Change::Never},
+    {"lc_ctype", "C.UTF-8", Known::Change::Never},
+    {"client_encoding", "UTF8", Known::Change::ToTheSame, true},
+    {"DateStyle", "ISO, MDY", Known::Change::ToTheSame, true},
+    {"standard_conforming_strings", "on", Known::Change::ToTheSame, true},
+    {"TimeZone", "UTC", Known::Change::Any, true},
+    {"IntervalStyle", "postgres", Known::Change::Any, true},
+    {"application_name", "", Known::Change::Any, true},
+    {"default_transaction_read_only", "on", Known::Change::Any, true},
+    {"default_transaction_isolation", "read committed"},
+    {"transaction_isolation", "read committed"},
+    {"transaction_read_only", "on"},
+    {"search_path", "public"},
+    {"bytea_output", "hex"},
+    {"client_min_messages", "notice"},
+    {"extra_float_digits", "1"},
+    {"idle_in_transaction_session_timeout", "0"},
+    {"jit", "off"},
+    {"lc_messages", "C"},
+    {"lock_timeout", "0"},
+    {"row_security", "on"},
+});
+
+const Known& known(const std::string& name) {
+  const auto* found = std::ranges::find_if(
+      kKnown, [&](const Known& each) { return lowered(std::string(each.name)) == name; });
+  if (found != kKnown.end()) return *found;
+  throw Fault(
+      "42704", fmt::format("unrecognized configuration parameter \"{}\"", name.substr(0, 100)),
+      fmt::format("there are statement_timeout and credence.{}", fmt::join(kChoiceNames, ", credence.")));
 }
 
 std::optional<std::chrono::duration<double>> parse_timeout(std::string_view text) {
@@ -34,132 +74,67 @@ std::optional<std::chrono::duration<double>> parse_timeout(std::string_view text
   return number == 0 ? std::nullopt : std::optional(std::chrono::duration<double>(number * units.at(unit)));
 }
 
+// PostgreSQL, too, looks only at the letters and digits of an encoding's name.
+bool says_the_same(const std::string& name, std::string value) {
+  if (name == "datestyle") return value == "iso" || value.starts_with("iso,");
+  std::erase_if(value, [](unsigned char c) { return std::isalnum(c) == 0; });
+  return name == "client_encoding" ? value == "utf8" || value == "unicode" || value == "sqlascii"
+                                   : value == "on" || value == "true";
+}
+
 }  // namespace
 
-const std::map<std::string, std::string>& SessionState::reported() {
-  static const std::map<std::string, std::string> all{
-      {"server_version", fmt::format("15.0 (Credence {})", version())},
-      {"server_encoding", "UTF8"},
-      {"client_encoding", "UTF8"},
-      {"DateStyle", "ISO, MDY"},
-      {"TimeZone", "UTC"},
-      {"integer_datetimes", "on"},
-      {"standard_conforming_strings", "on"},
-      {"default_transaction_read_only", "on"}};
+SessionSettings::SessionSettings(Choices choices, const std::string& user) : choices_(choices) {
+  for (const Known& each : kKnown) values_.emplace(each.name, each.value);
+  values_["server_version"] = fmt::format("15.0 (Credence {})", version());
+  values_["session_authorization"] = user;
+}
+
+void SessionSettings::set(const std::string& name, const std::string& value) {
+  constexpr std::size_t kLongest = 1000;
+  const std::string plain = lowered(value);
+  if (value.size() > kLongest || printable(value) != value)
+    throw Fault("22023", "a setting is a short line of UTF-8 text");
+  if (name.starts_with(kOwnPrefix) && choices_.set(name.substr(kOwnPrefix.size()), plain)) return;
+  if (name == "statement_timeout") {
+    timeout_ = parse_timeout(plain);
+    return;
+  }
+  const Known& setting = known(name);
+  const bool is_isolation = name.ends_with("transaction_isolation");
+  if (is_isolation && plain != "read committed" && plain != "read uncommitted" &&
+      plain != "repeatable read" && plain != "serializable")
+    throw Fault("22023", fmt::format("{} cannot be '{}'", name, value));
+  if (setting.change == Known::Change::Any) {
+    values_[std::string(setting.name)] = is_isolation ? plain : value;
+  } else if (setting.change == Known::Change::Never) {
+    throw Fault("55P02", fmt::format("parameter \"{}\" cannot be changed", name));
+  } else if (!says_the_same(name, plain)) {
+    throw Fault("0A000", fmt::format("{} cannot be changed", name), "text is UTF8, and dates are ISO");
+  }
+}
+
+std::string SessionSettings::get(const std::string& name) const {
+  if (name == "statement_timeout") return timeout_ ? fmt::format("{:.0f}ms", timeout_->count() * 1000) : "0";
+  const std::optional<std::string> own =
+      name.starts_with(kOwnPrefix) ? choices_.get(name.substr(kOwnPrefix.size())) : std::nullopt;
+  return own ? *own : values_.at(std::string(known(name).name));
+}
+
+std::map<std::string, std::string> SessionSettings::all() const {
+  std::map<std::string, std::string> all = values_;
+  all["statement_timeout"] = get("statement_timeout");
+  for (const std::string_view own : kChoiceNames)
+    all[fmt::format("{}{}", kOwnPrefix, own)] = choices_.get(own).value_or("");
   return all;
 }
 
-void SessionState::start(const std::map<std::string, std::string>& parameters) {
-  for (const auto& [name, value] : parameters) {
-    if (name.starts_with(kOwnPrefix) || name == "statement_timeout" || name == "client_encoding")
-      set(initial_, name, value);
-    std::istringstream options(name == "options" ? value : "");
-    for (std::string option; options >> option;) {
-      if (option.starts_with("-c") || option.starts_with("--")) option.erase(0, 2);
-      if (!option.empty())
-        set(initial_, lowered(option.substr(0, option.find('='))), option.substr(option.find('=') + 1));
-    }
+std::map<std::string, std::string> SessionSettings::reported() const {
+  std::map<std::string, std::string> told;
+  for (const Known& each : kKnown) {
+    if (each.is_reported) told.insert(*values_.find(std::string(each.name)));
   }
-  now_ = lasting_ = initial_;
-}
-
-void SessionState::set(Values& values, const std::string& name,
-                       const std::optional<std::string>& value) const {
-  // These do not bear on any result here.
-  static const std::set<std::string> harmless{"application_name",   "client_min_messages",
-                                              "extra_float_digits", "search_path",
-                                              "timezone",           "time",
-                                              "intervalstyle",      "transaction",
-                                              "characteristics",    "default_transaction_read_only"};
-  const std::string plain = lowered(value.value_or(""));
-  if (name.starts_with(kOwnPrefix) && initial_.choices.get(name.substr(kOwnPrefix.size()))) {
-    const std::string own = name.substr(kOwnPrefix.size());
-    values.choices.set(own, value ? plain : initial_.choices.get(own).value_or(""));
-  } else if (name == "statement_timeout") {
-    values.timeout = value ? parse_timeout(plain) : initial_.timeout;
-  } else if (name == "client_encoding" || name == "datestyle" || name == "standard_conforming_strings") {
-    const bool is_ours = !value || plain.starts_with("utf") || plain == "unicode" || plain == "sql_ascii" ||
-                         plain.starts_with("iso,") || plain == "iso" || plain == "on";
-    if (!is_ours)
-      throw Fault("0A000", fmt::format("{} cannot be changed", name), "text is UTF8, and dates are ISO");
-  } else if (harmless.contains(name)) {
-    values.others[name] = value.value_or("");
-  } else {
-    throw Fault(
-        "42704", fmt::format("unrecognized configuration parameter \"{}\"", name),
-        fmt::format("there are statement_timeout and credence.{}", fmt::join(kChoiceNames, ", credence.")));
-  }
-}
-
-void SessionState::apply_set(std::span<const std::string> words) {
-  const bool is_local = words.size() > 1 && words[0] == "local";
-  if (is_local || (words.size() > 1 && words[0] == "session")) words = words.subspan(1);
-  if (words.size() < 3) throw Fault("42601", "write SET name = value");
-  const std::optional<std::string> value = words[2] == "default" ? std::nullopt : std::optional(words[2]);
-  Values changed = now_;
-  set(changed, lowered(words[0]), value);
-  if (!is_local) set(lasting_, lowered(words[0]), value);
-  if (!is_local || status_ != 'I') now_ = changed;
-}
-
-Result SessionState::show(const std::string& name) const {
-  std::map<std::string, std::string> all = now_.others;
-  all.insert({{"transaction", "read committed"},
-              {"transaction_isolation", "read committed"},
-              {"search_path", "public"},
-              {"statement_timeout", now_.timeout ? fmt::format("{}ms", now_.timeout->count() * 1000) : "0"}});
-  for (const auto& [known, value] : reported()) all.emplace(lowered(known), value);
-  for (const std::string_view own : kChoiceNames)
-    all.emplace(fmt::format("{}{}", kOwnPrefix, own), now_.choices.get(own).value_or(""));
-  if (!all.contains(name))
-    throw Fault("42704", fmt::format("unrecognized configuration parameter \"{}\"", name));
-  Result result = Result::texts({name}, {{all.at(name)}});
-  result.tag = "SHOW";
-  return result;
-}
-
-void SessionState::begin_transaction(std::span<const std::string> words) {
-  // Each statement sees the sources as they are then, which is all that read committed promises.
-  if (std::ranges::count(words, "repeatable") + std::ranges::count(words, "serializable") > 0)
-    throw Fault("0A000", "only read committed transactions are supported");
-  if (std::exchange(status_, 'T') == 'I') before_ = lasting_;
-}
-
-void SessionState::end_transaction(bool commits) {
-  if (status_ != 'I' && !commits) lasting_ = before_;
-  now_ = lasting_;
-  status_ = 'I';
-}
-
-std::optional<Result> SessionState::apply(const Statement& statement, bool runs) {
-  const std::vector<std::string>& words = statement.words;
-  const std::string& verb = words.front();
-  const std::string object = words.size() > 1 ? words[1] : "";
-  if (object == "(" || object == ":") return std::nullopt;  // The head of a rule.
-  if ((verb == "commit" || verb == "end" || verb == "rollback" || verb == "abort") && object != "to") {
-    const bool commits = status_ != 'E' && (verb == "commit" || verb == "end");
-    if (runs) end_transaction(commits);
-    return Result::done(commits ? "COMMIT" : "ROLLBACK");
-  }
-  if (status_ == 'E')
-    throw Fault("25P02", "current transaction is aborted, commands ignored until end of transaction block");
-  if (verb == "show") return show(object);
-  if (verb != "begin" && verb != "start" && verb != "set" && verb != "reset" && verb != "discard")
-    return std::nullopt;
-  if (!runs) return Result::done("");
-
-  if (verb == "begin" || verb == "start") {
-    begin_transaction(words);
-    return Result::done("BEGIN");
-  }
-  if (verb == "set") {
-    apply_set(std::span(words).subspan(1));
-  } else if (object == "all") {
-    now_ = lasting_ = initial_;
-  } else {
-    apply_set(std::vector<std::string>{object, "to", "default"});
-  }
-  return Result::done(verb == "set" ? "SET" : "RESET");
+  return told;
 }
 
 }  // namespace credence::server::pg

@@ -2,9 +2,11 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <bit>
 #include <cmath>
 
+#include "server/choices.h"
 #include "server/pg/messages.h"
 
 namespace credence::server::pg {
@@ -52,8 +54,25 @@ std::string write_numeric(const Decimal& number) {
   return out;
 }
 
-std::string read_binary(TypeKind kind, std::string_view bytes) {
-  if (kind == TypeKind::Text) return std::string(bytes);
+// In the one spelling that a source's uuid has as text.
+std::string spell_uuid(std::string digits) {
+  std::erase_if(digits, [](char c) { return c == '-' || c == '{' || c == '}'; });
+  digits = lowered(digits);
+  if (digits.size() != 32 || digits.find_first_not_of("0123456789abcdef") != std::string::npos)
+    throw Fault("22P02", "a parameter of type uuid is none");
+  for (const std::size_t dash : {8U, 13U, 18U, 23U}) digits.insert(dash, "-");
+  return digits;
+}
+
+std::string read_uuid(std::string_view bytes) {
+  std::string digits;
+  for (const char byte : bytes) digits += fmt::format("{:02x}", static_cast<unsigned char>(byte));
+  return digits;
+}
+
+std::string read_binary(const PostgresType& type, std::string_view bytes) {
+  const TypeKind kind = type.kind.value_or(TypeKind::Text);
+  if (kind == TypeKind::Text) return type.name == "uuid" ? read_uuid(bytes) : std::string(bytes);
   Fields fields(bytes);
   if (kind == TypeKind::Decimal) return read_numeric(fields);
   if (bytes.size() > 8 || !std::has_single_bit(bytes.size())) fail_binary();
@@ -71,9 +90,58 @@ std::string read_binary(TypeKind kind, std::string_view bytes) {
       return to_string(Date{static_cast<std::int32_t>(number + kEpochDays)});
     case TypeKind::Timestamp:
       if (number < kFirstDay * 86'400'000'000 || number >= kEndDay * 86'400'000'000) fail_binary();
-      return to_string(Timestamp{number + kEpochMicroseconds});
-    default: return std::to_string(number);
+      return to_string(Timestamp{number + kEpochMicroseconds}) + (type.name == "timestamptz" ? "+00" : "");
+    default: return std::to_string(type.name == "oid" ? static_cast<Oid>(number) : number);
   }
+}
+
+std::string read_binary_array(const PostgresType& type, std::string_view bytes) {
+  Fields fields(bytes);
+  const std::int64_t dimensions = fields.number(4);
+  fields.bytes(8);  // Whether it has nulls, and the type again.
+  if (dimensions != 0 && dimensions != 1)
+    throw Fault("0A000", "an array of several dimensions is not supported");
+  ArrayItems items;
+  std::int64_t left = dimensions == 0 ? 0 : fields.number(4);
+  if (dimensions == 1) fields.bytes(4);  // The first subscript.
+  for (; left > 0; --left) {
+    const std::int64_t length = fields.number(4);
+    items.push_back(length == -1
+                        ? std::nullopt
+                        : std::optional(read_binary(type, fields.bytes(static_cast<std::size_t>(length)))));
+  }
+  if (fields.left() > 0) fail_binary();
+  return array_text(items);
+}
+
+void append_with_length(const std::optional<std::string>& bytes, std::string& out) {
+  append_number(bytes ? std::ssize(*bytes) : -1, 4, out);
+  if (bytes) out += *bytes;
+}
+
+// The catalogs have arrays of whole numbers, truth values and text.
+std::string write_binary_array(const std::string& text, const PostgresType& type) {
+  const ArrayItems items = parse_array(text);
+  std::string out;
+  for (const std::int64_t field :
+       {std::int64_t{items.empty() ? 0 : 1},
+        std::int64_t{std::ranges::all_of(items, [](const auto& item) { return item.has_value(); }) ? 0 : 1},
+        std::int64_t{type.oid}})
+    append_number(field, 4, out);
+  if (items.empty()) return out;
+  append_number(std::ssize(items), 4, out);
+  append_number(1, 4, out);
+  for (std::optional<std::string> item : items) {
+    if (item && type.kind == TypeKind::Integer) {
+      item = write_value(std::int64_t{std::stoll(*item)}, type.oid, true);
+    } else if (item && type.kind == TypeKind::Boolean) {
+      item = write_value(item->starts_with('t'), type.oid, true);
+    } else if (item && type.kind != TypeKind::Text) {
+      throw Fault("0A000", "such an array cannot be sent in binary", "cast it to text");
+    }
+    append_with_length(item, out);
+  }
+  return out;
 }
 
 // The shortest digits that read back, with an exponent from 1e15 on and below 1e-4.
@@ -89,34 +157,47 @@ std::string double_text(double number) {
 
 }  // namespace
 
-PgType pg_type(const Type& type) {
-  switch (type.kind) {
-    case TypeKind::Integer: return {20, 8, "bigint"};
-    case TypeKind::Double: return {701, 8, "double precision"};
-    case TypeKind::Decimal: return {1700, -1, fmt::format("numeric({},{})", type.precision, type.scale)};
-    case TypeKind::Boolean: return {16, 1, "boolean"};
-    case TypeKind::Date: return {1082, 4, "date"};
-    case TypeKind::Timestamp: return {1114, 8, "timestamp without time zone"};
-    case TypeKind::Text: break;
-  }
-  return {25, -1, "text"};
-}
-
-Parameter read_parameter(std::int64_t oid, const std::optional<std::string>& bytes, bool binary) {
-  using enum TypeKind;
-  static const std::map<std::int64_t, std::optional<TypeKind>> kinds{
-      {0, {}},       {705, {}},     {16, Boolean}, {19, Text},        {20, Integer},
-      {21, Integer}, {23, Integer}, {25, Text},    {700, Double},     {701, Double},
-      {1042, Text},  {1043, Text},  {1082, Date},  {1114, Timestamp}, {1700, Decimal}};
-  if (!kinds.contains(oid))
+Parameter read_parameter(Oid oid, const std::optional<std::string>& bytes, bool binary) {
+  constexpr Oid kUnknown = 705;
+  if (oid == 0 || oid == kUnknown) return {bytes, std::nullopt};
+  const PostgresType* type = find_postgres_type(oid);
+  if (type == nullptr || !type->kind)
     throw Fault("0A000", fmt::format("a parameter of the type with oid {} is not supported", oid),
-                "send text, a number, a boolean, a date or a timestamp without a time zone");
-  Parameter parameter{bytes, kinds.at(oid)};
-  if (bytes && binary) parameter.text = read_binary(parameter.type.value_or(Text), *bytes);
+                "send text, a number, a boolean, a date, a timestamp, or an array of them");
+  Parameter parameter{bytes, type->kind, oid == type->array_oid, type->name == "timestamptz"};
+  if (bytes && binary)
+    parameter.text = parameter.is_array ? read_binary_array(*type, *bytes) : read_binary(*type, *bytes);
+  if (parameter.text && type->name == "uuid") {
+    ArrayItems items = parameter.is_array ? parse_array(*parameter.text) : ArrayItems{parameter.text};
+    for (std::optional<std::string>& item : items) {
+      if (item) item = spell_uuid(*item);
+    }
+    parameter.text = parameter.is_array ? array_text(items) : items.front();
+  }
   return parameter;
 }
 
-std::string write_value(const Value& value, bool binary) {
+std::string write_row(const Result& result, std::size_t row, const std::vector<bool>& binary) {
+  std::string body;
+  append_number(std::ssize(result.columns), 2, body);
+  for (std::size_t i = 0; i < result.columns.size(); ++i) {
+    const Value value = result.at(row, i);
+    append_with_length(std::holds_alternative<Null>(value)
+                           ? std::nullopt
+                           : std::optional(write_value(value, result.oid(i), is_binary(binary, i))),
+                       body);
+  }
+  return body;
+}
+
+std::string write_value(const Value& value, Oid oid, bool binary) {
+  const PostgresType& type = *find_postgres_type(oid);
+  if (binary && oid == type.array_oid) return write_binary_array(to_string(value), type);
+  if (binary && type.name == "int2vector") {
+    std::string items = to_string(value);
+    std::ranges::replace(items, ' ', ',');
+    return write_binary_array("{" + items + "}", *find_postgres_type("int2"));
+  }
   const auto* real = std::get_if<double>(&value);
   const auto* truth = std::get_if<bool>(&value);
   if (!binary && truth != nullptr) return *truth ? "t" : "f";
@@ -126,7 +207,8 @@ std::string write_value(const Value& value, bool binary) {
   std::string out;
   if (real != nullptr) append_number(std::bit_cast<std::int64_t>(*real), 8, out);
   if (truth != nullptr) append_number(*truth ? 1 : 0, 1, out);
-  if (const auto* number = std::get_if<std::int64_t>(&value)) append_number(*number, 8, out);
+  if (const auto* number = std::get_if<std::int64_t>(&value))
+    append_number(*number, static_cast<std::size_t>(type.size), out);
   if (const auto* date = std::get_if<Date>(&value)) append_number(date->days - kEpochDays, 4, out);
   if (const auto* moment = std::get_if<Timestamp>(&value))
     append_number(moment->microseconds - kEpochMicroseconds, 8, out);

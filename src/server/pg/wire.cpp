@@ -4,8 +4,6 @@
 #include <array>
 #include <utility>
 
-#include "server/pg/values.h"
-
 namespace credence::server::pg {
 
 std::string Wire::read_body(std::size_t most) {
@@ -59,25 +57,13 @@ void Wire::describe(const Result& result, const std::vector<bool>& binary) {
   for (std::size_t i = 0; i < result.columns.size(); ++i) {
     const auto& [name, type] = result.columns[i];
     body.append(name, 0, name.find('\0')).append(1 + 4 + 2, '\0');  // It is no column of a table.
-    append_number(pg_type(type).oid, 4, body);
-    append_number(pg_type(type).size, 2, body);
-    append_number(type.kind == TypeKind::Decimal ? (type.precision * 65'536) + type.scale + 4 : -1, 4, body);
+    const PostgresType& known = *find_postgres_type(result.oid(i));
+    append_number(result.oid(i), 4, body);
+    append_number(known.oid == result.oid(i) ? known.size : -1, 2, body);
+    append_number(postgres_modifier(type), 4, body);
     append_number(is_binary(binary, i) ? 1 : 0, 2, body);
   }
   send('T', body);
-}
-
-void Wire::send_row(const Result& result, std::size_t row, const std::vector<bool>& binary) {
-  std::string body;
-  append_number(std::ssize(result.columns), 2, body);
-  for (std::size_t i = 0; i < result.columns.size(); ++i) {
-    const Value value = result.at(row, i);
-    const bool is_null = std::holds_alternative<Null>(value);
-    const std::string bytes = is_null ? "" : write_value(value, is_binary(binary, i));
-    append_number(is_null ? -1 : std::ssize(bytes), 4, body);
-    body += bytes;
-  }
-  send('D', body);
 }
 
 const char* sqlstate(const Error& error) {

@@ -30,7 +30,6 @@ class Wire {
   void report(Severity severity, std::string_view state, const std::string& message,
               const std::string& hint = {}, std::size_t position = 0);
   void describe(const Result& result, const std::vector<bool>& binary);
-  void send_row(const Result& result, std::size_t row, const std::vector<bool>& binary);
 
  private:
   Connection* connection_;

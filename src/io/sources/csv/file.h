@@ -17,7 +17,7 @@ namespace credence::io {
 class CsvFile {
  public:
   // `wanted` are the declared columns, if any; they help to tell the delimiter.
-  CsvFile(const std::string& path, const catalog::CsvOptions& options,
+  CsvFile(const base::FileName& file, const catalog::CsvOptions& options,
           const std::vector<std::string>& wanted);
 
   [[nodiscard]] Dialect dialect() const { return dialect_; }
@@ -29,6 +29,13 @@ class CsvFile {
 
   // Whether lines above the header were left out without the options saying so.
   [[nodiscard]] bool has_title() const { return has_title_; }
+  // A column in which a row that repeats the header shows. Nothing if such rows are data.
+  [[nodiscard]] std::optional<std::size_t> telling_column() const { return telling_column_; }
+  // Whether a name in the header is a number or date.
+  [[nodiscard]] bool has_values_as_names() const;
+  [[nodiscard]] std::size_t footer() const { return footer_; }
+  // The start of the last line that has been handed out.
+  [[nodiscard]] const std::string& last_line() const { return last_line_; }
   [[nodiscard]] std::size_t expected_blocks() const;
   // Returns false at the end of the file.
   bool next(Block& block);
@@ -48,6 +55,9 @@ class CsvFile {
   Location header_location_;
   bool padded_ = false;
   bool has_title_ = false;
+  std::optional<std::size_t> telling_column_;
+  std::size_t footer_;
+  std::string last_line_;
 };
 
 }  // namespace credence::io

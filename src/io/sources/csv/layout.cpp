@@ -1,11 +1,13 @@
 #include "io/sources/csv/layout.h"
 
 #include <algorithm>
+#include <set>
 #include <span>
 #include <tuple>
 
 #include "base/names.h"
 #include "base/unicode.h"
+#include "io/sources/csv/spelling.h"
 
 namespace credence::io {
 namespace {
@@ -16,6 +18,9 @@ struct Record {
   std::size_t filled = 0;
   std::size_t wanted = 0;  // How many of the declared names it holds.
   bool after_blank = false;
+  bool has_values = false;  // A cell is a number or date.
+  bool has_hash = false;    // It starts with #,
+  bool is_comment = false;  // and not as a name like #id does.
 };
 
 std::vector<Record> first_records(const Block& start, std::size_t from, Dialect dialect,
@@ -29,24 +34,45 @@ std::vector<Record> first_records(const Block& start, std::size_t from, Dialect 
       const std::size_t offset = first_record(reader, fields);
       if (offset == std::string_view::npos) break;
       const std::vector<std::string> names = names_in(fields, dialect);
-      const auto holds = [&](const std::string& name) { return base::find_name(names, name).has_value(); };
+      std::set<std::string> folded;
+      for (const std::string& name : wanted.empty() ? std::span<const std::string>() : names)
+        folded.insert(base::fold_case(name));
+      const auto holds = [&](const std::string& name) { return folded.contains(base::fold_case(name)); };
       records.push_back({offset, fields.size(),
                          fields.size() - static_cast<std::size_t>(std::ranges::count_if(fields, is_blank)),
-                         static_cast<std::size_t>(std::ranges::count_if(wanted, holds)), offset > before});
+                         static_cast<std::size_t>(std::ranges::count_if(wanted, holds)), offset > before,
+                         std::ranges::any_of(names, is_number_or_moment), names.front().starts_with('#'),
+                         names.front().starts_with("# ") || names.front().starts_with("##")});
     }
   } catch (const Error&) {  // NOLINT(bugprone-empty-catch): the quotes make no sense under this delimiter.
   }
   return records;
 }
 
+// Whether it has only names, and the record below it has values.
+bool heads_values(std::span<const Record> records, std::size_t index) {
+  return !records[index].has_values && index + 1 < records.size() && records[index + 1].has_values;
+}
+
+std::size_t leading_comments(std::span<const Record> records) {
+  const auto count =
+      static_cast<std::size_t>(std::ranges::find(records, false, &Record::has_hash) - records.begin());
+  if (count == 0 || count == records.size() || records[count].has_values) return 0;
+  const Record& last = records[count - 1];
+  return last.width != records[count].width || (last.is_comment && heads_values(records, count)) ? count : 0;
+}
+
 // The first record with all declared names. Without those, what is above the first well-filled record counts
 // as a title only if that cannot be a narrow table with a delimiter in its text.
 std::size_t header_among(std::span<const Record> records, std::size_t declared) {
+  if (const std::size_t comments = declared == 0 ? leading_comments(records) : 0; comments > 0)
+    return comments + header_among(records.subspan(comments), 0);
   const std::size_t fullest = std::ranges::max(records, {}, &Record::filled).filled;
   const auto found = std::ranges::find_if(records, [&](const Record& each) {
     return declared > 0 ? each.wanted == declared
                         : each.filled * 2 > fullest &&
-                              (each.filled > 2 || each.after_blank || &each == records.data());
+                              (each.filled > 2 || each.after_blank || &each == records.data() ||
+                               heads_values(records, static_cast<std::size_t>(&each - records.data())));
   });
   if (found == records.end()) return 0;
   const bool even =
@@ -82,7 +108,8 @@ Layout find_layout(const Block& start, const catalog::CsvOptions& options,
   Layout best{delimiters[0], from};
   std::tuple<std::size_t, bool, std::size_t> best_score;
   for (const char delimiter : delimiters) {
-    const std::vector<Record> records = first_records(start, from, {delimiter, options.quote}, wanted);
+    const std::vector<Record> records =
+        first_records(start, from, {delimiter, options.quote, options.escape}, wanted);
     if (records.empty()) continue;
     const std::size_t index = options.header && !options.skip ? header_among(records, wanted.size()) : 0;
     const Record& header = records[index];

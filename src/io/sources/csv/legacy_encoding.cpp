@@ -5,10 +5,10 @@
 
 namespace credence::io {
 
-bool looks_like_windows_1252(const std::string& path, const base::Budget& budget) {
+bool looks_like_windows_1252(const base::FileName& file, const base::Budget& budget) {
   constexpr std::size_t kStep = 1U << 20U;
   constexpr std::size_t kLongestWesternRun = 3;
-  base::TextStream stream(path);
+  base::TextStream stream(file);
   std::size_t run = 0;
   std::size_t in_long_runs = 0;
   std::size_t others = 0;

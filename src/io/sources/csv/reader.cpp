@@ -5,11 +5,11 @@
 
 #include <fmt/core.h>
 
-#include <atomic>
+#include <mutex>
 #include <numeric>
 
-#include "io/sources/csv/integers.h"
 #include "io/sources/csv/legacy_encoding.h"
+#include "io/sources/csv/plain_rows.h"
 #include "io/sources/csv/spelling.h"
 #include "io/sources/csv/survey.h"
 #include "types/value_text.h"
@@ -40,69 +40,97 @@ class CsvSource final : public engine::RowSource {
   [[nodiscard]] std::size_t expected_batches() const override { return file_->expected_blocks(); }
   std::unique_ptr<Cursor> open() override { return std::make_unique<BlockCursor>(*this); }
 
-  [[nodiscard]] std::size_t blank_rows() const { return blank_rows_; }
+  [[nodiscard]] const Oddities& oddities() const { return oddities_; }
 
  private:
   class BlockCursor final : public Cursor {
    public:
-    explicit BlockCursor(CsvSource& source) : source_(&source), batch_(source.types()) {}
+    explicit BlockCursor(CsvSource& source)
+        : source_(&source),
+          plain_(*source.file_, *source.options_, source.layout_.positions),
+          batch_(source.types()) {}
 
     const types::Batch* next() override {
       if (!source_->file_->next(block_)) return nullptr;
       batch_.clear();
-      source_->convert(block_, batch_);
+      source_->convert(block_, plain_, batch_);
       return &batch_;
     }
     [[nodiscard]] std::size_t place() const override { return block_.place; }
 
    private:
     CsvSource* source_;
+    PlainRows plain_;
     Block block_;
     types::Batch batch_;
   };
 
-  void convert(const Block& block, types::Batch& batch) {
-    const auto& [columns, positions, readings, numbered] = layout_;
-    const bool only_integers =
-        !numbered && options_->nulls.empty() &&
-        std::ranges::all_of(*columns, [](const Column& each) { return each.type.kind == TypeKind::Integer; });
-    const std::size_t start = only_integers ? read_integer_rows(block.text, file_->dialect().delimiter,
-                                                                file_->names().size(), positions, batch)
-                                            : 0;
-    RowReader rows(*file_, block, *options_, start);
-    for (; rows.next(); ++batch.size) {
-      for (std::size_t i = 0; i < positions.size(); ++i) {
-        const std::optional<std::string_view> text = rows.cell(positions[i]);
-        if (!text) {
-          batch.columns[i].push_null();
-        } else if (readings.empty()) {
-          if (!push_cell(*text, batch.columns[i])) throw NotStandard();
-        } else if (!push_spelled(*text, readings[i].other_convention, batch.columns[i])) {
-          fail_cell(*text, (*columns)[i], rows.locate(positions[i]));
-        }
+  void convert(const Block& block, PlainRows& plain, types::Batch& batch) {
+    const bool may_be_plain = !layout_.numbered && layout_.readings.empty() && !file_->is_padded() &&
+                              options_->escape == catalog::kNoCharacter;
+    RowReader rows(*file_, block, *options_);
+    types::Batch trial(options_->skips_bad_rows ? types() : std::vector<Type>());
+    while (true) {
+      std::size_t at = rows.offset();
+      if (may_be_plain && !plain.read(block.text, at, batch)) throw NotStandard();
+      rows.skip_to(at);
+      if (!rows.next()) break;
+      trial.clear();
+      if (options_->skips_bad_rows && convert_row(rows, trial)) {
+        rows.reject();
+      } else if (const std::optional<std::size_t> misfit = convert_row(rows, batch)) {
+        const std::size_t position = layout_.positions[*misfit];
+        fail_cell(rows.cell(position).value_or(""), (*layout_.columns)[*misfit], rows.locate(position));
       }
-      if (numbered) batch.columns.back().push_word(static_cast<std::int64_t>(rows.line()));
     }
-    blank_rows_ += rows.blank_rows();
+    const std::scoped_lock lock(mutex_);
+    oddities_.add(rows.oddities());
+  }
+
+  // Returns the first column whose cell does not fit, if there is one.
+  std::optional<std::size_t> convert_row(RowReader& rows, types::Batch& batch) const {
+    const auto& [columns, positions, readings, numbered] = layout_;
+    for (std::size_t i = 0; i < positions.size(); ++i) {
+      const std::optional<std::string_view> text = rows.cell(positions[i]);
+      if (!text) {
+        batch.columns[i].push_null();
+      } else if (readings.empty()) {
+        if (!push_cell(*text, batch.columns[i])) throw NotStandard();
+      } else if (!push_spelled(*text, readings[i].spelling, batch.columns[i])) {
+        return i;
+      }
+    }
+    if (numbered) batch.columns.back().push_word(static_cast<std::int64_t>(rows.line()));
+    ++batch.size;
+    return std::nullopt;
   }
 
   CsvFile* file_;
   const catalog::CsvOptions* options_;
   Layout layout_;
-  std::atomic<std::size_t> blank_rows_ = 0;
+  std::mutex mutex_;
+  Oddities oddities_;
 };
+
+std::vector<std::string> names_of_columns(const CsvFile& file) {
+  std::vector<std::string> names = file.names();
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    if (names[i].empty()) names[i] = fmt::format("column{}", i + 1);
+  }
+  return names;
+}
 
 class CsvReader final : public Reader {
  public:
-  CsvReader(std::string path, catalog::CsvOptions options, ReadContext context)
-      : path_(std::move(path)), options_(std::move(options)), context_(std::move(context)) {}
+  CsvReader(base::FileName file, catalog::CsvOptions options, ReadContext context)
+      : file_(std::move(file)), options_(std::move(options)), context_(std::move(context)) {}
 
-  std::vector<Column> infer() override {
-    return with_legacy_encoding(path_, options_.encoding, context_, [&] { return infer_columns(); });
+  std::vector<InferredColumn> infer() override {
+    return with_legacy_encoding(file_, options_.encoding, context_, [&] { return infer_columns(); });
   }
 
   algebra::Relation load(engine::Engine& engine, const std::vector<Column>& columns, bool numbered) override {
-    return with_legacy_encoding(path_, options_.encoding, context_, [&] {
+    return with_legacy_encoding(file_, options_.encoding, context_, [&] {
       try {
         return load_rows(engine, columns, numbered, false);
       } catch (const NotStandard&) {
@@ -111,19 +139,19 @@ class CsvReader final : public Reader {
     });
   }
 
-  [[nodiscard]] std::string place_prefix() const override { return path_ + ":"; }
+  [[nodiscard]] std::string place_prefix() const override { return file_.shown + ":"; }
 
  private:
   [[nodiscard]] std::unique_ptr<CsvFile> open(const std::vector<Column>& columns) const {
-    auto file = std::make_unique<CsvFile>(path_, options_, base::names_of(columns));
+    auto file = std::make_unique<CsvFile>(file_, options_, base::names_of(columns));
     if (file->names().empty() && (options_.header || columns.empty())) {
-      throw Error(ErrorKind::Invalid, fmt::format("{} is empty", path_),
+      throw Error(ErrorKind::Invalid, fmt::format("{} is empty", file_.shown),
                   "it needs at least a line of column names");
     }
     if (file->has_title()) {
       context_.warn(fmt::format(
-          "{0}: took line {1} as the header, and left out what is above it; with (skip {2}) says so", path_,
-          file->header_location().line, file->header_location().line - 1));
+          "{0}: took line {1} as the header, and left out what is above it; with (skip {2}) says so",
+          file_.shown, file->header_location().line, file->header_location().line - 1));
     }
     return file;
   }
@@ -133,15 +161,26 @@ class CsvReader final : public Reader {
                                                       const std::vector<Column>& columns) const {
     std::vector<std::size_t> positions(columns.size());
     std::iota(positions.begin(), positions.end(), 0);
+    const std::vector<std::string> names = names_of_columns(file);
     for (std::size_t i = 0; options_.header && i < columns.size(); ++i) {
-      positions[i] = position_of(columns[i].name, file.names(), "the header", file.header_location());
+      context_.budget->check();
+      const auto is_there = [&](const Column& each) { return base::find_name(names, each.name).has_value(); };
+      if (!is_there(columns[i]) && file.has_values_as_names() && std::ranges::none_of(columns, is_there)) {
+        throw Error(
+            ErrorKind::Invalid,
+            fmt::format("the header has no column '{}', and looks like a row of data", columns[i].name),
+            "if the file has no header, declare its columns in their order, with (header false)",
+            file.header_location());
+      }
+      positions[i] = position_of(columns[i].name, names, "the header", file.header_location());
     }
     if (!file.names().empty() && file.names().size() < columns.size()) {
       throw Error(
           ErrorKind::Invalid,
           fmt::format("this row has {}, but the table has {}", base::counted(file.names().size(), "cell"),
                       base::counted(columns.size(), "column")),
-          "check the delimiter, or name it, as in with (delimiter ';')", file.header_location());
+          "name the character between the cells with (delimiter '...'), or declare fewer columns",
+          file.header_location());
     }
     return positions;
   }
@@ -155,32 +194,64 @@ class CsvReader final : public Reader {
     }
     std::vector<ColumnSurvey::Reading> readings;
     readings.reserve(columns.size());
-    for (const ColumnSurvey& column : columns)
-      readings.push_back(column.conclude(options_, columns, file.dialect().delimiter));
+    for (const ColumnSurvey& column : columns) {
+      context_.budget->check();
+      readings.push_back(column.conclude(columns, file.dialect().delimiter));
+      std::ranges::for_each(readings.back().remarks, context_.warn);
+    }
     return readings;
   }
 
-  std::vector<Column> infer_columns() {
+  // A first row of data has values where the other rows do. Names that are years are usual in a wide table.
+  void warn_if_header_is_data(const CsvFile& file, std::span<const ColumnSurvey::Reading> readings) const {
+    std::size_t typed = 0;
+    std::size_t values = 0;
+    std::size_t years = 0;
+    for (std::size_t i = 0; options_.header && i < readings.size(); ++i) {
+      const std::string& name = file.names()[i];
+      if (readings[i].type.kind == TypeKind::Text || readings[i].type.kind == TypeKind::Boolean ||
+          name.empty())
+        continue;
+      ++typed;
+      values += is_number_or_moment(name) ? 1U : 0U;
+      years += name.size() == 4 && (name.starts_with("19") || name.starts_with("20")) ? 1U : 0U;
+    }
+    if (typed == 0 || values < typed || (years == typed && typed > 1)) return;
+    context_.warn(
+        fmt::format("{}:{}: the names of the columns look like values; if the file has no header, write "
+                    "with (header false)",
+                    file_.shown, file.header_location().line));
+  }
+
+  std::vector<InferredColumn> infer_columns() {
     const std::unique_ptr<CsvFile> file = open({});
-    const std::vector<std::string>& names = file->names();
+    const std::vector<std::string> names = names_of_columns(*file);
+    check_column_count(static_cast<std::size_t>(std::ranges::count_if(
+                           file->names(), [](const std::string& name) { return !name.empty(); })),
+                       file_.shown);
     std::vector<ColumnSurvey> surveys;
     surveys.reserve(names.size());
-    for (const std::string& name : names) surveys.emplace_back(name, std::nullopt, surveys.size());
+    for (const std::string& name : names) surveys.emplace_back(name, std::nullopt, surveys.size(), options_);
     const std::vector<ColumnSurvey::Reading> readings = survey(*file, std::move(surveys));
-    std::vector<Column> columns;
+    warn_if_header_is_data(*file, readings);
+    std::vector<InferredColumn> columns;
     for (std::size_t i = 0; i < names.size(); ++i) {
-      if (names[i].empty() && readings[i].is_empty) continue;
-      if (names[i].empty()) {
-        throw Error(ErrorKind::Invalid, fmt::format("column {} has values but no name", i + 1),
-                    "name it in the header, or declare the columns that matter", file->header_location());
-      }
+      const bool is_unnamed = file->names()[i].empty();
+      if (is_unnamed && readings[i].guess.is_empty()) continue;
+      check_column_count(columns.size() + 1, file_.shown);
       position_of(names[i], names, "the header", file->header_location());
-      columns.push_back({names[i], readings[i].type});
-      if (!readings[i].remark.empty()) context_.warn(readings[i].remark);
+      columns.push_back({{names[i], readings[i].type}, readings[i].guess});
+      // The first column often holds the numbers of the rows.
+      if (is_unnamed && i > 0) {
+        context_.warn(
+            fmt::format("{}:{}: column {} has values but no name, and is called {}; if this line is a "
+                        "title, say how many lines stand above the header, with (skip N)",
+                        file_.shown, file->header_location().line, i + 1, names[i]));
+      }
       if (readings[i].is_respelled && types::is_numeric(readings[i].type)) {
         context_.warn(fmt::format(
-            "{}: read column {} as numbers with a decimal {}; declare it as text to keep its spelling", path_,
-            names[i], readings[i].other_convention ? "comma" : "point and separators"));
+            "{}: read column {} as numbers with a decimal {}; declare it as text to keep its spelling",
+            file_.shown, names[i], readings[i].spelling.other_convention ? "comma" : "point and separators"));
       }
     }
     return columns;
@@ -200,28 +271,25 @@ class CsvReader final : public Reader {
       std::vector<ColumnSurvey> surveys;
       surveys.reserve(columns.size());
       for (const Column& column : columns)
-        surveys.emplace_back(column.name, column.type, layout.positions[surveys.size()]);
+        surveys.emplace_back(column.name, column.type, layout.positions[surveys.size()], options_);
       layout.readings = survey(*file, std::move(surveys));
       file = open(columns);
     }
     CsvSource source(*file, options_, std::move(layout));
     algebra::Relation rows = engine.load(source);
-    if (source.blank_rows() > 0) {
-      context_.warn(fmt::format("{}: skipped {}; with (keep_blank_rows true) reads a blank row as nulls",
-                                path_, base::counted(source.blank_rows(), "blank row")));
-    }
+    warn_of(source.oddities(), engine::size_of(rows), *file, context_.warn);
     return rows;
   }
 
-  std::string path_;
+  base::FileName file_;
   catalog::CsvOptions options_;
   ReadContext context_;
 };
 
 }  // namespace
 
-std::unique_ptr<Reader> csv_reader(std::string path, catalog::CsvOptions options, ReadContext context) {
-  return std::make_unique<CsvReader>(std::move(path), std::move(options), std::move(context));
+std::unique_ptr<Reader> csv_reader(base::FileName file, catalog::CsvOptions options, ReadContext context) {
+  return std::make_unique<CsvReader>(std::move(file), std::move(options), std::move(context));
 }
 
 }  // namespace credence::io

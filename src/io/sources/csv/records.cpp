@@ -20,9 +20,14 @@ bool opens_field(std::string_view text, std::size_t quote, Dialect dialect) {
   return quote == 0 || ends_field(text[quote - 1], dialect);
 }
 
-std::size_t closing_quote(std::string_view text, std::size_t open, char quote) {
-  std::size_t at = text.find(quote, open + 1);
-  while (at != kNone && at + 1 < text.size() && text[at + 1] == quote) at = text.find(quote, at + 2);
+std::size_t closing_quote(std::string_view text, std::size_t open, Dialect dialect) {
+  const auto find_from = [&](std::size_t from) {
+    if (dialect.escape == catalog::kNoCharacter) return text.find(dialect.quote, from);
+    while (from < text.size() && text[from] != dialect.quote) from += text[from] == dialect.escape ? 2U : 1U;
+    return from < text.size() ? from : kNone;
+  };
+  std::size_t at = find_from(open + 1);
+  while (at != kNone && at + 1 < text.size() && text[at + 1] == dialect.quote) at = find_from(at + 2);
   return at;
 }
 
@@ -37,19 +42,25 @@ void check_utf8(const Block& block) {
   const std::size_t bad = base::find_invalid_utf8(block.text);
   if (bad == std::string_view::npos) return;
   throw NotUtf8(ErrorKind::Invalid, "this byte is not UTF-8 text",
-                "save the file as UTF-8, or name its encoding, as in with (encoding 'windows-1252')",
+                "save the file as UTF-8, or say in which encoding it was written: with (encoding 'NAME')",
                 block.locate(std::string_view(block.text).substr(bad, 1)));
 }
 
 Field RecordReader::quoted_field(std::size_t open) {
   const std::string_view text = block_->text;
   const auto fail = [&](const std::string& message, std::size_t at) {
+    const bool is_escaped =
+        text.substr(at, text.find('\n', at) - at).find(std::string{'\\', dialect_.quote}) != kNone &&
+        dialect_.escape == catalog::kNoCharacter;
     throw Error(ErrorKind::Invalid, message,
-                fmt::format("inside quotes, write {0}{0} for a quote; or name another with (quote '...')",
-                            dialect_.quote),
+                is_escaped
+                    ? R"(if a backslash stands before each quote in a cell, write with (escape '\'))"
+                    : fmt::format("inside quotes, write {0}{0} for a quote; if no cell of this file is "
+                                  "meant to be in quotes, write with (quote '')",
+                                  dialect_.quote),
                 block_->locate(text.substr(at, 1)));
   };
-  const std::size_t close = closing_quote(text, open, dialect_.quote);
+  const std::size_t close = closing_quote(text, open, dialect_);
   if (close == kNone) fail("this quote is never closed", open);
   at_ = close + 1;
   while (at_ < text.size() && text[at_] == ' ' && dialect_.delimiter != ' ') ++at_;
@@ -80,10 +91,16 @@ bool RecordReader::next(std::vector<Field>& fields) {
 }
 
 std::string_view content(const Field& field, Dialect dialect, std::string& scratch) {
-  if (!field.quoted || field.text.find(dialect.quote) == kNone) return field.text;
+  const std::string_view text = field.text;
+  if (!field.quoted || (text.find(dialect.quote) == kNone && text.find(dialect.escape) == kNone)) return text;
   scratch.clear();
-  for (std::size_t i = 0; i < field.text.size(); i += field.text[i] == dialect.quote ? 2U : 1U) {
-    scratch += field.text[i];
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    const bool is_escape = text[i] == dialect.escape && i + 1 < text.size();
+    if (is_escape || text[i] == dialect.quote) ++i;
+    const std::size_t named = is_escape ? std::string_view("nrt").find(text[i]) : kNone;
+    if (is_escape && named == kNone && text[i] != dialect.quote && text[i] != dialect.escape)
+      scratch += dialect.escape;
+    scratch += named == kNone ? text[i] : std::string_view("\n\r\t")[named];
   }
   return scratch;
 }
@@ -98,8 +115,7 @@ std::size_t whole_records(std::string_view text, Dialect dialect) {
     const std::size_t line_end = text.substr(at, quote - at).find_last_of("\r\n");
     if (line_end != kNone) length = at + line_end + 1;
     if (quote == text.size()) break;
-    const std::size_t last =
-        opens_field(text, quote, dialect) ? closing_quote(text, quote, dialect.quote) : quote;
+    const std::size_t last = opens_field(text, quote, dialect) ? closing_quote(text, quote, dialect) : quote;
     if (last == kNone) break;
     at = last + 1;
   }

@@ -10,6 +10,7 @@
 #include <string_view>
 #include <vector>
 
+#include "catalog/system.h"
 #include "credence/error.h"
 
 namespace credence::io {
@@ -17,6 +18,7 @@ namespace credence::io {
 struct Dialect {
   char delimiter = ',';
   char quote = '"';
+  char escape = catalog::kNoCharacter;  // Inside quotes.
 };
 
 // Whole records of a file.
@@ -60,7 +62,7 @@ class RecordReader {
   std::size_t at_;
 };
 
-// The field's text with doubled quotes undone. It may point into `scratch`.
+// The field's text with doubled quotes and escapes undone. It may point into `scratch`.
 std::string_view content(const Field& field, Dialect dialect, std::string& scratch);
 
 // Whether the field is unquoted and holds nothing but spaces.

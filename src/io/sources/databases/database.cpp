@@ -2,10 +2,12 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <map>
 
 #include "base/names.h"
 #include "base/unicode.h"
+#include "io/sources/databases/spellings.h"
 #include "types/value_text.h"
 
 namespace credence::io {
@@ -13,8 +15,13 @@ namespace {
 
 class DatabaseReader final : public TextReader {
  public:
-  DatabaseReader(std::shared_ptr<Database> database, std::string table, const base::Budget& budget)
-      : TextReader(budget), database_(std::move(database)), table_(std::move(table)) {}
+  DatabaseReader(std::shared_ptr<Database> database, std::string table, const ReadContext& context,
+                 TableUse use)
+      : TextReader(*context.budget),
+        database_(std::move(database)),
+        table_(std::move(table)),
+        warn_(context.warn),
+        use_(std::move(use)) {}
 
   [[nodiscard]] std::string place_prefix() const override { return label() + " row "; }
 
@@ -34,30 +41,53 @@ class DatabaseReader final : public TextReader {
     if (columns.empty())
       throw Error(ErrorKind::Invalid, fmt::format("{} has no table '{}'", database_->label(), table_),
                   base::suggest(table_, tables));
-    std::vector<SourceColumn> all;
-    all.reserve(columns.size());
-    for (const auto& [name, type] : columns) all.push_back({name, type_for_sql(type)});
-    return all;
+    if (use_.before_reading) use_.before_reading(table_);
+    return {columns.begin(), columns.end()};
   }
 
   void start(const std::vector<std::string>& names) override {
     rows_ = 0;
+    if (database_->hides_rows(table_))
+      warn_(label() + " has row-level security, so the rows that it hides from this user take no part");
+    spellings_.clear();
+    for (const DeclaredKey& key : database_->keys(table_)) mind_spellings(key, names);
     database_->start(table_, names);
   }
 
-  std::int64_t next(std::vector<TextCell>& cells) override { return database_->next(cells) ? ++rows_ : 0; }
+  std::int64_t next(std::vector<TextCell>& cells) override {
+    if (!database_->next(cells)) return 0;
+    for (const ParentSpellings& each : spellings_) each.apply(cells);
+    return ++rows_;
+  }
 
  private:
+  void mind_spellings(const DeclaredKey& key, const std::vector<std::string>& read) {
+    ParentSpellings spellings(*database_, table_, key, read);
+    if (spellings.example().empty()) return;
+    const bool is_joined = std::ranges::any_of(use_.joined, [&](const std::string& other) {
+      return base::same_name(other, key.referenced_table) ||
+             base::same_name(other.substr(other.find('.') + 1), key.referenced_table);
+    });
+    warn_(fmt::format("{} refers to {} in other spellings, such as {}; {}", label(), key.referenced_table,
+                      spellings.example(),
+                      is_joined ? "they are read as the parent spells them"
+                                : "a join finds those rows only if you declare the foreign key"));
+    if (is_joined) spellings_.push_back(std::move(spellings));
+  }
+
   std::shared_ptr<Database> database_;
   std::string table_;
+  base::Warn warn_;
+  TableUse use_;
+  std::vector<ParentSpellings> spellings_;
   std::int64_t rows_ = 0;
 };
 
 }  // namespace
 
 std::unique_ptr<Reader> database_reader(std::shared_ptr<Database> database, const std::string& table,
-                                        const base::Budget& budget) {
-  return std::make_unique<DatabaseReader>(std::move(database), table, budget);
+                                        const ReadContext& context, TableUse use) {
+  return std::make_unique<DatabaseReader>(std::move(database), table, context, std::move(use));
 }
 
 std::optional<Type> type_for_sql(std::string_view declared) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/names.h"
 #include "engine/postgres/connection.h"
 #include "io/sources/databases/database.h"
 #include "sqlgen/sql_words.h"
@@ -28,9 +29,42 @@ class Postgres final : public Database {
 
   [[nodiscard]] std::string label() const override { return connection_.label(); }
 
-  std::string version() override {
-    return connection_.ask("SELECT concat(pg_postmaster_start_time(), txid_current_snapshot())").at(0).at(0);
+  std::string fingerprint(const std::string& table) override {
+    std::string shape;
+    for (const DeclaredColumn& column : columns(table))
+      shape.append(column.name).append(" ").append(column.declared).append(",");
+    if (shape.empty()) return {};
+    const std::string readable = connection_
+                                     .ask(fmt::format(R"(
+        SELECT string_agg(quote_ident(attname), ', ' ORDER BY attnum) FROM pg_attribute
+        WHERE attrelid = {} AND attnum > 0 AND NOT attisdropped AND has_column_privilege(attrelid, attnum, 'SELECT'))",
+                                                      engine::kNamedTable),
+                                          {table})
+                                     .at(0)
+                                     .at(0);
+    return shape + connection_
+                       .ask(fmt::format(
+                           "SELECT concat(count(*), ':', sum(hashtextextended(ROW({})::text, 0))) FROM {}",
+                           readable, table_in_sql(table)))
+                       .at(0)
+                       .at(0);
   }
+
+  // A view, a policy or a foreign table can change without a transaction here. A standby does not list all
+  // the transactions that are under way.
+  std::string stamp(const std::string& table) override {
+    return connection_
+        .ask(fmt::format(R"(
+        WITH RECURSIVE part (id) AS (SELECT {} UNION SELECT inhrelid FROM pg_inherits, part WHERE inhparent = id)
+        SELECT CASE WHEN bool_and(relkind IN ('r', 'm', 'p') AND NOT relrowsecurity) AND NOT pg_is_in_recovery()
+          THEN concat(pg_postmaster_start_time(), txid_current_snapshot()) END FROM part JOIN pg_class ON oid = id)",
+                         engine::kNamedTable),
+             {table})
+        .at(0)
+        .at(0);
+  }
+
+  bool hides_rows(const std::string& table) override { return connection_.hides_rows(table); }
 
   std::vector<std::string> tables() override {
     std::vector<std::string> names;
@@ -44,14 +78,18 @@ class Postgres final : public Database {
     return names;
   }
 
-  std::vector<std::pair<std::string, std::string>> columns(const std::string& table) override {
-    std::vector<std::pair<std::string, std::string>> all;
+  std::vector<DeclaredColumn> columns(const std::string& table) override {
+    std::vector<DeclaredColumn> all;
     for (const auto& row : connection_.ask(fmt::format(R"(
-        SELECT attname, CASE WHEN typtype = 'd' THEN format_type(typbasetype, typtypmod) ELSE format_type(atttypid, atttypmod) END
-        FROM pg_attribute JOIN pg_type t ON t.oid = atttypid WHERE attrelid = {} AND attnum > 0 AND NOT attisdropped ORDER BY attnum)",
+        SELECT attname, CASE WHEN typtype = 'd' THEN format_type(typbasetype, typtypmod) ELSE format_type(atttypid, atttypmod) END,
+          collisdeterministic
+        FROM pg_attribute JOIN pg_type t ON t.oid = atttypid LEFT JOIN pg_collation l ON l.oid = attcollation
+        WHERE attrelid = {} AND attnum > 0 AND NOT attisdropped ORDER BY attnum)",
                                                        engine::kNamedTable),
                                            {table})) {
-      all.emplace_back(row[0], row[1]);
+      DeclaredColumn& column = all.emplace_back(DeclaredColumn{{row[0], type_for_sql(row[1])}, row[1]});
+      column.is_exact = row[1].starts_with("numeric");
+      column.compares_loosely = row[1].ends_with("citext") || row[2] == "f" || column.is_padded();
     }
     return all;
   }
@@ -87,18 +125,16 @@ class Postgres final : public Database {
     return found;
   }
 
-  void start(const std::string& table, const std::vector<std::string>& columns) override {
-    const std::vector<std::string> parts =
-        connection_
-            .ask(fmt::format("SELECT nspname, relname FROM pg_class c JOIN pg_namespace n ON n.oid = "
-                             "relnamespace WHERE c.oid = {}",
-                             engine::kNamedTable),
-                 {table})
-            .at(0);
-    std::vector<std::string> quoted(columns.size());
-    std::ranges::transform(columns, quoted.begin(), sqlgen::quote_name);
-    connection_.ask(fmt::format("COPY (SELECT {} FROM {}.{}) TO STDOUT", fmt::join(quoted, ", "),
-                                sqlgen::quote_name(parts[0]), sqlgen::quote_name(parts[1])));
+  void start(const std::string& table, const std::vector<std::string>& names) override {
+    const std::vector<DeclaredColumn> all = columns(table);
+    std::vector<std::string> outputs;
+    for (const std::string& name : names) {
+      // The spaces that fill a char(n) are no part of its value.
+      outputs.push_back(column_in_sql(name) +
+                        (all[position_of(name, base::names_of(all), label())].is_padded() ? "::text" : ""));
+    }
+    connection_.ask(
+        fmt::format("COPY (SELECT {} FROM {}) TO STDOUT", fmt::join(outputs, ", "), table_in_sql(table)));
   }
 
   bool next(std::vector<TextCell>& cells) override {
@@ -106,6 +142,37 @@ class Postgres final : public Database {
     std::string_view rest = line_;
     for (TextCell& cell : cells) cell.is_null = !engine::take_copied_cell(rest, cell.text);
     return true;
+  }
+
+  bool may_read(const std::string& table) override {
+    return connection_
+               .ask(fmt::format("SELECT has_table_privilege(oid, 'SELECT') AND "
+                                "has_schema_privilege(relnamespace, 'USAGE') FROM pg_class WHERE oid = {}",
+                                engine::kNamedTable),
+                    {table})
+               .at(0)
+               .at(0) == "t";
+  }
+
+  [[nodiscard]] std::string column_in_sql(const std::string& column) const override {
+    return sqlgen::quote_name(column);
+  }
+  [[nodiscard]] std::string bytes_in_sql(const std::string& text) const override {
+    return text + R"(::text COLLATE "C")";
+  }
+  std::vector<std::vector<std::string>> rows_of(const std::string& sql) override {
+    return connection_.ask(sql);
+  }
+
+  std::string table_in_sql(const std::string& table) override {
+    return connection_
+        .ask(fmt::format(
+                 "SELECT format('%I.%I', nspname, relname) FROM pg_class c JOIN pg_namespace n ON n.oid = "
+                 "relnamespace WHERE c.oid = {}",
+                 engine::kNamedTable),
+             {table})
+        .at(0)
+        .at(0);
   }
 
  private:

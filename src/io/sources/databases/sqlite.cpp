@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "base/names.h"
+#include "base/unicode.h"
 #include "io/sources/databases/database.h"
 #include "io/sources/databases/sqlite_connection.h"
 #include "io/sources/databases/sqlite_schema.h"
@@ -26,11 +28,28 @@ TextCell cell_of(sqlite3_stmt* statement, int column) {
 }
 
 // Readers make and remove an empty log, and touch one that is there, so only its size and write time count.
+// The log lies beside the file itself, and not beside a link to it.
 std::string version_of_database(const std::string& path) {
   std::error_code fault;
-  const std::uintmax_t logged = std::filesystem::file_size(path + "-wal", fault);
-  const auto written = std::filesystem::last_write_time(path + "-wal", fault).time_since_epoch().count();
+  const std::string log = std::filesystem::weakly_canonical(path, fault).string() + "-wal";
+  version_of_files({log}, true);  // Waits until a write would get a later time.
+  const std::uintmax_t logged = std::filesystem::file_size(log, fault);
+  const auto written = std::filesystem::last_write_time(log, fault).time_since_epoch().count();
   return version_of_files({path}, true) + (fault || logged == 0 ? "" : fmt::format("{}:{}", logged, written));
+}
+
+// SQLite goes by parts of a type's name, and lets a column hold a value of any other type too.
+SourceColumn by_affinity(const std::string& name, const std::string& declared) {
+  const std::string folded = base::fold_case(declared);
+  const auto has = [&](std::initializer_list<const char*> parts) {
+    return std::ranges::any_of(parts,
+                               [&](const char* part) { return folded.find(part) != std::string::npos; });
+  };
+  if (has({"int"})) return {name, Type{TypeKind::Integer}, false};
+  if (has({"char", "clob", "text"})) return {name, Type{TypeKind::Text}};
+  if (has({"real", "floa", "doub"})) return {name, Type{TypeKind::Double}, false};
+  const std::optional<Type> named = type_for_sql(declared);
+  return {name, named == Type{TypeKind::Text} ? std::nullopt : named, false};
 }
 
 class Sqlite final : public Database {
@@ -50,7 +69,8 @@ class Sqlite final : public Database {
 
   [[nodiscard]] std::string label() const override { return path_; }
 
-  std::string version() override { return version_; }
+  std::string fingerprint(const std::string& /*table*/) override { return version_; }
+  std::string stamp(const std::string& /*table*/) override { return version_; }
 
   std::vector<std::string> tables() override {
     std::vector<std::string> names;
@@ -61,10 +81,10 @@ class Sqlite final : public Database {
     return names;
   }
 
-  std::vector<std::pair<std::string, std::string>> columns(const std::string& table) override {
-    std::vector<std::pair<std::string, std::string>> all;
+  std::vector<DeclaredColumn> columns(const std::string& table) override {
+    std::vector<DeclaredColumn> all;
     for (const auto& row : ask("SELECT name, type FROM pragma_table_xinfo(?1) WHERE hidden <> 1", table))
-      all.emplace_back(row[0], row[1]);
+      all.push_back({by_affinity(row[0], row[1]), {}, compares_loosely(table, row[0])});
     return all;
   }
 
@@ -103,12 +123,35 @@ class Sqlite final : public Database {
   }
 
   bool next(std::vector<TextCell>& cells) override {
-    if (!step(rows_)) return false;
+    if (!step(rows_)) {
+      if (connection_.is_unlocked() && version_of_database(path_) != version_)
+        throw SourceChanged(ErrorKind::Invalid, ErrorCode::SourceChanged,
+                            path_ + " changed while it was being read", "try again");
+      return false;
+    }
     for (std::size_t i = 0; i < cells.size(); ++i) cells[i] = cell_of(rows_.get(), static_cast<int>(i));
     return true;
   }
 
+  std::string table_in_sql(const std::string& table) override { return sqlgen::quote_name(table); }
+  [[nodiscard]] std::string column_in_sql(const std::string& column) const override {
+    return sqlgen::quote_name(column);
+  }
+  [[nodiscard]] std::string bytes_in_sql(const std::string& text) const override {
+    return text + " COLLATE BINARY";
+  }
+  std::vector<std::vector<std::string>> rows_of(const std::string& sql) override { return ask(sql, ""); }
+
  private:
+  // A collation of the program that wrote the file cannot be used here.
+  [[nodiscard]] bool compares_loosely(const std::string& table, const std::string& column) const {
+    const char* collation = nullptr;
+    sqlite3_table_column_metadata(connection_.get(), nullptr, table.c_str(), column.c_str(), nullptr,
+                                  &collation, nullptr, nullptr, nullptr);
+    return collation != nullptr &&
+           (base::same_name(collation, "nocase") || base::same_name(collation, "rtrim"));
+  }
+
   bool step(const SqliteConnection::Statement& statement) {
     try {
       return connection_.step(statement);

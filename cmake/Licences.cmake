@@ -1,0 +1,26 @@
+# Runs at install time, and copies the licence texts of what is linked in. Debian keeps one for each package.
+# `linked` has the static and header-only libraries, and the private folder has the others.
+
+set(root "$ENV{DESTDIR}${CMAKE_INSTALL_PREFIX}")
+file(GLOB bundled RELATIVE "${root}/${private_folder}" "${root}/${private_folder}/*")
+list(FILTER bundled EXCLUDE REGEX "^libduckdb")
+find_program(DPKG_QUERY dpkg-query)
+foreach(file IN LISTS bundled linked)
+  execute_process(COMMAND "${DPKG_QUERY}" --search "*/${file}" OUTPUT_VARIABLE found ERROR_QUIET)
+  string(REGEX MATCH "^[^:,]+" package "${found}")
+  if(NOT package OR NOT EXISTS "/usr/share/doc/${package}/copyright")
+    message(WARNING "The licence of ${file} was not found. Add it before you pass this installation on.")
+    continue()
+  endif()
+  file(READ "/usr/share/doc/${package}/copyright" text)
+  file(WRITE "${root}/${licence_folder}/${package}.txt" "${text}")
+  # It names the common licences, and does not quote them.
+  string(REGEX MATCHALL "/usr/share/common-licenses/[A-Za-z0-9.-]*[A-Za-z0-9]" common "${text}")
+  foreach(path IN LISTS common)
+    if(EXISTS "${path}")
+      cmake_path(GET path FILENAME name)
+      file(READ "${path}" text)
+      file(WRITE "${root}/${licence_folder}/common/${name}.txt" "${text}")
+    endif()
+  endforeach()
+endforeach()

@@ -1,0 +1,99 @@
+"""The ways to a system: its file, its text, or data and a key."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any, Optional, Union
+
+import pandas as pd
+
+from . import _core
+from .errors import UsageError, warn
+from .from_frames import rows_of
+from .system import AnswerKind, Path, System
+
+Frames = Optional[Mapping[str, pd.DataFrame]]
+Data = Union[pd.DataFrame, Mapping[str, pd.DataFrame], Path]
+Columns = Union[str, Sequence[str]]
+Keys = Union[Columns, Mapping[str, Columns]]
+Preferences = Union[str, Mapping[str, str], None]
+
+
+def _options(
+    frames: Frames, memory_limit: int | None = None, threads: int = 0, engine: str = "duckdb"
+) -> _core.Options:
+    tables = {name: rows_of(name, frame) for name, frame in (frames or {}).items()}
+    return _core.Options(tables, memory_limit, threads, engine)
+
+
+def _keys(key: Keys, prefer: Preferences) -> list[_core.Key]:
+    keys = key if isinstance(key, Mapping) else {"": key}
+    preferences = dict(prefer) if isinstance(prefer, Mapping) else {}
+    if isinstance(prefer, str):
+        if len(keys) != 1:
+            raise UsageError("say whose preference this is, as in prefer={'customer': 'updated desc'}")
+        preferences = dict.fromkeys(keys, prefer)
+    if unkeyed := preferences.keys() - keys.keys():
+        raise UsageError(f"prefer names {min(unkeyed)!r}, and key does not")
+    return [
+        _core.Key(table, [columns] if isinstance(columns, str) else list(columns), preferences.get(table, ""))
+        for table, columns in keys.items()
+    ]
+
+
+def open(
+    path: Path,
+    *,
+    peer: str | None = None,
+    frames: Frames = None,
+    memory_limit: int | None = None,
+    threads: int = 0,
+    engine: str = "duckdb",
+) -> System:
+    """Opens a system file. Its `table t from frame "name"` reads `frames["name"]`. The limit is in bytes."""
+    return System(_core.open(os.fsencode(path), _options(frames, memory_limit, threads, engine)), peer)
+
+
+def parse(
+    text: str,
+    *,
+    path: Path = "system.cred",
+    peer: str | None = None,
+    frames: Frames = None,
+    memory_limit: int | None = None,
+    threads: int = 0,
+    engine: str = "duckdb",
+) -> System:
+    """Reads the text as if it were the system file at `path`, which need not exist."""
+    return System(_core.parse(text, os.fsencode(path), _options(frames, memory_limit, threads, engine)), peer)
+
+
+def over(data: Data, *, key: Keys, prefer: Preferences = None) -> System:
+    """A system with no constraints but primary keys.
+
+    The data is a DataFrame, which is then the table `df`; or DataFrames by their names; or a file, a folder or
+    a database, as the command takes them. With several tables, `key` and `prefer` go by the table's name.
+    """
+    if isinstance(data, (str, os.PathLike)):
+        source, frames = os.fsencode(data), None
+    else:
+        source, frames = b"", data if isinstance(data, Mapping) else {"df": data}
+    opened = _core.over(source, _keys(key, prefer), _options(frames))
+    for warning in opened.take_warnings():
+        warn(warning)
+    return System(opened)
+
+
+def query(
+    data: Data,
+    sql: str,
+    parameters: Sequence[Any] = (),
+    *,
+    key: Keys,
+    prefer: Preferences = None,
+    answers: AnswerKind = "certain",
+    duplicates: bool = False,
+) -> pd.DataFrame:
+    """`over` and `System.query` in one call."""
+    return over(data, key=key, prefer=prefer).query(sql, parameters, answers=answers, duplicates=duplicates)

@@ -1,0 +1,103 @@
+#include "api/request.h"
+
+#include "api/sharing.h"
+#include "base/names.h"
+#include "base/unicode.h"
+#include "commands/conflicts/tables.h"
+#include "commands/introspect/introspect.h"
+#include "lang/query.h"
+
+namespace credence::api {
+namespace {
+
+constexpr std::string_view kReportSchema = "credence";
+
+}  // namespace
+
+Request::Request(mesh::Mesh& mesh, catalog::PeerId peer, const Call& call, std::string_view text,
+                 QueryOptions options)
+    : text_(text),
+      options_(std::move(options)),
+      seen_(call.shared_only ? Sharing(mesh.system(), peer).narrowed() : catalog::System()),
+      parameters_{options_.parameters},
+      scope_(mesh.scope(peer)) {
+  if (!options_.client.now) options_.client.now = std::chrono::system_clock::now();
+  if (call.shared_only) scope_.system = &seen_;
+  scope_.shared_only = call.shared_only;
+  scope_.parameters = &parameters_;
+  scope_.client = &options_.client;
+  scope_.wants_ranges = options_.answers != Certainty::Solution;
+  scope_.wants_bag = options_.duplicates || !scope_.wants_ranges;
+  if (base::fold_case(text).find(kReportSchema) != std::string::npos) add_report_tables(mesh, call);
+}
+
+// They are views of one more peer. If a real one has that name, its own tables come first.
+void Request::add_report_tables(mesh::Mesh& mesh, const Call& call) {
+  if (!call.shared_only) seen_ = {.peers = mesh.system().peers, .tables = mesh.system().tables};
+  scope_.system = &seen_;
+  scope_.first_report = seen_.tables.size();
+  const catalog::PeerId owner =
+      base::find_name(base::names_of(seen_.peers), kReportSchema).value_or(seen_.peers.size());
+  if (owner == seen_.peers.size()) seen_.peers.push_back({std::string(kReportSchema)});
+  for (const std::string_view name : commands::kReportTableNames) {
+    seen_.peers[owner].views.push_back(seen_.tables.size());
+    if (auto& shared = seen_.peers[owner].shared) shared->insert(seen_.tables.size());
+    seen_.tables.push_back({.name = std::string(name), .peer = owner, .is_view = true});
+  }
+  const auto kind_of = [first = scope_.first_report](catalog::TableId table) {
+    return static_cast<commands::ReportTable>(table - first);
+  };
+  scope_.columns = [this, &mesh, kind_of](catalog::TableId table) -> const std::vector<Column>& {
+    return table < scope_.first_report ? mesh.columns(table)
+                                       : commands::ConflictTables::columns(kind_of(table));
+  };
+  scope_.definition = [this, &mesh, &call, kind_of](catalog::TableId table) -> const lang::Defined& {
+    if (table < scope_.first_report) return mesh.definition(table);
+    if (scope_.client == nullptr)
+      throw Error(ErrorKind::Invalid, ErrorCode::NoRewriting,
+                  "there is no rewriting, since only Credence has its list of conflicts");
+    if (const auto found = reports_.find(table); found != reports_.end()) return found->second;
+    const std::vector<Column>& columns = scope_.columns(table);
+    if (parameters_.may_be_missing)
+      return reports_[table] = {mesh.engine().upload(types::Batch(types::types_of(columns))), columns};
+    // It is a question of its own, since it reads every column.
+    mesh::Mesh inner = mesh.for_another_question();
+    return reports_[table] = {
+               commands::ConflictTables(inner, scope_.peer, sight_of(mesh.system(), scope_.peer, call))
+                   .rows(kind_of(table)),
+               columns};
+  };
+}
+
+algebra::Query Request::compile() const { return lang::compile_query(text_, options_.origin, scope_); }
+
+std::optional<algebra::Query> Request::compile_unless_catalog() const {
+  try {
+    return compile();
+  } catch (const Error& error) {
+    if (error.kind() != ErrorKind::Invalid || !commands::introspect::is_catalog_query(text_, scope_)) throw;
+    scope_.parameters->uses.clear();
+    return std::nullopt;
+  }
+}
+
+planner::Plan Request::plan(mesh::Mesh& mesh, const algebra::Query& query, const Frozen* frozen,
+                            bool keeps_children) const {
+  const bool wants_one_solution = options_.answers == Certainty::Solution;
+  // As for an export, whose solution it must be.
+  mesh.reads_only(wants_one_solution ? algebra::ColumnsByTable() : algebra::columns_read(query.body),
+                  wants_one_solution);
+  planner::Plan plan =
+      mesh.plan({.peer = scope_.peer,
+                 .query = &query,
+                 .wants_one_solution = wants_one_solution,
+                 .wants_only_certain = options_.answers == Certainty::Certain && !options_.count_disputed,
+                 .can_ask_again = true,
+                 .keeps_children = keeps_children});
+  for (const catalog::TableId table : plan.read) {
+    if (frozen != nullptr && frozen->unread.contains(table)) throw Error(frozen->unread.at(table));
+  }
+  return plan;
+}
+
+}  // namespace credence::api

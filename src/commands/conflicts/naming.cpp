@@ -1,0 +1,125 @@
+#include "commands/conflicts/naming.h"
+
+#include <fmt/format.h>
+#include <openssl/evp.h>
+
+#include "base/names.h"
+
+namespace credence::commands {
+namespace {
+
+std::optional<std::string> key_text(const Tuple& key) {
+  if (key.empty() || (key.size() == 1 && std::holds_alternative<Null>(key[0]))) return std::nullopt;
+  if (key.size() == 1) return to_string(key[0]);
+  std::vector<std::string> parts;
+  for (const Value& value : key) parts.push_back(to_constant(value));
+  return fmt::format("({})", fmt::join(parts, ", "));
+}
+
+bool differ_in(const FoundConflict& conflict, std::size_t column, bool ignores_nulls) {
+  std::optional<std::string> first;
+  return std::ranges::any_of(conflict.rivals, [&](const FoundConflict::Row& row) {
+    if (ignores_nulls && std::holds_alternative<Null>(row.values[column])) return false;
+    const std::string value = mesh::row_key({&row.values[column], 1});
+    if (!first) first = value;
+    return value != first;
+  });
+}
+
+// Of several rows of one table.
+std::vector<std::size_t> differing_columns(mesh::Mesh& mesh, const FoundConflict& conflict) {
+  const std::set<std::size_t>* right = nullptr;
+  if (conflict.implication == nullptr) {
+    const std::optional<std::set<std::size_t>>& declared = mesh.rule(conflict.constraint).right;
+    if (declared) right = &*declared;
+  }
+  std::vector<std::size_t> found;
+  for (std::size_t column = 0; column < conflict.rivals.front().values.size(); ++column) {
+    if ((right == nullptr || right->contains(column)) && differ_in(conflict, column, right != nullptr))
+      found.push_back(column);
+  }
+  return found;
+}
+
+// Of one row, or of rows of several tables: those that the constraint looks at, but for the ones that join
+// them.
+std::vector<std::size_t> tested_columns(const catalog::Implication& implication, catalog::TableId table) {
+  const std::vector<catalog::Atom>& atoms = implication.antecedent.atoms;
+  const catalog::Atom& atom = *std::ranges::find(atoms, table, &catalog::Atom::table);
+  std::vector<std::size_t> columns = catalog::involved_columns(implication, atom);
+  std::erase_if(columns, [&](std::size_t column) {
+    return std::holds_alternative<catalog::VariableId>(atom.terms[column]) &&
+           std::ranges::any_of(atoms, [&](const catalog::Atom& other) {
+             return &other != &atom && std::ranges::count(other.terms, atom.terms[column]) > 0;
+           });
+  });
+  return columns;
+}
+
+}  // namespace
+
+std::string digest_of(std::string_view text) {
+  static const std::shared_ptr<EVP_MD> algorithm(EVP_MD_fetch(nullptr, "SHA256", nullptr), EVP_MD_free);
+  std::array<unsigned char, EVP_MAX_MD_SIZE> hash{};
+  if (EVP_Digest(text.data(), text.size(), hash.data(), nullptr, algorithm.get(), nullptr) != 1)
+    throw std::bad_alloc();
+  return fmt::format("{:02x}", fmt::join(std::span(hash).first(8), ""));
+}
+
+std::string id_of(const catalog::System& system, const FoundConflict& conflict) {
+  std::vector<std::string> rows;
+  for (const FoundConflict::Row& row : conflict.rivals) {
+    const catalog::Table& table = system.tables[row.table];
+    const bool is_own = table.peer == system.constraints[conflict.constraint].peer;
+    rows.push_back(fmt::format("{}:{}", is_own ? table.name : system.qualified_name(row.table),
+                               mesh::row_key(row.values)));
+  }
+  std::ranges::sort(rows);
+  return digest_of(
+      fmt::format("{}\n{}", system.constraints[conflict.constraint].identity, fmt::join(rows, "\n")));
+}
+
+Dispute dispute_of(mesh::Mesh& mesh, const FoundConflict& conflict, bool with_rivals) {
+  const catalog::System& system = mesh.system();
+  const catalog::Constraint& constraint = system.constraints[conflict.constraint];
+  const auto own = std::ranges::find_if(conflict.rivals, [&](const FoundConflict::Row& row) {
+    return system.tables[row.table].peer == constraint.peer;
+  });
+  const catalog::Table& table =
+      system.tables[(own == conflict.rivals.end() ? conflict.rivals.front() : *own).table];
+  Dispute dispute{.id = id_of(system, conflict),
+                  .peer = system.peers[table.peer].name,
+                  .table = table.name,
+                  .constraint = constraint.identity,
+                  .key = key_text(conflict.key),
+                  .state = conflict.state};
+  const bool is_one_table =
+      conflict.rivals.size() > 1 && std::ranges::all_of(conflict.rivals, [&](const auto& row) {
+        return row.table == conflict.rivals.front().table;
+      });
+  std::map<catalog::TableId, std::vector<std::size_t>> marked;
+  for (const FoundConflict::Row& row : conflict.rivals) {
+    const auto [entry, is_new] = marked.try_emplace(row.table);
+    if (is_new) {
+      entry->second =
+          is_one_table ? differing_columns(mesh, conflict) : tested_columns(*conflict.implication, row.table);
+      for (const std::size_t column : entry->second) {
+        const std::string& name = mesh.columns(row.table)[column].name;
+        if (!base::find_name(dispute.columns, name)) dispute.columns.push_back(name);
+      }
+    }
+    if (with_rivals)
+      dispute.rivals.push_back({unplaced_fact(mesh, row.table, row.values, entry->second), row.fate});
+  }
+  return dispute;
+}
+
+void find_places(mesh::Mesh& mesh, std::span<Dispute* const> disputes) {
+  std::vector<Fact*> facts;
+  for (Dispute* dispute : disputes) {
+    for (Rival& rival : dispute->rivals) facts.push_back(&rival.row);
+  }
+  find_places(mesh, facts);
+}
+
+}  // namespace credence::commands

@@ -1,0 +1,16 @@
+// Puts a conflict into the words that people see: its id, its key and the columns on which its rivals differ.
+
+#pragma once
+
+#include "commands/conflicts/listing.h"
+
+namespace credence::commands {
+
+// 16 hexadecimal digits, the same in every release.
+std::string digest_of(std::string_view text);
+std::string id_of(const catalog::System& system, const FoundConflict& conflict);
+// Without its rivals, unless `with_rivals`. They have no places yet.
+Dispute dispute_of(mesh::Mesh& mesh, const FoundConflict& conflict, bool with_rivals = true);
+void find_places(mesh::Mesh& mesh, std::span<Dispute* const> disputes);
+
+}  // namespace credence::commands

@@ -1,0 +1,146 @@
+#include "commands/init/inputs.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "base/text_stream.h"
+#include "base/unicode.h"
+#include "commands/init/spelling.h"
+#include "io/sources/csv/rows.h"
+#include "io/sources/workbook/workbook.h"
+#include "lang/tokens.h"
+
+namespace credence::commands {
+namespace {
+
+// Its first rows all have the header's several cells, and the header reads like names and not like a
+// sentence.
+bool looks_like_table(const std::string& path) {
+  const catalog::CsvOptions options;
+  io::Block block;
+  try {
+    io::CsvFile file(path, options, {});
+    const auto is_prose = [](const std::string& name) {
+      return std::ranges::count(name, ' ') > 3 || name.ends_with('.');
+    };
+    if (file.names().size() < 2 || std::ranges::any_of(file.names(), is_prose)) return false;
+    file.next(block);
+    io::RowReader rows(file, block, options);
+    for (bool more = true; more;) more = rows.next();
+    return true;
+  } catch (const io::NotUtf8&) {
+    return true;  // Reading it will tell.
+  } catch (const Error&) {
+    return false;
+  }
+}
+
+bool is_partitioned(const std::filesystem::path& folder) {
+  return std::any_of(
+      std::filesystem::directory_iterator(folder), {}, [](const std::filesystem::directory_entry& entry) {
+        return entry.is_directory() && entry.path().filename().string().find('=') != std::string::npos;
+      });
+}
+
+// For an entry of a folder. A .txt file may be a table or a note.
+bool holds_tables(const std::filesystem::path& entry) {
+  const std::string name = base::fold_case(entry.filename().string());
+  if (name.starts_with('.') || name.starts_with("~$")) return false;
+  if (std::filesystem::is_directory(entry)) return is_partitioned(entry);
+  if (!std::filesystem::is_regular_file(entry)) return false;
+  // Many kinds of document are zip files inside.
+  if (base::is_zip(entry))
+    return name.ends_with(".zip") || name.ends_with(".xlsx") || name.ends_with(".xlsm");
+  return io::kind_of_file(entry.string()) != io::FileKind::Unknown ||
+         (name.find(".txt") != std::string::npos && looks_like_table(entry));
+}
+
+std::vector<std::string> parts_of(const std::string& file, io::FileKind kind, const base::Budget& budget) {
+  if (kind == io::FileKind::Zip) return base::zip_members(file);
+  std::vector<std::string> sheets;
+  if (kind != io::FileKind::Workbook) return sheets;
+  const io::Workbook book(file, budget);
+  for (const io::Workbook::Sheet& sheet : book.sheets()) {
+    if (!sheet.is_hidden) sheets.push_back(sheet.name);
+  }
+  return sheets;
+}
+
+}  // namespace
+
+std::optional<std::string> postgres_input(const std::string& input) {
+  if (input.starts_with("postgres://") || input.starts_with("postgresql://")) return input;
+  return input.starts_with("postgres:") ? std::optional(input.substr(input.find(':') + 1)) : std::nullopt;
+}
+
+bool is_mysql_input(const std::string& input) {
+  return input.starts_with("mysql://") || input.starts_with("mariadb://");
+}
+
+// A system file may have any name, so one that opens like a system file is one.
+bool is_data_source(const std::string& input) {
+  if (postgres_input(input) || is_mysql_input(input)) return true;
+  std::error_code ignored;
+  if (std::filesystem::is_directory(input, ignored)) return true;
+  if (input.ends_with(".cred") || !std::filesystem::is_regular_file(input, ignored) || input == "/dev/stdin")
+    return false;
+  try {
+    if (!holds_tables(input) && io::kind_of_file(input) == io::FileKind::Unknown) return false;
+  } catch (const Error&) {
+    return true;  // A damaged archive.
+  }
+  try {
+    constexpr std::size_t kEnough = 1U << 16U;
+    std::string start;
+    base::TextStream(input).read(start, kEnough);
+    start.resize(std::min(start.size(), start.rfind('\n')));
+    lang::Tokens tokens(lang::make_document(input, start));
+    return !tokens.peek().is("peer") || !tokens.peek(1).is_name() ||
+           !(tokens.peek(2).is("{") || tokens.peek(2).is("at"));
+  } catch (const Error&) {
+    return true;
+  }
+}
+
+std::vector<std::filesystem::path> files_of(const std::string& input) {
+  if (!std::filesystem::is_directory(input) || is_partitioned(input)) return {input};
+  std::vector<std::filesystem::path> files(std::filesystem::directory_iterator(input), {});
+  std::erase_if(files, [](const std::filesystem::path& file) { return !holds_tables(file); });
+  if (files.empty())
+    throw Error(ErrorKind::Invalid, input + " holds no CSV, JSON, Excel, Parquet or SQLite file");
+  std::ranges::sort(files);
+  return files;
+}
+
+std::filesystem::path whole_path(const std::filesystem::path& file) {
+  std::filesystem::path whole = std::filesystem::absolute(file).lexically_normal();
+  if (!whole.has_filename()) whole = whole.parent_path();
+  if (!std::filesystem::exists(whole))
+    throw Error(ErrorKind::Invalid, fmt::format("cannot read {}: No such file or directory", file.string()));
+  return whole;
+}
+
+std::vector<FileTable> tables_in(const std::string& file, io::FileKind kind, const base::Budget& budget) {
+  const std::vector<std::string> parts = parts_of(file, kind, budget);
+  if (parts.size() <= 1) return {{io::stem_of(file)}};
+  const bool are_sheets = kind == io::FileKind::Workbook;
+  std::vector<FileTable> tables;
+  for (const std::string& part : parts) {
+    FileTable& table = tables.emplace_back(FileTable{are_sheets ? part : io::stem_of(part)});
+    (are_sheets ? table.options.sheet : table.options.member) = part;
+    table.with = fmt::format(" with ({} {})", are_sheets ? "sheet" : "member", in_quotes(part, '\''));
+  }
+  return tables;
+}
+
+std::string reading_files(const std::function<std::string()>& work) {
+  try {
+    return work();
+  } catch (const std::filesystem::filesystem_error& error) {
+    throw Error(ErrorKind::Invalid,
+                fmt::format("cannot read {}: {}", error.path1().string(), error.code().message()));
+  }
+}
+
+}  // namespace credence::commands

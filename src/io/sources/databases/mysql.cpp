@@ -1,0 +1,147 @@
+#include <fmt/format.h>
+
+#include "base/names.h"
+#include "io/sources/databases/database.h"
+#include "io/sources/databases/mysql_connection.h"
+#include "types/value_text.h"
+
+namespace credence::io {
+namespace {
+
+std::string in_backticks(const std::string& name) {
+  std::string quoted = "`";
+  for (const char c : name) quoted.append(c == '`' ? 2 : 1, c);
+  return quoted + "`";
+}
+
+DeclaredColumn mysql_column(const std::string& name, const std::string& type, const std::string& collation) {
+  DeclaredColumn column{{name, type_for_sql(type)}, type};
+  if (type.starts_with("bigint") && type.find("unsigned") != std::string::npos)
+    column.type = type_for_sql("ubigint");
+  if (type.starts_with("year") || type.starts_with("bit")) column.type.reset();
+  // 0000-00-00 is a date there.
+  column.is_enforced = !type.starts_with("date") && !type.starts_with("timestamp");
+  column.is_exact = type.starts_with("decimal");
+  column.compares_loosely = !collation.empty();  // Even most binary collations ignore spaces at the end.
+  return column;
+}
+
+// The server would write a float with six digits, and bytes as they are.
+std::string in_full(const DeclaredColumn& column) {
+  const std::string name = in_backticks(column.name);
+  const std::string word = column.declared.substr(0, column.declared.find_first_of("( "));
+  if (word == "float") return name + " + 0e0";
+  if (word == "bit") return name + " + 0";
+  const bool is_shape = word.starts_with("geom") || word.find("point") != std::string::npos ||
+                        word.ends_with("linestring") || word.ends_with("polygon");
+  return is_shape || word.ends_with("binary") || word.ends_with("blob")
+             ? fmt::format(R"(CONCAT('\\x', LOWER(HEX({}))))", name)
+             : name;
+}
+
+class Mysql final : public Database {
+ public:
+  Mysql(const std::string& url, const base::Budget& budget) : connection_(MysqlAddress(url), budget) {
+    connection_.ask("SET time_zone = '+00:00', sql_mode = '', sql_select_limit = 18446744073709551615");
+    connection_.ask("SET SESSION TRANSACTION ISOLATION LEVEL REPEATABLE READ");
+    connection_.ask("START TRANSACTION WITH CONSISTENT SNAPSHOT, READ ONLY");
+  }
+
+  [[nodiscard]] std::string label() const override { return connection_.label(); }
+
+  std::string fingerprint(const std::string& table) override {
+    std::string shape;
+    std::vector<std::string> cells;
+    for (const DeclaredColumn& column : columns(table)) {
+      shape.append(column.name).append(" ").append(column.declared).append(",");
+      cells.push_back(fmt::format("IFNULL(MD5({}), '')", in_full(column)));
+    }
+    if (cells.empty()) return {};
+    return shape +
+           connection_
+               .ask(fmt::format("SELECT CONCAT_WS(':', COUNT(*), SUM(CAST(CONV(LEFT(MD5(CONCAT_WS(',', {})), "
+                                "15), 16, 10) AS UNSIGNED))) FROM {}",
+                                fmt::join(cells, ", "), in_backticks(table)))
+               .at(0)
+               .at(0);
+  }
+
+  std::vector<std::string> tables() override {
+    std::vector<std::string> names;
+    for (const auto& row : connection_.ask(
+             "SELECT table_name FROM information_schema.tables WHERE table_schema = DATABASE() ORDER BY 1"))
+      names.push_back(row[0]);
+    return names;
+  }
+
+  std::vector<DeclaredColumn> columns(const std::string& table) override {
+    std::vector<DeclaredColumn> all;
+    for (const auto& row : connection_.ask(fmt::format(R"(
+        SELECT table_name, column_name, column_type, collation_name FROM information_schema.columns
+        WHERE table_schema = DATABASE() AND table_name = {} ORDER BY ordinal_position)",
+                                                       connection_.quoted(table)))) {
+      if (row[0] == table) all.push_back(mysql_column(row[1], row[2], row[3]));
+    }
+    return all;
+  }
+
+  std::vector<DeclaredKey> keys(const std::string& table) override {
+    return keys_from(connection_.ask(fmt::format(R"(
+      SELECT CONCAT(k.constraint_name, k.referenced_table_name IS NULL),
+        IF(k.referenced_table_name IS NOT NULL, 'f', IF(k.constraint_name = 'PRIMARY', 'p', 'u')), k.column_name,
+        IF(k.referenced_table_schema = DATABASE(), k.referenced_table_name, ''), k.referenced_column_name,
+        IF(r.delete_rule = 'CASCADE', 'c', '')
+      FROM information_schema.key_column_usage k LEFT JOIN information_schema.referential_constraints r
+        ON r.constraint_schema = DATABASE() AND r.table_name = {0} AND r.constraint_name = k.constraint_name
+      WHERE k.table_schema = DATABASE() AND k.table_name = {0}
+      ORDER BY k.constraint_name <> 'PRIMARY', k.referenced_table_name IS NOT NULL, 1, k.ordinal_position)",
+                                                 connection_.quoted(table))));
+  }
+
+  // Its CHECK constraints are in a dialect of their own.
+  std::vector<DeclaredRule> rules(const std::string& /*table*/) override { return {}; }
+
+  void start(const std::string& table, const std::vector<std::string>& names) override {
+    const std::vector<DeclaredColumn> all = columns(table);
+    std::vector<std::string> outputs;
+    floats_.clear();
+    for (const std::string& name : names) {
+      const DeclaredColumn& column = all[position_of(name, base::names_of(all), label())];
+      if (column.declared.starts_with("float")) floats_.push_back(outputs.size());
+      outputs.push_back(in_full(column));
+    }
+    connection_.start(fmt::format("SELECT {} FROM {}", fmt::join(outputs, ", "), in_backticks(table)));
+  }
+
+  bool next(std::vector<TextCell>& cells) override {
+    if (!connection_.next(cells)) return false;
+    for (const std::size_t i : floats_) {
+      if (const std::optional<double> widened = types::parse_double(cells[i].text))
+        cells[i].text = fmt::format("{}", static_cast<float>(*widened));
+    }
+    return true;
+  }
+
+  std::string table_in_sql(const std::string& table) override { return in_backticks(table); }
+  [[nodiscard]] std::string column_in_sql(const std::string& column) const override {
+    return in_backticks(column);
+  }
+  [[nodiscard]] std::string bytes_in_sql(const std::string& text) const override {
+    return fmt::format("CAST(CONVERT({} USING utf8mb4) AS BINARY)", text);
+  }
+  std::vector<std::vector<std::string>> rows_of(const std::string& sql) override {
+    return connection_.ask(sql);
+  }
+
+ private:
+  MysqlConnection connection_;
+  std::vector<std::size_t> floats_;
+};
+
+}  // namespace
+
+std::shared_ptr<Database> open_mysql(const std::string& url, const base::Budget& budget) {
+  return std::make_shared<Mysql>(url, budget);
+}
+
+}  // namespace credence::io

@@ -1,0 +1,49 @@
+#include "python/open_system.h"
+
+#include <pybind11/pybind11.h>
+
+#include <future>
+
+namespace credence::python {
+namespace {
+
+// Python runs signal handlers only on its main thread, and only with the lock. So that thread waits and
+// looks, and another one works.
+void run_until_signal(const std::function<void()>& work, std::atomic<bool>& stop) {
+  constexpr std::chrono::milliseconds kBetweenLooks{20};
+  std::future<void> done = std::async(std::launch::async, work);
+  const auto has_ended = [&] {
+    const pybind11::gil_scoped_release unlocked;
+    if (stop) done.wait();
+    return done.wait_for(kBetweenLooks) == std::future_status::ready;
+  };
+  while (!has_ended()) stop = PyErr_CheckSignals() != 0;
+  if (stop) throw pybind11::error_already_set();
+  done.get();
+}
+
+}  // namespace
+
+OpenSystem::OpenSystem(const std::function<System(Options)>& open, Options options) {
+  options.cancel = &stops_opening_;
+  options.on_warning = [this](const std::string& warning) {
+    const std::scoped_lock lock(mutex_);
+    warnings_.push_back(printable(warning));
+  };
+  run_until_signal([&] { system_ = std::make_unique<System>(open(std::move(options))); }, stops_opening_);
+}
+
+void OpenSystem::ask(const std::string& peer, Semantics semantics, std::optional<double> timeout,
+                     const std::function<void(const Peer&)>& work) const {
+  std::atomic<bool> stop = false;
+  Call call{.should_stop = [&] { return stop.load(); }};
+  if (timeout) call.timeout = std::chrono::duration<double>(*timeout);
+  run_until_signal([&] { work(system_->peer(peer, semantics).during(call)); }, stop);
+}
+
+std::vector<std::string> OpenSystem::take_warnings() {
+  const std::scoped_lock lock(mutex_);
+  return std::exchange(warnings_, {});
+}
+
+}  // namespace credence::python

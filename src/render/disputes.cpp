@@ -1,0 +1,142 @@
+#include "render/disputes.h"
+
+#include <fmt/format.h>
+
+#include <numeric>
+
+#include "render/reports.h"
+#include "render/words.h"
+
+namespace credence::render {
+namespace {
+
+Json::Members members_of(const Dispute& dispute) {
+  const auto rival_json = [](const Rival& rival) {
+    return fact_json(rival.row).with("fate", std::string(name_of(rival.fate)));
+  };
+  return {{"id", dispute.id},
+          {"peer", dispute.peer},
+          {"table_name", dispute.table},
+          {"constraint_name", dispute.constraint},
+          {"key", dispute.key ? Json(*dispute.key) : Json::null()},
+          {"size", dispute.rivals.size()},
+          {"columns", Json::array(dispute.columns)},
+          {"state", std::string(name_of(dispute.state))},
+          {"rivals", Json::array(dispute.rivals, rival_json)}};
+}
+
+// With every column, since that is what a decision rests on.
+std::string whole_row(Fact row, const std::string& peer) {
+  row.involved.resize(row.values.size());
+  std::iota(row.involved.begin(), row.involved.end(), 0);
+  return placed_row(row, peer);
+}
+
+bool is_zero(const Value& value) { return to_string(value).find_first_not_of("0.") == std::string::npos; }
+
+}  // namespace
+
+Json json_of(const Dispute& dispute) { return ok(members_of(dispute)); }
+
+Json json_of(const Impact& impact) {
+  const auto measure_json = [](const Impact::Measure& each) {
+    return Json::object({{"column", text_or_null(each.column)}, {"total", Json::raw(to_json(each.total))}});
+  };
+  const auto effect_json = [](const Impact::Effect& each) {
+    return Json::object(members_of(each.dispute))
+        .with("least", values_json(each.least))
+        .with("most", values_json(each.most))
+        .with("by_rival", Json::array(each.by_rival, [](const std::vector<Value>& values) {
+                return values.empty() ? Json::null() : values_json(values);
+              }));
+  };
+  return ok({{"measures", Json::array(impact.measures, measure_json)},
+             {"count", impact.count},
+             {"conflicts", Json::array(impact.effects, effect_json)}});
+}
+
+Json decision_json(const Decision& decision) {
+  return Json::object({{"id", decision.id},
+                       {"conflict", decision.conflict},
+                       {"constraint", decision.constraint},
+                       {"time", decision.time},
+                       {"author", text_or_null(decision.author)},
+                       {"note", text_or_null(decision.note)},
+                       {"line", decision.line},
+                       {"keep", decision.kept ? fact_json(*decision.kept) : Json::null()},
+                       {"drop", Json::array(decision.dropped, fact_json)},
+                       {"stale", text_or_null(decision.stale)}});
+}
+
+Json json_of(const std::vector<Decision>& decisions) {
+  return ok({{"decisions", Json::array(decisions, decision_json)}});
+}
+
+std::string text_of(const Dispute& dispute, const std::string& peer) {
+  std::string text =
+      printable(fmt::format("Conflict {} under {}{} is {}.", dispute.id, dispute.constraint,
+                            dispute.key ? ", for " + *dispute.key + "," : "", name_of(dispute.state))) +
+      "\n";
+  for (std::size_t number = 0; const Rival& rival : dispute.rivals)
+    text += fmt::format("  {}. {}  ({})\n", ++number, whole_row(rival.row, peer), name_of(rival.fate));
+  return text;
+}
+
+std::string decision_text(const Decision& decision) {
+  return printable(fmt::format("decision {} ({}{}{})", decision.id, decision.time,
+                               decision.author.empty() ? "" : ", " + decision.author,
+                               decision.note.empty() ? "" : ": " + decision.note));
+}
+
+std::string text_of(const std::vector<Decision>& decisions, const std::string& peer,
+                    const std::string& indent) {
+  std::string text;
+  for (const Decision& each : decisions) {
+    text += fmt::format("{}{}, on line {}\n", indent, decision_text(each), each.line);
+    if (!each.stale.empty())
+      text += fmt::format("{}  is stale, and does not act: {}\n", indent, printable(each.stale));
+    if (each.kept) text += fmt::format("{}  keeps {}\n", indent, whole_row(*each.kept, peer));
+    for (const Fact& row : each.dropped) text += fmt::format("{}  drops {}\n", indent, whole_row(row, peer));
+  }
+  return text;
+}
+
+Rows rows_of(const Impact& impact) {
+  RowsBuilder rows;
+  const auto add = [&](const Column& column, const auto& value_of) {
+    rows.start(column);
+    for (const Impact::Effect& each : impact.effects) rows.add(value_of(each));
+  };
+  using Effect = Impact::Effect;
+  add({"id"}, [](const Effect& each) { return each.dispute.id; });
+  add({"table_name"}, [](const Effect& each) { return each.dispute.table; });
+  add({"key"}, [](const Effect& each) { return each.dispute.key ? Value(*each.dispute.key) : Value(); });
+  add({"columns"},
+      [](const Effect& each) { return fmt::format("{}", fmt::join(each.dispute.columns, ", ")); });
+  for (std::size_t i = 0; i < impact.measures.size(); ++i) {
+    const Impact::Measure& measure = impact.measures[i];
+    if (is_zero(measure.total)) continue;
+    const std::string name = measure.column.empty() ? "answers" : measure.column;
+    add({name + "_least", measure.type}, [&](const Effect& each) { return each.least[i]; });
+    add({name + "_most", measure.type}, [&](const Effect& each) { return each.most[i]; });
+  }
+  return rows.finish();
+}
+
+std::string summary_of(const Impact& impact) {
+  std::vector<std::string> doubts;
+  for (const auto& [column, type, total] : impact.measures) {
+    if (is_zero(total)) continue;
+    const std::string amount = to_string(total);
+    doubts.push_back(column.empty()
+                         ? fmt::format("{} disputed {}", amount, amount == "1" ? "answer" : "answers")
+                         : fmt::format("a width of {} in {}", amount, printable(column)));
+  }
+  if (doubts.empty()) return "Nothing in this query is in doubt.\n";
+  const std::string all = fmt::format("This query has {}.\n", fmt::join(doubts, " and "));
+  if (impact.count == 0) return all + "No one conflict of this peer takes any of that away by itself.\n";
+  return all + fmt::format("{} would take some of that away{}.\n", counted(impact.count, "conflict"),
+                           impact.count > impact.effects.size() ? "; raise --limit to see more" : "");
+}
+
+}  // namespace credence::render
