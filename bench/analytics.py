@@ -8,11 +8,11 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
+import plain_sql
 import tpch_data
 from timing import Run, in_turns, run
 
 SHOP_QUERIES = ("average", "loyal", "share", "dear")
-ENGINE_TYPES = {"integer": "bigint"}
 
 
 def tpch_queries() -> list[str]:
@@ -27,20 +27,9 @@ def tpch_folder(data: Path, scale: float, dirty: float) -> Path:
     return folder
 
 
-def plain_script(folder: Path, query: str) -> str:
-    """A view with the declared types for each table of the system."""
-    views = []
-    for table, columns in re.findall(r"table (\w+)\((.*)\) from", (folder / "system.cred").read_text()):
-        pairs = re.findall(r"(\w+) (\w+(?:\(.*?\))?)", columns)
-        types = ", ".join(f"'{name}': '{ENGINE_TYPES.get(kind, kind)}'" for name, kind in pairs)
-        source = f"read_csv('{table}.csv', header = true, auto_detect = false, columns = {{{types}}})"
-        views.append(f"create view {table} as from {source};")
-    return f"{''.join(views)}copy ({query}) to '/dev/stdout' (use_tmp_file false)"
-
-
 def compare(build: Path, folder: Path, query: str, rounds: int) -> dict[str, Run]:
     ours: list[str | Path] = [build / "credence", "query", "system.cred", query, "--quiet"]
-    plain: list[str | Path] = [build / "plain_duckdb", plain_script(folder, query)]
+    plain: list[str | Path] = [build / "plain_duckdb", plain_sql.typed_script(folder, query)]
     return in_turns(
         {
             "ours": partial(run, ours, folder / "credence.out"),

@@ -1,5 +1,6 @@
 """The keys workload, stored in PostgreSQL."""
 
+import contextlib
 import re
 from collections.abc import Iterator
 from functools import partial
@@ -13,12 +14,18 @@ from timing import Run, in_turns, run
 SETTINGS = "shared_buffers=2GB", "work_mem=256MB", "temp_buffers=2GB", "jit=off"
 
 
-def compare(command: Path, folder: Path, rounds: int) -> Iterator[tuple[str, dict[str, Run], int]]:
-    """For each query with a textbook rewriting: the runs, and the bytes of rows that Credence was sent."""
+@contextlib.contextmanager
+def loaded(folder: Path) -> Iterator[postgres.Server]:
     with postgres.server(*SETTINGS) as server:
         for name in "rst":
             server.execute(f"create unlogged table {name}(k bigint, ref bigint, v bigint);")
             server.execute(f"\\copy {name} from '{folder / name}.csv' csv header\nvacuum analyze {name}")
+        yield server
+
+
+def compare(command: Path, folder: Path, rounds: int) -> Iterator[tuple[str, dict[str, Run], int]]:
+    """For each query with a textbook rewriting: the runs, and the bytes of rows that Credence was sent."""
+    with loaded(folder) as server:
         stored = f'postgres "{server.conninfo}" table "\\1"'
         (folder / "stored.cred").write_text(
             re.sub(r'"(\w).csv"', stored, (folder / "system.cred").read_text())

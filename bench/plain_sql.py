@@ -1,6 +1,9 @@
 """What DuckDB runs: each query with the conflicts ignored, and the key rewriting where there is one."""
 
+import re
 from pathlib import Path
+
+ENGINE_TYPES = {"integer": "bigint"}
 
 MESH_IMPORTS = """
 create view customer as from crm union from registry;
@@ -35,3 +38,14 @@ def script(folder: Path, workload: str, query: str) -> str:
         statements.append(f"create view {path.stem} as from read_csv('{path.name}', {options});")
     imports = MESH_IMPORTS if workload == "mesh" else ""
     return f"{''.join(statements)}{imports}copy ({query}) to '/dev/stdout' (use_tmp_file false)"
+
+
+def typed_script(folder: Path, query: str, clause: str = "") -> str:
+    """A view with the declared types for each table of the system. Each view ends in the clause."""
+    views = []
+    for table, columns in re.findall(r"table (\w+)\((.*)\) from", (folder / "system.cred").read_text()):
+        pairs = re.findall(r"(\w+) (\w+(?:\(.*?\))?)", columns)
+        types = ", ".join(f"'{name}': '{ENGINE_TYPES.get(kind, kind)}'" for name, kind in pairs)
+        source = f"read_csv('{table}.csv', header = true, auto_detect = false, columns = {{{types}}})"
+        views.append(f"create view {table} as from {source} {clause};")
+    return f"{''.join(views)}copy ({query}) to '/dev/stdout' (use_tmp_file false)"

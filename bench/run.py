@@ -14,14 +14,15 @@ import analytics
 import formulas
 import in_postgres
 import plain_sql
+import realistic
 import repair_programs
+import rewritten
 import serving
 import ties
 from timing import Run, in_turns, run
 
 HERE = Path(__file__).resolve().parent
 WORKLOADS = ("keys", "mesh", "fds")
-SHOP_QUERIES = ("lookup", "contacts", "recent", "idle", "revenue", "monthly")
 PEERS = {"crm-customers": "crm", "crm-big-buyers": "crm", "report-sales": "report"}
 
 
@@ -117,18 +118,36 @@ class Bench:
                 ratio(times["limited"], ours),
             ]
 
+    def impact_rows(self) -> Iterator[list[str]]:
+        return realistic.impact_rows(self.build, self.folder("shop", self.rows), self.rounds)
+
+    def realistic_rows(self) -> Iterator[list[str]]:
+        return realistic.table_rows(self.build, self.folder, self.rows, self.rounds)
+
     def scale_rows(self) -> Iterator[list[str]]:
-        for workload, query in self.queries("keys"):
-            large = self.folder(workload, 10 * self.rows)
-            contenders = {
-                "small": self.credence(self.folder(workload, self.rows), query),
-                "ours": self.credence(large, query),
-                "floor": self.duckdb(large, workload, query),
-            }
-            times = in_turns(contenders, min(self.rounds, 3))
-            ours, floor = times["ours"], times["floor"]
-            memory = f"{ours.megabytes:.0f} MB", f"{ours.megabytes / floor.megabytes:.1f}"
-            yield [query, took(ours), ratio(ours, times["small"]), ratio(ours, floor), *memory]
+        def grown(name: str, at: Callable[[int], Callable[[], Run]]) -> list[str]:
+            times = in_turns({"small": at(self.rows), "large": at(10 * self.rows)}, min(self.rounds, 3))
+            small, large = times["small"], times["large"]
+            memory = f"{large.megabytes:.0f} MB", f"{large.megabytes / small.megabytes:.1f}"
+            return [name, took(large), ratio(large, small), *memory]
+
+        def realistic_at(case: realistic.Case, rows: int) -> Callable[[], Run]:
+            return case.credence(self.build, self.folder(case.workload, case.rows(rows)))
+
+        def dense_at(workload: str, query: str, rows: int) -> Callable[[], Run]:
+            return self.credence(self.folder(workload, rows), query)
+
+        for case in realistic.CASES:
+            yield grown(str(case), partial(realistic_at, case))
+        for workload, query in self.queries(*WORKLOADS):
+            yield grown(f"{workload} {query}", partial(dense_at, workload, query))
+
+    def rewrite_rows(self) -> Iterator[list[str]]:
+        for engine, query, times in rewritten.compare(
+            self.build, self.folder("keys", self.rows), self.rounds
+        ):
+            ours, textbook = times["ours"], times["textbook"]
+            yield [engine, query, took(ours), took(textbook), ratio(ours, textbook)]
 
     def cardinality_rows(self) -> Iterator[list[str]]:
         def compared(name: str, start: Callable[..., Callable[[], Run]]) -> list[str]:
@@ -144,28 +163,6 @@ class Bench:
                 yield compared(
                     f"{path.stem} {number}", lambda *flags: partial(run, [*command, *flags], output)
                 )
-
-    def prefer_rows(self) -> Iterator[list[str]]:
-        folder = self.folder("shop", self.rows)
-        keys = (folder / "system.cred").read_text()
-        (folder / "preferred.cred").write_text(keys.replace("(id);", "(id) prefer updated desc;"))
-
-        def asking(system: str, query: Path) -> Callable[[], Run]:
-            command: list[str | Path] = [self.build / "credence", "query", system, "--file", query]
-            return partial(run, command, folder / "credence.out")
-
-        for name in SHOP_QUERIES:
-            query = folder / f"queries/{name}.sql"
-            systems = ("system", "preferred", "merged")
-            times = in_turns({each: asking(f"{each}.cred", query) for each in systems}, self.rounds)
-            plain, preferred = times["system"], times["preferred"]
-            yield [
-                name,
-                took(plain),
-                took(preferred),
-                f"{preferred.seconds / plain.seconds:.2f}",
-                ratio(times["merged"], plain),
-            ]
 
     def tie_rows(self) -> Iterator[list[str]]:
         contenders = {}
@@ -255,13 +252,17 @@ class Bench:
 def main() -> None:
     versus = "query | rows | Credence | clingo | clingo ÷ Credence"
     parts = {
+        "realistic": (
+            "query | Credence | floor | ÷ floor | memory ÷ floor's | ÷ row_number",
+            Bench.realistic_rows,
+        ),
+        "impact": ("query | conflicts with an impact | query | impact | ÷ query", Bench.impact_rows),
         "floor": (
             "query | answers | Credence | floor | ÷ floor | rewriting | 50% ÷ 10% | under a memory limit ÷ without",
             Bench.floor_rows,
         ),
-        "scale": ("query | ten times the rows | ÷ base | ÷ floor | memory | ÷ floor's", Bench.scale_rows),
+        "scale": ("query | ten times the rows | ÷ base | memory | ÷ base", Bench.scale_rows),
         "cardinality": ("query | default | cardinality | ÷ default", Bench.cardinality_rows),
-        "prefer": ("query | key | with prefer | ÷ key | with merge ÷ key", Bench.prefer_rows),
         "ties": ("keys | 2 tied columns | 20 tied columns | ÷ 2", Bench.tie_rows),
         "tpch": ("query | certain answers | Credence | plain | ÷ plain", Bench.tpch_rows),
         "shop": ("query | certain answers | Credence | plain | ÷ plain", Bench.shop_rows),
@@ -272,6 +273,7 @@ def main() -> None:
             "query | rows | Credence | plain | rewriting | ÷ rewriting | ÷ tuned | sent | memory",
             Bench.postgres_rows,
         ),
+        "rewrite": ("engine | query | rewrite | textbook | ÷ textbook", Bench.rewrite_rows),
         "clingo": (versus, Bench.clingo_rows),
         "formulas": (versus.replace("rows", "variables"), Bench.formula_rows),
     }
