@@ -18,6 +18,7 @@ enum class Shortcut : std::uint8_t {
   ImportsAsInserts,
   KeyBlocks,
   SortedInequalities,
+  Bicliques,
   TouchedRows,
   ClusteredPicks,
   SurvivingKeys,

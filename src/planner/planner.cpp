@@ -64,6 +64,13 @@ void decide_grounding(const Catalog& catalog, const ground::Workspace& group, De
       decisions.reject(SortedInequalities, "the engine chooses its own joins");
     }
   }
+  if (std::ranges::any_of(analysis.rules, &ground::Rule::denies_pair)) {
+    if (decisions.taken().has(GroundInMemory)) {
+      decisions.take(Bicliques, "a constraint forbids two rows together");
+    } else {
+      decisions.reject(Bicliques, "the engine gives the conflicts pair by pair");
+    }
+  }
   if (group.needs_callers) {
     decisions.reject(TouchedRows, "changes can call for each other in a circle");
   } else {

@@ -35,6 +35,8 @@ constexpr auto kTable = std::to_array<credence::Shortcut>({
      "Finds the rows that violate an inequality, or whose periods overlap, by sorting and not by trying all "
      "pairs.",
      "It passes over only the rows that the inequalities rule out, and tests the others as usual."},
+    {"bicliques", "Grounds the rows that conflict with the same rows as one block, and not as pairs.",
+     "Each row of one side conflicts with each row of the other, and every conflict is in some block."},
     {"touched-rows", "Grounds only the rows that a violation can reach.",
      "Undoing the other changes of a candidate leaves a candidate with a smaller change."},
     {"clustered-picks", "Under --transport solutions, tries the picks of unrelated disputes side by side.",

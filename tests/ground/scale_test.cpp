@@ -43,8 +43,20 @@ TEST(Scale, AKeyGroupCostsItsSize) {
     EXPECT_EQ(work.ground_size, 30'000);
     EXPECT_LE(work.solver_calls, 1);
   }
-  EXPECT_EQ(work_for_one_key(100, {.disabled = {"key-blocks"}}).ground_size, 2 * 100 * 99)
+  EXPECT_EQ(work_for_one_key(100, {.disabled = {"key-blocks", "bicliques"}}).ground_size, 2 * 100 * 99)
       << "pairs cost the square";
+}
+
+// The lower salaries pay the higher rate, so each of them conflicts with each of the others.
+TEST(Scale, RowsWithTheSameOpponentsAreOneSide) {
+  const std::string text = fmt::format(
+      "peer p {{ table tax(salary integer, rate integer) = {};"
+      "constraint tax(a, r), tax(b, q), a > b -> r >= q; }}",
+      rows(1000, [](int i) { return fmt::format("{}, {}", i, i < 400 ? 2 : 1); }));
+  const credence::System system = credence::System::parse(text);
+  EXPECT_EQ(support::show(system.peer().query("select count(*) from tax").rows), "400,600");
+  EXPECT_EQ(system.statistics().ground_size, 1000);
+  EXPECT_EQ(system.statistics().solver_calls, 0) << "as twins the sides are two rows, and those are listed";
 }
 
 // A key's rows have the values from 1 on, and the first is there twice. Some keys have too many to be listed.

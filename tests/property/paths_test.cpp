@@ -94,6 +94,41 @@ TEST(Paths, SortedInequalitiesFindThePairsThatTryingAllFinds) {
   }
 }
 
+// Some rows are there twice, some conflict with themselves, and a foreign key may insert others.
+TEST(Paths, BicliquesHaveTheSolutionsOfTheirPairs) {
+  for (std::uint64_t seed = 1; seed <= support::setting("CREDENCE_SYSTEMS", 24); ++seed) {
+    support::Dice dice(seed);
+    const support::Folder folder;
+    for (const char* table : {"r.csv", "s.csv"}) {
+      std::string rows = "id,k,a,b\n";
+      const auto cell = [&](std::size_t value) { return dice.chance(3) ? "" : std::to_string(value); };
+      for (std::size_t id = 0; id < 80; ++id) {
+        const std::size_t a = dice.below(100);
+        const std::string row = fmt::format("{},{},{},{}\n", id + dice.below(2), cell(id % 2), cell(a),
+                                            cell((a / 10) + (dice.chance(8) ? dice.below(3) : 1)));
+        rows += dice.chance(5) ? row + row : row;
+      }
+      folder.write(table, rows);
+    }
+    const std::string system = fmt::format(
+        R"(peer p {{ table r(id integer, k integer, a {0}, b {0}) from "r.csv";
+                     table s(id integer, k integer, a {0}, b {0}) from "s.csv"; constraint {1}; {2} }})",
+        dice.pick({"integer", "double"}),
+        dice.pick({"r(_, k, a, b), r(_, k, c, d), a > c -> b >= d",
+                   "r(_, k, a, b), s(_, k, c, d), a > c -> b >= d",
+                   "r(_, k, a, b), r(_, k, c, d), a <= d, c <= b -> false"}),
+        dice.pick({"", "primary key r(id);", "foreign key s(id, k, a, b) references r(id, k, a, b);"}));
+    SCOPED_TRACE(system);
+    const auto without = [&](std::vector<std::string> disabled) {
+      const credence::Peer peer =
+          credence::System::parse(system, folder.path("s.cred"), {.disabled = std::move(disabled)}).peer();
+      return support::show(peer.query("select * from r", {.answers = credence::Certainty::Labelled}).rows) +
+             support::show(peer.query("select k, count(*) from r group by k").rows);
+    };
+    EXPECT_EQ(without({}), without({"bicliques"}));
+  }
+}
+
 TEST(Paths, PeriodsAreSweptAsTheirPairsAreFoundInSql) {
   for (std::uint64_t seed = 1; seed <= support::setting("CREDENCE_SYSTEMS", 12); ++seed) {
     support::Dice dice(seed);

@@ -1,4 +1,4 @@
-// The grounders for dependencies, periods and rules, over tables in memory.
+// The grounders for dependencies, periods, pairs and rules, over tables in memory.
 
 #pragma once
 
@@ -15,6 +15,8 @@ namespace credence::ground::memory {
 std::unique_ptr<Grounder> dependency_grounder(Table& table, const KeyedDependencies& keyed);
 // The table must be changeable.
 std::unique_ptr<Grounder> period_grounder(Table& table, const catalog::PeriodKey& key, const Limits& limits);
+// The rule must deny a pair.
+std::unique_ptr<Grounder> biclique_grounder(Tables& tables, const Rule& rule, const Limits& limits);
 std::unique_ptr<Grounder> rule_grounder(Tables& tables, const Rule& rule, const Limits& limits);
 
 }  // namespace credence::ground::memory

@@ -106,6 +106,8 @@ void Matcher::refresh() {
           *step.table, step.index, std::array{step.inequalities.front(), step.inequalities.back()});
     }
   }
+  if (may_reorder_ && steps_.front().table == steps_.back().table && steps_.front().key_columns.empty())
+    steps_.front().order = steps_.back().sorted.get();
 }
 
 void Matcher::choose_index(Step& step) {
@@ -122,7 +124,21 @@ void Matcher::choose_index(Step& step) {
   }
 }
 
+Row Matcher::next_in_order(Step& step) {
+  constexpr std::size_t kAhead = 8;
+  const std::size_t place = step.cursor.first++;
+  if (place + kAhead < step.end) {
+    for (const Use& use : step.uses)
+      step.table->at(step.order->row_at(place + kAhead), use.column).prefetch();
+  }
+  return place < step.end ? step.order->row_at(place) : kNoRow;
+}
+
 Row Matcher::first_row(Step& step) {
+  if (step.order != nullptr) {
+    step.cursor = {};
+    return next_in_order(step);
+  }
   Row row = last_with_key(step);
   if (!step.sorted) return row;
   while (row != kNoRow && row >= step.end) row = step.index->previous(row);

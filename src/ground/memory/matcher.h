@@ -41,7 +41,7 @@ class Matcher {
   [[nodiscard]] Table& table(std::size_t atom) const { return *steps_[atom].table; }
   // In the current match.
   [[nodiscard]] Row row(std::size_t atom) const { return steps_[atom].row; }
-  [[nodiscard]] bool scans_in_order() const { return steps_.front().key_columns.empty(); }
+  [[nodiscard]] bool scans_in_order() const { return steps_.front().key_columns.empty() && !may_reorder_; }
   [[nodiscard]] bool tests_hold() const;
   // The atom as a row, where a variable that the conjunction itself would bind is null.
   std::span<const Cell> least_row(std::size_t atom);
@@ -49,6 +49,9 @@ class Matcher {
   // From now on `each` may leave out the matches that one of these satisfies, and finds the second atom's
   // rows by the inequalities that are left for it.
   void sort_by_inequalities(std::span<const Matcher> excuses);
+  // From now on, where both atoms are on one sorted table, the first takes the rows in that order too. Each
+  // search is then close to the one before, and finds its part of the index in the processor's cache.
+  void allow_any_order() { may_reorder_ = true; }
   // Chooses the indexes. Rows added later may or may not be matched.
   void refresh();
 
@@ -87,6 +90,7 @@ class Matcher {
     std::vector<Inequality> inequalities;
     std::unique_ptr<SortedIndex> sorted;
     SortedIndex::Cursor cursor;
+    const SortedIndex* order = nullptr;  // Of a scan, whose place is then `cursor.first`.
     Row end = 0;
     Row row = 0;
   };
@@ -100,8 +104,10 @@ class Matcher {
   static void choose_index(Step& step);
   Row first_row(Step& step);
   Row last_with_key(const Step& step);
+  static Row next_in_order(Step& step);
   static Row next_row(Step& step) {
     if (step.sorted) return step.sorted->next(step.cursor);
+    if (step.order != nullptr) return next_in_order(step);
     if (step.index == nullptr) return step.row + 1 < step.end ? step.row + 1 : kNoRow;
     return step.index->previous(step.row);
   }
@@ -122,6 +128,7 @@ class Matcher {
   std::vector<Step> steps_;
   std::vector<Check> checks_;
   std::vector<Cell> scratch_;
+  bool may_reorder_ = false;
 };
 
 struct Limits {
@@ -159,6 +166,9 @@ struct Matchers {
   std::vector<Matcher> disjuncts;  // For the rule's witnesses, in their order.
 };
 
+inline constexpr auto kMayBePresent = [](const Table& table, Row row, std::size_t /*atom*/) {
+  return table.may_be_present(row);
+};
 inline constexpr auto kAnyRow = [](const Table& /*table*/, Row /*row*/, std::size_t /*atom*/) {
   return true;
 };

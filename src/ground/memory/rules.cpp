@@ -14,10 +14,6 @@
 namespace credence::ground::memory {
 namespace {
 
-constexpr auto kMayBePresent = [](const Table& table, Row row, std::size_t /*atom*/) {
-  return table.may_be_present(row);
-};
-
 types::SharedColumns no_rows_of(const catalog::Implication& implication,
                                 std::span<const catalog::VariableId> variables) {
   types::Batch empty;

@@ -35,6 +35,8 @@ class SortedIndex {
   SortedIndex(const Table& table, const Index* keys, const std::array<Inequality, 2>& inequalities);
 
   [[nodiscard]] std::size_t size() const { return entries_.size(); }
+  // By key, and then by the first column.
+  [[nodiscard]] Row row_at(std::size_t place) const { return entries_[place].row; }
   // Among the rows that have the key of this one.
   [[nodiscard]] Cursor search(Row like, const std::array<Cell, 2>& values) const;
   // kNoRow at the end.

@@ -165,7 +165,7 @@ class TablesInMemory final : public GroupTables {
     Table& first = tables_.at(implication.antecedent.atoms.front().table);
     if (implication.period_key && limits_.sorts_inequalities && first.is_changeable())
       return period_grounder(first, *implication.period_key, limits_);
-    return rule_grounder(tables_, rule, limits_);
+    return (rule.denies_pair ? biclique_grounder : rule_grounder)(tables_, rule, limits_);
   }
 
   void touch_everything() override {

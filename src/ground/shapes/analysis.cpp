@@ -49,6 +49,13 @@ void examine_references(const Workspace& workspace, Analysis& analysis) {
   }
 }
 
+bool denies_pair(const Rule& rule, const Workspace& workspace) {
+  const std::vector<catalog::Atom>& atoms = rule.implication->antecedent.atoms;
+  return rule.witnesses.empty() && atoms.size() == 2 &&
+         std::ranges::all_of(
+             atoms, [&](const catalog::Atom& atom) { return workspace.tables.at(atom.table).changeable; });
+}
+
 }  // namespace
 
 Analysis analyze(const Workspace& workspace, bool by_constraint) {
@@ -70,6 +77,8 @@ Analysis analyze(const Workspace& workspace, bool by_constraint) {
     add_shapes(std::move(shapes), origin, workspace, analysis);
   }
   examine_references(workspace, analysis);
+  for (Rule& rule : analysis.rules)
+    rule.denies_pair = workspace.shortcuts.has(base::Shortcut::Bicliques) && denies_pair(rule, workspace);
   return analysis;
 }
 

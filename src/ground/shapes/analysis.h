@@ -27,6 +27,8 @@ struct Rule {
   bool makes_stubs_late = false;  // See `stubs_can_wait`.
   // All rivals of a row that it asks for would do as well, so the shortcut `surviving-keys` applies.
   bool accepts_rivals = false;
+  // It forbids two rows together, of which either may go, and the shortcut `bicliques` applies.
+  bool denies_pair = false;
 };
 
 // The rows of one block must agree on `values`, unless they have null in one of `not_null`.
