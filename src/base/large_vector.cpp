@@ -12,7 +12,9 @@ void* allocate_large(std::size_t bytes) {
   const std::size_t rounded = (bytes + kHugePage - 1) / kHugePage * kHugePage;
   void* memory = bytes < kHugePage ? std::malloc(bytes) : std::aligned_alloc(kHugePage, rounded);
   if (memory == nullptr) throw std::bad_alloc();
-  if (bytes >= kHugePage) madvise(memory, rounded, MADV_HUGEPAGE);
+  // A huge page costs its whole size once it is written, and the end of a vector is often room that is spare.
+  if (const std::size_t pages = bytes / 4 * 3 / kHugePage; pages > 0)
+    madvise(memory, pages * kHugePage, MADV_HUGEPAGE);
   return memory;
 }
 
