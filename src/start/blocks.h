@@ -10,6 +10,7 @@
 
 #include "base/large_vector.h"
 #include "base/parallel.h"
+#include "base/prefetch.h"
 #include "repair/problem/lists.h"
 
 namespace credence::start {
@@ -42,7 +43,7 @@ repair::Lists<std::uint32_t> crowded_classes(std::size_t count, Takes takes, Has
   base::LargeVector<std::uint32_t> previous(count, kNoMember);
   std::vector<std::size_t> crowded;
   for (std::size_t i = 0; i < members.size(); ++i) {
-    __builtin_prefetch(&slots[home(members[std::min(i + kAhead, members.size() - 1)])]);
+    base::prefetch(&slots[home(members[std::min(i + kAhead, members.size() - 1)])]);
     const std::uint32_t each = members[i].last;
     std::size_t place = home(members[i]);
     while (slots[place].last != kNoMember &&

@@ -84,16 +84,15 @@ std::vector<Row> rows_in(const repair::Lists<Bundle>& blocks, const Variants& va
   return rows;
 }
 
-// The rows of a block lie anywhere in the table. A text is found through its end, so that is asked for first.
+// The rows of a block lie anywhere in the table.
 void prefetch_after(repair::Index place, const repair::Lists<Bundle>& blocks, const Variants& variants) {
   constexpr repair::Index kAhead = 3;
   if (place + (2 * kAhead) >= blocks.size()) return;
-  for (const auto& cells : variants.stored()) {
-    for (const Bundle bundle : blocks[place + kAhead].first(2))
-      __builtin_prefetch(cells->address(variants.origin(bundle)));
-    if (cells->type().kind != TypeKind::Text) continue;
-    for (const Bundle bundle : blocks[place + (2 * kAhead)].first(2))
-      __builtin_prefetch(&cells->words()[variants.origin(bundle)]);
+  for (std::size_t column = 0; column < variants.width(); ++column) {
+    for (const Bundle bundle : blocks[place + kAhead])
+      variants.cell(variants.origin(bundle), column).prefetch();
+    for (const Bundle bundle : blocks[place + (2 * kAhead)])
+      variants.cell(variants.origin(bundle), column).prefetch_place();
   }
 }
 

@@ -8,6 +8,7 @@
 #include <cstdint>
 #include <functional>
 
+#include "base/prefetch.h"
 #include "types/batch.h"
 
 namespace credence::types {
@@ -21,7 +22,14 @@ struct Cell {
   [[nodiscard]] bool is_null() const { return cells->is_null(row); }
   [[nodiscard]] std::int64_t word() const { return cells->words()[row]; }
   // Says that the value will be read soon.
-  void prefetch() const { __builtin_prefetch(cells->address(row)); }
+  void prefetch() const {
+    base::prefetch(cells->address(row));
+    if (cells->type().kind == TypeKind::Text) base::prefetch(std::to_address(cells->text(row).end()));
+  }
+  // A text is found through its end, so that is best asked for some time before `prefetch`.
+  void prefetch_place() const {
+    if (cells->type().kind == TypeKind::Text) base::prefetch(&cells->words()[row]);
+  }
 };
 
 // Whether values of the type are equal, and ordered, as their words are.

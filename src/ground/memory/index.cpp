@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "base/parallel.h"
+#include "base/prefetch.h"
 #include "ground/memory/table.h"
 
 namespace credence::ground::memory {
@@ -34,19 +35,23 @@ std::uint32_t Index::hash_of(KeyCell key_cell) const {
   return static_cast<std::uint32_t>(mixed >> 32U);
 }
 
+template <class Accepts>
+std::size_t Index::place_where(std::uint32_t hash, Accepts accepts) const {
+  std::size_t place = home(hash);
+  while (slots_[place].row != kNoRow && (slots_[place].hash != hash || !accepts(slots_[place].row)))
+    place = after(place);
+  return place;
+}
+
 // The slot that has the key, or the empty one where it belongs.
 template <class KeyCell>
 std::size_t Index::place_of(KeyCell key_cell, std::uint32_t hash) const {
-  const auto has_key = [&](Row row) {
+  return place_where(hash, [&](Row row) {
     for (std::size_t i = 0; i < columns_.size(); ++i) {
       if (!types::is_same(key_cell(i), table_->at(row, columns_[i]))) return false;
     }
     return true;
-  };
-  std::size_t place = home(hash);
-  while (slots_[place].row != kNoRow && (slots_[place].hash != hash || !has_key(slots_[place].row)))
-    place = after(place);
-  return place;
+  });
 }
 
 Row Index::find_hashed(std::span<const Cell> key) const {
@@ -61,16 +66,19 @@ base::LargeVector<Row> Index::find_all(std::span<const types::Cells* const> keys
   base::parallel_ranges(found.size(), table_->threads(), [&](std::size_t first, std::size_t end) {
     for (; !dense_.empty() && first < end; ++first) found[first] = find(std::array{Cell{keys[0], first}});
     std::array<std::uint32_t, kAtOnce> hashes{};
+    std::vector<Cell> likely;
     for (; first < end; first += kAtOnce) {
       const std::size_t count = std::min(kAtOnce, end - first);
       for (std::size_t i = 0; i < count; ++i) {
         hashes.at(i) = hash_of(key_of(first + i));
-        __builtin_prefetch(&slots_[home(hashes.at(i))]);
+        base::prefetch(&slots_[home(hashes.at(i))]);
       }
+      likely.clear();
       for (std::size_t i = 0; i < count; ++i) {
-        const Row likely = slots_[home(hashes.at(i))].row;
-        if (likely != kNoRow) table_->at(likely, columns_[0]).prefetch();
+        const Row row = slots_[place_where(hashes.at(i), [](Row /*row*/) { return true; })].row;
+        if (row != kNoRow) likely.emplace_back(table_->at(row, columns_[0])).prefetch_place();
       }
+      std::ranges::for_each(likely, &Cell::prefetch);
       for (std::size_t i = 0; i < count; ++i)
         found[first + i] = slots_[place_of(key_of(first + i), hashes.at(i))].row;
     }
@@ -145,7 +153,7 @@ void Index::add_in_bulk(std::size_t count, RowAt row_at) {
       hashes[at] = hash_of([&](std::size_t i) { return table_->at(row_at(at), columns_[i]); });
   });
   for (std::size_t at = 0; at < count; ++at) {
-    __builtin_prefetch(&slots_[home(hashes[at + kAhead])]);
+    base::prefetch(&slots_[home(hashes[at + kAhead])]);
     if (!table_->is_gone(row_at(at))) add_hashed(row_at(at), hashes[at]);
   }
 }

@@ -52,6 +52,9 @@ class Index {
 
   template <class KeyCell>
   [[nodiscard]] std::uint32_t hash_of(KeyCell key_cell) const;
+  // The first slot with the hash whose row is accepted, or else an empty one.
+  template <class Accepts>
+  [[nodiscard]] std::size_t place_where(std::uint32_t hash, Accepts accepts) const;
   template <class KeyCell>
   [[nodiscard]] std::size_t place_of(KeyCell key_cell, std::uint32_t hash) const;
   [[nodiscard]] Row find_hashed(std::span<const Cell> key) const;
