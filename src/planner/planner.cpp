@@ -32,17 +32,6 @@ std::string reason_for_sql(const Catalog& catalog, const ground::Workspace& grou
   return {};
 }
 
-bool compares_two_rows(const ground::Rule& rule) {
-  const auto orders = [](const catalog::Conjunction* conjunction) {
-    return std::ranges::any_of(conjunction->tests, [](const catalog::Test& test) {
-      return test.comparison >= catalog::Comparison::Less &&
-             test.comparison <= catalog::Comparison::GreaterEqual;
-    });
-  };
-  const catalog::Conjunction& antecedent = rule.implication->antecedent;
-  return antecedent.atoms.size() == 2 && (orders(&antecedent) || std::ranges::any_of(rule.excuses, orders));
-}
-
 void decide_grounding(const Catalog& catalog, const ground::Workspace& group, Decisions& decisions) {
   const std::string needs_sql = reason_for_sql(catalog, group);
   if (needs_sql.empty()) {
@@ -57,7 +46,7 @@ void decide_grounding(const Catalog& catalog, const ground::Workspace& group, De
   if (!analysis.imports.empty())
     decisions.take(ImportsAsInserts, "a constraint only copies rows from fixed tables");
   if (!analysis.blocks.empty()) decisions.take(KeyBlocks, "the group has a key or dependency");
-  if (std::ranges::any_of(analysis.rules, compares_two_rows)) {
+  if (std::ranges::any_of(analysis.rules, &ground::Rule::compares_two_rows)) {
     if (decisions.taken().has(GroundInMemory)) {
       decisions.take(SortedInequalities, "a constraint compares two rows by their order");
     } else {

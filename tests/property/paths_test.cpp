@@ -88,7 +88,8 @@ TEST(Paths, SortedInequalitiesFindThePairsThatTryingAllFinds) {
           credence::System::parse(system, folder.path("s.cred"), {.disabled = std::move(disabled)});
       const std::string answers = support::show(
           opened.peer().query("select id from r", {.answers = credence::Certainty::Labelled}).rows);
-      return fmt::format("{} of size {}", answers, opened.statistics().ground_size);
+      const std::string rivals = support::show(opened.peer().query("select * from credence.rivals").rows);
+      return fmt::format("{} of size {} with {}", answers, opened.statistics().ground_size, rivals);
     };
     EXPECT_EQ(without({}), without({"sorted-inequalities"}));
   }

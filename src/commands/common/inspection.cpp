@@ -90,14 +90,7 @@ class Inspection {
   }
 
   void add_general(const catalog::Implication& implication) {
-    const algebra::Relation all =
-        violations(implication, rows_for(implication.antecedent, *instance_), *instance_);
-    if (implication.antecedent.atoms.size() > 1) {
-      ground::Workspace sizes{.engine = engine_};
-      for (const catalog::Atom& atom : implication.antecedent.atoms)
-        sizes.tables[atom.table].instance = (*instance_)(atom.table);
-      ground::check_size(sizes, all);
-    }
+    const algebra::Relation all = all_violations(*mesh_, implication, *instance_, *instance_);
     const algebra::Relation found =
         engine_->keep(without_mirrors(implication.antecedent, engine_->keep(algebra::distinct(all))));
     report_.violations += engine::size_of(found);

@@ -1,5 +1,7 @@
 #include "commands/common/matches.h"
 
+#include "ground/memory/violations.h"
+
 namespace credence::commands {
 
 std::vector<algebra::Relation> rows_for(const catalog::Conjunction& conjunction, const Instance& instance) {
@@ -34,6 +36,22 @@ algebra::Relation violations(const catalog::Implication& implication,
   std::vector<algebra::Range> ranges;
   const catalog::Matching matching = ground::unmet_matches(implication, rows, instance, ranges);
   return side_by_side(matching, ranges);
+}
+
+algebra::Relation all_violations(mesh::Mesh& mesh, const catalog::Implication& implication,
+                                 const Instance& rows, const Instance& instance) {
+  ground::Workspace workspace{.engine = &mesh.engine()};
+  for (const catalog::Atom& atom : implication.antecedent.atoms)
+    workspace.tables[atom.table].instance = rows(atom.table);
+  if (mesh.engine_plan().options.resident &&
+      mesh.engine_plan().enabled.has(base::Shortcut::SortedInequalities)) {
+    if (algebra::Relation sorted = ground::memory::sorted_violations(implication, workspace, mesh.budget()))
+      return sorted;
+  }
+  const Instance known = [&](catalog::TableId table) { return workspace.tables.at(table).instance; };
+  algebra::Relation matches = violations(implication, rows_for(implication.antecedent, known), instance);
+  if (implication.antecedent.atoms.size() > 1) ground::check_size(workspace, matches);
+  return matches;
 }
 
 Tuple bindings_of(const catalog::Implication& implication, const Match& match) {

@@ -19,6 +19,9 @@ std::vector<Match> first_matches(engine::Engine& engine, const catalog::Conjunct
 // The matches of the antecedent on `rows`, side by side, for which the instance has no witness.
 algebra::Relation violations(const catalog::Implication& implication,
                              const std::vector<algebra::Relation>& rows, const Instance& instance);
+// The same on whole tables, for a caller that will read them all. It throws if there are too many.
+algebra::Relation all_violations(mesh::Mesh& mesh, const catalog::Implication& implication,
+                                 const Instance& rows, const Instance& instance);
 
 // The value of each variable under a match of the antecedent. Existential variables are null.
 Tuple bindings_of(const catalog::Implication& implication, const Match& match);

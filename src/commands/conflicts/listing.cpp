@@ -148,13 +148,8 @@ class Listing {
     const Instance witnesses = [&](catalog::TableId table) {
       return has_only_fixed_rows(implication) ? answer::core_of(context_, table) : mesh_->given(peer_, table);
     };
-    const std::vector<algebra::Relation> rows =
-        rows_for(implication.antecedent, [&](catalog::TableId table) { return rivals_in(table); });
-    const algebra::Relation matches = violations(implication, rows, witnesses);
-    ground::Workspace sizes{.engine = context_.engine};
-    for (std::size_t i = 0; i < rows.size(); ++i)
-      sizes.tables[implication.antecedent.atoms[i].table].instance = rows[i];
-    if (rows.size() > 1) ground::check_size(sizes, matches);
+    const algebra::Relation matches = all_violations(
+        *mesh_, implication, [&](catalog::TableId table) { return rivals_in(table); }, witnesses);
 
     const std::vector<catalog::VariableId> key = key_variables(implication);
     for (const Match& match : first_matches(*context_.engine, implication.antecedent, matches, kAllSamples)) {

@@ -16,6 +16,17 @@ Rule::Rule(const catalog::Implication& written, catalog::ConstraintId constraint
     (disjunct.atoms.empty() ? excuses : witnesses).push_back(&disjunct);
 }
 
+bool Rule::compares_two_rows() const {
+  const auto orders = [](const catalog::Conjunction* conjunction) {
+    return std::ranges::any_of(conjunction->tests, [](const catalog::Test& test) {
+      return test.comparison >= catalog::Comparison::Less &&
+             test.comparison <= catalog::Comparison::GreaterEqual;
+    });
+  };
+  const catalog::Conjunction& antecedent = implication->antecedent;
+  return antecedent.atoms.size() == 2 && (orders(&antecedent) || std::ranges::any_of(excuses, orders));
+}
+
 namespace {
 
 void add_shapes(Shapes shapes, catalog::ConstraintId origin, const Workspace& workspace, Analysis& analysis) {

@@ -15,6 +15,9 @@ struct Rule {
   explicit Rule(const catalog::Implication& written, catalog::ConstraintId constraint = 0,
                 bool holds = false);
 
+  // Whether it has two atoms, and tests the order of some values.
+  [[nodiscard]] bool compares_two_rows() const;
+
   const catalog::Implication* implication;
   catalog::ConstraintId origin;
   bool holds_at_first;  // The instance is known to satisfy it.
