@@ -46,20 +46,19 @@ void decide_grounding(const Catalog& catalog, const ground::Workspace& group, De
   if (!analysis.imports.empty())
     decisions.take(ImportsAsInserts, "a constraint only copies rows from fixed tables");
   if (!analysis.blocks.empty()) decisions.take(KeyBlocks, "the group has a key or dependency");
-  if (std::ranges::any_of(analysis.rules, &ground::Rule::compares_two_rows)) {
+  const auto take_in_memory = [&](base::Shortcut shortcut, const char* reason, const char* objection_in_sql) {
     if (decisions.taken().has(GroundInMemory)) {
-      decisions.take(SortedInequalities, "a constraint compares two rows by their order");
+      decisions.take(shortcut, reason);
     } else {
-      decisions.reject(SortedInequalities, "the engine chooses its own joins");
+      decisions.reject(shortcut, objection_in_sql);
     }
-  }
-  if (std::ranges::any_of(analysis.rules, &ground::Rule::denies_pair)) {
-    if (decisions.taken().has(GroundInMemory)) {
-      decisions.take(Bicliques, "a constraint forbids two rows together");
-    } else {
-      decisions.reject(Bicliques, "the engine gives the conflicts pair by pair");
-    }
-  }
+  };
+  if (std::ranges::any_of(analysis.rules, &ground::Rule::compares_two_rows))
+    take_in_memory(SortedInequalities, "a constraint compares two rows by their order",
+                   "the engine chooses its own joins");
+  if (std::ranges::any_of(analysis.rules, &ground::Rule::denies_pair))
+    take_in_memory(Bicliques, "a constraint forbids two rows together",
+                   "the engine gives the conflicts pair by pair");
   if (group.needs_callers) {
     decisions.reject(TouchedRows, "changes can call for each other in a circle");
   } else {
