@@ -5,6 +5,7 @@ option(CREDENCE_BUILD_COMMAND "Build the credence command" ${PROJECT_IS_TOP_LEVE
 option(CREDENCE_BUILD_PYTHON "Build the Python module" OFF)
 option(CREDENCE_BUILD_TESTS "Build the tests and the benchmark" OFF)
 option(CREDENCE_INSTALL "Add the install and package rules" ${PROJECT_IS_TOP_LEVEL})
+option(CREDENCE_SMALL_UNITS "Under CMAKE_UNITY_BUILD, compile only a few files as one" OFF)
 option(CREDENCE_WARNINGS_AS_ERRORS "Treat compiler warnings as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -35,10 +36,22 @@ function(credence_unity_by_folder target)
     return()
   endif()
   set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
+  if(CREDENCE_SMALL_UNITS)
+    target_precompile_headers(${target} PRIVATE <algorithm> <chrono> <filesystem> <functional> <map> <memory> <mutex>
+      <optional> <ranges> <set> <span> <string> <variant> <vector> <fmt/format.h>)
+  endif()
   get_target_property(sources ${target} SOURCES)
   foreach(source IN LISTS sources)
     string(REGEX MATCH "(src/lang/sql|src/commands/(introspect|conflicts|impact|decide)|src/server/pg|(src|tests)/[a-z]+)/[a-z_/]+\\.cpp$" folder ${source})
     string(MAKE_C_IDENTIFIER "${CMAKE_MATCH_1}" folder)
+    if(CREDENCE_SMALL_UNITS)
+      # By folder and first letter, so that a new file moves no other to another unit.
+      cmake_path(RELATIVE_PATH source BASE_DIRECTORY ${PROJECT_SOURCE_DIR} OUTPUT_VARIABLE path)
+      foreach(letters a-c d-g h-o p-r s-z)
+        string(REGEX REPLACE "/[${letters}][a-z_]*\\.cpp$" "/${letters}" path ${path})
+      endforeach()
+      string(MAKE_C_IDENTIFIER ${path} folder)
+    endif()
     set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
   endforeach()
 endfunction()
@@ -53,7 +66,7 @@ add_library(credence_objects OBJECT ${library_sources})
 target_include_directories(credence_objects PUBLIC include src)
 target_include_directories(credence_objects SYSTEM PUBLIC ${LIBPQ_INCLUDE_DIR} ${LIBARCHIVE_INCLUDE_DIR} ${LIBMARIADB_INCLUDE_DIR})
 target_link_libraries(credence_objects
-  PUBLIC credence_duckdb credence_cadical credence_pg_query fmt::fmt absl::flat_hash_map absl::node_hash_map absl::time
+  PUBLIC credence_duckdb credence_cadical credence_pg_query fmt::fmt absl::flat_hash_map absl::inlined_vector absl::node_hash_map absl::time
     credence_xlsxwriter EXPAT::EXPAT OpenSSL::SSL
     credence_gmp PkgConfig::utf8proc nlohmann_json::nlohmann_json PkgConfig::httplib SQLite::SQLite3 ZLIB::ZLIB Threads::Threads ${CMAKE_DL_LIBS}
   PRIVATE credence_warnings)

@@ -20,26 +20,30 @@ set(run_cases Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/conformance/run)
 set(in_batches --batch $<TARGET_FILE:credence_batch>)
 foreach(folder IN LISTS case_folders)
   cmake_path(GET folder FILENAME name)
-  set(quickly ${in_batches})
-  if(name STREQUAL files) # Its cases look at the warnings, which only the command prints.
-    set(quickly $<TARGET_FILE:credence_command>)
-  endif()
   if(CMAKE_BUILD_TYPE STREQUAL Release)
     add_test(NAME conformance.${name} COMMAND ${run_cases} $<TARGET_FILE:credence_command> ${folder})
   else()
-    add_test(NAME conformance.${name} COMMAND ${run_cases} ${quickly} ${folder})
+    add_test(NAME conformance.${name} COMMAND ${run_cases} ${in_batches} ${folder})
   endif()
-  add_test(NAME conformance.${name}.without_shortcuts COMMAND ${run_cases} ${quickly} ${folder})
+  add_test(NAME conformance.${name}.without_shortcuts COMMAND ${run_cases} ${in_batches} ${folder})
   set_tests_properties(conformance.${name} PROPERTIES PROCESSORS 2 ENVIRONMENT CREDENCE_ASSERT=1)
   set_tests_properties(conformance.${name}.without_shortcuts PROPERTIES PROCESSORS 2
     ENVIRONMENT "CREDENCE_ASSERT=1;CREDENCE_FLAGS=--disable all --threads 1")
 endforeach()
 
+# Small systems reach the code for large ones only where the thresholds between methods are lowered.
+add_test(NAME low_thresholds.conformance COMMAND ${run_cases} ${in_batches}
+  ${CMAKE_CURRENT_SOURCE_DIR}/conformance/analytics ${CMAKE_CURRENT_SOURCE_DIR}/conformance/faults)
+add_test(NAME low_thresholds.properties COMMAND credence_tests --gtest_filter=Property.*)
+set_tests_properties(low_thresholds.conformance low_thresholds.properties PROPERTIES
+  ENVIRONMENT "CREDENCE_ASSERT=1;CREDENCE_LOW_THRESHOLDS=1;CREDENCE_SYSTEMS=15")
+
 file(GLOB command_tests CONFIGURE_DEPENDS cli/test_*.py)
 list(FILTER command_tests EXCLUDE REGEX "/test_python\\.py$")
 function(credence_command_test name interpreter)
   add_test(NAME cli.${name} COMMAND ${interpreter} -B -m unittest ${name} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/cli)
-  set(environment CREDENCE_ASSERT=1 CREDENCE=$<TARGET_FILE:credence_command> CREDENCE_TESTS=$<TARGET_FILE:credence_tests> ${ARGN})
+  set(environment CREDENCE_ASSERT=1 CREDENCE=$<TARGET_FILE:credence_command> CREDENCE_TESTS=$<TARGET_FILE:credence_tests>
+    CREDENCE_BATCH=$<TARGET_FILE:credence_batch> ${ARGN})
   set_tests_properties(cli.${name} PROPERTIES ENVIRONMENT "${environment}")
 endfunction()
 foreach(file IN LISTS command_tests)
@@ -51,11 +55,20 @@ if(CREDENCE_BUILD_PYTHON)
   credence_command_test(test_python ${Python_EXECUTABLE} PYTHONPATH=${PROJECT_BINARY_DIR}/python)
 endif()
 
-# It was written against the headers of 0.1.0, and must stay as it is.
-add_executable(released_program released/0.1.0/program.cpp)
-target_link_libraries(released_program PRIVATE credence)
-add_test(NAME released.program WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/released/0.1.0
-  COMMAND bash -c "set -o pipefail; '$<TARGET_FILE:released_program>' '${CMAKE_CURRENT_BINARY_DIR}/released-export' | diff program.txt -")
+# Each was written against one release, and must stay as it is.
+function(credence_released_test name release expected)
+  add_test(NAME released.${name} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/released/${release}
+    COMMAND bash -c "set -o pipefail; \"$@\" | diff ${expected} -" bash ${ARGN} ${CMAKE_CURRENT_BINARY_DIR}/released-${name})
+endfunction()
+foreach(release 0.1.0 0.2.0)
+  add_executable(released_${release} released/${release}/program.cpp)
+  target_link_libraries(released_${release} PRIVATE credence)
+  credence_released_test(cpp.${release} ${release} program.txt $<TARGET_FILE:released_${release}>)
+endforeach()
+if(CREDENCE_BUILD_PYTHON)
+  credence_released_test(python.0.2.0 0.2.0 program.py.txt
+    env PYTHONPATH=${PROJECT_BINARY_DIR}/python ${Python_EXECUTABLE} -B program.py)
+endif()
 
 add_test(NAME page COMMAND node --test --test-concurrency=1 tests/page.test.js tests/conflicts.test.js WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}/web)
 set_tests_properties(page PROPERTIES ENVIRONMENT "CREDENCE=$<TARGET_FILE:credence_command>")
@@ -77,11 +90,11 @@ if(CREDENCE_INSTALL)
   foreach(how IN LISTS ways)
     add_test(NAME package.${how}
       COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/package/check ${how} ${PROJECT_SOURCE_DIR} ${PROJECT_BINARY_DIR} ${CREDENCE_DOWNLOAD_DIR})
-    # These write the build folder's install manifest, and the others compile the library anew.
+    # These write the build folder's install manifest, and the others take turns to share their objects.
     if(how MATCHES "install|packages|wheel")
       set_tests_properties(package.${how} PROPERTIES RESOURCE_LOCK install)
     else()
-      set_tests_properties(package.${how} PROPERTIES COST 100)
+      set_tests_properties(package.${how} PROPERTIES COST 100 RESOURCE_LOCK compiler_cache)
     endif()
   endforeach()
 endif()

@@ -20,8 +20,9 @@ void run_all(std::span<const char* const> words) {
   while (!words.empty()) {
     const auto end = std::ranges::find(words.subspan(1), std::string_view("--next"));
     try {
-      if (const std::optional<cli::Arguments> arguments =
+      if (std::optional<cli::Arguments> arguments =
               cli::parse_arguments({words.begin(), end}, output.buffer())) {
+        arguments->options.on_coded_warning = [&](const credence::Warning& warning) { output.warn(warning); };
         if (!system) system = credence::System::open(arguments->system, arguments->options);
         cli::run_on(*system, *arguments, cli::Format::Json, output);
       }

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "credence/export.h"
+#include "credence/warning.h"
 
 namespace credence {
 
@@ -26,6 +27,8 @@ struct Call {
   /// Queries, cores, offers and reports show only what `share` statements allow. Warnings and errors may show
   /// more.
   bool shared_only = false;
+  /// As `on_warning`, with the code of each.
+  std::function<void(const Warning&)> on_coded_warning;
 };
 
 /// The core of a table in the form that peers exchange.

@@ -12,3 +12,4 @@
 #include "credence/semantics.h"
 #include "credence/system.h"  // IWYU pragma: export
 #include "credence/value.h"   // IWYU pragma: export
+#include "credence/warning.h"

@@ -40,6 +40,7 @@ struct Dispute {
   std::vector<std::string> columns;  ///< Those on which the rivals differ.
   State state = State::Open;
   std::vector<Rival> rivals;
+  std::vector<std::string> open_columns;  ///< Those on which the rivals that are still disputed differ.
 };
 
 inline std::string_view name_of(Rival::Fate fate) {
@@ -68,13 +69,13 @@ struct Impact {
     Dispute dispute;
     std::vector<Value> least;  ///< It goes whichever way the conflict is settled.
     std::vector<Value> most;
-    /// For each rival, what goes among the solutions that keep it. Empty unless it is disputed.
+    /// For each rival, what goes if it is kept. Empty unless it is disputed, or none is under `merge`.
     std::vector<std::vector<Value>> by_rival;
   };
 
   std::vector<Measure> measures;
   std::vector<Effect> effects;  ///< The greatest first.
-  std::size_t count = 0;        ///< Of all the conflicts that have any.
+  std::size_t count = 0;        ///< Of all the conflicts that have any, or may have and were not tried.
 };
 
 /// What `Peer::decide` is to record.

@@ -45,6 +45,8 @@ struct Decision {
   std::vector<Fact> dropped;
   std::vector<Fact> others;
   std::string stale;  ///< Why it does not act. Empty if it does.
+  /// Under `merge`: the rows in `dropped` stay, and only their values lose.
+  bool picks_values = false;
 };
 
 struct Violation {
@@ -58,7 +60,8 @@ struct Violation {
 struct ConstraintReport {
   Citation constraint;
   bool dropped = false;  ///< It names an inconsistent neighbor, and was not checked.
-  /// For a key or dependency, the key values whose rows disagree. Otherwise, the matches that violate it.
+  /// For a key or dependency, the key values whose rows disagree. Otherwise, the sets of rows that violate
+  /// it.
   std::size_t violations = 0;
   std::size_t rows = 0;  ///< That take part in them.
   std::vector<Violation> samples;
@@ -75,6 +78,9 @@ struct ConstraintReport {
   /// Under `keep duplicates`, the further copies of rows to which this key applies. Each counts as a
   /// violation.
   std::size_t copies = 0;
+  /// Its rows in `credence.conflicts`, unless the peer is inconsistent. They include the conflicts that a
+  /// preference or a decision has settled, and those of rows that a repair inserts.
+  std::optional<std::size_t> conflicts;
 };
 
 struct TableReport {

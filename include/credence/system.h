@@ -41,6 +41,8 @@ struct Statistics {
   std::uint64_t groups = 0;          ///< Groups of constraints that were repaired.
   std::uint64_t ground_size = 0;     ///< How often a row occurs in a ground constraint.
   std::uint64_t derivations = 0;     ///< Rows that the engine handed over, to be decided.
+  /// How often each shortcut was put to use, by its name. Those that never were are left out.
+  std::map<std::string, std::uint64_t> shortcuts;
 };
 
 struct Options {
@@ -64,6 +66,8 @@ struct Options {
   std::vector<std::string> disabled;
   /// What `table t from frame "name"` reads.
   std::map<std::string, Rows> frames;
+  /// As `on_warning`, with the code of each.
+  std::function<void(const Warning&)> on_coded_warning;
 };
 
 enum class Certainty : std::uint8_t {
@@ -211,6 +215,7 @@ struct Key {
 namespace api {
 class Session;
 struct Frozen;
+struct Asking;
 }  // namespace api
 
 /// A peer to put questions to. Every question throws `Error` or returns a whole result.
@@ -291,10 +296,9 @@ class CREDENCE_API Peer {
 
  private:
   friend class System;
+  friend struct api::Asking;
   Peer(std::shared_ptr<api::Session> session, std::size_t id, Semantics semantics);
 
-  template <class Question>
-  auto ask(Question question) const;
   [[nodiscard]] std::size_t table_id(std::string_view table, bool or_view = false) const;
 
   std::shared_ptr<api::Session> session_;

@@ -65,7 +65,11 @@ class UnreachableError(Error):
 
 
 class CredenceWarning(UserWarning):
-    """What the command would print as a warning."""
+    """What the command would print as a warning. `code` is as in its JSON."""
+
+    def __init__(self, text: str = "", code: str = "other") -> None:
+        super().__init__(text)
+        self.code = code
 
 
 class DisputedAnswers(CredenceWarning):
@@ -85,9 +89,9 @@ def position_of(name: str, choice: str, choices: Sequence[str]) -> int:
     return choices.index(choice)
 
 
-def warn(text: str, category: type[Warning] = CredenceWarning) -> None:
+def warn(warning: CredenceWarning) -> None:
     """The warning names the caller's line, so that Python shows it once for each of those."""
     level = 1
     while sys._getframe(level - 1).f_globals.get("__package__") == __package__:
         level += 1
-    warnings.warn(text, category, stacklevel=level)
+    warnings.warn(warning, stacklevel=level)

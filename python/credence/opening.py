@@ -9,7 +9,7 @@ from typing import Any, Optional, Union
 import pandas as pd
 
 from . import _core
-from .errors import UsageError, warn
+from .errors import CredenceWarning, UsageError, warn
 from .from_frames import rows_of
 from .system import AnswerKind, Path, System
 
@@ -81,7 +81,7 @@ def over(data: Data, *, key: Keys, prefer: Preferences = None) -> System:
         source, frames = b"", data if isinstance(data, Mapping) else {"df": data}
     opened = _core.over(source, _keys(key, prefer), _options(frames))
     for warning in opened.take_warnings():
-        warn(warning)
+        warn(CredenceWarning(*warning))
     return System(opened)
 
 

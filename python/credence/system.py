@@ -10,7 +10,7 @@ from typing import Any, Literal, TypeVar, Union, get_args
 import pandas as pd
 
 from . import _core
-from .errors import DisputedAnswers, UsageError, position_of, warn
+from .errors import CredenceWarning, DisputedAnswers, UsageError, position_of, warn
 from .parameters import parameter_of, text_of
 from .reports import Check, Explanation, Report
 from .to_frames import frame_of
@@ -79,7 +79,7 @@ class System:
             return question(self._open.peer(self.peer or "", self._semantics(), self.timeout))
         finally:
             for warning in self._open.take_warnings():
-                warn(warning)
+                warn(CredenceWarning(*warning))
 
     @property
     def peers(self) -> list[str]:
@@ -116,7 +116,8 @@ class System:
             one_solution=found.one_solution,
         )
         if found.more_possible:
-            warn("more answers are possible but not certain; answers='labelled' shows them", DisputedAnswers)
+            text = "more answers are possible but not certain; answers='labelled' shows them"
+            warn(DisputedAnswers(text, "more_possible"))
         return frame
 
     def core(self, table: str) -> pd.DataFrame:

@@ -73,7 +73,8 @@ Range Select::add(Relation rows) { return from.emplace_back(std::move(rows)); }
 void Select::attach(Join join, Range range, Exprs on) {
   if (join == Join::Anti && known_empty(range.relation)) return;
   range.join = join;
-  range.on = std::move(on);
+  range.on.clear();
+  std::ranges::move(on, std::back_inserter(join == Join::Inner ? where : range.on));
   from.push_back(std::move(range));
 }
 

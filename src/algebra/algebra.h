@@ -101,6 +101,19 @@ struct Frame {
   bool operator==(const Frame&) const = default;
 };
 
+// A part of a query whose rows do not each come from a few rows of its input, such as an aggregation or a
+// window.
+struct Construct {
+  std::string name;
+  base::Span span;
+};
+
+// Where a call was written, for messages. Calls from two places are alike all the same.
+struct Origin {
+  std::shared_ptr<const Construct> construct;
+  bool operator==(const Origin& /*other*/) const { return true; }
+};
+
 // A scalar, aggregate or window function with PostgreSQL's meaning. Its name comes from a fixed list, never
 // from a query's text. The node's arguments are the function's own, its filter, its partition, then its
 // order.
@@ -116,6 +129,7 @@ struct Function {
   // order.
   std::optional<std::size_t> tie_breakers;
   std::optional<std::int64_t> last_wanted;  // Of a rank. Rows with a greater one may be left out.
+  Origin origin;
   bool operator==(const Function&) const = default;
 };
 
@@ -175,13 +189,6 @@ struct SortKey {
   Direction direction;
 };
 
-// A part of a query whose rows do not each come from a few rows of its input, such as an aggregation or a
-// window.
-struct Construct {
-  std::string name;
-  base::Span span;
-};
-
 struct Select {
   std::vector<Range> from;
   Exprs where;
@@ -197,6 +204,7 @@ struct Select {
   std::optional<Construct> construct;
 
   Range add(Relation rows);
+  // The conditions of an inner join go to `where`, since only the other kinds of range have their own.
   void attach(Join join, Range range, Exprs on);
 };
 

@@ -60,19 +60,63 @@ Expr class_number(std::vector<SortKey> order) {
   return order.empty() ? integer(1) : over("dense_rank", {}, {}, std::move(order));
 }
 
+namespace {
+
+bool is_division(const Expr& node) {
+  const auto* function = std::get_if<Function>(&node->payload);
+  return function != nullptr && (function->name.starts_with("divide") || function->name == "remainder");
+}
+
+// A decimal is divided as its digits.
+Expr operand_of(const Expr& division, std::size_t position) {
+  const Expr& operand = division->args[position];
+  return with_lenient_division(
+      std::get<Function>(division->payload).name == "divide_decimal" ? operand->args[0] : operand);
+}
+
+}  // namespace
+
+bool is_partial(const Expr& node) {
+  static const std::set<std::string> others{"sqrt", "ln", "log", "log10", "power", "to_date"};
+  if (is_division(node)) return has_columns(node->args[1]);
+  const auto* function = std::get_if<Function>(&node->payload);
+  return function != nullptr && (others.contains(function->name) || function->name.starts_with("parse_"));
+}
+
+Expr divides_by_zero(const Expr& expr, const std::function<bool(const Expr&)>& is_safe) {
+  Exprs failures;
+  Exprs reached;  // What must hold for the next argument to be evaluated.
+  for (std::size_t i = 0; i < expr->args.size(); ++i) {
+    const bool is_result = expr->op == Op::Case && i % 2 == 1;
+    if (const Expr own = divides_by_zero(expr->args[i], is_safe))
+      failures.push_back(all_of(
+          concat(reached, is_result ? Exprs{with_lenient_division(expr->args[i - 1]), own} : Exprs{own})));
+    if (is_result)
+      reached.push_back(call(Op::Not, {call(Op::IsTrue, {with_lenient_division(expr->args[i - 1])})}));
+    if (expr->op == Op::Coalesce) reached.push_back(call(Op::IsNull, {with_lenient_division(expr->args[i])}));
+  }
+  if (is_division(expr) && !is_safe(expr)) {
+    // Only null is not at least itself. Unlike IS NOT NULL, that is an inequality.
+    const Expr dividend = operand_of(expr, 0);
+    failures.push_back(all_of(
+        {call(Op::Equal, {operand_of(expr, 1), integer(0)}), call(Op::GreaterEqual, {dividend, dividend})}));
+  }
+  return failures.empty() ? nullptr : any_of(std::move(failures));
+}
+
+const Construct& construct_of(const Function& function, const Construct& otherwise) {
+  return function.origin.construct ? *function.origin.construct : otherwise;
+}
+
 Expr with_lenient_division(const Expr& expr) {
   return Rewriter{.on_expr = [](const Expr& part) -> Expr {
-    const auto* function = std::get_if<Function>(&part->payload);
     if (std::holds_alternative<Relation>(part->payload)) return part;
-    if (function == nullptr || !(function->name.starts_with("divide") || function->name == "remainder"))
-      return nullptr;
-    Expr divisor = with_lenient_division(part->args[1]);
-    const auto unless_zero = [](const Expr& number) { return call("nullif", {number, integer(0)}); };
-    // A decimal is divided as its digits.
-    divisor = function->name == "divide_decimal"
-                  ? cast(unless_zero(divisor->args[0]), {TypeKind::Text}, Op::Widen)
-                  : unless_zero(divisor);
-    return call(*function, {with_lenient_division(part->args[0]), divisor});
+    if (!is_division(part)) return nullptr;
+    const auto& function = std::get<Function>(part->payload);
+    const Expr divisor = call("nullif", {operand_of(part, 1), integer(0)});
+    return call(function,
+                {with_lenient_division(part->args[0]),
+                 function.name == "divide_decimal" ? cast(divisor, {TypeKind::Text}, Op::Widen) : divisor});
   }}(expr);
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <limits>
 #include <ranges>
+#include <utility>
 
 #include "algebra/calls.h"
 #include "algebra/transform.h"
@@ -10,8 +11,6 @@
 namespace credence::algebra {
 
 namespace {
-
-constexpr std::int64_t kAny = std::numeric_limits<std::int64_t>::max();
 
 Select numbered_and_cut(const Select& limited) {
   Call place(call({.name = "row_number", .frame = Frame(), .tie_breakers = 0}, {}));
@@ -24,148 +23,10 @@ Select numbered_and_cut(const Select& limited) {
   cut.outputs = row.columns(limited.outputs.size());
   const Expr number = row[limited.outputs.size()];
   if (limited.offset > 0) cut.where.push_back(call(Op::Greater, {number, integer(limited.offset)}));
-  if (limited.limit && *limited.limit < kAny - limited.offset)
+  if (limited.limit && *limited.limit < std::numeric_limits<std::int64_t>::max() - limited.offset)
     cut.where.push_back(call(Op::LessEqual, {number, integer(limited.offset + *limited.limit)}));
   return cut;
 }
-
-// Columns that are read, each with the greatest value that a row may have in it and still matter.
-using Wanted = std::map<std::size_t, std::int64_t>;
-
-Wanted everything_in(const Relation& rows) {
-  Wanted all;
-  while (all.size() < width_of(rows)) all.emplace(all.size(), kAny);
-  return all;
-}
-
-class Pruner {
- public:
-  std::vector<Relation> run(std::vector<Relation> roots) {
-    do {
-      has_grown_ = false;
-      for (const Relation& root : roots) want(root, everything_in(root));
-    } while (has_grown_);
-    std::map<Relation, Relation> done;
-    for (Relation& root : roots)
-      root = rebuild(root, done,
-                     [&](const Relation& old, RelationNode node) { return pruned(old, std::move(node)); });
-    return roots;
-  }
-
- private:
-  // The copies of a window select must stay alike, since they share the order of their ties.
-  std::optional<Wanted>& uses_of(const Relation& rows) {
-    const auto* select = std::get_if<Select>(&rows->form);
-    return select != nullptr && std::ranges::any_of(select->outputs, is_window)
-               ? windows_[select->from.front().id]
-               : others_[rows];
-  }
-
-  const Wanted& add_use(const Relation& rows, const Wanted& wanted) {
-    std::optional<Wanted>& known = uses_of(rows);
-    Wanted all = known.value_or(wanted);
-    for (const auto& [column, most] : wanted) all.try_emplace(column, kAny);
-    for (auto& [column, most] : all)
-      most = wanted.contains(column) ? std::max(most, wanted.at(column)) : kAny;
-    has_grown_ = has_grown_ || known != all;
-    return known.emplace(std::move(all));
-  }
-
-  void want(const Relation& rows, const Wanted& wanted) {
-    const Wanted all = add_use(rows, wanted);
-    if (const auto* parts = std::get_if<UnionAll>(&rows->form)) {
-      for (const Relation& part : parts->parts) want(part, all);
-    } else if (const auto* recursion = std::get_if<Recursion>(&rows->form)) {
-      for (const Relation& part : {recursion->seed, recursion->step}) want(part, everything_in(part));
-    } else if (const auto* select = std::get_if<Select>(&rows->form)) {
-      want_ranges(*select, select->distinct ? everything_in(rows) : all);
-    }
-  }
-
-  void want_ranges(Select used, const Wanted& outputs) {
-    std::map<ColumnRef, std::int64_t> bounds = bounds_in(used);
-    Exprs read;
-    for (const auto& [column, most] : outputs) {
-      const auto* ref = std::get_if<ColumnRef>(&read.emplace_back(used.outputs[column])->payload);
-      const bool passes_rows = !used.construct && std::ranges::all_of(used.from, [](const Range& each) {
-        return each.join == Join::Inner;
-      });
-      if (ref != nullptr && passes_rows) bounds.try_emplace(*ref, most);
-    }
-    used.outputs = std::move(read);
-    for_each_expr(used, [&](const Expr& expr) { note(expr); });
-    // The last first, since a lateral range reads those before it.
-    for (const Range& range : std::views::reverse(used.from)) {
-      Wanted wanted;
-      for (const std::size_t column : read_[range.id])
-        wanted[column] = bounds.try_emplace({range.id, column}, kAny).first->second;
-      want(range.relation, wanted);
-    }
-  }
-
-  static std::map<ColumnRef, std::int64_t> bounds_in(const Select& select) {
-    std::map<ColumnRef, std::int64_t> bounds;
-    const std::function<void(const Expr&, const Range*)> read = [&](const Expr& condition,
-                                                                    const Range* only) {
-      for (const Expr& each : condition->op == Op::And ? condition->args : Exprs()) read(each, only);
-      const bool is_turned = condition->op == Op::Greater || condition->op == Op::GreaterEqual;
-      if (!is_turned && condition->op != Op::Less && condition->op != Op::LessEqual &&
-          condition->op != Op::Equal)
-        return;
-      const auto* ref = std::get_if<ColumnRef>(&condition->args[is_turned ? 1 : 0]->payload);
-      const auto* fixed = std::get_if<Constant>(&condition->args[is_turned ? 0 : 1]->payload);
-      const auto* most = fixed == nullptr ? nullptr : std::get_if<std::int64_t>(&fixed->value);
-      if (ref != nullptr && most != nullptr && (only == nullptr || only->id == ref->range))
-        bounds.try_emplace(*ref, *most);
-    };
-    for (const Expr& condition : select.where) read(condition, nullptr);
-    for (const Range& range : select.from) read(all_of(range.on), &range);
-    return bounds;
-  }
-
-  void note(const Expr& expr) {
-    if (const auto* ref = std::get_if<ColumnRef>(&expr->payload))
-      has_grown_ = read_[ref->range].insert(ref->index).second || has_grown_;
-    if (const auto* rows = std::get_if<Relation>(&expr->payload))
-      want(*rows, expr->op == Op::Exists ? Wanted() : everything_in(*rows));
-    for (const Expr& arg : expr->args) note(arg);
-  }
-
-  static void prune_outputs(Select& select, const Wanted& wanted) {
-    for (std::size_t i = 0; i < select.outputs.size(); ++i) {
-      Expr& output = select.outputs[i];
-      if (!wanted.contains(i)) {
-        // Without any aggregate, SQL would not know that there is one group.
-        output = select.group_by && select.group_by->empty() ? call("count", {integer(1)}) : integer(0);
-      } else if (is_window(output) && wanted.at(i) != kAny) {
-        Call rank(output);
-        rank.function.last_wanted = wanted.at(i);
-        output = rank.expr();
-      }
-    }
-  }
-
-  Relation pruned(const Relation& old, RelationNode node) {
-    const Wanted wanted = uses_of(old).value_or(Wanted());
-    auto* select = std::get_if<Select>(&node.form);
-    if (select != nullptr && !select->distinct) prune_outputs(*select, wanted);
-    // Another use of a part may keep a column that is pruned in the others, and of another type.
-    if (auto* all = std::get_if<UnionAll>(&node.form); all != nullptr && wanted.size() < width_of(old)) {
-      for (Relation& part : all->parts) {
-        Select narrow;
-        narrow.outputs = narrow.add(part).columns();
-        prune_outputs(narrow, wanted);
-        part = relation(std::move(narrow));
-      }
-    }
-    return std::make_shared<RelationNode>(std::move(node));
-  }
-
-  std::map<std::uint64_t, std::optional<Wanted>> windows_;
-  std::map<Relation, std::optional<Wanted>> others_;
-  std::map<std::uint64_t, std::set<std::size_t>> read_;  // By range.
-  bool has_grown_ = false;
-};
 
 std::vector<Relation> with_open_ties(std::vector<Relation> roots) {
   const auto open = [](const Relation& /*old*/, RelationNode node) -> Relation {
@@ -188,25 +49,23 @@ std::vector<Relation> with_open_ties(std::vector<Relation> roots) {
 
 }  // namespace
 
-std::vector<Relation> roots_of(const Query& query) {
-  std::vector<Relation> roots{query.body};
-  if (!query.grouping) return roots;
-  for (const RangeColumn& range : query.grouping->ranges) roots.push_back(range.values);
-  return roots;
-}
-
-Query prepared(Query query, bool prunes) {
+Prepared prepared(Query query, bool prunes) {
+  std::vector<Relation*> places{&query.body};
   if (query.grouping) {
     Select listed = std::get<Select>(query.body->form);
-    for (const RangeColumn& range : query.grouping->ranges) listed.outputs[range.column] = integer(0);
+    for (RangeColumn& range : query.grouping->ranges) {
+      listed.outputs[range.column] = integer(0);
+      places.push_back(&range.values);
+      if (range.divisions_by_zero) places.push_back(&range.divisions_by_zero);
+    }
     query.body = relation(std::move(listed));
   }
-  std::vector<Relation> roots = with_open_ties(roots_of(query));
-  if (prunes) roots = Pruner().run(std::move(roots));
-  query.body = roots.front();
-  for (std::size_t i = 1; query.grouping && i < roots.size(); ++i)
-    query.grouping->ranges[i - 1].values = roots[i];
-  return query;
+  std::vector<Relation> roots;
+  for (const Relation* place : places) roots.push_back(*place);
+  roots = with_open_ties(std::move(roots));
+  Reads reads = demand_of(roots, prunes);
+  for (std::size_t i = 0; i < roots.size(); ++i) *places[i] = roots[i];
+  return {std::move(query), std::move(reads)};
 }
 
 }  // namespace credence::algebra

@@ -22,6 +22,9 @@ struct RangeColumn {
   std::size_t column = 0;  // In the body.
   Relation values;         // Each group's keys and its value, whatever HAVING says.
   std::string name;
+  // In `values`, a division by zero gives null, since HAVING may be there to prevent it. These are the groups
+  // on which HAVING does not. Null if there can be none.
+  Relation divisions_by_zero;
 };
 
 struct Grouping {

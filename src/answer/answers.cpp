@@ -15,7 +15,7 @@ namespace {
 // that `merge` does. It moves every derivation, so it gives way if they outnumber the tables' rows by much.
 std::optional<AnswerRows> sorted_derivations(const Context& context, const lineage::Traced& traced,
                                              const algebra::Query& query) {
-  std::size_t most = 1000;
+  std::size_t most = base::threshold(1000, 1);
   for (const catalog::TableId table : algebra::peer_tables(query.body))
     most += 2 * algebra::stored_rows(context.tables->at(table).possible);
   types::Batch batch = context.engine->fetch_sorted(traced.rows, traced.width(), most);
@@ -24,19 +24,16 @@ std::optional<AnswerRows> sorted_derivations(const Context& context, const linea
 }
 
 AnswerRows evaluate(const Context& context, Reasoner& reasoner, const algebra::Query& query,
-                    bool wants_possible, base::Shortcuts shortcuts) {
-  const auto timer = context.space->budget().time(base::Stage::Evaluate);
+                    bool wants_possible) {
   engine::Engine& engine = *context.engine;
-  if (shortcuts.has(base::Shortcut::AgreeingRivals)) reasoner.tracer.restrict_to(algebra::roots_of(query));
   if (query.grouping) {
     const bool all_possible = wants_possible || !query.grouping->shows_keys || Layout(query).rank_keys > 0;
     lineage::Fetched groups = group_ranges(reasoner, query, *query.grouping, all_possible);
     return {engine.fetch(arranged(reasoner.formulas.upload(std::move(groups.rows), groups.lineages), query))};
   }
   const lineage::Traced traced = reasoner.tracer.trace(query.body);
-  if (std::optional<AnswerRows> sorted = shortcuts.has(base::Shortcut::SortedDerivations)
-                                             ? sorted_derivations(context, traced, query)
-                                             : std::nullopt)
+  if (std::optional<AnswerRows> sorted = context.space->take(
+          base::Shortcut::SortedDerivations, [&] { return sorted_derivations(context, traced, query); }))
     return std::move(*sorted);
   return {engine.fetch(arranged(query.is_bag ? traced : reasoner.formulas.merge(traced), query))};
 }
@@ -48,13 +45,10 @@ types::Cells labels_for(std::size_t rows, std::span<const std::uint32_t> certain
   return labels;
 }
 
-Answers find_answers(const Context& context, const algebra::Query& query, const QueryOptions& options,
-                     base::Shortcuts shortcuts) {
-  // Key joins are a plain query, in which there is nothing to take apart.
-  const bool traces_all =
-      !shortcuts.has(base::Shortcut::PlainSubqueries) && !shortcuts.has(base::Shortcut::KeyJoins);
-  Reasoner reasoner(context, {query.counts_rows, traces_all});
-  AnswerRows found = evaluate(context, reasoner, query, options.answers != Certainty::Certain, shortcuts);
+Answers find_answers(const Context& context, const algebra::Query& query, const QueryOptions& options) {
+  const auto evaluating = context.space->budget().time(base::Stage::Evaluate);
+  Reasoner reasoner(context, query);
+  AnswerRows found = evaluate(context, reasoner, query, options.answers != Certainty::Certain);
 
   context.space->budget().meter().counts().derivations += found.batch.size;
   const auto timer = context.space->budget().time(base::Stage::Decide);
@@ -99,43 +93,11 @@ Answers on_one_solution(const Context& context, const algebra::Query& query) {
           .one_solution = true};
 }
 
-Answers answer_on(const Context& context, const algebra::Query& query, const QueryOptions& options,
-                  base::Shortcuts shortcuts) {
-  if (options.answers == Certainty::Solution) return on_one_solution(context, query);
-  try {
-    return find_answers(context, query, options, shortcuts);
-  } catch (const engine::EngineFault&) {
-    // DuckDB fails to plan some outer joins inside correlated subqueries. The general method leaves it none.
-    if (!shortcuts.has(base::Shortcut::PlainSubqueries)) throw;
-    return find_answers(context, query, options, shortcuts.without(base::Shortcut::PlainSubqueries));
-  }
-}
-
 }  // namespace
 
-Answers answer_query(const Context& context, const algebra::Query& query, const QueryOptions& options,
-                     base::Shortcuts shortcuts) {
-  try {
-    return answer_on(context, query, options, shortcuts);
-  } catch (const Error& error) {
-    // An engine may try a condition on a row before it finds that no solution has the row.
-    if (!engine::is_fault_of_value(error)) throw;
-    ground::RepairedTables tables = *context.tables;
-    bool is_stored_anew = false;
-    for (const catalog::TableId id : algebra::peer_tables(query.body)) {
-      ground::RepairedTable& table = tables.at(id);
-      if (!table.resident.empty() ||
-          std::holds_alternative<std::shared_ptr<const algebra::StoredTable>>(table.settled->form))
-        continue;
-      const bool all_are_copies = table.copies == table.settled;
-      table.possible = context.engine->keep(table.possible);
-      table.settled = context.engine->keep(table.settled);
-      if (all_are_copies) table.copies = table.settled;
-      is_stored_anew = true;
-    }
-    if (!is_stored_anew) throw;
-    return answer_on({context.engine, context.space, &tables}, query, options, shortcuts);
-  }
+Answers answer_query(const Context& context, const algebra::Query& query, const QueryOptions& options) {
+  return options.answers == Certainty::Solution ? on_one_solution(context, query)
+                                                : find_answers(context, query, options);
 }
 
 }  // namespace credence::answer

@@ -10,8 +10,7 @@
 
 namespace credence::answer {
 
-// `shortcuts` are those that the planner has chosen.
-Answers answer_query(const Context& context, const algebra::Query& query, const QueryOptions& options,
-                     base::Shortcuts shortcuts);
+// It takes the shortcuts of the context's space, which are those that the planner has allowed.
+Answers answer_query(const Context& context, const algebra::Query& query, const QueryOptions& options);
 
 }  // namespace credence::answer

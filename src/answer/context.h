@@ -2,6 +2,7 @@
 
 #pragma once
 
+#include "algebra/demand.h"
 #include "engine/engine.h"
 #include "ground/repaired_table.h"
 #include "repair/space.h"
@@ -13,6 +14,7 @@ struct Context {
   engine::Engine* engine = nullptr;
   repair::Space* space = nullptr;
   const ground::RepairedTables* tables = nullptr;
+  const algebra::ColumnsByTable* columns_read = nullptr;  // By a query. Null if any may be.
 };
 
 }  // namespace credence::answer

@@ -14,11 +14,12 @@ std::string count_solutions(const Context& context, const std::set<catalog::Tabl
     const std::vector<repair::Literal>& disputed = context.tables->at(id).disputed;
     literals.insert(literals.end(), disputed.begin(), disputed.end());
   }
-  repair::Factors factors(*context.space, std::move(literals));
+  repair::Decider decider(*context.space, context.space->circuit());
+  repair::Factors factors(decider, repair::distinct_open(std::move(literals)));
   std::map<std::size_t, std::size_t> powers;
-  for (repair::Index factor = 0; factor < factors.factors(); ++factor) {
+  for (repair::Index factor = 0; factor < factors.sets().size(); ++factor) {
     const std::optional<std::size_t> count = factors.count(factor, limit);
-    if (!count) {
+    if (!count || (*count > limit && !factors.is_one_block(factor))) {
       throw Error(ErrorKind::Limit,
                   fmt::format("one tangle of conflicts alone has more than {} solutions", limit),
                   "its solutions are counted one by one; raise --limit to go on for longer");

@@ -25,36 +25,26 @@ class TotalEnds {
 
   Ends find(const std::string& name, bool tells_where) {
     constexpr std::size_t kFewQuestions = 500;
-    try {
-      // A short try at each end comes first, so that both have a bound if one takes all the time.
-      if (!objective_->is_easy()) {
-        search(1, kFewQuestions);
-        search(0, kFewQuestions);
-      }
-      for (std::size_t end = 0; end < 2; ++end) search(end, ~std::size_t{0});
-    } catch (const repair::Unfinished& stop) {
-      throw out_of_reach(stop, name);
+    // A short try at each end comes first, so that both have a bound if one takes all the time.
+    if (!objective_->is_easy()) {
+      search(1, kFewQuestions, name);
+      search(0, kFewQuestions, name);
     }
+    for (std::size_t end = 0; end < 2; ++end) search(end, ~std::size_t{0}, name);
     return {end_at(0, tells_where), end_at(1, tells_where)};
   }
 
  private:
-  void search(std::size_t end, std::size_t most_questions) {
+  void search(std::size_t end, std::size_t questions, const std::string& name) {
     if (!truths_.at(end).empty()) return;
     std::vector<Exact> weights;
     weights.reserve(total_.terms.size());
     for (const repair::Weighted& term : total_.terms)
       weights.push_back(end == 0 ? -term.weight : term.weight);
-    try {
-      repair::Optimum best = objective_->greatest(weights, most_questions);
-      ceilings_.at(end) = best.value;
-      truths_.at(end) = std::move(best.truth);
-    } catch (const repair::Unfinished& stop) {
-      ceilings_.at(end) = std::min(ceilings_.at(end), stop.ceiling);
-      if (most_questions == ~std::size_t{0} || stop.kind() != ErrorKind::Limit ||
-          stop.code() != ErrorCode::Other)
-        throw;
-    }
+    repair::Ceiling found = objective_->greatest_within(weights, questions);
+    ceilings_.at(end) = std::min(ceilings_.at(end), found.value);
+    if (found.stop) throw out_of_reach(*found.stop, name);
+    if (found.is_reached) truths_.at(end) = std::move(found.truth);
   }
 
   [[nodiscard]] Value value_at(std::size_t end) const {

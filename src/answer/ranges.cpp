@@ -41,30 +41,6 @@ RangeEnds of_bare_aggregate(Reasoner& reasoner, const algebra::RangeColumn& rang
   return made;
 }
 
-RangeEnds of_expression(Reasoner& reasoner, const lineage::Symbolic& values, std::size_t count,
-                        bool tells_where) {
-  const lineage::Symbolic cases =
-      lineage::Symbolic::of(lineage::with_extreme_cases(reasoner.groups, values, tells_where));
-  const lineage::Fetched found =
-      reasoner.formulas.fetch(cases.where(algebra::call(algebra::Op::IsNotNull, {cases.columns[1]})).stored,
-                              lineage::first_columns(2));
-
-  const auto timer = reasoner.decider.space().budget().time(base::Stage::Decide);
-  RangeEnds made{found.rows.columns[1].type(), std::vector<Ends>(count)};
-  for (std::size_t first = 0, end = 0; first < found.size(); first = end) {
-    end = found.run_end(first, found.size(), std::array{std::size_t{0}});
-    std::size_t least = first;
-    while (least < end && !reasoner.decider.is_possible(found.lineages[least])) ++least;
-    if (least == end) continue;
-    std::size_t greatest = end - 1;
-    while (!reasoner.decider.is_possible(found.lineages[greatest])) --greatest;
-    made.ends[static_cast<std::size_t>(found.rows.columns[0].words()[first])] = {
-        End{found.rows.columns[1].value(least), found.lineages[least]},
-        End{found.rows.columns[1].value(greatest), found.lineages[greatest]}};
-  }
-  return made;
-}
-
 // A sort key that is not shown may vary, and its group is listed wherever it has any.
 void join_sort_keys(Reasoner& reasoner, lineage::Fetched& listed, std::span<const std::size_t> identity) {
   for (std::size_t first = 0, end = 0; first < listed.size(); first = end) {
@@ -78,6 +54,10 @@ void join_sort_keys(Reasoner& reasoner, lineage::Fetched& listed, std::span<cons
 }  // namespace
 
 lineage::Symbolic values_for(Reasoner& reasoner, const algebra::RangeColumn& range, types::Batch keys) {
+  if (range.divisions_by_zero &&
+      reasoner.formulas.engine().count(
+          reasoner.formulas.possible(reasoner.tracer.trace(range.divisions_by_zero)).rows) > 0)
+    throw Error(ErrorKind::Invalid, ErrorCode::DivisionByZero, "division by zero");
   const lineage::Symbolic all = reasoner.tracer.trace_symbolic(range.values);
   const std::size_t width = keys.columns.size();
   std::vector<std::int64_t> positions(keys.size);
@@ -103,11 +83,35 @@ BareValues fetch_bare(Reasoner& reasoner, const lineage::Symbolic& values) {
           varying.aggregate};
 }
 
+RangeEnds ends_of_expression(Reasoner& reasoner, const lineage::Symbolic& values, std::size_t count,
+                             bool tells_where) {
+  const lineage::Symbolic cases =
+      lineage::Symbolic::of(lineage::with_extreme_cases(reasoner.groups, values, tells_where));
+  const lineage::Fetched found =
+      reasoner.formulas.fetch(cases.where(algebra::call(algebra::Op::IsNotNull, {cases.columns[1]})).stored,
+                              lineage::first_columns(2));
+
+  const auto timer = reasoner.decider.space().budget().time(base::Stage::Decide);
+  RangeEnds made{found.rows.columns[1].type(), std::vector<Ends>(count)};
+  for (std::size_t first = 0, end = 0; first < found.size(); first = end) {
+    end = found.run_end(first, found.size(), std::array{std::size_t{0}});
+    std::size_t least = first;
+    while (least < end && !reasoner.decider.is_possible(found.lineages[least])) ++least;
+    if (least == end) continue;
+    std::size_t greatest = end - 1;
+    while (!reasoner.decider.is_possible(found.lineages[greatest])) --greatest;
+    made.ends[static_cast<std::size_t>(found.rows.columns[0].words()[first])] = {
+        End{found.rows.columns[1].value(least), found.lineages[least]},
+        End{found.rows.columns[1].value(greatest), found.lineages[greatest]}};
+  }
+  return made;
+}
+
 RangeEnds ends_of(Reasoner& reasoner, const algebra::RangeColumn& range, types::Batch keys,
                   bool tells_where) {
   const std::size_t count = keys.size;
   const lineage::Symbolic values = values_for(reasoner, range, std::move(keys));
-  return range.kind == Kind::Expression ? of_expression(reasoner, values, count, tells_where)
+  return range.kind == Kind::Expression ? ends_of_expression(reasoner, values, count, tells_where)
                                         : of_bare_aggregate(reasoner, range, values, count, tells_where);
 }
 

@@ -25,6 +25,9 @@ struct BareValues {
 };
 BareValues fetch_bare(Reasoner& reasoner, const lineage::Symbolic& values);
 
+// Of an expression whose `values` are those of `count` groups.
+RangeEnds ends_of_expression(Reasoner& reasoner, const lineage::Symbolic& values, std::size_t count,
+                             bool tells_where = false);
 // `keys` has a row for each group of which the range is wanted.
 RangeEnds ends_of(Reasoner& reasoner, const algebra::RangeColumn& range, types::Batch keys,
                   bool tells_where = false);

@@ -2,8 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "api/request.h"
-#include "api/session.h"
+#include "api/asking.h"
 #include "api/sharing.h"
 #include "commands/conflicts/naming.h"
 #include "commands/conflicts/tables.h"
@@ -22,7 +21,7 @@ std::string decisions_path(mesh::Mesh& mesh, catalog::PeerId peer) {
                 R"(add decisions "decisions.jsonl"; to it in the system file)");
   }
   std::string path = mesh.system().path_of(*declared.decisions);
-  if (mesh.sources().has_rows_in(path))
+  if (mesh.run.sources().has_rows_in(path))
     declared.decisions->span.fail("this file is a source, or the system file",
                                   "name another; a source is never written");
   return path;
@@ -41,49 +40,40 @@ std::string without_lines(std::string_view text, const std::set<std::size_t>& nu
 }  // namespace
 
 Dispute Peer::dispute(const std::string& id) const {
-  return session_->ask(
-      semantics_, call_,
-      [&](mesh::Mesh& mesh) {
-        Dispute found = commands::dispute_of(
-            mesh, commands::ConflictTables(mesh, id_, api::sight_of(mesh.system(), id_, call_)).find(id));
-        commands::find_places(mesh, std::array{&found});
-        return found;
-      },
-      frozen_.get());
+  return api::Asking::on_mesh(*this, planner::Demand::of_report(), [&](mesh::Mesh& mesh) {
+    Dispute found = commands::dispute_of(
+        mesh, commands::ConflictTables(mesh, id_, api::sight_of(mesh.system(), id_, call_)).find(id));
+    commands::find_places(mesh, std::array{&found});
+    return found;
+  });
 }
 
 Impact Peer::impact(std::string_view query, const ImpactOptions& options) const {
-  return session_->ask(
-      semantics_, call_,
-      [&](mesh::Mesh& mesh) {
-        const api::Request request(mesh, id_, call_, query, {.origin = options.origin});
-        return commands::impact(mesh, id_, request.compile(), options.limit,
-                                api::sight_of(mesh.system(), id_, call_));
-      },
-      frozen_.get());
+  return api::Asking::on_query(
+      *this, query, {.origin = options.origin}, [&](mesh::Mesh& mesh, const api::Request& request) {
+        mesh::Question question(mesh.schema, request.plan_to_explain(request.compile()));
+        return commands::impact(question, options.limit, api::sight_of(mesh.system(), id_, call_));
+      });
 }
 
 std::vector<Decision> Peer::decisions() const {
-  return session_->ask(
-      semantics_, call_,
-      [&](mesh::Mesh& mesh) {
-        std::vector<Decision> all = commands::judged_decisions(mesh, id_);
-        if (call_.shared_only) api::Sharing(mesh.system(), id_).redact(all);
-        return all;
-      },
-      frozen_.get());
+  return api::Asking::on_mesh(*this, planner::Demand::of_report(), [&](mesh::Mesh& mesh) {
+    std::vector<Decision> all = commands::judged_decisions(mesh, id_);
+    if (call_.shared_only) api::Sharing(mesh.system(), id_).redact(all);
+    return all;
+  });
 }
 
 bool Peer::takes_decisions() const { return session_->system().peers[id_].decisions.has_value(); }
 
 // The file is read again under the lock, so the decision is judged with all that any writer has made.
 Decision Peer::decide(const Choice& choice) const {
-  return session_->ask(semantics_, call_, [&](mesh::Mesh& outer) {
+  return api::Asking::on_mesh(*this, planner::Demand::of_report(), [&](mesh::Mesh& outer) {
     const std::string path = decisions_path(outer, id_);
     const io::DecisionsWriter file(path, outer.budget());
     std::string text = file.read();
-    commands::DraftDecision draft =
-        session_->with_decisions(id_, text)->ask(semantics_, call_, [&](mesh::Mesh& mesh) {
+    commands::DraftDecision draft = session_->with_decisions(id_, text)->ask(
+        semantics_, call_, planner::Demand::of_report(), [&](mesh::Mesh& mesh) {
           return commands::draft_decision(
               mesh,
               commands::ConflictTables(mesh, id_, api::sight_of(mesh.system(), id_, call_))
@@ -94,16 +84,17 @@ Decision Peer::decide(const Choice& choice) const {
     text += io::decision_line(draft.decision, name()) + "\n";
     draft.decision.line = static_cast<std::size_t>(std::ranges::count(text, '\n'));
     const std::optional<std::string> warning = session_->with_decisions(id_, text)->ask(
-        semantics_, call_, [&](mesh::Mesh& mesh) { return commands::check_decision(mesh, id_, draft); });
+        semantics_, call_, planner::Demand::of_report(),
+        [&](mesh::Mesh& mesh) { return commands::check_decision(mesh, id_, draft); });
     outer.budget().check();
     file.replace(text);
-    if (warning) outer.warn(*warning);
+    if (warning) outer.run.warn(WarningCode::StillDisputed, *warning);
     return draft.decision;
   });
 }
 
 std::vector<Decision> Peer::undo(const std::string& id) const {
-  return session_->ask(semantics_, call_, [&](mesh::Mesh& mesh) {
+  return api::Asking::on_mesh(*this, planner::Demand::of_report(), [&](mesh::Mesh& mesh) {
     const std::string path = decisions_path(mesh, id_);
     const io::DecisionsWriter file(path, mesh.budget());
     const std::string text = file.read();

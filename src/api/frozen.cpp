@@ -24,18 +24,19 @@ std::shared_ptr<const Frozen> freeze(mesh::Mesh& mesh, catalog::PeerId peer, con
   std::set<catalog::TableId> needed;
   for (const catalog::TableId table : system.tables_and_views(peer)) {
     if (call.shared_only && !system.is_shared(table)) continue;
-    if (const auto fault = fault_of([&] { needed.merge(mesh.plan({peer, {table}}).read); }))
+    if (const auto fault =
+            fault_of([&] { needed.merge(planner::make_plan(mesh.schema, {peer, {table}}).read); }))
       frozen->unread.emplace(table, *fault);
   }
   for (const catalog::TableId table : needed) {
     if (system.is_remote(table)) continue;
     if (const auto fault = fault_of([&] {
-          mesh.decisions(system.tables[table].peer);
-          if (!system.tables[table].definition) mesh.stored(table);
+          mesh.starting.decisions(system.tables[table].peer);
+          if (!system.tables[table].definition) mesh.stored.rows(table);
         }))
       frozen->unread.emplace(table, *fault);
   }
-  frozen->offers = mesh.network().offers;
+  frozen->offers = mesh.run.network().offers;
   return frozen;
 }
 

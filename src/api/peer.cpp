@@ -5,12 +5,12 @@
 #include "answer/answers.h"
 #include "answer/core.h"
 #include "answer/solutions.h"
-#include "api/request.h"
-#include "api/session.h"
+#include "api/asking.h"
 #include "api/sharing.h"
 #include "base/names.h"
 #include "commands/check/check.h"
 #include "commands/check/survey.h"
+#include "commands/common/facts.h"
 #include "commands/explain/conflict.h"
 #include "commands/explain/explain.h"
 #include "commands/explain/for_neighbor.h"
@@ -22,7 +22,6 @@
 #include "commands/verify/verify.h"
 #include "lang/query.h"
 #include "mesh/network/offer_format.h"
-#include "planner/child_tables.h"
 
 namespace credence {
 
@@ -30,12 +29,12 @@ namespace {
 
 std::vector<Table> read_cores(mesh::Mesh& mesh, catalog::PeerId peer,
                               const std::set<catalog::TableId>& tables) {
-  mesh.reads_only({});
-  mesh.prepare(peer, tables);
+  mesh.repairs.prepare(peer, tables);
   std::vector<Table> cores;
   cores.reserve(tables.size());
   for (const catalog::TableId table : tables)
-    cores.push_back({mesh.system().tables[table].name, mesh.read(table, mesh.core(table))});
+    cores.push_back(
+        {mesh.system().tables[table].name, commands::read_rows(mesh, table, mesh.repairs.core(table))});
   return cores;
 }
 
@@ -56,10 +55,8 @@ Result redacted(Result result, mesh::Mesh& mesh, catalog::PeerId peer, const Cal
 
 }  // namespace
 
-template <class Question>
-auto Peer::ask(Question question) const {
-  return session_->ask(semantics_, call_, question, frozen_.get());
-}
+using api::Asking;
+using planner::Demand;
 
 Peer::Peer(std::shared_ptr<api::Session> session, std::size_t id, Semantics semantics)
     : session_(std::move(session)), id_(id), semantics_(semantics) {}
@@ -87,7 +84,8 @@ std::size_t Peer::table_id(std::string_view table, bool or_view) const {
 }
 
 std::vector<Column> Peer::columns(std::string_view table) const {
-  return ask([&](mesh::Mesh& mesh) { return mesh.columns(table_id(table, true)); });
+  return Asking::on_mesh(*this, Demand(),
+                         [&](mesh::Mesh& mesh) { return mesh.schema.columns(table_id(table, true)); });
 }
 
 Peer Peer::during(Call call) const {
@@ -98,30 +96,27 @@ Peer Peer::during(Call call) const {
 
 Peer Peer::frozen() const {
   Peer peer = *this;
-  if (!frozen_) peer.frozen_ = ask([&](mesh::Mesh& mesh) { return api::freeze(mesh, id_, call_); });
+  if (!frozen_)
+    peer.frozen_ =
+        Asking::on_mesh(*this, Demand(), [&](mesh::Mesh& mesh) { return api::freeze(mesh, id_, call_); });
   return peer;
 }
 
 // The shape of a result never depends on the data, so empty tables show it.
 Description Peer::describe(std::string_view text, const QueryOptions& options) const {
-  return ask([&](mesh::Mesh& mesh) {
-    api::Request request(mesh, id_, call_, text, options);
+  return Asking::on_query(*this, text, options, [&](mesh::Mesh& mesh, api::Request& request) {
     request.only_describes();
     std::optional<algebra::Query> compiled = request.compile_unless_catalog();
     if (!compiled) return commands::introspect::describe(mesh, request.scope(), text, options.origin);
-    algebra::Query query = std::move(*compiled);
-    if (options.answers != Certainty::Solution) query = algebra::prepared(std::move(query), true);
+    const algebra::Query query =
+        options.answers == Certainty::Solution ? *compiled : algebra::prepared(*compiled, true).query;
     ground::RepairedTables empty;
-    for (const catalog::TableId id : algebra::peer_tables(query.body))
+    for (const catalog::TableId id : algebra::peer_tables(compiled->body))
       empty[id] = ground::RepairedTable::unchanged(
-          mesh.engine().upload(types::Batch(types::types_of(mesh.columns(id)))));
-    repair::Space space(mesh.budget());
+          mesh.engine().upload(types::Batch(types::types_of(mesh.schema.columns(id)))));
+    repair::Space space(mesh.budget(), base::Shortcuts().without(base::Shortcut::SortedDerivations));
     Description description{
-        answer::answer_query(
-            {&mesh.engine(), &space, &empty}, query, options,
-            base::Shortcuts().without(base::Shortcut::KeyJoins).without(base::Shortcut::SortedDerivations))
-            .rows.columns(),
-        {}};
+        answer::answer_query({&mesh.engine(), &space, &empty}, query, options).rows.columns(), {}};
     for (const auto& [index, use] : request.parameters().uses) {
       const PostgresType& type = use.has_zone ? *find_postgres_type("timestamptz") : postgres_type(use.kind);
       description.parameters.resize(index, TypeKind::Text);
@@ -134,29 +129,31 @@ Description Peer::describe(std::string_view text, const QueryOptions& options) c
 }
 
 Offer Peer::offer(std::string_view table, std::string_view known_version) const {
-  return ask([&](mesh::Mesh& mesh) {
+  return Asking::on_mesh(*this, Demand::of_cores(), [&](mesh::Mesh& mesh) {
     const catalog::TableId id = table_id(table, true);
-    mesh.reads_only({});
-    mesh::RemoteTable offered{.sources =
-                                  session_->versions(mesh.plan({id_, {id}}).read, mesh.network().offers)};
+    mesh::RemoteTable offered{.sources = session_->versions(planner::make_plan(mesh.schema, {id_, {id}}).read,
+                                                            mesh.run.network().offers)};
     for (const auto& [source, version] : offered.sources)
       offered.version.append(source).append("=").append(version).append(";");
     offered.version = fmt::format("{:016x}", std::hash<std::string>()(offered.version));
     if (offered.version == known_version) return Offer{offered.version, {}};
 
-    offered.columns = mesh.columns(id);
-    offered.consistent = mesh.is_consistent(id_);
+    mesh.repairs.plan_tables(id_, {id});
+    offered.columns = mesh.schema.columns(id);
+    offered.consistent = mesh.repairs.is_consistent(id_);
     if (offered.consistent) {
-      offered.disputed = mesh.is_disputed(id);
-      offered.core = mesh.engine().columns_of(mesh.core(id), std::nullopt);
+      offered.disputed = mesh.repairs.is_disputed(id);
+      offered.core = mesh.engine().columns_of(mesh.repairs.core(id), std::nullopt);
     }
-    if (!call_.shared_only || !mesh.system().restricts()) offered.warnings = mesh.warnings();
+    if (!call_.shared_only || !mesh.system().restricts()) {
+      for (const Warning& each : mesh.run.warnings()) offered.warnings.push_back(each.message);
+    }
     return Offer{offered.version, mesh::write_offer(offered)};
   });
 }
 
 std::string Peer::held_back(std::string_view table) const {
-  return ask([&](mesh::Mesh& mesh) {
+  return Asking::on_mesh(*this, Demand::of_report(), [&](mesh::Mesh& mesh) {
     return mesh::write_offer(
         commands::held_back(mesh, table_id(table, true), call_.shared_only && mesh.system().restricts()));
   });
@@ -164,7 +161,7 @@ std::string Peer::held_back(std::string_view table) const {
 
 std::string Peer::account(std::string_view table, const std::vector<std::optional<std::string>>& row,
                           bool present) const {
-  return ask([&](mesh::Mesh& mesh) {
+  return Asking::on_mesh(*this, Demand::of_report(), [&](mesh::Mesh& mesh) {
     return mesh::write_account(
         redacted(commands::account_for_neighbor(mesh, table_id(table, true), row, present), mesh, id_, call_),
         name());
@@ -178,7 +175,9 @@ std::vector<PeerState> Peer::survey() const {
     PeerState& state = states.emplace_back(
         PeerState{session_->system().peers[peer].name, session_->system().peers[peer].remote.has_value()});
     try {
-      state.kind = ask([&](mesh::Mesh& mesh) { return commands::state_of(mesh, peer, entry.second); });
+      state.kind = Asking::on_mesh(*this, Demand::of_cores(), [&](mesh::Mesh& mesh) {
+        return commands::state_of(mesh, peer, entry.second);
+      });
     } catch (const Error& error) {
       if (error.kind() == ErrorKind::Cancelled) throw;
       // A local peer that cannot reach a neighbor is not itself unreachable.
@@ -191,14 +190,10 @@ std::vector<PeerState> Peer::survey() const {
 
 Answers Peer::query(std::string_view text, const QueryOptions& options) const {
   try {
-    return ask([&](mesh::Mesh& mesh) {
-      const api::Request request(mesh, id_, call_, text, options);
+    return Asking::on_query(*this, text, options, [&](mesh::Mesh& mesh, const api::Request& request) {
       const std::optional<algebra::Query> compiled = request.compile_unless_catalog();
-      if (!compiled) return commands::introspect::answer(mesh, request.scope(), text, options.origin);
-      const planner::Plan plan = request.plan(mesh, *compiled, frozen_.get());
-      if (Answers answers = mesh.answer(plan, options); planner::stands(plan, answers)) return answers;
-      mesh::Mesh again = mesh.for_another_question();
-      return again.answer(request.plan(again, *compiled, frozen_.get(), true), options);
+      return compiled ? request.answers(*compiled)
+                      : commands::introspect::answer(mesh, request.scope(), text, options.origin);
     });
   } catch (const RangeOutOfReach&) {
     throw;
@@ -214,86 +209,90 @@ Answers Peer::query(std::string_view text, const QueryOptions& options) const {
 }
 
 Plan Peer::plan(std::string_view text, const QueryOptions& options) const {
-  return ask([&](mesh::Mesh& mesh) {
-    const api::Request request(mesh, id_, call_, text, options);
-    return redacted(commands::describe_plan(mesh, request.plan(mesh, request.compile(), frozen_.get())), mesh,
-                    id_, call_);
+  return Asking::on_query(*this, text, options, [&](mesh::Mesh& mesh, const api::Request& request) {
+    return redacted(commands::describe_plan(mesh.schema, request.plan(request.compile())), mesh, id_, call_);
   });
 }
 
 std::vector<Table> Peer::core() const {
   std::set<catalog::TableId> ids;
   for (const std::string& table : tables()) ids.insert(table_id(table));
-  return ask([&](mesh::Mesh& mesh) { return read_cores(mesh, id_, ids); });
+  return Asking::on_mesh(*this, Demand::of_cores(),
+                         [&](mesh::Mesh& mesh) { return read_cores(mesh, id_, ids); });
 }
 
 Table Peer::core(std::string_view table) const {
-  return ask([&](mesh::Mesh& mesh) { return read_cores(mesh, id_, {table_id(table)}).front(); });
+  return Asking::on_mesh(*this, Demand::of_cores(),
+                         [&](mesh::Mesh& mesh) { return read_cores(mesh, id_, {table_id(table)}).front(); });
 }
 
 Solutions Peer::solutions(const SolutionOptions& options) const {
-  return ask([&](mesh::Mesh& mesh) {
-    const std::set<catalog::TableId> tables = mesh.shown_tables(id_, options.neighborhood);
-    const answer::Context context = mesh.prepare(id_, tables);
+  return Asking::on_mesh(*this, Demand(), [&](mesh::Mesh& mesh) {
+    const std::set<catalog::TableId> tables = mesh.repairs.shown_tables(id_, options.neighborhood);
+    const answer::Context context = mesh.repairs.prepare(id_, tables);
     std::vector<answer::ShownTable> shown;
     shown.reserve(tables.size());
     for (const catalog::TableId table : tables) {
       shown.push_back(
           {table,
            options.neighborhood ? mesh.system().qualified_name(table) : mesh.system().tables[table].name,
-           base::names_of(mesh.columns(table))});
+           base::names_of(mesh.schema.columns(table))});
     }
     return answer::list_solutions(context, std::move(shown), options.limit);
   });
 }
 
 std::string Peer::count_solutions(const SolutionOptions& options) const {
-  return ask([&](mesh::Mesh& mesh) {
-    const std::set<catalog::TableId> tables = mesh.shown_tables(id_, options.neighborhood);
-    return answer::count_solutions(mesh.prepare(id_, tables), tables, options.limit);
+  return Asking::on_mesh(*this, Demand(), [&](mesh::Mesh& mesh) {
+    const std::set<catalog::TableId> tables = mesh.repairs.shown_tables(id_, options.neighborhood);
+    return answer::count_solutions(mesh.repairs.prepare(id_, tables), tables, options.limit);
   });
 }
 
 Report Peer::check(std::size_t samples) const {
-  return ask(
-      [&](mesh::Mesh& mesh) { return redacted(commands::check(mesh, id_, samples), mesh, id_, call_); });
+  return Asking::on_mesh(*this, Demand::of_report(), [&](mesh::Mesh& mesh) {
+    return redacted(commands::check(mesh, id_, samples), mesh, id_, call_);
+  });
 }
 
 Explanation Peer::explain(std::string_view query, const std::vector<std::optional<std::string>>& row,
                           const ExplainOptions& options) const {
-  return ask([&](mesh::Mesh& mesh) {
-    const api::Request request(mesh, id_, call_, query, {.origin = options.origin});
-    return redacted(commands::explain(mesh, id_, request.compile(), row, options.limit), mesh, id_, call_);
-  });
+  return Asking::on_query(
+      *this, query, {.origin = options.origin}, [&](mesh::Mesh& mesh, const api::Request& request) {
+        mesh::Question question(mesh.schema, request.plan_to_explain(request.compile()));
+        return redacted(commands::explain(question, row, options.limit), mesh, id_, call_);
+      });
 }
 
 std::optional<Conflict> Peer::conflict() const {
-  return ask([&](mesh::Mesh& mesh) {
+  return Asking::on_mesh(*this, Demand::of_report(), [&](mesh::Mesh& mesh) {
     const std::optional<Conflict> conflict = commands::find_conflict(mesh, id_);
     return conflict ? redacted(*conflict, mesh, id_, call_) : conflict;
   });
 }
 
 Verdict Peer::verify(const std::string& folder) const {
-  return ask([&](mesh::Mesh& mesh) { return commands::verify(mesh, id_, folder); });
+  return Asking::on_mesh(*this, Demand(),
+                         [&](mesh::Mesh& mesh) { return commands::verify(mesh, id_, folder); });
 }
 
 Exported Peer::export_to(const std::string& path, const ExportOptions& options) const {
-  return ask([&](mesh::Mesh& mesh) { return commands::export_tables(mesh, id_, path, options); });
+  return Asking::on_mesh(*this, Demand::of_report(),
+                         [&](mesh::Mesh& mesh) { return commands::export_tables(mesh, id_, path, options); });
 }
 
 Rewriting Peer::rewrite(std::string_view query, SqlDialect dialect) const {
-  return ask([&](mesh::Mesh& mesh) {
-    api::Request request(mesh, id_, call_, query, {});
+  return Asking::on_query(*this, query, {}, [&](mesh::Mesh& mesh, api::Request& request) {
     request.is_for_later();
     return commands::rewrite::rewrite(mesh, id_, request.compile(), dialect);
   });
 }
 
 std::string Peer::program(std::string_view query, ProgramDialect dialect) const {
-  return ask([&](mesh::Mesh& mesh) {
+  return Asking::on_mesh(*this, Demand(), [&](mesh::Mesh& mesh) {
     const std::optional<algebra::Query> compiled =
-        query.empty() ? std::nullopt : std::optional(lang::compile_query(query, "query", mesh.scope(id_)));
+        query.empty() ? std::nullopt
+                      : std::optional(lang::compile_query(query, "query", mesh.schema.scope(id_)));
     return commands::program::write_program(mesh, id_, compiled, dialect);
   });
 }

@@ -14,13 +14,15 @@ constexpr std::string_view kReportSchema = "credence";
 
 }  // namespace
 
-Request::Request(mesh::Mesh& mesh, catalog::PeerId peer, const Call& call, std::string_view text,
-                 QueryOptions options)
-    : text_(text),
+Request::Request(mesh::Schema& schema, catalog::PeerId peer, const Call& call, std::string_view text,
+                 QueryOptions options, const Frozen* frozen)
+    : schema_(&schema),
+      frozen_(frozen),
+      text_(text),
       options_(std::move(options)),
-      seen_(call.shared_only ? Sharing(mesh.system(), peer).narrowed() : catalog::System()),
+      seen_(call.shared_only ? Sharing(schema_->system(), peer).narrowed() : catalog::System()),
       parameters_{options_.parameters},
-      scope_(mesh.scope(peer)) {
+      scope_(schema_->scope(peer)) {
   if (!options_.client.now) options_.client.now = std::chrono::system_clock::now();
   if (call.shared_only) scope_.system = &seen_;
   scope_.shared_only = call.shared_only;
@@ -28,12 +30,12 @@ Request::Request(mesh::Mesh& mesh, catalog::PeerId peer, const Call& call, std::
   scope_.client = &options_.client;
   scope_.wants_ranges = options_.answers != Certainty::Solution;
   scope_.wants_bag = options_.duplicates || !scope_.wants_ranges;
-  if (base::fold_case(text).find(kReportSchema) != std::string::npos) add_report_tables(mesh, call);
+  if (base::fold_case(text).find(kReportSchema) != std::string::npos) add_report_tables(call);
 }
 
-// They are views of one more peer. If a real one has that name, its own tables come first.
-void Request::add_report_tables(mesh::Mesh& mesh, const Call& call) {
-  if (!call.shared_only) seen_ = {.peers = mesh.system().peers, .tables = mesh.system().tables};
+// The report tables are views of one more peer. If a real one has that name, its own tables come first.
+void Request::add_report_tables(const Call& call) {
+  if (!call.shared_only) seen_ = {.peers = schema_->system().peers, .tables = schema_->system().tables};
   scope_.system = &seen_;
   scope_.first_report = seen_.tables.size();
   const catalog::PeerId owner =
@@ -47,23 +49,24 @@ void Request::add_report_tables(mesh::Mesh& mesh, const Call& call) {
   const auto kind_of = [first = scope_.first_report](catalog::TableId table) {
     return static_cast<commands::ReportTable>(table - first);
   };
-  scope_.columns = [this, &mesh, kind_of](catalog::TableId table) -> const std::vector<Column>& {
-    return table < scope_.first_report ? mesh.columns(table)
+  scope_.columns = [this, kind_of](catalog::TableId table) -> const std::vector<Column>& {
+    return table < scope_.first_report ? schema_->columns(table)
                                        : commands::ConflictTables::columns(kind_of(table));
   };
-  scope_.definition = [this, &mesh, &call, kind_of](catalog::TableId table) -> const lang::Defined& {
-    if (table < scope_.first_report) return mesh.definition(table);
+  scope_.definition = [this, &call, kind_of](catalog::TableId table) -> const lang::Defined& {
+    if (table < scope_.first_report) return schema_->definition(table);
     if (scope_.client == nullptr)
       throw Error(ErrorKind::Invalid, ErrorCode::NoRewriting,
                   "there is no rewriting, since only Credence has its list of conflicts");
     if (const auto found = reports_.find(table); found != reports_.end()) return found->second;
     const std::vector<Column>& columns = scope_.columns(table);
     if (parameters_.may_be_missing)
-      return reports_[table] = {mesh.engine().upload(types::Batch(types::types_of(columns))), columns};
-    // It is a question of its own, since it reads every column.
-    mesh::Mesh inner = mesh.for_another_question();
+      return reports_[table] = {schema_->run().engine().upload(types::Batch(types::types_of(columns))),
+                                columns};
+    // The list of conflicts is a question of its own, since it shows whole rows.
+    mesh::Mesh inner(*schema_, planner::Demand::of_report());
     return reports_[table] = {
-               commands::ConflictTables(inner, scope_.peer, sight_of(mesh.system(), scope_.peer, call))
+               commands::ConflictTables(inner, scope_.peer, sight_of(schema_->system(), scope_.peer, call))
                    .rows(kind_of(table)),
                columns};
   };
@@ -81,23 +84,28 @@ std::optional<algebra::Query> Request::compile_unless_catalog() const {
   }
 }
 
-planner::Plan Request::plan(mesh::Mesh& mesh, const algebra::Query& query, const Frozen* frozen,
-                            bool keeps_children) const {
-  const bool wants_one_solution = options_.answers == Certainty::Solution;
-  // As for an export, whose solution it must be.
-  mesh.reads_only(wants_one_solution ? algebra::ColumnsByTable() : algebra::columns_read(query.body),
-                  wants_one_solution);
-  planner::Plan plan =
-      mesh.plan({.peer = scope_.peer,
-                 .query = &query,
-                 .wants_one_solution = wants_one_solution,
-                 .wants_only_certain = options_.answers == Certainty::Certain && !options_.count_disputed,
-                 .can_ask_again = true,
-                 .keeps_children = keeps_children});
+planner::Purpose Request::purpose() const {
+  using enum planner::Purpose;
+  if (options_.answers == Certainty::Solution) return OneSolution;
+  return options_.answers == Certainty::Certain && !options_.count_disputed ? CertainAnswers : AllAnswers;
+}
+
+// A frozen peer reads no more, so it gives the fault that kept a table from being read when it was frozen.
+void Request::check_frozen(const planner::Plan& plan) const {
   for (const catalog::TableId table : plan.read) {
-    if (frozen != nullptr && frozen->unread.contains(table)) throw Error(frozen->unread.at(table));
+    if (frozen_ != nullptr && frozen_->unread.contains(table)) throw Error(frozen_->unread.at(table));
   }
+}
+
+planner::Plan Request::checked_plan(const algebra::Query& query, planner::Purpose purpose) const {
+  planner::Plan plan = mesh::prepare(*schema_, {.peer = scope_.peer, .query = &query, .purpose = purpose});
+  check_frozen(plan);
   return plan;
+}
+
+Answers Request::answers(const algebra::Query& query) const {
+  return mesh::answers_to(*schema_, {.peer = scope_.peer, .query = &query, .purpose = purpose()}, options_,
+                          [&](const planner::Plan& plan) { check_frozen(plan); });
 }
 
 }  // namespace credence::api

@@ -4,14 +4,14 @@
 #pragma once
 
 #include "api/frozen.h"
-#include "mesh/mesh.h"
+#include "mesh/question.h"
 
 namespace credence::api {
 
 class Request {
  public:
-  Request(mesh::Mesh& mesh, catalog::PeerId peer, const Call& call, std::string_view text,
-          QueryOptions options);
+  Request(mesh::Schema& schema, catalog::PeerId peer, const Call& call, std::string_view text,
+          QueryOptions options, const Frozen* frozen);
   Request(const Request&) = delete;
   Request& operator=(const Request&) = delete;
 
@@ -25,12 +25,23 @@ class Request {
   [[nodiscard]] algebra::Query compile() const;
   // Nothing for a query of PostgreSQL's catalogs. The peer's own names come first.
   [[nodiscard]] std::optional<algebra::Query> compile_unless_catalog() const;
-  planner::Plan plan(mesh::Mesh& mesh, const algebra::Query& query, const Frozen* frozen,
-                     bool keeps_children = false) const;
+  // The plan with which `answers` begins, and the plan for an explanation.
+  [[nodiscard]] planner::Plan plan(const algebra::Query& query) const {
+    return checked_plan(query, purpose());
+  }
+  [[nodiscard]] planner::Plan plan_to_explain(const algebra::Query& query) const {
+    return checked_plan(query, planner::Purpose::Explanation);
+  }
+  [[nodiscard]] Answers answers(const algebra::Query& query) const;
 
  private:
-  void add_report_tables(mesh::Mesh& mesh, const Call& call);
+  void add_report_tables(const Call& call);
+  [[nodiscard]] planner::Purpose purpose() const;
+  [[nodiscard]] planner::Plan checked_plan(const algebra::Query& query, planner::Purpose purpose) const;
+  void check_frozen(const planner::Plan& plan) const;
 
+  mesh::Schema* schema_;
+  const Frozen* frozen_;
   std::string_view text_;
   QueryOptions options_;
   catalog::System seen_;  // If the caller does not see the system as it is.

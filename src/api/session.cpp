@@ -16,6 +16,13 @@ std::string new_query_id() {
 namespace api {
 namespace {
 
+// To the functions of an `Options` or a `Call`.
+template <class Listener>
+void pass_on(const Warning& warning, const Listener& listener) {
+  if (listener.on_warning) listener.on_warning(warning.message);
+  if (listener.on_coded_warning) listener.on_coded_warning(warning);
+}
+
 [[noreturn]] void rethrow_as_error() {
   try {
     throw;
@@ -119,7 +126,7 @@ std::shared_ptr<Session> Session::renewed(const Call& call) const {
 }
 
 std::shared_ptr<Session> Session::with_decisions(catalog::PeerId peer, const std::string& text) {
-  const io::CachedSource::Decisions* read = sources_.decisions_of(peer).decisions.peek();
+  const io::CachedSource::DecisionsFile* read = sources_.decisions_of(peer).decisions.peek();
   if (read != nullptr && read->text == text) return shared_from_this();
   auto other = std::make_shared<Session>(*this, std::set{sources_.decisions_of(peer).serial});
   other->sources_.decisions_of(peer).decisions.get({},
@@ -145,9 +152,9 @@ std::map<std::string, std::string> Session::versions(const std::set<catalog::Tab
   return all;
 }
 
-void Session::warn(const std::string& warning) {
+void Session::warn(const Warning& warning) {
   const std::scoped_lock lock(lasting_->mutex);
-  if (told_.insert(warning).second && lasting_->options.on_warning) lasting_->options.on_warning(warning);
+  if (told_.insert(warning).second) pass_on(warning, lasting_->options);
 }
 
 void Session::attempt(Semantics semantics, const Call& call, const Limits& limits,
@@ -170,14 +177,16 @@ void Session::attempt(Semantics semantics, const Call& call, const Limits& limit
                           [&] { return engine::open_backend(lasting_->engine_plan.options, budget); });
   }
   const std::unique_ptr<engine::Engine> engine = (*lasting_->backend.peek())->connect(budget);
-  mesh::Mesh mesh({&lasting_->file, &lasting_->engine_plan, &sources_, &snapshots_,
-                   lasting_->backend.peek()->get(), lasting_->options.long_lived},
-                  {semantics, engine.get(), &budget, &network, &databases,
-                   [this](const std::string& warning) { warn(warning); }});
+  mesh::Run run({&lasting_->file, &lasting_->engine_plan, &sources_, &snapshots_,
+                 lasting_->backend.peek()->get(), lasting_->options.long_lived},
+                {semantics, engine.get(), &budget, &network, &databases,
+                 [this](const Warning& warning) { warn(warning); }});
   const Watchdog watchdog(limits, budget, engine.get());
-  if (const std::string& caveat = (*lasting_->backend.peek())->caveat; !caveat.empty()) mesh.warn(caveat);
-  question(mesh);
-  if (call.on_warning) std::ranges::for_each(mesh.warnings(), call.on_warning);
+  if (const std::string& caveat = (*lasting_->backend.peek())->caveat; !caveat.empty())
+    run.warn(WarningCode::Engine, caveat);
+  mesh::Schema schema(run);
+  question(schema);
+  for (const Warning& warning : run.warnings()) pass_on(warning, call);
 }
 
 void Session::run(Semantics semantics, const Call& call, const Frozen* frozen, const Question& question) {

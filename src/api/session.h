@@ -1,5 +1,5 @@
 // An open system: what stands behind the public handles. It holds what all queries share, and gives each
-// question a connection, a budget and a mesh of its own. Safe from any thread.
+// question a connection, a budget and a run of its own. Safe from any thread.
 
 #pragma once
 
@@ -38,9 +38,13 @@ class Session : public std::enable_shared_from_this<Session> {
   // Runs one question under the limits, perhaps more than once. Whatever stops it, only finished work is
   // kept.
   template <class Question>
-  auto ask(Semantics semantics, const Call& call, Question question, const Frozen* frozen = nullptr) {
+  auto ask(Semantics semantics, const Call& call, const planner::Demand& demand, Question question,
+           const Frozen* frozen = nullptr) {
     std::optional<decltype(question(std::declval<mesh::Mesh&>()))> result;
-    run(semantics, call, frozen, [&](mesh::Mesh& mesh) { result = question(mesh); });
+    run(semantics, call, frozen, [&](mesh::Schema& schema) {
+      mesh::Mesh mesh(schema, demand);
+      result = question(mesh);
+    });
     return std::move(result).value();  // NOLINT(bugprone-unchecked-optional-access): `run` sets it or throws.
   }
 
@@ -55,18 +59,18 @@ class Session : public std::enable_shared_from_this<Session> {
     bool system_file = false;
     std::set<std::uint64_t> sources;
   };
-  using Question = std::function<void(mesh::Mesh&)>;
+  using Question = std::function<void(mesh::Schema&)>;
 
   [[nodiscard]] Changes changes(const Call& call) const;
   void run(Semantics semantics, const Call& call, const Frozen* frozen, const Question& question);
   void attempt(Semantics semantics, const Call& call, const Limits& limits, const mesh::NetworkState& network,
                io::OpenDatabases& databases, const Question& question);
-  void warn(const std::string& warning);
+  void warn(const Warning& warning);
 
   std::shared_ptr<Lasting> lasting_;
   io::SourceCache sources_;
   mesh::Snapshots snapshots_;
-  std::set<std::string> told_;  // Under the mutex of `lasting_`.
+  std::set<Warning> told_;  // Under the mutex of `lasting_`.
 };
 
 }  // namespace credence::api

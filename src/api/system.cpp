@@ -4,13 +4,13 @@
 
 #include "api/session.h"
 #include "base/names.h"
+#include "base/shortcut.h"
 #include "base/text_stream.h"
 #include "base/unicode.h"
 #include "commands/init/draft.h"
 #include "commands/init/inputs.h"
 #include "commands/init/keyed_source.h"
 #include "commands/introspect/schema.h"
-#include "planner/shortcuts.h"
 
 namespace credence {
 
@@ -26,10 +26,11 @@ System System::parse(std::string_view text, const std::string& path, Options opt
 
 System System::over(const std::string& source, const std::vector<Key>& keys, Options options) {
   api::Session blank("peer p {}", "", options);
-  const std::string text = blank.ask(
-      {}, {}, [&](mesh::Mesh& mesh) { return commands::system_over(source, keys, options.frames, mesh); });
+  const std::string text = blank.ask({}, {}, {}, [&](mesh::Mesh& mesh) {
+    return commands::system_over(source, keys, options.frames, mesh);
+  });
   System system = parse(text, "(the source and its keys)", std::move(options));
-  system.session_->ask({}, {}, [](mesh::Mesh& mesh) {
+  system.session_->ask({}, {}, {}, [](mesh::Mesh& mesh) {
     commands::check_keys(mesh);
     return true;
   });
@@ -100,7 +101,7 @@ Statistics System::statistics() const { return session_->statistics(); }
 std::vector<Shortcut> shortcuts() {
   std::vector<Shortcut> all;
   while (all.size() < base::kShortcuts)
-    all.push_back(planner::describe(static_cast<base::Shortcut>(all.size())));
+    all.push_back(base::describe(static_cast<base::Shortcut>(all.size())));
   return all;
 }
 
@@ -111,7 +112,8 @@ std::string_view version() noexcept { return CREDENCE_VERSION; }
 std::string draft_system(const std::vector<std::string>& inputs, const std::string& folder,
                          const Options& options) {
   api::Session blank("peer p {}", "", options);
-  return blank.ask({}, {}, [&](mesh::Mesh& mesh) { return commands::draft_system(inputs, folder, mesh); });
+  return blank.ask({}, {}, {},
+                   [&](mesh::Mesh& mesh) { return commands::draft_system(inputs, folder, mesh); });
 }
 
 }  // namespace credence

@@ -33,6 +33,10 @@ Statistics Meter::report() const {
   Statistics report = counts_;
   for (std::size_t i = 1; i < spent_.size(); ++i)
     report.stages.push_back({std::string(kStageNames.at(i)), spent_.at(i)});
+  for (std::size_t i = 0; i < kShortcuts; ++i) {
+    if (fired_.at(i) > 0)
+      report.shortcuts[std::string(describe(static_cast<Shortcut>(i)).name)] += fired_.at(i);
+  }
   return report;
 }
 
@@ -44,6 +48,7 @@ void add(const Statistics& more, Statistics& total) {
        {&Statistics::rows, &Statistics::disputed_rows, &Statistics::components, &Statistics::solver_calls,
         &Statistics::bytes_received, &Statistics::groups, &Statistics::ground_size, &Statistics::derivations})
     total.*count += more.*count;
+  for (const auto& [name, uses] : more.shortcuts) total.shortcuts[name] += uses;
 }
 
 }  // namespace credence::base

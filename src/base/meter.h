@@ -8,6 +8,7 @@
 #include <cstdint>
 #include <string_view>
 
+#include "base/shortcut.h"
 #include "credence/system.h"
 
 namespace credence::base {
@@ -32,6 +33,11 @@ class Meter {
 
   // The counts, to add to.
   Statistics& counts() { return counts_; }
+  // Counts a use of the shortcut if `fires`, and returns `fires`.
+  bool count(Shortcut shortcut, bool fires = true) {
+    fired_.at(static_cast<std::size_t>(shortcut)) += fires ? 1 : 0;
+    return fires;
+  }
   // Adds the counts of other threads, for which this one has waited since it entered its stage. That time is
   // divided among the stages as theirs was.
   void take_over(const Statistics& helpers);
@@ -45,6 +51,7 @@ class Meter {
   std::chrono::steady_clock::time_point since_;
   std::array<std::chrono::duration<double>, 6> spent_{};
   Statistics counts_;
+  std::array<std::uint64_t, kShortcuts> fired_{};
 };
 
 void add(const Statistics& more, Statistics& total);

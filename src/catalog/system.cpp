@@ -55,7 +55,7 @@ std::string System::qualified_name(TableId table) const {
   return peers[tables[table].peer].name + "." + tables[table].name;
 }
 
-bool System::is_decided(TableId table) const {
+bool System::is_judged(TableId table) const {
   return std::ranges::any_of(tables[table].keys, [&](ConstraintId id) { return constraints[id].decides; });
 }
 

@@ -138,7 +138,7 @@ struct System {
   // Whether other peers know only its core, and not how that comes about.
   [[nodiscard]] bool is_only_core(TableId table) const { return is_remote(table) || tables[table].is_view; }
   // Whether a `prefer` or `merge` acts on it.
-  [[nodiscard]] bool is_decided(TableId table) const;
+  [[nodiscard]] bool is_judged(TableId table) const;
   [[nodiscard]] bool is_shared(TableId table) const;
   [[nodiscard]] bool restricts() const;
   // From the folder of the system file, with `${VAR}` replaced.

@@ -34,6 +34,7 @@ void tell_statistics(const Statistics& statistics) {
   }
   if (statistics.bytes_received > 0)
     tell(fmt::format("{:<14}{:>10}", "bytes received", statistics.bytes_received));
+  for (const auto& [name, uses] : statistics.shortcuts) tell(fmt::format("+ {:<21}{:>8}", name, uses));
 }
 
 void write_new_file(const std::string& path, const std::string& text) {
@@ -113,7 +114,8 @@ class Run {
   // A report is text, unless JSON is asked for.
   void show(const render::Json& json, std::string_view text) const {
     if (format_ == Format::Json) {
-      output_->buffer() += json.text() + "\n";
+      output_->buffer() += json.text();
+      output_->end_json();
       return;
     }
     for (std::size_t end = 0; isatty(STDOUT_FILENO) != 0 && (end = text.find('\n')) != std::string_view::npos;

@@ -21,13 +21,15 @@ class JsonPrinter final : public Printer {
     if (answers.more_possible) out() += R"(, "more_possible": true)";
     if (answers.more_could_rank) out() += R"(, "more_could_rank": true)";
     if (answers.one_solution) out() += R"(, "one_solution": true)";
-    out() += "}\n";
+    out() += '}';
+    end_json();
   }
 
   void tables(const std::vector<Table>& tables) override {
     out() += R"({"status": "ok", "tables": )";
     by_name(tables);
-    out() += "}\n";
+    out() += '}';
+    end_json();
   }
 
   void rows(const Rows& rows) override {
@@ -40,10 +42,14 @@ class JsonPrinter final : public Printer {
   void solutions(const Solutions& solutions) override {
     out() += R"({"status": "ok", "solutions": )";
     list('[', solutions.size(), [&](std::size_t i) { by_name(solutions.at(i)); });
-    out() += fmt::format(", \"complete\": {}}}\n", solutions.complete());
+    out() += fmt::format(", \"complete\": {}}}", solutions.complete());
+    end_json();
   }
 
-  void failure(const Error& error) override { out() += render::json_of(error).text() + "\n"; }
+  void failure(const Error& error) override {
+    out() += render::json_of(error).text();
+    end_json();
+  }
 
  private:
   template <class Write>

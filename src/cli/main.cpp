@@ -26,8 +26,10 @@ int run(std::span<const char* const> words) {
     int code = 0;
     if (std::optional<Arguments> arguments = parse_arguments(words, output.buffer())) {
       arguments->options.cancel = &interrupted();
-      arguments->options.on_warning = [](const std::string& warning) {
-        tell("warning: " + printable(warning));
+      // A server's replies have their own warnings, so it only logs them.
+      arguments->options.on_coded_warning = [&](const Warning& warning) {
+        arguments->command == Command::Serve ? tell("warning: " + printable(warning.message))
+                                             : output.warn(warning);
       };
       arguments->options.on_progress = show_progress;
       code = run_command(*arguments, format, output);

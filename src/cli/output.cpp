@@ -11,6 +11,7 @@
 #include <utility>
 
 #include "credence/error.h"
+#include "render/json.h"
 
 namespace credence::cli {
 
@@ -47,6 +48,18 @@ void Output::flush() {
     if (!rest.empty() && *interrupted_) throw Error(ErrorKind::Cancelled, "interrupted");
   }
   buffer_.clear();
+}
+
+void Output::warn(const Warning& warning) {
+  tell("warning: " + printable(warning.message));
+  warnings_.push_back(warning);
+}
+
+void Output::end_json() {
+  if (!warnings_.empty())
+    buffer_ = render::with_warnings(render::Json::raw(std::move(buffer_)), warnings_).text();
+  warnings_.clear();
+  buffer_ += '\n';
 }
 
 bool Output::abandon() {

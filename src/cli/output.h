@@ -7,6 +7,9 @@
 #include <exception>
 #include <string>
 #include <string_view>
+#include <vector>
+
+#include "credence/warning.h"
 
 namespace credence::cli {
 
@@ -25,10 +28,16 @@ class Output {
   // Forgets what has not been written. Returns whether anything has been.
   bool abandon();
 
+  // Tells a warning on standard error, and keeps it for the next JSON reply. Calls must take turns.
+  void warn(const Warning& warning);
+  // Adds to the JSON object that ends the buffer the warnings since the last one, and a line break.
+  void end_json();
+
  private:
   const std::atomic<bool>* interrupted_;
   std::string buffer_;
   bool started_ = false;
+  std::vector<Warning> warnings_;
 };
 
 // A line on standard error.

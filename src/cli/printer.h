@@ -28,6 +28,7 @@ class Printer {
 
  protected:
   [[nodiscard]] std::string& out() const { return output_->buffer(); }
+  void end_json() const { output_->end_json(); }
   void row_done() const { output_->row_done(); }
 
  private:

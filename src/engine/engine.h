@@ -14,11 +14,6 @@
 
 namespace credence::engine {
 
-// The engine failed on a statement that is valid.
-struct EngineFault : Error {
-  using Error::Error;
-};
-
 // One query's connection to the backend. The relations that it returns are stored tables that never change,
 // and that any other connection may read.
 class Engine {

@@ -32,7 +32,7 @@ void touch_until_closed(const Grounders& grounders, GroupTables& tables) {
 
 }  // namespace
 
-repair::Problem ground(const Workspace& workspace, const Analysis& analysis, GroupTables& tables,
+repair::Problem ground(Workspace& workspace, const Analysis& analysis, GroupTables& tables,
                        bool whole_bound) {
   for (const Import& import : analysis.imports) tables.apply_import(import);
   std::vector<Rule> inserting = analysis.rules;
@@ -53,8 +53,10 @@ repair::Problem ground(const Workspace& workspace, const Analysis& analysis, Gro
   touch_until_closed(grounders, tables);
 
   repair::Problem problem;
-  for (const auto& [id, table] : workspace.tables) {
+  for (auto& [id, table] : workspace.tables) {
+    table.first_row = problem.rows();
     tables.number_rows(id, problem);
+    table.end_row = problem.rows();
     workspace.annotate(id, problem);
   }
   for (std::size_t i = 0; i < grounders.size(); ++i) {

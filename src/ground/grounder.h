@@ -46,8 +46,7 @@ class GroupTables {
 };
 
 // With `whole_bound`, every row of the bound is numbered.
-repair::Problem ground(const Workspace& workspace, const Analysis& analysis, GroupTables& tables,
-                       bool whole_bound);
+repair::Problem ground(Workspace& workspace, const Analysis& analysis, GroupTables& tables, bool whole_bound);
 
 // Throws if the problem cannot take that many rows more.
 void check_room(const repair::Problem& problem, std::size_t rows);

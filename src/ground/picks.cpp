@@ -34,11 +34,10 @@ std::vector<NeighborFactor> factors_of(const std::vector<NeighborSolutions>& nei
     std::vector<repair::Literal> literals;
     for (const auto& [id, table] : neighbors[neighbor].tables)
       literals.insert(literals.end(), table.disputed.begin(), table.disputed.end());
-    repair::Factors product(*neighbors[neighbor].space, std::move(literals));
-    for (repair::Index i = 0; i < product.factors(); ++i) {
-      factors.push_back({neighbor,
-                         {product.literals(i).begin(), product.literals(i).end()},
-                         product.list(i, kMostPicks + 1)});
+    repair::Decider decider(*neighbors[neighbor].space, neighbors[neighbor].space->circuit());
+    repair::Factors product(decider, repair::distinct_open(std::move(literals)));
+    for (repair::Index i = 0; i < product.sets().size(); ++i) {
+      factors.push_back({neighbor, product.literals_in(i), product.list(i, kMostPicks + 1, kMostPicks + 1)});
       check_picks(factors.back().assignments.size());
     }
   }
@@ -187,7 +186,9 @@ std::optional<RepairedTables> repair_each_pick(const Workspace& workspace,
                                                const RepairInstance& repair_instance, repair::Space& space) {
   const auto timer = space.budget().time(base::Stage::Ground);
   Rounds rounds(workspace, neighbors, repair_instance);
-  if (!rounds.run_by_cluster() && !rounds.run_as_one()) return std::nullopt;
+  if (!space.budget().meter().count(base::Shortcut::ClusteredPicks, rounds.run_by_cluster()) &&
+      !rounds.run_as_one())
+    return std::nullopt;
   return rounds.combine(space);
 }
 

@@ -126,6 +126,7 @@ RepairedTable RepairedTable::shifted(repair::Literal offset) const {
                  "the literal of a row that is to be moved is a variable");
     literal += offset;
   }
+  for (AtRisk& row : moved.at_risk) row.literal += repair::is_constant(row.literal) ? 0 : offset;
   moved.resident_offset += offset;
   algebra::Select rows;
   rows.outputs = rows.add(possible).columns();

@@ -33,6 +33,13 @@ struct RepairedTable {
   // Under `keep duplicates`: the rows that a solution has as often as they are here, if it has them at all.
   algebra::Relation copies;
 
+  // The starting rows that are not known to be in any solution, each with the constraint that is in its way.
+  struct AtRisk {
+    repair::Literal literal = repair::kFalse;
+    catalog::ConstraintId constraint = 0;
+  };
+  std::vector<AtRisk> at_risk;
+
   // For a table that no repair changes.
   static RepairedTable unchanged(const algebra::Relation& rows);
   // With more rows: those of `numbered`, whose last column counts from `first`, each under its literal.

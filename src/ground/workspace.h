@@ -24,6 +24,8 @@ struct WorkTable {
   RowSet spare;                // The rows of the bound that are not in the instance.
   RowSet deletable;            // The rows of the instance that a minimal change may delete.
   RowSet insertable;           // The spare rows that it may insert.
+  repair::Row first_row = 0;   // The problem has the table's rows from here up to `end_row`.
+  repair::Row end_row = 0;
   algebra::Relation
       numbered;  // Those two together, with a last column of row numbers. Null if there are none.
 

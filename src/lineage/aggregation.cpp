@@ -156,7 +156,7 @@ class Aggregator {
                                   input_.literals_in(all.from.front()));
     made_->members = {algebra::relation(std::move(all)), input_.literals};
 
-    const auto timer = formulas_->decider().space().budget().time(base::Stage::Decide);
+    const auto timer = formulas_->space().budget().time(base::Stage::Decide);
     types::Batch doubtful(std::array{Type{TypeKind::Integer}});
     std::vector<Literal> existence;
     Group group{made_};
@@ -272,9 +272,10 @@ Symbolic aggregate(Groups& groups, const Traced& input, const GroupBy& by) {
 }
 
 Symbolic aggregate(Groups& groups, const Symbolic& input, const GroupBy& by) {
-  const std::optional<std::size_t> column =
-      groups.formulas().takes(base::Shortcut::PartialSums) ? summed_total(input, by) : std::nullopt;
-  const std::optional<Traced> summands = column ? with_summands(groups, input, *column) : std::nullopt;
+  const std::optional<Traced> summands = groups.formulas().space().take(base::Shortcut::PartialSums, [&] {
+    const std::optional<std::size_t> column = summed_total(input, by);
+    return column ? with_summands(groups, input, *column) : std::nullopt;
+  });
   if (summands) return aggregate(groups, *summands, by);
   // The cases of what the calls do not read need not be listed.
   const std::set<std::size_t> read = algebra::slots_in(algebra::all_of(algebra::concat(by.keys, by.calls)));

@@ -2,13 +2,14 @@
 
 #include <algorithm>
 #include <map>
+#include <set>
 
 namespace credence::lineage {
 
 namespace {
 
 using Totals = std::vector<Exact>;
-using Ways = std::map<Totals, std::vector<Literal>>;
+using LiteralsByTotals = std::map<Totals, std::vector<Literal>>;
 
 [[noreturn]] void fail_on_cases(const algebra::Construct& construct) {
   throw Error(ErrorKind::Limit,
@@ -18,9 +19,9 @@ using Ways = std::map<Totals, std::vector<Literal>>;
               construct.span.location());
 }
 
-class Folder {
+class CaseLister {
  public:
-  Folder(repair::Decider& decider, const Tally& tally, const algebra::Construct& construct)
+  CaseLister(repair::Decider& decider, const Tally& tally, const algebra::Construct& construct)
       : decider_(&decider),
         circuit_(&decider.circuit()),
         tally_(&tally),
@@ -32,10 +33,9 @@ class Folder {
                                                       })) {}
 
   std::vector<Case> run() {
-    repair::Objective objective(*decider_, tally_->rows);
+    repair::Factors factors(*decider_, tally_->rows);
     std::vector<std::vector<Case>> steps;
-    for (repair::Index set = 0; set < objective.sets().size(); ++set)
-      steps.push_back(cases_in(objective, set));
+    for (repair::Index set = 0; set < factors.sets().size(); ++set) steps.push_back(cases_in(factors, set));
     // Steps without a choice cost least while there is one case.
     std::ranges::stable_partition(steps, [](const std::vector<Case>& step) { return step.size() == 1; });
     std::vector<Case> cases{{Totals(tally_->is_flag.size())}};
@@ -52,7 +52,7 @@ class Folder {
     for (const Effect* effect : effects_[row]) add(totals, effect->total, effect->amount);
   }
 
-  std::vector<Case> named(const Ways& ways) {
+  std::vector<Case> named(const LiteralsByTotals& ways) {
     std::vector<Case> cases;
     for (const auto& [totals, literals] : ways)
       cases.push_back({totals, ways.size() == 1 ? repair::kTrue : circuit_->any_of(literals)});
@@ -61,7 +61,7 @@ class Folder {
 
   // Unless the two are linked, every pair of their cases occurs.
   std::vector<Case> combined(std::span<const Case> before, std::span<const Case> step, bool are_linked) {
-    Ways ways;
+    LiteralsByTotals ways;
     for (const Case& first : before) {
       decider_->space().budget().check();
       for (const Case& second : step) {
@@ -79,20 +79,33 @@ class Folder {
     return named(ways);
   }
 
-  std::vector<Case> cases_in(repair::Objective& objective, repair::Index set) {
-    const std::span<const repair::Index> rows = objective.sets()[set];
-    const Totals nothing(tally_->is_flag.size());
-    Ways ways;
-    std::vector<Literal> conjuncts(rows.size());
-    for (const repair::Presence& outcome : objective.outcomes(set)) {
-      Totals totals = nothing;
-      for (std::size_t i = 0; i < rows.size(); ++i) {
-        conjuncts[i] = outcome[i] != 0 ? tally_->rows[rows[i]] : -tally_->rows[rows[i]];
-        if (outcome[i] != 0) add_row(totals, rows[i]);
-      }
-      ways[std::move(totals)].push_back(circuit_->all_of(conjuncts));
+  // The semiring of the values that the totals can take, each with the outcomes that give it.
+  struct PartialSums {
+    void add(repair::Outcome outcome) {
+      if (!seen.emplace(outcome.begin(), outcome.end()).second) return;
+      Totals totals(lister->tally_->is_flag.size());
+      std::vector<Literal> conjuncts;
+      for (const repair::Index row : outcome) lister->add_row(totals, row);
+      for (const repair::Index row : is_one_block && !outcome.empty() ? outcome : rows)
+        conjuncts.push_back(lister->tally_->rows[row] * (std::ranges::binary_search(outcome, row) ? 1 : -1));
+      ways[std::move(totals)].push_back(lister->circuit_->all_of(conjuncts));
+      check_case_rows(ways.size() * lister->tally_->is_flag.size(), *lister->construct_);
     }
-    if (!ways.empty()) return named(ways);
+
+    CaseLister* lister = nullptr;
+    std::span<const repair::Index> rows;
+    bool is_one_block = false;  // Then the row that is present rules the others out.
+    std::set<std::vector<repair::Index>> seen;
+    LiteralsByTotals ways;
+  };
+
+  // Where the outcomes of a factor are too many, its rows are taken one by one.
+  std::vector<Case> cases_in(repair::Factors& factors, repair::Index set) {
+    const std::span<const repair::Index> rows = factors.sets()[set];
+    if (PartialSums sums{this, rows, factors.is_one_block(set)}; factors.fold(set, sums))
+      return named(sums.ways);
+
+    const Totals nothing(tally_->is_flag.size());
     std::vector<Case> cases{{nothing}};
     for (const repair::Index row : rows) {
       Totals alone = nothing;
@@ -115,7 +128,7 @@ class Folder {
 
 std::vector<Case> cases_of(repair::Decider& decider, const Tally& tally,
                            const algebra::Construct& construct) {
-  return Folder(decider, tally, construct).run();
+  return CaseLister(decider, tally, construct).run();
 }
 
 void check_cases(std::size_t count, const algebra::Construct& construct) {

@@ -5,6 +5,7 @@
 
 #include "algebra/transform.h"
 #include "base/assert.h"
+#include "base/shortcut.h"
 #include "lineage/ratios.h"
 #include "lineage/splitting.h"
 #include "types/value_text.h"
@@ -20,64 +21,49 @@ using algebra::Select;
 
 namespace {
 
-// That a number is at least this value, or above it; or if `is_negated`, that it is not.
-struct Bound {
-  Fraction value;
-  bool is_strict = false;
-  bool is_negated = false;
-
-  [[nodiscard]] bool is_reached_by(const Fraction& number) const {
-    return is_strict ? number > value : number >= value;
-  }
-};
-
-// The bound on what goes into the step that says the same as this bound on what comes out.
-Bound before(const Step& step, const Bound& bound) {
-  if (step.kind == Step::Kind::Quotient) return bound;
-  if (step.kind == Step::Kind::Affine) {
-    const bool turns = step.factor.sign() < 0;
-    return {(bound.value - step.offset) / step.factor, bound.is_strict != turns, bound.is_negated != turns};
-  }
-  const Fraction units = bound.value / step.factor;
-  const Fraction least = bound.is_strict ? units.floor() + 1 : -(-units).floor();
-  if (step.kind == Step::Kind::Nearest)
-    return {(least - Fraction(1, 2)) * step.factor, least.sign() <= 0, bound.is_negated};
-  const bool goes_down =
-      step.kind == Step::Kind::Down || (step.kind == Step::Kind::TowardsZero && least.sign() > 0);
-  return {(goes_down ? least : least - 1) * step.factor, !goes_down, bound.is_negated};
-}
-
-// Whether rounding the quantity's quotient cannot take it to the other side of the bound. That is so if the
-// bound has few digits, and no fraction with so small a divisor comes near it without being equal to it.
-bool is_clear_of_rounding(const repair::Circuit& circuit, const Quantity& quantity, Bound bound) {
-  const auto quotient = std::ranges::find(quantity.steps, Step::Kind::Quotient, &Step::kind);
-  if (quotient == quantity.steps.end()) return true;
-  if (std::ranges::count(quantity.steps, Step::Kind::Quotient, &Step::kind) > 1 ||
-      quotient != quantity.steps.begin())
-    return false;
-  for (const Step& step : std::views::reverse(quantity.steps)) bound = before(step, bound);
-  const Linear divisor = quantity.denominator.times(quantity.numerator.common_denominator() *
-                                                    quantity.denominator.common_denominator());
-  Exact greatest = divisor.constant.numerator().magnitude();
-  for (const auto& [sum, factor] : divisor.factors)
-    greatest +=
-        factor.numerator().magnitude() * (circuit.weighting(sum)->ceiling - circuit.weighting(sum)->floor);
-  constexpr int kSafeScale = 6;
-  constexpr int kSafeDigits = 15;
-  const Fraction scaled = bound.value * Exact(types::power_of_ten(kSafeScale));
-  const Exact reach = (bound.value.numerator().magnitude() + 1) * greatest;
-  return scaled.denominator() == 1 && scaled.numerator().magnitude() < types::power_of_ten(kSafeDigits) &&
-         reach < types::power_of_ten(kSafeDigits) &&
-         bound.value.denominator() * greatest < types::power_of_ten(kSafeDigits);
-}
-
-// One side of the comparison, on all the rows that give it the same leaves.
+// A quantity that is compared with constants. One side of the comparison is the same on all the rows that
+// give it the same leaves.
 struct Side {
   std::optional<Quantity> quantity;
+  bool is_exact_at_zero = false;  // SQL's value is zero wherever the ratio is.
   std::size_t number = 0;
   std::size_t uses = 0;
-  std::optional<std::pair<Fraction, Fraction>> ends;
+  bool has_sought_ends = false;
+  std::optional<Interval> ends;  // Of the ratio.
 };
+
+// The comparison on one row, as thresholds on the ratio of one side: for "at least", and for "above".
+struct Reading {
+  Side* side = nullptr;  // Null if the comparison is null in every solution.
+  std::array<Threshold, 2> thresholds;
+};
+
+// Quotients by one divisor are equal if their dividends are, since they then keep the same digits.
+bool round_alike(const Quantity& a, const Quantity& b) {
+  const auto is_quotient = [](const Quantity& each) {
+    return each.error == 0 && each.steps.size() == 1 && each.steps.front().kind == Step::Kind::Quotient &&
+           each.steps.front().scale <= quotient_digits(exactly(each.magnitude));
+  };
+  return is_quotient(a) && is_quotient(b) && !a.denominator.factors.empty() && a.denominator == b.denominator;
+}
+
+// Ratios of whole numbers lie apart, so a narrow band holds at most one that a solution can have. If SQL's
+// verdict on that one is known, it says on which side of it the threshold lies.
+std::optional<Threshold> across_band(const Side& side, const Quantity& quantity, const Threshold& output,
+                                     const Threshold& nominal, const Interval& band,
+                                     const repair::Circuit& circuit) {
+  const auto is_alone = [&](const Fraction& ratio) {
+    return quantity.distance_around(ratio, circuit) > band.high - band.low;
+  };
+  const Fraction only = is_alone(nominal.value) ? nominal.value : simplest_in(band);
+  if (quantity.distance_around(0, circuit) * only.denominator() > quantity.denominator.common_denominator())
+    return nominal;  // No ratio has so large a denominator.
+  if (!is_alone(only)) return std::nullopt;
+  const Interval values =
+      side.is_exact_at_zero && only.sign() == 0 ? Interval() : image(only, quantity.error, quantity.steps);
+  if (output.holds_of(values.low) != output.holds_of(values.high)) return std::nullopt;
+  return Threshold{only, output.holds_of(values.low) == nominal.is_negated, nominal.is_negated};
+}
 
 // The comparison on the distinct values of its leaves, where some group is not constant.
 class Comparer {
@@ -106,7 +92,9 @@ class Comparer {
     std::set<std::int64_t> found;
     const Exprs nodes = varying_in(sides_);
     for (std::size_t row = 0; row < open_.size; ++row) {
-      if (!suits(row)) found.insert(quantities_.smallest_group(nodes, row));
+      const std::optional<Reading> reading = read(row);
+      if (!reading) found.insert(quantities_.smallest_group(nodes, row));
+      readings_.push_back(reading.value_or(Reading()));
     }
     return found;
   }
@@ -122,8 +110,9 @@ class Comparer {
         truths.push(truth);
         lineages.push_back(when);
       };
-      const Literal defined = circuit_->both(quantity_at(0, row).defined, quantity_at(1, row).defined);
-      const Literal holds = defined == repair::kFalse ? repair::kFalse : outcome(row);
+      const Literal defined = circuit_->both(quantity_of_side(side_at(0, row)).defined,
+                                             quantity_of_side(side_at(1, row)).defined);
+      const Literal holds = defined == repair::kFalse ? repair::kFalse : outcome(readings_[row]);
       add(true, circuit_->both(defined, holds));
       if (only_true) continue;
       add(false, circuit_->both(defined, -holds));
@@ -150,67 +139,102 @@ class Comparer {
     return side->second;
   }
 
-  const Quantity& quantity_at(std::size_t position, std::size_t row) {
-    const std::optional<Quantity>& quantity = side_at(position, row).quantity;
-    if (!quantity) base::fail_assertion("a comparison without obstacles is one of quantities");
-    return *quantity;
+  [[nodiscard]] Op op() const { return rows_->columns.back()->op; }
+  [[nodiscard]] bool is_equality() const { return op() == Op::Equal || op() == Op::NotEqual; }
+  // Whether the comparison is made of "at least" for 0, and of "above" for 1.
+  [[nodiscard]] bool needs(std::size_t strictly) const {
+    return is_equality() || (op() == Op::Greater || op() == Op::LessEqual) == (strictly == 1);
   }
 
-  bool suits(std::size_t row) {
-    groups_->formulas().decider().space().budget().check();
-    const std::optional<Quantity>& left = side_at(0, row).quantity;
-    const std::optional<Quantity>& right = side_at(1, row).quantity;
-    if (!left || !right) return false;
-    if (left->defined == repair::kFalse || right->defined == repair::kFalse) return true;
-    const std::optional<Quantity> gap = difference(*left, *right);
-    if (!gap || std::ranges::count(gap->steps, Step::Kind::Rising, &Step::kind) > 0) return false;
-    return left->has_long_sum(*circuit_) || right->has_long_sum(*circuit_) ||
-           (!gap->is_approximate() && is_clear_of_rounding(*circuit_, *gap, {0, false}) &&
-            is_clear_of_rounding(*circuit_, *gap, {0, true}));
+  // Nothing if the comparison is no inequality on that row, or if rounding could change its outcome.
+  std::optional<Reading> read(std::size_t row) {
+    groups_->formulas().space().budget().check();
+    Side& first = side_at(0, row);
+    Side& second = side_at(1, row);
+    if (!first.quantity || !second.quantity) return std::nullopt;
+    const Quantity& left = *first.quantity;
+    const Quantity& right = *second.quantity;
+    if (left.defined == repair::kFalse || right.defined == repair::kFalse) return Reading();
+
+    Reading reading{&first,
+                    {Threshold{right.numerator.constant, false}, Threshold{right.numerator.constant, true}}};
+    if (left.is_constant() && !right.is_constant()) {
+      reading = {
+          &second,
+          {Threshold{left.numerator.constant, true, true}, Threshold{left.numerator.constant, false, true}}};
+    } else if (!right.is_constant()) {
+      Side& gap =
+          gaps_.emplace_back(Side{algebra::alike(sides_[0], sides_[1]) ? Quantity() : difference(left, right),
+                                  round_alike(left, right)});
+      if (!gap.quantity) return std::nullopt;
+      gap.quantity->defined = circuit_->both(left.defined, right.defined);
+      reading = {&gap, {Threshold{0, false}, Threshold{0, true}}};
+    }
+    for (std::size_t strictly = 0; strictly < 2; ++strictly) {
+      if (!needs(strictly)) continue;
+      const std::optional<Threshold> found = on_ratio(*reading.side, reading.thresholds.at(strictly));
+      if (!found) return std::nullopt;
+      reading.thresholds.at(strictly) = *found;
+    }
+    return reading;
   }
 
-  // A side that many rows are compared with is worth its two ends.
-  void find_ends(Side& side, const Quantity& quantity) {
-    constexpr std::size_t kOften = 4;
-    if (++side.uses != kOften || !groups_->formulas().decider().is_possible(quantity.defined)) return;
+  static const Quantity& quantity_of_side(const Side& side) {
+    if (!side.quantity) base::fail_assertion("a comparison without obstacles is one of quantities");
+    return *side.quantity;
+  }
+
+  // The threshold on the exact ratio that says the same, in every solution, as this one on SQL's value.
+  std::optional<Threshold> on_ratio(Side& side, const Threshold& output) {
+    const Quantity& quantity = quantity_of_side(side);
+    const std::optional<Preimage> found = preimage(output, quantity.error, quantity.steps);
+    if (!found || !found->band) return found ? std::optional(found->threshold) : std::nullopt;
+    const Interval& band = *found->band;
+    if (auto exact = across_band(side, quantity, output, found->threshold, band, *circuit_)) return exact;
+    // Listing a short sum costs less than looking for its ends.
+    if (quantity.has_long_sum(*circuit_)) find_ends(side);
+    if (!side.ends) return std::nullopt;
+    const bool is_outside = band.high < side.ends->low || band.low > side.ends->high;
+    // SQL adds doubles in any order, and so leaves the last digits open. Away from the ends, the comparison
+    // holds in some solutions and fails in others whatever those digits are, and the exact ratio stands in
+    // for them.
+    const bool is_within =
+        quantity.rounds_doubles && !is_equality() && band.low > side.ends->low && band.high < side.ends->high;
+    return is_outside || is_within ? std::optional(found->threshold) : std::nullopt;
+  }
+
+  void find_ends(Side& side) {
+    const Quantity& quantity = quantity_of_side(side);
+    if (std::exchange(side.has_sought_ends, true) ||
+        !groups_->formulas().decider().is_possible(quantity.defined))
+      return;
     Ratio ratio(*groups_, quantity, quantity.defined);
     if (ratio.is_easy()) side.ends = {ratio.end(-1).value, ratio.end(1).value};
   }
 
   // Wherever the quantity is defined.
-  Literal reaches(Side& side, const Quantity& quantity, Bound bound) {
-    for (const Step& step : std::views::reverse(quantity.steps)) bound = before(step, bound);
-    find_ends(side, quantity);
-    if (side.ends && bound.is_reached_by(side.ends->first) == bound.is_reached_by(side.ends->second))
-      return bound.is_reached_by(side.ends->first) != bound.is_negated ? repair::kTrue : repair::kFalse;
+  Literal reaches(Side& side, const Threshold& threshold) {
+    const Quantity& quantity = quantity_of_side(side);
+    // A side that many rows are compared with is worth its two ends.
+    if (++side.uses == base::threshold(4, 1)) find_ends(side);
+    if (side.ends && threshold.holds_of(side.ends->low) == threshold.holds_of(side.ends->high))
+      return threshold.holds_of(side.ends->low) ? repair::kTrue : repair::kFalse;
     if (side.number == 0) side.number = groups_->new_quantity();
     std::optional<repair::Level> level;
     if (quantity.defined == repair::kTrue)
-      level = {side.number, bound.value.numerator(), bound.value.denominator(), bound.is_strict};
-    Literal literal = is_positive(
-        *circuit_, quantity.numerator.plus(quantity.denominator.times(-bound.value)), bound.is_strict, level);
+      level = {side.number, threshold.value.numerator(), threshold.value.denominator(), threshold.is_strict};
+    Literal literal =
+        is_positive(*circuit_, quantity.numerator.plus(quantity.denominator.times(-threshold.value)),
+                    threshold.is_strict, level);
     if (!side.ends) literal = groups_->formulas().decider().settled(literal);
-    return bound.is_negated ? -literal : literal;
+    return threshold.is_negated ? -literal : literal;
   }
 
-  // That the left side is at least the right one, or above it.
-  Literal is_above(std::size_t row, bool strictly) {
-    const Quantity& left = quantity_at(0, row);
-    const Quantity& right = quantity_at(1, row);
-    if (right.is_constant()) return reaches(side_at(0, row), left, {right.numerator.constant, strictly});
-    if (left.is_constant())
-      return reaches(side_at(1, row), right, {left.numerator.constant, !strictly, true});
-    Side gap;
-    return reaches(gap, difference(left, right).value_or(Quantity()), {0, strictly});
-  }
-
-  Literal outcome(std::size_t row) {
-    const Op op = rows_->columns.back()->op;
-    if (op == Op::Greater || op == Op::GreaterEqual) return is_above(row, op == Op::Greater);
-    if (op == Op::Less || op == Op::LessEqual) return -is_above(row, op == Op::LessEqual);
-    const Literal at_least = is_above(row, false);
-    const Literal equal = circuit_->both(at_least, -is_above(row, true));
-    return op == Op::Equal ? equal : -equal;
+  Literal outcome(const Reading& reading) {
+    const Literal at_least = needs(0) ? reaches(*reading.side, reading.thresholds[0]) : repair::kTrue;
+    const Literal above = needs(1) ? reaches(*reading.side, reading.thresholds[1]) : repair::kFalse;
+    const Literal within = circuit_->both(at_least, -above);
+    return op() == Op::Equal || op() == Op::GreaterEqual || op() == Op::LessEqual ? within : -within;
   }
 
   // `results` has the leaves and the truth.
@@ -241,6 +265,8 @@ class Comparer {
   types::Batch open_;
   Quantities quantities_{*groups_, open_};
   std::map<std::string, Side> known_;
+  std::deque<Side> gaps_;  // Where both sides vary: their difference.
+  std::vector<Reading> readings_;
 };
 
 }  // namespace
@@ -251,14 +277,16 @@ bool is_linear_comparison(const Expr& expr) {
   return comparisons.contains(expr->op) && varies(expr) && std::ranges::all_of(expr->args, is_arithmetic);
 }
 
-Symbolic decide_last(Groups& groups, Symbolic rows, bool only_true) {
+Symbolic decide_last(Groups& groups, Symbolic rows, const std::set<std::size_t>& pending, bool only_true) {
   while (true) {
     rows.stored = groups.formulas().kept(rows.stored);
     Comparer comparer(groups, rows);
-    const auto timer = groups.formulas().decider().space().budget().time(base::Stage::Decide);
+    const auto timer = groups.formulas().space().budget().time(base::Stage::Decide);
     const std::set<std::int64_t> obstacles = comparer.obstacles();
-    if (obstacles.empty()) return comparer.decided(only_true);
-    rows = split_groups(groups, rows, {rows.columns.size() - 1}, obstacles);
+    if (groups.formulas().space().budget().meter().count(base::Shortcut::LinearComparisons,
+                                                         obstacles.empty()))
+      return comparer.decided(only_true);
+    rows = split_groups(groups, rows, pending, obstacles);
   }
 }
 

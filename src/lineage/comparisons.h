@@ -10,7 +10,8 @@ namespace credence::lineage {
 bool is_linear_comparison(const algebra::Expr& expr);
 
 // The last column is such a comparison, and gets plain values. With `only_true`, rows where it is not true
-// may be left out.
-Symbolic decide_last(Groups& groups, Symbolic rows, bool only_true);
+// may be left out. Where a group's cases must be listed after all, that is done for all the `pending`
+// columns, which include the last.
+Symbolic decide_last(Groups& groups, Symbolic rows, const std::set<std::size_t>& pending, bool only_true);
 
 }  // namespace credence::lineage

@@ -17,11 +17,33 @@ using algebra::Select;
 
 namespace {
 
-// The digits that a quotient keeps depend on its operands, which shows unless it is rounded further.
-bool is_exactly_monotone(const Quantity& quantity) {
-  const auto rounds = [](const Step& step) { return step.kind != Step::Kind::Affine; };
-  const auto last = std::ranges::find_if(quantity.steps.rbegin(), quantity.steps.rend(), rounds);
-  return !quantity.is_approximate() && (last == quantity.steps.rend() || last->kind != Step::Kind::Quotient);
+// Whether last digits that are not a function of the ratio show in the value, since no step rounds them off.
+bool shows_last_digits(const Quantity& quantity) {
+  const auto last =
+      std::ranges::find_if(quantity.steps.rbegin(), quantity.steps.rend(), [](const Step& step) {
+        return step.kind == Step::Kind::Quotient || (step.kind != Step::Kind::Affine && !step.is_slight());
+      });
+  return last == quantity.steps.rend() ? quantity.error > 0 : last->kind == Step::Kind::Quotient;
+}
+
+// Whether no solution gives SQL's value beyond the one that it has at this end of the ratio.
+bool is_end_of_value(const Quantity& quantity, Ratio& ratio, const RatioEnd& end, int direction,
+                     std::span<const std::optional<Total>> totals) {
+  const Interval values = image(end.value, quantity.error, quantity.steps);
+  if (values.low == values.high) return true;
+  // SQL adds doubles in any order, and so leaves their last digits open.
+  if (quantity.rounds_doubles && shows_last_digits(quantity)) return true;
+  // Only a solution whose ratio is near the end could round to more. With the same totals it has the same
+  // value.
+  Fraction margin;
+  for (const Threshold& beyond : {Threshold{values.low, true}, Threshold{values.high, false}}) {
+    const std::optional<Preimage> found = preimage(beyond, quantity.error, quantity.steps);
+    if (!found || !found->band) return false;
+    margin = std::max({margin, end.value - found->band->low, found->band->high - end.value});
+  }
+  return std::ranges::all_of(totals, [&](const std::optional<Total>& total) {
+    return !total || ratio.fixes(end, direction, margin, total->terms);
+  });
 }
 
 class ExtremeCases {
@@ -40,23 +62,29 @@ class ExtremeCases {
                                     first_columns(leaves_.size()));
   }
 
-  // The groups whose cases must be listed before it is such a function on every row.
-  std::set<std::int64_t> obstacles() {
-    std::set<std::int64_t> found;
+  // Finds the cases of each row. Returns the groups whose cases must all be listed, since two are not proved
+  // to do.
+  std::set<std::int64_t> find_cases(bool tells_where) {
+    for (const Expr& node : nodes_) values_.emplace_back(Varying::in(node).type);
+    std::set<std::int64_t> obstacles;
+    std::vector<Quantity> read;
     for (std::size_t row = 0; row < open_.size(); ++row) {
-      groups_->formulas().decider().space().budget().check();
+      groups_->formulas().space().budget().check();
       const std::optional<Quantity> quantity = quantities_.read(value_, row);
-      const bool suits = quantity && (is_exactly_monotone(*quantity) ||
-                                      quantity->has_long_sum(groups_->formulas().circuit()));
-      if (!suits) found.insert(quantities_.smallest_group(nodes_, row));
-      read_.push_back(quantity.value_or(Quantity()));
+      // Listing a short sum costs less than a proof that its last digits do not matter.
+      if (!quantity ||
+          (shows_last_digits(*quantity) && !quantity->has_long_sum(groups_->formulas().circuit())))
+        obstacles.insert(quantities_.smallest_group(nodes_, row));
+      read.push_back(quantity.value_or(Quantity()));
     }
-    return found;
+    if (!obstacles.empty()) return obstacles;
+    for (std::uint32_t row = 0; row < open_.size(); ++row) {
+      if (!add_cases(row, read[row], tells_where)) obstacles.insert(quantities_.smallest_group(nodes_, row));
+    }
+    return obstacles;
   }
 
-  Traced cases(bool tells_where) {
-    for (const Expr& node : nodes_) values_.emplace_back(Varying::in(node).type);
-    for (std::uint32_t row = 0; row < open_.size(); ++row) add_cases(row, tells_where);
+  Traced cases() {
     types::Batch found = gathered(open_.rows, picked_);
     const std::size_t first_value = found.columns.size();
     std::ranges::move(values_, std::back_inserter(found.columns));
@@ -83,11 +111,12 @@ class ExtremeCases {
     return algebra::concat(filled(leaves_, row.columns()), rows_->stored.literals_in(row));
   }
 
-  void add_cases(std::uint32_t row, bool tells_where) {
+  // Returns false if rounding may put an end of the value elsewhere than at an end of the ratio.
+  bool add_cases(std::uint32_t row, const Quantity& quantity, bool tells_where) {
     repair::Circuit& circuit = groups_->formulas().circuit();
     const Literal condition =
-        groups_->formulas().decider().settled(circuit.both(open_.lineages[row], read_[row].defined));
-    if (condition == repair::kFalse) return;
+        groups_->formulas().decider().settled(circuit.both(open_.lineages[row], quantity.defined));
+    if (condition == repair::kFalse) return true;
     std::vector<std::optional<Total>> totals;
     std::vector<Literal> watched;
     for (const Expr& node : nodes_) {
@@ -96,13 +125,15 @@ class ExtremeCases {
           number == 0 ? std::nullopt : groups_->total(groups_->at(number), Varying::in(node).aggregate));
       if (total) std::ranges::copy(repair::literals_of(total->terms), std::back_inserter(watched));
     }
-    Ratio ratio(*groups_, read_[row], condition, std::move(watched));
+    Ratio ratio(*groups_, quantity, condition, std::move(watched));
     for (const int direction : {-1, 1}) {
       const RatioEnd end = ratio.end(direction);
+      if (!is_end_of_value(quantity, ratio, end, direction, totals)) return false;
       for (std::size_t i = 0; i < totals.size(); ++i) values_[i].push(value_at(totals[i], end, i, row));
       picked_.push_back(row);
       lineages_.push_back(tells_where ? circuit.both(condition, circuit.all_of(end.holding)) : repair::kTrue);
     }
+    return true;
   }
 
   [[nodiscard]] Value value_at(const std::optional<Total>& total, const RatioEnd& end, std::size_t node,
@@ -120,7 +151,6 @@ class ExtremeCases {
   Exprs nodes_;
   Fetched open_;
   Quantities quantities_{*groups_, open_.rows};
-  std::vector<Quantity> read_;
   // For each case: its row, the value of each node, and its literal.
   std::vector<std::uint32_t> picked_;
   std::vector<types::Cells> values_;
@@ -130,13 +160,14 @@ class ExtremeCases {
 }  // namespace
 
 Traced with_extreme_cases(Groups& groups, Symbolic rows, bool tells_where) {
-  while (groups.formulas().takes(base::Shortcut::ExtremeCases) && varies(rows.columns.back()) &&
+  while (groups.formulas().space().allows(base::Shortcut::ExtremeCases) && varies(rows.columns.back()) &&
          is_arithmetic(rows.columns.back())) {
     rows.stored = groups.formulas().kept(rows.stored);
     ExtremeCases extremes(groups, rows);
-    const auto timer = groups.formulas().decider().space().budget().time(base::Stage::Decide);
-    const std::set<std::int64_t> obstacles = extremes.obstacles();
-    if (obstacles.empty()) return extremes.cases(tells_where);
+    const auto timer = groups.formulas().space().budget().time(base::Stage::Decide);
+    const std::set<std::int64_t> obstacles = extremes.find_cases(tells_where);
+    if (obstacles.empty() && groups.formulas().space().take(base::Shortcut::ExtremeCases))
+      return extremes.cases();
     rows = split_groups(groups, rows, {rows.columns.size() - 1}, obstacles);
   }
   return concrete(groups, rows);

@@ -65,7 +65,7 @@ class Formulas {
   [[nodiscard]] engine::Engine& engine() const { return *engine_; }
   [[nodiscard]] repair::Circuit& circuit() const { return *circuit_; }
   [[nodiscard]] repair::Decider& decider() const { return *decider_; }
-  [[nodiscard]] bool takes(base::Shortcut shortcut) const { return decider_->space().takes(shortcut); }
+  [[nodiscard]] repair::Space& space() const { return decider_->space(); }
 
   // False only if no solution makes it true. It asks nothing that could take a hard search.
   bool may_hold(repair::Literal literal) {

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "algebra/calls.h"
 #include "algebra/transform.h"
 #include "lineage/aggregation.h"
 #include "lineage/worlds.h"
@@ -25,6 +26,18 @@ struct Outcome {
   Literal literal = repair::kTrue;
 };
 using Outcomes = std::vector<Outcome>;
+
+// The aggregate to name if these have too many cases: the first of the kind that has the most.
+const algebra::Construct& hardest_of(const Aggregation& aggregation,
+                                     std::span<const std::size_t> aggregates) {
+  const Measure& hardest = aggregation.measures.at(std::ranges::max(aggregates, {}, [&](std::size_t each) {
+    const Measure::Kind kind = aggregation.measures.at(each).kind;
+    return std::pair(kind == Measure::Kind::Other, kind == Measure::Kind::Sum);
+  }));
+  return hardest.call ? algebra::construct_of(std::get<algebra::Function>(hardest.call->payload),
+                                              aggregation.construct)
+                      : aggregation.construct;
+}
 
 // Nothing if a sum meets NaN or an infinity.
 std::optional<Outcomes> additive_outcomes(Groups& groups, const Group& group,
@@ -47,7 +60,8 @@ std::optional<Outcomes> additive_outcomes(Groups& groups, const Group& group,
     totals.push_back(std::move(*total));
   }
   Outcomes outcomes;
-  for (const Case& each : cases_of(groups.formulas().decider(), tally, group.aggregation->construct)) {
+  for (const Case& each :
+       cases_of(groups.formulas().decider(), tally, hardest_of(*group.aggregation, aggregates))) {
     Outcome& outcome = outcomes.emplace_back(Outcome{.literal = each.literal});
     for (std::size_t i = 0; i < totals.size(); ++i) {
       const bool has_value = totals[i].settled || each.totals[(2 * i) + 1].sign() != 0;
@@ -62,7 +76,7 @@ Outcomes extreme_outcomes(Groups& groups, const Group& group, std::size_t aggreg
   repair::Circuit& circuit = groups.formulas().circuit();
   const std::vector<Contribution> open = groups.challengers(group, aggregate);
   const std::size_t avoidable = groups.most_avoidable(open);
-  check_cases(avoidable, group.aggregation->construct);
+  check_cases(avoidable, hardest_of(*group.aggregation, {&aggregate, 1}));
   Outcomes outcomes;
   NoneSoFar none(circuit);
   for (const auto& [literal, value] : std::span(open).first(avoidable)) {
@@ -94,9 +108,6 @@ Outcomes paired(Formulas& formulas, const Outcomes& some, const Outcomes& others
 // Nothing unless the aggregates follow from their settled parts and the other values.
 std::optional<Outcomes> by_partial_sums(Groups& groups, const Group& group,
                                         std::span<const std::size_t> aggregates) {
-  // The groups of a rank have no members to list.
-  if (!groups.formulas().takes(base::Shortcut::PartialSums) && group.aggregation->members.rows)
-    return std::nullopt;
   std::vector<std::size_t> additive;
   std::vector<std::size_t> extreme;
   for (const std::size_t aggregate : aggregates) {
@@ -109,7 +120,7 @@ std::optional<Outcomes> by_partial_sums(Groups& groups, const Group& group,
   if (!outcomes) return std::nullopt;
   for (const std::size_t aggregate : extreme)
     outcomes = paired(groups.formulas(), *outcomes, extreme_outcomes(groups, group, aggregate),
-                      group.aggregation->construct);
+                      hardest_of(*group.aggregation, aggregates));
   return outcomes;
 }
 
@@ -121,8 +132,8 @@ Traced by_worlds(Formulas& formulas, const Aggregation& aggregation, std::span<c
   const Range wanted(formulas.upload_integers(numbers));
   chosen.attach(algebra::Join::Semi, wanted,
                 {call(Op::Equal, {wanted[0], chosen.outputs[members.width() - 1]})});
-  const Worlds worlds =
-      worlds_of(formulas, {algebra::relation(std::move(chosen)), members.literals}, aggregation.construct);
+  const Worlds worlds = worlds_of(formulas, {algebra::relation(std::move(chosen)), members.literals},
+                                  hardest_of(aggregation, aggregates));
 
   types::Batch listed(std::vector(2, Type{TypeKind::Integer}));
   std::vector<Literal> lineages;
@@ -153,7 +164,7 @@ Traced by_worlds(Formulas& formulas, const Aggregation& aggregation, std::span<c
 Traced list_group_cases(Groups& groups, std::span<const std::int64_t> numbers,
                         std::span<const std::size_t> aggregates) {
   Formulas& formulas = groups.formulas();
-  const auto timer = formulas.decider().space().budget().time(base::Stage::Decide);
+  const auto timer = formulas.space().budget().time(base::Stage::Decide);
   types::Batch cases(std::array{Type{TypeKind::Integer}});
   for (const std::size_t aggregate : aggregates)
     cases.columns.emplace_back(groups.at(numbers.front()).aggregation->settled.at(aggregate).type());
@@ -162,7 +173,11 @@ Traced list_group_cases(Groups& groups, std::span<const std::int64_t> numbers,
   std::vector<std::pair<const Aggregation*, std::vector<std::int64_t>>> others;
   for (const std::int64_t number : numbers) {
     const Group group = groups.at(number);
-    const std::optional<Outcomes> outcomes = by_partial_sums(groups, group, aggregates);
+    const auto partial_sums = [&] { return by_partial_sums(groups, group, aggregates); };
+    // The groups of a rank have no members to list, so for them there is no other method.
+    const std::optional<Outcomes> outcomes =
+        group.aggregation->members.rows ? formulas.space().take(base::Shortcut::PartialSums, partial_sums)
+                                        : partial_sums();
     if (!outcomes) {
       if (others.empty() || others.back().first != group.aggregation)
         others.emplace_back().first = group.aggregation;
@@ -175,7 +190,7 @@ Traced list_group_cases(Groups& groups, std::span<const std::int64_t> numbers,
         cases.columns[1 + i].push(outcome.values.at(aggregates[i]));
       lineages.push_back(outcome.literal);
     }
-    check_case_rows(lineages.size(), group.aggregation->construct);
+    check_case_rows(lineages.size(), hardest_of(*group.aggregation, aggregates));
   }
   std::vector<Traced> parts{formulas.upload(std::move(cases), lineages)};
   for (const auto& [aggregation, own] : others)

@@ -6,6 +6,7 @@
 #include <limits>
 #include <numeric>
 
+#include "base/shortcut.h"
 #include "types/value_text.h"
 
 namespace credence::lineage {
@@ -62,14 +63,14 @@ bool precedes(const Value& a, const Value& b) {
 
 bool is_null(const Value& value) { return std::holds_alternative<Null>(value); }
 
-std::optional<std::pair<Exact, Exact>> fraction_of(const Value& number) {
+std::optional<base::Fraction> fraction_of(const Value& number) {
   if (const auto* decimal = std::get_if<Decimal>(&number))
-    return {{decimal->unscaled, types::power_of_ten(decimal->scale)}};
+    return base::Fraction(decimal->unscaled, types::power_of_ten(decimal->scale));
   int exponent = 0;
   if (!(std::holds_alternative<std::int64_t>(number) || std::holds_alternative<double>(number)) ||
       !make_room(number, exponent))
     return std::nullopt;
-  return {{units_in(number, exponent), Exact::power_of_two(static_cast<unsigned>(-exponent))}};
+  return base::Fraction(units_in(number, exponent), Exact::power_of_two(static_cast<unsigned>(-exponent)));
 }
 
 Value Total::value_of(const Exact& units) const {
@@ -170,8 +171,7 @@ Literal Groups::sum_of(std::span<const repair::Weighted> terms) {
 }
 
 std::shared_ptr<repair::Objective> Groups::objective(std::vector<Literal> literals) {
-  constexpr std::size_t kLong = 64;
-  if (literals.size() < kLong)
+  if (literals.size() < base::threshold(64, 2))
     return std::make_shared<repair::Objective>(formulas_->decider(), std::move(literals));
   std::shared_ptr<repair::Objective>& kept = objectives_[literals];
   if (!kept) kept = std::make_shared<repair::Objective>(formulas_->decider(), std::move(literals));

@@ -8,6 +8,7 @@
 #include <map>
 #include <memory>
 
+#include "base/fraction.h"
 #include "lineage/cases.h"
 #include "lineage/formulas.h"
 
@@ -109,7 +110,7 @@ bool is_null(const Value& value);
 // For two values of one type, as in SQL, where NaN is the greatest double.
 bool precedes(const Value& a, const Value& b);
 
-// A finite number as a fraction, with a positive denominator.
-std::optional<std::pair<Exact, Exact>> fraction_of(const Value& number);
+// Nothing unless it is a finite number.
+std::optional<base::Fraction> fraction_of(const Value& number);
 
 }  // namespace credence::lineage

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "algebra/calls.h"
 #include "algebra/transform.h"
 #include "lineage/splitting.h"
 #include "lineage/tracer.h"
@@ -19,6 +20,17 @@ using algebra::Relation;
 using algebra::Select;
 
 namespace {
+
+// Whether the engine, which computes whatever does not vary, can fail on a row. `across` asks only for the
+// calls that read several ranges.
+bool can_fail(const Expr& expr, bool across) {
+  return algebra::contains(expr, [&](const Expr& part) {
+    if (!algebra::is_partial(part) || varies(part)) return false;
+    std::set<std::uint64_t> ranges;
+    for (const ColumnRef& each : algebra::columns_in(part)) ranges.insert(each.range);
+    return !across || ranges.size() > 1;
+  });
+}
 
 // The range's columns that other relations read, or on which the engine is to join or filter.
 std::set<std::size_t> pinned_columns(const Select& select, const Range& range, const Symbolic& traced) {
@@ -97,14 +109,33 @@ Symbolic Tracer::finish(Joining joining) {
     return made;
   };
   const Exprs outputs = joining.select.outputs;
-  if (joining.varying_conditions.empty()) return over(std::move(joining.select), outputs, joining.literals);
-  // The outputs are computed last, since they could fail on a row that a condition rules out.
-  const std::vector<ColumnRef> refs = algebra::columns_in(algebra::all_of(outputs));
+  // Two rivals are never present together, so a division by their difference must not be tried on their pair.
+  const bool can_be_impossible = !joining.literals.empty() && !options_.has_free_variables;
+  Exprs late;
+  for (Expr& condition : joining.select.where) {
+    if (!can_be_impossible || !can_fail(condition, true)) continue;
+    Exprs settled = joining.literals;
+    for (Expr& literal : settled)
+      literal = algebra::call(Op::Equal, {literal, algebra::integer(repair::kTrue)});
+    condition = algebra::call(Op::Case, {algebra::all_of(std::move(settled)), late.emplace_back(condition),
+                                         algebra::constant(true)});
+  }
+  const bool needs_possible_rows =
+      !late.empty() || (can_be_impossible && can_fail(algebra::all_of(outputs), false));
+  if (joining.varying_conditions.empty() && !needs_possible_rows)
+    return over(std::move(joining.select), outputs, joining.literals);
+
+  // The outputs are computed last, since they could fail on a row that a condition rules out, or that no
+  // solution has.
+  const std::vector<ColumnRef> refs = algebra::columns_in(algebra::all_of(algebra::concat(outputs, late)));
   Exprs values = Domain{refs, nullptr}.values();
   values.push_back(algebra::all_of(joining.varying_conditions));
-  const Symbolic kept = keep_where_last(*groups_, over(std::move(joining.select), values, joining.literals));
+  Symbolic kept = keep_where_last(*groups_, over(std::move(joining.select), values, joining.literals));
+  if (needs_possible_rows) kept.stored = formulas_->possible(kept.stored);
   Select last;
   const Range row = last.add(kept.stored.rows);
+  for (const Expr& condition : late)
+    last.where.push_back(algebra::substitution(refs, kept.columns_in(row))(condition));
   values.resize(outputs.size());
   std::ranges::transform(outputs, values.begin(), algebra::substitution(refs, kept.columns_in(row)));
   return over(std::move(last), values, kept.stored.literals_in(row));

@@ -5,13 +5,11 @@
 #include <map>
 #include <optional>
 
-#include "base/fraction.h"
 #include "lineage/groups.h"
+#include "lineage/rounding.h"
 #include "lineage/symbolic.h"
 
 namespace credence::lineage {
-
-using base::Fraction;
 
 struct Linear {
   std::map<Literal, Fraction> factors;  // For sums of the circuit.
@@ -21,6 +19,8 @@ struct Linear {
   [[nodiscard]] Linear plus(const Linear& other) const;
   // What makes all its numbers whole. Positive.
   [[nodiscard]] Exact common_denominator() const;
+  // No solution gives it a value outside.
+  [[nodiscard]] Interval range(const repair::Circuit& circuit) const;
   bool operator==(const Linear&) const = default;
 };
 
@@ -28,40 +28,24 @@ struct Linear {
 Literal is_positive(repair::Circuit& circuit, const Linear& form, bool strictly,
                     std::optional<repair::Level> level = {});
 
-// A monotone function.
-struct Step {
-  enum class Kind : std::uint8_t {
-    Affine,
-    Quotient,  // As SQL rounds one of decimals: to about sixteen digits, and to at most twenty after the
-               // point.
-    // These four round to a multiple of `factor`.
-    Nearest,
-    TowardsZero,
-    Down,
-    Up,
-    Rising,  // Nothing more is known.
-  };
-
-  Kind kind = Kind::Affine;
-  Fraction factor = 1;
-  Fraction offset;
-};
-
+// SQL's value is the steps, applied to a number that is within `error` of the ratio.
 struct Quantity {
   Linear numerator;
   Linear denominator{{}, 1};  // It is 1, or has sums and is positive wherever the quantity is defined.
+  double error = 0;
   std::vector<Step> steps;
-  Literal defined = repair::kTrue;  // That it is not null.
+  Literal defined = repair::kTrue;  // That the value is not null.
+  double magnitude = 0;             // The value is no further from zero.
+  int scale = 0;                    // Where it is an operand of a quotient: its digits after the point.
   bool is_double = false;
-  bool is_rough = false;  // It leaves out the rounding of a quotient.
+  bool rounds_doubles = false;  // Floating-point arithmetic is among the causes of `error`.
   bool is_zero_if_null = false;
 
-  [[nodiscard]] bool is_linear() const { return steps.empty() && denominator.factors.empty(); }
+  [[nodiscard]] bool is_linear() const { return steps.empty() && error == 0 && denominator.factors.empty(); }
   [[nodiscard]] bool is_constant() const { return is_linear() && numerator.factors.empty(); }
   [[nodiscard]] bool has_long_sum(const repair::Circuit& circuit) const;
-  // SQL computes it only up to rounding. Then it stands in for SQL's value only where the cases are too many
-  // to list.
-  [[nodiscard]] bool is_approximate() const { return is_double || is_rough; }
+  // No solution has a ratio that is nearer to the value than this, without being equal to it.
+  [[nodiscard]] Fraction distance_around(const Fraction& value, const repair::Circuit& circuit) const;
 };
 
 std::optional<Quantity> quantity_of(const Value& number);
@@ -88,6 +72,7 @@ class Quantities {
   std::optional<Quantity> of_total(std::int64_t number, std::size_t aggregate);
   std::optional<Quantity> of_function(const std::string& name, const algebra::Exprs& args, std::size_t row);
   std::optional<Quantity> quotient(const Quantity& dividend, const Quantity& divisor);
+  Fraction least_value(const Linear& form, Literal condition, const Fraction& margin);
   [[nodiscard]] std::optional<Quantity> unless_equal(Quantity value, const Quantity& other) const;
 
   Groups* groups_;

@@ -23,12 +23,20 @@ class Ratio {
   [[nodiscard]] bool is_easy() const { return objective_->is_easy(); }
   // The least for -1, and the greatest for 1. The condition must be possible.
   RatioEnd end(int direction);
+  // Whether every solution whose ratio is within the margin of that end gives the terms the sum that the end
+  // does. Their literals must be among those looked at.
+  bool fixes(const RatioEnd& end, int direction, const Fraction& margin,
+             std::span<const repair::Weighted> terms);
+
+  // For each watched literal of a small factor: the best ratio of the solutions that make the literal true,
+  // and differ from that end only in its factor. The condition must be certain.
+  std::map<Literal, Fraction> best_nearby(const RatioEnd& end, int direction);
 
  private:
   [[nodiscard]] std::vector<Exact> weights_of(const Linear& form) const;
   [[nodiscard]] Fraction value_at(const Linear& form, const repair::Presence& truth) const;
   [[nodiscard]] std::vector<Literal> holding(const repair::Presence& truth) const;
-  repair::Presence under_condition(const Linear& form, repair::Presence best);
+  repair::Presence under_condition(std::vector<Exact> weights, repair::Presence best);
 
   Groups* groups_;
   const Quantity* quantity_;

@@ -33,40 +33,6 @@ bool are_alternatives(const repair::Space& space, const repair::Component& compo
 
 }  // namespace
 
-algebra::ColumnsByTable columns_named(std::span<const Relation> roots) {
-  algebra::ColumnsByTable named;
-  std::map<std::uint64_t, algebra::TableId> tables;  // By range.
-  const auto read_whole = [&](const Relation& rows) {
-    if (const auto* table = std::get_if<algebra::PeerTable>(&rows->form)) {
-      for (const std::size_t column : first_columns(table->width)) named[table->table].insert(column);
-    }
-  };
-  // A select is met before the expressions that read its ranges.
-  const algebra::Rewriter walk{
-      .on_expr = [&](const algebra::Expr& expr) -> algebra::Expr {
-        const auto* ref = std::get_if<algebra::ColumnRef>(&expr->payload);
-        if (ref != nullptr && tables.contains(ref->range)) named[tables.at(ref->range)].insert(ref->index);
-        if (const auto* subquery = std::get_if<Relation>(&expr->payload)) read_whole(*subquery);
-        return nullptr;
-      },
-      .on_relation = [&](const Relation& rows) -> Relation {
-        if (const auto* all = std::get_if<algebra::UnionAll>(&rows->form))
-          std::ranges::for_each(all->parts, read_whole);
-        const auto* select = std::get_if<Select>(&rows->form);
-        for (const algebra::Range& range :
-             select == nullptr ? std::span<const algebra::Range>() : select->from) {
-          if (const auto* table = std::get_if<algebra::PeerTable>(&range.relation->form))
-            named.try_emplace(tables[range.id] = table->table);
-        }
-        return nullptr;
-      }};
-  for (const Relation& root : roots) {
-    read_whole(root);
-    walk(root);
-  }
-  return named;
-}
-
 Relation with_agreeing_rivals_settled(Formulas& formulas, const Relation& possible,
                                       const std::set<std::size_t>& read) {
   const std::size_t width = algebra::width_of(possible) - 1;
@@ -74,7 +40,7 @@ Relation with_agreeing_rivals_settled(Formulas& formulas, const Relation& possib
   std::vector<std::size_t> columns(read.begin(), read.end());
   columns.push_back(width);
   const Relation narrow = algebra::project(possible, columns);
-  const repair::Space& space = formulas.decider().space();
+  const repair::Space& space = formulas.space();
   // The variables of a component are consecutive.
   Fetched open = formulas.fetch({ground::where_literal(narrow, algebra::Op::NotEqual, repair::kTrue), 1},
                                 std::array{read.size()});

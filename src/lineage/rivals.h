@@ -3,13 +3,9 @@
 // sum of prices.
 #pragma once
 
-#include "algebra/usage.h"
 #include "lineage/formulas.h"
 
 namespace credence::lineage {
-
-// The columns of the peer's tables that the relations name anywhere.
-algebra::ColumnsByTable columns_named(std::span<const algebra::Relation> roots);
 
 // For a table's possible rows, which end in their literal. The other columns become 0. Null if there are no
 // such rivals.

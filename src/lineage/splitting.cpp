@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "algebra/calls.h"
 #include "algebra/transform.h"
 #include "lineage/comparisons.h"
 #include "lineage/group_cases.h"
@@ -65,7 +66,10 @@ Symbolic split(Groups& groups, Symbolic rows, Exprs nodes, const std::set<std::i
   if (literals.size() == rows.stored.literals) return rows;
   Symbolic made = Symbolic::of(std::move(select), values, literals);
   // Values that no solution has together could raise an error, as a divisor of zero does.
-  made.stored = formulas.filter(made.stored, [&](Literal lineage) { return formulas.may_hold(lineage); });
+  const bool can_fail = algebra::contains(algebra::all_of(made.columns), algebra::is_partial);
+  made.stored = formulas.filter(made.stored, [&](Literal lineage) {
+    return can_fail ? formulas.decider().is_possible(lineage) : formulas.may_hold(lineage);
+  });
   return made;
 }
 
@@ -88,6 +92,27 @@ Expr comparison_in(const Expr& expr) {
   return nullptr;
 }
 
+// Where the sums of a group must be listed anyway, the cases decide the group's comparisons too. Inequalities
+// beside those cases would leave the solver to find out which go together, by arithmetic that it is bad at.
+Symbolic with_mixed_groups_listed(Groups& groups, Symbolic rows, const std::set<std::size_t>& columns) {
+  const algebra::Rewriter without_comparisons{.on_expr = [](const Expr& part) {
+    return is_linear_comparison(part) ? algebra::constant(true) : nullptr;
+  }};
+  Exprs rest;
+  for (const std::size_t column : columns) rest.push_back(without_comparisons(rows.columns[column]));
+  const Exprs listed = varying_in(rest);
+  Exprs nodes = varying_at(rows, columns);
+  if (std::ranges::none_of(
+          columns, [&](std::size_t column) { return comparison_in(rows.columns[column]) != nullptr; }))
+    return rows;
+  std::erase_if(nodes, [&](const Expr& node) {
+    return std::ranges::none_of(listed, [&](const Expr& other) {
+      return is_additive(other) && algebra::alike(Varying::in(node).group, Varying::in(other).group);
+    });
+  });
+  return nodes.empty() ? rows : split(groups, std::move(rows), std::move(nodes), nullptr);
+}
+
 // While a comparison is decided, it is a last column, and this stands in its place.
 Expr placeholder() { return Varying{integer(0), integer(0), 0, Varying::Kind::Other}.expr(); }
 
@@ -95,7 +120,7 @@ Symbolic with_comparisons_decided(Groups& groups, Symbolic rows, std::size_t col
   while (const Expr comparison = comparison_in(rows.columns[column])) {
     rows.columns[column] = replaced(rows.columns[column], Exprs{comparison}, Exprs{placeholder()});
     rows.columns.push_back(comparison);
-    rows = decide_last(groups, std::move(rows), false);
+    rows = decide_last(groups, rows, {rows.columns.size() - 1}, false);
     rows.columns[column] =
         replaced(rows.columns[column], Exprs{placeholder()}, std::span(rows.columns).last(1));
     rows = without_last(rows);
@@ -121,7 +146,8 @@ Symbolic split_groups(Groups& groups, Symbolic rows, const std::set<std::size_t>
 }
 
 Symbolic resolve(Groups& groups, Symbolic rows, const std::set<std::size_t>& columns) {
-  if (groups.formulas().takes(base::Shortcut::LinearComparisons)) {
+  if (groups.formulas().space().allows(base::Shortcut::LinearComparisons)) {
+    rows = with_mixed_groups_listed(groups, std::move(rows), columns);
     for (const std::size_t column : columns) rows = with_comparisons_decided(groups, std::move(rows), column);
   }
   Exprs nodes = varying_at(rows, columns);
@@ -144,12 +170,18 @@ Symbolic keep_where_last(Groups& groups, Symbolic rows) {
   Exprs conjuncts;
   add_conjuncts(rows.columns.back(), conjuncts);
   rows.columns.pop_back();
+  std::set<std::size_t> pending;
+  while (pending.size() < conjuncts.size()) pending.insert(rows.columns.size() + pending.size());
+  // The last column is decided first, and an earlier condition may be there to guard a later one.
+  std::ranges::reverse(conjuncts);
   rows = rows.projected(algebra::concat(rows.columns, conjuncts));
-  for (std::size_t left = conjuncts.size(); left > 0; --left) {
+  const bool compares = groups.formulas().space().allows(base::Shortcut::LinearComparisons);
+  if (compares) rows = with_mixed_groups_listed(groups, std::move(rows), pending);
+  for (; !pending.empty(); pending.erase(std::prev(pending.end()))) {
     const std::size_t last = rows.columns.size() - 1;
-    const bool is_linear = groups.formulas().takes(base::Shortcut::LinearComparisons) &&
-                           is_linear_comparison(rows.columns[last]);
-    rows = is_linear ? decide_last(groups, std::move(rows), true) : resolve(groups, std::move(rows), {last});
+    rows = compares && is_linear_comparison(rows.columns[last])
+               ? decide_last(groups, std::move(rows), pending, true)
+               : resolve(groups, std::move(rows), {last});
     rows = without_last(rows.where(rows.columns[last]));
   }
   return rows;

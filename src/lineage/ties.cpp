@@ -122,7 +122,7 @@ std::vector<Ties::Tie> Ties::ties_in(const Fetched& rows, const Ordering& orderi
 }
 
 std::vector<std::vector<Literal>> Ties::add_choices(std::span<const std::size_t> sizes) {
-  repair::Space& space = formulas_->decider().space();
+  repair::Space& space = formulas_->space();
   repair::Space own(space.budget(), space.shortcuts());
   const auto offset = static_cast<Literal>(space.variables());
   std::vector<std::vector<Literal>> choices;
@@ -173,7 +173,7 @@ Traced Ties::with_places(const Traced& rows, const Ordering& ordering) {
     check_case_rows(tie.places * own.size() * kGatesForPlace, ordering.construct);
     std::vector<Literal> waiting(own.begin(), own.end());
     for (std::size_t place = 0; place < tie.places; ++place) {
-      formulas_->decider().space().budget().check();
+      formulas_->space().budget().check();
       const bool is_drawn = tie.draws != nullptr && place + 1 < own.size();
       const std::vector<Literal> taken =
           draw(*formulas_, own, waiting, tie.ends,

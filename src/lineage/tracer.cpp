@@ -73,11 +73,13 @@ ground::RepairedTable Tracer::table(catalog::TableId id) const {
   return options_.counts_rows ? whole.as_counted() : ground::RepairedTable{whole.possible, whole.settled};
 }
 
-void Tracer::restrict_to(std::span<const Relation> roots) {
-  for (const auto& [id, columns] : columns_named(roots)) {
-    if (tables_->at(id).disputed.empty()) continue;
-    if (Relation rows = with_agreeing_rivals_settled(*formulas_, table(id).possible, columns))
-      narrowed_[id] = std::move(rows);
+void Tracer::restrict_to(const algebra::ColumnsByTable& read) {
+  for (const auto& each : read) {
+    if (tables_->at(each.first).disputed.empty()) continue;
+    if (Relation rows = formulas_->space().take(base::Shortcut::AgreeingRivals, [&] {
+          return with_agreeing_rivals_settled(*formulas_, table(each.first).possible, each.second);
+        }))
+      narrowed_[each.first] = std::move(rows);
   }
 }
 
@@ -86,12 +88,15 @@ bool Tracer::is_disputed(const Relation& rows) const {
   const bool is_recursive = whole != nullptr && whole->construct &&
                             std::holds_alternative<algebra::Recursion>(whole->from.front().relation->form);
   if (options_.traces_all && !is_recursive) return true;
-  return algebra::has_part(rows, [&](const Relation& part) {
+  const bool reads_doubt = algebra::has_part(rows, [&](const Relation& part) {
     const auto* named = std::get_if<algebra::PeerTable>(&part->form);
     const auto* select = std::get_if<Select>(&part->form);
     return (named != nullptr && !tables_->at(named->table).disputed.empty()) ||
            (select != nullptr && has_open_ties(*select)) || stand_ins_.contains(part);
   });
+  formulas_->space().budget().meter().count(base::Shortcut::PlainSubqueries,
+                                            !reads_doubt && !options_.traces_all);
+  return reads_doubt;
 }
 
 bool Tracer::is_disputed_subquery(const Expr& expr) const {

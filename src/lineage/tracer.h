@@ -9,6 +9,7 @@
 #include <set>
 #include <vector>
 
+#include "algebra/demand.h"
 #include "ground/repaired_table.h"
 #include "lineage/groups.h"
 #include "lineage/symbolic.h"
@@ -21,6 +22,8 @@ struct TraceOptions {
   bool counts_rows = false;
   // Take subqueries apart even where no row is disputed, and so leave the engine none to decorrelate.
   bool traces_all = false;
+  // The tables' literals are free variables and not the space's, so no row can be shown to be impossible.
+  bool has_free_variables = false;
 };
 
 // Evaluates a query once, in the engine, so that each row comes with its lineage.
@@ -31,9 +34,8 @@ class Tracer {
   // The rows must have open ties: see algebra/preparation.h.
   Symbolic trace_symbolic(const algebra::Relation& rows) { return trace(rows, nullptr); }
   Traced trace(const algebra::Relation& rows);
-  // Promises that nothing else will be traced, so that rivals may count as one row where these cannot tell
-  // them apart.
-  void restrict_to(std::span<const algebra::Relation> roots);
+  // Promises that no other columns will be read, so that rivals which agree on these may count as one row.
+  void restrict_to(const algebra::ColumnsByTable& read);
   // Whether the order of tied rows has made a difference so far.
   [[nodiscard]] bool has_met_ties() const { return ties_.has_choices(); }
 

@@ -4,6 +4,7 @@
 #include <bit>
 
 #include "algebra/transform.h"
+#include "base/shortcut.h"
 #include "lineage/extreme_cases.h"
 #include "lineage/quantities.h"
 #include "lineage/splitting.h"
@@ -32,9 +33,9 @@ struct Entrant {
   std::vector<Literal> priority;  // If it can tie: the bits of the place that it asks for, the lowest first.
 };
 
-class Contest {
+class RankComparer {
  public:
-  Contest(Groups& groups, const Symbolic& rows, const algebra::Call& window)
+  RankComparer(Groups& groups, const Symbolic& rows, const algebra::Call& window)
       : groups_(&groups),
         formulas_(&groups.formulas()),
         rows_(&rows),
@@ -115,7 +116,7 @@ class Contest {
     std::size_t first = 0;
     std::size_t pairs = 0;
     for (std::size_t i = 0; i < entrants_.size(); ++i) {
-      formulas_->decider().space().budget().check();
+      formulas_->space().budget().check();
       Entrant& own = entrants_[i];
       if (own.partition != entrants_[first].partition) first = i;
       for (std::size_t j = first;
@@ -222,7 +223,6 @@ class Contest {
 }  // namespace
 
 bool ranks_by_long_sums(Groups& groups, const Symbolic& rows, const algebra::Call& window) {
-  constexpr std::size_t kMostListed = 16;
   if ((window.function.name != "rank" && window.function.name != "row_number") || window.order.empty())
     return false;
   const Exprs keys = filled(window.keys(), rows.columns);
@@ -230,8 +230,9 @@ bool ranks_by_long_sums(Groups& groups, const Symbolic& rows, const algebra::Cal
   if (!varies(key) || !is_arithmetic(key) || std::ranges::count_if(keys, varies) > 1) return false;
   const auto has_long_group = [&](const Expr& node) {
     return std::ranges::any_of(
-        numbers_in(groups.formulas(), rows, Varying::in(node).group),
-        [&](std::int64_t number) { return groups.at(number).end - groups.at(number).first > kMostListed; });
+        numbers_in(groups.formulas(), rows, Varying::in(node).group), [&](std::int64_t number) {
+          return groups.at(number).end - groups.at(number).first > base::threshold(16, 1);
+        });
   };
   if (std::ranges::none_of(varying_in({&key, 1}), has_long_group)) return false;
   // Only null is not at least itself.
@@ -243,7 +244,7 @@ bool ranks_by_long_sums(Groups& groups, const Symbolic& rows, const algebra::Cal
 
 Symbolic compared_ranks(Groups& groups, Ties& ties, const Symbolic& rows, const algebra::Call& window,
                         const algebra::Construct& construct) {
-  return Contest(groups, rows, window).ranks(ties, construct);
+  return RankComparer(groups, rows, window).ranks(ties, construct);
 }
 
 }  // namespace credence::lineage

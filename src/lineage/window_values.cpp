@@ -63,13 +63,13 @@ class WindowTracer {
   Symbolic values_of(const Call& window) {
     const std::string& name = window.function.name;
     if (rows_.literals == 0 && !window.function.tie_breakers) return on_all(rows_, window, false);
-    if (formulas_->takes(base::Shortcut::CountedRanks) &&
-        (name == "rank" || name == "dense_rank" || name == "row_number"))
+    if ((name == "rank" || name == "dense_rank" || name == "row_number") &&
+        formulas_->space().take(base::Shortcut::CountedRanks))
       return counted(window);
     const Frame frame = window.function.frame.value_or(Frame());
     const bool starts_at_top =
         !frame.from && frame.to.value_or(0) >= 0 && frame.exclude == Frame::Exclude::Nothing;
-    if (formulas_->takes(base::Shortcut::CountedRanks) && name == "first_value" && starts_at_top)
+    if (name == "first_value" && starts_at_top && formulas_->space().take(base::Shortcut::CountedRanks))
       return first_of_partition(window);
     return listed(window);
   }
@@ -101,7 +101,7 @@ class WindowTracer {
                     std::to_string(std::ranges::find_if(select_->outputs, sorts_alike) -
                                    select_->outputs.begin()),
             .keys = {keys.begin(), keys.end()},
-            .construct = select_->construct};
+            .construct = algebra::construct_of(window.function, select_->construct)};
   }
 
   Symbolic counted(const Call& window) {
@@ -112,7 +112,8 @@ class WindowTracer {
     pairs.outputs = algebra::concat({member[id() + 2], member[id() + 1]}, classed.literals_in(member));
     Traced items{algebra::relation(std::move(pairs)), classed.literals};
     if (window.function.name == "dense_rank") items = formulas_->merge(items);
-    Symbolic before = count_before(*groups_, items, cap, select_->construct);
+    Symbolic before =
+        count_before(*groups_, items, cap, algebra::construct_of(window.function, select_->construct));
     before.stored = formulas_->kept(before.stored);
 
     Select wanted;
@@ -168,10 +169,11 @@ class WindowTracer {
     if (has_places && needs_peers &&
         (frame.unit == Frame::Unit::Rows ||
          (own.function.name == "nth_value" && frame.exclude != Frame::Exclude::Nothing))) {
-      select_->construct.span.fail(
-          ErrorCode::NoExactAnswer,
-          select_->construct.name + " has no exact answer here: its frame excludes rows, and some tie",
-          "add a column to its ORDER BY so that no rows tie, or use --solution");
+      algebra::construct_of(window.function, select_->construct)
+          .span.fail(ErrorCode::NoExactAnswer,
+                     algebra::construct_of(window.function, select_->construct).name +
+                         " has no exact answer here: its frame excludes rows, and some tie",
+                     "add a column to its ORDER BY so that no rows tie, or use --solution");
     }
     if (has_places && !needs_peers) own.order.push_back({row[id() + 2]});
     const Expr value = has_places && needs_peers ? pick_among_peers(select, own, row[id() + 2]) : own.expr();
@@ -191,7 +193,8 @@ class WindowTracer {
     const bool places = window.function.tie_breakers && has_places(rows);
     if (rows.literals == 0) return on_all(rows, window, places);
     rows = formulas_->kept(with_class(rows, window, true));
-    const Worlds worlds = worlds_of(*formulas_, rows, select_->construct);
+    const Worlds worlds =
+        worlds_of(*formulas_, rows, algebra::construct_of(window.function, select_->construct));
     std::vector<std::int64_t> parts;
     for (const World& world : worlds.list) parts.push_back(world.part);
 

@@ -99,7 +99,7 @@ class WindowJoin {
   }
 
   [[nodiscard]] WindowMethod method_for(const Call& window) const {
-    const bool joins = formulas_->takes(base::Shortcut::WindowJoins);
+    const bool joins = formulas_->space().allows(base::Shortcut::WindowJoins);
     if (joins && sees_whole_partition(window)) return WindowMethod::Partition;
     const auto depends_on_ties = [](const Expr& output) {
       return algebra::is_window(output) && Call(output).function.tie_breakers;
@@ -108,7 +108,7 @@ class WindowJoin {
     const bool is_alone =
         !window.function.tie_breakers ||
         (!select_->is_correlated && std::ranges::count_if(select_->outputs, depends_on_ties) == 1);
-    if (formulas_->takes(base::Shortcut::CountedRanks) && is_alone &&
+    if (formulas_->space().allows(base::Shortcut::CountedRanks) && is_alone &&
         ranks_by_long_sums(*groups_, rows_, window))
       return WindowMethod::Compared;
     if (!joins || window.arguments.empty() ||
@@ -164,7 +164,10 @@ class WindowJoin {
     values.back() = frame[0];
     const Symbolic found = Symbolic::of(std::move(members), values, placed.stored.literals_in(member));
     return aggregate(*groups_, found,
-                     {{algebra::slot(values.size() - 1)}, {as_aggregate(window)}, false, select_->construct});
+                     {{algebra::slot(values.size() - 1)},
+                      {as_aggregate(window)},
+                      false,
+                      algebra::construct_of(window.function, select_->construct)});
   }
 
   // Returns the last column of what is found, whose first columns are the keys.
@@ -192,16 +195,25 @@ class WindowJoin {
   Expr join(const Call& window, WindowMethod method) {
     Exprs partition = window.partition;
     std::erase_if(partition, [](const Expr& key) { return !algebra::has_columns(key); });
+    if (method != WindowMethod::Plain)
+      formulas_->space().budget().meter().count(
+          method == WindowMethod::Compared ? base::Shortcut::CountedRanks : base::Shortcut::WindowJoins);
     switch (method) {
       case WindowMethod::Partition:
-        return join_on(
-            partition,
-            aggregate(*groups_, rows_, {partition, {as_aggregate(window)}, false, select_->construct}),
-            false);
+        return join_on(partition,
+                       aggregate(*groups_, rows_,
+                                 {partition,
+                                  {as_aggregate(window)},
+                                  false,
+                                  algebra::construct_of(window.function, select_->construct)}),
+                       false);
       case WindowMethod::Frames: return join_on({id()}, by_frames(window), false);
       case WindowMethod::Picked: return join_picked(window);
       case WindowMethod::Compared:
-        return join_on({id()}, compared_ranks(*groups_, *ties_, rows_, window, select_->construct), false);
+        return join_on({id()},
+                       compared_ranks(*groups_, *ties_, rows_, window,
+                                      algebra::construct_of(window.function, select_->construct)),
+                       false);
       case WindowMethod::Plain: break;
     }
     return join_on({id()}, window_values(*groups_, *ties_, plain_rows(), *select_, window), true);

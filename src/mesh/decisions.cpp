@@ -5,7 +5,7 @@
 #include "base/names.h"
 #include "io/decisions/format.h"
 #include "io/sources/cell_text.h"
-#include "mesh/mesh.h"
+#include "mesh/stored_rows.h"
 
 namespace credence::mesh {
 namespace {
@@ -60,31 +60,36 @@ algebra::Exprs is_in_block(const catalog::KeyRule& rule, std::span<const algebra
   return conditions;
 }
 
-Decisions::Decisions(Mesh& mesh, catalog::PeerId peer)
-    : mesh_(&mesh), peer_(peer), all_(&mesh.sources().decisions(peer)) {
+Decisions::Decisions(StoredRows& stored, catalog::PeerId peer)
+    : stored_(&stored),
+      run_(&stored.schema().run()),
+      peer_(peer),
+      all_(run_->own().supposed_decisions.contains(peer) ? &run_->own().supposed_decisions.at(peer)
+                                                         : &run_->sources().decisions(peer)) {
   for (const Decision& each : *all_) {
     const auto [entry, is_new] = constraints_.try_emplace(each.constraint);
     if (!is_new) continue;
-    const std::vector<catalog::ConstraintId>& own = mesh.system().peers[peer].constraints;
+    const std::vector<catalog::ConstraintId>& own = run_->system().peers[peer].constraints;
     const auto found = std::ranges::find_if(own, [&](catalog::ConstraintId id) {
-      return mesh.system().constraints[id].is_called(each.constraint);
+      return run_->system().constraints[id].is_called(each.constraint);
     });
     if (found != own.end()) entry->second = *found;
   }
   // No table would warn of these, which is what renaming one leaves behind.
   const auto orphans = static_cast<std::size_t>(std::ranges::count_if(*all_, [&](const Decision& each) {
-    return std::ranges::none_of(mesh.system().tables, [&](const catalog::Table& table) {
-      return drops_from(mesh.system(), each, table);
+    return std::ranges::none_of(run_->system().tables, [&](const catalog::Table& table) {
+      return drops_from(run_->system(), each, table);
     });
   }));
   if (orphans > 0) {
-    mesh.warn(fmt::format("peer '{}' has {} on a table that is gone; credence decide lists them",
-                          mesh.system().peers[peer].name, base::counted(orphans, "stale decision")));
+    run_->warn(WarningCode::StaleDecision,
+               fmt::format("peer '{}' has {} on a table that is gone; credence decide lists them",
+                           run_->system().peers[peer].name, base::counted(orphans, "stale decision")));
   }
 }
 
 std::optional<catalog::TableId> Decisions::table_of(const Fact& row, catalog::ConstraintId constraint) const {
-  const catalog::System& system = mesh_->system();
+  const catalog::System& system = run_->system();
   for (const catalog::TableId table : system.constraints[constraint].antecedent) {
     if (is_row_of(system, row, system.tables[table])) return table;
   }
@@ -103,14 +108,14 @@ std::set<catalog::TableId> Decisions::tables_of(const Decision& decision) const 
 std::vector<const Decision*> Decisions::on(catalog::TableId table) const {
   std::vector<const Decision*> found;
   for (const Decision& each : *all_) {
-    if (drops_from(mesh_->system(), each, mesh_->system().tables[table])) found.push_back(&each);
+    if (drops_from(run_->system(), each, run_->system().tables[table])) found.push_back(&each);
   }
   return found;
 }
 
 // Returns why the decision cannot act, whatever the rows are.
 std::string Decisions::read_rows(const Decision& decision, catalog::ConstraintId constraint) {
-  const catalog::System& system = mesh_->system();
+  const catalog::System& system = run_->system();
   std::vector<Row>& rows = rows_[&decision];
   for (const Fact* fact : io::rivals_of(decision)) {
     const std::optional<catalog::TableId> table = table_of(*fact, constraint);
@@ -120,7 +125,7 @@ std::string Decisions::read_rows(const Decision& decision, catalog::ConstraintId
     if (is_dropped && !system.is_changeable(peer_, *table))
       return fmt::format("the rows of {} are trusted more", system.qualified_name(*table));
     if (!source_of(*table)) return fmt::format("peer '{}' is inconsistent", fact->peer);
-    std::optional<std::vector<Value>> values = typed_row(*fact, mesh_->columns(*table));
+    std::optional<std::vector<Value>> values = typed_row(*fact, stored_->schema().columns(*table));
     if (!values) return fmt::format("the columns of {} have changed", fact->table);
     rows.push_back({*table, std::move(*values)});
   }
@@ -129,9 +134,9 @@ std::string Decisions::read_rows(const Decision& decision, catalog::ConstraintId
 
 // Null for a neighbor that passes nothing on.
 algebra::Relation Decisions::source_of(catalog::TableId table) {
-  return mesh_->system().tables[table].peer == peer_
-             ? mesh_->stored(table)
-             : mesh_->passed_on(table, "has a row that a decision names");
+  return run_->system().tables[table].peer == peer_
+             ? stored_->rows(table)
+             : stored_->passed_on(table, "has a row that a decision names");
 }
 
 void Decisions::find_missing(const std::vector<const Decision*>& decisions, catalog::TableId table) {
@@ -154,11 +159,11 @@ void Decisions::find_missing(const std::vector<const Decision*>& decisions, cata
 std::vector<bool> Decisions::are_given(catalog::TableId table, std::span<const std::vector<Value>> rows) {
   // The rows that are there, since a join hashes its smaller side and an anti-join may not.
   algebra::Select present{.distinct = true};
-  const algebra::Range wanted = present.add(mesh_->upload_numbered(table, rows));
+  const algebra::Range wanted = present.add(stored_->upload_numbered(table, rows));
   const algebra::Range row = present.add(source_of(table));
   present.where = algebra::same(row.columns(), wanted.columns());
   present.outputs = {wanted.columns().back()};
-  const types::Batch found = mesh_->engine().fetch_integers(algebra::relation(std::move(present)));
+  const types::Batch found = run_->engine().fetch_integers(algebra::relation(std::move(present)));
   std::vector<bool> is_given(rows.size());
   for (const std::int64_t number : found.columns[0].words())
     is_given[static_cast<std::size_t>(number)] = true;
@@ -167,18 +172,18 @@ std::vector<bool> Decisions::are_given(catalog::TableId table, std::span<const s
 
 void Decisions::find_newcomers(const std::vector<const Decision*>& decisions,
                                catalog::ConstraintId constraint) {
-  const catalog::KeyRule& rule = mesh_->rule(constraint);
-  const catalog::TableId table = mesh_->system().constraints[constraint].antecedent.front();
+  const catalog::KeyRule& rule = stored_->schema().rule(constraint);
+  const catalog::TableId table = run_->system().constraints[constraint].antecedent.front();
   std::vector<std::vector<Value>> firsts;
   for (const Decision* decision : decisions) firsts.push_back(rows_.at(decision).front().values);
   algebra::Select members{.distinct = true};
-  const algebra::Range first = members.add(mesh_->upload_numbered(table, firsts));
+  const algebra::Range first = members.add(stored_->upload_numbered(table, firsts));
   const algebra::Range row = members.add(source_of(table));
   members.where =
       algebra::concat(algebra::same(rule.key->values(row.columns()), rule.key->values(first.columns())),
                       is_in_block(rule, row.columns()));
   members.outputs = algebra::concat({first.columns().back()}, row.columns());
-  const types::Batch found = mesh_->engine().fetch(algebra::relation(std::move(members)));
+  const types::Batch found = run_->engine().fetch(algebra::relation(std::move(members)));
   std::vector<std::size_t> sizes(decisions.size());
   for (const std::int64_t number : found.columns[0].words()) ++sizes[static_cast<std::size_t>(number)];
   for (std::size_t i = 0; i < decisions.size(); ++i) {
@@ -194,13 +199,13 @@ void Decisions::judge(catalog::ConstraintId constraint) {
     staleness_[&each] = read_rows(each, constraint);
     if (staleness_.at(&each).empty()) readable.push_back(&each);
   }
-  for (const catalog::TableId table : mesh_->system().constraints[constraint].tables())
+  for (const catalog::TableId table : run_->system().constraints[constraint].tables())
     find_missing(readable, table);
   std::erase_if(readable, [&](const Decision* each) {
     return !staleness_.at(each).empty() || rows_.at(each).size() < 2;
   });
   if (readable.empty()) return;
-  const std::optional<catalog::KeyRule>& rule = mesh_->checked(constraint).rule;
+  const std::optional<catalog::KeyRule>& rule = stored_->schema().checked(constraint).rule;
   if (rule && !rule->period_is_filled) find_newcomers(readable, constraint);
 }
 
@@ -210,6 +215,19 @@ const std::string& Decisions::staleness(const Decision& decision) {
   if (!constraint) return staleness_[&decision] = "the peer no longer has its constraint";
   judge(*constraint);
   return staleness_.at(&decision);
+}
+
+bool Decisions::picks_values(const Decision& decision) {
+  const std::optional<catalog::ConstraintId> constraint = constraint_of(decision);
+  return constraint && io::rivals_of(decision).size() > 1 &&
+         run_->system().constraints[*constraint].decides && stored_->schema().rule(*constraint).merges;
+}
+
+const Decision* Decisions::Ruled::against(const std::string& key) const {
+  for (const auto& [constraint, rows] : outvoted) {
+    if (rows.contains(key)) return rows.at(key);
+  }
+  return dropped.contains(key) ? dropped.at(key) : nullptr;
 }
 
 const Decisions::Ruled& Decisions::ruled(catalog::TableId table) {
@@ -223,11 +241,16 @@ const Decisions::Ruled& Decisions::ruled(catalog::TableId table) {
     for (std::size_t i = 0; i < first + each.dropped.size(); ++i) {
       const Row& row = rows_.at(&each)[i];
       if (row.table != table) continue;
-      if ((i < first ? made.kept : made.dropped).try_emplace(row_key(row.values), &each).second && i >= first)
+      if (i < first) {
+        made.kept.try_emplace(row_key(row.values), &each);
+      } else if (picks_values(each)) {
+        made.outvoted[constraint_of(each).value_or(0)].try_emplace(row_key(row.values), &each);
+      } else if (made.dropped.try_emplace(row_key(row.values), &each).second) {
         dropped.push_back(row.values);
+      }
     }
   }
-  if (!dropped.empty()) made.dropped_rows = ground::without_literal(mesh_->upload_numbered(table, dropped));
+  if (!dropped.empty()) made.dropped_rows = ground::without_literal(stored_->upload_numbered(table, dropped));
   return ruled_[table] = std::move(made);
 }
 
@@ -235,9 +258,10 @@ algebra::Relation Decisions::without_dropped(catalog::TableId table, const algeb
   if (on(table).empty()) return rows;
   const Ruled& found = ruled(table);
   if (found.stale > 0) {
-    mesh_->warn(fmt::format("table {} has {}, which {} not act; credence check says why",
-                            mesh_->system().tables[table].name, base::counted(found.stale, "stale decision"),
-                            found.stale == 1 ? "does" : "do"));
+    run_->warn(WarningCode::StaleDecision,
+               fmt::format("table {} has {}, which {} not act; credence check says why",
+                           run_->system().tables[table].name, base::counted(found.stale, "stale decision"),
+                           found.stale == 1 ? "does" : "do"));
   }
   return found.dropped_rows ? algebra::without(rows, found.dropped_rows) : rows;
 }

@@ -1,5 +1,6 @@
-// Applies what people have decided. A decision takes rows away before any preference or repair sees them, but
-// only while the rivals that it recorded are still exactly those of its conflict.
+// Applies what people have decided. A decision takes rows away before any preference or repair sees them.
+// Under `merge` it picks values, and the rows stay. It acts only while the rivals that it recorded are still
+// exactly those of its conflict.
 
 #pragma once
 
@@ -14,7 +15,8 @@
 
 namespace credence::mesh {
 
-class Mesh;
+class Run;
+class StoredRows;
 
 // Equal for rows of one table that are the same.
 std::string row_key(std::span<const Value> row);
@@ -22,9 +24,11 @@ std::string row_key(std::span<const Value> row);
 // One query's view of a peer's decisions.
 class Decisions {
  public:
-  Decisions(Mesh& mesh, catalog::PeerId peer);
+  Decisions(StoredRows& stored, catalog::PeerId peer);
 
   [[nodiscard]] const std::vector<Decision>& all() const { return *all_; }
+  // Whether it picks among the values of a block that is merged, and so drops no row.
+  bool picks_values(const Decision& decision);
   // Why it does not act. Empty if it does.
   const std::string& staleness(const Decision& decision);
   // Those that could drop rows of the table, whether they act or not. This reads no table.
@@ -38,8 +42,13 @@ class Decisions {
   struct Ruled {
     std::map<std::string, const Decision*> dropped;
     std::map<std::string, const Decision*> kept;
+    // By merging constraint: the rows that stay, and whose values lose.
+    std::map<catalog::ConstraintId, std::map<std::string, const Decision*>> outvoted;
     algebra::Relation dropped_rows;  // Null if there is none.
     std::size_t stale = 0;
+
+    // The decision that drops the row or outvotes it, or null.
+    [[nodiscard]] const Decision* against(const std::string& key) const;
   };
   const Ruled& ruled(catalog::TableId table);
   algebra::Relation without_dropped(catalog::TableId table, const algebra::Relation& rows);
@@ -61,7 +70,8 @@ class Decisions {
   void find_missing(const std::vector<const Decision*>& decisions, catalog::TableId table);
   void find_newcomers(const std::vector<const Decision*>& decisions, catalog::ConstraintId constraint);
 
-  Mesh* mesh_;
+  StoredRows* stored_;
+  Run* run_;
   catalog::PeerId peer_;
   const std::vector<Decision>* all_;
   std::map<std::string, std::optional<catalog::ConstraintId>> constraints_;  // As the decisions call them.

@@ -2,12 +2,13 @@
 
 #include <fmt/format.h>
 
+#include "algebra/places.h"
+#include "algebra/preparation.h"
 #include "algebra/transform.h"
+#include "answer/reasoner.h"
 #include "base/names.h"
 #include "io/sources/cell_text.h"
-#include "lang/sql/embedded.h"
-#include "mesh/mesh.h"
-#include "start/evaluation.h"
+#include "mesh/question.h"
 
 namespace credence::mesh {
 namespace {
@@ -35,6 +36,31 @@ algebra::Relation attach_as(engine::Engine& engine, types::SharedColumns rows,
   return engine.attach(std::move(rows));
 }
 
+// Whether some order of the tied rows gives other rows than another does. If that is too hard to tell, it
+// may.
+bool depends_on_ties(const algebra::Relation& rows, Run& run) {
+  const algebra::Query query =
+      algebra::prepared({.body = algebra::with_unordered_ties_closed(rows), .counts_rows = true}, true).query;
+  repair::Space space(run.budget(), run.engine_plan().enabled);
+  const ground::RepairedTables none;
+  try {
+    answer::Reasoner reasoner({&run.engine(), &space, &none}, query);
+    const lineage::Traced traced = reasoner.tracer.trace(query.body);
+    if (!reasoner.tracer.has_met_ties()) return false;
+    const algebra::Relation open =
+        ground::where_literal(reasoner.formulas.merge(traced).rows, algebra::Op::NotEqual, repair::kTrue);
+    return std::ranges::any_of(reasoner.formulas.fetch({open, 1}).lineages, [&](repair::Literal each) {
+      return !repair::is_constant(reasoner.decider.settled(each));
+    });
+  } catch (const Error& error) {
+    run.budget().check();
+    if (error.kind() != ErrorKind::Limit && error.code() != ErrorCode::NoExactAnswer &&
+        !engine::is_fault_of_value(error))
+      throw;
+    return true;
+  }
+}
+
 void check_cores_pass(const catalog::System& system, Transport transport, catalog::TableId table,
                       std::string_view what) {
   if (transport == Transport::Cores) return;
@@ -45,50 +71,65 @@ void check_cores_pass(const catalog::System& system, Transport transport, catalo
 
 }  // namespace
 
-const lang::Defined& Mesh::definition(catalog::TableId table) {
-  if (const auto found = definitions_.find(table); found != definitions_.end()) return found->second;
-  const catalog::Table& declared = system_->tables[table];
-  return definitions_[table] = lang::sql::compile_definition(declared, scope(declared.peer));
+algebra::Relation StoredRows::passed_on(catalog::TableId table, std::string_view needed_since) {
+  check_cores_pass(run_->system(), run_->semantics().transport, table, needed_since);
+  const catalog::PeerId owner = run_->system().tables[table].peer;
+  if (run_->system().is_remote(table)) return schema_->offered(table).consistent ? rows(table) : nullptr;
+  Repairs& repairs = upstream().repairs;
+  repairs.plan_tables(owner, {table});
+  return repairs.is_consistent(owner) ? repairs.core(table) : nullptr;
 }
 
-void Mesh::warn_if_held_back(catalog::PeerId reader, catalog::TableId table) {
-  if (!is_disputed(table)) return;
-  warn(
-      fmt::format("peer '{}' holds some rows of {} as disputed and does not pass them on, so peer '{}' lacks "
-                  "whatever rests on them",
-                  system_->peers[system_->tables[table].peer].name, system_->tables[table].name,
-                  system_->peers[reader].name));
-}
-
-algebra::Relation Mesh::passed_on(catalog::TableId table, std::string_view needed_since) {
-  check_cores_pass(*system_, semantics().transport, table, needed_since);
-  const catalog::PeerId owner = system_->tables[table].peer;
-  if (system_->is_remote(table)) return offered(table).consistent ? core(table) : nullptr;
-  plan_tables(owner, {table});
-  return is_consistent(owner) ? core(table) : nullptr;
-}
-
-algebra::Relation Mesh::read_neighbor(catalog::TableId derived, catalog::TableId table) {
-  check_cores_pass(*system_, semantics().transport, derived, "is derived from a neighbor");
-  const catalog::PeerId owner = system_->tables[table].peer;
-  const algebra::Relation rows = passed_on(table, "is read by a derived table");
-  if (!rows) {
+algebra::Relation StoredRows::read_neighbor(catalog::TableId derived, catalog::TableId table) {
+  check_cores_pass(run_->system(), run_->semantics().transport, derived, "is derived from a neighbor");
+  const catalog::PeerId owner = run_->system().tables[table].peer;
+  const algebra::Relation core = passed_on(table, "is read by a derived table");
+  if (!core) {
     throw Error(
         ErrorKind::Inconsistent,
-        fmt::format("peer '{}' is inconsistent, and {} is derived from it", system_->peers[owner].name,
-                    system_->qualified_name(derived)),
+        fmt::format("peer '{}' is inconsistent, and {} is derived from it", run_->system().peers[owner].name,
+                    run_->system().qualified_name(derived)),
         "credence explain at that peer, without a query, shows the trusted rows that stand in the way");
   }
-  warn_if_held_back(system_->tables[derived].peer, table);
-  return algebra::distinct(rows);
+  upstream().repairs.warn_if_held_back(run_->system().tables[derived].peer, table);
+  return algebra::distinct(core);
 }
 
-void Mesh::derive(catalog::TableId table, Computed& made) {
-  const catalog::Table& declared = system_->tables[table];
-  const lang::Defined& defined = definition(table);
+// Places take another reading of the sources, so they are fetched only where a tie needs them.
+algebra::Relation StoredRows::with_ties_broken(catalog::TableId table, const algebra::Relation& query,
+                                               const std::map<catalog::TableId, algebra::Relation>& inputs) {
+  const catalog::Table& declared = run_->system().tables[table];
+  algebra::Relation by_values =
+      algebra::with_tables(query, [&](catalog::TableId read) { return inputs.at(read); });
+  bool has_ordered_ties = false;
+  bool has_other_ties = false;
+  for (const auto& [is_ordered, ties] : algebra::tie_checks(by_values)) {
+    bool& found = is_ordered ? has_ordered_ties : has_other_ties;
+    found = found || !ties || run_->engine().count(algebra::at_most(ties, 1)) > 0;
+  }
+  if (has_ordered_ties && depends_on_ties(by_values, *run_)) {
+    run_->warn(WarningCode::Tie, fmt::format("the rows of table {} depend on a tie in an ORDER BY of its "
+                                             "query, which is broken by the order of the "
+                                             "source or else by the rows' values; order by more columns, or "
+                                             "use a key with prefer, which leaves a tie in dispute",
+                                             declared.name));
+  } else if (!has_other_ties) {
+    return by_values;
+  }
+  return algebra::with_ties_broken_by_places(query, [&](catalog::TableId read) {
+    const algebra::Relation placed = run_->system().tables[read].peer == declared.peer
+                                         ? run_->sources().placed_rows(read, schema_->columns(read))
+                                         : nullptr;
+    return placed ? placed : inputs.at(read);
+  });
+}
+
+void StoredRows::derive(catalog::TableId table, Computed& made) {
+  const catalog::Table& declared = run_->system().tables[table];
+  const lang::Defined& defined = schema_->definition(table);
   std::vector<std::size_t> positions;
   bool converts = false;
-  for (const Column& column : columns(table)) {
+  for (const Column& column : schema_->columns(table)) {
     const std::optional<std::size_t> found = base::find_name(base::names_of(defined.columns), column.name);
     if (!found) {
       declared.span.fail(
@@ -101,15 +142,16 @@ void Mesh::derive(catalog::TableId table, Computed& made) {
   }
   std::map<catalog::TableId, algebra::Relation> inputs;
   for (const catalog::TableId read : algebra::peer_tables(defined.rows))
-    inputs[read] = system_->tables[read].peer == declared.peer ? stored(read) : read_neighbor(table, read);
-  const algebra::Relation rows = algebra::project(
-      algebra::with_tables(defined.rows, [&](catalog::TableId read) { return inputs.at(read); }), positions);
-
-  const auto timer = budget().time(base::Stage::Load);
+    inputs[read] =
+        run_->system().tables[read].peer == declared.peer ? rows(read) : read_neighbor(table, read);
+  const auto timer = run_->budget().time(base::Stage::Load);
   try {
-    made.rows = converts || engine_plan().options.resident
-                    ? attach_as(engine(), engine().columns_of(rows, std::nullopt), columns(table), declared)
-                    : engine().store(rows);
+    const algebra::Relation query =
+        with_ties_broken(table, algebra::project(defined.rows, positions), inputs);
+    made.rows = converts || run_->engine_plan().options.resident
+                    ? attach_as(run_->engine(), run_->engine().columns_of(query, std::nullopt),
+                                schema_->columns(table), declared)
+                    : run_->engine().store(query);
   } catch (const Error& error) {
     if (!engine::is_fault_of_value(error)) throw;
     declared.span.fail(error.code(),
@@ -118,10 +160,10 @@ void Mesh::derive(catalog::TableId table, Computed& made) {
   }
 }
 
-// It is a question of its own, since it may read tied columns that this one does not.
-void Mesh::answer_view(catalog::TableId view, Computed& made) {
-  check_cores_pass(*system_, semantics().transport, view, "is a neighbor's view");
-  const lang::Defined& defined = definition(view);
+// A view is a question of its own, since it may read tied columns that this one does not.
+void StoredRows::answer_view(catalog::TableId view, Computed& made) {
+  check_cores_pass(run_->system(), run_->semantics().transport, view, "is a neighbor's view");
+  const lang::Defined& defined = schema_->definition(view);
   algebra::Query query{
       .body = defined.rows, .counts_rows = defined.counts_rows, .names = base::names_of(defined.columns)};
   for (const Column& column : defined.columns) {
@@ -129,17 +171,16 @@ void Mesh::answer_view(catalog::TableId view, Computed& made) {
     query.outputs.push_back(column.type.kind == TypeKind::Decimal ? algebra::cast(value, column.type)
                                                                   : value);
   }
-  Mesh inner = for_another_question();
-  inner.reads_only(algebra::columns_read(query.body));
-  const Answers answers = inner.answer(inner.plan({.peer = system_->tables[view].peer, .query = &query}),
-                                       {.count_disputed = true});
+  const Answers answers = answers_to(*schema_, {.peer = run_->system().tables[view].peer, .query = &query},
+                                     {.count_disputed = true});
 
-  types::Batch rows(types::types_of(answers.rows.columns()));
-  for (std::size_t column = 0; column < rows.columns.size(); ++column) {
+  types::Batch batch(types::types_of(answers.rows.columns()));
+  for (std::size_t column = 0; column < batch.columns.size(); ++column) {
     for (std::size_t row = 0; row < answers.rows.size(); ++row)
-      rows.columns[column].push(answers.rows.at(row, column));
+      batch.columns[column].push(answers.rows.at(row, column));
   }
-  made.rows = attach_as(engine(), types::share(std::move(rows)), defined.columns, system_->tables[view]);
+  made.rows =
+      attach_as(run_->engine(), types::share(std::move(batch)), defined.columns, run_->system().tables[view]);
   made.is_disputed = answers.disputed > 0U;
 }
 

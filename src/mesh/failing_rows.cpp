@@ -1,4 +1,4 @@
-// Turns the engine's complaint about a value into an error that names the constraint and the row.
+#include "mesh/failing_rows.h"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -7,7 +7,6 @@
 #include <numeric>
 
 #include "catalog/matching.h"
-#include "mesh/mesh.h"
 #include "start/evaluation.h"
 
 namespace credence::mesh {
@@ -73,37 +72,37 @@ Culprits failing_match(engine::Engine& engine, const catalog::Implication& impli
 
 }  // namespace
 
-void Mesh::fail_on(const Error& error, catalog::ConstraintId constraint,
-                   std::span<const std::pair<catalog::TableId, std::vector<Value>>> rows) {
+void fail_on(StoredRows& stored, const Error& error, catalog::ConstraintId constraint,
+             std::span<const std::pair<catalog::TableId, std::vector<Value>>> rows) {
   std::vector<std::string> named;
 
   for (const auto& [table, row] : rows) {
     std::vector<std::string> values;
-    for (const Column& column : columns(table))
+    for (const Column& column : stored.schema().columns(table))
       values.push_back(column.name + ": " + to_constant(row[values.size()]));
-    const std::string place = places_of(table, {&row, 1}).front();
-    named.push_back(fmt::format("{}({}){}", system_->tables[table].name, fmt::join(values, ", "),
-                                place.empty() ? "" : " [" + place + "]"));
+    const std::string place = stored.places_of(table, {&row, 1}).front();
+    named.push_back(fmt::format("{}({}){}", stored.schema().system().tables[table].name,
+                                fmt::join(values, ", "), place.empty() ? "" : " [" + place + "]"));
   }
-  system_->constraints[constraint].span.fail(
+  stored.schema().system().constraints[constraint].span.fail(
       error.code(),
       fmt::format("an expression fails on {}: {}",
                   named.empty() ? "a row" : fmt::format("{}", fmt::join(named, " and ")), error.message()),
       "keep such rows from it, as with CASE, NULLIF or an earlier condition");
 }
 
-void Mesh::blame(const Error& error, std::span<const catalog::ConstraintId> constraints,
-                 const Instance& instance) {
+void blame(StoredRows& stored, const Error& error, std::span<const catalog::ConstraintId> constraints,
+           const Instance& instance) {
   for (const catalog::ConstraintId id :
        constraints.first(engine::is_fault_of_value(error) ? constraints.size() : 0)) {
-    const catalog::CheckedConstraint& constraint = checked(id);
+    const catalog::CheckedConstraint& constraint = stored.schema().checked(id);
     for (const catalog::Implication& implication : constraint.implications) {
       if (!implication.has_sql()) continue;
-      const Culprits rows =
-          constraint.rule
-              ? failing_key(engine(), *constraint.rule, implication.antecedent.atoms.front().table, instance)
-              : failing_match(engine(), implication, instance);
-      if (!rows.empty()) fail_on(error, id, rows);
+      const Culprits rows = constraint.rule
+                                ? failing_key(stored.schema().run().engine(), *constraint.rule,
+                                              implication.antecedent.atoms.front().table, instance)
+                                : failing_match(stored.schema().run().engine(), implication, instance);
+      if (!rows.empty()) fail_on(stored, error, id, rows);
     }
   }
   throw;

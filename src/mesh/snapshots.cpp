@@ -52,7 +52,7 @@ std::shared_ptr<Snapshots::Entry> Snapshots::entry(Semantics semantics, planner:
   }
   const std::shared_ptr<Entry>& entry = entries.emplace(group, std::make_shared<Entry>())->second;
   entry->inputs = std::move(inputs);
-  for (const catalog::ConstraintId id : members.constraints) entry->kept.try_emplace(id);
+  for (const catalog::ConstraintId id : members.constraints) entry->conflicts.try_emplace(id);
   for (const catalog::TableId table : members.tables) {
     entry->cores.try_emplace(table);
     entry->is_disputed.try_emplace(table);
@@ -71,8 +71,8 @@ std::shared_ptr<Snapshots::TableEntry> Snapshots::table_entry(Semantics semantic
   return entry;
 }
 
-std::set<std::string> Snapshots::warnings(Semantics semantics) const {
-  std::set<std::string> all;
+std::set<Warning> Snapshots::warnings(Semantics semantics) const {
+  std::set<Warning> all;
   const std::scoped_lock lock(mutex_);
   if (!shelves_.contains(semantics)) return all;
   for (const auto& [group, entry] : shelves_.at(semantics).entries) {

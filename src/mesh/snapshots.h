@@ -14,7 +14,9 @@
 #include <vector>
 
 #include "base/concurrency.h"
+#include "credence/warning.h"
 #include "ground/repaired_table.h"
+#include "mesh/conflict_list.h"
 #include "planner/needs.h"
 #include "repair/space.h"
 #include "start/expansion.h"
@@ -25,14 +27,14 @@ namespace credence::mesh {
 struct Snapshot {
   std::shared_ptr<const repair::Components> components;  // Null if it has no solution.
   ground::RepairedTables tables;
-  std::vector<std::string> warnings;
+  std::vector<Warning> warnings;
 };
 
 // The rows of a remote table, a derived table or a view, inside the engine.
 struct Computed {
   algebra::Relation rows;
   bool is_disputed = false;  // Of a view: it has answers that are not certain.
-  std::vector<std::string> warnings;
+  std::vector<Warning> warnings;
 };
 
 struct Inputs {
@@ -55,15 +57,14 @@ class Snapshots {
     base::Once<Snapshot> snapshot;
     std::map<catalog::TableId, base::Once<algebra::Relation>> cores;
     std::map<catalog::TableId, base::Once<bool>> is_disputed;
-    // For each of its constraints: what a command has made of it, and would like to find again.
-    std::map<catalog::ConstraintId, base::Once<std::shared_ptr<void>>> kept;
+    std::map<catalog::ConstraintId, base::Once<ConflictList>> conflicts;
   };
   // The place of what is made of one table before any repair.
   struct TableEntry {
     std::uint64_t serial = base::next_serial();
     Inputs inputs;
     base::Once<Computed> computed;
-    base::Once<start::Decided> decided;
+    base::Once<start::Judged> judged;
     base::Once<std::size_t> lost_copies;
     base::Once<std::set<std::size_t>> columns_with_nulls;
     base::Recent<start::Thinning, base::Once<start::Starting>> starting;
@@ -81,7 +82,7 @@ class Snapshots {
   std::shared_ptr<TableEntry> table_entry(Semantics semantics, catalog::TableId table, Inputs inputs,
                                           bool after_decisions = false);
   // Those of all the snapshots made so far.
-  [[nodiscard]] std::set<std::string> warnings(Semantics semantics) const;
+  [[nodiscard]] std::set<Warning> warnings(Semantics semantics) const;
 
  private:
   struct Shelf {

@@ -213,7 +213,7 @@ std::optional<LeftOut::Proviso> proviso_for(const Request& request,
                                             const std::vector<ground::Reference>& seen) {
   if (seen.empty()) return LeftOut::Proviso::None;
   const algebra::Query& query = *request.query;
-  if (!request.can_ask_again || !request.wants_only_certain || query.grouping || query.is_bag ||
+  if (request.purpose != Purpose::CertainAnswers || query.grouping || query.is_bag ||
       query.has_hidden_order || query.limit || query.offset > 0)
     return std::nullopt;
   // More rows give such a query more answers, so stubs take no certain answer away, and add none.
@@ -230,7 +230,7 @@ std::optional<LeftOut::Proviso> proviso_for(const Request& request,
 std::string objection(const Catalog& catalog, const Request& request, const Division& division) {
   if (catalog.semantics() != Semantics()) return "the semantics is not the default one";
   if (catalog.is_long_lived()) return "a server repairs the whole group once, for all queries";
-  if (request.wants_one_solution) return "one solution of all the tables is asked for";
+  if (request.purpose == Purpose::OneSolution) return "one solution of all the tables is asked for";
   if (!division.children_can_go()) return "a child is derived, or belongs to a neighbor";
   for (const ground::Reference& reference : division.references()) {
     const std::string& name = catalog.system().tables[reference.target->table].name;
@@ -248,7 +248,9 @@ std::optional<LeftOut> leave_out_children(Catalog& catalog, const Request& reque
                                           GroupPlan& group) {
   using base::Shortcut::ChildTables;
   const Group& whole = catalog.needs().group(group.id);
-  if (request.query == nullptr || request.keeps_children || whole.peer != request.peer) return std::nullopt;
+  if (request.query == nullptr || request.keeps_children || request.purpose == Purpose::Explanation ||
+      whole.peer != request.peer)
+    return std::nullopt;
   const Division division(catalog, whole, algebra::peer_tables(request.query->body));
   std::vector<ground::Reference> seen = division.references();
   if (seen.empty()) return std::nullopt;
@@ -260,13 +262,13 @@ std::optional<LeftOut> leave_out_children(Catalog& catalog, const Request& reque
   if (reason.empty() && is_read_elsewhere(catalog, needed, group.id))
     reason = "another group or a derived table reads the group's tables";
   if (!reason.empty() || !proviso) {
-    group.decisions.reject(
+    group.shortcuts.reject(
         ChildTables, reason.empty() ? "the query could see a row that is inserted for a child" : reason);
     return std::nullopt;
   }
   const char* condition = std::array{"", ", unless no answer is found", ", unless no answer is disputed"}.at(
       static_cast<std::size_t>(*proviso));
-  if (!group.decisions.take(ChildTables,
+  if (!group.shortcuts.take(ChildTables,
                             std::string("some tables only refer to those that the query reads") + condition))
     return std::nullopt;
   return LeftOut{division.left_out(), division.children(), *proviso};

@@ -93,8 +93,6 @@ class KeyJoinWriter {
       if (!is_new) on.push_back(equal(variable, first->second, partner[column]));
       ++column;
     }
-    if (kind == algebra::Join::Inner)
-      match.select.where = algebra::concat(match.select.where, std::exchange(on, {}));
     match.select.attach(kind, partner, std::move(on));
     return partner[presence_column(step)];
   }

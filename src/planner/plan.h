@@ -1,5 +1,6 @@
-// A plan says what a question needs and by which method each part is done. It is a plain value: `make_plan`
-// makes it, the mesh runs it, and `credence plan` prints it.
+// A plan is a prepared question: the query, its demand on each table, the groups that it needs, and the
+// shortcuts that each part may take. It is a plain value. `make_plan` makes it, `mesh::Question` runs it, and
+// `credence plan` prints it.
 //
 // A few shortcuts depend on what only the run can see, such as the size of a component. The plan allows those
 // or not, and the stage that has the data takes them wherever their stated condition holds.
@@ -11,6 +12,7 @@
 #include <string>
 #include <vector>
 
+#include "algebra/demand.h"
 #include "algebra/query.h"
 #include "base/shortcut.h"
 #include "credence/error.h"
@@ -19,16 +21,16 @@
 
 namespace credence::planner {
 
-struct Decision {
+struct ShortcutChoice {
   base::Shortcut shortcut = {};
   bool taken = false;
   std::string reason;
 };
 
-// The decisions on one part of the work. A shortcut on which none is made is not taken.
-class Decisions {
+// The choices for one part of the work. A shortcut on which none is made is not taken.
+class ShortcutChoices {
  public:
-  explicit Decisions(base::Shortcuts enabled = {}) : enabled_(enabled) {}
+  explicit ShortcutChoices(base::Shortcuts enabled = {}) : enabled_(enabled) {}
 
   // Takes the shortcut, for that reason, unless it is disabled. Returns whether it does.
   bool take(base::Shortcut shortcut, std::string reason);
@@ -36,19 +38,19 @@ class Decisions {
     list_.push_back({shortcut, false, std::move(reason)});
   }
 
-  [[nodiscard]] const std::vector<Decision>& list() const { return list_; }
+  [[nodiscard]] const std::vector<ShortcutChoice>& list() const { return list_; }
   [[nodiscard]] base::Shortcuts taken() const;
 
  private:
   base::Shortcuts enabled_;
-  std::vector<Decision> list_;
+  std::vector<ShortcutChoice> list_;
 };
 
 // Where tables are held. All queries to a system share them, so this is decided when it is opened.
 struct EnginePlan {
   engine::EngineOptions options;
   base::Shortcuts enabled;  // All that --disable leaves.
-  Decisions decisions;
+  ShortcutChoices shortcuts;
 };
 
 // The part of a group that a query does without, under the shortcut child-tables.
@@ -64,7 +66,7 @@ struct LeftOut {
 struct GroupPlan {
   GroupId id = 0;
   std::string needed_for;
-  Decisions decisions;
+  ShortcutChoices shortcuts;
   LeftOut left_out;
   // Why its constraints could not be checked. The run meets the same fault, unless an inconsistency spares it
   // the group.
@@ -81,11 +83,34 @@ struct Lookup {
   Value value;
 };
 
+// What of the peer's tables a question can depend on. Without a query, only `columns` and `shows_variants`
+// are set.
+struct Demand {
+  // For a command that looks at nothing but cores, and for one that shows single rows to a person.
+  static Demand of_cores() { return {.columns = algebra::ColumnsByTable()}; }
+  static Demand of_report() { return {.columns = algebra::ColumnsByTable(), .shows_variants = true}; }
+
+  [[nodiscard]] bool reads(catalog::TableId table, std::size_t column) const {
+    return !columns || (columns->contains(table) && columns->at(table).contains(column));
+  }
+
+  std::set<catalog::TableId> tables;
+  std::set<catalog::TableId> counted;  // The tables whose rows go into an aggregate, a window or a bag.
+  // The columns whose values matter, or nothing if all do. A tie in any other need not be multiplied out.
+  std::optional<algebra::ColumnsByTable> columns;
+  bool shows_variants = false;  // Such a tie is multiplied out all the same, as long as that is cheap.
+  std::vector<Lookup> lookups;
+};
+
 struct QueryPlan {
   // Under the shortcut key-joins, its tables stand for the stored rows, and its rows are the certain answers.
   algebra::Query query;
-  Decisions decisions;
-  std::vector<Lookup> lookups;
+  ShortcutChoices shortcuts;
+  base::Shortcuts allowed;  // The shortcuts that evaluating may take, by those choices.
+  Demand demand;
+  // A condition can fail on a value, so the engine must never try it on a row that no solution has.
+  bool has_failing_conditions = false;
+  bool has_pruned = false;  // As in `algebra::Reads`.
 };
 
 struct Plan {

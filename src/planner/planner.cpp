@@ -4,10 +4,10 @@
 
 #include "algebra/transform.h"
 #include "base/assert.h"
+#include "base/shortcut.h"
 #include "ground/memory/tables.h"
 #include "planner/child_tables.h"
 #include "planner/query_method.h"
-#include "planner/shortcuts.h"
 
 namespace credence::planner {
 namespace {
@@ -32,25 +32,25 @@ std::string reason_for_sql(const Catalog& catalog, const ground::Workspace& grou
   return {};
 }
 
-void decide_grounding(const Catalog& catalog, const ground::Workspace& group, Decisions& decisions) {
+void choose_grounding(const Catalog& catalog, const ground::Workspace& group, ShortcutChoices& shortcuts) {
   const std::string needs_sql = reason_for_sql(catalog, group);
   if (needs_sql.empty()) {
-    decisions.take(GroundInMemory,
+    shortcuts.take(GroundInMemory,
                    "the tables are resident, and each constraint joins at most two at a time");
   } else {
-    decisions.reject(GroundInMemory, needs_sql);
+    shortcuts.reject(GroundInMemory, needs_sql);
   }
   ground::Workspace trial = group;
   trial.shortcuts = {};
   const ground::Analysis analysis = ground::analyze(trial, group.needs_callers);
   if (!analysis.imports.empty())
-    decisions.take(ImportsAsInserts, "a constraint only copies rows from fixed tables");
-  if (!analysis.blocks.empty()) decisions.take(KeyBlocks, "the group has a key or dependency");
+    shortcuts.take(ImportsAsInserts, "a constraint only copies rows from fixed tables");
+  if (!analysis.blocks.empty()) shortcuts.take(KeyBlocks, "the group has a key or dependency");
   const auto take_in_memory = [&](base::Shortcut shortcut, const char* reason, const char* objection_in_sql) {
-    if (decisions.taken().has(GroundInMemory)) {
-      decisions.take(shortcut, reason);
+    if (shortcuts.taken().has(GroundInMemory)) {
+      shortcuts.take(shortcut, reason);
     } else {
-      decisions.reject(shortcut, objection_in_sql);
+      shortcuts.reject(shortcut, objection_in_sql);
     }
   };
   if (std::ranges::any_of(analysis.rules, &ground::Rule::compares_two_rows))
@@ -60,43 +60,43 @@ void decide_grounding(const Catalog& catalog, const ground::Workspace& group, De
     take_in_memory(Bicliques, "a constraint forbids two rows together",
                    "the engine gives the conflicts pair by pair");
   if (group.needs_callers) {
-    decisions.reject(TouchedRows, "changes can call for each other in a circle");
+    shortcuts.reject(TouchedRows, "changes can call for each other in a circle");
   } else {
-    decisions.take(TouchedRows, "rows in no conflict need not reach the solver");
+    shortcuts.take(TouchedRows, "rows in no conflict need not reach the solver");
   }
   if (catalog.semantics().transport != Transport::Solutions) return;
   if (group.uses_domain()) {
-    decisions.reject(ClusteredPicks, "values for inserted rows come from all over the data");
+    shortcuts.reject(ClusteredPicks, "values for inserted rows come from all over the data");
   } else {
-    decisions.take(ClusteredPicks, "unless some pick has no solution");
+    shortcuts.take(ClusteredPicks, "unless some pick has no solution");
   }
 }
 
-void decide_simplifying(Semantics semantics, Decisions& decisions) {
-  decisions.take(SurvivingKeys, "where a rule asks for a key of which every solution keeps some row");
-  decisions.take(UntouchedRows, "where forced rows put others out of reach");
+void choose_simplifying(Semantics semantics, ShortcutChoices& shortcuts) {
+  shortcuts.take(SurvivingKeys, "where a rule asks for a key of which every solution keeps some row");
+  shortcuts.take(UntouchedRows, "where forced rows put others out of reach");
   if (semantics.repair == RepairKind::Cardinality || semantics.trust == TrustKind::Soft)
-    decisions.take(Majorities, "where a block stands alone");
-  decisions.take(Twins, "where rows occur in the same places");
-  decisions.take(Components, "where conflicts are independent");
-  decisions.take(ListSolutions, "for one block of at most 64 sides, or a component of at most 12 rows");
-  decisions.take(DenialReasoning, "for a larger component in which rows are only deleted");
+    shortcuts.take(Majorities, "where a block stands alone");
+  shortcuts.take(Twins, "where rows occur in the same places");
+  shortcuts.take(Components, "where conflicts are independent");
+  shortcuts.take(ListSolutions, "for one block of at most 64 sides, or a component of at most 12 rows");
+  shortcuts.take(DenialReasoning, "for a larger component in which rows are only deleted");
 }
 
 GroupPlan plan_group(Catalog& catalog, const Request& request, const Needed& needed, GroupId id,
                      std::string needed_for) {
-  GroupPlan plan{id, std::move(needed_for), Decisions(catalog.engine_plan().enabled)};
+  GroupPlan plan{id, std::move(needed_for), ShortcutChoices(catalog.engine_plan().enabled)};
   try {
     plan.left_out = leave_out_children(catalog, request, needed, plan).value_or(LeftOut());
-    decide_grounding(catalog, outline(catalog, plan.kept(catalog.needs().group(id).constraints)),
-                     plan.decisions);
+    choose_grounding(catalog, outline(catalog, plan.kept(catalog.needs().group(id).constraints)),
+                     plan.shortcuts);
   } catch (const Error& error) {
     if (error.kind() != ErrorKind::Invalid || error.code() == ErrorCode::SourceChanged) throw;
     plan.fault = error;
-    plan.decisions.take(KeyBlocks, "if the group has a key or dependency");
-    plan.decisions.take(TouchedRows, "rows in no conflict need not reach the solver");
+    plan.shortcuts.take(KeyBlocks, "if the group has a key or dependency");
+    plan.shortcuts.take(TouchedRows, "rows in no conflict need not reach the solver");
   }
-  decide_simplifying(catalog.semantics(), plan.decisions);
+  choose_simplifying(catalog.semantics(), plan.shortcuts);
   return plan;
 }
 
@@ -109,22 +109,22 @@ const catalog::KeyRule& Catalog::rule(catalog::ConstraintId constraint) {
 }
 
 EnginePlan plan_engine(const Options& options) {
-  const base::Shortcuts enabled = all_but(options.disabled);
+  const base::Shortcuts enabled = base::all_but(options.disabled);
   EnginePlan plan{{.postgres = engine::postgres_named(options.engine),
                    .resident = false,
                    .memory_limit = options.memory_limit,
                    .threads = options.threads},
                   enabled,
-                  Decisions(enabled)};
+                  ShortcutChoices(enabled)};
   if (plan.options.postgres) {
-    plan.decisions.take(TablesInPlace,
+    plan.shortcuts.take(TablesInPlace,
                         "for the tables of that database whose columns have the declared types");
     plan.options.groups_by_sorting =
-        plan.decisions.take(SortedGrouping, "most blocks have one row, which sorting finds faster");
+        plan.shortcuts.take(SortedGrouping, "most blocks have one row, which sorting finds faster");
   } else if (options.memory_limit) {
-    plan.decisions.reject(ResidentTables, "under a memory limit, tables must be able to spill to disk");
+    plan.shortcuts.reject(ResidentTables, "under a memory limit, tables must be able to spill to disk");
   } else {
-    plan.options.resident = plan.decisions.take(ResidentTables, "there is no memory limit");
+    plan.options.resident = plan.shortcuts.take(ResidentTables, "there is no memory limit");
   }
   return plan;
 }
@@ -158,10 +158,10 @@ Plan make_plan(Catalog& catalog, const Request& request) {
       .peer = request.peer,
       .repaired = request.query != nullptr ? algebra::peer_tables(request.query->body) : request.tables};
   plan.read = plan.repaired;
-  Needed needed = catalog.needs().trace(plan.peer, plan.repaired, request.path);
+  Needed needed = catalog.needs().trace(plan.peer, plan.repaired, catalog.need_path());
   catalog.require(std::move(needed.remote));
   if (request.query != nullptr) plan.query = plan_query(catalog, request);
-  if (plan.query && plan.query->decisions.taken().has(KeyJoins)) {
+  if (plan.query && plan.query->shortcuts.taken().has(KeyJoins)) {
     plan.repaired.clear();
     std::erase_if(needed.groups, [&](const auto& each) {
       const Group& group = catalog.needs().group(each.first);

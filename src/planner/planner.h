@@ -21,6 +21,7 @@ class Catalog {
   [[nodiscard]] virtual const EnginePlan& engine_plan() const = 0;
   // Whether many queries are to follow, as in a server.
   [[nodiscard]] virtual bool is_long_lived() const = 0;
+  [[nodiscard]] virtual const NeedPath& need_path() const = 0;
   // Makes sure that these can be asked about.
   virtual void require(RemoteNeeds tables) = 0;
   virtual const std::vector<Column>& columns(catalog::TableId table) = 0;
@@ -30,20 +31,24 @@ class Catalog {
   }
   // Of a key or dependency.
   const catalog::KeyRule& rule(catalog::ConstraintId constraint);
-  // This one reads the rows.
-  virtual const std::set<std::size_t>& columns_with_nulls(catalog::TableId table) = 0;
+};
+
+// What is to be made of a query.
+enum class Purpose : std::uint8_t {
+  CertainAnswers,  // No disputed answer is shown or counted.
+  AllAnswers,
+  OneSolution,
+  Explanation,  // Rows and conflicts are shown, so every constraint of a group is kept.
 };
 
 struct Request {
   catalog::PeerId peer = 0;
   std::set<catalog::TableId> tables;  // Those to repair, if there is no query.
   const algebra::Query* query = nullptr;
-  bool wants_one_solution = false;
-  bool wants_only_certain = false;  // No disputed answer is shown or counted.
-  // The caller looks whether the result `stands`, and if not asks again with `keeps_children`.
-  bool can_ask_again = false;
-  bool keeps_children = false;
-  NeedPath path;
+  Purpose purpose = Purpose::AllAnswers;
+  bool keeps_children = false;  // The result of a plan without them did not stand: see child_tables.h.
+  // Reads a table's rows. Only the shortcut key-joins asks.
+  std::function<std::set<std::size_t>(catalog::TableId)> columns_with_nulls;
 };
 
 // Throws on an unknown engine or shortcut.

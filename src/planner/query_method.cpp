@@ -15,12 +15,12 @@ namespace {
 using algebra::Op;
 using Reason = std::string;
 
-// It cannot fail, so it may meet rows that the query would never have shown it.
+// Whether the expression cannot fail, so that it may meet rows that the query would never have shown it.
 bool is_harmless(const algebra::Expr& expr) {
-  static const std::set<Op> harmless{Op::Column,    Op::Constant, Op::And,          Op::Or,
-                                     Op::Not,       Op::IsTrue,   Op::IsNull,       Op::IsNotNull,
-                                     Op::Equal,     Op::NotEqual, Op::Same,         Op::Less,
-                                     Op::LessEqual, Op::Greater,  Op::GreaterEqual, Op::In};
+  static const std::set<Op> harmless{Op::Column, Op::Constant, Op::And,       Op::Or,      Op::Not,
+                                     Op::IsTrue, Op::IsNull,   Op::IsNotNull, Op::Equal,   Op::NotEqual,
+                                     Op::Same,   Op::Less,     Op::LessEqual, Op::Greater, Op::GreaterEqual,
+                                     Op::In,     Op::Exists};
   return !algebra::contains(expr, [](const algebra::Expr& part) { return !harmless.contains(part->op); });
 }
 
@@ -83,7 +83,7 @@ std::variant<KeyJoined, Reason> minding_nulls(Catalog& catalog, const Request& r
     if (!group) continue;
     const ground::Columns required = must_be_filled(catalog, catalog.needs().group(*group));
     const ground::Columns key = tables[i].key.value_or(ground::Columns());
-    for (const std::size_t column : catalog.columns_with_nulls(atom.table)) {
+    for (const std::size_t column : request.columns_with_nulls(atom.table)) {
       tables[i].not_null.erase(column);
       if (!key.contains(column) && (required.contains(column) || query.columns_read(atom).contains(column))) {
         return "table " + catalog.system().tables[atom.table].name + " holds nulls in " +
@@ -113,10 +113,11 @@ std::variant<KeyJoined, Reason> by_key_joins(Catalog& catalog, const Request& re
   if (request.query->has_hidden_order ||
       (!request.query->order.empty() && (request.query->limit || request.query->offset > 0)))
     return "disputed answers could rank among those that are shown";
-  if (!request.wants_only_certain) return "disputed answers are to be shown or counted";
+  if (request.purpose != Purpose::CertainAnswers) return "disputed answers are to be shown or counted";
   const std::optional<Conjunctive> query =
       request.query->grouping ? std::nullopt : as_conjunctive(request.query->body);
   if (!query || !std::ranges::all_of(query->conditions, is_harmless) ||
+      std::ranges::any_of(query->conditions, algebra::has_subquery) ||
       std::ranges::any_of(query->outputs, algebra::has_subquery) || !computes_only_on_outputs(*query))
     return "the query is not made of joins and comparisons that show columns";
 
@@ -150,7 +151,7 @@ std::optional<Lookup> lookup_in(Catalog& catalog, const Conjunctive::Atom& atom)
   return std::nullopt;
 }
 
-void decide_lookups(Catalog& catalog, QueryPlan& plan) {
+void choose_lookups(Catalog& catalog, QueryPlan& plan) {
   const std::optional<Conjunctive> query =
       catalog.engine_plan().options.resident ? as_conjunctive(plan.query.body) : std::nullopt;
   if (!query ||
@@ -159,29 +160,29 @@ void decide_lookups(Catalog& catalog, QueryPlan& plan) {
   for (const Conjunctive::Atom& atom : query->atoms) {
     const std::optional<Lookup> lookup = lookup_in(catalog, atom);
     if (lookup && std::ranges::count(query->atoms, atom.table, &Conjunctive::Atom::table) == 1)
-      plan.lookups.push_back(*lookup);
+      plan.demand.lookups.push_back(*lookup);
   }
-  if (!plan.lookups.empty() &&
-      !plan.decisions.take(base::Shortcut::Lookups,
+  if (!plan.demand.lookups.empty() &&
+      !plan.shortcuts.take(base::Shortcut::Lookups,
                            "a column is compared with a constant, unless many rows have that value"))
-    plan.lookups.clear();
+    plan.demand.lookups.clear();
 }
 
-void decide_sorting(const Catalog& catalog, const algebra::Query& query, Decisions& decisions) {
+void choose_sorting(const Catalog& catalog, const algebra::Query& query, ShortcutChoices& shortcuts) {
   const std::size_t width = algebra::width_of(query.body);
   const bool shows_body = !query.grouping && !query.is_bag && query.order.empty() && width > 0 &&
                           std::ranges::equal(query.outputs, query.answer.columns(width), algebra::alike);
   if (!catalog.engine_plan().options.resident) {
-    decisions.reject(base::Shortcut::SortedDerivations, "the tables are not resident");
+    shortcuts.reject(base::Shortcut::SortedDerivations, "the tables are not resident");
   } else if (!shows_body) {
-    decisions.reject(base::Shortcut::SortedDerivations, "the answers are not simply sorted by their columns");
+    shortcuts.reject(base::Shortcut::SortedDerivations, "the answers are not simply sorted by their columns");
   } else {
-    decisions.take(base::Shortcut::SortedDerivations,
+    shortcuts.take(base::Shortcut::SortedDerivations,
                    "unless there are over twice as many derivations as rows");
   }
 }
 
-void decide_analytics(QueryPlan& plan) {
+void choose_analytics(QueryPlan& plan) {
   using enum base::Shortcut;
   const auto has = [&](const std::function<bool(const algebra::Select&)>& found) {
     return algebra::has_part(plan.query.body, [&](const algebra::Relation& part) {
@@ -193,44 +194,79 @@ void decide_analytics(QueryPlan& plan) {
     return select.limit || select.offset > 0 || std::ranges::any_of(select.outputs, algebra::is_window);
   });
   const bool counts = ranks || plan.query.is_bag || has([](const algebra::Select& /*any*/) { return true; });
-  plan.query = algebra::prepared(
-      plan.query, plan.decisions.take(UnreadColumns, "where a subquery has columns that nothing reads"));
+  algebra::Prepared prepared = algebra::prepared(
+      plan.query, plan.shortcuts.take(UnreadColumns, "where a subquery has columns that nothing reads"));
+  plan.query = std::move(prepared.query);
+  plan.demand.columns = std::move(prepared.reads.columns);
+  plan.has_pruned = prepared.reads.has_pruned;
   if (!counts) return;
-  plan.decisions.take(AgreeingRivals, "where rivals differ only in columns that the query does not read");
-  plan.decisions.take(PartialSums, "where the values of a count, sum, min or max must be listed");
-  plan.decisions.take(LinearComparisons, "where counts, sums and their ratios are compared");
-  if (plan.query.grouping)
-    plan.decisions.take(ExtremeCases, "where a range is that of a ratio of counts and sums");
+  plan.shortcuts.take(AgreeingRivals, "where rivals differ only in columns that the query does not read");
+  plan.shortcuts.take(PartialSums, "where the values of a count, sum, min or max must be listed");
+  plan.shortcuts.take(LinearComparisons, "where counts, sums and their ratios are compared");
+  if (plan.query.grouping || ranks)
+    plan.shortcuts.take(ExtremeCases, "where a range is that of a ratio of counts and sums");
   if (ranks) {
-    plan.decisions.take(CountedRanks, "for row_number, rank, dense_rank, first_value, DISTINCT ON and LIMIT");
-    plan.decisions.take(WindowJoins, "where a window sees its whole partition, or reads the sums of groups");
+    plan.shortcuts.take(CountedRanks, "for row_number, rank, dense_rank, first_value, DISTINCT ON and LIMIT");
+    plan.shortcuts.take(WindowJoins, "where a window sees its whole partition, or reads the sums of groups");
   }
-  plan.decisions.take(GuidedSearch, "where a formula compares a sum of over 12 disputed rows");
-  plan.decisions.take(ThresholdSweep, "where the terms of a sum depend on how they compare with another sum");
-  plan.decisions.take(ValueMatching, "where distinct values are counted among rivals");
-  plan.decisions.take(BlockCases, "where a sum or count reads a block too large to list");
-  plan.decisions.take(VariableElimination, "where its terms link listed components");
+  plan.shortcuts.take(GuidedSearch, "where a formula compares a sum of over 12 disputed rows");
+  plan.shortcuts.take(ThresholdSweep, "where the terms of a sum depend on how they compare with another sum");
+  plan.shortcuts.take(ValueMatching, "where distinct values are counted among rivals");
+  plan.shortcuts.take(BlockCases, "where a sum or count reads a block too large to list");
+  plan.shortcuts.take(VariableElimination, "where its terms link listed components");
+}
+
+// The engine may move a condition down to any value that the selects below it compute.
+bool has_failing_conditions(const algebra::Relation& body) {
+  const auto computes = [](const algebra::Relation& part) {
+    const auto* select = std::get_if<algebra::Select>(&part->form);
+    return select != nullptr && !select->construct && !std::ranges::all_of(select->outputs, is_harmless);
+  };
+  return algebra::has_part(body, [&](const algebra::Relation& part) {
+    const auto* select = std::get_if<algebra::Select>(&part->form);
+    if (select == nullptr) return false;
+    algebra::Exprs conditions = select->where;
+    for (const algebra::Range& range : select->from)
+      conditions = algebra::concat(std::move(conditions), range.on);
+    return !std::ranges::all_of(conditions, is_harmless) ||
+           (!conditions.empty() && std::ranges::any_of(select->from, [&](const algebra::Range& range) {
+             return algebra::has_part(range.relation, computes);
+           }));
+  });
+}
+
+void choose_method(Catalog& catalog, const Request& request, QueryPlan& plan) {
+  using enum base::Shortcut;
+  std::variant<KeyJoined, Reason> rewritten = by_key_joins(catalog, request);
+  if (const auto* joined = std::get_if<KeyJoined>(&rewritten)) {
+    plan.demand.columns = algebra::prepared(plan.query, true).reads.columns;
+    plan.query.body = joined->certain;
+    plan.query.possible = joined->possible;
+    plan.shortcuts.take(KeyJoins, "each table has at most one key, and is joined by that key");
+    return;
+  }
+  plan.shortcuts.reject(KeyJoins, std::get<Reason>(std::move(rewritten)));
+  choose_lookups(catalog, plan);
+  plan.shortcuts.take(PlainSubqueries, "where a part of the query reads no disputed row");
+  choose_sorting(catalog, plan.query, plan.shortcuts);
+  plan.shortcuts.take(SampledSolutions, "where a formula needs the solver");
+  choose_analytics(plan);
 }
 
 }  // namespace
 
 QueryPlan plan_query(Catalog& catalog, const Request& request) {
-  using enum base::Shortcut;
-  QueryPlan plan{*request.query, Decisions(catalog.engine_plan().enabled)};
-  if (request.wants_one_solution) return plan;
-  std::variant<KeyJoined, Reason> rewritten = by_key_joins(catalog, request);
-  if (const auto* joined = std::get_if<KeyJoined>(&rewritten)) {
-    plan.query.body = joined->certain;
-    plan.query.possible = joined->possible;
-    plan.decisions.take(KeyJoins, "each table has at most one key, and is joined by that key");
-    return plan;
-  }
-  plan.decisions.reject(KeyJoins, std::get<Reason>(std::move(rewritten)));
-  decide_lookups(catalog, plan);
-  plan.decisions.take(PlainSubqueries, "where a part of the query reads no disputed row");
-  decide_sorting(catalog, plan.query, plan.decisions);
-  plan.decisions.take(SampledSolutions, "where a formula needs the solver");
-  decide_analytics(plan);
+  const algebra::Query& query = *request.query;
+  const base::Shortcuts enabled = catalog.engine_plan().enabled;
+  // The one solution must be the one that an export writes, so it has the demand of a report.
+  QueryPlan plan{
+      query, ShortcutChoices(enabled), {}, Demand::of_report(), has_failing_conditions(query.body)};
+  plan.demand.tables = algebra::peer_tables(query.body);
+  plan.demand.counted =
+      query.grouping || query.is_bag ? plan.demand.tables : algebra::aggregated_tables(query.body);
+  plan.demand.shows_variants = request.purpose >= Purpose::OneSolution;
+  if (request.purpose != Purpose::OneSolution) choose_method(catalog, request, plan);
+  plan.allowed = plan.shortcuts.taken().with_those_before(base::Shortcut::KeyJoins, enabled);
   return plan;
 }
 

@@ -55,7 +55,7 @@ Columns free_columns(Catalog& catalog, catalog::TableId table, catalog::Constrai
 
 TiePlan plan_ties(Catalog& catalog, catalog::TableId table) {
   using base::Shortcut::TiedColumns;
-  TiePlan plan{{}, Decisions(catalog.engine_plan().enabled)};
+  TiePlan plan{{}, ShortcutChoices(catalog.engine_plan().enabled)};
   for (const catalog::ConstraintId id : catalog.system().tables[table].keys) {
     if (catalog.system().constraints[id].decides && catalog.rule(id).merges)
       plan.free[id] = free_columns(catalog, table, id, catalog.rule(id));
@@ -63,15 +63,15 @@ TiePlan plan_ties(Catalog& catalog, catalog::TableId table) {
   if (plan.free.empty()) return plan;
   std::erase_if(plan.free, [](const auto& each) { return each.second.empty(); });
   if (plan.free.empty()) {
-    plan.decisions.reject(TiedColumns, "other constraints read all the merged columns");
+    plan.shortcuts.reject(TiedColumns, "other constraints read all the merged columns");
   } else if (catalog.semantics().repair == RepairKind::Delta ||
              catalog.semantics().transport != Transport::Cores) {
-    plan.decisions.reject(TiedColumns, "under this semantics, any value can matter to the repair");
+    plan.shortcuts.reject(TiedColumns, "under this semantics, any value can matter to the repair");
   } else {
-    plan.decisions.take(TiedColumns,
+    plan.shortcuts.take(TiedColumns,
                         "for the merged columns that neither the query nor another constraint reads");
   }
-  if (!plan.decisions.taken().has(TiedColumns)) plan.free.clear();
+  if (!plan.shortcuts.taken().has(TiedColumns)) plan.free.clear();
   return plan;
 }
 

@@ -13,7 +13,7 @@ namespace credence::planner {
 struct TiePlan {
   // For each merge on the table, the columns that it alone fills and no other constraint reads.
   std::map<catalog::ConstraintId, std::set<std::size_t>> free;
-  Decisions decisions;  // There is none for a table without a merge.
+  ShortcutChoices shortcuts;  // There is none for a table without a merge.
 };
 
 TiePlan plan_ties(Catalog& catalog, catalog::TableId table);

@@ -26,9 +26,9 @@ void run_until_signal(const std::function<void()>& work, std::atomic<bool>& stop
 
 OpenSystem::OpenSystem(const std::function<System(Options)>& open, Options options) {
   options.cancel = &stops_opening_;
-  options.on_warning = [this](const std::string& warning) {
+  options.on_coded_warning = [this](const Warning& warning) {
     const std::scoped_lock lock(mutex_);
-    warnings_.push_back(printable(warning));
+    warnings_.emplace_back(printable(warning.message), name_of(warning.code));
   };
   run_until_signal([&] { system_ = std::make_unique<System>(open(std::move(options))); }, stops_opening_);
 }
@@ -41,7 +41,7 @@ void OpenSystem::ask(const std::string& peer, Semantics semantics, std::optional
   run_until_signal([&] { work(system_->peer(peer, semantics).during(call)); }, stop);
 }
 
-std::vector<std::string> OpenSystem::take_warnings() {
+std::vector<std::pair<std::string, std::string>> OpenSystem::take_warnings() {
   const std::scoped_lock lock(mutex_);
   return std::exchange(warnings_, {});
 }

@@ -21,13 +21,13 @@ class OpenSystem {
   // The work must not touch Python's objects.
   void ask(const std::string& peer, Semantics semantics, std::optional<double> timeout,
            const std::function<void(const Peer&)>& work) const;
-  // Those since the last call.
-  std::vector<std::string> take_warnings();
+  // The message and the code of each since the last call.
+  std::vector<std::pair<std::string, std::string>> take_warnings();
 
  private:
   std::atomic<bool> stops_opening_ = false;
   std::mutex mutex_;
-  std::vector<std::string> warnings_;
+  std::vector<std::pair<std::string, std::string>> warnings_;
   std::unique_ptr<System> system_;
 };
 

@@ -46,6 +46,9 @@ std::string constraint_lines(const ConstraintReport& report, const std::string& 
                                  : fmt::format("{} in {}\n", counted(report.violations, "violation"),
                                                counted(report.rows, "row"));
   if (report.decisions) text += decisions_line(*report.decisions);
+  if (report.conflicts.value_or(report.violations) != report.violations)
+    text += fmt::format("    credence.conflicts lists {} for it.\n",
+                        counted(report.conflicts.value_or(0), "conflict"));
   for (const Violation& sample : report.samples) text += violation_text(sample, peer, "    ");
   if (report.skipped_rows == 0) return text;
   return text +

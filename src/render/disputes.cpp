@@ -21,6 +21,7 @@ Json::Members members_of(const Dispute& dispute) {
           {"key", dispute.key ? Json(*dispute.key) : Json::null()},
           {"size", dispute.rivals.size()},
           {"columns", Json::array(dispute.columns)},
+          {"open_columns", Json::array(dispute.open_columns)},
           {"state", std::string(name_of(dispute.state))},
           {"rivals", Json::array(dispute.rivals, rival_json)}};
 }
@@ -65,6 +66,7 @@ Json decision_json(const Decision& decision) {
                        {"line", decision.line},
                        {"keep", decision.kept ? fact_json(*decision.kept) : Json::null()},
                        {"drop", Json::array(decision.dropped, fact_json)},
+                       {"picks_values", decision.picks_values},
                        {"stale", text_or_null(decision.stale)}});
 }
 
@@ -96,7 +98,9 @@ std::string text_of(const std::vector<Decision>& decisions, const std::string& p
     if (!each.stale.empty())
       text += fmt::format("{}  is stale, and does not act: {}\n", indent, printable(each.stale));
     if (each.kept) text += fmt::format("{}  keeps {}\n", indent, whole_row(*each.kept, peer));
-    for (const Fact& row : each.dropped) text += fmt::format("{}  drops {}\n", indent, whole_row(row, peer));
+    for (const Fact& row : each.dropped)
+      text +=
+          fmt::format("{}  {} {}\n", indent, each.picks_values ? "outvotes" : "drops", whole_row(row, peer));
   }
   return text;
 }

@@ -56,9 +56,12 @@ std::string rulings_text(const Account& account, const std::string& peer, const 
 std::string reasons_text(const Account& account, const std::string& peer, const std::string& indent) {
   std::string more = rulings_text(account, peer, indent);
   if (account.decision) {
-    more += fmt::format("{}    {} {}\n", indent,
-                        account.outcome == Account::Outcome::Dropped ? "by" : "it was chosen by",
-                        decision_text(*account.decision));
+    more += fmt::format(
+        "{}    {} {}\n", indent,
+        account.outcome == Account::Outcome::Dropped || account.outcome == Account::Outcome::Mended
+            ? "by"
+            : "it was chosen by",
+        decision_text(*account.decision));
   }
   if (!account.constraint) return (account.withheld ? ", for a reason that is not shared\n" : "\n") + more;
   const bool has_more = !account.because.empty() || account.missing;

@@ -40,6 +40,12 @@ Json ok(Json::Members members) {
   return Json::object(members);
 }
 
+Json with_warnings(const Json& reply, std::span<const Warning> warnings) {
+  return reply.with("warnings", Json::array(warnings, [](const Warning& each) { return each.message; }))
+      .with("warning_codes",
+            Json::array(warnings, [](const Warning& each) { return std::string(name_of(each.code)); }));
+}
+
 Json json_of(const Error& error) {
   Json::Members members{{"status", status_of(error.kind())},
                         {"code", std::string(name_of(error.code()))},

@@ -2,11 +2,13 @@
 
 #pragma once
 
+#include <span>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include "credence/credence.h"
+#include "credence/warning.h"
 
 namespace credence::render {
 
@@ -50,6 +52,8 @@ class Json {
 // An object that starts with `"status": "ok"`.
 Json ok(Json::Members members);
 Json json_of(const Error& error);
+// The reply with the members `warnings` and `warning_codes`, two lists of one length.
+Json with_warnings(const Json& reply, std::span<const Warning> warnings);
 // Appends one row as an array.
 void append_json_row(const Rows& rows, std::size_t row, std::string& out);
 

@@ -47,7 +47,8 @@ Json constraint_json(const ConstraintReport& report) {
                        {"skipped_rows", report.skipped_rows},
                        {"null_columns", Json::array(report.null_columns)},
                        {"decisions", or_null(report.decisions, decisions_json)},
-                       {"copies", report.copies}});
+                       {"copies", report.copies},
+                       {"conflicts", report.conflicts ? Json(*report.conflicts) : Json::null()}});
 }
 
 Json table_json(const TableReport& table) {

@@ -47,8 +47,7 @@ void assert_only_open_rows(const Problem& problem, std::span<const Fate> fates) 
 }
 
 // Leaves the problem with its open rows. Returns nothing if it plainly has no candidate.
-std::optional<std::vector<Fate>> settle(Problem& problem, const base::Budget& budget,
-                                        base::Shortcuts shortcuts) {
+std::optional<std::vector<Fate>> settle(Problem& problem, const Space& space) {
   if (problem.needs_callers()) {
     // A forced change stays open, since it is yet to be called for.
     std::vector<Fate> fates = uncalled_rows(problem);
@@ -60,13 +59,13 @@ std::optional<std::vector<Fate>> settle(Problem& problem, const base::Budget& bu
   }
   std::optional<std::vector<Fate>> fates = forced_rows(problem);
   if (!fates) return std::nullopt;
-  budget.check();
+  space.budget().check();
   problem = remainder(problem, *fates);
-  if (shortcuts.has(Shortcut::SurvivingKeys)) drop_rules_met_by_survivors(problem);
-  if (shortcuts.has(Shortcut::UntouchedRows) && settle_untouched(problem, *fates))
+  space.take(Shortcut::SurvivingKeys, [&] { return drop_rules_met_by_survivors(problem); });
+  if (space.take(Shortcut::UntouchedRows, [&] { return settle_untouched(problem, *fates); }))
     problem = remainder(problem, *fates);
-  budget.check();
-  if (problem.costs.empty() || !shortcuts.has(Shortcut::Majorities)) return fates;
+  space.budget().check();
+  if (problem.costs.empty() || !space.take(Shortcut::Majorities)) return fates;
   settle_majorities(problem, *fates);
   problem = remainder(problem, *fates);
   return fates;
@@ -106,20 +105,24 @@ std::optional<std::vector<Literal>> Space::add(Problem problem, unsigned threads
   samples_.clear();
   assert_well_formed(problem);
   budget_->meter().counts().ground_size += problem.lists.items();
-  const std::optional<std::vector<Fate>> fates = settle(problem, *budget_, shortcuts_);
+  const std::optional<std::vector<Fate>> fates = settle(problem, *this);
   if (!fates) return std::nullopt;
 
   assert_only_open_rows(problem, *fates);
 
   const Split split(problem, *fates, shortcuts_);
+  budget_->meter().count(Shortcut::Components, split.components() > 1);
+  budget_->meter().count(Shortcut::Twins, std::cmp_less(split.rows_before(split.components()),
+                                                        std::ranges::count(*fates, Fate::Open)));
   const std::size_t first_component = added_->list.size();
   Listings listings{std::vector<std::optional<Index>>(split.components()),
                     std::vector<std::uint64_t>(split.rows_before(split.components()))};
-  if (takes(Shortcut::ListSolutions)) list_components(split, *budget_, threads, listings);
+  if (allows(Shortcut::ListSolutions)) list_components(split, *budget_, threads, listings);
   Problem component;
   for (Index id = 0; id < split.components(); ++id) {
     budget_->check();
     if (const std::optional<Index> solutions = listings.solutions[id]) {
+      budget_->meter().count(Shortcut::ListSolutions);
       if (*solutions == 0) return std::nullopt;
       add_listed(
           *solutions,
@@ -197,7 +200,7 @@ void Space::add_searched(const Problem& component) {
   Searched& searched = added_->searched.emplace_back(component);
   if (!component.costs.empty()) {
     searched.problem.cheapest = std::make_shared<Cheapest>(find_cheapest(component, *budget_));
-  } else if (searched.only_denies && takes(Shortcut::DenialReasoning)) {
+  } else if (searched.only_denies && take(Shortcut::DenialReasoning)) {
     searched.denial.emplace(searched.problem);
   }
   added_->list.push_back({variables(), component.rows(), 0, &searched});
@@ -219,7 +222,7 @@ bool Space::was_seen(Literal literal) const {
 }
 
 void Space::record(Index component, const Presence& solution) {
-  if (!takes(Shortcut::SampledSolutions)) return;
+  if (!allows(Shortcut::SampledSolutions)) return;
   Part& part =
       parts_[static_cast<std::size_t>(&part_with(component, &Part::first_component) - parts_.data())];
   if (!part.sampled) part.sampled = std::make_unique<KnownSolutions>(part.shared->known);

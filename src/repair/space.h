@@ -82,7 +82,19 @@ class Space {
   Circuit& circuit() { return circuit_; }
 
   [[nodiscard]] const base::Budget& budget() const { return *budget_; }
-  [[nodiscard]] bool takes(base::Shortcut shortcut) const { return shortcuts_.has(shortcut); }
+  [[nodiscard]] bool allows(base::Shortcut shortcut) const { return shortcuts_.has(shortcut); }
+  // Runs `attempt` if the shortcut is allowed, and counts a use if that gives a result. Without one, the
+  // result is empty or false.
+  template <class Attempt>
+  auto take(base::Shortcut shortcut, Attempt attempt) const {
+    auto result = allows(shortcut) ? attempt() : decltype(attempt())();
+    budget_->meter().count(shortcut, static_cast<bool>(result));
+    return result;
+  }
+  // For a shortcut that is sure to apply.
+  [[nodiscard]] bool take(base::Shortcut shortcut) const {
+    return budget_->meter().count(shortcut, allows(shortcut));
+  }
   [[nodiscard]] base::Shortcuts shortcuts() const { return shortcuts_; }
   [[nodiscard]] Index variables() const;
   [[nodiscard]] Index component_of(Variable variable) const {

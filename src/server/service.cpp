@@ -4,6 +4,7 @@
 #include <openssl/crypto.h>
 #include <openssl/sha.h>
 
+#include <algorithm>
 #include <array>
 #include <cstdlib>
 
@@ -48,10 +49,10 @@ Service::Service(const Settings& settings)
 
 std::shared_ptr<const System> Service::open() const {
   Options options{.memory_limit = settings_->options.memory_limit,
-                  .on_warning = settings_->options.on_warning,
                   .threads = settings_->options.threads,
                   .long_lived = true,
-                  .disabled = settings_->options.disabled};
+                  .disabled = settings_->options.disabled,
+                  .on_coded_warning = settings_->options.on_coded_warning};
   return std::make_shared<System>(settings_->open(std::move(options)));
 }
 
@@ -84,8 +85,11 @@ void Service::renew(const Call& call) {
   ++reloads_;
 }
 
+// Queries that share a system can keep meeting each other's versions of a busy database. With a system of its
+// own, a query reads all its tables in one transaction.
 std::shared_ptr<const System> Service::system_for(const Call& call,
-                                                  const std::shared_ptr<const System>& outdated) {
+                                                  const std::shared_ptr<const System>& outdated,
+                                                  int attempt) {
   std::unique_lock lock(mutex_);
   std::erase_if(pins_, [&](const auto& pin) {
     return pin.second.until < Clock::now() || pin.second.system == outdated;
@@ -94,14 +98,15 @@ std::shared_ptr<const System> Service::system_for(const Call& call,
   const std::shared_ptr<const System> seen = current_;
   const bool is_old = is_due();
   lock.unlock();
-  if (is_old || seen == outdated || !seen->is_current(call)) renew(call);
+  const std::shared_ptr<const System> own = attempt > 2 && outdated ? open() : nullptr;
+  if (!own && (is_old || seen == outdated || !seen->is_current(call))) renew(call);
   lock.lock();
   // Old versions cost memory, so only the last few stay. A query that loses its version finds out.
   constexpr std::size_t kMostVersions = 3;
   std::erase_if(pins_, [&](const auto& pin) { return pin.second.reloads + kMostVersions <= reloads_; });
   const auto until =
       Clock::now() + std::chrono::duration_cast<Clock::duration>(call.timeout.value_or(kDefaultTimeout));
-  return pins_.try_emplace(call.id, Pin{current_, until, reloads_}).first->second.system;
+  return pins_.try_emplace(call.id, Pin{own ? own : current_, until, reloads_}).first->second.system;
 }
 
 // A diagnostic may quote the system file or a source. Under `share`, only those on the caller's own text
@@ -127,16 +132,8 @@ void Service::rethrow_discreetly(const Error& error) const {
               "its log says more");
 }
 
-// Queries that share a system can keep meeting each other's versions of a busy database. With a system of its
-// own, a query reads all its tables in one transaction.
-std::shared_ptr<const System> Service::system_for_attempt(const Call& call,
-                                                          const std::shared_ptr<const System>& outdated,
-                                                          int attempt, bool is_own) {
-  return is_own && attempt > 2 && outdated ? open() : system_for(call, outdated);
-}
-
-std::vector<std::string> Service::ask(Semantics semantics, Call call, const Work& work,
-                                      const std::optional<Peer>& frozen) {
+std::vector<Warning> Service::ask(Semantics semantics, Call call, const Work& work,
+                                  const std::optional<Peer>& frozen) {
   constexpr int kMostAttempts = 8;
   // A neighbor's request serves a query that was let in somewhere, and that may be holding a place here.
   const bool is_own = call.id.empty();
@@ -147,15 +144,15 @@ std::vector<std::string> Service::ask(Semantics semantics, Call call, const Work
 
   const std::chrono::duration<double> longest = settings_->options.timeout.value_or(kDefaultTimeout);
   const auto deadline = Clock::now() + std::min(call.timeout.value_or(longest), longest);
-  std::vector<std::string> warnings;
+  std::vector<Warning> warnings;
   call.shared_only = true;
-  call.on_warning = [&](const std::string& warning) {
+  call.on_coded_warning = [&](const Warning& warning) {
     if (!restricts_ && std::ranges::count(warnings, warning) == 0) warnings.push_back(warning);
   };
   std::shared_ptr<const System> system;
   const auto peer_for = [&](int attempt) {
     if (frozen) return *frozen;
-    system = system_for_attempt(call, system, attempt, is_own);
+    system = system_for(call, system, attempt);
     return system->peer(name_, semantics);
   };
   for (int attempt = 1;; ++attempt) {

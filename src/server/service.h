@@ -30,8 +30,8 @@ class Service {
 
   // Runs the work on the current sources, again if one changes meanwhile. Returns the warnings. What it
   // throws is fit to show to the caller. With a frozen peer, it runs on that.
-  std::vector<std::string> ask(Semantics semantics, Call call, const Work& work,
-                               const std::optional<Peer>& frozen = {});
+  std::vector<Warning> ask(Semantics semantics, Call call, const Work& work,
+                           const std::optional<Peer>& frozen = {});
 
   void count(const std::string& route, const std::string& outcome, std::chrono::duration<double> time);
   // In the text format of Prometheus.
@@ -49,10 +49,8 @@ class Service {
     double seconds = 0;
   };
 
-  std::shared_ptr<const System> system_for(const Call& call, const std::shared_ptr<const System>& outdated);
-  std::shared_ptr<const System> system_for_attempt(const Call& call,
-                                                   const std::shared_ptr<const System>& outdated, int attempt,
-                                                   bool is_own);
+  std::shared_ptr<const System> system_for(const Call& call, const std::shared_ptr<const System>& outdated,
+                                           int attempt);
   std::shared_ptr<const System> open() const;
   [[nodiscard]] bool is_due() const;
   void renew(const Call& call);

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <span>
 #include <utility>
 
@@ -221,9 +222,9 @@ class Writer {
 
   // PostgreSQL has no min and max of truth values.
   bool write_extreme_truth(const Expr& node) {
-    const auto* ref = node->op == Op::Min || node->op == Op::Max
-                          ? std::get_if<algebra::ColumnRef>(&node->args[0]->payload)
-                          : nullptr;
+    if (node->op != Op::Min && node->op != Op::Max) return false;
+    const Expr& value = node->args[0]->op == Op::Case ? node->args[0]->args[1] : node->args[0];
+    const auto* ref = std::get_if<algebra::ColumnRef>(&value->payload);
     if (ref == nullptr || !style_->types_of ||
         style_->types_of(ranges_.at(ref->range))[ref->index].kind != TypeKind::Boolean)
       return false;

@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "io/sources/csv/spelling.h"
 #include "start/evaluation.h"
+#include "types/value_text.h"
 
 namespace credence::start {
 namespace {
@@ -28,6 +30,24 @@ double total(std::span<double> weights) {
   for (const double each : weights) sum += each;
   if (std::isnan(sum)) fail_to_add();
   return sum;
+}
+
+// Whether two texts both spell numbers, or both dates, under some convention that puts them in the other
+// order.
+bool is_misordered(std::string_view less, std::string_view greater) {
+  if (less.find_first_of("0123456789") == std::string_view::npos) return false;
+  return std::ranges::any_of(std::array{false, true}, [&](bool other) {
+    const auto number = [&](std::string_view text) {
+      return types::parse_double(io::standard_amount(text, other).value_or(""));
+    };
+    if (const auto first = number(less), second = number(greater); first && second) return *first > *second;
+    const auto moment = [&](std::string_view text) {
+      return types::parse_timestamp(io::standard_moment(text, {other, io::ShortYear::Last}).value_or(""));
+    };
+    const auto first = moment(less);
+    const auto second = first ? moment(greater) : std::nullopt;
+    return first && second && *first > *second;
+  });
 }
 
 template <class Weight>
@@ -63,7 +83,7 @@ Contest::Contest(engine::Engine& engine, const Variants& variants, std::span<con
   }
 }
 
-void Contest::keep_best(const Item& item, std::vector<Entry>& entries) const {
+void Contest::keep_best(const Item& item, std::vector<Entry>& entries) {
   const auto beats = [&](const Entry& a, const Entry& b) {
     const types::Cell x = value(item, a.row);
     const types::Cell y = value(item, b.row);
@@ -71,6 +91,15 @@ void Contest::keep_best(const Item& item, std::vector<Entry>& entries) const {
                                                                        : types::compare(x, y) < 0;
   };
   const Entry best = *std::ranges::min_element(entries, beats);
+  for (const Entry& each :
+       std::span(entries).first(item.values->type().kind == TypeKind::Text ? entries.size() : 0)) {
+    if (text_order_ || value(item, each.row).is_null() || !beats(best, each)) continue;
+    const std::string_view winner = item.values->text(value(item, best.row).row);
+    const std::string_view loser = item.values->text(value(item, each.row).row);
+    if (is_misordered(std::min(winner, loser), std::max(winner, loser)))
+      text_order_ = {static_cast<std::uint32_t>(&item - items_.data()), std::string(winner),
+                     std::string(loser)};
+  }
   std::erase_if(entries, [&](const Entry& each) { return beats(best, each); });
 }
 
@@ -89,11 +118,16 @@ void Contest::keep_majority(const Item& item, std::vector<Entry>& entries) const
   std::erase_if(entries, [&](const Entry& each) { return votes[each.side] < most; });
 }
 
-void Contest::judge(std::vector<Entry>& entries) {
+void Contest::judge(std::vector<Entry>& entries, const std::function<bool(Row)>& is_outvoted) {
   // A stored row has one vote for a side, however many of its variants are there.
   std::ranges::sort(entries);
   entries.erase(std::ranges::unique(entries).begin(), entries.end());
   lost_by_.assign(entries.back().side + 1, kNoItem);
+  if (is_outvoted && !std::ranges::all_of(entries, is_outvoted, &Entry::row)) {
+    std::ranges::fill(lost_by_, kByDecision);
+    std::erase_if(entries, [&](const Entry& each) { return is_outvoted(each.row); });
+    for (const Entry& each : entries) lost_by_[each.side] = kNoItem;
+  }
   for (std::uint32_t i = 0; i < items_.size() && entries.front().side != entries.back().side; ++i) {
     const Item& item = items_[i];
     for (const Entry& each : entries) lost_by_[each.side] = i;

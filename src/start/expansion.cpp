@@ -130,8 +130,8 @@ std::vector<bool> repeated_bundles(const Variants& variants, Takes takes) {
 
 }  // namespace
 
-double count_variants(const Decided& decided, const Thinning& thinning) {
-  const Variants& variants = decided.progress.variants;
+double count_variants(const Judged& judged, const Thinning& thinning) {
+  const Variants& variants = judged.progress.variants;
   Expansion expansion(variants, thinning);
   double count = 0;
   for (Bundle bundle = 0; bundle < variants.bundles(); ++bundle)
@@ -139,12 +139,12 @@ double count_variants(const Decided& decided, const Thinning& thinning) {
   return count;
 }
 
-Starting starting_rows(const Decided& decided, const Thinning& thinning, bool keeps_copies,
+Starting starting_rows(const Judged& judged, const Thinning& thinning, bool keeps_copies,
                        const Context& context) {
   const auto timer = context.budget->time(base::Stage::Ground);
-  const Variants& variants = decided.progress.variants;
+  const Variants& variants = judged.progress.variants;
   const std::vector<bool> is_repeat =
-      keeps_copies || decided.tied.empty()
+      keeps_copies || judged.tied.empty()
           ? std::vector<bool>(variants.bundles())
           : repeated_bundles(variants, [&](Bundle bundle) { return variants.is_tied(bundle); });
   Expansion expansion(variants, thinning);
@@ -161,7 +161,7 @@ Starting starting_rows(const Decided& decided, const Thinning& thinning, bool ke
   if (keeps_copies && variants.bundles() > variants.rows()) expansion.drop_repeats();
   const types::SharedColumns built = expansion.columns(context.threads);
   const algebra::Relation rows = context.engine->attach(built);
-  if (!context.resident) return {decided.unrivalled ? algebra::union_all({decided.unrivalled, rows}) : rows};
+  if (!context.resident) return {judged.unrivalled ? algebra::union_all({judged.unrivalled, rows}) : rows};
 
   types::SharedColumns marked = variants.stored();
   marked.push_back(stays);
@@ -171,8 +171,8 @@ Starting starting_rows(const Decided& decided, const Thinning& thinning, bool ke
           types::Patched{variants.stored(), stays, built}};
 }
 
-algebra::Relation tied_variants(const Decided& decided, const Thinning& thinning, const Context& context) {
-  const Variants& variants = decided.progress.variants;
+algebra::Relation tied_variants(const Judged& judged, const Thinning& thinning, const Context& context) {
+  const Variants& variants = judged.progress.variants;
   const std::vector<bool> has_several = variants.rows_with_several();
   const auto takes = [&](Bundle bundle) {
     return variants.is_live(bundle) && has_several[variants.origin(bundle)];

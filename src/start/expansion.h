@@ -1,4 +1,4 @@
-// Builds the variants of a decided table as rows.
+// Builds the variants of a judged table as rows.
 //
 // The shortcut `tied-columns` leaves most of them out. Take a column that one merge fills and that no other
 // constraint reads. All the rows of a block have the same winning values in it, and a solution keeps one of
@@ -11,7 +11,7 @@
 
 #include <vector>
 
-#include "start/decided.h"
+#include "start/judged.h"
 
 namespace credence::start {
 
@@ -25,7 +25,7 @@ struct FreeColumns {
 using Thinning = std::vector<FreeColumns>;
 
 // How many variants the changed bundles have, as near as a double can tell.
-double count_variants(const Decided& decided, const Thinning& thinning);
+double count_variants(const Judged& judged, const Thinning& thinning);
 
 struct Starting {
   algebra::Relation rows;
@@ -34,11 +34,11 @@ struct Starting {
 
 // The rows that the peer starts with. With `keeps_copies` a row is there once for each copy that it descends
 // from, and otherwise at least once.
-Starting starting_rows(const Decided& decided, const Thinning& thinning, bool keeps_copies,
+Starting starting_rows(const Judged& judged, const Thinning& thinning, bool keeps_copies,
                        const Context& context);
 
 // The variants of the stored rows that have several, each followed by a number for its stored row. Stored
 // rows that have become alike count as one.
-algebra::Relation tied_variants(const Decided& decided, const Thinning& thinning, const Context& context);
+algebra::Relation tied_variants(const Judged& judged, const Thinning& thinning, const Context& context);
 
 }  // namespace credence::start

@@ -26,8 +26,8 @@ bool is_stored_as(const Variants& variants, Row row, const std::function<types::
 
 }  // namespace
 
-History::History(const Decided& decided)
-    : progress_(&decided.progress), by_row_(progress_->rulings), fates_(variants().rows(), Fate::Overruled) {
+History::History(const Judged& judged)
+    : progress_(&judged.progress), by_row_(progress_->rulings), fates_(variants().rows(), Fate::Overruled) {
   const Variants& all = variants();
   std::ranges::sort(by_row_, {}, [](const Ruling& each) {
     return std::tie(each.row, each.step, each.column, each.kind, each.item, each.rival);

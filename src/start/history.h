@@ -6,7 +6,7 @@
 #include <optional>
 #include <vector>
 
-#include "start/decided.h"
+#include "start/judged.h"
 
 namespace credence::start {
 
@@ -18,7 +18,7 @@ class History {
     Overruled,  // It has none.
   };
 
-  explicit History(const Decided& decided);
+  explicit History(const Judged& judged);
 
   [[nodiscard]] const Variants& variants() const { return progress_->variants; }
   // The rows with a ruling, in ascending order. Of equal rows it has only the first.

@@ -98,16 +98,20 @@ void prefetch_after(repair::Index place, const repair::Lists<Bundle>& blocks, co
 
 class Step {
  public:
-  Step(const catalog::KeyRule& rule, Progress& progress, Contest contest)
-      : rule_(&rule),
+  Step(const Clause& clause, Progress& progress, Contest contest)
+      : rule_(clause.rule),
         progress_(&progress),
         variants_(&progress.variants),
         contest_(std::move(contest)),
         number_(static_cast<std::uint32_t>(progress.ties.size())) {
-    if (std::ranges::any_of(rule.merged,
+    if (clause.is_outvoted)
+      is_outvoted_ = [this, &clause](Row row) { return clause.is_outvoted(variants_->stored_row(row)); };
+    if (std::ranges::any_of(rule_->merged,
                             [&](std::size_t column) { return progress.read_by_merges.contains(column); }))
       has_several_ = variants_->rows_with_several();
   }
+
+  [[nodiscard]] const Contest& contest() const { return contest_; }
 
   // Returns whether several sides win.
   bool judge(Block block) {
@@ -196,8 +200,7 @@ class Step {
       for (const Row value : values_but_null(bundle, column))
         entries_.push_back({side_of(value, column), variants_->origin(bundle)});
     }
-    contest_.judge(entries_);
-
+    contest_.judge(entries_, is_outvoted_);
     winners_.clear();
     for (std::uint32_t side = 0; side < sides_.size(); ++side) {
       if (contest_.lost_by(side) == kNoItem) winners_.push_back(sides_[side]);
@@ -247,6 +250,7 @@ class Step {
   Progress* progress_;
   Variants* variants_;
   Contest contest_;
+  std::function<bool(Row)> is_outvoted_;
   std::uint32_t number_;
   std::vector<bool> has_several_;  // Empty unless it merges a column that an earlier merge read.
 
@@ -259,8 +263,9 @@ class Step {
 
 }  // namespace
 
-void apply_step(const catalog::KeyRule& rule, Progress& progress, engine::Engine& engine,
-                const base::Budget& budget, unsigned threads) {
+void apply_step(const Clause& clause, Progress& progress, engine::Engine& engine, const base::Budget& budget,
+                unsigned threads) {
+  const catalog::KeyRule& rule = *clause.rule;
   const Columns reads = rule.key->reads();
   split_on(reads, progress);
   // A bundle alone in its block has nothing to lose to: its variants have the same votes and lend the same
@@ -269,7 +274,7 @@ void apply_step(const catalog::KeyRule& rule, Progress& progress, engine::Engine
   const repair::Lists<Bundle> blocks =
       columns ? plain_blocks(progress.variants, *columns, rule.key->nulls_distinct, threads)
               : computed_blocks(progress.variants, *rule.key, engine);
-  Step step(rule, progress,
+  Step step(clause, progress,
             Contest(engine, progress.variants, rule.preferences, rows_in(blocks, progress.variants)));
   std::size_t ties = 0;
   for (repair::Index i = 0; i < blocks.size(); ++i) {
@@ -277,6 +282,8 @@ void apply_step(const catalog::KeyRule& rule, Progress& progress, engine::Engine
     prefetch_after(i, blocks, progress.variants);
     if (step.judge(blocks[i])) ++ties;
   }
+  if (const std::optional<TextOrder>& order = step.contest().text_order())
+    progress.text_orders[progress.ties.size()] = *order;
   progress.ties.push_back(ties);
   if (rule.merges) progress.read_by_merges.insert(reads.begin(), reads.end());
 }

@@ -31,13 +31,20 @@ struct Ruling {
 struct Progress {
   Variants variants;
   std::vector<Ruling> rulings;
-  std::vector<std::size_t> ties;  // For each step, the blocks in which several sides won.
-  Columns read_by_merges;         // On their left sides and in their `where`.
-  Columns split;                  // Those in which a tie has been taken apart.
+  std::vector<std::size_t> ties;                 // For each step, the blocks in which several sides won.
+  std::map<std::size_t, TextOrder> text_orders;  // By step.
+  Columns read_by_merges;                        // On their left sides and in their `where`.
+  Columns split;                                 // Those in which a tie has been taken apart.
+};
+
+struct Clause {
+  const catalog::KeyRule* rule = nullptr;
+  // Of a merge: whether a decision has gone against the values of that stored row. Empty if there is none.
+  std::function<bool(const std::vector<Value>&)> is_outvoted;
 };
 
 // Throws FailedOnRow.
-void apply_step(const catalog::KeyRule& rule, Progress& progress, engine::Engine& engine,
-                const base::Budget& budget, unsigned threads);
+void apply_step(const Clause& clause, Progress& progress, engine::Engine& engine, const base::Budget& budget,
+                unsigned threads);
 
 }  // namespace credence::start

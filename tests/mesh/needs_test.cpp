@@ -96,10 +96,12 @@ std::size_t statements_for_diamonds(int peers) {
   mesh::Snapshots snapshots(file.system());
   const mesh::NetworkState network;
   io::OpenDatabases databases;
-  mesh::Mesh mesh({&file, &in_sql, &sources, &snapshots},
-                  {.engine = &engine, .budget = &budget, .network = &network, .databases = &databases});
-  mesh.prepare(0, {0});
-  EXPECT_EQ(engine.fetch(algebra::distinct(mesh.core(0))).size, peers);
+  mesh::Run run({&file, &in_sql, &sources, &snapshots},
+                {.engine = &engine, .budget = &budget, .network = &network, .databases = &databases});
+  mesh::Schema schema(run);
+  mesh::Mesh mesh(schema, {});
+  mesh.repairs.prepare(0, {0});
+  EXPECT_EQ(engine.fetch(algebra::distinct(mesh.repairs.core(0))).size, peers);
   return engine.statements();
 }
 

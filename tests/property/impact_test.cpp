@@ -1,5 +1,5 @@
-// The impact of each conflict against the reference's solutions, and decisions against a system without their
-// rows.
+// The impact of each conflict against what deciding it does, the measures against the reference's solutions,
+// and decisions against a system without their rows.
 
 #include <fmt/format.h>
 #include <gtest/gtest.h>
@@ -76,47 +76,77 @@ Doubts numbers_in(const std::vector<credence::Value>& values) {
   return numbers;
 }
 
-void check_gains(const credence::Dispute& dispute, const credence::Impact& impact, const Solutions& solutions,
-                 const std::string& table, std::size_t& with_gain) {
-  const Doubts whole = doubts_among(solutions, table);
-  const auto effect =
-      std::ranges::find(impact.effects, dispute.id, [](const auto& each) { return each.dispute.id; });
-  for (std::size_t i = 0; i < dispute.rivals.size(); ++i) {
-    SCOPED_TRACE(fmt::format("rival {} under {}", i + 1, dispute.constraint));
-    const Solutions keeping = solutions_with(solutions, dispute.rivals[i].row);
-    const credence::Rival::Fate fate = dispute.rivals[i].fate;
-    EXPECT_EQ(fate == credence::Rival::Fate::Certain, keeping.size() == solutions.size());
-    EXPECT_EQ(fate == credence::Rival::Fate::Disputed, !keeping.empty() && keeping.size() < solutions.size());
-    if (fate != credence::Rival::Fate::Disputed || dispute.state != credence::Dispute::State::Open) continue;
-    Doubts gain = doubts_among(keeping, table);
-    std::ranges::transform(whole, gain, gain.begin(), std::minus());
-    // Under a merge the ways are those of the variants, of which a stored row need not be one.
-    if (effect != impact.effects.end() && effect->by_rival[i].empty()) continue;
-    EXPECT_EQ(effect == impact.effects.end() ? Doubts(4) : numbers_in(effect->by_rival[i]), gain);
-    with_gain += effect == impact.effects.end() ? 0U : 1U;
+Doubts totals_of(const credence::Impact& impact) {
+  std::vector<credence::Value> totals;
+  for (const credence::Impact::Measure& each : impact.measures) totals.push_back(each.total);
+  return numbers_in(totals);
+}
+
+// Opens the trial's system with a file for decisions, which is empty at first.
+class Deciding {
+ public:
+  explicit Deciding(const Trial& trial) {
+    std::string text = text_of(trial.system);
+    folder_.write("s.cred", text.insert(text.find('{') + 1, R"( decisions "d.jsonl";)"));
+  }
+  [[nodiscard]] credence::Peer open() const {
+    return credence::System::open(folder_.path("s.cred"), {.threads = 1}).peer("p0");
+  }
+
+ private:
+  support::Folder folder_;
+};
+
+void check_fates(const credence::Dispute& dispute, const Solutions& solutions) {
+  for (const credence::Rival& rival : dispute.rivals) {
+    const Solutions keeping = solutions_with(solutions, rival.row);
+    EXPECT_EQ(rival.fate == credence::Rival::Fate::Certain, keeping.size() == solutions.size());
+    EXPECT_EQ(rival.fate == credence::Rival::Fate::Disputed,
+              !keeping.empty() && keeping.size() < solutions.size());
   }
 }
 
-TEST(Impact, IsWhatGoesAmongTheSolutionsThatKeepARival) {
-  std::size_t with_gain = 0;
+// Returns whether the decision was accepted.
+bool check_prediction(const Trial& trial, const credence::Impact& impact) {
+  const credence::Impact::Effect& effect = impact.effects[trial.dice->below(impact.effects.size())];
+  const std::size_t rival = trial.dice->below(effect.by_rival.size());
+  if (effect.by_rival[rival].empty()) return false;
+  SCOPED_TRACE(fmt::format("rival {} under {}", rival + 1, effect.dispute.constraint));
+  const Deciding system(trial);
+  try {
+    system.open().decide({effect.dispute.id, rival + 1});
+  } catch (const credence::Error& refusal) {
+    EXPECT_NE(refusal.code(), credence::ErrorCode::Internal) << refusal.what();
+    return false;
+  }
+  Doubts gain = totals_of(system.open().impact(*trial.query, {.limit = 0}));
+  std::ranges::transform(totals_of(impact), gain, gain.begin(), std::minus());
+  EXPECT_EQ(numbers_in(effect.by_rival[rival]), gain);
+  return true;
+}
+
+TEST(Impact, IsWhatADecisionThenDoes) {
+  std::size_t predictions = 0;
   for_random_systems(50, {"integer"}, [&](const Trial& trial) {
     if (trial.solutions.empty()) return;
     const Solutions solutions(trial.neighborhood_solutions.begin(), trial.neighborhood_solutions.end());
     const std::vector<credence::Dispute> disputes = all_disputes(trial.peer);
+    for (const credence::Dispute& dispute : disputes) check_fates(dispute, solutions);
+    std::size_t counted = 0;
+    for (const credence::ConstraintReport& each : trial.peer.check(0).constraints)
+      counted += each.conflicts.value_or(0);
+    EXPECT_EQ(counted, disputes.size());
     for (const std::string table : {"r", "s", "t"}) {
       if (trial.system[0].keeps_duplicates.contains("p0." + table)) continue;
       SCOPED_TRACE(*trial.query = grouped_query(table));
-      const credence::Impact impact = trial.peer.impact(*trial.query, {.limit = disputes.size()});
-      std::vector<credence::Value> totals;
-      for (const credence::Impact::Measure& each : impact.measures) totals.push_back(each.total);
-      EXPECT_EQ(numbers_in(totals), doubts_among(solutions, "p0." + table));
+      const credence::Impact impact = trial.peer.impact(*trial.query, {.limit = 2});
+      EXPECT_EQ(totals_of(impact), doubts_among(solutions, "p0." + table));
       EXPECT_TRUE(std::ranges::is_sorted(impact.effects, std::greater(),
                                          [](const auto& each) { return numbers_in(each.most); }));
-      for (const credence::Dispute& dispute : disputes)
-        check_gains(dispute, impact, solutions, "p0." + table, with_gain);
+      predictions += !impact.effects.empty() && check_prediction(trial, impact) ? 1U : 0U;
     }
   });
-  EXPECT_GT(with_gain, 0U);
+  EXPECT_GT(predictions, 0U);
 }
 
 // A decision that is accepted must give the solutions of the system that never stored the rows which it
@@ -128,27 +158,24 @@ TEST(Decisions, ActAsIfTheDroppedRowsWereNotStored) {
     const std::vector<credence::Dispute> disputes = all_disputes(trial.peer);
     if (disputes.empty()) return;
     const credence::Dispute& dispute = disputes[trial.dice->below(disputes.size())];
-    const support::Folder folder;
-    std::string text = text_of(trial.system);
-    text.insert(text.find('{') + 1, R"( decisions "d.jsonl";)");
-    folder.write("s.cred", text);
-    const auto open = [&] { return credence::System::open(folder.path("s.cred")).peer("p0"); };
+    const Deciding system(trial);
     credence::Decision made;
     try {
-      made = open().decide(
+      made = system.open().decide(
           {dispute.id, 1 + trial.dice->below(dispute.rivals.size()),
            trial.dice->chance(50) ? credence::Choice::Action::Keep : credence::Choice::Action::Drop});
     } catch (const credence::Error& refusal) {
       EXPECT_NE(refusal.code(), credence::ErrorCode::Internal) << refusal.what();
-      EXPECT_TRUE(open().decisions().empty());
+      EXPECT_TRUE(system.open().decisions().empty());
       return;
     }
+    if (made.picks_values) return;
     reference::System without = trial.system;
     for (const credence::Fact& row : made.dropped) {
       if (row.peer != "p0" || without[0].stored["p0." + row.table].erase(tuple_of(row.values)) == 0) return;
     }
     if (!without[0].definitions.empty()) return;  // A derived table reads the rows as they are stored.
-    const credence::Solutions found = open().solutions({.limit = 100'000});
+    const credence::Solutions found = system.open().solutions({.limit = 100'000});
     std::set<reference::Instance> ours;
     for (std::size_t i = 0; i < found.size(); ++i) ours.insert(instance_of(found.at(i), "p0."));
     EXPECT_EQ(ours, reference::own_part(reference::neighborhood_solutions(without, "p0"), "p0"));

@@ -7,6 +7,7 @@
 #include "commands/common/classes.h"
 #include "commands/common/inspection.h"
 #include "commands/common/matches.h"
+#include "commands/conflicts/listing.h"
 #include "commands/decide/decide.h"
 #include "ground/workspace.h"
 
@@ -19,7 +20,7 @@ using algebra::Op;
 
 // Nothing keeps two atoms from matching one row, and people forget that.
 void warn_of_self_violations(mesh::Mesh& mesh, catalog::ConstraintId id, const Instance& instance) {
-  for (const catalog::Implication& implication : mesh.implications(id)) {
+  for (const catalog::Implication& implication : mesh.schema.implications(id)) {
     const std::vector<catalog::Atom>& atoms = implication.antecedent.atoms;
     for (std::size_t second = 1; second < atoms.size(); ++second) {
       const auto first = static_cast<std::size_t>(
@@ -33,7 +34,8 @@ void warn_of_self_violations(mesh::Mesh& mesh, catalog::ConstraintId id, const I
       const std::size_t rows =
           mesh.engine().count(algebra::distinct(matching.select(ranges[first].columns())));
       if (rows == 0) continue;
-      mesh.warn(
+      mesh.run.warn(
+          WarningCode::Constraint,
           fmt::format("{} is violated by {} of table {} each with itself, since two atoms can match one row; "
                       "if two different rows are meant, add an inequality such as a <> b",
                       mesh.system().constraints[id].label(), base::counted(rows, "row"),
@@ -47,12 +49,13 @@ void warn_of_self_violations(mesh::Mesh& mesh, catalog::ConstraintId id, const I
 void add_copies(mesh::Mesh& mesh, catalog::ConstraintId id, std::size_t samples, ConstraintReport& report) {
   const catalog::TableId table = mesh.system().constraints[id].antecedent.front();
   const catalog::Table& declared = mesh.system().tables[table];
-  if (!declared.keeps_duplicates || std::ranges::count(declared.keys, id) == 0 || mesh.rule(id).right) return;
+  if (!declared.keeps_duplicates || std::ranges::count(declared.keys, id) == 0 || mesh.schema.rule(id).right)
+    return;
   algebra::Select repeated{.having = {call(Op::Greater, {call(Op::CountRows), algebra::integer(1)})}};
-  const algebra::Exprs row = repeated.group_by.emplace(repeated.add(mesh.stored(table)).columns());
-  const algebra::Range starting(mesh.starting(table));
+  const algebra::Exprs row = repeated.group_by.emplace(repeated.add(mesh.stored.rows(table)).columns());
+  const algebra::Range starting(mesh.starting.rows(table));
   repeated.attach(algebra::Join::Semi, starting, algebra::same(row, starting.columns()));
-  repeated.where = mesh.rule(id).covers(row);
+  repeated.where = mesh.schema.rule(id).covers(row);
   repeated.outputs = row;
   repeated.outputs.push_back(call(Op::CountRows));
   const std::size_t before = report.samples.size();
@@ -73,28 +76,36 @@ void add_copies(mesh::Mesh& mesh, catalog::ConstraintId id, std::size_t samples,
 }  // namespace
 
 Report check(mesh::Mesh& mesh, catalog::PeerId peer, std::size_t samples) {
-  mesh.reads_only({}, true);
   const catalog::Peer& declared = mesh.system().peers[peer];
-  const std::vector<catalog::ConstraintId> remaining = mesh.constraints(peer);
-  Report report{declared.name, classify(mesh, remaining), mesh.is_consistent(peer)};
+  const std::vector<catalog::ConstraintId> remaining = mesh.repairs.constraints(peer);
+  Report report{declared.name, classify(mesh, remaining), mesh.repairs.is_consistent(peer)};
   DecisionsByConstraint decisions;
   for (const catalog::TableId table : declared.tables)
     report.tables.push_back(report_table(mesh, table, report.consistent, decisions));
-  const Instance given = [&](catalog::TableId table) { return mesh.given(peer, table); };
+  const Instance given = [&](catalog::TableId table) { return mesh.repairs.given(peer, table); };
   for (const catalog::ConstraintId id : declared.constraints) {
-    mesh.implications(id);  // A dropped constraint must make sense too.
+    mesh.schema.implications(id);  // A dropped constraint must make sense too.
     if (!std::ranges::binary_search(remaining, id)) {
       report.constraints.push_back({cite(mesh.system(), id), true});
       continue;
     }
     ConstraintReport& found = report.constraints.emplace_back(inspect(mesh, id, given, samples));
-    if (found.violations > 0 && !mesh.checked(id).rule) warn_of_self_violations(mesh, id, given);
+    if (found.violations > 0 && !mesh.schema.checked(id).rule) warn_of_self_violations(mesh, id, given);
     if (decisions.contains(id)) found.decisions = decisions.at(id);
+    // Unless rows are taken away or added, the conflict tables look at these same rows.
+    const bool has_other_rivals =
+        std::ranges::any_of(mesh.system().constraints[id].tables(), [&](catalog::TableId table) {
+          return mesh.system().is_judged(table) || !mesh.starting.decisions(peer).on(table).empty() ||
+                 may_gain_rows(mesh, peer, table);
+        });
+    if (report.consistent)
+      found.conflicts = has_other_rivals || repeats_another(mesh.system(), id) ? count_conflicts(mesh, id)
+                                                                               : found.violations;
     add_copies(mesh, id, samples, found);
   }
   report.stale_decisions = judged_decisions(mesh, peer);
   std::erase_if(report.stale_decisions, [](const Decision& each) { return each.stale.empty(); });
-  for (const catalog::TableId view : declared.views) mesh.definition(view);  // So must a view.
+  for (const catalog::TableId view : declared.views) mesh.schema.definition(view);  // So must a view.
   return report;
 }
 

@@ -11,10 +11,10 @@ namespace {
 void count_rulings(mesh::Mesh& mesh, catalog::TableId table, TableReport& report,
                    DecisionsByConstraint& decisions) {
   using Fate = start::History::Fate;
-  const std::vector<catalog::ConstraintId> steps = mesh.steps_of(table);
-  const start::History history(mesh.decided(table));
+  const std::vector<catalog::ConstraintId> steps = mesh.starting.steps_of(table);
+  const start::History history(mesh.starting.judged(table));
   for (std::size_t i = 0; i < steps.size(); ++i)
-    decisions[steps[i]].ties = mesh.decided(table).progress.ties[i];
+    decisions[steps[i]].ties = mesh.starting.judged(table).progress.ties[i];
   for (const start::Row row : history.ruled()) {
     const std::vector<start::Ruling> rulings = history.rulings(row);
     if (history.fate(row) == Fate::Mended) ++report.mended;
@@ -31,9 +31,10 @@ void count_rulings(mesh::Mesh& mesh, catalog::TableId table, TableReport& report
 // The starting rows, with all the variants of one stored row counting as one.
 class Records {
  public:
-  Records(mesh::Mesh& mesh, catalog::TableId table) : engine_(&mesh.engine()), single_(mesh.starting(table)) {
-    if (!mesh.system().is_decided(table)) return;
-    tied_ = mesh.tied_variants(table);
+  Records(mesh::Mesh& mesh, catalog::TableId table)
+      : engine_(&mesh.engine()), single_(mesh.starting.rows(table)) {
+    if (!mesh.system().is_judged(table)) return;
+    tied_ = mesh.starting.tied_variants(table);
     std::vector<std::size_t> columns(algebra::width_of(single_));
     std::iota(columns.begin(), columns.end(), 0);
     single_ = algebra::without(single_, algebra::project(tied_, columns));
@@ -68,22 +69,24 @@ TableReport report_table(mesh::Mesh& mesh, catalog::TableId table, bool consiste
     return mesh.engine().count(algebra::distinct(rows));
   };
   TableReport report{.name = declared.name,
-                     .rows = count_set(mesh.stored(table)),
+                     .rows = count_set(mesh.stored.rows(table)),
                      .keeps_duplicates = declared.keeps_duplicates};
-  report.merged = mesh.engine().count(mesh.stored(table)) - report.rows;
-  report.dropped = mesh.decisions(declared.peer).ruled(table).dropped.size();
+  report.merged = mesh.engine().count(mesh.stored.rows(table)) - report.rows;
+  report.dropped = mesh.starting.decisions(declared.peer).ruled(table).dropped.size();
   const Records records(mesh, table);
-  if (mesh.system().is_decided(table)) {
+  if (mesh.system().is_judged(table)) {
     count_rulings(mesh, table, report, decisions);
     report.joined = report.rows - report.dropped - report.overruled - records.count(nullptr);
   }
   if (!consistent) return report;
 
-  const algebra::Relation possible = answer::possible_rows(mesh.prepare(declared.peer, {table}), table);
-  const std::size_t certain = records.count(mesh.core(table));
+  const algebra::Relation possible =
+      answer::possible_rows(mesh.repairs.prepare(declared.peer, {table}), table);
+  const std::size_t certain = records.count(mesh.repairs.core(table));
   const std::size_t kept = records.count(possible);
-  const std::size_t imported = count_set(algebra::without(mesh.core(table), mesh.starting(table)));
-  const std::size_t insertable = count_set(algebra::without(possible, mesh.starting(table))) - imported;
+  const std::size_t imported =
+      count_set(algebra::without(mesh.repairs.core(table), mesh.starting.rows(table)));
+  const std::size_t insertable = count_set(algebra::without(possible, mesh.starting.rows(table))) - imported;
   report.fates = {certain, imported, kept - certain + insertable,
                   report.rows - report.dropped - report.overruled - report.joined - kept, insertable};
   return report;

@@ -27,10 +27,10 @@ std::map<catalog::PeerId, std::set<catalog::TableId>> tables_behind(const catalo
 PeerState::Kind state_of(mesh::Mesh& mesh, catalog::PeerId peer, const std::set<catalog::TableId>& tables) {
   using enum PeerState::Kind;
   const bool remote = mesh.system().peers[peer].remote.has_value();
-  mesh.reads_only({});
-  mesh.plan({peer, tables});
-  if (remote ? !mesh.offered(*tables.begin()).consistent : !mesh.is_consistent(peer)) return Inconsistent;
-  return std::ranges::any_of(tables, [&](catalog::TableId table) { return mesh.is_disputed(table); })
+  mesh.repairs.plan_tables(peer, tables);
+  if (remote ? !mesh.schema.offered(*tables.begin()).consistent : !mesh.repairs.is_consistent(peer))
+    return Inconsistent;
+  return std::ranges::any_of(tables, [&](catalog::TableId table) { return mesh.repairs.is_disputed(table); })
              ? Disputed
              : Clean;
 }

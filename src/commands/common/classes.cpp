@@ -36,7 +36,7 @@ bool is_ref_acyclic(mesh::Mesh& mesh, const std::vector<catalog::ConstraintId>& 
   Edges edges;
   std::set<std::pair<catalog::TableId, catalog::TableId>> marked;
   for (const catalog::ConstraintId id : constraints) {
-    for (const catalog::Implication& implication : mesh.implications(id)) {
+    for (const catalog::Implication& implication : mesh.schema.implications(id)) {
       std::vector<catalog::Atom> targets;
       for (const catalog::Conjunction& disjunct : implication.disjuncts)
         targets.insert(targets.end(), disjunct.atoms.begin(), disjunct.atoms.end());

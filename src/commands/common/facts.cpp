@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "base/names.h"
+
 namespace credence::commands {
 
 std::vector<Tuple> first_rows(engine::Engine& engine, const algebra::Relation& rows, std::size_t most) {
@@ -55,7 +57,7 @@ Fact unplaced_fact(mesh::Mesh& mesh, catalog::TableId table, Tuple values,
   const catalog::Table& declared = mesh.system().tables[table];
   return {mesh.system().peers[declared.peer].name,
           declared.name,
-          mesh.columns(table),
+          mesh.schema.columns(table),
           std::move(values),
           {},
           std::move(involved)};
@@ -63,7 +65,7 @@ Fact unplaced_fact(mesh::Mesh& mesh, catalog::TableId table, Tuple values,
 
 Fact make_fact(mesh::Mesh& mesh, catalog::TableId table, Tuple values, std::vector<std::size_t> involved) {
   Fact fact = unplaced_fact(mesh, table, std::move(values), std::move(involved));
-  fact.source = mesh.places_of(table, {&fact.values, 1}).front();
+  fact.source = mesh.stored.places_of(table, {&fact.values, 1}).front();
   return fact;
 }
 
@@ -76,9 +78,14 @@ void find_places(mesh::Mesh& mesh, std::span<Fact* const> facts) {
       if (fact->table == system.tables[id].name && fact->peer == system.peers[system.tables[id].peer].name)
         rows.push_back(own.emplace_back(fact)->values);
     }
-    for (std::size_t i = 0; std::string & place : mesh.places_of(id, rows))
+    for (std::size_t i = 0; std::string & place : mesh.stored.places_of(id, rows))
       own[i++]->source = std::move(place);
   }
+}
+
+Rows read_rows(mesh::Mesh& mesh, catalog::TableId table, const algebra::Relation& rows) {
+  const std::vector<std::string> names = base::names_of(mesh.schema.columns(table));
+  return types::make_rows(mesh.engine().fetch(algebra::sorted(algebra::distinct(rows), names.size())), names);
 }
 
 std::string row_json(std::span<const Column> columns, std::span<const Value> row) {

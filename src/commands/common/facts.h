@@ -26,6 +26,9 @@ Fact make_fact(mesh::Mesh& mesh, catalog::TableId table, Tuple values,
 Fact unplaced_fact(mesh::Mesh& mesh, catalog::TableId table, Tuple values,
                    std::vector<std::size_t> involved = {});
 void find_places(mesh::Mesh& mesh, std::span<Fact* const> facts);
+// Rows of the table as a result: each once, and sorted.
+Rows read_rows(mesh::Mesh& mesh, catalog::TableId table, const algebra::Relation& rows);
+
 // As one JSON object.
 std::string row_json(std::span<const Column> columns, std::span<const Value> row);
 Citation cite(const catalog::System& system, catalog::ConstraintId constraint);

@@ -43,8 +43,8 @@ algebra::Relation all_violations(mesh::Mesh& mesh, const catalog::Implication& i
   ground::Workspace workspace{.engine = &mesh.engine()};
   for (const catalog::Atom& atom : implication.antecedent.atoms)
     workspace.tables[atom.table].instance = rows(atom.table);
-  if (mesh.engine_plan().options.resident &&
-      mesh.engine_plan().enabled.has(base::Shortcut::SortedInequalities)) {
+  if (mesh.run.engine_plan().options.resident &&
+      mesh.run.engine_plan().enabled.has(base::Shortcut::SortedInequalities)) {
     if (algebra::Relation sorted = ground::memory::sorted_violations(implication, workspace, mesh.budget()))
       return sorted;
   }
@@ -82,8 +82,9 @@ std::optional<Fact> wanted_row(mesh::Mesh& mesh, const catalog::Implication& imp
     row.push_back(std::holds_alternative<Value>(term) ? std::get<Value>(term)
                                                       : bound[std::get<catalog::VariableId>(term)]);
   const catalog::Table& table = mesh.system().tables[atom.table];
-  return Fact{mesh.system().peers[table.peer].name, table.name, mesh.columns(atom.table), std::move(row), {},
-              involved_columns(implication, atom)};
+  return Fact{
+      mesh.system().peers[table.peer].name, table.name, mesh.schema.columns(atom.table), std::move(row), {},
+      involved_columns(implication, atom)};
 }
 
 Violation describe_violation(mesh::Mesh& mesh, const catalog::Implication& implication, const Match& match) {

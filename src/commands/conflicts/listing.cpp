@@ -1,8 +1,9 @@
 #include "commands/conflicts/listing.h"
 
 #include "answer/core.h"
-#include "commands/common/matches.h"
+#include "commands/common/violations.h"
 #include "lineage/formulas.h"
+#include "mesh/failing_rows.h"
 #include "start/history.h"
 
 namespace credence::commands {
@@ -43,20 +44,30 @@ class Listing {
         peer_(constraint_->peer),
         context_([&] {
           const std::vector<catalog::TableId> tables = constraint_->tables();
-          return mesh.prepare(peer_, {tables.begin(), tables.end()});
+          return mesh.repairs.prepare(peer_, {tables.begin(), tables.end()});
         }()),
         circuit_(context_.space->circuit()),
         decider_(*context_.space, circuit_) {}
 
+  Conflicts find(Purpose purpose) {
+    return find_conflicts(
+        *mesh_, id_, [&](catalog::TableId table) { return rivals_in(table); },
+        [&](const catalog::Implication& implication) -> Instance {
+          // A trusted row that every solution imports is in no conflict.
+          if (has_only_fixed_rows(implication))
+            return [&](catalog::TableId table) { return answer::core_of(context_, table); };
+          return [&](catalog::TableId table) { return mesh_->repairs.given(peer_, table); };
+        },
+        purpose);
+  }
+
   std::vector<FoundConflict> run() {
-    const std::optional<catalog::KeyRule>& rule = mesh_->checked(id_).rule;
-    const bool has_blocks = rule && !rule->period_is_filled;
-    if (has_blocks) add_blocks(*rule);
-    for (const catalog::Implication& each : mesh_->implications(id_)) {
-      if (!has_blocks || each.antecedent.atoms.size() == 1) add_violations(each);
-    }
+    const std::optional<catalog::KeyRule>& rule = mesh_->schema.checked(id_).rule;
+    const Conflicts all = find(Purpose::Listing);
+    for (const Blocks& each : all.blocks) add_blocks(each);
+    for (const Violations& each : all.violations) add_violations(*each.implication, each.matches);
     for (const catalog::TableId table : constraint_->tables()) add_fates(table);
-    const auto variants = has_blocks && constraint_->decides && is_merged(constraint_->antecedent.front())
+    const auto variants = rule && constraint_->decides && is_merged(constraint_->antecedent.front())
                               ? std::optional(disputed_variants(*rule))
                               : std::nullopt;
     for (FoundConflict& conflict : found_) {
@@ -64,6 +75,8 @@ class Listing {
       if (variants && conflict.implication == nullptr) {
         const auto own = variants->find(mesh::row_key(conflict.key));
         if (own != variants->end() && own->second.size() > 1) conflict.ways = own->second;
+        for (const FoundConflict::Row& row : conflict.rivals)
+          conflict.tied_columns.merge(ties_[mesh::row_key(row.values)]);
         set_state(conflict, !conflict.ways.empty());
       } else {
         judge(conflict);
@@ -78,21 +91,21 @@ class Listing {
   }
 
   [[nodiscard]] bool is_merged(catalog::TableId table) const {
-    return is_own(table) && std::ranges::any_of(mesh_->steps_of(table), [&](catalog::ConstraintId step) {
-             return mesh_->rule(step).merges;
-           });
+    return is_own(table) &&
+           std::ranges::any_of(mesh_->starting.steps_of(table),
+                               [&](catalog::ConstraintId step) { return mesh_->schema.rule(step).merges; });
   }
 
   // The rows that can be rivals. Those that a decision or a preference has taken away are among them, so that
   // their conflict stays in sight. A constraint that acts after a merge sees the variants.
   algebra::Relation rivals_in(catalog::TableId table) {
-    const algebra::Relation given = mesh_->given(peer_, table);
+    const algebra::Relation given = mesh_->repairs.given(peer_, table);
     std::vector<algebra::Relation> parts;
     if (is_own(table) && (constraint_->decides || !is_merged(table))) {
-      parts = {mesh_->stored(table)};
+      parts = {mesh_->stored.rows(table)};
     } else {
       parts = {given};
-      if (const algebra::Relation dropped = mesh_->decisions(peer_).ruled(table).dropped_rows)
+      if (const algebra::Relation dropped = mesh_->starting.decisions(peer_).ruled(table).dropped_rows)
         parts.push_back(dropped);
     }
     if (may_gain_rows(*mesh_, peer_, table))
@@ -100,39 +113,13 @@ class Listing {
     return algebra::union_all(std::move(parts));
   }
 
-  void add_blocks(const catalog::KeyRule& rule) {
-    using algebra::call;
-    using algebra::Op;
-    const catalog::TableId table = constraint_->antecedent.front();
-    const algebra::Relation rows = rivals_in(table);
-    algebra::Select crowded;
-    const algebra::Exprs any = crowded.add(rows).columns();
-    crowded.where = mesh::is_in_block(rule, any);
-    crowded.outputs = crowded.group_by.emplace(rule.key->values(any));
-    crowded.outputs.push_back(call(Op::CountRows));
-    algebra::Exprs differ;
-    for (const std::size_t column : rule.right.value_or(std::set<std::size_t>()))
-      differ.push_back(call(Op::Not, {call(Op::Agree, {any[column]})}));
-    crowded.having = {rule.right ? algebra::any_of(differ)
-                                 : call(Op::Greater, {call(Op::CountRows), algebra::integer(1)})};
-
-    algebra::Select members{.distinct = true};
-    const algebra::Exprs row = members.add(rows).columns();
-    const algebra::Range keys(context_.engine->keep(algebra::relation(std::move(crowded))));
-    members.where = mesh::is_in_block(rule, row);
-    members.attach(algebra::Join::Semi, keys, algebra::same(rule.key->values(row), keys.columns()));
-    members.outputs = algebra::concat(rule.key->values(row), row);
-    const std::size_t width = rule.key->parts.size();
-    const lineage::Fetched found{
-        context_.engine->fetch(algebra::sorted(algebra::relation(std::move(members)), width + row.size()))};
-    const std::vector<std::size_t> key_columns = lineage::first_columns(width);
-    for (std::size_t first = 0, end = 0; first < found.size(); first = end) {
-      end = found.run_end(first, found.size(), key_columns);
-      if (end - first < 2) continue;  // Equal rows.
-      FoundConflict& conflict =
-          found_.emplace_back(FoundConflict{.constraint = id_, .key = tuple_at(found.rows, first, 0, width)});
-      for (std::size_t at = first; at < end; ++at)
-        conflict.rivals.push_back({table, tuple_at(found.rows, at, width, row.size())});
+  void add_blocks(const Blocks& blocks) {
+    const auto dependencies = std::make_shared<ground::Values>(blocks.dependencies);
+    for (auto& [key, rows] : blocks_in(*context_.engine, blocks.members, blocks.key_width)) {
+      FoundConflict& conflict = found_.emplace_back(
+          FoundConflict{.constraint = id_, .dependencies = dependencies, .key = std::move(key)});
+      conflict.rivals.reserve(rows.size());
+      for (Tuple& row : rows) conflict.rivals.push_back({blocks.key.table, std::move(row)});
     }
   }
 
@@ -143,14 +130,7 @@ class Listing {
            });
   }
 
-  void add_violations(const catalog::Implication& implication) {
-    // A trusted row that every solution imports is in no conflict.
-    const Instance witnesses = [&](catalog::TableId table) {
-      return has_only_fixed_rows(implication) ? answer::core_of(context_, table) : mesh_->given(peer_, table);
-    };
-    const algebra::Relation matches = all_violations(
-        *mesh_, implication, [&](catalog::TableId table) { return rivals_in(table); }, witnesses);
-
+  void add_violations(const catalog::Implication& implication, const algebra::Relation& matches) {
     const std::vector<catalog::VariableId> key = key_variables(implication);
     for (const Match& match : first_matches(*context_.engine, implication.antecedent, matches, kAllSamples)) {
       FoundConflict conflict{.constraint = id_, .implication = &implication};
@@ -160,7 +140,6 @@ class Listing {
         if (members.emplace(table, mesh::row_key(match[i])).second)
           conflict.rivals.push_back({table, match[i]});
       }
-      if (!violated_.insert(std::move(members)).second) continue;
       const Tuple bound = bindings_of(implication, match);
       for (const catalog::VariableId variable : key) conflict.key.push_back(bound[variable]);
       found_.push_back(std::move(conflict));
@@ -170,15 +149,21 @@ class Listing {
   // Of the stored rows that a preference or a merge has taken away.
   std::map<std::string, Fate> fates_before_repair(catalog::TableId table) {
     std::map<std::string, Fate> fates;
-    if (is_own(table) && mesh_->system().is_decided(table)) {
-      const start::History history(mesh_->decided(table));
+    if (is_own(table) && mesh_->system().is_judged(table)) {
+      const std::vector<catalog::ConstraintId> steps = mesh_->starting.steps_of(table);
+      const start::History history(mesh_->starting.judged(table));
       for (const start::Row row : history.ruled()) {
+        for (const start::Ruling& each : history.rulings(row)) {
+          if (each.kind == start::Ruling::Kind::Tied && steps[each.step] == id_)
+            ties_[mesh::row_key(history.variants().stored_row(row))].insert(each.column);
+        }
         if (history.fate(row) == start::History::Fate::Stays) continue;
         fates[mesh::row_key(history.variants().stored_row(row))] =
             history.fate(row) == start::History::Fate::Mended ? Fate::Mended : Fate::Overruled;
       }
     }
-    for (const auto& entry : mesh_->decisions(peer_).ruled(table).dropped) fates[entry.first] = Fate::Dropped;
+    for (const auto& entry : mesh_->starting.decisions(peer_).ruled(table).dropped)
+      fates[entry.first] = Fate::Dropped;
     return fates;
   }
 
@@ -191,7 +176,7 @@ class Listing {
       }
     }
     if (rows.empty()) return;
-    const algebra::Relation numbered = mesh_->upload_numbered(table, values);
+    const algebra::Relation numbered = mesh_->stored.upload_numbered(table, values);
     for (std::size_t i = 0; i < rows.size(); ++i) rows[i]->values = std::move(values[i]);
     for (const auto& [number, literal] : context_.tables->at(table).literals_of(*context_.engine, numbered))
       rows[number]->literal = decider_.settled(literal);
@@ -229,17 +214,13 @@ class Listing {
   }
 
   // Whether two rivals that some solution has disagree.
-  [[nodiscard]] bool has_sides(const FoundConflict& block) const {
-    const std::optional<std::set<std::size_t>>& right = mesh_->rule(id_).right;
-    if (!right) return std::ranges::count_if(block.rivals, is_possible) > 1;
-    return std::ranges::any_of(*right, [&](std::size_t column) {
-      std::set<std::string> values;
-      for (const FoundConflict::Row& row : block.rivals) {
-        if (is_possible(row) && !std::holds_alternative<Null>(row.values[column]))
-          values.insert(mesh::row_key({&row.values[column], 1}));
-      }
-      return values.size() > 1;
-    });
+  [[nodiscard]] static bool has_sides(const FoundConflict& block) {
+    std::vector<const Tuple*> rows;
+    rows.reserve(block.rivals.size());
+    for (const FoundConflict::Row& row : block.rivals) {
+      if (is_possible(row)) rows.push_back(&row.values);
+    }
+    return has_two_sides(rows, *block.dependencies);
   }
 
   void judge(FoundConflict& conflict) const {
@@ -255,8 +236,12 @@ class Listing {
     set_state(conflict, is_open);
   }
 
-  static void set_state(FoundConflict& conflict, bool is_open) {
-    const bool is_decided = std::ranges::count(conflict.rivals, Fate::Dropped, &FoundConflict::Row::fate) > 0;
+  void set_state(FoundConflict& conflict, bool is_open) const {
+    const bool is_decided = std::ranges::any_of(conflict.rivals, [&](const FoundConflict::Row& row) {
+      const auto& outvoted = mesh_->starting.decisions(peer_).ruled(row.table).outvoted;
+      return row.fate == Fate::Dropped ||
+             (outvoted.contains(id_) && outvoted.at(id_).contains(mesh::row_key(row.values)));
+    });
     if (!is_open) conflict.state = is_decided ? Dispute::State::Decided : Dispute::State::Settled;
   }
 
@@ -268,10 +253,25 @@ class Listing {
   repair::Circuit circuit_;
   repair::Decider decider_;
   std::vector<FoundConflict> found_;
-  std::set<std::set<std::pair<catalog::TableId, std::string>>> violated_;
+  std::map<std::string, std::set<std::size_t>>
+      ties_;  // By stored row: the columns in which this merge left it a tie.
 };
 
-// Its conflicts would have the ids of those of the earlier one.
+template <class Use>
+auto on_listing(mesh::Mesh& mesh, catalog::ConstraintId constraint, Use use) {
+  try {
+    Listing listing(mesh, constraint);
+    return repeats_another(mesh.system(), constraint) ? decltype(use(listing))() : use(listing);
+  } catch (const Error& error) {
+    // An expression may fail on a row that a preference has kept from the repair.
+    if (!engine::is_fault_of_value(error)) throw;
+    mesh::blame(mesh.stored, error, {&constraint, 1},
+                [&](catalog::TableId table) { return mesh.stored.rows(table); });
+  }
+}
+
+}  // namespace
+
 bool repeats_another(const catalog::System& system, catalog::ConstraintId id) {
   const catalog::Constraint& own = system.constraints[id];
   return std::ranges::any_of(system.peers[own.peer].constraints, [&](catalog::ConstraintId other) {
@@ -280,17 +280,13 @@ bool repeats_another(const catalog::System& system, catalog::ConstraintId id) {
   });
 }
 
-}  // namespace
-
 std::vector<FoundConflict> list_conflicts(mesh::Mesh& mesh, catalog::ConstraintId constraint) {
-  if (repeats_another(mesh.system(), constraint)) return {};
-  try {
-    return Listing(mesh, constraint).run();
-  } catch (const Error& error) {
-    // An expression may fail on a row that a preference has kept from the repair.
-    if (!engine::is_fault_of_value(error)) throw;
-    mesh.blame(error, {&constraint, 1}, [&](catalog::TableId table) { return mesh.stored(table); });
-  }
+  return on_listing(mesh, constraint, [](Listing& listing) { return listing.run(); });
+}
+
+std::size_t count_conflicts(mesh::Mesh& mesh, catalog::ConstraintId constraint) {
+  return on_listing(mesh, constraint,
+                    [](Listing& listing) { return listing.find(Purpose::Counting).count(); });
 }
 
 bool is_listed(const catalog::Constraint& constraint, catalog::PeerId peer,
@@ -299,21 +295,17 @@ bool is_listed(const catalog::Constraint& constraint, catalog::PeerId peer,
 }
 
 bool may_gain_rows(mesh::Mesh& mesh, catalog::PeerId peer, catalog::TableId table) {
-  return std::ranges::any_of(mesh.constraints_on(peer, table), [&](catalog::ConstraintId id) {
+  return std::ranges::any_of(mesh.repairs.constraints_on(peer, table), [&](catalog::ConstraintId id) {
     return std::ranges::any_of(
         mesh.system().constraints[id].disjuncts,
         [&](const catalog::DisjunctOutline& each) { return std::ranges::count(each.tables, table) > 0; });
   });
 }
 
-bool disagree(mesh::Mesh& mesh, const FoundConflict& conflict, std::size_t a, std::size_t b) {
-  if (a == b || conflict.implication != nullptr) return a != b;
-  const std::optional<std::set<std::size_t>>& right = mesh.rule(conflict.constraint).right;
-  return !right || std::ranges::any_of(*right, [&](std::size_t column) {
-    const std::array values{conflict.rivals[a].values[column], conflict.rivals[b].values[column]};
-    return !std::holds_alternative<Null>(values[0]) && !std::holds_alternative<Null>(values[1]) &&
-           mesh::row_key({values.data(), 1}) != mesh::row_key({&values[1], 1});
-  });
+bool disagree(const FoundConflict& conflict, std::size_t a, std::size_t b) {
+  if (conflict.implication != nullptr) return a != b;
+  return has_two_sides(std::array{&conflict.rivals[a].values, &conflict.rivals[b].values},
+                       *conflict.dependencies);
 }
 
 }  // namespace credence::commands

@@ -16,27 +16,23 @@ std::optional<std::string> key_text(const Tuple& key) {
   return fmt::format("({})", fmt::join(parts, ", "));
 }
 
-bool differ_in(const FoundConflict& conflict, std::size_t column, bool ignores_nulls) {
-  std::optional<std::string> first;
-  return std::ranges::any_of(conflict.rivals, [&](const FoundConflict::Row& row) {
-    if (ignores_nulls && std::holds_alternative<Null>(row.values[column])) return false;
-    const std::string value = mesh::row_key({&row.values[column], 1});
-    if (!first) first = value;
-    return value != first;
-  });
-}
-
-// Of several rows of one table.
-std::vector<std::size_t> differing_columns(mesh::Mesh& mesh, const FoundConflict& conflict) {
-  const std::set<std::size_t>* right = nullptr;
-  if (conflict.implication == nullptr) {
-    const std::optional<std::set<std::size_t>>& declared = mesh.rule(conflict.constraint).right;
-    if (declared) right = &*declared;
-  }
+// Of several rows of one table. With `only_open`, among those that are still disputed.
+std::vector<std::size_t> differing_columns(const FoundConflict& conflict, bool only_open) {
   std::vector<std::size_t> found;
   for (std::size_t column = 0; column < conflict.rivals.front().values.size(); ++column) {
-    if ((right == nullptr || right->contains(column)) && differ_in(conflict, column, right != nullptr))
-      found.push_back(column);
+    bool counts = !conflict.dependencies;
+    bool counts_null = counts;
+    for (const auto& [not_null, values] : conflict.dependencies ? *conflict.dependencies : ground::Values()) {
+      counts = counts || values.contains(column);
+      counts_null = counts_null || (values.contains(column) && !not_null.contains(column));
+    }
+    std::set<std::string> seen;
+    for (const FoundConflict::Row& row : conflict.rivals) {
+      if (counts && (!only_open || row.fate == Rival::Fate::Disputed) &&
+          (counts_null || !std::holds_alternative<Null>(row.values[column])))
+        seen.insert(mesh::row_key({&row.values[column], 1}));
+    }
+    if (seen.size() > 1) found.push_back(column);
   }
   return found;
 }
@@ -101,16 +97,22 @@ Dispute dispute_of(mesh::Mesh& mesh, const FoundConflict& conflict, bool with_ri
   for (const FoundConflict::Row& row : conflict.rivals) {
     const auto [entry, is_new] = marked.try_emplace(row.table);
     if (is_new) {
-      entry->second =
-          is_one_table ? differing_columns(mesh, conflict) : tested_columns(*conflict.implication, row.table);
+      entry->second = is_one_table ? differing_columns(conflict, false)
+                                   : tested_columns(*conflict.implication, row.table);
       for (const std::size_t column : entry->second) {
-        const std::string& name = mesh.columns(row.table)[column].name;
+        const std::string& name = mesh.schema.columns(row.table)[column].name;
         if (!base::find_name(dispute.columns, name)) dispute.columns.push_back(name);
       }
     }
     if (with_rivals)
       dispute.rivals.push_back({unplaced_fact(mesh, row.table, row.values, entry->second), row.fate});
   }
+  if (conflict.state != Dispute::State::Open) return dispute;
+  if (!is_one_table) dispute.open_columns = dispute.columns;
+  std::vector<std::size_t> open(conflict.tied_columns.begin(), conflict.tied_columns.end());
+  if (is_one_table && open.empty()) open = differing_columns(conflict, true);
+  for (const std::size_t column : open)
+    dispute.open_columns.push_back(mesh.schema.columns(conflict.rivals.front().table)[column].name);
   return dispute;
 }
 

@@ -16,44 +16,35 @@ Value text_or_null(const std::string& text) { return text.empty() ? Value() : Va
 
 }  // namespace
 
-struct ConflictTables::Kept {
-  std::vector<FoundConflict> conflicts;
-  std::vector<std::string> ids;
-  std::shared_ptr<const catalog::CheckedConstraint> constraint;  // The conflicts point into it.
-  std::array<base::Once<algebra::Relation>, kReportTableNames.size()> tables;
-};
-
 ConflictTables::ConflictTables(mesh::Mesh& mesh, catalog::PeerId peer,
                                const std::function<bool(catalog::TableId)>& sees)
     : mesh_(&mesh) {
-  mesh.reads_only({}, true);
-  constraints_ = mesh.constraints(peer);
+  constraints_ = mesh.repairs.constraints(peer);
   std::erase_if(constraints_, [&](catalog::ConstraintId id) {
     return !is_listed(mesh.system().constraints[id], peer, sees);
   });
-  mesh.prepare(peer, {});
+  mesh.repairs.prepare(peer, {});
 }
 
 const std::vector<Column>& ConflictTables::columns(ReportTable table) {
   constexpr Type kNumber{TypeKind::Integer};
-  static const std::vector<Column> conflicts{{"id"},  {"peer"},          {"table_name"}, {"constraint_name"},
-                                             {"key"}, {"size", kNumber}, {"columns"},    {"state"}};
+  static const std::vector<Column> conflicts{
+      {"id"},      {"peer"},  {"table_name"},  {"constraint_name"}, {"key"}, {"size", kNumber},
+      {"columns"}, {"state"}, {"open_columns"}};
   static const std::vector<Column> rivals{{"conflict"}, {"rival", kNumber}, {"peer"}, {"table_name"},
                                           {"row"},      {"source"},         {"fate"}};
   return table == ReportTable::Conflicts ? conflicts : rivals;
 }
 
-ConflictTables::Kept& ConflictTables::kept(catalog::ConstraintId constraint) {
-  return *static_cast<Kept*>(mesh_->kept_with_snapshot(constraint, [&] {
-    auto made = std::make_shared<Kept>();
-    made->conflicts = list_conflicts(*mesh_, constraint);
-    for (const FoundConflict& each : made->conflicts) made->ids.push_back(id_of(mesh_->system(), each));
-    made->constraint = mesh_->shared_checked(constraint);
+const mesh::ConflictList& conflicts_of(mesh::Mesh& mesh, catalog::ConstraintId constraint) {
+  return mesh.repairs.conflicts_of(constraint).get(mesh.budget(), [&] {
+    mesh::ConflictList made{list_conflicts(mesh, constraint), {}, mesh.schema.shared_checked(constraint)};
+    for (const FoundConflict& each : made.conflicts) made.ids.push_back(id_of(mesh.system(), each));
     return made;
-  }));
+  });
 }
 
-algebra::Relation ConflictTables::conflict_rows(const Kept& listed) {
+algebra::Relation ConflictTables::conflict_rows(const mesh::ConflictList& listed) {
   types::Batch batch(types::types_of(columns(ReportTable::Conflicts)));
   for (const FoundConflict& conflict : listed.conflicts) {
     mesh_->budget().check();
@@ -61,20 +52,21 @@ algebra::Relation ConflictTables::conflict_rows(const Kept& listed) {
     append_row(
         {each.id, each.peer, each.table, each.constraint, each.key ? Value(*each.key) : Value(),
          std::int64_t{std::ssize(conflict.rivals)},
-         text_or_null(fmt::format("{}", fmt::join(each.columns, ", "))), std::string(name_of(each.state))},
+         text_or_null(fmt::format("{}", fmt::join(each.columns, ", "))), std::string(name_of(each.state)),
+         text_or_null(fmt::format("{}", fmt::join(each.open_columns, ", ")))},
         batch);
   }
   return mesh_->engine().attach(types::share(std::move(batch)));
 }
 
-algebra::Relation ConflictTables::rival_rows(const Kept& listed) {
+algebra::Relation ConflictTables::rival_rows(const mesh::ConflictList& listed) {
   std::map<catalog::TableId, std::vector<Tuple>> rows;
   for (const FoundConflict& conflict : listed.conflicts) {
     for (const FoundConflict::Row& row : conflict.rivals) rows[row.table].push_back(row.values);
   }
   std::map<catalog::TableId, std::pair<std::vector<std::string>, std::size_t>>
       places;  // With the next to take.
-  for (const auto& [table, own] : rows) places[table].first = mesh_->places_of(table, own);
+  for (const auto& [table, own] : rows) places[table].first = mesh_->stored.places_of(table, own);
 
   const catalog::System& system = mesh_->system();
   types::Batch batch(types::types_of(columns(ReportTable::Rivals)));
@@ -84,7 +76,7 @@ algebra::Relation ConflictTables::rival_rows(const Kept& listed) {
       const catalog::Table& table = system.tables[row.table];
       auto& [own, next] = places[row.table];
       append_row({listed.ids[i], ++number, system.peers[table.peer].name, table.name,
-                  row_json(mesh_->columns(row.table), row.values), text_or_null(own[next++]),
+                  row_json(mesh_->schema.columns(row.table), row.values), text_or_null(own[next++]),
                   std::string(name_of(row.fate))},
                  batch);
     }
@@ -95,8 +87,8 @@ algebra::Relation ConflictTables::rival_rows(const Kept& listed) {
 algebra::Relation ConflictTables::rows(ReportTable table) {
   std::vector<algebra::Relation> parts{mesh_->engine().upload(types::Batch(types::types_of(columns(table))))};
   for (const catalog::ConstraintId id : constraints_) {
-    Kept& listed = kept(id);
-    parts.push_back(listed.tables.at(static_cast<std::size_t>(table)).get(mesh_->budget(), [&] {
+    const mesh::ConflictList& listed = conflicts_of(*mesh_, id);
+    parts.push_back(listed.tables->at(static_cast<std::size_t>(table)).get(mesh_->budget(), [&] {
       return table == ReportTable::Conflicts ? conflict_rows(listed) : rival_rows(listed);
     }));
   }
@@ -105,7 +97,7 @@ algebra::Relation ConflictTables::rows(ReportTable table) {
 
 FoundConflict ConflictTables::find(const std::string& id) {
   for (const catalog::ConstraintId constraint : constraints_) {
-    const Kept& listed = kept(constraint);
+    const mesh::ConflictList& listed = conflicts_of(*mesh_, constraint);
     const auto found = std::ranges::find(listed.ids, id);
     if (found != listed.ids.end())
       return listed.conflicts[static_cast<std::size_t>(found - listed.ids.begin())];

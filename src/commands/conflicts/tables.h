@@ -10,7 +10,9 @@ namespace credence::commands {
 enum class ReportTable : std::uint8_t { Conflicts, Rivals };
 inline constexpr std::array<std::string_view, 2> kReportTableNames{"conflicts", "rivals"};
 
-// The mesh must have been put to no other use.
+// As `list_conflicts` gives them, but their literals mean nothing.
+const mesh::ConflictList& conflicts_of(mesh::Mesh& mesh, catalog::ConstraintId constraint);
+
 class ConflictTables {
  public:
   ConflictTables(mesh::Mesh& mesh, catalog::PeerId peer, const std::function<bool(catalog::TableId)>& sees);
@@ -21,10 +23,8 @@ class ConflictTables {
   FoundConflict find(const std::string& id);
 
  private:
-  struct Kept;
-  Kept& kept(catalog::ConstraintId constraint);
-  algebra::Relation conflict_rows(const Kept& listed);
-  algebra::Relation rival_rows(const Kept& listed);
+  algebra::Relation conflict_rows(const mesh::ConflictList& listed);
+  algebra::Relation rival_rows(const mesh::ConflictList& listed);
 
   mesh::Mesh* mesh_;
   std::vector<catalog::ConstraintId> constraints_;

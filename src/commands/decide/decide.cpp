@@ -29,7 +29,7 @@ Account account_where(mesh::Mesh& mesh, catalog::PeerId peer, const FoundConflic
 
 Standing standing_in(mesh::Mesh& mesh, catalog::PeerId peer, const FoundConflict::Row& row) {
   const repair::Literal literal = literal_for(mesh, peer, row.table, row.values);
-  repair::Space& space = *mesh.prepare(peer, {}).space;
+  repair::Space& space = *mesh.repairs.prepare(peer, {}).space;
   return standing_of(space, space.circuit(), literal);
 }
 
@@ -71,8 +71,8 @@ std::vector<bool> given_rivals(mesh::Mesh& mesh, catalog::PeerId peer, const Fou
   for (const FoundConflict::Row& row : conflict.rivals) rows[row.table].push_back(row.values);
   std::map<catalog::TableId, std::vector<bool>> found;
   for (const auto& [table, own] : rows) {
-    mesh.prepare(peer, {table});
-    found[table] = mesh.decisions(peer).are_given(table, own);
+    mesh.repairs.prepare(peer, {table});
+    found[table] = mesh.starting.decisions(peer).are_given(table, own);
   }
   std::map<catalog::TableId, std::size_t> next;
   std::vector<bool> is_given;
@@ -81,14 +81,24 @@ std::vector<bool> given_rivals(mesh::Mesh& mesh, catalog::PeerId peer, const Fou
   return is_given;
 }
 
-void check_against_earlier(mesh::Decisions& earlier, const DraftDecision& draft) {
+void check_against_earlier(mesh::Decisions& earlier, catalog::ConstraintId constraint,
+                           const DraftDecision& draft) {
   const auto refuse = [](const Decision& other, const char* what) {
     throw Error(ErrorKind::Usage, fmt::format("decision {} {}", other.id, what), "undo that one first");
   };
+  // A row can have the right value under one merge and the wrong one under another.
   const auto ruling = [&](const FoundConflict::Row& row, bool keeps) -> const Decision* {
-    const auto& rows = keeps ? earlier.ruled(row.table).kept : earlier.ruled(row.table).dropped;
-    const auto found = rows.find(mesh::row_key(row.values));
-    return found == rows.end() ? nullptr : found->second;
+    const mesh::Decisions::Ruled& ruled = earlier.ruled(row.table);
+    const std::string key = mesh::row_key(row.values);
+    if (!keeps && ruled.dropped.contains(key)) return ruled.dropped.at(key);
+    const auto among = [&](const std::map<std::string, const Decision*>& rows) {
+      return rows.contains(key) ? rows.at(key) : nullptr;
+    };
+    if (!keeps) return ruled.outvoted.contains(constraint) ? among(ruled.outvoted.at(constraint)) : nullptr;
+    const Decision* keeper = among(ruled.kept);
+    return keeper != nullptr && draft.decision.picks_values && keeper->constraint != draft.decision.constraint
+               ? nullptr
+               : keeper;
   };
   if (const Decision* other = draft.kept ? ruling(*draft.kept, false) : nullptr)
     refuse(*other, "drops that row");
@@ -119,7 +129,7 @@ DraftDecision draft_decision(mesh::Mesh& mesh, const FoundConflict& conflict, co
   const bool keeps = choice.action == Choice::Action::Keep;
   for (std::size_t i = 0; i < conflict.rivals.size(); ++i) {
     const FoundConflict::Row& row = conflict.rivals[i];
-    const bool is_dropped = keeps ? disagree(mesh, conflict, choice.rival - 1, i) : i + 1 == choice.rival;
+    const bool is_dropped = keeps ? disagree(conflict, choice.rival - 1, i) : i + 1 == choice.rival;
     check_rival(mesh, peer, row, i + 1, is_dropped, is_given[i]);
     Fact fact = unplaced_fact(mesh, row.table, row.values);
     if (is_dropped) {
@@ -136,7 +146,11 @@ DraftDecision draft_decision(mesh::Mesh& mesh, const FoundConflict& conflict, co
     throw Error(ErrorKind::Usage, "no rival disagrees with that row, so keeping it would change nothing",
                 "a decision can only take rows away; drop it, or mend the source");
   }
-  check_against_earlier(mesh.decisions(peer), draft);
+  mesh::Decisions& earlier = mesh.starting.decisions(peer);
+  draft.decision.picks_values = conflict.rivals.size() > 1 &&
+                                mesh.system().constraints[conflict.constraint].decides &&
+                                mesh.schema.rule(conflict.constraint).merges;
+  check_against_earlier(earlier, conflict.constraint, draft);
   draft.decision.id =
       digest_of(fmt::format("{} {} {}", choice.conflict, keeps ? "keep" : "drop", choice.rival))
           .substr(0, 12);
@@ -145,10 +159,11 @@ DraftDecision draft_decision(mesh::Mesh& mesh, const FoundConflict& conflict, co
 
 std::optional<std::string> check_decision(mesh::Mesh& mesh, catalog::PeerId peer,
                                           const DraftDecision& draft) {
-  mesh.reads_only({}, true);
   const catalog::Peer& declared = mesh.system().peers[peer];
-  mesh.plan_tables(peer, mesh.decisions(peer).tables_of(mesh.decisions(peer).all().back()));
-  if (const std::string& stale = mesh.decisions(peer).staleness(mesh.decisions(peer).all().back());
+  mesh.repairs.plan_tables(
+      peer, mesh.starting.decisions(peer).tables_of(mesh.starting.decisions(peer).all().back()));
+  if (const std::string& stale =
+          mesh.starting.decisions(peer).staleness(mesh.starting.decisions(peer).all().back());
       !stale.empty())
     throw Error(ErrorKind::Invalid, "this decision could not act, since " + stale,
                 "only a conflict among stored rows can be decided");
@@ -159,7 +174,8 @@ std::optional<std::string> check_decision(mesh::Mesh& mesh, catalog::PeerId peer
     refuse_as_inconsistent(declared, "these could then not hold together: " + base::listed(parts));
   }
   for (const FoundConflict::Row& row : draft.dropped) {
-    if (!may_gain_rows(mesh, peer, row.table) || standing_in(mesh, peer, row) == Standing::Impossible)
+    if (draft.decision.picks_values || !may_gain_rows(mesh, peer, row.table) ||
+        standing_in(mesh, peer, row) == Standing::Impossible)
       continue;
     const Account back = account_where(mesh, peer, row, true);
     const std::string reason = fmt::format("{} would come back {}", in_words(back.row), cause_in(back));
@@ -177,11 +193,12 @@ std::optional<std::string> check_decision(mesh::Mesh& mesh, catalog::PeerId peer
 }
 
 std::vector<Decision> judged_decisions(mesh::Mesh& mesh, catalog::PeerId peer) {
-  mesh::Decisions& decisions = mesh.decisions(peer);
+  mesh::Decisions& decisions = mesh.starting.decisions(peer);
   std::vector<Decision> judged;
   for (const Decision& each : decisions.all()) {
-    mesh.plan_tables(peer, decisions.tables_of(each));
+    mesh.repairs.plan_tables(peer, decisions.tables_of(each));
     judged.emplace_back(each).stale = decisions.staleness(each);
+    judged.back().picks_values = judged.back().stale.empty() && decisions.picks_values(each);
   }
   return judged;
 }

@@ -16,7 +16,7 @@ Conflict across_instances(mesh::Mesh& mesh, catalog::PeerId peer,
   for (std::size_t i = 0; i < constraints.size();) {
     std::vector<catalog::ConstraintId> others = constraints;
     std::erase(others, constraints[i++]);
-    if (mesh.can_satisfy(peer, others)) continue;
+    if (mesh.repairs.can_satisfy(peer, others)) continue;
     constraints = std::move(others);
     i = 0;
   }
@@ -28,13 +28,12 @@ Conflict across_instances(mesh::Mesh& mesh, catalog::PeerId peer,
 }  // namespace
 
 std::optional<Conflict> find_conflict(mesh::Mesh& mesh, catalog::PeerId peer) {
-  mesh.reads_only({}, true);
-  const std::vector<catalog::ConstraintId> constraints = mesh.failed_constraints(peer);
+  const std::vector<catalog::ConstraintId> constraints = mesh.repairs.failed_constraints(peer);
   if (constraints.empty()) return std::nullopt;
   if (mesh.semantics().transport != Transport::Cores) return across_instances(mesh, peer, constraints);
 
   // The bound stays as it is, but fixed rows are numbered like the rest, so that they can be left out.
-  ground::Workspace workspace = mesh.workspace(peer, constraints);
+  ground::Workspace workspace = mesh.repairs.workspace(peer, constraints);
   workspace.may_change = [&](catalog::ConstraintId /*id*/, catalog::TableId table) {
     return mesh.system().is_changeable(peer, table);
   };

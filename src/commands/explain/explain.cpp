@@ -2,6 +2,7 @@
 // traced a second time with a variable for every row, to learn which rows give the answer and which lose it.
 #include "commands/explain/explain.h"
 
+#include "algebra/calls.h"
 #include "algebra/preparation.h"
 #include "algebra/transform.h"
 #include "answer/reasoner.h"
@@ -48,8 +49,22 @@ class Provenance {
     }
     lineage::Formulas formulas(*context_.engine, circuit_, unused);
     lineage::Groups groups(formulas);
-    lineage::Tracer tracer(groups, tables, {.counts_rows = query.counts_rows});
-    derivations_ = target.derivations(formulas, tracer.trace(query.body));
+    lineage::Tracer tracer(groups, tables, {.counts_rows = query.counts_rows, .has_free_variables = true});
+    // The full bound has rows, and pairs of rows, that no solution has. An expression may fail on those.
+    std::map<algebra::Relation, algebra::Relation> done;
+    const algebra::Relation body =
+        algebra::rebuild(query.body, done, [](const algebra::Relation& /*old*/, algebra::RelationNode node) {
+          algebra::for_each_part(
+              node, [](algebra::Expr& each) { each = algebra::with_lenient_division(each); },
+              [](algebra::Relation& /*done*/) {});
+          return std::make_shared<algebra::RelationNode>(std::move(node));
+        });
+    try {
+      derivations_ = target.derivations(formulas, tracer.trace(body));
+    } catch (const Error& error) {
+      if (!engine::is_fault_of_value(error)) throw;
+      return false;
+    }
     return true;
   }
 
@@ -143,12 +158,13 @@ class Provenance {
 
 }  // namespace
 
-Explanation explain(mesh::Mesh& mesh, catalog::PeerId peer, const algebra::Query& compiled,
-                    const std::vector<std::optional<std::string>>& row, std::size_t limit) {
-  mesh.reads_only(algebra::columns_read(compiled.body), true);
-  const algebra::Query query = algebra::prepared(compiled, true);
-  const answer::Context context = mesh.prepare(peer, algebra::peer_tables(query.body));
-  answer::Reasoner reasoner(context, {query.counts_rows});
+Explanation explain(mesh::Question& question, const std::vector<std::optional<std::string>>& row,
+                    std::size_t limit) {
+  mesh::Mesh& mesh = question.mesh();
+  const catalog::PeerId peer = question.plan().peer;
+  const algebra::Query& query = question.query();
+  const answer::Context context = mesh.repairs.prepare(peer, question.plan().repaired);
+  answer::Reasoner reasoner(question.context(), query);
   const lineage::Traced traced = reasoner.tracer.trace(query.body);
   const Target target(*context.engine, query, traced, row);
   const repair::Literal lineage = reasoner.circuit.any_of(target.derivations(reasoner.formulas, traced));
@@ -156,13 +172,14 @@ Explanation explain(mesh::Mesh& mesh, catalog::PeerId peer, const algebra::Query
                           target.values()};
   if (query.grouping && explanation.verdict != Standing::Impossible) {
     const types::Batch keys = target.group_keys(traced, query.grouping->keys);
-    if (keys.size == 1) explanation.ranges = explain_ranges(mesh, peer, query, reasoner, keys, limit);
+    if (keys.size == 1) explanation.ranges = explain_ranges(question, reasoner, keys, limit);
   }
 
   // A group comes from its members, if it takes no more to be listed.
-  const bool by_members = compiled.grouping && compiled.grouping->members;
+  const bool by_members = query.grouping && query.grouping->members;
   const algebra::Query origin =
-      by_members ? algebra::prepared({.body = compiled.grouping->members, .counts_rows = true}, true) : query;
+      by_members ? algebra::prepared({.body = query.grouping->members, .counts_rows = true}, true).query
+                 : query;
   Provenance provenance(mesh, peer, context);
   explanation.traced = !reasoner.tracer.has_met_ties() && provenance.trace(origin, target, reasoner.decider);
   if (!explanation.traced) return explanation;

@@ -4,11 +4,11 @@
 
 #include "algebra/query.h"
 #include "credence/report.h"
-#include "mesh/mesh.h"
+#include "mesh/question.h"
 
 namespace credence::commands {
 
-Explanation explain(mesh::Mesh& mesh, catalog::PeerId peer, const algebra::Query& compiled,
-                    const std::vector<std::optional<std::string>>& row, std::size_t limit);
+Explanation explain(mesh::Question& question, const std::vector<std::optional<std::string>>& row,
+                    std::size_t limit);
 
 }  // namespace credence::commands

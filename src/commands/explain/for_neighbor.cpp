@@ -7,26 +7,24 @@
 namespace credence::commands {
 
 mesh::RemoteTable held_back(mesh::Mesh& mesh, catalog::TableId table, bool only_shown) {
-  mesh.reads_only({}, true);
   const catalog::Table& declared = mesh.system().tables[table];
-  const answer::Context context = mesh.prepare(declared.peer, {table});
+  const answer::Context context = mesh.repairs.prepare(declared.peer, {table});
   FullBound bound(mesh);
   const algebra::Relation known =
       only_shown && !declared.is_view
-          ? algebra::union_all({mesh.stored(table), answer::possible_rows(context, table)})
+          ? algebra::union_all({mesh.stored.rows(table), answer::possible_rows(context, table)})
           : bound.rows(declared.peer, table);
   return {.version = "0",
-          .columns = mesh.columns(table),
-          .core = mesh.engine().columns_of(algebra::distinct(algebra::without(known, mesh.core(table))),
-                                           std::nullopt),
+          .columns = mesh.schema.columns(table),
+          .core = mesh.engine().columns_of(
+              algebra::distinct(algebra::without(known, mesh.repairs.core(table))), std::nullopt),
           .warnings = bound.stops()};
 }
 
 mesh::RemoteAccount account_for_neighbor(mesh::Mesh& mesh, catalog::TableId table,
                                          const std::vector<std::optional<std::string>>& row, bool present) {
-  mesh.reads_only({}, true);
-  mesh.prepare(mesh.system().tables[table].peer, {table});
-  const std::vector<Column>& columns = mesh.columns(table);
+  mesh.repairs.prepare(mesh.system().tables[table].peer, {table});
+  const std::vector<Column>& columns = mesh.schema.columns(table);
   if (row.size() != columns.size())
     throw Error(ErrorKind::Usage, "the row does not have the table's columns");
   Tuple values;

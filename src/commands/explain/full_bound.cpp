@@ -10,7 +10,7 @@ namespace credence::commands {
 void FullBound::ask_remote(catalog::TableId table,
                            const std::function<void(const mesh::RequestContext&)>& request) {
   try {
-    const std::optional<mesh::RequestContext>& context = mesh_->network().context;
+    const std::optional<mesh::RequestContext>& context = mesh_->run.network().context;
     if (!context) throw Error(ErrorKind::Usage, "a frozen peer asks no neighbor");
     request(*context);
   } catch (const Error& error) {
@@ -21,10 +21,10 @@ void FullBound::ask_remote(catalog::TableId table,
 }
 
 algebra::Relation FullBound::at_remote(catalog::TableId table) {
-  algebra::Relation rows = mesh_->stored(table);
+  algebra::Relation rows = mesh_->stored.rows(table);
   ask_remote(table, [&](const mesh::RequestContext& context) {
     const mesh::RemoteTable held = mesh::request_held_back(mesh_->system(), table, context);
-    if (!held.consistent || held.columns != mesh_->columns(table))
+    if (!held.consistent || held.columns != mesh_->schema.columns(table))
       throw Error(ErrorKind::Unreachable, "it has just changed");
     rows = algebra::union_all({rows, mesh_->engine().attach(held.core)});
     stops_.insert(held.warnings.begin(), held.warnings.end());
@@ -36,19 +36,19 @@ algebra::Relation FullBound::offered(catalog::PeerId peer, catalog::TableId tabl
   const catalog::PeerId owner = mesh_->system().tables[table].peer;
   if (owner != peer && mesh_->semantics().transport != Transport::All) return rows(owner, table);
   if (mesh_->system().is_remote(table)) return at_remote(table);
-  if (mesh_->system().tables[table].is_view && mesh_->is_disputed(table)) {
+  if (mesh_->system().tables[table].is_view && mesh_->repairs.is_disputed(table)) {
     note_stop(
         fmt::format("It stops at {}, a view that holds back its disputed answers; explain one at that peer.",
                     mesh_->system().qualified_name(table)));
   }
-  return mesh_->system().is_decided(table)
-             ? algebra::union_all({mesh_->stored(table), mesh_->starting(table)})
-             : mesh_->stored(table);
+  return mesh_->system().is_judged(table)
+             ? algebra::union_all({mesh_->stored.rows(table), mesh_->starting.rows(table)})
+             : mesh_->stored.rows(table);
 }
 
 algebra::Relation FullBound::rows(catalog::PeerId peer, catalog::TableId table) {
   if (const auto found = known_.find({peer, table}); found != known_.end()) return found->second;
-  ground::Workspace workspace = mesh_->workspace(peer, mesh_->constraints_on(peer, table));
+  ground::Workspace workspace = mesh_->repairs.workspace(peer, mesh_->repairs.constraints_on(peer, table));
   for (auto& [id, each] : workspace.tables) {
     each.instance = offered(peer, id);
     each.changeable = each.changeable || mesh_->semantics().trust == TrustKind::Soft;

@@ -13,13 +13,14 @@ namespace {
 
 // The solution's disputed rows in the components on which the end depends, as far as the query reads their
 // tables.
-RangeEnd choices_for(mesh::Mesh& mesh, catalog::PeerId peer, const algebra::Query& query,
-                     answer::Reasoner& reasoner, const answer::End& end,
+RangeEnd choices_for(mesh::Question& question, answer::Reasoner& reasoner, const answer::End& end,
                      std::span<const repair::Index> components, std::size_t limit) {
+  mesh::Mesh& mesh = question.mesh();
+  const catalog::PeerId peer = question.plan().peer;
   RangeEnd made{end.value};
   SolutionView view(mesh, peer, reasoner.circuit, end.reached);
-  for (const catalog::TableId id : algebra::peer_tables(query.body)) {
-    const ground::RepairedTable& table = mesh.prepare(peer, {id}).tables->at(id);
+  for (const catalog::TableId id : question.plan().repaired) {
+    const ground::RepairedTable& table = mesh.repairs.prepare(peer, {id}).tables->at(id);
     for (const bool is_kept : {true, false}) {
       std::vector<std::int64_t> literals;
       std::ranges::copy_if(table.disputed, std::back_inserter(literals), [&](repair::Literal row) {
@@ -47,9 +48,9 @@ RangeEnd choices_for(mesh::Mesh& mesh, catalog::PeerId peer, const algebra::Quer
 
 }  // namespace
 
-std::vector<RangeAccount> explain_ranges(mesh::Mesh& mesh, catalog::PeerId peer, const algebra::Query& query,
-                                         answer::Reasoner& reasoner, const types::Batch& keys,
-                                         std::size_t limit) {
+std::vector<RangeAccount> explain_ranges(mesh::Question& question, answer::Reasoner& reasoner,
+                                         const types::Batch& keys, std::size_t limit) {
+  const algebra::Query& query = question.query();
   std::vector<RangeAccount> accounts;
   const algebra::Grouping grouping = query.grouping.value_or(algebra::Grouping());
   for (const algebra::RangeColumn& range : std::span(grouping.ranges).first(query.ranges.size())) {
@@ -58,8 +59,8 @@ std::vector<RangeAccount> explain_ranges(mesh::Mesh& mesh, catalog::PeerId peer,
     const std::vector<repair::Index> components =
         varies ? reasoner.decider.supports().of(std::array{ends[0].reached, ends[1].reached})
                : std::vector<repair::Index>();
-    accounts.push_back({range.name, choices_for(mesh, peer, query, reasoner, ends[0], components, limit),
-                        choices_for(mesh, peer, query, reasoner, ends[1], components, limit)});
+    accounts.push_back({range.name, choices_for(question, reasoner, ends[0], components, limit),
+                        choices_for(question, reasoner, ends[1], components, limit)});
   }
   return accounts;
 }

@@ -3,12 +3,12 @@
 
 #include "answer/reasoner.h"
 #include "commands/explain/target.h"
+#include "mesh/question.h"
 
 namespace credence::commands {
 
 // For each range that the query shows. `keys` has those of the one group that is explained.
-std::vector<RangeAccount> explain_ranges(mesh::Mesh& mesh, catalog::PeerId peer, const algebra::Query& query,
-                                         answer::Reasoner& reasoner, const types::Batch& keys,
-                                         std::size_t limit);
+std::vector<RangeAccount> explain_ranges(mesh::Question& question, answer::Reasoner& reasoner,
+                                         const types::Batch& keys, std::size_t limit);
 
 }  // namespace credence::commands

@@ -9,8 +9,8 @@
 namespace credence::commands {
 
 bool ReasonFinder::has(const algebra::Relation& rows, const Subject& subject) const {
-  return mesh_->engine().count(
-             algebra::at_most(rows_like(rows, constants(subject.row, mesh_->columns(subject.table))), 1)) > 0;
+  return mesh_->engine().count(algebra::at_most(
+             rows_like(rows, constants(subject.row, mesh_->schema.columns(subject.table))), 1)) > 0;
 }
 
 void ReasonFinder::add_rows(SolutionView& view, const catalog::Implication& implication,
@@ -36,7 +36,7 @@ bool ReasonFinder::add_lost_witness(SolutionView& view, const catalog::Implicati
   algebra::Select demand;
   for (const catalog::VariableId variable : frontier)
     demand.outputs.push_back(algebra::constant(bound[variable], implication.variables[variable].type));
-  const Instance stored = [&](catalog::TableId table) { return mesh_->stored(table); };
+  const Instance stored = [&](catalog::TableId table) { return mesh_->stored.rows(table); };
   const Instance full_bound = [&](catalog::TableId table) { return full_bound_->rows(view.peer(), table); };
   for (const Instance* instance : {&stored, &full_bound}) {
     for (const catalog::Conjunction& disjunct : implication.disjuncts) {
@@ -57,7 +57,7 @@ bool ReasonFinder::add_lost_witness(SolutionView& view, const catalog::Implicati
 // Having the row would violate the implication.
 bool ReasonFinder::clashes(SolutionView& view, const Subject& subject,
                            const catalog::Implication& implication, Account& account) {
-  const algebra::Relation row = one_row(subject.row, mesh_->columns(subject.table));
+  const algebra::Relation row = one_row(subject.row, mesh_->schema.columns(subject.table));
   const Instance restored = [&](catalog::TableId table) {
     return table == subject.table ? algebra::union_all({view.rows(table), row}) : view.rows(table);
   };
@@ -84,7 +84,7 @@ bool ReasonFinder::is_demanded(SolutionView& view, const Subject& subject,
   if (std::ranges::all_of(implication.disjuncts,
                           [](const catalog::Conjunction& each) { return each.atoms.empty(); }))
     return false;
-  const algebra::Relation row = one_row(subject.row, mesh_->columns(subject.table));
+  const algebra::Relation row = one_row(subject.row, mesh_->schema.columns(subject.table));
   const Instance undone = [&](catalog::TableId table) {
     return table == subject.table ? algebra::without(view.rows(table), row) : view.rows(table);
   };
@@ -98,7 +98,7 @@ bool ReasonFinder::is_demanded(SolutionView& view, const Subject& subject,
 // The implication would ask for the row, but for rows that the solution lacks.
 bool ReasonFinder::lacks_premise(SolutionView& view, const Subject& subject,
                                  const catalog::Implication& implication, Account& account) {
-  const std::vector<Column>& columns = mesh_->columns(subject.table);
+  const std::vector<Column>& columns = mesh_->schema.columns(subject.table);
   const Instance full_bound = [&](catalog::TableId table) { return full_bound_->rows(view.peer(), table); };
   for (const catalog::Conjunction& disjunct : implication.disjuncts) {
     for (const catalog::Atom& atom : disjunct.atoms) {
@@ -127,8 +127,8 @@ bool ReasonFinder::lacks_premise(SolutionView& view, const Subject& subject,
 }
 
 bool ReasonFinder::find_reason(SolutionView& view, const Subject& subject, Finder finder, Account& account) {
-  for (const catalog::ConstraintId id : mesh_->constraints_on(subject.peer, subject.table)) {
-    for (const catalog::Implication& implication : mesh_->implications(id)) {
+  for (const catalog::ConstraintId id : mesh_->repairs.constraints_on(subject.peer, subject.table)) {
+    for (const catalog::Implication& implication : mesh_->schema.implications(id)) {
       if (!(this->*finder)(view, subject, implication, account)) continue;
       account.constraint = cite(mesh_->system(), id);
       return true;
@@ -141,16 +141,16 @@ bool ReasonFinder::find_reason(SolutionView& view, const Subject& subject, Finde
 void ReasonFinder::add_rulings(const Subject& subject, Account& account) {
   using enum Account::Outcome;
   const catalog::TableId table = subject.table;
-  if (!mesh_->system().is_decided(table) ||
+  if (!mesh_->system().is_judged(table) ||
       (mesh_->system().tables[table].peer != subject.peer && mesh_->semantics().transport != Transport::All))
     return;
-  const start::History& history = histories_.try_emplace(table, mesh_->decided(table)).first->second;
+  const start::History& history = histories_.try_emplace(table, mesh_->starting.judged(table)).first->second;
   std::optional<start::Row> row;
   if (account.outcome == NotInserted) {
     row = history.find(subject.row);
     if (!row || history.fate(*row) == start::History::Fate::Stays) return;
     account.outcome = history.fate(*row) == start::History::Fate::Mended ? Mended : Overruled;
-  } else if (account.outcome != Inserted && !has(mesh_->stored(table), subject)) {
+  } else if (account.outcome != Inserted && !has(mesh_->stored.rows(table), subject)) {
     row = history.find_origin(subject.row);
   }
   if (!row) return;
@@ -170,7 +170,7 @@ void ReasonFinder::add_rulings(const Subject& subject, Account& account) {
 void ReasonFinder::add_decision(const Subject& subject, Account& account) {
   const catalog::PeerId owner = mesh_->system().tables[subject.table].peer;
   const mesh::Decisions::Ruled& ruled =
-      mesh_->decisions(mesh_->semantics().transport == Transport::All ? owner : subject.peer)
+      mesh_->starting.decisions(mesh_->semantics().transport == Transport::All ? owner : subject.peer)
           .ruled(subject.table);
   const std::string key = mesh::row_key(subject.row);
   if (ruled.dropped.contains(key) && account.outcome == Account::Outcome::NotInserted) {
@@ -178,6 +178,8 @@ void ReasonFinder::add_decision(const Subject& subject, Account& account) {
     account.decision = *ruled.dropped.at(key);
   } else if (ruled.kept.contains(key)) {
     account.decision = *ruled.kept.at(key);
+  } else if (!ruled.dropped.contains(key) && ruled.against(key) != nullptr) {
+    account.decision = *ruled.against(key);
   }
 }
 
@@ -204,11 +206,11 @@ std::optional<Account> ReasonFinder::at_owner(catalog::TableId table, const Tupl
   if (mesh_->system().tables[table].is_view || !has(full_bound_->rows(owner, table), subject))
     return std::nullopt;
   if (mesh_->system().is_remote(table)) return at_remote(table, row, present);
-  if (present && has(mesh_->stored(table), subject) && has(mesh_->starting(table), subject) &&
-      !mesh_->decisions(owner).ruled(table).kept.contains(mesh::row_key(row)))
+  if (present && has(mesh_->stored.rows(table), subject) && has(mesh_->starting.rows(table), subject) &&
+      !mesh_->starting.decisions(owner).ruled(table).kept.contains(mesh::row_key(row)))
     return std::nullopt;
   const repair::Literal literal = literal_for(*mesh_, owner, table, row);
-  repair::Space& space = *mesh_->prepare(owner, {}).space;
+  repair::Space& space = *mesh_->repairs.prepare(owner, {}).space;
   if (standing_of(space, space.circuit(), literal) == (present ? Standing::Impossible : Standing::Certain))
     return std::nullopt;
   SolutionView there = SolutionView::where(*mesh_, owner, literal, present);
@@ -229,9 +231,9 @@ Account ReasonFinder::account(SolutionView& view, catalog::TableId table, const 
   using enum Account::Outcome;
   const Subject subject{view.peer(), table, row};
   const repair::Literal literal = literal_for(*mesh_, subject.peer, table, row);
-  repair::Space& space = *mesh_->prepare(subject.peer, {}).space;
+  repair::Space& space = *mesh_->repairs.prepare(subject.peer, {}).space;
   const bool present = view.holds(literal);
-  const bool given = has(mesh_->given(subject.peer, table), subject);
+  const bool given = has(mesh_->repairs.given(subject.peer, table), subject);
   Account account{make_fact(*mesh_, table, row), mesh_->system().peers[subject.peer].name,
                   standing_of(space, space.circuit(), literal), present ? Kept : Deleted};
   if (!given) account.outcome = present ? Inserted : NotInserted;

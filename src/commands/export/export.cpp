@@ -5,6 +5,7 @@
 #include "answer/core.h"
 #include "base/names.h"
 #include "base/unicode.h"
+#include "commands/common/facts.h"
 #include "commands/common/inspection.h"
 #include "commands/common/rulings.h"
 #include "commands/common/solution_view.h"
@@ -26,9 +27,9 @@ using Format = ExportOptions::Format;
 Rows rows_to_write(mesh::Mesh& mesh, catalog::PeerId peer, catalog::TableId id,
                    const algebra::Relation& rows) {
   ground::RepairedTable table = ground::RepairedTable::unchanged(rows);
-  table.copies = mesh.system().tables[id].peer == peer ? mesh.copies(id) : nullptr;
-  if (!table.copies) return mesh.read(id, rows);
-  const std::vector<std::string> names = base::names_of(mesh.columns(id));
+  table.copies = mesh.system().tables[id].peer == peer ? mesh.starting.copies(id) : nullptr;
+  if (!table.copies) return read_rows(mesh, id, rows);
+  const std::vector<std::string> names = base::names_of(mesh.schema.columns(id));
   return types::make_rows(mesh.engine().fetch(algebra::sorted(table.as_counted().settled, names.size())),
                           names);
 }
@@ -36,18 +37,19 @@ Rows rows_to_write(mesh::Mesh& mesh, catalog::PeerId peer, catalog::TableId id,
 // Each solution may have its own witness, and then the core has none. Leaving rows out violates no other
 // constraint.
 void warn_of_violations(mesh::Mesh& mesh, catalog::PeerId peer) {
-  for (const catalog::ConstraintId id : mesh.constraints(peer)) {
+  for (const catalog::ConstraintId id : mesh.repairs.constraints(peer)) {
     const catalog::Constraint& constraint = mesh.system().constraints[id];
     if (std::ranges::all_of(constraint.disjuncts,
                             [](const catalog::DisjunctOutline& each) { return each.tables.empty(); }))
       continue;
     std::map<catalog::TableId, algebra::Relation> cores;
     for (const catalog::TableId table : constraint.tables())
-      cores[table] = answer::core_of(mesh.prepare(peer, {table}), table);
+      cores[table] = answer::core_of(mesh.repairs.prepare(peer, {table}), table);
     const std::size_t found =
         inspect(mesh, id, [&](catalog::TableId table) { return cores.at(table); }, 0).violations;
     if (found == 0) continue;
-    mesh.warn(
+    mesh.run.warn(
+        WarningCode::Export,
         fmt::format("the exported core has {} of {}, since the rows that satisfy it differ between the "
                     "solutions; --solution writes tables that satisfy every constraint",
                     base::counted(found, "violation"), constraint.label()));
@@ -61,9 +63,8 @@ std::string unused_name(std::string name, const std::vector<Table>& tables) {
 
 std::vector<Table> collect(mesh::Mesh& mesh, catalog::PeerId peer, const ExportOptions& options,
                            Exported& exported) {
-  mesh.reads_only({}, true);
-  const std::set<catalog::TableId> shown = mesh.shown_tables(peer, options.neighborhood);
-  const answer::Context context = mesh.prepare(peer, shown);
+  const std::set<catalog::TableId> shown = mesh.repairs.shown_tables(peer, options.neighborhood);
+  const answer::Context context = mesh.repairs.prepare(peer, shown);
   SolutionView view(mesh, peer);
   std::vector<Table> tables;
   ChangeList changes;
@@ -75,33 +76,33 @@ std::vector<Table> collect(mesh::Mesh& mesh, catalog::PeerId peer, const ExportO
     const algebra::Relation core = answer::core_of(context, id);
     const algebra::Relation possible = answer::possible_rows(context, id);
     const algebra::Relation rows = options.solution ? view.rows(id) : core;
-    const algebra::Relation given = mesh.given(peer, id);
+    const algebra::Relation given = mesh.repairs.given(peer, id);
     tables.push_back({name, rows_to_write(mesh, peer, id, rows)});
     exported.tables.emplace_back(name, tables.back().rows.size());
 
     const std::size_t before = changes.size();
-    changes.add(name, "inserted", "certain", mesh.read(id, algebra::without(core, given)));
+    changes.add(name, "inserted", "certain", read_rows(mesh, id, algebra::without(core, given)));
     changes.add(name, "inserted", "disputed",
-                mesh.read(id, algebra::without(algebra::without(rows, core), given)));
+                read_rows(mesh, id, algebra::without(algebra::without(rows, core), given)));
     exported.inserted += changes.size() - before;
     const algebra::Relation gone = algebra::without(given, rows);
-    changes.add(name, "deleted", "certain", mesh.read(id, algebra::without(given, possible)));
+    changes.add(name, "deleted", "certain", read_rows(mesh, id, algebra::without(given, possible)));
     changes.add(name, "deleted", "disputed",
-                mesh.read(id, algebra::without(gone, algebra::without(given, possible))));
-    if (const algebra::Relation dropped = mesh.decisions(peer).ruled(id).dropped_rows) {
-      changes.add(name, "dropped", "certain", mesh.read(id, dropped));
-      exported.dropped += mesh.decisions(peer).ruled(id).dropped.size();
+                read_rows(mesh, id, algebra::without(gone, algebra::without(given, possible))));
+    if (const algebra::Relation dropped = mesh.starting.decisions(peer).ruled(id).dropped_rows) {
+      changes.add(name, "dropped", "certain", read_rows(mesh, id, dropped));
+      exported.dropped += mesh.starting.decisions(peer).ruled(id).dropped.size();
     }
-    if (mesh.system().tables[id].peer != peer || !mesh.system().is_decided(id)) continue;
+    if (mesh.system().tables[id].peer != peer || !mesh.system().is_judged(id)) continue;
     has_reasons = true;
-    const start::History history(mesh.decided(id));
+    const start::History history(mesh.starting.judged(id));
     std::vector<Ruling> rulings;
     for (const start::Row row : history.ruled()) {
       if (history.fate(row) == start::History::Fate::Stays) continue;
       mesh.budget().check();
       const bool is_mended = history.fate(row) == start::History::Fate::Mended;
       ++(is_mended ? exported.mended : exported.overruled);
-      changes.add(name, is_mended ? "mended" : "overruled", "certain", mesh.columns(id),
+      changes.add(name, is_mended ? "mended" : "overruled", "certain", mesh.schema.columns(id),
                   history.variants().stored_row(row));
       std::ranges::move(rulings_on(mesh, id, history, row), std::back_inserter(rulings));
     }
@@ -118,7 +119,7 @@ std::vector<Table> collect(mesh::Mesh& mesh, catalog::PeerId peer, const ExportO
 
 // Only an earlier export is replaced, and never if it has become a source.
 void check_target(mesh::Mesh& mesh, const fs::path& file, bool was_exported) {
-  if (mesh.sources().reads(file))
+  if (mesh.run.sources().reads(file))
     throw Error(ErrorKind::Invalid, fmt::format("{} is a source of this system", file.string()),
                 "export to another place; a source is never written");
   if (fs::exists(file) && (!was_exported || !fs::is_regular_file(file))) {

@@ -1,12 +1,26 @@
+// A figure is what `decide` would do. For a conflict that stands alone, that is what goes among the solutions
+// that keep the rival, and one tracing of the query gives it for all such conflicts. Where rivals are in
+// other conflicts too, the solutions that lack the dropped rows are still solutions after the decision, but
+// there may be more. They then give an estimate from above, by which the conflicts are tried in turn.
+
 #include "commands/impact/impact.h"
 
-#include "algebra/preparation.h"
-#include "algebra/transform.h"
+#include <absl/container/inlined_vector.h>
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <bit>
+
+#include "base/names.h"
 #include "commands/conflicts/naming.h"
-#include "commands/impact/gains.h"
+#include "commands/impact/trial.h"
 
 namespace credence::commands {
 namespace {
+
+using repair::Literal;
+// One for each measure. Most queries have one range and their answers, and the conflicts are many.
+using Amounts = absl::InlinedVector<Amount, 2>;
 
 // Those of the constraints that decide the query's tables.
 std::vector<FoundConflict> open_conflicts(mesh::Mesh& mesh, catalog::PeerId peer,
@@ -14,7 +28,7 @@ std::vector<FoundConflict> open_conflicts(mesh::Mesh& mesh, catalog::PeerId peer
                                           const std::function<bool(catalog::TableId)>& sees) {
   std::set<catalog::ConstraintId> ids;
   for (const catalog::TableId table : tables) {
-    for (const catalog::ConstraintId id : mesh.constraints_on(peer, table)) {
+    for (const catalog::ConstraintId id : mesh.repairs.constraints_on(peer, table)) {
       if (is_listed(mesh.system().constraints[id], peer, sees)) ids.insert(id);
     }
   }
@@ -27,124 +41,233 @@ std::vector<FoundConflict> open_conflicts(mesh::Mesh& mesh, catalog::PeerId peer
   return open;
 }
 
-// The lineage of each disputed answer, and the keys of each group that is possible. A range is no part of an
-// answer.
-std::pair<std::vector<repair::Literal>, types::Batch> answers_of(answer::Reasoner& reasoner,
-                                                                 const algebra::Query& query) {
-  const std::size_t width = algebra::width_of(query.body);
-  const std::size_t keys = query.grouping ? query.grouping->keys : 0;
-  const lineage::Traced body = reasoner.tracer.trace(query.body);
-  algebra::Select shown;
-  const algebra::Range row = shown.add(body.rows);
-  shown.outputs = algebra::concat(
-      algebra::concat(row.columns(query.outputs.size() - query.ranges.size()), row.slice(width - keys, keys)),
-      body.literals_in(row));
-  lineage::Traced answers = reasoner.formulas.merge({algebra::relation(std::move(shown)), body.literals});
-  if (keys == 0) answers.rows = ground::where_literal(answers.rows, algebra::Op::NotEqual, repair::kTrue);
-  lineage::Fetched listed = reasoner.formulas.fetch(answers);
+// One way to decide a conflict.
+struct Option {
+  std::size_t rival = 0;
+  Choice::Action action = Choice::Action::Keep;
+  // The estimate is the best gain among the solutions that make one of them true.
+  absl::InlinedVector<Literal, 1> ways;
+  bool is_exact = false;
+  Amounts gains;
+};
 
-  std::vector<repair::Literal> disputed;
-  std::vector<std::uint32_t> possible;
-  for (std::uint32_t at = 0; at < listed.size(); ++at) {
-    const repair::Literal lineage = reasoner.decider.settled(listed.lineages[at]);
-    if (lineage != repair::kFalse) possible.push_back(at);
-    if (!repair::is_constant(lineage)) disputed.push_back(lineage);
-  }
-  listed.rows.columns.erase(listed.rows.columns.begin(),
-                            listed.rows.columns.end() - static_cast<std::ptrdiff_t>(keys));
-  return {std::move(disputed), lineage::gathered(listed.rows, possible)};
-}
+struct Ranked {
+  const FoundConflict* conflict = nullptr;
+  std::vector<Option> options;
+  absl::InlinedVector<Amount, 4> extremes;  // The most of each measure, and then the least.
+  bool has_rough_gains = false;             // See long_ratios.h.
 
-class Ranking {
- public:
-  explicit Ranking(std::vector<FoundConflict> conflicts) : conflicts_(std::move(conflicts)) {
-    for (const FoundConflict& conflict : conflicts_) {
-      for (const repair::Literal way : conflict.ways) {
-        if (positions_.try_emplace(way, ways_.size()).second) ways_.push_back(way);
+  void find_extremes() {
+    const std::size_t measures = options.front().gains.size();
+    extremes.assign(options.front().gains.begin(), options.front().gains.end());
+    extremes.insert(extremes.end(), options.front().gains.begin(), options.front().gains.end());
+    for (const Option& option : options) {
+      for (std::size_t i = 0; i < measures; ++i) {
+        extremes[i] = std::max(extremes[i], option.gains[i]);
+        extremes[measures + i] = std::min(extremes[measures + i], option.gains[i]);
       }
     }
   }
+  [[nodiscard]] bool has_effect() const {
+    return std::ranges::any_of(extremes, [](const Amount& each) { return Amount() < each; });
+  }
+  [[nodiscard]] bool is_exact() const { return std::ranges::all_of(options, &Option::is_exact); }
+};
 
-  [[nodiscard]] const std::vector<repair::Literal>& ways() const { return ways_; }
-  void add(std::string column, Gains gains) { measures_.emplace_back(std::move(column), std::move(gains)); }
+bool is_ahead(const Ranked& a, const Ranked& b) {
+  return std::ranges::lexicographical_compare(b.extremes, a.extremes, std::less());
+}
 
-  Impact result(mesh::Mesh& mesh, std::size_t limit) const {
-    // For each conflict with any effect: the most of each measure, and then the least.
-    std::vector<std::pair<std::vector<Amount>, const FoundConflict*>> ranked;
-    for (const FoundConflict& conflict : conflicts_) {
-      std::vector<Amount> amounts = extremes(conflict);
-      if (std::ranges::any_of(amounts, [](const Amount& each) { return Amount() < each; }))
-        ranked.emplace_back(std::move(amounts), &conflict);
+// Conflicts that tie keep the order in which they were listed.
+bool is_later(const Ranked* a, const Ranked* b) {
+  return a < b ? is_ahead(*b, *a) : a > b && !is_ahead(*a, *b);
+}
+
+// Whether the ways are all of one component, of which each solution has exactly one, and no preference of
+// another constraint could act differently once a rival is gone.
+bool stands_alone(mesh::Mesh& mesh, const repair::Space& space, const FoundConflict& conflict) {
+  for (const FoundConflict::Row& row : conflict.rivals) {
+    if (!mesh.system().is_judged(row.table)) continue;
+    if (mesh.starting.steps_of(row.table) != std::vector{conflict.constraint}) return false;
+  }
+  const std::vector<Literal> ways = repair::distinct_open(conflict.ways);
+  if (ways.size() < 2 || ways.front() < 0 || repair::is_gate(ways.back())) return false;
+  const repair::Component component = space.component(space.component_of(repair::variable_of(ways.front())));
+  if (ways.front() != repair::literal_of(component.first) || ways.size() != component.size ||
+      ways.back() != repair::literal_of(component.first + component.size - 1))
+    return false;
+  if (component.searched != nullptr) return component.searched->keeps_one_row();
+  return component.solutions == component.size && std::ranges::all_of(ways, [&](Literal each) {
+           return std::has_single_bit(space.presence(repair::variable_of(each)));
+         });
+}
+
+std::vector<Option> options_for(mesh::Mesh& mesh, answer::Reasoner& reasoner, const FoundConflict& conflict) {
+  const bool is_alone = stands_alone(mesh, reasoner.decider.space(), conflict);
+  const bool is_merged = !conflict.tied_columns.empty();
+  std::vector<Option> options;
+  options.reserve(conflict.rivals.size());
+  for (std::size_t i = 0; i < conflict.rivals.size(); ++i) {
+    const FoundConflict::Row& rival = conflict.rivals[i];
+    if (rival.fate != Rival::Fate::Disputed) continue;
+    Literal way = rival.literal;
+    std::vector<Literal> absent;
+    for (std::size_t other = 0; !is_alone && !is_merged && other < conflict.rivals.size(); ++other) {
+      if (disagree(conflict, i, other)) absent.push_back(-conflict.rivals[other].literal);
     }
-    std::ranges::stable_sort(ranked, [](const auto& a, const auto& b) {
-      return std::lexicographical_compare(b.first.begin(), b.first.end(), a.first.begin(), a.first.end());
+    if (!absent.empty() && reasoner.decider.is_possible(reasoner.circuit.all_of(absent)))
+      way = reasoner.circuit.all_of(absent);
+    options.push_back({i, Choice::Action::Keep, {way}, is_alone});
+  }
+  if (options.size() == 1 && !is_merged)
+    options.push_back({options[0].rival, Choice::Action::Drop, {-conflict.rivals[options[0].rival].literal}});
+  if (!options.empty()) return options;
+  // Under a merge, it may be that no stored row is among the variants.
+  for (std::size_t i = 0; i < conflict.rivals.size(); ++i)
+    options.push_back({i, Choice::Action::Keep, {conflict.ways.begin(), conflict.ways.end()}});
+  return options;
+}
+
+// Rivals on one side lead to the same decision, which is tried once.
+void try_options(mesh::Question& question, std::span<const Gains> measures, Ranked& ranked) {
+  const FoundConflict& conflict = *ranked.conflict;
+  for (auto option = ranked.options.begin(); option != ranked.options.end(); ++option) {
+    const auto same = std::find_if(ranked.options.begin(), option, [&](const Option& earlier) {
+      for (std::size_t i = 0; i < conflict.rivals.size(); ++i) {
+        if (disagree(conflict, earlier.rival, i) != disagree(conflict, option->rival, i)) return false;
+      }
+      return earlier.action == option->action;
     });
-    Impact impact{.count = ranked.size()};
-    for (const auto& [column, gains] : measures_)
-      impact.measures.push_back({column, gains.type, gains.value_of(gains.total)});
-    for (const auto& [amounts, conflict] : std::span(ranked).first(std::min(limit, ranked.size())))
-      impact.effects.push_back(effect_of(mesh, *conflict, amounts));
-    return impact;
+    if (same != option) {
+      option->gains = same->gains;
+    } else if (const auto after =
+                   doubt_after(question, conflict, {.rival = option->rival + 1, .action = option->action})) {
+      for (std::size_t i = 0; i < measures.size(); ++i) option->gains[i] = measures[i].total - (*after)[i];
+    }
+  }
+  ranked.find_extremes();
+}
+
+Impact::Effect effect_of(mesh::Mesh& mesh, std::span<const Gains> measures, const Ranked& ranked) {
+  const auto values = [&](std::span<const Amount> amounts) {
+    std::vector<Value> list;
+    for (const Gains& measure : measures) list.push_back(measure.value_of(amounts[list.size()]));
+    return list;
+  };
+  Impact::Effect effect{dispute_of(mesh, *ranked.conflict),
+                        values(std::span(ranked.extremes).subspan(measures.size())), values(ranked.extremes),
+                        std::vector<std::vector<Value>>(ranked.conflict->rivals.size())};
+  for (const Option& option : ranked.options) {
+    if (option.action == Choice::Action::Keep) effect.by_rival[option.rival] = values(option.gains);
+  }
+  return effect;
+}
+
+// The gains of options among the solutions as they are, from one tracing of the query.
+class Estimator {
+ public:
+  Estimator(answer::Reasoner& reasoner, const algebra::Query& query, std::span<const Ranked> all)
+      : reasoner_(&reasoner) {
+    std::vector<Literal> ways;
+    for (const Ranked& ranked : all) {
+      for (const Option& option : ranked.options)
+        std::ranges::copy_if(option.ways, std::back_inserter(ways),
+                             [&](Literal way) { return positions_.try_emplace(way, ways.size()).second; });
+    }
+    measures_ = gains_of(reasoner, query, std::move(ways));
+  }
+
+  [[nodiscard]] std::span<const Gains> measures() const { return measures_; }
+
+  void fill_in(Ranked& ranked) const {
+    ranked.has_rough_gains = false;
+    for (Option& option : ranked.options) {
+      option.gains.assign(measures_.size(), Amount());
+      for (const Literal way : option.ways) {
+        const std::size_t position = positions_.at(way);
+        for (std::size_t i = 0; i < measures_.size(); ++i) {
+          option.gains[i] = std::max(option.gains[i], measures_[i].by_way[position]);
+          ranked.has_rough_gains = ranked.has_rough_gains || measures_[i].estimates.contains(position);
+        }
+      }
+    }
+    ranked.find_extremes();
+  }
+
+  void refine(Ranked& ranked) {
+    for (const Option& option : ranked.options) {
+      for (const Literal way : option.ways) {
+        for (Gains& measure : measures_) measure.make_exact(*reasoner_, positions_.at(way), way);
+      }
+    }
+    fill_in(ranked);
   }
 
  private:
-  [[nodiscard]] std::vector<Amount> extremes(const FoundConflict& conflict) const {
-    std::vector<Amount> amounts(2 * measures_.size());
-    for (std::size_t i = 0; i < measures_.size(); ++i) {
-      for (const repair::Literal way : conflict.ways) {
-        const Amount& gain = measures_[i].second.by_way[positions_.at(way)];
-        if (amounts[i] < gain) amounts[i] = gain;
-        if (way == conflict.ways.front() || gain < amounts[measures_.size() + i])
-          amounts[measures_.size() + i] = gain;
-      }
-    }
-    return amounts;
-  }
-
-  Impact::Effect effect_of(mesh::Mesh& mesh, const FoundConflict& conflict,
-                           const std::vector<Amount>& amounts) const {
-    Impact::Effect effect{.dispute = dispute_of(mesh, conflict),
-                          .by_rival = std::vector<std::vector<Value>>(conflict.rivals.size())};
-    for (std::size_t i = 0; i < measures_.size(); ++i) {
-      const Gains& gains = measures_[i].second;
-      effect.most.push_back(gains.value_of(amounts[i]));
-      effect.least.push_back(gains.value_of(amounts[measures_.size() + i]));
-      for (std::size_t rival = 0; rival < conflict.rivals.size(); ++rival) {
-        const auto way = positions_.find(conflict.rivals[rival].literal);
-        if (way != positions_.end())
-          effect.by_rival[rival].push_back(gains.value_of(gains.by_way[way->second]));
-      }
-    }
-    return effect;
-  }
-
-  std::vector<FoundConflict> conflicts_;
-  std::vector<repair::Literal> ways_;
-  absl::flat_hash_map<repair::Literal, std::size_t> positions_;
-  std::vector<std::pair<std::string, Gains>> measures_;
+  answer::Reasoner* reasoner_;
+  absl::flat_hash_map<Literal, std::size_t> positions_;
+  std::vector<Gains> measures_;
 };
+
+// Those with an estimated effect. They are not sorted, since only the first few are read.
+std::vector<Ranked*> heap_of_effective(const Estimator& estimator, std::span<Ranked> all) {
+  std::vector<Ranked*> heap;
+  for (Ranked& each : all) {
+    estimator.fill_in(each);
+    if (each.has_effect()) heap.push_back(&each);
+  }
+  std::ranges::make_heap(heap, is_later);
+  return heap;
+}
 
 }  // namespace
 
-Impact impact(mesh::Mesh& mesh, catalog::PeerId peer, const algebra::Query& compiled, std::size_t limit,
+Impact impact(mesh::Question& question, std::size_t limit,
               const std::function<bool(catalog::TableId)>& sees) {
-  mesh.reads_only(algebra::columns_read(compiled.body), true);
-  const algebra::Query query = algebra::prepared(compiled, true);
-  const std::set<catalog::TableId> tables = algebra::peer_tables(query.body);
-  const answer::Context context = mesh.prepare(peer, tables);
-  Ranking ranking(open_conflicts(mesh, peer, tables, sees));
+  mesh::Mesh& mesh = question.mesh();
+  const std::vector<FoundConflict> conflicts =
+      open_conflicts(mesh, question.plan().peer, question.plan().repaired, sees);
+  answer::Reasoner reasoner(question.context(), question.query());
+  std::vector<Ranked> all;
+  all.reserve(conflicts.size());
+  for (const FoundConflict& conflict : conflicts)
+    all.push_back({&conflict, options_for(mesh, reasoner, conflict)});
+  Estimator estimator(reasoner, question.query(), all);
+  const std::span<const Gains> measures = estimator.measures();
+  std::vector<Ranked*> waiting = heap_of_effective(estimator, all);
 
-  answer::Reasoner reasoner(context, {query.counts_rows});
-  if (mesh.engine_plan().enabled.has(base::Shortcut::AgreeingRivals))
-    reasoner.tracer.restrict_to(algebra::roots_of(query));
-  const auto timer = mesh.budget().time(base::Stage::Decide);
-  const auto [disputed, keys] = answers_of(reasoner, query);
-  Ways ways(reasoner, ranking.ways());
-  const algebra::Grouping grouping = query.grouping.value_or(algebra::Grouping());
-  for (const algebra::RangeColumn& range : std::span(grouping.ranges).first(query.ranges.size()))
-    ranking.add(range.name, ways.of_range(range, keys));
-  ranking.add("", ways.of_answers(disputed));
-  return ranking.result(mesh, limit);
+  Impact found{.count = waiting.size()};
+  std::vector<Ranked> best;
+  // Each trial costs a query, and in a large tangle the estimates can all be too high.
+  constexpr std::size_t kTrialsForEach = 3;
+  std::size_t trials = 0;
+  std::size_t untried = 0;
+  for (; !waiting.empty(); waiting.pop_back()) {
+    std::ranges::pop_heap(waiting, is_later);
+    Ranked& next = *waiting.back();
+    if (limit == 0 || (best.size() >= limit && !is_ahead(next, best[limit - 1]))) break;
+    if ((next.has_rough_gains || !next.is_exact()) &&
+        trials++ / kTrialsForEach >= std::max(limit, ImpactOptions().limit)) {
+      ++untried;
+      continue;
+    }
+    if (next.has_rough_gains) estimator.refine(next);
+    if (!next.is_exact()) try_options(question, measures, next);
+    if (!next.has_effect()) --found.count;
+    if (next.has_effect()) best.insert(std::ranges::upper_bound(best, next, is_ahead), next);
+  }
+  if (untried > 0) {
+    mesh.run.warn(
+        WarningCode::PartialRanking,
+        fmt::format("the ranking leaves out {} that could belong in it, since conflicts that "
+                    "interact or bear on a large average must be tried one by one; raise --limit to try more",
+                    base::counted(untried, "conflict")));
+  }
+  for (const Gains& measure : measures)
+    found.measures.push_back({measure.column, measure.type, measure.value_of(measure.total)});
+  for (const Ranked& ranked : std::span(best).first(std::min(limit, best.size())))
+    found.effects.push_back(effect_of(mesh, measures, ranked));
+  return found;
 }
 
 }  // namespace credence::commands

@@ -3,11 +3,10 @@
 #pragma once
 
 #include "credence/disputes.h"
-#include "mesh/mesh.h"
+#include "mesh/question.h"
 
 namespace credence::commands {
 
-Impact impact(mesh::Mesh& mesh, catalog::PeerId peer, const algebra::Query& compiled, std::size_t limit,
-              const std::function<bool(catalog::TableId)>& sees);
+Impact impact(mesh::Question& question, std::size_t limit, const std::function<bool(catalog::TableId)>& sees);
 
 }  // namespace credence::commands

@@ -101,7 +101,8 @@ class Draft {
   }
 
   [[nodiscard]] io::ReadContext context() const {
-    return {&mesh_->budget(), [mesh = mesh_](const std::string& warning) { mesh->warn(warning); }};
+    return {&mesh_->budget(),
+            [mesh = mesh_](const std::string& warning) { mesh->run.warn(WarningCode::Source, warning); }};
   }
 
   void add_mysql(const std::string& url) {
@@ -176,7 +177,7 @@ class Draft {
       const std::string fault =
           fmt::format("{}{}; {}", at ? fmt::format("{}:{}:{}: ", at->file, at->line, at->column) : "",
                       error.message(), error.hint());
-      mesh_->warn(fault);
+      mesh_->run.warn(WarningCode::Source, fault);
       // An option in the system file can settle a fault that has a place.
       const std::string line = fmt::format("table {} from {};", spelled(name), address);
       peer.tables += fmt::format("  -- {}\n  {}\n", printable(fault), at ? line : "-- " + printable(line));

@@ -115,14 +115,18 @@ std::string system_over(const std::string& source, const std::vector<Key>& keys,
 
 void check_keys(mesh::Mesh& mesh) {
   const catalog::System& system = mesh.system();
-  if (system.constraints.empty()) mesh.warn("no key was given, so no rows are in conflict");
+  if (system.constraints.empty())
+    mesh.run.warn(WarningCode::Constraint, "no key was given, so no rows are in conflict");
   for (catalog::ConstraintId id = 0; id < system.constraints.size(); ++id) {
-    mesh.checked(id);
+    mesh.schema.checked(id);
     const catalog::TableId table = system.constraints[id].antecedent.front();
-    for (const lang::syntax::Name& column : mesh.file().written(id).left.columns) {
-      if (!mesh.columns_with_nulls(table).contains(mesh.scope(0).find_column(table, column))) continue;
-      mesh.warn(fmt::format("the rows of {} that have no {} are left out, since a primary key is never null",
-                            system.tables[table].name, column.text));
+    for (const lang::syntax::Name& column : mesh.run.shared().file->written(id).left.columns) {
+      if (!mesh.stored.columns_with_nulls(table).contains(mesh.schema.scope(0).find_column(table, column)))
+        continue;
+      mesh.run.warn(
+          WarningCode::Constraint,
+          fmt::format("the rows of {} that have no {} are left out, since a primary key is never null",
+                      system.tables[table].name, column.text));
     }
   }
 }

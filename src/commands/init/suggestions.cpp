@@ -7,6 +7,7 @@
 
 #include "algebra/transform.h"
 #include "base/names.h"
+#include "base/unicode.h"
 #include "commands/init/likely_keys.h"
 #include "commands/init/near_dependencies.h"
 #include "commands/init/spelling.h"
@@ -33,8 +34,8 @@ std::size_t conflicts(mesh::Mesh& mesh, const DraftTable& table, const LikelyKey
   for (const std::size_t column : key.columns) block.parts.push_back(algebra::slot(column));
   catalog::KeyRule rule{.key = std::make_shared<catalog::BlockKey>(std::move(block))};
   if (newest) rule.preferences = {{.value = algebra::slot(*newest), .descending = true}};
-  const std::array<const catalog::KeyRule*, 1> steps{&rule};
-  return start::decide(table.rows, steps, {&mesh.engine(), &mesh.budget()}).progress.ties.front();
+  const std::array steps{start::Clause{&rule}};
+  return start::judge(table.rows, steps, {&mesh.engine(), &mesh.budget()}).progress.ties.front();
 }
 
 // An integer is among any table's first few ids by chance, so there the names must agree too.

@@ -47,7 +47,7 @@ Relation* Schema::relation_of(catalog::TableId table) {
 void Schema::add_constraint(catalog::ConstraintId id) {
   using Kind = lang::syntax::Constraint::Kind;
   const catalog::Constraint& constraint = mesh_->system().constraints[id];
-  const lang::syntax::Constraint& written = mesh_->file().written(id);
+  const lang::syntax::Constraint& written = mesh_->run.shared().file->written(id);
   Relation* relation = relation_of(constraint.antecedent.front());
   if (relation == nullptr) return;
   DeclaredKey key{.oid = kFirstKey + (2 * static_cast<Oid>(id)),
@@ -102,11 +102,12 @@ const DeclaredKey* Schema::referenced_by(const DeclaredKey& key) const {
 const std::vector<Column>& Schema::columns(const Relation& relation) {
   const auto [entry, is_new] = columns_.try_emplace(relation.oid);
   try {
-    if (is_new) entry->second = mesh_->columns(relation.table);
+    if (is_new) entry->second = mesh_->schema.columns(relation.table);
   } catch (const Error& error) {
     const bool is_its_own = error.kind() == ErrorKind::Invalid || error.kind() == ErrorKind::Unreachable;
     if (!is_its_own || error.code() == ErrorCode::SourceChanged) throw;
-    mesh_->warn(fmt::format("table {} is listed without columns: {}", relation.name, error.message()));
+    mesh_->run.warn(WarningCode::Source,
+                    fmt::format("table {} is listed without columns: {}", relation.name, error.message()));
   }
   return entry->second;
 }

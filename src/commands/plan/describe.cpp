@@ -6,30 +6,30 @@
 #include <algorithm>
 
 #include "base/names.h"
+#include "base/shortcut.h"
 #include "commands/common/facts.h"
 #include "engine/postgres/tables.h"
-#include "planner/shortcuts.h"
 #include "planner/ties.h"
 
 namespace credence::commands {
 namespace {
 
-Plan::Method method_of(std::string name, std::string reason, const planner::Decisions& decisions) {
+Plan::Method method_of(std::string name, std::string reason, const planner::ShortcutChoices& shortcuts) {
   Plan::Method method{std::move(name), std::move(reason), {}};
-  for (const planner::Decision& each : decisions.list())
-    method.shortcuts.push_back({std::string(planner::describe(each.shortcut).name), each.taken, each.reason});
+  for (const planner::ShortcutChoice& each : shortcuts.list())
+    method.shortcuts.push_back({std::string(base::describe(each.shortcut).name), each.taken, each.reason});
   return method;
 }
 
 // The method of a part that the decision on one shortcut settles.
 Plan::Method either(base::Shortcut shortcut, const char* if_taken, const char* otherwise,
-                    const planner::Decisions& decisions) {
-  const planner::Decision& made =
-      *std::ranges::find(decisions.list(), shortcut, &planner::Decision::shortcut);
-  const std::string name(planner::describe(made.shortcut).name);
+                    const planner::ShortcutChoices& shortcuts) {
+  const planner::ShortcutChoice& made =
+      *std::ranges::find(shortcuts.list(), shortcut, &planner::ShortcutChoice::shortcut);
+  const std::string name(base::describe(made.shortcut).name);
   return method_of(made.taken ? if_taken : otherwise,
                    made.taken ? made.reason : fmt::format("{} is not taken, since {}", name, made.reason),
-                   decisions);
+                   shortcuts);
 }
 
 Plan::Source describe_source(planner::Catalog& catalog, catalog::TableId id) {
@@ -67,10 +67,10 @@ Plan::Source describe_source(planner::Catalog& catalog, catalog::TableId id) {
   return described;
 }
 
-void add_decisions(planner::Catalog& catalog, catalog::TableId table, Plan::Method& method) {
-  if (catalog.system().is_decided(table))
+void add_preferences(planner::Catalog& catalog, catalog::TableId table, Plan::Method& method) {
+  if (catalog.system().is_judged(table))
     method = method_of(method.name + ", then prefer and merge", method.reason,
-                       planner::plan_ties(catalog, table).decisions);
+                       planner::plan_ties(catalog, table).shortcuts);
 }
 
 void add_neighbor(const planner::Catalog& catalog, catalog::TableId table, Plan& plan) {
@@ -95,15 +95,15 @@ Plan describe_plan(planner::Catalog& catalog, const planner::Plan& plan) {
   const planner::EnginePlan& engine = catalog.engine_plan();
   Plan described{.peer = system.peers[plan.peer].name,
                  .engine = engine.options.postgres
-                               ? method_of("postgres", "--engine names it", engine.decisions)
-                               : method_of("duckdb", "it is the default", engine.decisions)};
+                               ? method_of("postgres", "--engine names it", engine.shortcuts)
+                               : method_of("duckdb", "it is the default", engine.shortcuts)};
   for (const planner::GroupPlan& each : plan.groups) {
     if (each.fault) throw Error(*each.fault);
     const planner::Group& group = catalog.needs().group(each.id);
     Plan::Group& shown = described.groups.emplace_back(
         Plan::Group{.peer = system.peers[group.peer].name,
                     .needed_for = each.needed_for,
-                    .method = either(GroundInMemory, "ground in memory", "ground in SQL", each.decisions)});
+                    .method = either(GroundInMemory, "ground in memory", "ground in SQL", each.shortcuts)});
     for (const catalog::ConstraintId id : each.kept(group.constraints))
       shown.constraints.push_back(cite(system, id));
     for (const catalog::TableId table : group.tables) {
@@ -112,10 +112,10 @@ Plan describe_plan(planner::Catalog& catalog, const planner::Plan& plan) {
   }
   for (const catalog::TableId table : plan.read) {
     if (!system.is_remote(table))
-      add_decisions(catalog, table, described.sources.emplace_back(describe_source(catalog, table)).method);
+      add_preferences(catalog, table, described.sources.emplace_back(describe_source(catalog, table)).method);
     if (system.tables[table].peer != plan.peer) add_neighbor(catalog, table, described);
   }
-  if (plan.query) described.query = either(KeyJoins, "key joins", "lineage", plan.query->decisions);
+  if (plan.query) described.query = either(KeyJoins, "key joins", "lineage", plan.query->shortcuts);
   return described;
 }
 

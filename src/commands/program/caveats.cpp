@@ -37,18 +37,21 @@ bool has_witness_that_nothing_inserts(const ground::Workspace& bounded) {
 void warn_of_differences(mesh::Mesh& mesh, const std::vector<catalog::ConstraintId>& constraints,
                          const ground::Workspace& workspace) {
   if (!is_ref_acyclic(mesh, constraints)) {
-    mesh.warn(
+    mesh.run.warn(
+        WarningCode::Program,
         "the constraints cycle through an existential variable, so the program may have models that are not "
         "solutions");
   }
   ground::Workspace touched = workspace;
   if (!ground::ground_by_constraint(touched, false).says_less.empty()) {
-    mesh.warn(
+    mesh.run.warn(
+        WarningCode::Program,
         "one row that may change says less than another, so the program may have models that are not "
         "solutions, and may lack solutions");
   }
   if (has_witness_that_nothing_inserts(touched)) {
-    mesh.warn(
+    mesh.run.warn(
+        WarningCode::Program,
         "a row that no violated constraint inserts may be a witness, so the program may lack solutions");
   }
   if (std::ranges::none_of(workspace.implications, [](const auto& each) {
@@ -62,7 +65,8 @@ void warn_of_differences(mesh::Mesh& mesh, const std::vector<catalog::Constraint
   if (std::ranges::any_of(problem.says_less, [&](const auto& pair) {
         return problem.stored[pair.first] == 0 && harmful[pair.first];
       })) {
-    mesh.warn(
+    mesh.run.warn(
+        WarningCode::Program,
         "a row of nulls may push out the witness that it stands in for, so the program may have models that "
         "are not solutions");
   }

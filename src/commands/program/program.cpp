@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "commands/common/facts.h"
 #include "commands/program/caveats.h"
 #include "commands/program/query_rules.h"
 #include "commands/program/repair_rules.h"
@@ -31,8 +32,8 @@ void write_header(Writer& writer, const std::string& peer, bool has_query, bool 
 
 void write_table(Writer& writer, mesh::Mesh& mesh, catalog::PeerId peer, catalog::TableId id,
                  const ground::WorkTable& table) {
-  const Rows rows = mesh.read(id, table.instance);
-  const char* own_rows = mesh.system().is_decided(id) ? "rows after prefer and merge" : "stored rows";
+  const Rows rows = read_rows(mesh, id, table.instance);
+  const char* own_rows = mesh.system().is_judged(id) ? "rows after prefer and merge" : "stored rows";
   writer.comment(fmt::format("Table {}: its {}, and its annotations.", mesh.system().qualified_name(id),
                              mesh.system().tables[id].peer == peer ? own_rows : "core"));
   for (std::size_t row = 0; row < rows.size(); ++row) {
@@ -84,14 +85,14 @@ void write_output(Writer& writer, mesh::Mesh& mesh, catalog::PeerId peer,
   const bool is_clingo = writer.dialect() == ProgramDialect::Clingo;
   if (query) {
     writer.comment("The query. Its certain answers are in every model.");
-    write_query_rules(writer, *query, mesh.scope(peer).columns);
+    write_query_rules(writer, *query, mesh.schema.scope(peer).columns);
     writer.line(is_clingo ? fmt::format("#show ans/{}.", query->names.size())
                           : Writer::atom("ans", numbered_variables(query->names.size())) + "?");
   } else if (is_clingo) {
     writer.comment("Each model shows a solution.");
     writer.line("#show.");
     for (const catalog::TableId id : mesh.system().peers[peer].tables) {
-      const Words variables = numbered_variables(mesh.columns(id).size());
+      const Words variables = numbered_variables(mesh.schema.columns(id).size());
       writer.line(
           fmt::format("#show {} : {}.", writer.atom(id, variables), writer.atom(id, variables, "tss")));
       writer.line(fmt::format("#project {}.", writer.atom(id, variables, "tss")));
@@ -107,8 +108,8 @@ std::string write_program(mesh::Mesh& mesh, catalog::PeerId peer, const std::opt
   if (semantics.transport != Transport::Cores)
     throw Error(ErrorKind::Usage, "the solution program starts from the neighbors' cores",
                 "leave --transport out");
-  const std::vector<catalog::ConstraintId> constraints = mesh.constraints(peer);
-  ground::Workspace workspace = mesh.workspace(peer, constraints);
+  const std::vector<catalog::ConstraintId> constraints = mesh.repairs.constraints(peer);
+  ground::Workspace workspace = mesh.repairs.workspace(peer, constraints);
   if (workspace.uses_domain())
     throw Error(ErrorKind::Usage, "the solution program inserts nulls for existential variables",
                 "leave --repair delta out");
@@ -117,8 +118,8 @@ std::string write_program(mesh::Mesh& mesh, catalog::PeerId peer, const std::opt
     if (semantics.trust == TrustKind::Soft) table.trusted = !std::exchange(table.changeable, true);
   }
   for (const catalog::TableId id : mesh.system().peers[peer].tables) {
-    workspace.tables.try_emplace(
-        id, ground::WorkTable{.types = types::types_of(mesh.columns(id)), .instance = mesh.given(peer, id)});
+    workspace.tables.try_emplace(id, ground::WorkTable{.types = types::types_of(mesh.schema.columns(id)),
+                                                       .instance = mesh.repairs.given(peer, id)});
   }
 
   for (const bool by_rank : {false, true}) {
@@ -132,8 +133,8 @@ std::string write_program(mesh::Mesh& mesh, catalog::PeerId peer, const std::opt
       writer.comment(fmt::format("Line {}{}: {}", constraint.span.location().line,
                                  dropped ? ", dropped since it names an inconsistent neighbor" : "",
                                  constraint.text()));
-      for (std::size_t i = 0; !dropped && i < mesh.implications(id).size(); ++i)
-        write_repair_rules(writer, workspace, mesh.implications(id)[i],
+      for (std::size_t i = 0; !dropped && i < mesh.schema.implications(id).size(); ++i)
+        write_repair_rules(writer, workspace, mesh.schema.implications(id)[i],
                            fmt::format("aux{}p{}", id + 1, i + 1));
     }
     write_output(writer, mesh, peer, query);

@@ -41,7 +41,7 @@ SortedGroup sort_group(mesh::Mesh& mesh, const planner::Group& group) {
   ground::Shapes shapes;
   std::map<const catalog::Implication*, catalog::ConstraintId> origins;
   for (const catalog::ConstraintId id : group.constraints) {
-    for (const catalog::Implication& each : mesh.implications(id))
+    for (const catalog::Implication& each : mesh.schema.implications(id))
       origins[shapes.general.emplace_back(&each)] = id;
   }
   ground::find_imports(
@@ -53,7 +53,7 @@ SortedGroup sort_group(mesh::Mesh& mesh, const planner::Group& group) {
   for (const catalog::Implication* implication : shapes.general) {
     const catalog::ConstraintId id = origins.at(implication);
     const catalog::Constraint& constraint = mesh.system().constraints[id];
-    const std::optional<ground::Key> key = planner::as_key(mesh.implications(id));
+    const std::optional<ground::Key> key = planner::as_key(mesh.schema.implications(id));
     sorted.denials.push_back(as_denial(*implication, id, key.has_value(), group, constraint.label()));
     if (key && group.changeable.contains(key->table)) sorted.keys[key->table].insert(key->columns);
     if (const std::optional<std::size_t> column = planner::column_that_must_be_filled(*implication))

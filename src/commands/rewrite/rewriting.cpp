@@ -101,7 +101,7 @@ class Rewriter {
 
   planner::KeyedTable keyed_table(const Conjunctive& query, const Conjunctive::Atom& atom) {
     const Rewritten& own = table(atom.table);
-    const std::vector<Type> types = types::types_of(mesh_->columns(atom.table));
+    const std::vector<Type> types = types::types_of(mesh_->schema.columns(atom.table));
     if (own.is_settled()) return as_keyed(own, types, query.columns_read(atom), script_);
     const std::string name = "table " + mesh_->system().tables[atom.table].name;
     if (own.keys.size() != 1)
@@ -133,7 +133,7 @@ class Rewriter {
 Rewriting rewrite(mesh::Mesh& mesh, catalog::PeerId peer, const algebra::Query& query, SqlDialect dialect) {
   if (mesh.semantics() != Semantics())
     refuse("Credence rewrites only under the default --repair, --trust and --transport");
-  if (!mesh.needs().trace(peer, algebra::peer_tables(query.body), {}).remote.empty())
+  if (!mesh.run.needs().trace(peer, algebra::peer_tables(query.body), {}).remote.empty())
     refuse("a neighbor that it needs runs elsewhere");
   for (const catalog::TableId table : algebra::peer_tables(query.body)) {
     if (query.counts_rows && mesh.system().tables[table].keeps_duplicates)

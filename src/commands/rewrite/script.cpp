@@ -68,8 +68,8 @@ algebra::Relation Script::stored(catalog::TableId table) {
     name.insert(name.size() - 1, "_" + std::to_string(tables_.size() + 1));
   tables_.emplace_back(system.qualified_name(table), name);
 
-  algebra::StoredTable user{.name = name, .width = mesh_->columns(table).size(), .size = 1};
-  for (const auto& [column, type] : mesh_->columns(table)) {
+  algebra::StoredTable user{.name = name, .width = mesh_->schema.columns(table).size(), .size = 1};
+  for (const auto& [column, type] : mesh_->schema.columns(table)) {
     const bool collates = type.kind == TypeKind::Text && dialect_ == SqlDialect::Postgres;
     user.user_columns.push_back(
         {column, "CAST(",

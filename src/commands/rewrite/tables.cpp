@@ -95,15 +95,15 @@ class Tables::GroupWriter {
       catalog::Matching matching = ground::unexcused_matches(implication, rows);
       require_kept(origin, matching);
       const algebra::Relation plain =
-          matching.select(matching.row(*import.atom, types::types_of(all_->mesh_->columns(table))));
+          matching.select(matching.row(*import.atom, types::types_of(all_->mesh_->schema.columns(table))));
       if (implication.variables.size() == implication.universals) imported[table].push_back(plain);
       if (implication.variables.size() > implication.universals)
         matching.exclude(*import.atom, given_.at(table));
-      given_[table] = step(
-          "imported", table,
-          algebra::union_all(
-              {given_.at(table),
-               matching.select(matching.row(*import.atom, types::types_of(all_->mesh_->columns(table))))}));
+      given_[table] =
+          step("imported", table,
+               algebra::union_all({given_.at(table),
+                                   matching.select(matching.row(
+                                       *import.atom, types::types_of(all_->mesh_->schema.columns(table))))}));
     }
     for (const auto& [table, parts] : imported)
       forced_[table] = step("forced", table, algebra::union_all(parts));
@@ -207,9 +207,9 @@ Relation Tables::stored(catalog::TableId table) {
   const std::string name = mesh_->system().qualified_name(table);
   if (!declared.definition) return script_->stored(table);
   if (declared.is_view) refuse(name + " is a neighbor's view");
-  const lang::Defined& defined = mesh_->definition(table);
+  const lang::Defined& defined = mesh_->schema.definition(table);
   std::vector<std::size_t> positions;
-  for (const Column& column : mesh_->columns(table)) {
+  for (const Column& column : mesh_->schema.columns(table)) {
     const std::optional<std::size_t> found = base::find_name(base::names_of(defined.columns), column.name);
     if (!found || defined.columns[*found].type != column.type)
       refuse(name + " is declared with other columns or types than its query gives");
@@ -225,22 +225,22 @@ Relation Tables::stored(catalog::TableId table) {
 Relation Tables::starting(catalog::TableId table) {
   if (starting_.contains(table)) return starting_.at(table);
   const catalog::PeerId owner = mesh_->system().tables[table].peer;
-  for (const Decision& each : mesh_->decisions(owner).all()) {
-    if (mesh_->decisions(owner).tables_of(each).contains(table))
+  for (const Decision& each : mesh_->starting.decisions(owner).all()) {
+    if (mesh_->starting.decisions(owner).tables_of(each).contains(table))
       refuse(mesh_->system().qualified_name(table) + " has decisions");
   }
   Relation rows = stored(table);
-  for (const catalog::ConstraintId id : mesh_->steps_of(table)) {
-    if (mesh_->rule(id).merges) refuse(mesh_->system().constraints[id].label() + " has merge");
-    rows = preferred_rows(rows, mesh_->rule(id), *script_);
+  for (const catalog::ConstraintId id : mesh_->starting.steps_of(table)) {
+    if (mesh_->schema.rule(id).merges) refuse(mesh_->system().constraints[id].label() + " has merge");
+    rows = preferred_rows(rows, mesh_->schema.rule(id), *script_);
   }
   return starting_[table] = rows;
 }
 
 const Rewritten& Tables::of(catalog::PeerId peer, catalog::TableId table) {
   if (const auto found = tables_.find({peer, table}); found != tables_.end()) return found->second;
-  if (const std::optional<planner::GroupId> group = mesh_->needs().group_of(peer, table)) {
-    failures_[*group] = GroupWriter(*this, mesh_->needs().group(*group)).write();
+  if (const std::optional<planner::GroupId> group = mesh_->run.needs().group_of(peer, table)) {
+    failures_[*group] = GroupWriter(*this, mesh_->run.needs().group(*group)).write();
     return tables_.at({peer, table});
   }
   const Relation rows =
@@ -251,9 +251,9 @@ const Rewritten& Tables::of(catalog::PeerId peer, catalog::TableId table) {
 Relation Tables::inconsistency(catalog::PeerId peer) {
   if (inconsistencies_.contains(peer)) return inconsistencies_.at(peer);
   std::vector<Relation> failures;
-  for (const planner::GroupId id : mesh_->needs().groups_of(peer)) {
-    if (!mesh_->needs().group(id).can_fail) continue;
-    if (!failures_.contains(id)) failures_[id] = GroupWriter(*this, mesh_->needs().group(id)).write();
+  for (const planner::GroupId id : mesh_->run.needs().groups_of(peer)) {
+    if (!mesh_->run.needs().group(id).can_fail) continue;
+    if (!failures_.contains(id)) failures_[id] = GroupWriter(*this, mesh_->run.needs().group(id)).write();
     failures.insert(failures.end(), failures_[id].begin(), failures_[id].end());
   }
   return inconsistencies_[peer] = failures.empty()

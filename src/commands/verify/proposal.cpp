@@ -23,7 +23,7 @@ Proposal read_proposal(mesh::Mesh& mesh, catalog::PeerId peer, const std::string
   std::ranges::sort(files);
 
   Proposal proposal;
-  for (const catalog::TableId id : mesh.neighborhood(peer)) {
+  for (const catalog::TableId id : mesh.repairs.neighborhood(peer)) {
     const catalog::Table& table = mesh.system().tables[id];
     const std::string own_name = io::file_stem(table.name) + ".csv";
     std::optional<std::size_t> found =
@@ -34,16 +34,16 @@ Proposal read_proposal(mesh::Mesh& mesh, catalog::PeerId peer, const std::string
                   "an empty table needs a file with its header");
     if (!found) continue;
     const catalog::CsvOptions options{.keep_blank_rows = true, .keeps_empty_text = true};
-    const auto reader =
-        io::csv_reader((std::filesystem::path(folder) / files[*found]).string(), options,
-                       {&mesh.budget(), [&](const std::string& warning) { mesh.warn(warning); }});
-    proposal[id] = reader->load(mesh.engine(), mesh.columns(id), false);
+    const auto reader = io::csv_reader(
+        (std::filesystem::path(folder) / files[*found]).string(), options,
+        {&mesh.budget(), [&](const std::string& warning) { mesh.run.warn(WarningCode::Source, warning); }});
+    proposal[id] = reader->load(mesh.engine(), mesh.schema.columns(id), false);
     files.erase(files.begin() + static_cast<std::ptrdiff_t>(*found));
   }
   if (!files.empty())
-    mesh.warn(fmt::format(
-        "{}: no table of the peer's neighborhood goes with {}; a neighbor's table is called peer.table.csv",
-        folder, base::listed(files)));
+    mesh.run.warn(WarningCode::Source, fmt::format("{}: no table of the peer's neighborhood goes with {}; a "
+                                                   "neighbor's table is called peer.table.csv",
+                                                   folder, base::listed(files)));
   return proposal;
 }
 

@@ -37,7 +37,7 @@ class Comparison {
   Comparison(mesh::Mesh& mesh, catalog::PeerId peer, const Proposal& proposal) : mesh_(&mesh), peer_(peer) {
     std::set<catalog::TableId> tables;
     for (const auto& [id, rows] : proposal) tables.insert(id);
-    context_ = mesh.prepare(peer, tables);
+    context_ = mesh.repairs.prepare(peer, tables);
     circuit_ = context_.space->circuit();
     for (const auto& [id, rows] : proposal) add_table(id, rows);
   }
@@ -81,7 +81,7 @@ class Comparison {
     const ground::RepairedTable& solved = context_.tables->at(id);
     const algebra::Relation disputed =
         ground::without_literal(ground::where_literal(solved.possible, algebra::Op::NotEqual, repair::kTrue));
-    ground::WorkTable open{.types = types::types_of(mesh_->columns(id))};
+    ground::WorkTable open{.types = types::types_of(mesh_->schema.columns(id))};
     open.deletable.add(engine, algebra::union_all({disputed, algebra::without(rows, solved.settled),
                                                    algebra::without(solved.settled, rows)}));
     if (open.deletable.empty()) return;
@@ -97,7 +97,7 @@ class Comparison {
       changed_[row] = 1;
     }
     for (const auto& [row, literal] :
-         ground::RepairedTable::unchanged(mesh_->given(peer_, id)).literals_of(engine, open.numbered))
+         ground::RepairedTable::unchanged(mesh_->repairs.given(peer_, id)).literals_of(engine, open.numbered))
       changed_[row] ^= 1U;
   }
 
@@ -113,20 +113,20 @@ class Comparison {
 
 // What keeps the instance from being a candidate at all, if that shows in the tables that are known.
 Verdict find_flaw(mesh::Mesh& mesh, catalog::PeerId peer, const Proposal& proposal, bool& is_whole) {
-  const std::vector<catalog::ConstraintId> constraints = mesh.constraints(peer);
+  const std::vector<catalog::ConstraintId> constraints = mesh.repairs.constraints(peer);
   const bool one_instance = mesh.semantics().transport != Transport::Solutions;
-  ground::Workspace workspace = mesh.workspace(peer, constraints);
+  ground::Workspace workspace = mesh.repairs.workspace(peer, constraints);
   for (auto& [id, table] : workspace.tables)
     table.changeable = table.changeable || mesh.semantics().trust == TrustKind::Soft;
   const auto is_fixed = [&](catalog::TableId id) {
     return one_instance && workspace.tables.contains(id) && !workspace.tables.at(id).changeable;
   };
   const auto is_known = [&](catalog::TableId id) { return proposal.contains(id) || is_fixed(id); };
-  is_whole = one_instance && std::ranges::all_of(mesh.neighborhood(peer), is_known);
+  is_whole = one_instance && std::ranges::all_of(mesh.repairs.neighborhood(peer), is_known);
 
   for (const auto& [id, rows] : proposal) {
     Verdict verdict{Reason::FixedChanged};
-    const algebra::Relation given = mesh.given(peer, id);
+    const algebra::Relation given = mesh.repairs.given(peer, id);
     if (is_fixed(id) &&
         add_differences(mesh, id, algebra::without(rows, given), algebra::without(given, rows), verdict))
       return verdict;
@@ -136,7 +136,7 @@ Verdict find_flaw(mesh::Mesh& mesh, catalog::PeerId peer, const Proposal& propos
     const ConstraintReport report = inspect(
         mesh, id,
         [&](catalog::TableId table) {
-          return proposal.contains(table) ? proposal.at(table) : mesh.given(peer, table);
+          return proposal.contains(table) ? proposal.at(table) : mesh.repairs.given(peer, table);
         },
         1);
     if (report.violations > 0) return {Reason::Violated, report.constraint, report.samples.front()};
@@ -146,7 +146,7 @@ Verdict find_flaw(mesh::Mesh& mesh, catalog::PeerId peer, const Proposal& propos
   for (const auto& [id, rows] : proposal) {
     Verdict verdict{Reason::OutsideBound};
     const algebra::Relation bound =
-        workspace.tables.contains(id) ? workspace.tables.at(id).bound() : mesh.given(peer, id);
+        workspace.tables.contains(id) ? workspace.tables.at(id).bound() : mesh.repairs.given(peer, id);
     if (add_differences(mesh, id, algebra::without(rows, bound), nullptr, verdict)) return verdict;
   }
   return {};

@@ -75,8 +75,8 @@ void DuckDbConnection::fail(Result& result) const {
   std::string_view message = duckdb_result_error(result.address());
   message = message.substr(0, message.find('\n'));
   if (kind == DUCKDB_ERROR_INTERNAL) {
-    throw EngineFault(ErrorKind::Invalid, ErrorCode::Internal, fmt::format("DuckDB failed: {}", message),
-                      "try writing the query another way");
+    throw Error(ErrorKind::Invalid, ErrorCode::Internal, fmt::format("DuckDB failed: {}", message),
+                "try writing the query another way");
   }
   if (is_overflow(kind, message)) throw types::overflow();
   ErrorCode code = ErrorCode::Other;

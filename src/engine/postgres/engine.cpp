@@ -43,6 +43,7 @@ class PostgresSession {
   PostgresSession(const EngineOptions& options, const base::Budget& budget)
       : conninfo_(options.postgres.value_or("")),
         groups_by_sorting_(options.groups_by_sorting),
+        budget_(&budget),
         connection_(conninfo_, budget),
         typist_(typist_backend_->connect(budget)) {
     connection_.run("BEGIN ISOLATION LEVEL REPEATABLE READ");
@@ -137,7 +138,9 @@ class PostgresSession {
 
  private:
   [[nodiscard]] std::string planned_for(const algebra::Relation& rows) const {
-    return fmt::format("SET LOCAL enable_hashagg = {}; ", !groups_by_sorting_ || !is_better_sorted(rows));
+    return fmt::format("SET LOCAL enable_hashagg = {}; ",
+                       !budget_->meter().count(base::Shortcut::SortedGrouping,
+                                               groups_by_sorting_ && is_better_sorted(rows)));
   }
 
   static void push_parsed(const std::string& text, types::Cells& cells) {
@@ -230,6 +233,7 @@ class PostgresSession {
 
   std::string conninfo_;
   bool groups_by_sorting_;
+  const base::Budget* budget_;
   PostgresConnection connection_;
   std::unique_ptr<Backend> typist_backend_ = open_duckdb_backend({.threads = 1});
   std::unique_ptr<Engine> typist_;

@@ -2,10 +2,12 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <array>
 
 #include "base/names.h"
 #include "sqlgen/sql_words.h"
+#include "types/batch.h"
 
 namespace credence::engine {
 

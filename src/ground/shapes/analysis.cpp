@@ -29,10 +29,20 @@ bool Rule::compares_two_rows() const {
 
 namespace {
 
-void add_shapes(Shapes shapes, catalog::ConstraintId origin, const Workspace& workspace, Analysis& analysis) {
+void add_shapes(Shapes shapes, const Workspace& workspace, Analysis& analysis) {
+  // Constraints that are taken together are known by the first of them.
+  std::map<const catalog::Implication*, catalog::ConstraintId> origins;
+  std::map<Key, catalog::ConstraintId> key_origins;
+  for (const auto& [id, implication] : workspace.implications) {
+    origins[implication] = id;
+    Shapes alone{.general = {implication}};
+    find_dependencies(alone);
+    if (!alone.dependencies.empty() && std::ranges::count(shapes.general, implication) > 0)
+      key_origins.try_emplace(alone.dependencies.begin()->first, id);
+  }
   if (workspace.shortcuts.has(base::Shortcut::KeyBlocks)) find_dependencies(shapes);
   for (const auto& [key, values] : shapes.dependencies) {
-    KeyedDependencies& keyed = analysis.blocks.emplace_back(KeyedDependencies{origin, key, {}});
+    KeyedDependencies& keyed = analysis.blocks.emplace_back(KeyedDependencies{key_origins.at(key), key, {}});
     for (const auto& [not_null, columns] : values)
       keyed.dependencies.push_back(
           {not_null, columns,
@@ -40,7 +50,7 @@ void add_shapes(Shapes shapes, catalog::ConstraintId origin, const Workspace& wo
   }
   for (const Implications* list : {&shapes.general, &shapes.watched}) {
     for (const catalog::Implication* each : *list)
-      analysis.rules.emplace_back(*each, origin, list == &shapes.watched);
+      analysis.rules.emplace_back(*each, origins.at(each), list == &shapes.watched);
   }
 }
 
@@ -85,7 +95,7 @@ Analysis analyze(const Workspace& workspace, bool by_constraint) {
     // pass.
     std::ranges::stable_partition(shapes.general,
                                   [](const catalog::Implication* each) { return each->frontier().empty(); });
-    add_shapes(std::move(shapes), origin, workspace, analysis);
+    add_shapes(std::move(shapes), workspace, analysis);
   }
   examine_references(workspace, analysis);
   for (Rule& rule : analysis.rules)

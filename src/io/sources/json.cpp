@@ -13,7 +13,9 @@
 #include "base/text_stream.h"
 #include "base/unicode.h"
 #include "io/sources/csv/records.h"
+#include "io/sources/csv/spelling.h"
 #include "io/sources/text_reader.h"
+#include "types/value_text.h"
 
 namespace credence::io {
 namespace {
@@ -67,25 +69,66 @@ class Members final : public Json::json_sax_t {
   int depth_ = 0;
 };
 
+// Whether the strings of one member are all dates or timestamps, as people spell them, and under which
+// convention.
+class DateSurvey {
+ public:
+  void observe(const TextCell& cell) {
+    if (cell.is_null || (!fits_[0] && !fits_[1])) return;
+    if (cell.is_text && types::parse_timestamp(cell.text)) return;
+    const std::array readings{standard_moment(cell.text, {false}), standard_moment(cell.text, {true})};
+    for (std::size_t i = 0; i < 2; ++i) fits_.at(i) = fits_.at(i) && cell.is_text && readings.at(i);
+    is_spelled_ = true;
+    if (readings[0] != readings[1] && two_ways_.empty()) two_ways_ = cell.text;
+  }
+
+  // Nothing if the strings need no respelling, are no dates, or can be read in two ways.
+  [[nodiscard]] std::optional<Spelling> spelling(std::optional<bool> month_first) const {
+    const bool other = month_first.value_or(!fits_[0]);
+    if (!is_spelled_ || !fits_.at(other ? 1 : 0) || (!month_first && !doubt().empty())) return std::nullopt;
+    return Spelling{other};
+  }
+  // A string that can be read in two ways, if no other settles which.
+  [[nodiscard]] std::string doubt() const { return fits_[0] && fits_[1] ? two_ways_ : ""; }
+
+ private:
+  std::array<bool, 2> fits_{true, true};  // With the day first, and with the month.
+  bool is_spelled_ = false;
+  std::string two_ways_;
+};
+
 class JsonReader final : public TextReader {
  public:
-  JsonReader(base::FileName file, std::string encoding, const base::Budget& budget)
-      : TextReader(budget), file_(std::move(file)), encoding_(std::move(encoding)), limits_(&budget) {}
+  JsonReader(base::FileName file, const catalog::CsvOptions& options, const base::Budget& budget)
+      : TextReader(budget),
+        file_(std::move(file)),
+        encoding_(options.encoding),
+        month_first_(options.month_first),
+        limits_(&budget) {}
 
   [[nodiscard]] std::string place_prefix() const override { return file_.shown + ":"; }
 
  protected:
   [[nodiscard]] std::string label() const override { return file_.shown; }
 
+  void check_moments(const std::string& name) override {
+    const std::string doubt = dates_[base::fold_case(name)].doubt();
+    if (month_first_ || doubt.empty()) return;
+    throw Error(ErrorKind::Invalid,
+                fmt::format("{}: '{}' in column {} can be read in two ways", label(), doubt, name),
+                "say which comes first: with (dates 'dmy') for the day, with (dates 'mdy') for the month");
+  }
+
   // Any line may be the first to have a member.
   std::vector<SourceColumn> offered() override {
     if (offered_) return *offered_;
     std::vector<SourceColumn> all;
-    std::set<std::string> seen;
     start({});
     for (Members members; read_object(members);) {
       for (const auto& [name, cell] : members.found) {
-        if (seen.insert(base::fold_case(name)).second) all.push_back({name, std::nullopt});
+        const auto [survey, is_new] = dates_.try_emplace(base::fold_case(name));
+        if (is_new) all.push_back({name, std::nullopt});
+        survey->second.observe(cell);
       }
     }
     return offered_.emplace(std::move(all));
@@ -96,15 +139,21 @@ class JsonReader final : public TextReader {
     line_ = {.file = file_.shown, .first_line = 0};
     buffer_.clear();
     taken_ = 0;
-    while (stream_->read(buffer_, kStep) && buffer_.find_first_not_of(kBlanks) == std::string::npos)
-      limits_->check();
+    // Doubling keeps the search linear.
+    while (stream_->read(buffer_, std::max(kStep, buffer_.size())) &&
+           buffer_.find_first_not_of(kBlanks) == std::string::npos)
+      check_length(buffer_.size(), {file_.shown});
     is_array_ = std::string_view(buffer_)
                     .substr(std::min(buffer_.find_first_not_of(kBlanks), buffer_.size()))
                     .starts_with('[');
     expected_ = "[";
     lines_passed_ = 0;
     positions_.clear();
-    for (const std::string& name : names) positions_.emplace(base::fold_case(name), positions_.size());
+    spellings_.clear();
+    for (const std::string& name : names) {
+      positions_.emplace(base::fold_case(name), positions_.size());
+      spellings_.push_back(dates_[base::fold_case(name)].spelling(month_first_));
+    }
   }
 
   std::int64_t next(std::vector<TextCell>& cells) override {
@@ -115,6 +164,8 @@ class JsonReader final : public TextReader {
       const auto position = positions_.find(base::fold_case(name));
       if (position == positions_.end()) continue;
       if (!cells[position->second].is_null) fail(fmt::format("this object has '{}' twice", name), 0);
+      if (const std::optional<Spelling>& spelling = spellings_[position->second]; spelling && !cell.is_null)
+        cell.as_moment = standard_moment(cell.text, *spelling).value_or("");
       cells[position->second] = std::move(cell);
     }
     return static_cast<std::int64_t>(line_.first_line);
@@ -122,6 +173,7 @@ class JsonReader final : public TextReader {
 
  private:
   static constexpr std::size_t kStep = 1U << 18U;
+  static constexpr std::size_t kShown = 200;
   static constexpr const char* kBlanks = " \t\r\n";
 
   [[noreturn]] void fail(const std::string& message, std::size_t at) const {
@@ -130,15 +182,27 @@ class JsonReader final : public TextReader {
                 line_.locate(std::string_view(line_.text).substr(std::min(at, line_.text.size()), 1)));
   }
 
+  void check_length(std::size_t bytes, const Block& start) const {
+    limits_->check();
+    check_row_length(bytes, start, "the file must have one object for each row");
+  }
+
+  // The buffer's size if the line has no end yet. `find_first_of` would call the C library for each byte.
+  [[nodiscard]] std::size_t line_end() const {
+    const std::string_view text = buffer_;
+    std::size_t end = taken_;
+    while (end < text.size() && text[end] != '\n' && text[end] != '\r') ++end;
+    return end;
+  }
+
   bool read_line() {
-    std::size_t end = buffer_.find_first_of("\r\n", taken_);
-    for (bool more = true; more && (end == std::string::npos || end + 1 == buffer_.size());
-         end = buffer_.find_first_of("\r\n")) {
+    std::size_t end = line_end();
+    for (bool more = true; more && end + 1 >= buffer_.size(); end = line_end()) {
       buffer_.erase(0, std::exchange(taken_, 0));
+      check_length(buffer_.size(), {file_.shown, buffer_.substr(0, kShown), line_.first_line + 1});
       more = stream_->read(buffer_, std::max(kStep, buffer_.size()));
     }
     if (taken_ >= buffer_.size()) return false;
-    end = std::min(end, buffer_.size());
     line_.text.assign(buffer_, taken_, end - taken_);
     ++line_.first_line;
     taken_ = std::min(end + (buffer_.compare(end, 2, "\r\n") == 0 ? 2 : 1), buffer_.size());
@@ -175,6 +239,7 @@ class JsonReader final : public TextReader {
       const std::optional<char> c = next_character();
       if (!c) fail("this object is never closed", 0);
       line_.text += *c;
+      if (line_.text.size() % kStep == 0) check_length(line_.text.size(), line_);
       if (!is_in_text && (*c == '{' || *c == '}')) *c == '{' ? ++depth : --depth;
       is_in_text = is_in_text != (*c == '"' && !is_escaped);
       is_escaped = is_in_text && *c == '\\' && !is_escaped;
@@ -205,7 +270,10 @@ class JsonReader final : public TextReader {
 
   base::FileName file_;
   std::string encoding_;
+  std::optional<bool> month_first_;
   const base::Budget* limits_;
+  std::map<std::string, DateSurvey> dates_;         // By the member's name, in lower case.
+  std::vector<std::optional<Spelling>> spellings_;  // For each column of this pass.
   std::optional<std::vector<SourceColumn>> offered_;
   std::unique_ptr<base::TextStream> stream_;
   std::string buffer_;
@@ -221,7 +289,7 @@ class JsonReader final : public TextReader {
 
 std::unique_ptr<Reader> json_reader(base::FileName file, const catalog::CsvOptions& options,
                                     const ReadContext& context) {
-  return std::make_unique<JsonReader>(std::move(file), options.encoding, *context.budget);
+  return std::make_unique<JsonReader>(std::move(file), options, *context.budget);
 }
 
 }  // namespace credence::io

@@ -25,6 +25,7 @@ namespace credence::io {
 struct Connections {
   struct Connection {
     std::shared_ptr<Database> database;
+    std::size_t earlier_checks = 0;  // Those of the source's version, before the snapshot began.
     bool has_failed = false;
     bool has_loaded = false;
   };
@@ -59,7 +60,7 @@ struct CachedSource {
     std::vector<Column> columns;
     bool is_in_place = false;  // The engine reads the user's own table.
   };
-  struct Decisions {
+  struct DecisionsFile {
     std::string text;
     std::vector<Decision> list;
   };
@@ -73,7 +74,7 @@ struct CachedSource {
   Version version;
   TableVersions table_versions;  // Of a database, in a long-lived system.
   std::map<catalog::TableId, Table> tables;
-  base::Once<Decisions> decisions;  // If it is a peer's file of them.
+  base::Once<DecisionsFile> decisions;  // If it is a peer's file of them.
 
   std::mutex mutex;  // For all below.
   std::map<std::string, Spool> spools;

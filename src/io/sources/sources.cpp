@@ -106,17 +106,25 @@ void Sources::read_database(catalog::TableId table, const catalog::Source& sourc
   Connections::Connection& connection = connections.by_peer[system_->tables[table].peer];
   const std::string address =
       source.kind == SourceKind::Sqlite ? system_->path_of(source.address) : catalog::expand(source.address);
-  if (!connection.database) connection = {open_database(source.kind, address, connections.turns.budget())};
+  if (!connection.database) {
+    connection = {.earlier_checks = shared.version.checks()};
+    connection.database = open_database(source.kind, address, connections.turns.budget());
+  }
   const auto version_in = [versions = &shared.table_versions](Database& database) {
     return versions->match(database) ? "" : "changed";
+  };
+  const auto look = [version_in, kind = source.kind, address](const base::Budget& budget) {
+    return version_in(*open_database(kind, address, budget));
   };
   const auto before_reading = [&](const std::string& name) {
     if (options_.long_lived) {
       shared.table_versions.note(*connection.database, name);
-      shared.version.note("", [version_in, kind = source.kind, address](const base::Budget& budget) {
-        return version_in(*open_database(kind, address, budget));
-      });
+      shared.version.note("", look);
       shared.version.note(version_in(*connection.database), {});
+      // A query that came after this snapshot began will share these rows, and could not check a table that
+      // was not yet noted.
+      if (shared.version.checks() != connection.earlier_checks)
+        shared.version.note(look(*context_.budget), {});
     } else if (loads && !std::exchange(connection.has_loaded, true)) {
       warn_of_two_snapshots(table, name, *connection.database);
     }
@@ -197,6 +205,7 @@ const CachedSource::Loaded& Sources::loaded(catalog::TableId table, const std::v
   const CachedSource::Loaded& found =
       cached(table).loaded.get(*context_.budget, [&]() -> CachedSource::Loaded {
         const algebra::Relation linked = link(table, columns);
+        context_.budget->meter().count(base::Shortcut::TablesInPlace, linked != nullptr);
         std::vector<algebra::Relation> parts;
         for (const auto& part :
              linked ? std::vector<CachedSource::Numbered>{{linked, {}}} : load(table, columns, false)) {
@@ -209,6 +218,20 @@ const CachedSource::Loaded& Sources::loaded(catalog::TableId table, const std::v
   // An inferred type can depend on another source, which has then changed.
   if (found.columns != columns) cache_->source_of(table).version.note("its columns have other types", {});
   return found;
+}
+
+algebra::Relation Sources::placed_rows(catalog::TableId table, const std::vector<Column>& columns) {
+  const std::optional<catalog::Source>& source = system_->tables[table].source;
+  if (!source || source->kind != SourceKind::File) return nullptr;
+  std::vector<algebra::Relation> parts;
+  for (const auto& [rows, file] :
+       cached(table).numbered.get(*context_.budget, [&] { return load(table, columns, true); })) {
+    algebra::Select placed;
+    placed.outputs = placed.add(rows).columns();
+    placed.outputs.insert(placed.outputs.end() - 1, algebra::constant(file));
+    parts.push_back(algebra::relation(std::move(placed)));
+  }
+  return algebra::union_all(std::move(parts));
 }
 
 std::vector<std::string> Sources::places_of(catalog::TableId table, const std::vector<Column>& columns,
@@ -244,7 +267,8 @@ std::vector<std::string> Sources::places_of(catalog::TableId table, const std::v
   return places;
 }
 
-CachedSource::Decisions decisions_in(std::string text, const catalog::System& system, catalog::PeerId peer) {
+CachedSource::DecisionsFile decisions_in(std::string text, const catalog::System& system,
+                                         catalog::PeerId peer) {
   const std::string path = system.path_of(system.peers[peer].decisions.value_or(catalog::Address()));
   std::vector<Decision> list = parse_decisions(text, path, system.peers[peer].name);
   check_agreement(list, path);

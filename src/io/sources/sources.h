@@ -36,6 +36,8 @@ class Sources {
   algebra::Relation rows(catalog::TableId table, const std::vector<Column>& columns) {
     return loaded(table, columns).rows;
   }
+  // The same, each followed by its file and its line. Null for a table that does not come from files.
+  algebra::Relation placed_rows(catalog::TableId table, const std::vector<Column>& columns);
   // Where the source first has each row. Empty for one that it does not have.
   std::vector<std::string> places_of(catalog::TableId table, const std::vector<Column>& columns,
                                      std::span<const std::vector<Value>> rows);
@@ -76,6 +78,7 @@ class Sources {
 };
 
 // Of the text of a peer's file.
-CachedSource::Decisions decisions_in(std::string text, const catalog::System& system, catalog::PeerId peer);
+CachedSource::DecisionsFile decisions_in(std::string text, const catalog::System& system,
+                                         catalog::PeerId peer);
 
 }  // namespace credence::io

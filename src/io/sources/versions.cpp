@@ -19,6 +19,7 @@ void Version::note(const std::string& version, const Look& look) {
 
 bool Version::is_current(const base::Budget& budget) {
   std::unique_lock lock(mutex_);
+  ++checks_;
   if (has_changed_ || !look_) return !has_changed_;
   lock.unlock();  // Once noted, they stay as they are.
   try {
@@ -26,6 +27,11 @@ bool Version::is_current(const base::Budget& budget) {
   } catch (const Error&) {
     return false;  // Reading it again will say what is wrong.
   }
+}
+
+std::size_t Version::checks() {
+  const std::scoped_lock lock(mutex_);
+  return checks_;
 }
 
 std::string version_of_files(const std::vector<std::string>& paths, bool exact) {

@@ -20,12 +20,15 @@ class Version {
   void note(const std::string& version, const Look& look);
   // True also for a source that has not been read.
   bool is_current(const base::Budget& budget);
+  // How often `is_current` has been asked.
+  std::size_t checks();
 
  private:
   std::mutex mutex_;
   std::string noted_;
   Look look_;
   bool has_changed_ = false;
+  std::size_t checks_ = 0;
 };
 
 // It differs once one of the files is written or replaced. File times are coarse, so if `exact`, it waits

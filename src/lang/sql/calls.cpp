@@ -128,12 +128,13 @@ Typed Translator::aggregate_call(const PgQuery__FuncCall& node, const std::strin
   inner.aggregates = windowed ? level.aggregates : nullptr;
   std::vector<Typed> args = expressions({node.args, node.n_args}, inner);
   if (node.agg_star != 0 && name == "count") args.push_back(typed_constant(std::int64_t{1}));
-  const Clauses clauses = call_clauses(node, inner, level);
+  Clauses clauses = call_clauses(node, inner, level);
   if (!windowed && sees_only_outer_columns(exprs_of(args), level))
     refuse(span, "an aggregate over columns of an outer query only");
   counts_rows_ = true;
-  if (!stage->construct)
-    stage->construct = {windowed ? "the window function " + name : "the aggregate " + name, span};
+  const algebra::Construct written{windowed ? "the window function " + name : "the aggregate " + name, span};
+  if (!stage->construct) stage->construct = written;
+  clauses.function.origin = {std::make_shared<algebra::Construct>(written)};
 
   const Emit emit = [&](const std::string& called, const algebra::Exprs& own) {
     return clauses.emit(called, own, *stage, !windowed, !args.empty() && args[0].type.is(TypeKind::Double));

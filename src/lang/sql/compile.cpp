@@ -19,6 +19,25 @@ algebra::RangeColumn::Kind kind_of(const algebra::Expr& output, const Stage& sta
                         : range_kind(algebra::Call(stage.results[ref->index]).function.name);
 }
 
+// Whether the division is by a constant other than zero, or is an average, whose sum is null if its count is
+// zero.
+bool never_fails(const algebra::Expr& division, const Stage& stage) {
+  const auto aggregate_in = [&](algebra::Expr operand) -> std::optional<algebra::Call> {
+    while (operand->op == algebra::Op::Cast || operand->op == algebra::Op::Widen) operand = operand->args[0];
+    const auto* ref = std::get_if<algebra::ColumnRef>(&operand->payload);
+    if (ref == nullptr || ref->range != stage.out.id ||
+        stage.results[ref->index]->op != algebra::Op::Function)
+      return std::nullopt;
+    return algebra::Call(stage.results[ref->index]);
+  };
+  std::optional<algebra::Call> dividend = aggregate_in(division->args[0]);
+  const std::optional<algebra::Call> divisor = aggregate_in(division->args[1]);
+  if (!dividend || !divisor)
+    return std::get<algebra::Function>(division->payload).name.ends_with("_by_constant");
+  return std::exchange(dividend->function.name, "count") == "sum" &&
+         algebra::alike(dividend->expr(), divisor->expr());
+}
+
 // `ends` gives, for each column of the block, its expression or the two ends of its range.
 void set_outputs(const Block& block, const std::vector<algebra::Exprs>& ends, algebra::Query& query) {
   for (std::size_t i = 0; i < block.fields.size(); ++i) {
@@ -93,7 +112,7 @@ void compile_rows(const Block& block, algebra::Query& query) {
 
 }  // namespace
 
-void add_ranges(Block& block, const Stage& aggregates, const Stage& windows, bool has_having,
+void add_ranges(Block& block, const Stage& aggregates, const Stage& windows, const algebra::Exprs& having,
                 bool lists_every_group) {
   algebra::Exprs keys = aggregates.out.columns(aggregates.keys.size());
   algebra::Grouping& grouping = block.grouping.emplace(algebra::Grouping{.keys = keys.size() + 1});
@@ -121,7 +140,15 @@ void add_ranges(Block& block, const Stage& aggregates, const Stage& windows, boo
     range.values = algebra::relation(algebra::Select{
         .from = {aggregates.out},
         .outputs = algebra::concat(
-            keys, algebra::Exprs{has_having ? algebra::with_lenient_division(value) : value})});
+            keys, algebra::Exprs{!having.empty() ? algebra::with_lenient_division(value) : value})});
+    const algebra::Expr fails =
+        !having.empty() ? algebra::divides_by_zero(
+                              value, [&](const algebra::Expr& each) { return never_fails(each, aggregates); })
+                        : nullptr;
+    if (fails)
+      range.divisions_by_zero = algebra::relation(algebra::Select{.from = {aggregates.out},
+                                                                  .where = algebra::concat({fails}, having),
+                                                                  .outputs = {algebra::integer(1)}});
   }
   if (lists_every_group) grouping.members = algebra::relation(std::move(members));
   block.select.outputs = algebra::concat(std::move(block.select.outputs), keys);

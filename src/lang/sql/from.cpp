@@ -78,9 +78,15 @@ algebra::Relation left_join(const From& kept, const From& optional, const algebr
   algebra::Range right = optional.select.from.front();
   right.nulls = nulls_for(optional.columns);
   select.attach(algebra::Join::Left, right, on);
-  // The engine's own outer join takes no subquery in its condition, and little else beside a lateral one.
-  return right.lateral || algebra::has_subquery(algebra::all_of(on)) ? algebra::expand_left_join(select)
-                                                                     : algebra::relation(std::move(select));
+  // DuckDB's own outer join takes no subquery in its condition, and little that is lateral or correlated.
+  const bool is_correlated = std::ranges::any_of(
+      algebra::outer_columns(algebra::relation(algebra::Select{.from = {right}, .where = on})),
+      [&](const algebra::ColumnRef& ref) {
+        return std::ranges::count(select.from, ref.range, &algebra::Range::id) == 0;
+      });
+  return is_correlated || right.lateral || algebra::has_subquery(algebra::all_of(on))
+             ? algebra::expand_left_join(select)
+             : algebra::relation(std::move(select));
 }
 
 algebra::Relation full_join(const From& left, const From& right, const algebra::Exprs& on, const From& both) {

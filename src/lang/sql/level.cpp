@@ -22,7 +22,11 @@ std::size_t position_in(algebra::Exprs& list, const algebra::Expr& expr) {
 
 algebra::Expr Stage::feed(const algebra::Expr& value) { return in[position_in(inputs, value)]; }
 
-algebra::Expr Stage::emit(const algebra::Expr& result) { return out[position_in(results, result)]; }
+algebra::Expr Stage::emit(const algebra::Expr& result) {
+  const std::size_t position = position_in(results, result);
+  if (first_used_alone.contains(position)) results[position] = result;
+  return out[position];
+}
 
 const Visible* Level::find(const std::string& table, const std::string& name, const base::Span& span) const {
   const Visible* found = nullptr;

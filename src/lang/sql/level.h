@@ -33,6 +33,9 @@ struct Stage {
   algebra::Exprs results;
   algebra::Range out{nullptr};
   std::optional<algebra::Construct> construct;
+  // The results that were first written as a whole column. That use is the cheapest, so a limit's message
+  // points at a later one.
+  std::set<std::size_t> first_used_alone;
 
   // Of an aggregation. Its first inputs and results are the keys.
   std::vector<SqlType> keys;

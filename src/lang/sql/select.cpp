@@ -9,6 +9,7 @@
 #include "base/names.h"
 #include "base/unicode.h"
 #include "lang/limits.h"
+#include "lang/sql/aggregates.h"
 #include "lang/sql/functions.h"
 #include "lang/sql/translator.h"
 
@@ -20,6 +21,11 @@ bool uses_aggregate(const algebra::Expr& expr, const Stage& stage) {
     const auto* ref = std::get_if<algebra::ColumnRef>(&part->payload);
     return ref != nullptr && ref->range == stage.out.id && ref->index >= stage.keys.size();
   });
+}
+
+bool is_aggregate_call(const Node* node) {
+  return node != nullptr && node->node_case == PG_QUERY__NODE__NODE_FUNC_CALL &&
+         is_aggregate(built_in_name({node->func_call->funcname, node->func_call->n_funcname}));
 }
 
 // The aggregate output n, if the node is the name n_min or n_max and no output has that name.
@@ -163,7 +169,10 @@ Block Translator::select(const SelectNode& node, const Level* outer) {
   const GroupingSets sets =
       grouping_sets({node.group_clause, node.n_group_clause}, list, level.without_calls(), aggregates);
   for (const Target& target : list) {
+    const std::size_t known = aggregates.results.size();
     const Field& field = block.fields.emplace_back(Field{target.name, target_value(target, level)});
+    for (std::size_t i = known; i < aggregates.results.size() && is_aggregate_call(target.node); ++i)
+      aggregates.first_used_alone.insert(i);
     block.select.outputs.push_back(field.value.expr);
     block.aggregated.push_back(ranged_ == &node && uses_aggregate(field.value.expr, aggregates));
   }
@@ -182,7 +191,7 @@ Block Translator::select(const SelectNode& node, const Level* outer) {
     for (const algebra::Expr& key : std::span(block.select.outputs).subspan(list.size()))
       block.aggregated.push_back(uses_aggregate(key, aggregates));
     if (&node == ranged_ && std::ranges::count(block.aggregated, true) > 0) {
-      add_ranges(block, aggregates, windows, !having.empty(),
+      add_ranges(block, aggregates, windows, having,
                  sets.size() == 1 && having.empty() && windows.results.empty() && !has_distinct_on(node));
     }
     block.select.where = std::move(having);

@@ -177,7 +177,7 @@ struct Translator::Window {
 };
 
 // For a block that reads the groups, and has yet to apply HAVING and its windows.
-void add_ranges(Block& block, const Stage& aggregates, const Stage& windows, bool has_having,
+void add_ranges(Block& block, const Stage& aggregates, const Stage& windows, const algebra::Exprs& having,
                 bool lists_every_group);
 // After its windows.
 void finish_ranges(Block& block);

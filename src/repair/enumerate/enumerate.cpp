@@ -8,13 +8,15 @@
 namespace credence::repair {
 
 Enumeration::Enumeration(Space& space, std::span<const Literal> shown, std::size_t limit) {
-  Factors product(space, {shown.begin(), shown.end()});
+  Decider decider(space, space.circuit());
+  Factors product(decider, distinct_open({shown.begin(), shown.end()}));
   limit = std::min<std::size_t>(limit, std::numeric_limits<Index>::max());
-  for (Index factor = 0; factor < product.factors(); ++factor) {
+  for (Index factor = 0; factor < product.sets().size(); ++factor) {
     Index position = 0;
-    for (const Literal literal : product.literals(factor)) places_[literal] = {factor, position++};
+    for (const Literal literal : product.literals_in(factor)) places_[literal] = {factor, position++};
     // Enough assignments to pass the limit, which shows that the list is not complete.
-    digits_.push_back({product.list(factor, (limit / size_) + 1), size_});
+    const std::size_t enough = (limit / size_) + 1;
+    digits_.push_back({product.list(factor, enough, enough), size_});
     size_ *= digits_.back().assignments.size();
   }
   complete_ = size_ <= limit;

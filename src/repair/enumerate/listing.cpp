@@ -6,13 +6,14 @@
 #include <algorithm>
 #include <bit>
 
+#include "base/shortcut.h"
+
 namespace credence::repair {
 namespace {
 
 using Mask = std::uint32_t;  // A set of rows.
 
 constexpr Index kMostSolutions = 64;
-constexpr Index kMostRows = 12;
 
 Mask mask_of(std::span<const Row> rows) {
   Mask mask = 0;
@@ -111,8 +112,8 @@ void describe(const Problem& component, std::vector<Index>& shape) {
 
 const Listing* Lister::list(const Problem& component) {
   const Index sides = component.lists.size();
-  if (component.constraints.size() == 1 && component.constraints[0].is_block() && sides <= kMostSolutions &&
-      component.only_denies() && component.costs.empty()) {
+  if (component.constraints.size() == 1 && component.constraints[0].is_block() &&
+      sides <= base::threshold(kMostSolutions, 2) && component.only_denies() && component.costs.empty()) {
     one_block_.solutions = sides;
     one_block_.presence.assign(component.rows(), 0);
     for (Index list = 0; list < sides; ++list) {
@@ -120,7 +121,7 @@ const Listing* Lister::list(const Problem& component) {
     }
     return &one_block_;
   }
-  if (component.rows() > kMostRows) return nullptr;
+  if (component.rows() > base::threshold(12, 3)) return nullptr;
   describe(component, shape_);
   auto found = known_.find(shape_);
   if (found == known_.end()) found = known_.emplace(shape_, list_by_definition(component)).first;

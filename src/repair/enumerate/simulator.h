@@ -19,7 +19,7 @@ class Simulator {
   // The number of combinations of the components' solutions; 0 if one is not listed or there are too many.
   // Beyond the default, starting a solver is cheaper.
   [[nodiscard]] std::uint64_t combinations(std::span<const Index> components,
-                                           std::uint64_t most = 1024) const;
+                                           std::uint64_t most = base::threshold(1024, 4)) const;
   // Moves to the 64 combinations from `first` on. Past the last, they start again.
   void set_combinations(std::span<const Index> components, std::uint64_t first);
   // Moves to 64 known solutions. Returns false if a component has none yet.

@@ -203,7 +203,8 @@ Elimination::Elimination(Decider& decider, std::span<const Literal> literals) : 
   Simulator& simulator = decider.simulator();
   for (std::size_t at = 0; at < literals.size(); ++at) {
     const auto [scope, added] = scopes_.try_emplace(decider.supports().of(literals.subspan(at, 1)));
-    if (added) scope->second.combinations = simulator.combinations(scope->first, kLargestTerm);
+    if (added)
+      scope->second.combinations = simulator.combinations(scope->first, base::threshold(kLargestTerm, 16));
     if (scope->second.combinations == 0) {
       scopes_.clear();
       return;

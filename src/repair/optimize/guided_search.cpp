@@ -25,9 +25,10 @@ bool point_alike(std::span<const Exact> a, std::span<const Exact> b) {
 }
 
 bool holds_by_chance(Decider& decider, std::span<const Literal> conjuncts) {
-  return decider.space().takes(base::Shortcut::SampledSolutions) &&
-         decider.simulator().set_samples(decider.supports().of(conjuncts)) &&
-         decider.simulator().evaluate_all(conjuncts) != 0;
+  return decider.space().take(base::Shortcut::SampledSolutions, [&] {
+    return decider.simulator().set_samples(decider.supports().of(conjuncts)) &&
+           decider.simulator().evaluate_all(conjuncts) != 0;
+  });
 }
 
 }  // namespace
@@ -165,12 +166,12 @@ std::optional<bool> GuidedSearch::decide_conjuncts(std::vector<Literal> conjunct
 
 std::optional<bool> GuidedSearch::decide(std::span<const Literal> literals) {
   const Circuit& circuit = decider_->circuit();
-  if (!decider_->space().takes(base::Shortcut::GuidedSearch) ||
-      std::ranges::none_of(literals, [&](Literal each) { return circuit.has_long_sum(each); }))
+  if (std::ranges::none_of(literals, [&](Literal each) { return circuit.has_long_sum(each); }))
     return std::nullopt;
   std::vector<Literal> conjuncts;
   for (const Literal each : literals) circuit.split_at_long_sums(each, conjuncts);
-  return decide_conjuncts(std::move(conjuncts), 1);
+  return decider_->space().take(base::Shortcut::GuidedSearch,
+                                [&] { return decide_conjuncts(std::move(conjuncts), 1); });
 }
 
 }  // namespace credence::repair

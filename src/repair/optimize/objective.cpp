@@ -45,66 +45,39 @@ Optimum greatest(Decider& decider, std::span<const Weighted> terms) {
   return Objective(decider, literals_of(terms)).greatest(weights);
 }
 
+namespace {
+
+// The semiring of the greatest sum.
+struct GreatestSum {
+  void add(Outcome outcome) {
+    Exact sum;
+    for (const Index at : outcome) sum += weights[at];
+    if (value && sum <= *value) return;
+    value = sum;
+    for (const Index at : positions) (*truth)[at] = 0;
+    for (const Index at : outcome) (*truth)[at] = 1;
+  }
+
+  std::span<const Exact> weights;
+  std::span<const Index> positions;
+  Presence* truth = nullptr;
+  std::optional<Exact> value;
+};
+
+// Leaves the solver's loop when the questions are used up.
+struct OutOfQuestions : std::exception {};
+
+}  // namespace
+
 Objective::Objective(Decider& decider, std::vector<Literal> literals)
-    : decider_(&decider),
-      literals_(std::move(literals)),
-      sets_(decider.supports().independent_sets(literals_)),
-      combinations_(sets_.size()),
-      holds_(literals_.size()) {
-  for (Index set = 0; set < sets_.size() && decider.space().takes(Shortcut::VariableElimination); ++set)
-    tabulate(set);
-}
+    : decider_(&decider), factors_(decider, std::move(literals)) {}
 
 Objective::~Objective() = default;
 
-std::vector<Literal> Objective::literals_in(Index set) const {
-  std::vector<Literal> own;
-  own.reserve(sets_[set].size());
-  for (const Index position : sets_[set]) own.push_back(literals_[position]);
-  return own;
-}
-
-void Objective::tabulate(Index set) {
-  const Space& space = decider_->space();
-  const std::span<const Index> positions = sets_[set];
-  if (std::ranges::all_of(positions,
-                          [&](Index at) { return literals_[at] > kTrue && !is_gate(literals_[at]); })) {
-    const Variable first = variable_of(literals_[positions.front()]);
-    combinations_[set] = static_cast<std::uint8_t>(space.component(space.component_of(first)).solutions);
-    for (const Index at : positions) holds_[at] = space.presence(variable_of(literals_[at]));
-    return;
-  }
-  const std::vector<Index> components = decider_->supports().of(literals_in(set));
-  Simulator& simulator = decider_->simulator();
-  const std::uint64_t count = simulator.combinations(components, 64);
-  if (count == 0) return;
-  combinations_[set] = static_cast<std::uint8_t>(count);
-  simulator.set_combinations(components, 0);
-  for (const Index at : positions)
-    holds_[at] = simulator.evaluate(literals_[at]) & (~std::uint64_t{0} >> (64 - count));
-}
-
 std::vector<Presence> Objective::outcomes(Index set) {
-  const std::span<const Index> positions = sets_[set];
-  std::vector<Presence> found(combinations_[set], Presence(positions.size()));
-  const auto fill = [&](std::size_t first, std::size_t column, std::uint64_t holds) {
-    for (std::size_t i = first; i < std::min(first + 64, found.size()); ++i)
-      found[i][column] = (holds >> (i - first)) & 1U;
-  };
-  if (!found.empty()) {
-    for (std::size_t i = 0; i < positions.size(); ++i) fill(0, i, holds_[positions[i]]);
-  } else {
-    const std::vector<Index> components = decider_->supports().of(literals_in(set));
-    Simulator& simulator = decider_->simulator();
-    found.resize(simulator.combinations(components), Presence(positions.size()));
-    for (std::size_t first = 0; first < found.size(); first += 64) {
-      simulator.set_combinations(components, first);
-      for (std::size_t i = 0; i < positions.size(); ++i)
-        fill(first, i, simulator.evaluate(literals_[positions[i]]));
-    }
-  }
-  std::ranges::sort(found, std::greater());
-  found.erase(std::ranges::unique(found).begin(), found.end());
+  constexpr std::size_t kMost = 1024;
+  std::vector<Presence> found = factors_.list(set, kMost + 1, 0);
+  if (found.size() > kMost) found.clear();
   return found;
 }
 
@@ -115,57 +88,58 @@ bool Objective::is_easy() const {
     return component.searched != nullptr && component.size >= kLargeTangle &&
            !component.searched->keeps_one_row();
   };
-  return std::ranges::none_of(literals_,
+  return std::ranges::none_of(literals(),
                               [&](Literal each) { return decider_->circuit().has_long_sum(each); }) &&
-         std::ranges::none_of(decider_->supports().of(literals_), is_large);
+         std::ranges::none_of(decider_->supports().of(literals()), is_large);
 }
 
-Optimum Objective::greatest(std::span<const Exact> weights, std::size_t most_questions) {
-  Optimum best{0, Presence(literals_.size())};
-  questions_left_ = most_questions;
-  for (Index set = 0; set < sets_.size(); ++set) {
-    if (combinations_[set] > 0) best.value += by_table(set, weights, best.truth);
-  }
-  Index set = 0;
-  try {
-    for (; set < sets_.size(); ++set) {
-      if (combinations_[set] == 0) best.value += greatest_in(set, weights, best.truth);
-    }
-  } catch (const Error& error) {
-    if (error.kind() != ErrorKind::Limit && error.kind() != ErrorKind::Cancelled) throw;
-    for (; set < sets_.size(); ++set) {
-      for (const Index at : combinations_[set] == 0 ? sets_[set] : std::span<const Index>())
-        best.value += std::max(weights[at], Exact());
-    }
-    throw Unfinished(error, best.value - lost_);
-  }
-  return best;
+bool Objective::folds(Index set) const {
+  return factors_.is_tabulated(set) && decider_->space().allows(Shortcut::VariableElimination);
 }
 
-Exact Objective::by_table(Index set, std::span<const Exact> weights, Presence& truth) const {
-  Exact best;
-  unsigned chosen = 0;
-  for (unsigned combination = 0; combination < combinations_[set]; ++combination) {
-    Exact value;
-    for (const Index at : sets_[set]) {
-      if (((holds_[at] >> combination) & 1U) != 0) value += weights[at];
-    }
-    if (combination > 0 && value <= best) continue;
-    best = value;
-    chosen = combination;
+Optimum Objective::greatest(std::span<const Exact> weights) {
+  Ceiling found = greatest_within(weights, ~std::size_t{0});
+  if (found.stop) throw Error(*found.stop);
+  return {std::move(found.value), std::move(found.truth)};
+}
+
+// The factors that need no search come first, so that they are exact whatever becomes of the others.
+Ceiling Objective::greatest_within(std::span<const Exact> weights, std::size_t questions) {
+  Ceiling best{0, Presence(literals().size()), true, std::nullopt};
+  questions_left_ = questions;
+  for (Index set = 0; set < sets().size(); ++set) {
+    if (folds(set)) best.value += greatest_in(set, weights, best.truth);
   }
-  for (const Index at : sets_[set]) truth[at] = (holds_[at] >> chosen) & 1U;
+  for (Index set = 0; set < sets().size(); ++set) {
+    if (folds(set)) continue;
+    if (best.is_reached) {
+      try {
+        best.value += greatest_in(set, weights, best.truth);
+        continue;
+      } catch (const OutOfQuestions&) {
+        best.stop.reset();
+      } catch (const Error& error) {
+        if (error.kind() != ErrorKind::Limit && error.kind() != ErrorKind::Cancelled) throw;
+        best.stop = error;
+      }
+      best.is_reached = false;
+      best.value -= lost_;
+    }
+    for (const Index at : sets()[set]) best.value += std::max(weights[at], Exact());
+  }
+  questions_left_ = ~std::size_t{0};
   return best;
 }
 
 Exact Objective::greatest_in(Index set, std::span<const Exact> weights, Presence& truth) {
-  if (combinations_[set] > 0) return by_table(set, weights, truth);
+  if (GreatestSum best{weights, sets()[set], &truth, std::nullopt}; fold(set, best))
+    return best.value.value_or(0);
   lost_ = 0;
   decider_->space().budget().check();
   std::vector<Weighted> terms;
-  for (const Index at : sets_[set]) terms.push_back({literals_[at], weights[at]});
+  for (const Index at : sets()[set]) terms.push_back({literals()[at], weights[at]});
   const Optimum best = by_reasoning(set, terms);
-  for (std::size_t i = 0; i < terms.size(); ++i) truth[sets_[set][i]] = best.truth[i];
+  for (std::size_t i = 0; i < terms.size(); ++i) truth[sets()[set][i]] = best.truth[i];
   return best.value;
 }
 
@@ -176,20 +150,22 @@ Optimum Objective::by_reasoning(Index set, std::span<const Weighted> terms) {
     const bool holds = weight.sign() > 0 ? decider_->is_possible(literal) : decider_->is_certain(literal);
     return {holds ? weight : 0, {static_cast<std::uint8_t>(holds)}};
   }
-  std::optional<Optimum> best;
-  if (space.takes(Shortcut::ValueMatching)) best = greatest_by_matching(*decider_, terms);
-  if (!best && space.takes(Shortcut::ThresholdSweep)) best = greatest_by_sweep(*decider_, terms);
-  if (!best && space.takes(Shortcut::VariableElimination)) {
-    std::unique_ptr<Elimination>& prepared = eliminations_[set];
-    if (!prepared) prepared = std::make_unique<Elimination>(*decider_, literals_in(set));
-    best = prepared->greatest(terms);
+  std::optional<Optimum> best =
+      space.take(Shortcut::ValueMatching, [&] { return greatest_by_matching(*decider_, terms); });
+  if (!best) best = space.take(Shortcut::ThresholdSweep, [&] { return greatest_by_sweep(*decider_, terms); });
+  if (!best) {
+    best = space.take(Shortcut::VariableElimination, [&] {
+      std::unique_ptr<Elimination>& prepared = eliminations_[set];
+      if (!prepared) prepared = std::make_unique<Elimination>(*decider_, factors_.literals_in(set));
+      return prepared->greatest(terms);
+    });
   }
   if (best) return std::move(*best);
-  const std::vector<Index> components = decider_->supports().of(literals_in(set));
+  const std::vector<Index> components = decider_->supports().of(factors_.literals_in(set));
   for (const Index id : components) {
     const Searched* searched = space.component(id).searched;
-    if (space.takes(Shortcut::BlockCases) && searched != nullptr && searched->keeps_one_row())
-      best = by_cases(terms, id);
+    if (searched != nullptr && searched->keeps_one_row())
+      best = space.take(Shortcut::BlockCases, [&] { return by_cases(terms, id); });
     if (best) return std::move(*best);
   }
   return by_maxsat(terms, components);
@@ -240,7 +216,7 @@ Optimum Objective::by_maxsat(std::span<const Weighted> terms, std::span<const In
   find_least_loss(
       soft, decider_->circuit(),
       [&](std::span<const Literal> asked) {
-        if (questions_left_-- == 0) throw Error(ErrorKind::Limit, "the search for an optimum has given up");
+        if (questions_left_-- == 0) throw OutOfQuestions();
         return search.find(asked, components) ? std::nullopt : std::optional(search.failed_assumptions());
       },
       lost_);

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "credence/error.h"
+#include "repair/enumerate/factors.h"
 #include "repair/sat/decider.h"
 
 namespace credence::repair {
@@ -16,10 +17,12 @@ struct Optimum {
   Presence truth;  // Of each literal, in a solution that has this value.
 };
 
-// A limit has stopped the search. No solution has more than `ceiling`.
-struct Unfinished : Error {
-  Unfinished(const Error& stop, Exact proved) : Error(stop), ceiling(std::move(proved)) {}
-  Exact ceiling;
+// What a search within a budget has shown.
+struct Ceiling {
+  Exact value;     // No solution has more.
+  Presence truth;  // As in `Optimum`, if a solution was found that reaches the value.
+  bool is_reached = false;
+  std::optional<Error> stop;  // The limit of time or memory that ended the search, if one did.
 };
 
 class Elimination;
@@ -32,34 +35,35 @@ class Objective {
   Objective(const Objective&) = delete;
   Objective& operator=(const Objective&) = delete;
 
-  [[nodiscard]] std::span<const Literal> literals() const { return literals_; }
-  // `weights` has one for each literal. It gives up after so many questions to the solver.
-  Optimum greatest(std::span<const Exact> weights, std::size_t most_questions = ~std::size_t{0});
+  [[nodiscard]] std::span<const Literal> literals() const { return factors_.literals(); }
+  // `weights` has one for each literal.
+  Optimum greatest(std::span<const Exact> weights);
+  // The same, with at most so many questions to the solver.
+  Ceiling greatest_within(std::span<const Exact> weights, std::size_t questions);
   // False if it rests on a large tangle of conflicts or on a long sum, so that an optimum may be out of
   // reach.
   [[nodiscard]] bool is_easy() const;
 
   // The positions of the literals, in sets that share no component and so reach their best independently.
-  [[nodiscard]] const Lists<Index>& sets() const { return sets_; }
+  [[nodiscard]] const Lists<Index>& sets() const { return factors_.sets(); }
   // The same for one set, whose part of `truth` it fills in.
   Exact greatest_in(Index set, std::span<const Exact> weights, Presence& truth);
+  // Folds over the outcomes of one set, if they are few. Returns whether they are.
+  template <class Semiring>
+  bool fold(Index set, Semiring& semiring) {
+    return folds(set) && factors_.fold(set, semiring);
+  }
   // The distinct values that solutions give to the set's literals. Empty if they cannot be listed cheaply.
   std::vector<Presence> outcomes(Index set);
 
  private:
-  [[nodiscard]] std::vector<Literal> literals_in(Index set) const;
-  void tabulate(Index set);
-  Exact by_table(Index set, std::span<const Exact> weights, Presence& truth) const;
+  [[nodiscard]] bool folds(Index set) const;
   Optimum by_reasoning(Index set, std::span<const Weighted> terms);
   std::optional<Optimum> by_cases(std::span<const Weighted> terms, Index block);
   Optimum by_maxsat(std::span<const Weighted> terms, std::span<const Index> components);
 
   Decider* decider_;
-  std::vector<Literal> literals_;
-  Lists<Index> sets_;
-  // For a set with at most 64 combinations: their number, and for each literal those in which it holds.
-  std::vector<std::uint8_t> combinations_;
-  std::vector<std::uint64_t> holds_;
+  Factors factors_;
   std::map<Index, std::unique_ptr<Elimination>> eliminations_;
   std::size_t questions_left_ = ~std::size_t{0};
   Exact lost_;  // What the solver has proved of the set at hand.

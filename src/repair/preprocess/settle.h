@@ -21,7 +21,8 @@ std::optional<std::vector<Fate>> forced_rows(const Problem& problem);
 bool settle_untouched(const Problem& problem, std::vector<Fate>& fates);
 
 // Takes out the rules that any row of some block satisfies, where every solution keeps one of those.
-void drop_rules_met_by_survivors(Problem& problem);
+// Returns whether there was any.
+bool drop_rules_met_by_survivors(Problem& problem);
 
 // Where changes have costs: settles each block that stands alone, as far as its costs decide, and clears
 // them.

@@ -83,12 +83,12 @@ class Survivors {
 
 }  // namespace
 
-void drop_rules_met_by_survivors(Problem& problem) {
+bool drop_rules_met_by_survivors(Problem& problem) {
   if (std::ranges::all_of(problem.constraints,
                           [](const GroundConstraint& each) { return each.witnesses == each.end; }))
-    return;
+    return false;
   const std::vector<bool> dropped = Survivors(problem).run();
-  if (std::ranges::none_of(dropped, std::identity())) return;
+  if (std::ranges::none_of(dropped, std::identity())) return false;
   Problem rest = problem;
   rest.constraints.clear();
   rest.lists.truncate(0);
@@ -96,6 +96,7 @@ void drop_rules_met_by_survivors(Problem& problem) {
     if (!dropped[id]) rest.copy(problem, problem.constraints[id]);
   }
   problem = std::move(rest);
+  return true;
 }
 
 }  // namespace credence::repair

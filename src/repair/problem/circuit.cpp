@@ -2,13 +2,23 @@
 
 #include <algorithm>
 
+#include "base/shortcut.h"
+
 namespace credence::repair {
 
 namespace {
 
-constexpr std::size_t kLongestShort = 12;
+// With more terms, the combinations of a sum are too many to try.
+std::size_t longest_short() { return base::threshold(12, 1); }
 
 }  // namespace
+
+std::vector<Literal> distinct_open(std::vector<Literal> literals) {
+  std::erase_if(literals, is_constant);
+  std::ranges::sort(literals);
+  literals.erase(std::ranges::unique(literals).begin(), literals.end());
+  return literals;
+}
 
 bool normalize_conjunction(std::vector<Literal>& literals) {
   std::erase(literals, kTrue);
@@ -50,7 +60,7 @@ Literal Circuit::sum_of(std::span<const Weighted> terms) {
   Weighting made{.is_nested = std::ranges::any_of(
                      terms, [&](const Weighted& term) { return has_long_sum(term.literal); })};
   for (const Weighted& term : terms) (term.weight.sign() < 0 ? made.floor : made.ceiling) += term.weight;
-  return add_weighted(terms, std::move(made), terms.size() > kLongestShort);
+  return add_weighted(terms, std::move(made), terms.size() > longest_short());
 }
 
 // The inequality as a conjunction if no term can be spared, or as a disjunction if any one is enough.
@@ -83,7 +93,7 @@ Literal Circuit::inequality(std::span<const Weighted> sums, const Exact& constan
   if (floor.sign() >= 0 || ceiling.sign() < 0) return floor.sign() >= 0 ? kTrue : kFalse;
   if (const Literal simple = sums.size() == 1 ? as_clause(sums.front(), floor, ceiling) : 0; simple != 0)
     return simple;
-  return add_weighted(sums, {.constant = constant, .level = std::move(level)}, terms > kLongestShort);
+  return add_weighted(sums, {.constant = constant, .level = std::move(level)}, terms > longest_short());
 }
 
 bool Circuit::is_flat_inequality(Literal literal) const {

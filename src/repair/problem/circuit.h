@@ -33,6 +33,9 @@ inline Variable variable_of(Literal literal) {
 }
 inline Index gate_of(Literal literal) { return static_cast<Index>(std::abs(literal) - kFirstGate); }
 
+// Those that are not constant, each once and in ascending order.
+std::vector<Literal> distinct_open(std::vector<Literal> literals);
+
 // Sorts a conjunction and drops what is true or repeated. Returns false if it cannot hold.
 bool normalize_conjunction(std::vector<Literal>& literals);
 

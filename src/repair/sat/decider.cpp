@@ -111,8 +111,9 @@ bool Decider::decide_linked(std::span<const Literal> literals) {
 
 bool Decider::search(std::span<const Literal> literals, std::span<const Index> components) {
   const auto sampled = [&] {
-    return space_->takes(base::Shortcut::SampledSolutions) && simulator_->set_samples(components) &&
-           simulator_->evaluate_all(literals) != 0;
+    return space_->take(base::Shortcut::SampledSolutions, [&] {
+      return simulator_->set_samples(components) && simulator_->evaluate_all(literals) != 0;
+    });
   };
   if (sampled()) return true;
   const auto cost = [&](Index id) {

@@ -218,7 +218,7 @@ class Exchange {
   }
 
   void send(const Json& reply) {
-    response_->set_content(reply.with("warnings", Json::array(warnings_)).text() + "\n", "application/json");
+    response_->set_content(render::with_warnings(reply, warnings_).text() + "\n", "application/json");
   }
 
   void send_rows(const std::function<Answers(const Peer&)>& find,
@@ -227,7 +227,7 @@ class Exchange {
     std::vector<Answers> found;
     ask([&](const Peer& peer) { found = {find(peer)}; });
     if (found.front().more_could_rank && service_->withholds_warnings())
-      warnings_.emplace_back(render::kMoreCouldRank);
+      warnings_.push_back({WarningCode::MoreCouldRank, std::string(render::kMoreCouldRank)});
     reply.send(found.front(), warnings_, *request_, *response_);
   }
 
@@ -237,7 +237,7 @@ class Exchange {
   Arguments arguments_;
   Choices choices_;
   Call call_;
-  std::vector<std::string> warnings_;
+  std::vector<Warning> warnings_;
 };
 
 }  // namespace

@@ -37,21 +37,20 @@ std::array<std::pair<const char*, bool>, 3> marks_of(const Answers& answers) {
            {"one_solution", answers.one_solution}}};
 }
 
-Body json_body(const Answers& answers, std::size_t count, const std::vector<std::string>& warnings,
+Body json_body(const Answers& answers, std::size_t count, const std::vector<Warning>& warnings,
                bool as_text) {
   const Rows& rows = answers.rows;
   Json::Members head{
       {"columns", Json::array(rows.columns(), [](const Column& each) { return each.name; })},
       {"types", Json::array(rows.columns(), [](const Column& each) { return to_string(each.type); })},
       {"ranges", Json::array(answers.ranges)},
-      {"count", count},
-      {"warnings", Json::array(warnings)}};
+      {"count", count}};
   if (answers.disputed)
     head.insert(head.end(), {{"certain", rows.size() - *answers.disputed}, {"disputed", *answers.disputed}});
   for (const auto& [name, holds] : marks_of(answers)) {
     if (holds) head.emplace_back(name, true);
   }
-  std::string start = render::ok(head).text();
+  std::string start = render::with_warnings(render::ok(head), warnings).text();
   start.replace(start.size() - 1, 1, R"(, "rows": [)");
   const auto append_row = [rows, as_text](std::size_t row, std::string& out) {
     if (!as_text) {
@@ -95,7 +94,7 @@ RowReply::RowReply(Arguments& arguments, std::optional<std::string> only)
     throw Error(ErrorKind::Usage, "there is no such format", "choose json, text, csv or spreadsheet");
 }
 
-void RowReply::send(const Answers& answers, const std::vector<std::string>& warnings,
+void RowReply::send(const Answers& answers, const std::vector<Warning>& warnings,
                     const httplib::Request& request, httplib::Response& response) const {
   std::vector<std::size_t> shown;
   std::size_t count = 0;

@@ -13,7 +13,7 @@ class RowReply {
   // With `only`, the rows whose last column, the label, is something else are left out.
   RowReply(Arguments& arguments, std::optional<std::string> only);
 
-  void send(const Answers& answers, const std::vector<std::string>& warnings, const httplib::Request& request,
+  void send(const Answers& answers, const std::vector<Warning>& warnings, const httplib::Request& request,
             httplib::Response& response) const;
 
  private:

@@ -2,6 +2,8 @@
 
 #include <arpa/inet.h>
 
+#include <utility>
+
 #include "server/choices.h"
 #include "server/http/routes.h"
 

@@ -1,5 +1,6 @@
 // Puts a session's queries to the peer, and tells the client what the rows do not show.
 
+#include <algorithm>
 #include <regex>
 
 #include "render/words.h"
@@ -51,9 +52,9 @@ void Executor::ask(const Service::Work& work) {
     std::optional<Peer>* snapshot = state_.snapshot();
     if (snapshot != nullptr && !*snapshot)
       service_->ask(semantics, call, [&](const Peer& peer) { *snapshot = peer.frozen(); });
-    for (const std::string& warning :
+    for (const Warning& warning :
          service_->ask(semantics, call, work, snapshot == nullptr ? std::nullopt : *snapshot))
-      wire_->report(Severity::Warning, "01000", warning);
+      wire_->report(Severity::Warning, "01000", warning.message);
     service_->count("postgres", "00000", Connection::Clock::now() - start);
   } catch (const Error& error) {
     service_->count("postgres", sqlstate(error), Connection::Clock::now() - start);

@@ -14,7 +14,6 @@ namespace credence::io {
 namespace {
 
 constexpr std::size_t kBlockBytes = 1U << 18U;
-constexpr std::size_t kMostRecordMegabytes = 64;
 
 // Without its last lines. Blank ones do not count.
 std::string_view without_last_lines(std::string_view text, std::size_t count) {
@@ -54,10 +53,7 @@ bool CsvFile::has_values_as_names() const { return std::ranges::any_of(names_, i
 std::size_t CsvFile::expected_blocks() const { return 1 + (stream_.file_size() / kBlockBytes); }
 
 void CsvFile::fill() {
-  if (rest_.text.size() > kMostRecordMegabytes << 20U) {
-    throw Error(ErrorKind::Invalid, fmt::format("this row is longer than {} MiB", kMostRecordMegabytes),
-                "a quote in it may never be closed", rest_.locate(std::string_view(rest_.text).substr(0, 1)));
-  }
+  check_row_length(rest_.text.size(), rest_, "a quote in it may never be closed");
   // Doubling keeps the search for the end of a very long row linear.
   ended_ = ended_ || !stream_.read(rest_.text, std::max(kBlockBytes, rest_.text.size()));
 }

@@ -8,6 +8,7 @@
 #include <mutex>
 #include <numeric>
 
+#include "base/names.h"
 #include "io/sources/csv/legacy_encoding.h"
 #include "io/sources/csv/plain_rows.h"
 #include "io/sources/csv/spelling.h"

@@ -38,6 +38,13 @@ Location Block::locate(std::string_view part) const {
   return base::locate(file, text, begin, begin + part.size(), first_line);
 }
 
+void check_row_length(std::size_t bytes, const Block& start, const char* hint) {
+  constexpr std::size_t kMostMegabytes = 64;
+  if (bytes <= kMostMegabytes << 20U) return;
+  throw Error(ErrorKind::Invalid, fmt::format("this row is longer than {} MiB", kMostMegabytes), hint,
+              start.locate(std::string_view(start.text).substr(0, 1)));
+}
+
 void check_utf8(const Block& block) {
   const std::size_t bad = base::find_invalid_utf8(block.text);
   if (bad == std::string_view::npos) return;

@@ -32,6 +32,9 @@ struct Block {
   [[nodiscard]] Location locate(std::string_view part) const;
 };
 
+// Throws if a row that begins where the block does has grown beyond the limit on one row.
+void check_row_length(std::size_t bytes, const Block& start, const char* hint);
+
 struct NotUtf8 : Error {
   using Error::Error;
 };

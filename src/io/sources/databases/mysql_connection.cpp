@@ -7,6 +7,7 @@
 
 #include <mutex>
 #include <regex>
+#include <utility>
 
 #include "base/shared_library.h"
 

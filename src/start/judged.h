@@ -12,7 +12,7 @@
 namespace credence::start {
 
 // A table after all its steps. It never changes.
-struct Decided {
+struct Judged {
   Progress progress;
   // The stored rows that were never fetched, since they have no rival. Null if all were.
   algebra::Relation unrivalled;
@@ -36,7 +36,6 @@ struct FailedStep : Error {
   std::shared_ptr<const std::vector<Value>> row;  // The stored row on which an expression failed, if one did.
 };
 
-Decided decide(const algebra::Relation& stored, std::span<const catalog::KeyRule* const> steps,
-               const Context& context);
+Judged judge(const algebra::Relation& stored, std::span<const Clause> steps, const Context& context);
 
 }  // namespace credence::start

@@ -1,18 +1,20 @@
-#include "planner/shortcuts.h"
+#include "base/shortcut.h"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>
+#include <cstdlib>
 
 #include "base/names.h"
 #include "credence/error.h"
+#include "credence/plan.h"
 
-namespace credence::planner {
+namespace credence::base {
 namespace {
 
-// In the order of base::Shortcut. The file that takes a shortcut gives the argument in full.
+// In the order of Shortcut. The file that takes a shortcut gives the argument in full.
 constexpr auto kTable = std::to_array<credence::Shortcut>({
     {"resident-tables", "Keeps tables in this process's own columns, which DuckDB scans without a copy.",
      "The rows are the same wherever they are held."},
@@ -79,11 +81,12 @@ constexpr auto kTable = std::to_array<credence::Shortcut>({
      "Sets of rows with the same partial result give the same value, whatever is added to them."},
     {"linear-comparisons",
      "Makes a comparison of counts, sums and their ratios one inequality over the disputed rows.",
-     "Multiplying by a divisor that is positive in every solution keeps the order, and rounding is "
-     "monotone."},
+     "Multiplying by a positive divisor keeps the order, and it is proved that rounding moves no value "
+     "across the threshold."},
     {"extreme-cases",
      "Computes an expression only on the two solutions where a ratio of sums is least and greatest.",
-     "The expression is a monotone function of that ratio, so its ends are at the ratio's ends."},
+     "The expression is a monotone function of that ratio, and it is proved that rounding takes no other "
+     "solution further."},
     {"counted-ranks", "Takes a rank as one more than the count of the rows before it.",
      "That is its definition, once tied rows have their order."},
     {"window-joins",
@@ -102,34 +105,40 @@ constexpr auto kTable = std::to_array<credence::Shortcut>({
      "Each solution puts the quantity in exactly one interval, where all those comparisons are constant."},
     {"value-matching", "Finds the most distinct values among rivals as a matching of keys to values.",
      "Each key keeps one rival, and a value counts once, so the best choice is a largest matching."},
-    {"block-cases", "Takes a sum or a count of solutions over one large block row by row.",
+    {"block-cases", "Takes a sum, its values or a count of solutions over one large block row by row.",
      "Each solution keeps exactly one of its rows."},
     {"variable-elimination",
      "Finds the ends of a sum over small components by eliminating them one at a time.",
      "It takes the best over every combination, only in a better order."},
 });
-static_assert(kTable.size() == base::kShortcuts);
+static_assert(kTable.size() == kShortcuts);
 
 }  // namespace
 
-const credence::Shortcut& describe(base::Shortcut shortcut) {
+const credence::Shortcut& describe(Shortcut shortcut) {
   return kTable.at(static_cast<std::size_t>(shortcut));
 }
 
-base::Shortcuts all_but(std::span<const std::string> names) {
+std::size_t threshold(std::size_t usual, std::size_t lowered) {
+  // NOLINTNEXTLINE(concurrency-mt-unsafe): nothing here sets a variable.
+  static const bool is_low = std::getenv("CREDENCE_LOW_THRESHOLDS") != nullptr;
+  return is_low ? lowered : usual;
+}
+
+Shortcuts all_but(std::span<const std::string> names) {
   std::vector<std::string> known;
   for (const credence::Shortcut& each : kTable) known.emplace_back(each.name);
-  base::Shortcuts left;
+  Shortcuts left;
   for (const std::string& name : names) {
-    const std::optional<std::size_t> found = base::find_name(known, name);
-    if (!found && !base::same_name(name, "all"))
+    const std::optional<std::size_t> found = find_name(known, name);
+    if (!found && !same_name(name, "all"))
       throw Error(ErrorKind::Usage, fmt::format("unknown shortcut '{}'", name),
                   fmt::format("write all, or any of: {}", fmt::join(known, ", ")));
     for (std::size_t i = 0; i < known.size(); ++i) {
-      if (found.value_or(i) == i) left = left.without(static_cast<base::Shortcut>(i));
+      if (found.value_or(i) == i) left = left.without(static_cast<Shortcut>(i));
     }
   }
   return left;
 }
 
-}  // namespace credence::planner
+}  // namespace credence::base

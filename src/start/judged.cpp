@@ -1,4 +1,4 @@
-#include "start/decided.h"
+#include "start/judged.h"
 
 #include <algorithm>
 
@@ -9,15 +9,16 @@ namespace {
 
 using algebra::call;
 using algebra::Op;
-using Steps = std::span<const catalog::KeyRule* const>;
+using Steps = std::span<const Clause>;
 
 // If not, a merge can move a row into a block where it had no place as stored.
 bool blocks_stay(Steps steps) {
   Columns merged;
-  for (const catalog::KeyRule* step : steps) {
-    if (std::ranges::any_of(step->key->reads(), [&](std::size_t column) { return merged.contains(column); }))
+  for (const Clause& step : steps) {
+    if (std::ranges::any_of(step.rule->key->reads(),
+                            [&](std::size_t column) { return merged.contains(column); }))
       return false;
-    merged.insert(step->merged.begin(), step->merged.end());
+    merged.insert(step.rule->merged.begin(), step.rule->merged.end());
   }
   return true;
 }
@@ -46,16 +47,16 @@ algebra::Relation joined(const algebra::Relation& rows, algebra::Join join, cons
 }
 
 // Tables that are not resident may not fit in memory, so there the engine keeps the rows that have no rival.
-Decided fetch_rivals(const algebra::Relation& stored, Steps steps, const Context& context) {
+Judged fetch_rivals(const algebra::Relation& stored, Steps steps, const Context& context) {
   engine::Engine& engine = *context.engine;
   if (!context.resident && blocks_stay(steps)) {
     try {
       algebra::Relation rest = stored;
       std::vector<algebra::Relation> rivals;
-      for (const catalog::KeyRule* step : steps) {
-        const algebra::Relation keys = engine.keep(crowded_keys(stored, *step->key));
-        rivals.push_back(joined(rest, algebra::Join::Semi, keys, *step->key));
-        rest = joined(rest, algebra::Join::Anti, keys, *step->key);
+      for (const Clause& step : steps) {
+        const algebra::Relation keys = engine.keep(crowded_keys(stored, *step.rule->key));
+        rivals.push_back(joined(rest, algebra::Join::Semi, keys, *step.rule->key));
+        rest = joined(rest, algebra::Join::Anti, keys, *step.rule->key);
       }
       return {{Variants(engine.columns_of(algebra::union_all(std::move(rivals)), std::nullopt))}, rest};
     } catch (const Error& error) {
@@ -64,7 +65,7 @@ Decided fetch_rivals(const algebra::Relation& stored, Steps steps, const Context
     }
   }
   const std::vector<std::size_t> columns =
-      steps.front()->key->plain_columns().value_or(std::vector<std::size_t>());
+      steps.front().rule->key->plain_columns().value_or(std::vector<std::size_t>());
   return {{Variants(engine.columns_of(
               stored, columns.empty() ? std::nullopt : std::optional(std::ranges::min(columns))))},
           nullptr};
@@ -83,12 +84,12 @@ Columns tied_columns(const Variants& variants) {
 
 }  // namespace
 
-Decided decide(const algebra::Relation& stored, Steps steps, const Context& context) {
+Judged judge(const algebra::Relation& stored, Steps steps, const Context& context) {
   const auto timer = context.budget->time(base::Stage::Ground);
-  Decided decided = fetch_rivals(stored, steps, context);
+  Judged judged = fetch_rivals(stored, steps, context);
   for (std::size_t i = 0; i < steps.size(); ++i) {
     try {
-      apply_step(*steps[i], decided.progress, *context.engine, *context.budget, context.threads);
+      apply_step(steps[i], judged.progress, *context.engine, *context.budget, context.threads);
     } catch (const FailedOnRow& error) {
       throw FailedStep(error, i, error.row);
     } catch (const Error& error) {
@@ -96,8 +97,8 @@ Decided decide(const algebra::Relation& stored, Steps steps, const Context& cont
       throw FailedStep(error, i, nullptr);
     }
   }
-  decided.tied = tied_columns(decided.progress.variants);
-  return decided;
+  judged.tied = tied_columns(judged.progress.variants);
+  return judged;
 }
 
 }  // namespace credence::start

@@ -1,0 +1,15 @@
+// Finds what a decision would do to a query by making it, in a run of its own that nothing else sees.
+
+#pragma once
+
+#include "commands/conflicts/listing.h"
+#include "commands/impact/gains.h"
+#include "mesh/question.h"
+
+namespace credence::commands {
+
+// The total of each measure of `gains_of` after the choice. Nothing if `decide` could not record the choice.
+std::optional<std::vector<Amount>> doubt_after(mesh::Question& question, const FoundConflict& conflict,
+                                               const Choice& choice);
+
+}  // namespace credence::commands

@@ -1,0 +1,43 @@
+// The conflicts of one constraint, in the form in which a snapshot keeps them for all reports.
+
+#pragma once
+
+#include "base/concurrency.h"
+#include "catalog/constraint.h"
+#include "catalog/key.h"
+#include "catalog/system.h"
+#include "credence/disputes.h"
+#include "ground/shapes/shapes.h"
+#include "repair/problem/circuit.h"
+
+namespace credence::mesh {
+
+struct FoundConflict {
+  struct Row {
+    catalog::TableId table = 0;
+    std::vector<Value> values;
+    Rival::Fate fate = Rival::Fate::Deleted;
+    repair::Literal literal = repair::kFalse;  // In the peer's space, in the mesh that listed it.
+  };
+
+  catalog::ConstraintId constraint = 0;
+  const catalog::Implication* implication = nullptr;   // That which it violates. Null for a block.
+  std::shared_ptr<const ground::Values> dependencies;  // Of a block: what its rows must agree on.
+  std::vector<Value> key;
+  std::vector<Row> rivals;
+  // One literal for each way to settle it. Under `merge`, they are those of the variants.
+  std::vector<repair::Literal> ways;
+  std::set<std::size_t> tied_columns;  // Under `merge`: those in which several values win.
+  Dispute::State state = Dispute::State::Open;
+};
+
+struct ConflictList {
+  std::vector<FoundConflict> conflicts;
+  std::vector<std::string> ids;
+  std::shared_ptr<const catalog::CheckedConstraint> constraint;  // The conflicts point into it.
+  // Their rows in `credence.conflicts` and `credence.rivals`.
+  std::unique_ptr<std::array<base::Once<algebra::Relation>, 2>> tables =
+      std::make_unique<std::array<base::Once<algebra::Relation>, 2>>();
+};
+
+}  // namespace credence::mesh

@@ -1,0 +1,61 @@
+#include "mesh/schema.h"
+
+#include <fmt/core.h>
+
+#include "lang/sql/embedded.h"
+
+namespace credence::mesh {
+
+namespace {
+
+void check_transport(const catalog::System& system, Transport transport, catalog::TableId remote) {
+  if (transport == Transport::Cores) return;
+  throw Error(ErrorKind::Usage,
+              fmt::format("peer '{}' runs elsewhere, and passes on only its core",
+                          system.peers[system.tables[remote].peer].name),
+              "leave --transport out, or declare all the peers in one file");
+}
+
+}  // namespace
+
+void Schema::require(planner::RemoteNeeds tables) {
+  std::erase_if(tables, [&](const auto& need) { return run_->network().offers.contains(need.first); });
+  if (tables.empty()) return;
+  check_transport(system(), semantics().transport, tables.begin()->first);
+  throw NeedsNeighbors(std::move(tables));
+}
+
+const RemoteTable& Schema::offered(catalog::TableId table) const {
+  check_transport(system(), semantics().transport, table);
+  if (!run_->network().offers.contains(table)) throw NeedsNeighbors({{table, run_->network().path.steps}});
+  return *run_->network().offers.at(table);
+}
+
+const std::vector<Column>& Schema::columns(catalog::TableId table) {
+  if (system().is_remote(table)) return offered(table).columns;
+  const catalog::Table& declared = system().tables[table];
+  if (!declared.columns.empty()) return declared.columns;
+  return declared.definition ? definition(table).columns : inferred_columns(table);
+}
+
+std::shared_ptr<const catalog::CheckedConstraint> Schema::shared_checked(catalog::ConstraintId constraint) {
+  auto& known = checked_[constraint];
+  if (!known)
+    known = run_->shared().file->checked(constraint, scope(system().constraints[constraint].peer).columns);
+  return known;
+}
+
+const lang::Defined& Schema::definition(catalog::TableId table) {
+  if (const auto found = definitions_.find(table); found != definitions_.end()) return found->second;
+  const catalog::Table& declared = system().tables[table];
+  return definitions_[table] = lang::sql::compile_definition(declared, scope(declared.peer));
+}
+
+lang::Scope Schema::scope(catalog::PeerId peer) {
+  return {.system = &system(),
+          .peer = peer,
+          .columns = [this](catalog::TableId table) -> const std::vector<Column>& { return columns(table); },
+          .definition = [this](catalog::TableId view) -> const lang::Defined& { return definition(view); }};
+}
+
+}  // namespace credence::mesh

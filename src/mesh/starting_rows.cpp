@@ -1,0 +1,167 @@
+#include "mesh/starting_rows.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "io/decisions/format.h"
+#include "mesh/failing_rows.h"
+#include "planner/ties.h"
+
+namespace credence::mesh {
+
+using algebra::call;
+using algebra::Op;
+
+start::Context StartingRows::start_context() const {
+  const engine::EngineOptions& options = run_->engine_plan().options;
+  return {&run_->engine(), &run_->budget(), options.resident, options.threads_in_use()};
+}
+
+std::vector<catalog::ConstraintId> StartingRows::steps_of(catalog::TableId table) const {
+  std::vector<catalog::ConstraintId> steps = run_->system().tables[table].keys;
+  std::erase_if(steps, [&](catalog::ConstraintId id) { return !run_->system().constraints[id].decides; });
+  return steps;
+}
+
+void StartingRows::add_decisions(catalog::PeerId peer, catalog::TableId table, Inputs& inputs) {
+  for (const Decision* each : decisions(peer).on(table))
+    inputs.decisions.push_back(io::decision_line(*each, ""));
+}
+
+// Whether a decision acts depends on the tables of all its rivals.
+Snapshots::TableEntry& StartingRows::start_entry(catalog::TableId table) {
+  if (const auto found = start_entries_.find(table); found != start_entries_.end()) return *found->second;
+  const catalog::PeerId peer = run_->system().tables[table].peer;
+  Inputs inputs{.serials = {stored_->entry(table).serial}};
+  add_decisions(peer, table, inputs);
+  if (inputs.decisions.empty()) return stored_->entry(table);
+  std::set<catalog::TableId> others;
+  for (const Decision* each : decisions(peer).on(table)) others.merge(decisions(peer).tables_of(*each));
+  for (const catalog::TableId other : others) stored_->add_inputs(peer, other, inputs);
+  return *start_entries_
+              .emplace(table, run_->shared().snapshots->table_entry(run_->semantics(), table,
+                                                                    std::move(inputs), true))
+              .first->second;
+}
+
+algebra::Relation StartingRows::undropped(catalog::TableId table) {
+  algebra::Relation rows = stored_->rows(table);
+  if (&start_entry(table) == &stored_->entry(table)) return rows;
+  return run_
+      ->made_once(start_entry(table).computed,
+                  [&](Computed& made) {
+                    made.rows = decisions(run_->system().tables[table].peer).without_dropped(table, rows);
+                    if (made.rows == rows) return;
+                    made.rows =
+                        run_->engine_plan().options.resident
+                            ? run_->engine().attach(run_->engine().columns_of(made.rows, std::nullopt))
+                            : run_->engine().store(made.rows);
+                  })
+      .rows;
+}
+
+const start::Judged& StartingRows::judged(catalog::TableId table) {
+  return start_entry(table).judged.get(run_->budget(), [&] {
+    const std::vector<catalog::ConstraintId> ids = steps_of(table);
+    std::vector<start::Clause> steps;
+    const Decisions::Ruled& ruled = decisions(run_->system().tables[table].peer).ruled(table);
+    for (const catalog::ConstraintId id : ids) {
+      start::Clause& step = steps.emplace_back(start::Clause{&schema_->rule(id)});
+      if (!ruled.outvoted.contains(id)) continue;
+      step.is_outvoted = [&rows = ruled.outvoted.at(id)](const std::vector<Value>& row) {
+        return rows.contains(row_key(row));
+      };
+    }
+    try {
+      return start::judge(undropped(table), steps, start_context());
+    } catch (const start::FailedStep& failed) {
+      std::vector<std::pair<catalog::TableId, std::vector<Value>>> rows;
+      if (failed.row) rows.emplace_back(table, *failed.row);
+      fail_on(*stored_, failed, ids[failed.step], rows);
+    }
+  });
+}
+
+// A thinning names only columns that have a tie, so that queries share a snapshot wherever they can.
+const start::Thinning& StartingRows::thinning(catalog::TableId table) {
+  if (const auto found = thinnings_.find(table); found != thinnings_.end()) return found->second;
+  const auto cheap = static_cast<double>(base::threshold(100'000, 100));
+  start::Thinning thinned;
+  const planner::TiePlan plan = demand_.columns ? planner::plan_ties(*schema_, table) : planner::TiePlan();
+  for (const auto& [id, free] : plan.free) {
+    const start::Judged& made = judged(table);
+    if (made.tied.empty() || (demand_.shows_variants && start::count_variants(made, {}) < cheap)) break;
+    // A row that a null keeps out of the block could say less than one variant and not than another.
+    const auto has_null = [&](std::size_t column) {
+      return stored_->columns_with_nulls(table).contains(column);
+    };
+    if (!(schema_->rule(id).is_primary && schema_->rule(id).key->plain_columns()) &&
+        std::ranges::any_of(schema_->rule(id).key->reads(), has_null))
+      continue;
+    start::FreeColumns columns;
+    for (const std::size_t column : free) {
+      if (!made.tied.contains(column) || made.progress.split.contains(column)) continue;
+      columns.free.insert(column);
+      if (demand_.reads(table, column)) columns.wanted.insert(column);
+    }
+    if (columns.free != columns.wanted) thinned.push_back(std::move(columns));
+  }
+  run_->budget().meter().count(base::Shortcut::TiedColumns, !thinned.empty());
+  return thinnings_[table] = std::move(thinned);
+}
+
+void StartingRows::warn_of_text_orders(catalog::TableId table) {
+  for (const auto& [step, order] : judged(table).progress.text_orders) {
+    run_->warn(
+        WarningCode::TextOrder,
+        fmt::format("prefer {} on table {} compares text, so {} wins over {} although they look like numbers "
+                    "or dates in "
+                    "the other order; declare the column with its type, or cast it",
+                    schema_->rule(steps_of(table)[step]).preferences[order.item].text,
+                    run_->system().tables[table].name, to_constant(order.winner), to_constant(order.loser)));
+  }
+}
+
+const start::Starting& StartingRows::of(catalog::TableId table) {
+  if (const auto found = starting_.find(table); found != starting_.end()) return found->second;
+  const algebra::Relation left = undropped(table);
+  if (!run_->system().is_judged(table)) return starting_[table] = {left};
+  warn_of_text_orders(table);
+  return starting_[table] = start_entry(table).starting.at(thinning(table))->get(run_->budget(), [&] {
+    return start::starting_rows(judged(table), thinning(table), run_->system().tables[table].keeps_duplicates,
+                                start_context());
+  });
+}
+
+algebra::Relation StartingRows::tied_variants(catalog::TableId table) {
+  return start::tied_variants(judged(table), thinning(table), start_context());
+}
+
+// The rows to which no key applies. Null if one applies to all that can stay.
+algebra::Relation StartingRows::without_keyed(catalog::TableId table, const algebra::Relation& rows) {
+  algebra::Select select;
+  select.outputs = select.add(rows).columns();
+  for (const catalog::ConstraintId id : run_->system().tables[table].keys) {
+    if (schema_->rule(id).right) continue;
+    if (schema_->rule(id).is_primary && !schema_->rule(id).period_is_filled) return nullptr;
+    select.where.push_back(
+        call(Op::Not, {call(Op::IsTrue, {algebra::all_of(schema_->rule(id).covers(select.outputs))})}));
+  }
+  return select.where.empty() ? rows : algebra::relation(std::move(select));
+}
+
+algebra::Relation StartingRows::copies(catalog::TableId table) {
+  return run_->system().tables[table].keeps_duplicates ? without_keyed(table, rows(table)) : nullptr;
+}
+
+std::size_t StartingRows::uncounted_copies(catalog::TableId table) {
+  if (run_->system().tables[table].keeps_duplicates) return 0;
+  return stored_->entry(table).lost_copies.get(run_->budget(), [&] {
+    const algebra::Relation unkeyed = without_keyed(table, stored_->rows(table));
+    const std::size_t all = unkeyed ? run_->engine().count(unkeyed) : 0;
+    return all < 2 ? 0 : all - run_->engine().count(algebra::distinct(unkeyed));
+  });
+}
+
+}  // namespace credence::mesh

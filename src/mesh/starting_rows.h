@@ -1,0 +1,57 @@
+// The third stage: the rows with which a peer starts. They are what decisions, `prefer` and `merge` leave of
+// its stored rows.
+
+#pragma once
+
+#include "mesh/decisions.h"
+#include "mesh/stored_rows.h"
+
+namespace credence::mesh {
+
+class StartingRows {
+ public:
+  StartingRows(StoredRows& stored, planner::Demand demand)
+      : stored_(&stored), schema_(&stored.schema()), run_(&schema_->run()), demand_(std::move(demand)) {}
+
+  [[nodiscard]] StoredRows& stored() const { return *stored_; }
+  [[nodiscard]] const planner::Demand& demand() const { return demand_; }
+  Decisions& decisions(catalog::PeerId peer) {
+    return decisions_.try_emplace(peer, *stored_, peer).first->second;
+  }
+
+  const start::Starting& of(catalog::TableId table);
+  algebra::Relation rows(catalog::TableId table) { return of(table).rows; }
+  // Under `keep duplicates`, the starting rows that a solution has with all their copies. Null if there can
+  // be none.
+  algebra::Relation copies(catalog::TableId table);
+  // Without `keep duplicates`, how many copies of stored rows no solution has, although no key covers them.
+  std::size_t uncounted_copies(catalog::TableId table);
+
+  // The constraints that have `prefer` or `merge`, in their order. The next two need a table that has any.
+  [[nodiscard]] std::vector<catalog::ConstraintId> steps_of(catalog::TableId table) const;
+  const start::Judged& judged(catalog::TableId table);
+  algebra::Relation tied_variants(catalog::TableId table);
+
+  // Which of the table's ties are multiplied out, given the demand.
+  const start::Thinning& thinning(catalog::TableId table);
+  // Adds the peer's decisions that bear on the table.
+  void add_decisions(catalog::PeerId peer, catalog::TableId table, Inputs& inputs);
+
+ private:
+  [[nodiscard]] start::Context start_context() const;
+  Snapshots::TableEntry& start_entry(catalog::TableId table);
+  void warn_of_text_orders(catalog::TableId table);
+  algebra::Relation undropped(catalog::TableId table);
+  algebra::Relation without_keyed(catalog::TableId table, const algebra::Relation& rows);
+
+  StoredRows* stored_;
+  Schema* schema_;
+  Run* run_;
+  planner::Demand demand_;
+  std::map<catalog::PeerId, Decisions> decisions_;
+  std::map<catalog::TableId, std::shared_ptr<Snapshots::TableEntry>> start_entries_;
+  std::map<catalog::TableId, start::Thinning> thinnings_;
+  std::map<catalog::TableId, start::Starting> starting_;
+};
+
+}  // namespace credence::mesh
