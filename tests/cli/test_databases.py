@@ -175,9 +175,13 @@ class Postgres(SourceTest, ServerTest):
             while not done.is_set():
                 self.server.execute("begin; update x set v = v + 1; update y set v = v + 1; commit;" * 50)
 
-        def ask(query):
+        front = self.serve(
+            f'peer q {{ table x(v integer); trust p more; import p.x into x; }} peer p at "{served.url}";'
+        )
+
+        def ask(server, query):
             least = int(self.server.execute("select v from x"))
-            ((value,),) = served.rows(query)
+            ((value,),) = server.rows(query)
             self.assertGreaterEqual(value, least)
 
         with ThreadPoolExecutor(5) as pool:
@@ -185,13 +189,34 @@ class Postgres(SourceTest, ServerTest):
             try:
                 self.assertEqual([served.rows("select v from still") for _ in range(5)], [[[1]]] * 5)
                 self.assertEqual(served.metric("reloads"), 0)
-                list(
-                    pool.map(
-                        ask, ["select v from x join y using (v)", "select v from y", "select v from x"] * 4
-                    )
-                )
+                queries = ["select v from x join y using (v)", "select v from y", *["select v from x"] * 2]
+                list(pool.map(ask, [served, served, served, front] * 4, queries * 4))
             finally:
                 done.set()
+
+    def test_a_query_does_not_get_the_rows_of_an_earlier_snapshot_that_is_still_being_read(self):
+        self.server.execute(
+            """create table open(v) as select 0; create table behind(v) as select 0;
+            create view gated as select v from behind where pg_advisory_xact_lock_shared(1) is not null"""
+        )
+        tables = "".join(f"table {name}(v integer) from {self.source(name)};" for name in ("open", "gated"))
+        psql = ["psql", "--no-psqlrc", "--quiet", self.server.conninfo]
+        locks = "select count(*) from pg_locks where locktype = 'advisory'"
+        for written, first in enumerate(("select v from gated", "select gated.v from open, gated"), 1):
+            served = self.serve(f"peer p {{ {tables} }}")
+            with self.subTest(first), ThreadPoolExecutor(2) as pool:
+                with subprocess.Popen(psql, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL) as gate:
+                    gate.stdin.write(b"select pg_advisory_lock(1);\n")
+                    gate.stdin.flush()
+                    until(lambda: self.server.execute(locks) == "1\n")
+                    earlier = pool.submit(served.rows, first)
+                    until(lambda: self.server.execute(locks) == "2\n")
+                    self.server.execute(f"update behind set v = {written}")
+                    later = pool.submit(served.rows, "select v from gated")
+                    until(lambda: served.metric("queries_running") == 2)
+                    time.sleep(0.5)  # Nothing shows when the later query has finished checking its sources.
+                self.assertEqual(later.result(), [[written]])
+                self.assertIn(earlier.result(), ([[written - 1]], [[written]]))
 
     def test_a_server_on_a_foreign_table_and_on_a_standby(self):
         self.server.execute("create table far(v) as select 0")

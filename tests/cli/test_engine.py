@@ -76,6 +76,18 @@ class Suites(EngineTest):
         ):
             self.assertIn("\n  " + line, draft)
 
+    def test_its_own_shortcuts_fire(self):
+        self.server.execute("create table fired(k bigint, v bigint); insert into fired values (1, 1), (1, 2)")
+        system = self.system("primary key fired(k);", fired="(k integer, v integer)")
+        for shortcut in "tables-in-place", "sorted-grouping":
+            words = "query", system, "select k from fired", "--stats", *self.engine
+            (on, counts), (off, without) = (
+                self.run_command(*words, *flags) for flags in ((), ("--disable", shortcut))
+            )
+            self.assertEqual((on, off), ("k\n1\n", "k\n1\n"))
+            self.assertIn("+ " + shortcut, counts)
+            self.assertNotIn(shortcut, without)
+
     def test_random_systems(self):
         tests = [os.environ["CREDENCE_TESTS"], "--gtest_brief=1"]
         self.passes(

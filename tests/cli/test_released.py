@@ -9,15 +9,21 @@ import shutil
 from harness import ROOT
 from servers import ServerTest
 
-# These are for people, or name an order that was never promised.
-FREE_TO_CHANGE = {"message", "summary", "hint", "sql", "program", "system"}
+# These are for people, name an order that was never promised, or depend on the clock or the planner.
+FREE_TO_CHANGE = {"message", "summary", "hint", "sql", "program", "system", "time", "reason", "shortcuts"}
 
 
-class Released(ServerTest):
+class Release:
+    """The tests that every release's folder has the files for."""
+
     def setUp(self):
         super().setUp()
-        shutil.copytree(ROOT / "tests/released/0.1.0", self.folder, dirs_exist_ok=True)
+        shutil.copytree(ROOT / "tests/released" / self.version, self.folder, dirs_exist_ok=True)
         self.replies = json.loads((self.folder / "replies.json").read_text())
+        self.correct(self.replies)
+
+    def correct(self, replies):
+        """Changes what the release got wrong in its replies to the right value."""
 
     def assert_keeps(self, now, then, path="reply"):
         self.assertIs(type(now), type(then), path)
@@ -37,17 +43,22 @@ class Released(ServerTest):
             self.assertEqual(now, then, path)
 
     def test_commands(self):
-        self.assertGreater(len(self.replies["commands"]), 20)
+        self.assertGreater(len(self.replies["commands"]), 15)
         for each in self.replies["commands"]:
             with self.subTest(each["words"]):
                 self.assert_keeps(self.json(*each["words"], code=each["code"]), each["reply"])
 
     def test_routes(self):
-        served = self.serve((self.folder / "system.cred").read_text(), "--peer", "crm", name="system.cred")
+        served = self.serve((self.folder / "system.cred").read_text(), *self.serving, name="system.cred")
         self.assertGreater(len(self.replies["routes"]), 5)
         for each in self.replies["routes"]:
             with self.subTest(each["path"]):
                 self.assert_keeps(served.ask(each["path"], each["body"], each["status"]), each["reply"])
+
+
+class First(Release, ServerTest):
+    version = "0.1.0"
+    serving = "--peer", "crm"
 
     def test_exports_are_read_whole_and_can_be_replaced(self):
         core = self.output("core", "system.cred", "--peer", "crm", "--table", "sample")
@@ -85,3 +96,36 @@ class Released(ServerTest):
         self.assertEqual(rows, old_rows)
         then = {**json.loads(old_head), "sources": {}, "version": json.loads(head)["version"]}
         self.assert_keeps(json.loads(head), then)
+
+
+class Second(Release, ServerTest):
+    version = "0.2.0"
+    serving = "--peer", "hub", "--allow-decisions"
+
+    def correct(self, replies):
+        # The release dropped the row with the rejected city. Under merge a decision picks the value, so that
+        # row is mended and joins the other.
+        (hub,) = next(each for each in replies["commands"] if each["words"][0] == "check")["reply"]["peers"]
+        hub["tables"][0].update(dropped=0, joined=4, mended=4)
+        hub["constraints"][0]["decisions"].update(mended_values=5)
+
+    def test_exports_are_read_whole_and_can_be_replaced(self):
+        core = self.output("core", "system.cred", "--peer", "hub", "--table", "contact")
+        self.assertIn("Utrecht", core)
+        for target, flags, source in (
+            ("export-csv", (), '"export-csv/contact.csv"'),
+            ("export-parquet", ("--as", "parquet"), '"export-parquet/contact.parquet"'),
+            ("export.sqlite", (), 'sqlite "export.sqlite" table "contact"'),
+            ("export.xlsx", (), "\"export.xlsx\" with (sheet 'contact')"),
+        ):
+            with self.subTest(target):
+                system = self.write("back.cred", f"peer p {{ table contact from {source}; }}")
+                self.assertEqual(self.output("core", system, "--table", "contact"), core)
+                self.run_command("export", "system.cred", "--peer", "hub", "--to", target, *flags)
+
+    def test_a_new_decision_leaves_the_old_lines_as_they_are(self):
+        before = (self.folder / "decisions.jsonl").read_text()
+        self.run_command("decide", "system.cred", "--peer", "hub", "6a146a96326c3a46", "--keep", "1")
+        self.assertEqual((self.folder / "decisions.jsonl").read_text()[: len(before)], before)
+        self.run_command("decide", "system.cred", "--peer", "hub", "--undo", "6a146a96326c3a46")
+        self.assertEqual((self.folder / "decisions.jsonl").read_text(), before)
