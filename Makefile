@@ -4,7 +4,7 @@ JOBS ?= $(shell nproc)
 BUILD = GLIBC_TUNABLES=glibc.malloc.hugetlb=1 cmake --build
 CTEST = ctest --output-on-failure --no-tests=error --parallel $(JOBS)
 
-.PHONY: build demo test bench sanitize fuzz fuzz-briefly races lint format package clean configure
+.PHONY: build dev demo test bench sanitize fuzz fuzz-briefly races lint format package clean configure
 
 build: configure
 	$(BUILD) build/release --target credence_command
@@ -12,6 +12,11 @@ build: configure
 configure:
 	scripts/setup build
 	cmake --preset release --log-level=WARNING
+
+dev:
+	scripts/setup build
+	test -e build/dev/build.ninja || cmake --preset dev --log-level=WARNING
+	$(BUILD) build/dev --target $(or $(TARGET),credence_command)
 
 demo: build
 	cd examples/customers && ../../build/release/credence query system.cred --file query.sql --peer crm --format table
