@@ -5,12 +5,17 @@
 
 #include <atomic>
 #include <cstdint>
+#include <exception>
 #include <functional>
+#include <limits>
 #include <string>
 
 #include "base/meter.h"
 
 namespace credence::base {
+
+// Ends a search that has used up its steps.
+struct OutOfSteps : std::exception {};
 
 class Budget {
  public:
@@ -26,6 +31,17 @@ class Budget {
     if (exhausted()) fail(stop_->load(std::memory_order_relaxed));
   }
   [[noreturn]] static void fail(Stop stop);
+
+  // Steps measure the solver's work alike on every run. There is no end of them unless one is set here.
+  static constexpr std::int64_t kEndless = std::numeric_limits<std::int64_t>::max();
+  void set_steps(std::int64_t steps) const { steps_ = steps; }
+  [[nodiscard]] std::int64_t steps() const { return steps_; }
+  // Returns whether there were so many left.
+  bool charge(std::int64_t steps) const { return steps_ == kEndless || (steps_ -= steps) >= 0; }
+  void spend(std::int64_t steps) const {
+    check();
+    if (!charge(steps)) throw OutOfSteps();
+  }
 
   [[nodiscard]] Meter& meter() const { return *meter_; }
   [[nodiscard]] Meter::Timer time(Stage stage) const { return {meter(), stage}; }
@@ -43,6 +59,7 @@ class Budget {
   Meter own_meter_;
   std::atomic<Stop>* stop_ = &own_stop_;
   Meter* meter_ = &own_meter_;
+  mutable std::int64_t steps_ = kEndless;
 };
 
 using Warn = std::function<void(const std::string&)>;

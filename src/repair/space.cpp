@@ -158,6 +158,20 @@ std::vector<Literal> Space::add_choice(Index assignments) {
   return add(std::move(choice)).value_or(std::vector<Literal>());
 }
 
+Component Space::add_own_choice(Index solutions) {
+  if (!own_ || parts_.back().shared != own_) {
+    own_ = std::make_shared<Components>();
+    parts_.push_back({own_, variables(), components(), nullptr});
+  }
+  own_->list.push_back({static_cast<Variable>(own_->component_of.size()), solutions, solutions, nullptr});
+  for (Index solution = 0; solution < solutions; ++solution) {
+    own_->component_of.push_back(static_cast<Index>(own_->list.size() - 1));
+    own_->known.presence.push_back(std::uint64_t{1} << solution);
+    own_->known.seen.push_back(solutions > 1 ? kSeenPresent | kSeenAbsent : kSeenPresent);
+  }
+  return component(components() - 1);
+}
+
 std::shared_ptr<const Components> Space::freeze() && {
   if (!added_) added_ = std::make_shared<Components>();
   added_->circuit = std::move(circuit_);
@@ -166,19 +180,23 @@ std::shared_ptr<const Components> Space::freeze() && {
 
 Literal Space::attach(std::shared_ptr<const Components> components) {
   const Index offset = variables();
+  const Index first_component = this->components();
   if (components->circuit.gates() > 0) {
     base::expect(offset == 0 && circuit_.gates() == 0, "only a peer's sole group gives its rows gates");
     circuit_ = components->circuit;
   }
   if (offset + components->component_of.size() >= kFirstGate / 2)
     throw Error(ErrorKind::Limit, "too many rows are in dispute");
-  const Index first_component =
-      parts_.empty() ? 0
-                     : parts_.back().first_component + static_cast<Index>(parts_.back().shared->list.size());
   // Parts are looked through one by one, so those without a dispute are left out.
   if (components == added_ || !components->list.empty())
     parts_.push_back({std::move(components), offset, first_component, nullptr});
   return static_cast<Literal>(offset);
+}
+
+Index Space::components() const {
+  return parts_.empty()
+             ? 0
+             : parts_.back().first_component + static_cast<Index>(parts_.back().shared->list.size());
 }
 
 Index Space::variables() const {

@@ -72,6 +72,8 @@ class Space {
   std::optional<std::vector<Literal>> add(Problem problem, unsigned threads = 1);
   // A new component with that many solutions. Each makes exactly one of the returned literals true.
   std::vector<Literal> add_choice(Index assignments);
+  // A component of this query alone, with at most 64 solutions. Variable i is true in just solution i.
+  Component add_own_choice(Index solutions);
   // What was added, to be shared.
   std::shared_ptr<const Components> freeze() &&;
 
@@ -97,6 +99,7 @@ class Space {
   }
   [[nodiscard]] base::Shortcuts shortcuts() const { return shortcuts_; }
   [[nodiscard]] Index variables() const;
+  [[nodiscard]] Index components() const;
   [[nodiscard]] Index component_of(Variable variable) const {
     const Part& part = part_with(variable, &Part::first_variable);
     return part.first_component + part.shared->component_of[variable - part.first_variable];
@@ -141,6 +144,7 @@ class Space {
   base::Shortcuts shortcuts_;
   Circuit circuit_;
   std::shared_ptr<Components> added_;
+  std::shared_ptr<Components> own_;  // The last part, unless another has been attached since.
   std::vector<Part> parts_;
   absl::flat_hash_map<Index, std::size_t>
       samples_;  // How many solutions of each component have been recorded.

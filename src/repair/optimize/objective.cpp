@@ -10,6 +10,7 @@
 #include "repair/optimize/elimination.h"
 #include "repair/optimize/matching.h"
 #include "repair/optimize/maxsat.h"
+#include "repair/optimize/relaxation.h"
 #include "repair/optimize/sweep.h"
 #include "repair/problem/valuation.h"
 #include "repair/sat/search.h"
@@ -141,6 +142,21 @@ Exact Objective::greatest_in(Index set, std::span<const Exact> weights, Presence
   const Optimum best = by_reasoning(set, terms);
   for (std::size_t i = 0; i < terms.size(); ++i) truth[sets()[set][i]] = best.truth[i];
   return best.value;
+}
+
+Exact Objective::ceiling_in(Index set, std::span<const Exact> weights, Presence& truth, bool& is_reached) {
+  try {
+    return greatest_in(set, weights, truth);
+  } catch (const base::OutOfSteps&) {
+    is_reached = false;
+  }
+  std::vector<Weighted> terms;
+  Exact all;
+  for (const Index at : sets()[set]) {
+    terms.push_back({literals()[at], weights[at]});
+    all += std::max(weights[at], Exact());
+  }
+  return std::min(all - lost_, relaxed_ceiling(decider_->space(), decider_->circuit(), terms));
 }
 
 Optimum Objective::by_reasoning(Index set, std::span<const Weighted> terms) {

@@ -48,6 +48,10 @@ class Objective {
   [[nodiscard]] const Lists<Index>& sets() const { return factors_.sets(); }
   // The same for one set, whose part of `truth` it fills in.
   Exact greatest_in(Index set, std::span<const Exact> weights, Presence& truth);
+  // The same within the budget's steps. If they run out, it returns a value that no solution exceeds, and
+  // clears `is_reached`.
+  Exact ceiling_in(Index set, std::span<const Exact> weights, Presence& truth, bool& is_reached);
+  [[nodiscard]] bool folds(Index set) const;
   // Folds over the outcomes of one set, if they are few. Returns whether they are.
   template <class Semiring>
   bool fold(Index set, Semiring& semiring) {
@@ -57,7 +61,6 @@ class Objective {
   std::vector<Presence> outcomes(Index set);
 
  private:
-  [[nodiscard]] bool folds(Index set) const;
   Optimum by_reasoning(Index set, std::span<const Weighted> terms);
   std::optional<Optimum> by_cases(std::span<const Weighted> terms, Index block);
   Optimum by_maxsat(std::span<const Weighted> terms, std::span<const Index> components);

@@ -7,6 +7,7 @@
 
 #include <algorithm>
 
+#include "base/finally.h"
 #include "repair/enumerate/simulator.h"
 #include "repair/optimize/guided_search.h"
 #include "repair/sat/search.h"
@@ -133,9 +134,8 @@ bool Decider::search(std::span<const Literal> literals, std::span<const Index> c
   Kept& kept = searches_[anchor];
   const bool fresh = !kept.search || kept.search->size() > (kMostGrowth * kept.first_size) + kNegligible;
   if (fresh) kept.search = std::make_unique<Search>(*space_, *circuit_);
-  const bool found = kept.search->find(literals, components, sampled);
-  if (fresh) kept.first_size = kept.search->size();
-  return found;
+  const base::Finally measure([&] { kept.first_size = fresh ? kept.search->size() : kept.first_size; });
+  return kept.search->find(literals, components, sampled);
 }
 
 }  // namespace credence::repair

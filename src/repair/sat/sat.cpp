@@ -9,7 +9,11 @@ namespace credence::repair {
 
 struct Sat::Solver final : CaDiCaL::Terminator {
   explicit Solver(const base::Budget& limits) : budget(&limits) {}
-  bool terminate() override { return budget->exhausted(); }
+  // The solver asks after a fixed number of its own decisions and conflicts.
+  bool terminate() override {
+    constexpr std::int64_t kSteps = 100;
+    return budget->exhausted() || !budget->charge(kSteps);
+  }
 
   const base::Budget* budget;
   CaDiCaL::Solver cadical;
@@ -52,6 +56,7 @@ Literal Sat::any_of(std::vector<Literal> literals) {
 
 void Sat::require_any(std::span<const Literal> clause) {
   solver_->budget->check();
+  solver_->budget->charge(std::ssize(clause));
   if (std::ranges::find(clause, kTrue) != clause.end()) return;
   for (const Literal literal : clause) solver_->cadical.add(literal);
   solver_->cadical.add(0);
@@ -72,11 +77,13 @@ void Sat::prefer(Literal literal) {
 
 bool Sat::solve(std::span<const Literal> assumptions) {
   constexpr int kSatisfiable = 10;
+  solver_->budget->spend(last_);
   solver_->cadical.reserve(last_);
   for (const Literal literal : assumptions) solver_->cadical.assume(literal);
   ++solver_->budget->meter().counts().solver_calls;
   const int result = solver_->cadical.solve();
-  solver_->budget->check();  // The solver gives up only when the budget says so.
+  solver_->budget->check();
+  if (result == 0) throw base::OutOfSteps();  // The solver gives up only when the budget says so.
   return result == kSatisfiable;
 }
 
