@@ -1,4 +1,5 @@
 // What one query is traced and decided with.
+
 #pragma once
 
 #include "algebra/query.h"
@@ -7,24 +8,38 @@
 
 namespace credence::answer {
 
-struct Reasoner {
-  Reasoner(const Context& context, const algebra::Query& query)
+// The part that both kinds of analytics rest on.
+struct Tracing {
+  explicit Tracing(const Context& context)
       : circuit(context.space->circuit()),
         decider(*context.space, circuit),
-        formulas(*context.engine, circuit, decider),
-        groups(formulas),
-        // Key joins are a plain query, in which there is nothing to take apart.
-        tracer(groups, *context.tables,
-               {.counts_rows = query.counts_rows,
-                .traces_all = !formulas.space().allows(base::Shortcut::PlainSubqueries) &&
-                              !formulas.space().allows(base::Shortcut::KeyJoins)}) {
-    if (context.columns_read != nullptr) tracer.restrict_to(*context.columns_read);
+        formulas(*context.engine, circuit, decider) {}
+
+  lineage::Tracer tracer_for(const Context& context, const algebra::Query& query,
+                             lineage::Analytics& analytics) {
+    // Key joins are a plain query, in which there is nothing to take apart.
+    lineage::Tracer made(formulas, analytics, *context.tables,
+                         {.counts_rows = query.counts_rows,
+                          .traces_all = !formulas.space().allows(base::Shortcut::PlainSubqueries) &&
+                                        !formulas.space().allows(base::Shortcut::KeyJoins)});
+    if (context.columns_read != nullptr) made.restrict_to(*context.columns_read);
+    return made;
   }
 
   repair::Circuit circuit;
   repair::Decider decider;
   lineage::Formulas formulas;
+};
+
+struct Reasoner : Tracing {
+  Reasoner(const Context& context, const algebra::Query& query)
+      : Tracing(context),
+        groups(formulas),
+        analytics(groups),
+        tracer(tracer_for(context, query, analytics)) {}
+
   lineage::Groups groups;
+  lineage::ExactAnalytics analytics;
   lineage::Tracer tracer;
 };
 

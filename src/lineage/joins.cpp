@@ -6,7 +6,6 @@
 
 #include "algebra/calls.h"
 #include "algebra/transform.h"
-#include "lineage/splitting.h"
 #include "lineage/tracer.h"
 
 namespace credence::lineage {
@@ -86,7 +85,7 @@ void Tracer::trace_range(Joining& joining, std::size_t position) {
                 {.from = {select.from.begin(), select.from.begin() + static_cast<std::ptrdiff_t>(position)},
                  .where = select.where});
   Symbolic traced = trace(range.relation, domain ? &*domain : nullptr);
-  if (!traced.is_concrete()) traced = resolve(*groups_, traced, pinned_columns(select, range, traced));
+  if (!traced.is_concrete()) traced = analytics_->for_join(traced, pinned_columns(select, range, traced));
   range.relation = traced.stored.rows;
   range.lateral = false;
   const Exprs values = traced.columns_in(range);
@@ -95,6 +94,9 @@ void Tracer::trace_range(Joining& joining, std::size_t position) {
         algebra::substitution(algebra::columns_in(algebra::all_of(range.columns(width))), values);
     for (Exprs* list : {&select.where, &select.outputs})
       std::ranges::transform(*list, list->begin(), substitute);
+    for (Range& later : std::span(select.from).subspan(position + 1)) {
+      if (analytics_->passes_on_varying()) later.relation = substitute(later.relation);
+    }
   }
   if (domain)
     select.where = algebra::concat(std::move(select.where),
@@ -130,8 +132,8 @@ Symbolic Tracer::finish(Joining joining) {
   const std::vector<ColumnRef> refs = algebra::columns_in(algebra::all_of(algebra::concat(outputs, late)));
   Exprs values = Domain{refs, nullptr}.values();
   values.push_back(algebra::all_of(joining.varying_conditions));
-  Symbolic kept = keep_where_last(*groups_, over(std::move(joining.select), values, joining.literals));
-  if (needs_possible_rows) kept.stored = formulas_->possible(kept.stored);
+  Symbolic kept = analytics_->keep_where_last(over(std::move(joining.select), values, joining.literals));
+  if (needs_possible_rows) kept.stored = analytics_->possible(kept.stored);
   Select last;
   const Range row = last.add(kept.stored.rows);
   for (const Expr& condition : late)
@@ -159,7 +161,7 @@ Symbolic Tracer::trace_select(Select select, const Domain* domain) {
     return varies(condition) && joining.varying_conditions.emplace_back(condition);
   });
   const Symbolic traced = finish(std::move(joining));
-  return merges ? Symbolic::of(formulas_->merge(concrete(*groups_, traced))) : traced;
+  return merges ? analytics_->distinct(traced) : traced;
 }
 
 }  // namespace credence::lineage

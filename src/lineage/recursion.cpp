@@ -1,7 +1,6 @@
 // WITH RECURSIVE is traced step by step, until no solution has a new row.
 
 #include "algebra/transform.h"
-#include "lineage/splitting.h"
 #include "lineage/tracer.h"
 
 namespace credence::lineage {
@@ -22,12 +21,12 @@ Traced Tracer::trace_recursion(const algebra::Recursion& recursion, const Domain
                                const algebra::Construct& construct) {
   constexpr std::size_t kMostSteps = 1000;
   const auto with_one_literal = [&](const Traced& rows) {
-    if (recursion.distinct) return formulas_->possible(formulas_->merge(rows));
+    if (recursion.distinct) return analytics_->possible(formulas_->merge(rows));
     // Copies count, and would otherwise gain literals with each step.
-    Fetched found = formulas_->fetch(formulas_->possible(rows));
+    Fetched found = formulas_->fetch(analytics_->possible(rows));
     return formulas_->upload(std::move(found.rows), found.lineages);
   };
-  Traced latest = with_one_literal(concrete(*groups_, trace(recursion.seed, domain)));
+  Traced latest = with_one_literal(analytics_->concrete(trace(recursion.seed, domain)));
   Traced all = latest;
   for (std::size_t steps = 0; formulas_->engine().count(latest.rows) > 0; ++steps) {
     if (steps == kMostSteps)
@@ -44,7 +43,7 @@ Traced Tracer::trace_recursion(const algebra::Recursion& recursion, const Domain
           const auto* table = std::get_if<algebra::WorkingTable>(&part->form);
           return table != nullptr && table->id == recursion.table.id ? own : nullptr;
         }}(recursion.step);
-    latest = concrete(*groups_, trace(step, domain));
+    latest = analytics_->concrete(trace(step, domain));
     if (recursion.distinct) {
       Select fresh;
       fresh.outputs = fresh.add(stand_in(formulas_->kept(latest))).columns();

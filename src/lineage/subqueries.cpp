@@ -4,8 +4,6 @@
 #include <algorithm>
 
 #include "algebra/transform.h"
-#include "lineage/aggregation.h"
-#include "lineage/splitting.h"
 #include "lineage/tracer.h"
 
 namespace credence::lineage {
@@ -46,17 +44,17 @@ bool has_one_row(const Relation& rows) {
 }
 
 // The rows have a value, and then those of the domain.
-void check_at_most_one(Groups& groups, const Traced& rows, const algebra::Construct& construct) {
+void check_at_most_one(Analytics& analytics, engine::Engine& engine, const Traced& rows,
+                       const algebra::Construct& construct) {
   Exprs keys = Symbolic::of(rows).columns;
   keys.erase(keys.begin());
-  Symbolic counts = aggregate(groups, rows, {keys, {call("count", {integer(1)})}, false, construct});
-  const Traced several =
-      keep_where_last(groups,
-                      counts.projected({integer(0), call(Op::Greater, {counts.columns.back(), integer(1)})}))
-          .stored;
-  if (groups.formulas().engine().count(groups.formulas().possible(several).rows) > 0)
-    construct.span.fail("more than one row is returned by a subquery used as a value",
-                        "aggregate it, or give it ORDER BY and LIMIT 1");
+  const Symbolic counts =
+      analytics.aggregate(Symbolic::of(rows), {keys, {call("count", {integer(1)})}, false, construct});
+  const Traced several = analytics
+                             .keep_where_last(counts.projected(
+                                 {integer(0), call(Op::Greater, {counts.columns.back(), integer(1)})}))
+                             .stored;
+  if (engine.count(analytics.possible(several).rows) > 0) fail_on_several_rows(construct);
 }
 
 }  // namespace
@@ -84,16 +82,27 @@ Expr Tracer::join_scalar(const Relation& subquery, const Select& outer, Joining&
   const std::optional<Domain> domain = domain_of(subquery, outer);
   const Exprs given = domain ? domain->values() : Exprs();
   Symbolic inner = trace(subquery, domain ? &*domain : nullptr);
-  if (has_one_row(subquery)) {
-    if (needs_values && !is_additive(inner.columns.front())) inner = resolve(*groups_, inner, {0});
+  const auto* whole = std::get_if<Select>(&subquery->form);
+  const algebra::Construct construct =
+      whole != nullptr ? whole->construct.value_or(algebra::Construct()) : algebra::Construct();
+  const bool is_gathered = analytics_->passes_on_varying() && !has_one_row(subquery);
+  if (is_gathered) {
+    GroupBy by{{}, {call(kSoleValue, {algebra::slot(0)})}, true, construct};
+    while (by.keys.size() < given.size()) by.keys.push_back(algebra::slot(by.keys.size() + 1));
+    inner = trace_groups(inner, by, domain ? &*domain : nullptr);
+    Exprs columns = inner.columns;
+    std::ranges::rotate(columns, columns.end() - 1);
+    inner = inner.projected(columns);
+  }
+  if (is_gathered || has_one_row(subquery)) {
+    if (needs_values && !is_additive(inner.columns.front())) inner = analytics_->for_join(inner, {0});
     const Range row = select.add(inner.stored.rows);
     select.where = algebra::concat(std::move(select.where), algebra::same(given, row.slice(1, given.size())));
     joining.literals = algebra::concat(std::move(joining.literals), inner.stored.literals_in(row));
     return inner.columns_in(row).front();
   }
-  const Traced rows = formulas_->kept(concrete(*groups_, inner));
-  check_at_most_one(*groups_, rows,
-                    std::get<Select>(subquery->form).construct.value_or(algebra::Construct()));
+  const Traced rows = formulas_->kept(analytics_->concrete(inner));
+  check_at_most_one(*analytics_, formulas_->engine(), rows, construct);
   const Expr is_found = truth_of(join_gate(rows, given, select), select, joining.literals);
   const Range row(algebra::extended(rows.rows, algebra::constant(true)));
   Exprs on = algebra::same(given, row.slice(1, given.size()));

@@ -9,10 +9,7 @@
 
 #include "algebra/calls.h"
 #include "algebra/transform.h"
-#include "lineage/aggregation.h"
 #include "lineage/rivals.h"
-#include "lineage/splitting.h"
-#include "lineage/windows.h"
 
 namespace credence::lineage {
 
@@ -41,16 +38,16 @@ Exprs slots(std::size_t first, std::size_t count) {
 
 // With a row that no solution has for each value of the domain that has no other. The input ends in that
 // value.
-Traced padded(const Traced& input, const Relation& domain) {
+Symbolic padded(const Symbolic& input, const Relation& domain) {
   Select select;
   const Exprs given = select.add(domain).columns();
-  const Range row(algebra::extended(input.rows, integer(repair::kTrue)));
-  const std::size_t own = input.width() - given.size();
-  select.attach(algebra::Join::Left, row, algebra::same(given, row.slice(own, given.size())));
-  select.outputs = algebra::concat(row.columns(own), given);
-  for (const Expr& literal : row.slice(input.width(), std::max<std::size_t>(input.literals, 1)))
-    select.outputs.push_back(call(Op::Coalesce, {literal, integer(repair::kFalse)}));
-  return {algebra::relation(std::move(select)), std::max<std::size_t>(input.literals, 1)};
+  const Range row(algebra::extended(input.stored.rows, integer(repair::kTrue)));
+  Exprs values = input.columns_in(row);
+  select.attach(algebra::Join::Left, row, algebra::same(given, std::span(values).last(given.size())));
+  values.resize(values.size() - given.size());
+  Exprs literals = row.slice(input.stored.width(), std::max<std::size_t>(input.stored.literals, 1));
+  for (Expr& literal : literals) literal = call(Op::Coalesce, {literal, integer(repair::kFalse)});
+  return Symbolic::of(std::move(select), algebra::concat(std::move(values), given), literals);
 }
 
 }  // namespace
@@ -61,12 +58,9 @@ Exprs Tracer::Domain::values() const {
   return list;
 }
 
-Tracer::Tracer(Groups& groups, const ground::RepairedTables& tables, TraceOptions options)
-    : groups_(&groups),
-      formulas_(&groups.formulas()),
-      tables_(&tables),
-      options_(options),
-      ties_(*formulas_) {}
+Tracer::Tracer(Formulas& formulas, Analytics& analytics, const ground::RepairedTables& tables,
+               TraceOptions options)
+    : formulas_(&formulas), analytics_(&analytics), tables_(&tables), options_(options) {}
 
 ground::RepairedTable Tracer::table(catalog::TableId id) const {
   const ground::RepairedTable& whole = tables_->at(id);
@@ -88,12 +82,16 @@ bool Tracer::is_disputed(const Relation& rows) const {
   const bool is_recursive = whole != nullptr && whole->construct &&
                             std::holds_alternative<algebra::Recursion>(whole->from.front().relation->form);
   if (options_.traces_all && !is_recursive) return true;
-  const bool reads_doubt = algebra::has_part(rows, [&](const Relation& part) {
-    const auto* named = std::get_if<algebra::PeerTable>(&part->form);
-    const auto* select = std::get_if<Select>(&part->form);
-    return (named != nullptr && !tables_->at(named->table).disputed.empty()) ||
-           (select != nullptr && has_open_ties(*select)) || stand_ins_.contains(part);
-  });
+  const bool takes_varying =
+      analytics_->passes_on_varying() &&
+      algebra::contains(algebra::exists(rows), [](const Expr& part) { return part->op == Op::Varying; });
+  const bool reads_doubt = takes_varying || algebra::has_part(rows, [&](const Relation& part) {
+                             const auto* named = std::get_if<algebra::PeerTable>(&part->form);
+                             const auto* select = std::get_if<Select>(&part->form);
+                             return (named != nullptr && !tables_->at(named->table).disputed.empty()) ||
+                                    (select != nullptr && has_open_ties(*select)) ||
+                                    stand_ins_.contains(part);
+                           });
   formulas_->space().budget().meter().count(base::Shortcut::PlainSubqueries,
                                             !reads_doubt && !options_.traces_all);
   return reads_doubt;
@@ -112,7 +110,7 @@ Relation Tracer::plain(const Relation& rows) const {
   return algebra::with_tables(rows, [&](catalog::TableId id) { return table(id).settled; });
 }
 
-Traced Tracer::trace(const Relation& rows) { return concrete(*groups_, trace(rows, nullptr)); }
+Traced Tracer::trace(const Relation& rows) { return analytics_->concrete(trace(rows, nullptr)); }
 
 Symbolic Tracer::trace(const Relation& rows, const Domain* domain) {
   if (!is_disputed(rows)) return Symbolic::of(trace_plain(rows, domain));
@@ -138,12 +136,8 @@ Symbolic Tracer::trace_form(const Relation& rows, const Domain* domain) {
     return Symbolic::of(trace_plain(rows, domain));
   const auto* select = std::get_if<Select>(&rows->form);
   if (select != nullptr && !select->construct) {
-    // The engine's own left join will do if a row's partners are the same in every solution.
-    const Range* last = select->from.empty() ? nullptr : &select->from.back();
-    const bool varies = last != nullptr && last->join == algebra::Join::Left &&
-                        (is_disputed(last->relation) || !algebra::outer_columns(last->relation).empty() ||
-                         has_disputed_subquery(algebra::all_of(last->on)));
-    return varies ? trace_form(algebra::expand_left_join(*select), domain) : trace_select(*select, domain);
+    return has_varying_partners(*select) ? trace_form(algebra::expand_left_join(*select), domain)
+                                         : trace_select(*select, domain);
   }
   // Its ties are ordered once for each value that it takes from outside, so it gets no others.
   if (select != nullptr && (domain == nullptr || algebra::outer_columns(rows) == domain->columns))
@@ -161,16 +155,30 @@ Symbolic Tracer::trace_union(const algebra::UnionAll& all, const Domain* domain)
   std::vector<Symbolic> parts;
   parts.reserve(all.parts.size());
   for (const Relation& part : all.parts) parts.push_back(trace(part, domain));
-  // As with grouping sets, whose aggregates can go on varying.
-  const bool are_alike = std::ranges::all_of(parts, [&](const Symbolic& part) {
-    return part.stored.width() == parts.front().stored.width() &&
-           std::ranges::equal(part.columns, parts.front().columns, algebra::alike) &&
-           (part.is_concrete() || part.has_only_aggregates());
-  });
-  std::vector<Traced> stored;
-  stored.reserve(parts.size());
-  for (const Symbolic& part : parts) stored.push_back(are_alike ? part.stored : concrete(*groups_, part));
-  return are_alike ? Symbolic{united(stored), parts.front().columns} : Symbolic::of(united(stored));
+  return analytics_->united(parts);
+}
+
+Symbolic Tracer::trace_groups(const Symbolic& input, const GroupBy& by, const Domain* domain) {
+  if (!by.keeps_empty || domain == nullptr) return analytics_->aggregate(input, by);
+  return analytics_->aggregate(
+      padded(analytics_->passes_on_varying() ? input : Symbolic::of(analytics_->concrete(input)),
+             domain->rows),
+      by);
+}
+
+// The engine's own left join will do if a row's partners are the same in every solution.
+bool Tracer::has_varying_partners(const Select& select) const {
+  if (select.from.empty() || select.from.back().join != algebra::Join::Left) return false;
+  const Range& last = select.from.back();
+  const auto is_construct = [&](const Relation& part) {
+    const auto* inner = std::get_if<Select>(&part->form);
+    return inner != nullptr && inner->construct && is_disputed(part);
+  };
+  const auto may_vary = [&](const Range& range) { return algebra::has_part(range.relation, is_construct); };
+  return is_disputed(last.relation) || !algebra::outer_columns(last.relation).empty() ||
+         has_disputed_subquery(algebra::all_of(last.on)) ||
+         (analytics_->passes_on_varying() &&
+          (varies(algebra::all_of(last.on)) || std::ranges::any_of(select.from, may_vary)));
 }
 
 Symbolic Tracer::trace_construct(const Select& select, const Domain* domain) {
@@ -193,7 +201,7 @@ Symbolic Tracer::trace_construct(const Select& select, const Domain* domain) {
       window.partition = algebra::concat(given, window.partition);
       output = window.expr();
     }
-    return trace_windows(*groups_, ties_, input, {range.id, outputs, construct, domain != nullptr});
+    return analytics_->windows(input, {range.id, outputs, construct, domain != nullptr});
   }
   if (!select.group_by) return input.projected(filled(outputs, input.columns));
 
@@ -203,9 +211,7 @@ Symbolic Tracer::trace_construct(const Select& select, const Domain* domain) {
   for (Expr& key : by.keys) key = to_slots(key);
   std::ranges::copy_if(outputs, std::back_inserter(by.calls),
                        [](const Expr& output) { return output->op == Op::Function; });
-  const Symbolic groups = by.keeps_empty && domain != nullptr
-                              ? aggregate(*groups_, padded(concrete(*groups_, input), domain->rows), by)
-                              : aggregate(*groups_, input, by);
+  const Symbolic groups = trace_groups(input, by, domain);
   for (Expr& output : outputs) output = replaced(output, algebra::concat(by.keys, by.calls), groups.columns);
   return groups.projected(outputs);
 }

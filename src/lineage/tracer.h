@@ -11,9 +11,7 @@
 
 #include "algebra/demand.h"
 #include "ground/repaired_table.h"
-#include "lineage/groups.h"
-#include "lineage/symbolic.h"
-#include "lineage/ties.h"
+#include "lineage/analytics.h"
 
 namespace credence::lineage {
 
@@ -29,15 +27,14 @@ struct TraceOptions {
 // Evaluates a query once, in the engine, so that each row comes with its lineage.
 class Tracer {
  public:
-  Tracer(Groups& groups, const ground::RepairedTables& tables, TraceOptions options);
+  Tracer(Formulas& formulas, Analytics& analytics, const ground::RepairedTables& tables,
+         TraceOptions options);
 
   // The rows must have open ties: see algebra/preparation.h.
   Symbolic trace_symbolic(const algebra::Relation& rows) { return trace(rows, nullptr); }
   Traced trace(const algebra::Relation& rows);
   // Promises that no other columns will be read, so that rivals which agree on these may count as one row.
   void restrict_to(const algebra::ColumnsByTable& read);
-  // Whether the order of tied rows has made a difference so far.
-  [[nodiscard]] bool has_met_ties() const { return ties_.has_choices(); }
 
  private:
   // The values that an enclosing query gives to a subquery. Traced rows carry them after their own columns.
@@ -58,6 +55,8 @@ class Tracer {
   Symbolic trace_form(const algebra::Relation& rows, const Domain* domain);
   Symbolic trace_union(const algebra::UnionAll& all, const Domain* domain);
   Symbolic trace_construct(const algebra::Select& select, const Domain* domain);
+  Symbolic trace_groups(const Symbolic& input, const GroupBy& by, const Domain* domain);
+  [[nodiscard]] bool has_varying_partners(const algebra::Select& select) const;
   [[nodiscard]] Traced trace_plain(const algebra::Relation& rows, const Domain* domain) const;
 
   // joins.cpp
@@ -85,11 +84,10 @@ class Tracer {
   [[nodiscard]] bool is_disputed_subquery(const algebra::Expr& expr) const;
   [[nodiscard]] algebra::Relation plain(const algebra::Relation& rows) const;
 
-  Groups* groups_;
   Formulas* formulas_;
+  Analytics* analytics_;
   const ground::RepairedTables* tables_;
   TraceOptions options_;
-  Ties ties_;
   std::map<algebra::Relation, Symbolic> traced_;  // A query can use a relation in several places.
   std::set<algebra::Relation> stand_ins_;
   std::map<catalog::TableId, algebra::Relation> narrowed_;  // In place of the possible rows.

@@ -46,7 +46,7 @@ bool depends_on_ties(const algebra::Relation& rows, Run& run) {
   try {
     answer::Reasoner reasoner({&run.engine(), &space, &none}, query);
     const lineage::Traced traced = reasoner.tracer.trace(query.body);
-    if (!reasoner.tracer.has_met_ties()) return false;
+    if (!reasoner.analytics.has_met_ties()) return false;
     const algebra::Relation open =
         ground::where_literal(reasoner.formulas.merge(traced).rows, algebra::Op::NotEqual, repair::kTrue);
     return std::ranges::any_of(reasoner.formulas.fetch({open, 1}).lineages, [&](repair::Literal each) {

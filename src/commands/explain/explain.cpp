@@ -49,7 +49,9 @@ class Provenance {
     }
     lineage::Formulas formulas(*context_.engine, circuit_, unused);
     lineage::Groups groups(formulas);
-    lineage::Tracer tracer(groups, tables, {.counts_rows = query.counts_rows, .has_free_variables = true});
+    lineage::ExactAnalytics analytics(groups);
+    lineage::Tracer tracer(groups.formulas(), analytics, tables,
+                           {.counts_rows = query.counts_rows, .has_free_variables = true});
     // The full bound has rows, and pairs of rows, that no solution has. An expression may fail on those.
     std::map<algebra::Relation, algebra::Relation> done;
     const algebra::Relation body =
@@ -181,7 +183,8 @@ Explanation explain(mesh::Question& question, const std::vector<std::optional<st
       by_members ? algebra::prepared({.body = query.grouping->members, .counts_rows = true}, true).query
                  : query;
   Provenance provenance(mesh, peer, context);
-  explanation.traced = !reasoner.tracer.has_met_ties() && provenance.trace(origin, target, reasoner.decider);
+  explanation.traced =
+      !reasoner.analytics.has_met_ties() && provenance.trace(origin, target, reasoner.decider);
   if (!explanation.traced) return explanation;
   SolutionView giving(mesh, peer, reasoner.circuit,
                       explanation.verdict == Standing::Disputed ? lineage : repair::kTrue);
