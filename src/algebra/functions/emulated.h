@@ -24,6 +24,11 @@ std::vector<Emulated> emulated_number_functions();
 std::vector<Emulated> emulated_text_functions();
 std::vector<Emulated> emulated_date_functions();
 
+// As PostgreSQL divides, for operands without trailing zeros. The scale never rises with the quotient's
+// magnitude.
+Decimal quotient_of(const Decimal& dividend, const Decimal& divisor);
+int quotient_scale(const Decimal& dividend, const Decimal& divisor);
+
 inline const std::string& text_at(std::span<const Value> args, std::size_t index) {
   return std::get<std::string>(args[index]);
 }

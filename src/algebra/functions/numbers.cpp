@@ -30,6 +30,8 @@ std::pair<int, Int128> leading_digit(const Decimal& number) {
                              : magnitude(number.unscaled) * types::power_of_ten(-shift)};
 }
 
+}  // namespace
+
 // PostgreSQL rounds a quotient to about sixteen significant digits, in whole digits of its base.
 int quotient_scale(const Decimal& dividend, const Decimal& divisor) {
   const auto [upper_weight, upper_digit] = leading_digit(dividend);
@@ -38,9 +40,7 @@ int quotient_scale(const Decimal& dividend, const Decimal& divisor) {
   return std::min(std::max({16 - (4 * weight), dividend.scale, divisor.scale}), types::kLooseScale);
 }
 
-Value divide_decimal(std::span<const Value> args) {
-  const Decimal dividend = decimal_at(args, 0);
-  const Decimal divisor = decimal_at(args, 1);
+Decimal quotient_of(const Decimal& dividend, const Decimal& divisor) {
   if (divisor.unscaled == 0) throw Error(ErrorKind::Invalid, ErrorCode::DivisionByZero, "division by zero");
   const int scale = quotient_scale(dividend, divisor);
   const Int128 by = magnitude(divisor.unscaled);
@@ -57,7 +57,13 @@ Value divide_decimal(std::span<const Value> args) {
   }
   quotient /= types::power_of_ten(digits - scale - 1);
   quotient = (quotient / 10) + (quotient % 10 >= 5 ? 1 : 0);
-  return to_string(Decimal{(dividend.unscaled < 0) != (divisor.unscaled < 0) ? -quotient : quotient, scale});
+  return {(dividend.unscaled < 0) != (divisor.unscaled < 0) ? -quotient : quotient, scale};
+}
+
+namespace {
+
+Value divide_decimal(std::span<const Value> args) {
+  return to_string(quotient_of(decimal_at(args, 0), decimal_at(args, 1)));
 }
 
 Value double_text(std::span<const Value> args) {

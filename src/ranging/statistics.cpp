@@ -1,0 +1,282 @@
+#include "ranging/statistics.h"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <numeric>
+
+#include "ranging/linear_ranges.h"
+#include "ranging/sums.h"
+#include "ranging/world.h"
+
+namespace credence::ranging {
+
+namespace {
+
+using Rows = std::vector<std::vector<Value>>;
+
+bool is_spread(const std::string& name) { return name.starts_with("stddev") || name.starts_with("var"); }
+
+// The sum of the products of two columns' deviations from their means.
+long double comoment(const Rows& rows, std::size_t first, std::size_t second) {
+  const auto mean = [&](std::size_t column) {
+    long double sum = 0;
+    for (const auto& row : rows) sum += std::get<double>(row[column]) - std::get<double>(rows[0][column]);
+    return std::get<double>(rows[0][column]) + (sum / static_cast<long double>(rows.size()));
+  };
+  const std::array means{mean(first), mean(second)};
+  long double sum = 0;
+  for (const auto& row : rows)
+    sum += (std::get<double>(row[first]) - means[0]) * (std::get<double>(row[second]) - means[1]);
+  return sum;
+}
+
+Value moment_of(const std::string& name, const Rows& rows) {
+  if (name == "corr") {
+    const long double spreads = comoment(rows, 0, 0) * comoment(rows, 1, 1);
+    return spreads == 0 ? Value() : static_cast<double>(comoment(rows, 0, 1) / std::sqrt(spreads));
+  }
+  const std::size_t degrees = rows.size() - (name.ends_with("_pop") ? 0 : 1);
+  if (degrees == 0) return Null();
+  const long double moment = comoment(rows, 0, is_spread(name) ? 0 : 1) / static_cast<long double>(degrees);
+  return static_cast<double>(name.starts_with("stddev") ? std::sqrt(moment) : moment);
+}
+
+// The rows are in order.
+Value commonest(const Rows& rows) {
+  std::size_t best = 0;
+  std::size_t most = 0;
+  for (std::size_t first = 0, end = 0; first < rows.size(); first = end) {
+    while (end < rows.size() && is_equal(rows[end][0], rows[first][0])) ++end;
+    if (end - first > most) std::tie(best, most) = std::pair(first, end - first);
+  }
+  return rows[best][0];
+}
+
+Operand count_among(Ranger& ranger, std::vector<Guarded> members) {
+  for (Guarded& each : members) each.value = Value(std::int64_t{1});
+  return total_of(ranger, members, {TypeKind::Integer});
+}
+
+// Around any center c, the squared deviations from the mean add up to those from c, less the square of the
+// deviations' sum over n. With c near the mean, that last part is small, and the rest is a ratio of sums.
+class SpreadBounds {
+ public:
+  SpreadBounds(Ranger& ranger, std::span<const Member> members, bool is_sample)
+      : ranger_(&ranger), is_sample_(is_sample) {
+    for (const Member& each : members) {
+      const Enclosure own = each.values[0].varies() ? ranger.bounds(each.values[0], each.literal).outer
+                                                    : Enclosure::of(each.values[0].constant);
+      if (!own.has_value) continue;
+      is_known_ =
+          is_known_ && own.is_bounded() && is_finite(own.low) && is_finite(own.high) && (!own.has_null);
+      if (is_known_) rows_.push_back({each.literal, std::get<double>(own.low), std::get<double>(own.high)});
+    }
+    for (const Row& row : rows_) center_ += (row.low + row.high) / 2 / static_cast<double>(rows_.size());
+  }
+
+  [[nodiscard]] double center() const { return center_; }
+
+  // Of the variance.
+  Enclosure bounds(Literal given) {
+    Enclosure made{true, true, 0.0, Null()};
+    if (!is_known_) return made;
+    const Enclosure counts = ranger_->bounds(sum([](const Row&) { return 1.0; }), given).outer;
+    const double lost = is_sample_ ? 1 : 0;
+    if (!counts.is_bounded() || std::get<double>(counts.low) <= lost) return made;
+    made.has_null = false;
+    const double fewest = std::get<double>(counts.low);
+    const Operand degrees = sum([](const Row&) { return 1.0; }, -lost);
+    const auto quotient = [&](const Operand& squares, int direction) -> Value {
+      const std::optional<Range> found = ratio_range(*ranger_, squares, degrees, {TypeKind::Double}, given);
+      return found ? found->outer.end(direction) : Value();
+    };
+    const Value high = quotient(
+        sum([&](const Row& row) { return std::pow(std::max(center_ - row.low, row.high - center_), 2); }), 1);
+    const Value low = quotient(
+        sum([&](const Row& row) { return std::pow(std::clamp(center_, row.low, row.high) - center_, 2); }),
+        -1);
+    const Value below =
+        ranger_->bounds(sum([&](const Row& row) { return row.low - center_; }), given).outer.low;
+    const Value above =
+        ranger_->bounds(sum([&](const Row& row) { return row.high - center_; }), given).outer.high;
+    if (is_null(high) || is_null(low) || is_null(below) || is_null(above)) return made;
+    const double drift = std::max(-std::get<double>(below), std::get<double>(above));
+    constexpr double kNoise = 1e-12;
+    const double noise = kNoise * std::get<double>(high);
+    made.low = std::max(0.0, std::get<double>(low) - (drift * drift / fewest / (fewest - lost)) - noise);
+    made.high = std::get<double>(high) + noise;
+    return made;
+  }
+
+ private:
+  struct Row {
+    Literal literal = kTrue;
+    double low = 0;
+    double high = 0;
+  };
+
+  template <class Weigh>
+  Operand sum(Weigh weigh, double more = 0) {
+    long double settled = more;
+    std::vector<Guarded> members;
+    for (const Row& row : rows_) {
+      if (row.literal == kTrue) {
+        settled += weigh(row);
+      } else {
+        members.push_back({row.literal, Value(weigh(row))});
+      }
+    }
+    members.push_back({kTrue, Value(static_cast<double>(settled))});
+    return total_of(*ranger_, members, {TypeKind::Double});
+  }
+
+  Ranger* ranger_;
+  bool is_sample_;
+  bool is_known_ = true;
+  std::vector<Row> rows_;
+  double center_ = 0;
+};
+
+class StatisticTerm final : public Term {
+ public:
+  StatisticTerm(const algebra::Call& call, std::vector<Member> members, const Type& type)
+      : Term(type), call_(&call), members_(std::move(members)) {}
+
+  Value evaluate(World& world) const override {
+    std::vector<const Member*> present;
+    for (const Member& each : members_) {
+      if (world.holds(each.literal)) present.push_back(&each);
+    }
+    Rows rows(present.size());
+    for (std::size_t i = 0; i < rows.size(); ++i) {
+      for (const Operand& each : present[i]->values) rows[i].push_back(world.value(each));
+    }
+    return aggregate_of(*call_, std::move(rows), type());
+  }
+
+  Range bounds(Ranger& ranger, Literal given) const override {
+    const std::string& name = call_->function.name;
+    const auto is_sure = [&](const Member& each) {
+      return each.literal == kTrue && !ranger.bounds(each.values[0], kTrue).outer.has_null;
+    };
+    const bool has_one = std::ranges::any_of(members_, is_sure);
+    if (name == "count")
+      return {Enclosure::between(std::int64_t{has_one ? 1 : 0}, static_cast<std::int64_t>(members_.size())),
+              {}};
+    if (name == "corr") return {{true, true, -1.0, 1.0}, {}};
+    Enclosure made = Enclosure::anything();
+    if (name == "mode") made = leaders(ranger, given);
+    if (name == "mode" || name == "sum" || name == "string_agg") made.has_null = !has_one;
+    if (is_spread(name) && !call_->function.distinct) made = spread(ranger, given);
+    return {made, {}};
+  }
+
+  void push(Pull& pull, double weight) const override {
+    for (const Member& each : members_) {
+      const auto* number = std::get_if<double>(&each.values[0].constant);
+      const bool spreads = number != nullptr && is_spread(call_->function.name);
+      pull.on(each.literal, spreads ? weight * (std::pow(*number - center_, 2) - variance_) : weight);
+    }
+  }
+
+ private:
+  Enclosure spread(Ranger& ranger, Literal given) const {
+    SpreadBounds bounds(ranger, members_, !call_->function.name.ends_with("_pop"));
+    Enclosure made = bounds.bounds(given);
+    center_ = bounds.center();
+    variance_ = std::get<double>(made.low);
+    for (Value* end : {&made.low, &made.high}) {
+      if (call_->function.name.starts_with("stddev") && !is_null(*end))
+        *end = std::sqrt(std::get<double>(*end));
+    }
+    return made;
+  }
+
+  // The values that the one with the most settled rows does not always beat.
+  Enclosure leaders(Ranger& ranger, Literal given) const {
+    Enclosure all;
+    std::map<Value, std::vector<Guarded>, decltype(&is_less)> by_value(is_less);
+    for (const Member& each : members_) {
+      if (each.values[0].varies()) all.add(ranger.bounds(each.values[0], each.literal).outer);
+      if (!is_null(each.values[0].constant)) by_value[each.values[0].constant].push_back({each.literal, {}});
+    }
+    const bool is_fixed = all.is_empty();
+    const auto settled = [](const auto& entry) {
+      return std::ranges::count(entry.second, kTrue, &Guarded::literal);
+    };
+    const auto leader = std::ranges::max_element(by_value, {}, settled);
+    if (leader == by_value.end()) return all;
+    const Linear lead = Linear::of(count_among(ranger, leader->second)).value_or(Linear());
+    for (const auto& [value, own] : by_value) {
+      if (is_fixed && std::ssize(own) < settled(*leader)) continue;
+      Linear margin = Linear::of(count_among(ranger, own)).value_or(Linear());
+      margin.add(lead, -1);
+      const auto ends = is_fixed ? linear_ends(ranger, margin, given) : std::nullopt;
+      const bool loses_ties = call_->order[0].direction.descending ? is_less(value, leader->first)
+                                                                   : is_less(leader->first, value);
+      if (!ends || ends->second.sign() >= (loses_ties ? 1 : 0)) all.add(value);
+    }
+    return all;
+  }
+
+  const algebra::Call* call_;
+  std::vector<Member> members_;
+  // What `bounds` has learnt, for `push`.
+  mutable double center_ = 0;
+  mutable double variance_ = 0;
+};
+
+bool is_before(const algebra::Call& call, const std::vector<Value>& a, const std::vector<Value>& b) {
+  for (std::size_t i = 0; i < call.order.size(); ++i) {
+    const std::size_t column = call.arguments.size() + i;
+    if (const auto order = compare_keys(a[column], b[column], call.order[i].direction); order != 0)
+      return order < 0;
+  }
+  return std::ranges::lexicographical_compare(a, b, is_less);
+}
+
+}  // namespace
+
+Value aggregate_of(const algebra::Call& call, Rows rows, const Type& type) {
+  const std::string& name = call.function.name;
+  const std::size_t needed = name == "string_agg" ? 1 : std::max<std::size_t>(call.arguments.size(), 1);
+  std::erase_if(rows, [&](const std::vector<Value>& row) {
+    return std::ranges::any_of(std::span(row).first(needed), is_null);
+  });
+  std::ranges::sort(rows, [&](const auto& a, const auto& b) { return is_before(call, a, b); });
+  const auto is_same = [](const auto& a, const auto& b) { return std::ranges::equal(a, b, is_equal); };
+  if (call.function.distinct) rows.erase(std::ranges::unique(rows, is_same).begin(), rows.end());
+  if (name == "count") return static_cast<std::int64_t>(rows.size());
+  if (rows.empty()) return Null();
+  if (name == "mode") return commonest(rows);
+  if (name == "min" || name == "bool_and") return rows.front()[0];
+  if (name == "max" || name == "bool_or") return rows.back()[0];
+  Value all = converted(rows[0][0], type);
+  if (name == "median") {
+    const double upper = std::get<double>(rows[rows.size() / 2][0]);
+    return std::midpoint(std::get<double>(rows[(rows.size() - 1) / 2][0]), upper);
+  }
+  if (name != "sum" && name != "string_agg") return moment_of(name, rows);
+  for (const auto& row : std::span(rows).subspan(1)) {
+    if (name == "sum") all = sum_of(all, row[0], type);
+    if (name != "sum") std::get<std::string>(all) += to_string(row[1]) + to_string(row[0]);
+  }
+  return all;
+}
+
+Operand statistic_of(Ranger& ranger, const algebra::Call& call, std::vector<Member> members,
+                     const Type& type) {
+  const auto is_settled = [](const Member& each) {
+    return each.literal == kTrue && std::ranges::none_of(each.values, &Operand::varies);
+  };
+  if (!std::ranges::all_of(members, is_settled))
+    return ranger.make<StatisticTerm>(call, std::move(members), type);
+  Rows rows(members.size());
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    for (Operand& each : members[i].values) rows[i].push_back(std::move(each.constant));
+  }
+  return aggregate_of(call, std::move(rows), type);
+}
+
+}  // namespace credence::ranging
