@@ -37,8 +37,8 @@ Expr Call::expr() const {
 // The ranks have no argument but for ntile.
 bool Call::is_aggregate() const {
   const std::string& name = function.name;
-  return !arguments.empty() && name != "ntile" && name != "lag" && name != "lead" &&
-         !name.ends_with("_value");
+  return (!arguments.empty() || function.within_group) && name != "ntile" && name != "lag" &&
+         name != "lead" && !name.ends_with("_value");
 }
 
 Exprs Call::keys() const {
@@ -77,7 +77,7 @@ Expr operand_of(const Expr& division, std::size_t position) {
 }  // namespace
 
 bool is_partial(const Expr& node) {
-  static const std::set<std::string> others{"sqrt", "ln", "log", "log10", "power", "to_date"};
+  static const std::set<std::string> others{"sqrt", "ln", "log", "log10", "power", "to_date", "to_timestamp"};
   if (is_division(node)) return has_columns(node->args[1]);
   const auto* function = std::get_if<Function>(&node->payload);
   return function != nullptr && (others.contains(function->name) || function->name.starts_with("parse_"));

@@ -36,11 +36,19 @@ struct Grouping {
   Relation members;
 };
 
+// How a query is answered with a range for each cell.
+struct Report {
+  std::vector<std::size_t> per;  // The outputs that identify a row.
+  Relation plain;  // The body as it runs on one solution. The query's own gives just the outputs, cut by its
+                   // LIMIT.
+};
+
 // A checked query, from SQL or from rules.
 struct Query {
   // Its distinct rows are the answers, as far as the outputs show them.
   Relation body;
   std::optional<Grouping> grouping;
+  std::optional<Report> report;
   bool has_hidden_order = false;  // The body has sort keys that the outputs do not determine.
   // Set where the body has been rewritten to give just the certain answers: that of the possible ones.
   Relation possible;
@@ -53,6 +61,8 @@ struct Query {
   Range answer{nullptr};
   Exprs outputs;
   std::vector<std::string> names;
+  std::set<std::size_t>
+      aggregated;  // Without ranges: the outputs that hold an aggregate of the outermost SELECT.
   std::vector<std::size_t> ranges;  // The outputs that are the lower end of a range. The next is the upper.
   std::vector<SortKey> order;       // Ties go by the outputs.
   // The keys of ORDER BY as they are in the solutions that put an answer earliest, and latest.

@@ -30,6 +30,8 @@ PostgresSpelling postgres_spelling(const std::string& function, const std::strin
       {"parse_boolean", "CAST($1 AS boolean)"},
       {"parse_date", "CAST($1 AS date)"},
       {"parse_timestamp", "CAST($1 AS timestamp)"},
+      {"from_epoch", "(to_timestamp($1) AT TIME ZONE 'UTC')"},
+      {"to_timestamp", "CAST(to_timestamp($1, $2) AS timestamp)"},
       {"concatenate", "($1 || $2)"},
       {"like", "($1 LIKE $2 ESCAPE '')"},
       {"like_escape", "($1 LIKE $2 ESCAPE $3)"},

@@ -71,6 +71,16 @@ Typed apply_picking(const std::string& name, std::vector<Typed> args, const Emit
   return {emit(name, exprs_of(args)), args[0].type};
 }
 
+Typed apply_picking_by_key(const std::string& name, const std::vector<Typed>& args, const Emit& emit,
+                           const base::Span& span) {
+  if (args.size() != 2 || args[0].type.interval || args[1].type.interval) fail_arguments(name, args, span);
+  // PostgreSQL has no least of truth values.
+  const Typed value = args[0].type.is(TypeKind::Boolean) ? cast(args[0], kInteger, span) : args[0];
+  const algebra::Expr picked =
+      emit(name.find("max") != std::string::npos ? "arg_max" : "arg_min", {value.expr, args[1].expr});
+  return cast({picked, value.type}, args[0].type, span);
+}
+
 Typed apply_sum(const Typed& value, const Emit& emit) {
   return {emit("sum", {value.expr}),
           value.type.is(TypeKind::Double) ? kDouble : wide_decimal(value.type.type.scale, value.type.loose)};
@@ -85,9 +95,14 @@ algebra::RangeColumn::Kind range_kind(const std::string& name) {
   return kinds.contains(name) ? kinds.at(name) : Expression;
 }
 
+bool picks_by_key(const std::string& name) {
+  return name == "arg_max" || name == "arg_min" || name == "max_by" || name == "min_by";
+}
+
 bool is_aggregate(const std::string& name) {
   return range_kind(name) != algebra::RangeColumn::Kind::Expression || fixed_aggregates().contains(name) ||
-         name == "avg" || name == "percentile_cont" || name == "percentile_disc";
+         name == "avg" || name == "mode" || picks_by_key(name) || name == "percentile_cont" ||
+         name == "percentile_disc";
 }
 
 bool is_window_function(const std::string& name) {
@@ -101,8 +116,11 @@ bool depends_on_ties(const std::string& name) {
 
 Typed apply_aggregate(const std::string& name, std::vector<Typed> args, const std::optional<SqlType>& sorted,
                       const Emit& emit, const base::Span& span) {
+  if (name == "mode" && sorted && args.empty()) return {emit(name, {}), *sorted};
+  if (picks_by_key(name) && !sorted) return apply_picking_by_key(name, args, emit, span);
+  if (name == "mode") span.fail("mode takes one value", "write mode() within group (order by x), or mode(x)");
   if (sorted.has_value() != name.starts_with("percentile_")) {
-    span.fail("WITHIN GROUP goes with percentile_cont and percentile_disc",
+    span.fail("WITHIN GROUP goes with mode, percentile_cont and percentile_disc",
               "as in percentile_cont(0.5) within group (order by x)");
   }
   if (sorted) {

@@ -16,6 +16,8 @@ namespace credence::lang::sql {
 // hand.
 using Emit = std::function<algebra::Expr(const std::string& name, const algebra::Exprs& args)>;
 
+// arg_max and arg_min, under either of their names.
+bool picks_by_key(const std::string& name);
 bool is_aggregate(const std::string& name);
 bool is_window_function(const std::string& name);
 // Whether its result can depend on the order of rows that its ORDER BY does not tell apart.

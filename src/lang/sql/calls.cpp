@@ -1,10 +1,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "algebra/transform.h"
 #include "lang/sql/aggregates.h"
 #include "lang/sql/casts.h"
+#include "lang/sql/clock.h"
 #include "lang/sql/functions.h"
 #include "lang/sql/translator.h"
 
@@ -128,7 +130,15 @@ Typed Translator::aggregate_call(const PgQuery__FuncCall& node, const std::strin
   inner.aggregates = windowed ? level.aggregates : nullptr;
   std::vector<Typed> args = expressions({node.args, node.n_args}, inner);
   if (node.agg_star != 0 && name == "count") args.push_back(typed_constant(std::int64_t{1}));
+  if ((windowed || node.agg_distinct != 0) && (name == "mode" || picks_by_key(name)))
+    refuse(span, name + " with OVER or DISTINCT");
+  if (picks_by_key(name) && node.n_agg_order > 0) refuse(span, "ORDER BY inside " + name);
   Clauses clauses = call_clauses(node, inner, level);
+  if (name == "mode" && args.size() == 1 && clauses.order.empty()) {
+    clauses.function.within_group = true;
+    clauses.order = {{args[0].expr}};
+    clauses.sorted = std::exchange(args, {})[0].type;
+  }
   if (!windowed && sees_only_outer_columns(exprs_of(args), level))
     refuse(span, "an aggregate over columns of an outer query only");
   counts_rows_ = true;
@@ -151,6 +161,9 @@ Typed Translator::function_call(const PgQuery__FuncCall& node, const Level& leve
   if (is_aggregate(name) || is_window_function(name)) return aggregate_call(node, name, level);
   std::vector<Typed> args = expressions({node.args, node.n_args}, level);
   check_epoch(name, args, span);
+  if (name == "to_timestamp" && args.size() == 1 && scope_->client != nullptr &&
+      !keeps_utc(*scope_->client, span))
+    refuse(span, "to_timestamp of an epoch, in a time zone other than UTC", "SET timezone = 'UTC'");
   Typed value = apply_function(name, std::move(args), span);
   if (node.over != nullptr || node.agg_filter != nullptr || node.agg_distinct != 0 || node.agg_star != 0 ||
       node.n_agg_order > 0) {

@@ -8,6 +8,7 @@
 #include "algebra/calls.h"
 #include "algebra/transform.h"
 #include "lang/sql/aggregates.h"
+#include "lang/sql/quoting.h"
 #include "lang/sql/translator.h"
 
 namespace credence::lang::sql {
@@ -175,7 +176,10 @@ algebra::Query Translator::outermost() {
     refuse(i < node.n_target_list ? at(*node.target_list[i]) : at(0), "an interval as a result",
            "take a number from it, as in extract(epoch from ...)");
   }
-  algebra::Query query{.counts_rows = counts_rows_, .limit = top.limit, .offset = top.offset};
+  algebra::Query query{.counts_rows = counts_rows_,
+                       .aggregated = top.with_aggregates,
+                       .limit = top.limit,
+                       .offset = top.offset};
   top.grouping ? compile_ranges(top, *top.grouping, query) : compile_rows(top, query);
   query.is_bag = scope_->wants_bag && !top.is_distinct;
   query.counts_rows = query.counts_rows || query.is_bag;
@@ -184,8 +188,14 @@ algebra::Query Translator::outermost() {
 }
 
 algebra::Query compile(const std::shared_ptr<const base::Document>& document, const Scope& scope) {
-  const Statement statement(document);
-  return Translator(statement, scope).outermost();
+  try {
+    const Statement statement(document);
+    return Translator(statement, scope).outermost();
+  } catch (const Error& error) {
+    const Error hinted = with_quoting_hint(error, document->text, scope);
+    if (hinted.hint() == error.hint()) throw;
+    throw Error(hinted);
+  }
 }
 
 }  // namespace credence::lang::sql

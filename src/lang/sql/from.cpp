@@ -222,10 +222,15 @@ From Translator::from_item(const Node& node, const Level& left) {
   if (node.node_case == PG_QUERY__NODE__NODE_RANGE_VAR) return table(*node.range_var);
   if (node.node_case == PG_QUERY__NODE__NODE_JOIN_EXPR) return join(*node.join_expr, left);
   if (node.node_case == PG_QUERY__NODE__NODE_RANGE_TABLE_SAMPLE) refuse(span, "TABLESAMPLE");
-  if (node.node_case != PG_QUERY__NODE__NODE_RANGE_SUBSELECT) {
-    refuse(span, fmt::format("the table function {}", span.text()),
-           "a query can read the peer's tables and nothing more");
+  if (node.node_case == PG_QUERY__NODE__NODE_RANGE_FUNCTION) {
+    const Rows values = series(*node.range_function, left, span);
+    From from = from_rows(values, values.fields[0].name);
+    apply_alias(node.range_function->alias, from, span);
+    from.select.from.front().lateral = !algebra::outer_columns(values.relation).empty();
+    return from;
   }
+  if (node.node_case != PG_QUERY__NODE__NODE_RANGE_SUBSELECT)
+    refuse(span, fmt::format("the table function {}", span.text()));
   const PgQuery__RangeSubselect& sub = *node.range_subselect;
   From from = from_rows(rows(*sub.subquery->select_stmt, sub.lateral != 0 ? &left : left.outer), "");
   apply_alias(sub.alias, from, span);

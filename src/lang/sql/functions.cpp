@@ -211,6 +211,55 @@ Typed extraction(const Call& given) {
   return given.name == "extract" ? value : cast(value, kDouble, given.span);
 }
 
+Typed timestamp_of(const Call& given) {
+  return given.args.size() == 1
+             ? by_signature({{kDouble}, kTimestamp}, {"from_epoch", given.args, given.span})
+             : by_signature({{kText, kText}, kTimestamp}, given);
+}
+
+// The same format, as to_char takes it.
+std::string as_to_char_format(std::string_view format, const base::Span& span) {
+  static const std::map<char, std::string_view> patterns{
+      {'Y', "YYYY"}, {'y', "YY"},      {'m', "MM"},         {'d', "DD"},        {'j', "DDD"},
+      {'H', "HH24"}, {'I', "HH12"},    {'M', "MI"},         {'S', "SS"},        {'p', "AM"},
+      {'b', "Mon"},  {'B', "FMMonth"}, {'a', "Dy"},         {'A', "FMDay"},     {'G', "IYYY"},
+      {'V', "IW"},   {'u', "ID"},      {'F', "YYYY-MM-DD"}, {'T', "HH24:MI:SS"}};
+  std::string made = "\"";
+  for (std::size_t at = 0; at < format.size(); ++at) {
+    if (format[at] == '"' || format[at] == '\\')
+      refuse(span, "a quote or a backslash in this format", "add it with ||");
+    if (format[at] != '%' || format.substr(at).starts_with("%%")) {
+      made += format[at];
+      at += format[at] == '%' ? 1U : 0U;
+      continue;
+    }
+    const bool is_bare = format.substr(at).starts_with("%-");
+    at += is_bare ? 2 : 1;
+    const auto found = at < format.size() ? patterns.find(format[at]) : patterns.end();
+    if (found == patterns.end())
+      refuse(span,
+             fmt::format("the specifier %{} of strftime", format.substr(std::min(at, format.size()), 1)));
+    made += fmt::format("\"{}{}\"", is_bare && !found->second.starts_with("FM") ? "FM" : "", found->second);
+  }
+  return made + "\"";
+}
+
+// DuckDB takes the format last or first, and SQLite first.
+Typed formatted_time(const Call& given) {
+  given.expect_count(2, 2);
+  const std::size_t moment =
+      given.args[0].type.is(TypeKind::Text) && !given.args[1].type.is(TypeKind::Text) ? 1 : 0;
+  const Typed& format = given.args[1 - moment];
+  if (format.constant() == nullptr || !format.type.is(TypeKind::Text))
+    refuse(given.span, "a format that is not a constant text");
+  const bool is_null = std::holds_alternative<Null>(*format.constant());
+  return apply_function(
+      "to_char",
+      {given.args[moment],
+       is_null ? format : typed_constant(as_to_char_format(to_string(*format.constant()), given.span))},
+      given.span);
+}
+
 Typed date_of(const Call& given) {
   given.expect_count(1, 1);
   return cast(given.args[0], kDate, given.span);
@@ -230,6 +279,8 @@ const std::map<std::string, Typed (*)(const Call&)>& special_functions() {
                                                                  {"date_trunc", truncation},
                                                                  {"extract", extraction},
                                                                  {"date_part", extraction},
+                                                                 {"to_timestamp", timestamp_of},
+                                                                 {"strftime", formatted_time},
                                                                  {"date", date_of}};
   return all;
 }
@@ -257,6 +308,8 @@ Typed apply_function(const std::string& name, std::vector<Typed> args, const bas
     return by_signature(found->second, given);
   if (const auto found = special_functions().find(given.name); found != special_functions().end())
     return found->second(given);
+  if (name == "generate_series")
+    refuse(span, "generate_series outside FROM", "write from generate_series(1, 12) as n");
   std::vector<std::string> known{"count", "sum", "min", "max", "avg"};
   for (const auto& [each, signature] : signatures()) known.push_back(each);
   for (const auto& [each, apply] : special_functions()) known.push_back(each);

@@ -66,7 +66,8 @@ struct Level {
 // Makes `select` read the groups. `later` are the other expressions that are evaluated on them.
 void apply_aggregation(Stage& stage, const GroupingSets& sets, const Level& level, algebra::Select& select,
                        const std::vector<algebra::Exprs*>& later, const base::Span& span);
-// Makes `select` read its rows with the window functions' values beside them.
-void apply_windows(Stage& stage, algebra::Select& select);
+// Makes `select` read its rows with the window functions' values beside them, as far as they meet the
+// conditions.
+void apply_windows(Stage& stage, algebra::Select& select, algebra::Exprs conditions);
 
 }  // namespace credence::lang::sql

@@ -10,6 +10,7 @@
 #include "base/unicode.h"
 #include "lang/limits.h"
 #include "lang/sql/aggregates.h"
+#include "lang/sql/extensions.h"
 #include "lang/sql/functions.h"
 #include "lang/sql/translator.h"
 
@@ -133,6 +134,10 @@ void Translator::read_order(const SelectNode& node, const std::vector<Target>& t
                             Block& block) {
   for (const Node* each : Nodes(node.sort_clause, node.n_sort_clause)) {
     const Node& key = *each->sort_by->node;
+    if (stands_for_all(key)) {
+      for (std::size_t i = 0; i < targets.size(); ++i) block.order.emplace_back(i, direction(*each->sort_by));
+      continue;
+    }
     const std::optional<std::size_t> ranged = range_named(key, block);
     if (ranged) block.range_ends[block.order.size()] = base::fold_case(implied_name(key)).ends_with("_max");
     block.order.emplace_back(ranged ? *ranged : sort_column(key, targets, level, block),
@@ -155,6 +160,24 @@ void Translator::apply_distinct(const SelectNode& node, std::span<const std::siz
   block.select.outputs = block.select.add(first).columns();
 }
 
+// The names of the select list are in view, behind those of the FROM list.
+algebra::Exprs Translator::qualifying(const SelectNode& node, const Level& level, const Block& block) {
+  const Node* written = qualify_condition(node);
+  if (written == nullptr) return {};
+  std::vector<Visible> outputs;
+  outputs.reserve(block.fields.size());
+  for (const Field& field : block.fields) outputs.push_back({"", field});
+  const Level named{level.outer, outputs};
+  Level seeing = level;
+  seeing.outer = &named;
+  algebra::Exprs conditions;
+  add_conditions(*written, seeing, conditions);
+  if (level.windows->results.empty())
+    at(*written).fail("QUALIFY needs a window function, in it or in the select list",
+                      "write WHERE or HAVING");
+  return conditions;
+}
+
 Block Translator::select(const SelectNode& node, const Level* outer) {
   From from = from_list({node.from_clause, node.n_from_clause}, outer);
   Stage aggregates;
@@ -174,11 +197,13 @@ Block Translator::select(const SelectNode& node, const Level* outer) {
     for (std::size_t i = known; i < aggregates.results.size() && is_aggregate_call(target.node); ++i)
       aggregates.first_used_alone.insert(i);
     block.select.outputs.push_back(field.value.expr);
-    block.aggregated.push_back(ranged_ == &node && uses_aggregate(field.value.expr, aggregates));
+    if (uses_aggregate(field.value.expr, aggregates)) block.with_aggregates.insert(block.aggregated.size());
+    block.aggregated.push_back(ranged_ == &node && block.with_aggregates.contains(block.aggregated.size()));
   }
   algebra::Exprs having;
   if (node.having_clause != nullptr)
     add_conditions(*node.having_clause, {outer, from.columns, &aggregates}, having);
+  algebra::Exprs qualify = qualifying(node, level, block);
   read_order(node, list, level, block);
   std::vector<std::size_t> distinct_on;
   for (const Node* each : Nodes(node.distinct_clause, has_distinct_on(node) ? node.n_distinct_clause : 0)) {
@@ -187,7 +212,7 @@ Block Translator::select(const SelectNode& node, const Level* outer) {
 
   if (node.n_group_clause > 0 || !having.empty() || !aggregates.results.empty()) {
     const base::Span span = node.n_target_list > 0 ? at(*node.target_list[0]) : statement_->keyword("select");
-    apply_aggregation(aggregates, sets, level, block.select, {&having, &windows.inputs}, span);
+    apply_aggregation(aggregates, sets, level, block.select, {&having, &qualify, &windows.inputs}, span);
     for (const algebra::Expr& key : std::span(block.select.outputs).subspan(list.size()))
       block.aggregated.push_back(uses_aggregate(key, aggregates));
     if (&node == ranged_ && std::ranges::count(block.aggregated, true) > 0) {
@@ -196,7 +221,7 @@ Block Translator::select(const SelectNode& node, const Level* outer) {
     }
     block.select.where = std::move(having);
   }
-  if (!windows.results.empty()) apply_windows(windows, block.select);
+  if (!windows.results.empty()) apply_windows(windows, block.select, qualify);
   finish_ranges(block);
   apply_distinct(node, distinct_on, block);
   return block;

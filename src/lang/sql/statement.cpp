@@ -9,6 +9,7 @@
 
 #include "base/unicode.h"
 #include "lang/limits.h"
+#include "lang/sql/extensions.h"
 
 namespace credence::lang::sql {
 namespace {
@@ -90,7 +91,7 @@ Statement::Statement(const base::Span& span, Part part)
 
 base::Span Statement::span_of(std::size_t begin, std::size_t end) const {
   const auto place = [&](std::size_t offset) {
-    return std::min(span_.begin + std::max(offset, prefix_) - prefix_, span_.end);
+    return std::min(span_.begin + std::max(origin_ ? origin_(offset) : offset, prefix_) - prefix_, span_.end);
   };
   return {span_.document, place(begin), place(end)};
 }
@@ -156,6 +157,14 @@ void Statement::scan() {
 void Statement::parse() {
   const Freed<PgQueryProtobufParseResult, pg_query_free_protobuf_parse_result> parsed(
       pg_query_parse_protobuf(text_.c_str()));
+  // What parses as it is keeps its meaning, even if it has a name `qualify`.
+  if (parsed.result.error != nullptr && !origin_) {
+    const Respelt respelt = with_extensions_respelt(text_);
+    text_ = respelt.text;
+    origin_ = [respelt](std::size_t offset) { return respelt.origin_of(offset); };
+    parse();
+    return;
+  }
   check(parsed.result.error);
   tree_.reset(pg_query__parse_result__unpack(nullptr, parsed.result.parse_tree.len,
                                              bytes_of(parsed.result.parse_tree)),

@@ -46,7 +46,9 @@ class Statement {
   void parse();
 
   base::Span span_;
-  std::string text_;        // What the parser gets.
+  std::string text_;  // What the parser gets.
+  std::function<std::size_t(std::size_t)>
+      origin_;              // If that has been respelt: from its offsets to those before.
   std::size_t prefix_ = 0;  // How much of that is not in the span.
   bool is_embedded_ = false;
   std::vector<base::Span> tokens_;

@@ -44,6 +44,7 @@ struct Block {
   // Set for the outermost SELECT if one does. The outputs then end with the keys.
   std::optional<algebra::Grouping> grouping;
   bool is_distinct = false;
+  std::set<std::size_t> with_aggregates;  // The fields that use one outside a window, at any level.
 };
 
 class Translator {
@@ -88,6 +89,7 @@ class Translator {
                           Block& block);
   void read_order(const SelectNode& node, const std::vector<Target>& targets, const Level& level,
                   Block& block);
+  algebra::Exprs qualifying(const SelectNode& node, const Level& level, const Block& block);
   void apply_distinct(const SelectNode& node, std::span<const std::size_t> on, Block& block);
   // grouping.cpp
   GroupingSets grouping_sets(Nodes clause, const std::vector<Target>& targets, const Level& level,
@@ -100,6 +102,8 @@ class Translator {
   From table(const PgQuery__RangeVar& node);
   [[nodiscard]] bool is_own_schema(std::string_view name) const;
   From join(const PgQuery__JoinExpr& node, const Level& left);
+  // series.cpp
+  Rows series(const PgQuery__RangeFunction& node, const Level& left, const base::Span& span);
   // expressions.cpp
   Typed expression(const Node& node, const Level& level);
   std::vector<Typed> expressions(Nodes nodes, const Level& level);

@@ -72,7 +72,7 @@ Translator::Window Translator::window(const PgQuery__WindowDef& node, Nodes name
   return made;
 }
 
-void apply_windows(Stage& stage, algebra::Select& select) {
+void apply_windows(Stage& stage, algebra::Select& select, algebra::Exprs conditions) {
   const algebra::Rewriter pass_through{.on_expr = [&](const algebra::Expr& part) -> algebra::Expr {
     const auto* ref = std::get_if<algebra::ColumnRef>(&part->payload);
     const bool own = ref != nullptr &&
@@ -81,11 +81,12 @@ void apply_windows(Stage& stage, algebra::Select& select) {
   }};
   algebra::Exprs outputs = select.outputs;
   for (algebra::Expr& output : outputs) output = pass_through(output);
+  for (algebra::Expr& condition : conditions) condition = pass_through(condition);
   select.outputs = stage.inputs;
   stage.in.relation = algebra::relation(std::move(select));
   stage.out.relation = algebra::relation(
       algebra::Select{.from = {stage.in}, .outputs = stage.results, .construct = stage.construct});
-  select = {.from = {stage.out}, .outputs = std::move(outputs)};
+  select = {.from = {stage.out}, .where = std::move(conditions), .outputs = std::move(outputs)};
 }
 
 }  // namespace credence::lang::sql
