@@ -2,6 +2,7 @@
 
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -60,6 +61,7 @@ struct Plan {
   std::vector<Neighbor> neighbors;
   std::vector<Group> groups;  ///< Each after those that it needs.
   Method query;
+  std::optional<std::vector<std::string>> per;  ///< Of a report: the columns that identify a row.
 };
 
 }  // namespace credence

@@ -7,6 +7,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <limits>
 #include <map>
 #include <memory>
 #include <optional>
@@ -78,6 +79,29 @@ enum class Certainty : std::uint8_t {
   /// are not certain. It is the solution that `Peer::export_to` writes.
   Solution,
   Disputed,  ///< The answers that some solutions give, but not all.
+  /// A report. It has a row for each identity that some solution gives, and each other column `x` becomes
+  /// `x`, `x_min` and `x_max`. The columns `_certainty`, `_varies` and `_bounded` follow.
+  Ranges,
+};
+
+/// For `Certainty::Ranges`.
+struct RangeOptions {
+  static constexpr double kAll = std::numeric_limits<double>::infinity();
+
+  /// The columns that identify a row. By default, keys and grouping say which they are.
+  std::optional<std::vector<std::string>> per;
+  /// How much search to spend before settling for a bound, as a multiple of the default. With `kAll`, there
+  /// is an exact result or an error.
+  double effort = 1;
+};
+
+/// A cell of a report that varies, or may.
+struct VaryingCell {
+  std::size_t row = 0;
+  std::size_t column = 0;  ///< Of its value. The next two columns hold its ends.
+  bool is_bounded = false;
+  bool can_be_null = false;
+  std::vector<std::string> rivals;  ///< Of a text: all its values, if they are few.
 };
 
 /// The value of `$1`, `$2`, ... in SQL.
@@ -108,6 +132,7 @@ struct QueryOptions {
   /// the one with the most.
   bool duplicates = false;
   Client client;
+  RangeOptions ranges;
 };
 
 struct Answers {
@@ -130,6 +155,9 @@ struct Answers {
   /// Only for a query of `pg_catalog` or `information_schema`: the columns' types in PostgreSQL. The rows
   /// hold an array as text, for `parse_array`.
   std::vector<Oid> column_oids;
+  /// Set for a report: the columns that identify a row. `ranges` then has the position of each `x_min`.
+  std::optional<std::vector<std::string>> per;
+  std::vector<VaryingCell> varying;  ///< By row, and then by column.
 };
 
 struct SolutionOptions {

@@ -4,9 +4,10 @@
 
 #include "algebra/preparation.h"
 #include "algebra/transform.h"
+#include "answer/one_solution.h"
 #include "answer/page.h"
 #include "answer/ranges.h"
-#include "repair/enumerate/solution.h"
+#include "answer/report.h"
 
 namespace credence::answer {
 namespace {
@@ -73,31 +74,12 @@ Answers find_answers(const Context& context, const algebra::Query& query, const 
           .is_cut = page.is_cut};
 }
 
-Answers on_one_solution(const Context& context, const algebra::Query& query) {
-  const auto timer = context.space->budget().time(base::Stage::Evaluate);
-  repair::Solution solution(*context.space, context.space->circuit(), repair::kTrue);
-  std::map<catalog::TableId, algebra::Relation> tables;
-  for (const catalog::TableId id : algebra::peer_tables(query.body)) {
-    ground::RepairedTable table = context.tables->at(id);
-    if (!table.disputed.empty())
-      table.settled =
-          table.rows_where(*context.engine, [&](repair::Literal row) { return solution.holds(row); });
-    tables[id] = table.as_counted().settled;
-  }
-  const algebra::Relation body =
-      algebra::with_tables(query.body, [&](catalog::TableId id) { return tables.at(id); });
-  // Rules, and a query without columns, give each answer once.
-  return {.rows = types::make_rows(
-              context.engine->fetch(as_plain_query(query.is_bag ? body : algebra::distinct(body), query)),
-              query.names),
-          .one_solution = true};
-}
-
 }  // namespace
 
 Answers answer_query(const Context& context, const algebra::Query& query, const QueryOptions& options) {
-  return options.answers == Certainty::Solution ? on_one_solution(context, query)
-                                                : find_answers(context, query, options);
+  if (query.report) return report_of(context, query, options.ranges.effort);
+  if (options.answers != Certainty::Solution) return find_answers(context, query, options);
+  return {.rows = types::make_rows(on_one_solution(context, query), query.names), .one_solution = true};
 }
 
 }  // namespace credence::answer

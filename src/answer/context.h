@@ -15,6 +15,7 @@ struct Context {
   repair::Space* space = nullptr;
   const ground::RepairedTables* tables = nullptr;
   const algebra::ColumnsByTable* columns_read = nullptr;  // By a query. Null if any may be.
+  std::function<bool(repair::Literal)> in_one_solution;   // For a question. It takes the literal of a row.
 };
 
 }  // namespace credence::answer

@@ -108,8 +108,11 @@ Description Peer::describe(std::string_view text, const QueryOptions& options) c
     request.only_describes();
     std::optional<algebra::Query> compiled = request.compile_unless_catalog();
     if (!compiled) return commands::introspect::describe(mesh, request.scope(), text, options.origin);
-    const algebra::Query query =
-        options.answers == Certainty::Solution ? *compiled : algebra::prepared(*compiled, true).query;
+    algebra::Query query = *compiled;
+    if (options.answers != Certainty::Solution)
+      query = options.answers == Certainty::Ranges
+                  ? request.plan(query).query.value_or(planner::QueryPlan()).query
+                  : algebra::prepared(query, true).query;
     ground::RepairedTables empty;
     for (const catalog::TableId id : algebra::peer_tables(compiled->body))
       empty[id] = ground::RepairedTable::unchanged(
@@ -199,12 +202,13 @@ Answers Peer::query(std::string_view text, const QueryOptions& options) const {
     throw;
   } catch (const Error& error) {
     if (error.kind() != ErrorKind::Limit || error.code() == ErrorCode::Busy ||
-        options.answers == Certainty::Solution)
+        options.answers == Certainty::Solution || options.answers == Certainty::Ranges)
       throw;
-    throw Error(error.kind(), error.code(), error.message(),
-                error.hint() + (error.hint().empty() ? "" : "; ") +
-                    "--solution answers on one solution, which is cheaper and not certain",
-                error.location());
+    throw Error(
+        error.kind(), error.code(), error.message(),
+        error.hint() + (error.hint().empty() ? "" : "; ") +
+            "--ranges gives each cell a value and its range, and settles for a bound where that is hard",
+        error.location());
   }
 }
 

@@ -28,7 +28,7 @@ Request::Request(mesh::Schema& schema, catalog::PeerId peer, const Call& call, s
   scope_.shared_only = call.shared_only;
   scope_.parameters = &parameters_;
   scope_.client = &options_.client;
-  scope_.wants_ranges = options_.answers != Certainty::Solution;
+  scope_.wants_ranges = options_.answers != Certainty::Solution && options_.answers != Certainty::Ranges;
   scope_.wants_bag = options_.duplicates || !scope_.wants_ranges;
   if (base::fold_case(text).find(kReportSchema) != std::string::npos) add_report_tables(call);
 }
@@ -97,14 +97,21 @@ void Request::check_frozen(const planner::Plan& plan) const {
   }
 }
 
+planner::Request Request::to_plan(const algebra::Query& query, planner::Purpose purpose) const {
+  return {.peer = scope_.peer,
+          .query = &query,
+          .purpose = purpose,
+          .ranges = options_.answers == Certainty::Ranges ? &options_.ranges : nullptr};
+}
+
 planner::Plan Request::checked_plan(const algebra::Query& query, planner::Purpose purpose) const {
-  planner::Plan plan = mesh::prepare(*schema_, {.peer = scope_.peer, .query = &query, .purpose = purpose});
+  planner::Plan plan = mesh::prepare(*schema_, to_plan(query, purpose));
   check_frozen(plan);
   return plan;
 }
 
 Answers Request::answers(const algebra::Query& query) const {
-  return mesh::answers_to(*schema_, {.peer = scope_.peer, .query = &query, .purpose = purpose()}, options_,
+  return mesh::answers_to(*schema_, to_plan(query, purpose()), options_,
                           [&](const planner::Plan& plan) { check_frozen(plan); });
 }
 

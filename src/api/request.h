@@ -37,6 +37,7 @@ class Request {
  private:
   void add_report_tables(const Call& call);
   [[nodiscard]] planner::Purpose purpose() const;
+  [[nodiscard]] planner::Request to_plan(const algebra::Query& query, planner::Purpose purpose) const;
   [[nodiscard]] planner::Plan checked_plan(const algebra::Query& query, planner::Purpose purpose) const;
   void check_frozen(const planner::Plan& plan) const;
 

@@ -5,9 +5,9 @@
 #include <unistd.h>
 
 #include "cli/quantities.h"
-#include "cli/row_text.h"
 #include "credence/error.h"
 #include "server/choices.h"
+#include "server/row_text.h"
 
 namespace credence::cli {
 namespace {
@@ -67,7 +67,7 @@ CLI::App& add_bare_command(CLI::App& app, Arguments& arguments, Command command,
 void add_keys(CLI::App& command, std::vector<Key>& keys) {
   add_text(command, "--key", "COLUMNS", "Without a system file: the primary key, as id or a,b or TABLE(a,b)",
            [&](const std::string& text) {
-             Key key = parse_key(text);
+             Key key = server::parse_key(text);
              if (!keys.empty() && keys.back().columns.empty()) {
                key.prefer = keys.back().prefer;
                keys.pop_back();
@@ -123,6 +123,25 @@ CLI::App& with_csv(CLI::App& command, Arguments& arguments) {
   return command;
 }
 
+std::vector<CLI::Option*> add_ranges(CLI::App& command, Arguments& arguments) {
+  CLI::Option* ranges = command.add_flag_callback(
+      "--ranges", [&] { arguments.answers = Certainty::Ranges; },
+      "A report that gives each cell a value, and how far that could be off");
+  CLI::Option* per = add_text(command, "--per", "COLUMNS",
+                              "The columns that identify a row of that report; implies --ranges",
+                              [&](const std::string& text) {
+                                arguments.answers = Certainty::Ranges;
+                                arguments.ranges.per = server::parse_per(text);
+                              });
+  CLI::Option* effort = add_text(command, "--effort", "N|all",
+                                 "How much search to spend before settling for a bound (1); implies --ranges",
+                                 [&](const std::string& text) {
+                                   arguments.answers = Certainty::Ranges;
+                                   arguments.ranges.effort = server::parse_effort(text);
+                                 });
+  return {ranges, per, effort};
+}
+
 void with_certainty(CLI::App& command, Arguments& arguments) {
   command.add_flag_callback(
       "--possible", [&] { arguments.answers = Certainty::Possible; },
@@ -146,6 +165,10 @@ void with_certainty(CLI::App& command, Arguments& arguments) {
   command.add_flag(
       "--duplicates", arguments.duplicates,
       "List an answer as often as every solution has it; with --possible, as some solution has it");
+  for (CLI::Option* option : add_ranges(command, arguments)) {
+    for (const char* other : {"--possible", "--label", "--disputed", "--solution", "--duplicates"})
+      option->excludes(other);
+  }
 }
 
 void add_questions(CLI::App& app, Arguments& arguments) {
@@ -201,7 +224,7 @@ void add_reports(CLI::App& app, Arguments& arguments) {
                   "Say why an answer is certain, disputed or impossible, or why a peer is inconsistent",
                   "credence explain shop.cred 'select id, city from customer' --row '104,Leeds' --peer crm");
   add_text(with_query(explain, arguments), "--row", "VALUES", "The answer, with commas between its values",
-           [&](const std::string& text) { arguments.row = parse_row(text); });
+           [&](const std::string& text) { arguments.row = server::parse_row(text); });
   add_count(explain, "--limit", "Spell out at most this many derivations and changes (5), or conflicts (10)",
             arguments);
   explain

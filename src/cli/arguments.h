@@ -44,6 +44,7 @@ struct Arguments {
   std::optional<std::string> query;
   std::optional<std::string> query_file;
   Certainty answers = Certainty::Certain;
+  RangeOptions ranges;
   std::optional<std::string> table;
   std::optional<std::size_t> limit;
   bool neighborhood = false;

@@ -96,7 +96,8 @@ class Run {
 
   // Only the table has a footer that counts the disputed answers.
   [[nodiscard]] QueryOptions query_options() const {
-    return {arguments_->answers, format_ == Format::Table, origin(), {}, arguments_->duplicates};
+    return {arguments_->answers, format_ == Format::Table, origin(), {}, arguments_->duplicates, {},
+            arguments_->ranges};
   }
 
   void query(const Peer& peer) const {

@@ -4,6 +4,7 @@
 
 #include "cli/printer.h"
 #include "render/json.h"
+#include "render/ranges.h"
 
 namespace credence::cli {
 namespace {
@@ -21,6 +22,7 @@ class JsonPrinter final : public Printer {
     if (answers.more_possible) out() += R"(, "more_possible": true)";
     if (answers.more_could_rank) out() += R"(, "more_could_rank": true)";
     if (answers.one_solution) out() += R"(, "one_solution": true)";
+    out() += render::report_members(answers);
     out() += '}';
     end_json();
   }

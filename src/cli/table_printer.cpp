@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "cli/printer.h"
+#include "render/ranges.h"
 #include "render/words.h"
 
 namespace credence::cli {
@@ -51,6 +52,10 @@ class TablePrinter final : public Printer {
       : Printer(output), asks_for_possible_(std::move(asks_for_possible)) {}
 
   void answers(const Answers& answers, Certainty certainty) override {
+    if (answers.per) {
+      report(render::DrawnReport(answers));
+      return;
+    }
     const std::size_t disputed = answers.disputed.value_or(0);
     if (!answers.rows.columns().empty()) {
       grid(answers.rows);
@@ -102,20 +107,30 @@ class TablePrinter final : public Printer {
     row_done();
   }
 
-  void grid(const Rows& rows) {
-    const std::vector<Column>& columns = rows.columns();
+  template <class Text>
+  void grid(const std::vector<Column>& columns, std::size_t rows, Text text_at) {
     std::vector<std::size_t> widths;
     for (std::size_t i = 0; i < columns.size(); ++i) {
       std::size_t& width = widths.emplace_back(display_width(printable(columns[i].name)));
-      for (std::size_t row = 0; row < rows.size(); ++row)
-        width = std::max(width, display_width(cell(rows, row, i)));
+      for (std::size_t row = 0; row < rows; ++row) width = std::max(width, display_width(text_at(row, i)));
     }
     line(columns, widths, [&](std::size_t i) { return printable(columns[i].name); });
     for (std::size_t i = 0; i < widths.size(); ++i)
       out() += (i == 0 ? "" : "+") + std::string(widths[i] + 2, '-');
     out() += '\n';
-    for (std::size_t row = 0; row < rows.size(); ++row)
-      line(columns, widths, [&](std::size_t i) { return cell(rows, row, i); });
+    for (std::size_t row = 0; row < rows; ++row)
+      line(columns, widths, [&](std::size_t i) { return text_at(row, i); });
+  }
+
+  void grid(const Rows& rows) {
+    grid(rows.columns(), rows.size(),
+         [&](std::size_t row, std::size_t column) { return cell(rows, row, column); });
+  }
+
+  void report(const render::DrawnReport& drawn) {
+    grid(drawn.columns, drawn.rows.size(),
+         [&](std::size_t row, std::size_t column) { return drawn.rows[row][column]; });
+    out() += "\n" + drawn.footer;
   }
 
   std::string asks_for_possible_;

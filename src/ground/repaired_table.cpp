@@ -7,22 +7,23 @@ namespace credence::ground {
 
 namespace {
 
-types::SharedColumns resident_rows(const RepairedTable& table,
-                                   const std::function<bool(repair::Literal)>& holds) {
-  types::Batch kept;
-  for (std::size_t i = 0; i + 1 < table.resident.front().size(); ++i) {
-    kept.columns.emplace_back(table.resident.front()[i]->type()).reserve(table.resident.front()[i]->size());
-  }
-  for (const types::SharedColumns& part : table.resident) {
-    const auto literals = part.back()->words();
-    for (std::size_t row = 0; row < literals.size(); ++row) {
-      const auto literal = static_cast<repair::Literal>(literals[row]);
-      if (literal != repair::kTrue && (literal == repair::kFalse || !holds(literal + table.resident_offset)))
-        continue;
-      for (std::size_t i = 0; i < kept.columns.size(); ++i) kept.columns[i].push(*part[i], row);
+// The columns are shared, and only the last is made anew.
+algebra::Relation resident_rows(engine::Engine& engine, const RepairedTable& table,
+                                const std::function<bool(repair::Literal)>& holds) {
+  std::vector<algebra::Relation> parts;
+  for (types::SharedColumns part : table.resident) {
+    auto kept = std::make_shared<types::Cells>(Type{TypeKind::Integer});
+    kept->reserve(part.back()->size());
+    for (const std::int64_t word : part.back()->words()) {
+      const auto literal = static_cast<repair::Literal>(word);
+      const bool is_kept =
+          repair::is_constant(literal) ? literal == repair::kTrue : holds(literal + table.resident_offset);
+      kept->push_word(is_kept ? repair::kTrue : repair::kFalse);
     }
+    part.back() = std::move(kept);
+    parts.push_back(without_literal(engine.attach_present(std::move(part), repair::kFalse)));
   }
-  return types::share(std::move(kept));
+  return algebra::union_all(std::move(parts));
 }
 
 }  // namespace
@@ -55,7 +56,7 @@ RepairedTable RepairedTable::with(engine::Engine& engine, const algebra::Relatio
 
 algebra::Relation RepairedTable::rows_where(engine::Engine& engine,
                                             const std::function<bool(repair::Literal)>& holds) const {
-  if (!resident.empty()) return engine.attach(resident_rows(*this, holds));
+  if (!resident.empty()) return resident_rows(engine, *this, holds);
   types::Batch holding(std::vector{Type{TypeKind::Integer}});
   for (const repair::Literal literal : disputed) {
     if (holds(literal)) holding.columns[0].push_word(literal);

@@ -58,6 +58,9 @@ Question::Question(Schema& schema, planner::Plan plan)
     for (auto& [id, table] : tables_) table = stored_anew(std::move(table), mesh_.engine());
   }
   context_.tables = &tables_;
+  context_.in_one_solution = [neutral = &neutral_.emplace(mesh_, plan_.peer)](repair::Literal row) {
+    return neutral->holds(row);
+  };
   if (const auto& columns = method_->demand.columns) context_.columns_read = &*columns;
 }
 

@@ -3,7 +3,7 @@
 
 #pragma once
 
-#include "mesh/mesh.h"
+#include "mesh/neutral.h"
 
 namespace credence::mesh {
 
@@ -33,6 +33,7 @@ class Question {
   Mesh mesh_;
   ground::RepairedTables tables_;
   answer::Context context_;
+  std::optional<NeutralSolution> neutral_;
 };
 
 // Prepares the request and answers it. `check` sees each plan before it is run, and may throw.

@@ -83,32 +83,55 @@ const start::Judged& StartingRows::judged(catalog::TableId table) {
   });
 }
 
-// A thinning names only columns that have a tie, so that queries share a snapshot wherever they can.
-const start::Thinning& StartingRows::thinning(catalog::TableId table) {
-  if (const auto found = thinnings_.find(table); found != thinnings_.end()) return found->second;
-  const auto cheap = static_cast<double>(base::threshold(100'000, 100));
-  start::Thinning thinned;
-  const planner::TiePlan plan = demand_.columns ? planner::plan_ties(*schema_, table) : planner::TiePlan();
-  for (const auto& [id, free] : plan.free) {
+// It names only columns that have a tie, so that queries share a snapshot wherever they can.
+start::Thinning StartingRows::free_columns(catalog::TableId table, base::Shortcuts enabled) {
+  start::Thinning all;
+  for (const auto& [id, free] : planner::plan_ties(*schema_, table, enabled).free) {
     const start::Judged& made = judged(table);
-    if (made.tied.empty() || (demand_.shows_variants && start::count_variants(made, {}) < cheap)) break;
     // A row that a null keeps out of the block could say less than one variant and not than another.
     const auto has_null = [&](std::size_t column) {
       return stored_->columns_with_nulls(table).contains(column);
     };
-    if (!(schema_->rule(id).is_primary && schema_->rule(id).key->plain_columns()) &&
-        std::ranges::any_of(schema_->rule(id).key->reads(), has_null))
+    if (made.tied.empty() || (!(schema_->rule(id).is_primary && schema_->rule(id).key->plain_columns()) &&
+                              std::ranges::any_of(schema_->rule(id).key->reads(), has_null)))
       continue;
     start::FreeColumns columns;
     for (const std::size_t column : free) {
-      if (!made.tied.contains(column) || made.progress.split.contains(column)) continue;
-      columns.free.insert(column);
+      if (made.tied.contains(column) && !made.progress.split.contains(column)) columns.free.insert(column);
+    }
+    if (!columns.free.empty()) all.push_back(std::move(columns));
+  }
+  return all;
+}
+
+const start::Thinning& StartingRows::thinning(catalog::TableId table) {
+  if (const auto found = thinnings_.find(table); found != thinnings_.end()) return found->second;
+  const auto cheap = static_cast<double>(base::threshold(100'000, 100));
+  start::Thinning thinned =
+      demand_.columns ? free_columns(table, run_->engine_plan().enabled) : start::Thinning();
+  if (!thinned.empty() && demand_.shows_variants && start::count_variants(judged(table), {}) < cheap)
+    thinned.clear();
+  for (start::FreeColumns& columns : thinned) {
+    for (const std::size_t column : columns.free) {
       if (demand_.reads(table, column)) columns.wanted.insert(column);
     }
-    if (columns.free != columns.wanted) thinned.push_back(std::move(columns));
   }
+  std::erase_if(thinned, [](const start::FreeColumns& columns) { return columns.free == columns.wanted; });
   run_->budget().meter().count(base::Shortcut::TiedColumns, !thinned.empty());
   return thinnings_[table] = std::move(thinned);
+}
+
+algebra::Relation StartingRows::neutral_variants(catalog::TableId table) {
+  start::Thinning collapsed = free_columns(table, {});
+  for (start::FreeColumns& columns : collapsed) columns.keeps_doubt = false;
+  return collapsed.empty() ? nullptr : expanded(table, collapsed).rows;
+}
+
+const start::Starting& StartingRows::expanded(catalog::TableId table, const start::Thinning& thinning) {
+  return start_entry(table).starting.at(thinning)->get(run_->budget(), [&] {
+    return start::starting_rows(judged(table), thinning, run_->system().tables[table].keeps_duplicates,
+                                start_context());
+  });
 }
 
 void StartingRows::warn_of_text_orders(catalog::TableId table) {
@@ -128,10 +151,7 @@ const start::Starting& StartingRows::of(catalog::TableId table) {
   const algebra::Relation left = undropped(table);
   if (!run_->system().is_judged(table)) return starting_[table] = {left};
   warn_of_text_orders(table);
-  return starting_[table] = start_entry(table).starting.at(thinning(table))->get(run_->budget(), [&] {
-    return start::starting_rows(judged(table), thinning(table), run_->system().tables[table].keeps_duplicates,
-                                start_context());
-  });
+  return starting_[table] = expanded(table, thinning(table));
 }
 
 algebra::Relation StartingRows::tied_variants(catalog::TableId table) {

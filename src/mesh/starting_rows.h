@@ -32,6 +32,9 @@ class StartingRows {
   const start::Judged& judged(catalog::TableId table);
   algebra::Relation tied_variants(catalog::TableId table);
 
+  // The starting rows with each free tie of a merge broken as in the neutral solution. Null if there is no
+  // such tie.
+  algebra::Relation neutral_variants(catalog::TableId table);
   // Which of the table's ties are multiplied out, given the demand.
   const start::Thinning& thinning(catalog::TableId table);
   // Adds the peer's decisions that bear on the table.
@@ -40,6 +43,8 @@ class StartingRows {
  private:
   [[nodiscard]] start::Context start_context() const;
   Snapshots::TableEntry& start_entry(catalog::TableId table);
+  start::Thinning free_columns(catalog::TableId table, base::Shortcuts enabled);
+  const start::Starting& expanded(catalog::TableId table, const start::Thinning& thinning);
   void warn_of_text_orders(catalog::TableId table);
   algebra::Relation undropped(catalog::TableId table);
   algebra::Relation without_keyed(catalog::TableId table, const algebra::Relation& rows);

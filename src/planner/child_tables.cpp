@@ -230,7 +230,8 @@ std::optional<LeftOut::Proviso> proviso_for(const Request& request,
 std::string objection(const Catalog& catalog, const Request& request, const Division& division) {
   if (catalog.semantics() != Semantics()) return "the semantics is not the default one";
   if (catalog.is_long_lived()) return "a server repairs the whole group once, for all queries";
-  if (request.purpose == Purpose::OneSolution) return "one solution of all the tables is asked for";
+  if (request.purpose == Purpose::OneSolution || request.ranges != nullptr)
+    return "one solution of all the tables is asked for";
   if (!division.children_can_go()) return "a child is derived, or belongs to a neighbor";
   for (const ground::Reference& reference : division.references()) {
     const std::string& name = catalog.system().tables[reference.target->table].name;

@@ -47,7 +47,8 @@ struct Request {
   const algebra::Query* query = nullptr;
   Purpose purpose = Purpose::AllAnswers;
   bool keeps_children = false;  // The result of a plan without them did not stand: see child_tables.h.
-  // Reads a table's rows. Only the shortcut key-joins asks.
+  const RangeOptions* ranges = nullptr;  // Set for a report, whose purpose is `AllAnswers` or an explanation.
+  // Reads a table's rows. Only the shortcut key-joins asks, and a report whose rows a key could identify.
   std::function<std::set<std::size_t>(catalog::TableId)> columns_with_nulls;
 };
 

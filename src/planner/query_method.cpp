@@ -8,6 +8,7 @@
 #include "algebra/transform.h"
 #include "planner/key_joins.h"
 #include "planner/keys.h"
+#include "planner/report.h"
 
 namespace credence::planner {
 namespace {
@@ -182,6 +183,30 @@ void choose_sorting(const Catalog& catalog, const algebra::Query& query, Shortcu
   }
 }
 
+void choose_exact_analytics(QueryPlan& plan, bool ranks) {
+  using enum base::Shortcut;
+  plan.shortcuts.take(PartialSums, "where the values of a count, sum, min or max must be listed");
+  plan.shortcuts.take(LinearComparisons, "where counts, sums and their ratios are compared");
+  if (plan.query.grouping || ranks)
+    plan.shortcuts.take(ExtremeCases, "where a range is that of a ratio of counts and sums");
+  if (ranks) {
+    plan.shortcuts.take(CountedRanks, "for row_number, rank, dense_rank, first_value, DISTINCT ON and LIMIT");
+    plan.shortcuts.take(WindowJoins, "where a window sees its whole partition, or reads the sums of groups");
+  }
+  plan.shortcuts.take(GuidedSearch, "where a formula compares a sum of over 12 disputed rows");
+  plan.shortcuts.take(ThresholdSweep, "where the terms of a sum depend on how they compare with another sum");
+}
+
+void choose_ranging(ShortcutChoices& shortcuts, bool ranks) {
+  using enum base::Shortcut;
+  shortcuts.take(LinearRanges, "where a cell is linear in counts and sums, or a ratio of two such");
+  shortcuts.take(SharedSums, "where many cells read one long sum");
+  shortcuts.take(ThresholdSearch, "for min, max, median and percentiles");
+  if (ranks)
+    shortcuts.take(RankedPlaces,
+                   "for row_number, ntile and LIMIT, where a sort key varies and nothing else is read");
+}
+
 void choose_analytics(QueryPlan& plan) {
   using enum base::Shortcut;
   const auto has = [&](const std::function<bool(const algebra::Select&)>& found) {
@@ -201,16 +226,11 @@ void choose_analytics(QueryPlan& plan) {
   plan.has_pruned = prepared.reads.has_pruned;
   if (!counts) return;
   plan.shortcuts.take(AgreeingRivals, "where rivals differ only in columns that the query does not read");
-  plan.shortcuts.take(PartialSums, "where the values of a count, sum, min or max must be listed");
-  plan.shortcuts.take(LinearComparisons, "where counts, sums and their ratios are compared");
-  if (plan.query.grouping || ranks)
-    plan.shortcuts.take(ExtremeCases, "where a range is that of a ratio of counts and sums");
-  if (ranks) {
-    plan.shortcuts.take(CountedRanks, "for row_number, rank, dense_rank, first_value, DISTINCT ON and LIMIT");
-    plan.shortcuts.take(WindowJoins, "where a window sees its whole partition, or reads the sums of groups");
+  if (plan.query.report) {
+    choose_ranging(plan.shortcuts, ranks);
+  } else {
+    choose_exact_analytics(plan, ranks);
   }
-  plan.shortcuts.take(GuidedSearch, "where a formula compares a sum of over 12 disputed rows");
-  plan.shortcuts.take(ThresholdSweep, "where the terms of a sum depend on how they compare with another sum");
   plan.shortcuts.take(ValueMatching, "where distinct values are counted among rivals");
   plan.shortcuts.take(BlockCases, "where a sum or count reads a block too large to list");
   plan.shortcuts.take(VariableElimination, "where its terms link listed components");
@@ -247,8 +267,9 @@ void choose_method(Catalog& catalog, const Request& request, QueryPlan& plan) {
   }
   plan.shortcuts.reject(KeyJoins, std::get<Reason>(std::move(rewritten)));
   choose_lookups(catalog, plan);
+  if (request.ranges != nullptr) plan.query = as_report(catalog, request);
   plan.shortcuts.take(PlainSubqueries, "where a part of the query reads no disputed row");
-  choose_sorting(catalog, plan.query, plan.shortcuts);
+  if (request.ranges == nullptr) choose_sorting(catalog, plan.query, plan.shortcuts);
   plan.shortcuts.take(SampledSolutions, "where a formula needs the solver");
   choose_analytics(plan);
 }

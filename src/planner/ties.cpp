@@ -53,9 +53,9 @@ Columns free_columns(Catalog& catalog, catalog::TableId table, catalog::Constrai
 
 }  // namespace
 
-TiePlan plan_ties(Catalog& catalog, catalog::TableId table) {
+TiePlan plan_ties(Catalog& catalog, catalog::TableId table, base::Shortcuts enabled) {
   using base::Shortcut::TiedColumns;
-  TiePlan plan{{}, ShortcutChoices(catalog.engine_plan().enabled)};
+  TiePlan plan{{}, ShortcutChoices(enabled)};
   for (const catalog::ConstraintId id : catalog.system().tables[table].keys) {
     if (catalog.system().constraints[id].decides && catalog.rule(id).merges)
       plan.free[id] = free_columns(catalog, table, id, catalog.rule(id));

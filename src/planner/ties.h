@@ -16,6 +16,6 @@ struct TiePlan {
   ShortcutChoices shortcuts;  // There is none for a table without a merge.
 };
 
-TiePlan plan_ties(Catalog& catalog, catalog::TableId table);
+TiePlan plan_ties(Catalog& catalog, catalog::TableId table, base::Shortcuts enabled);
 
 }  // namespace credence::planner

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "render/ranges.h"
 #include "render/reports.h"
 #include "render/words.h"
 
@@ -49,12 +50,13 @@ Json json_of(const Plan& plan) {
                         {"needed_for", each.needed_for}},
                        each.method);
   };
-  return ok({{"peer", plan.peer},
-             {"engine", with_method({}, plan.engine)},
-             {"sources", Json::array(plan.sources, source_json)},
-             {"neighbors", Json::array(plan.neighbors, neighbor_json)},
-             {"groups", Json::array(plan.groups, group_json)},
-             {"query", with_method({}, plan.query)}});
+  const Json all = ok({{"peer", plan.peer},
+                       {"engine", with_method({}, plan.engine)},
+                       {"sources", Json::array(plan.sources, source_json)},
+                       {"neighbors", Json::array(plan.neighbors, neighbor_json)},
+                       {"groups", Json::array(plan.groups, group_json)},
+                       {"query", with_method({}, plan.query)}});
+  return plan.per ? all.with("per", Json::array(*plan.per)) : all;
 }
 
 std::string text_of(const Plan& plan) {
@@ -74,6 +76,7 @@ std::string text_of(const Plan& plan) {
     for (const Citation& constraint : each.constraints) text += "  " + citation_text(constraint) + "\n";
     text += shortcut_lines(each.method);
   }
+  if (plan.per) text += fmt::format("\nThe report has {}.\n", rows_per(*plan.per));
   return text + fmt::format("\nQuery to peer {}: {}\n{}", printable(plan.peer), plan.query.name,
                             shortcut_lines(plan.query));
 }

@@ -3,11 +3,18 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <charconv>
+#include <cmath>
 #include <span>
+
+#include "server/row_text.h"
 
 namespace credence::server {
 
 namespace {
+
+// As the value of `per`: that keys and grouping are to say which columns identify a row.
+constexpr std::string_view kInferred = "*";
 
 template <class Enum>
 bool choose(std::string_view name, std::string_view value, std::span<const std::string_view> names,
@@ -27,7 +34,31 @@ std::string lowered(std::string text) {
   return text;
 }
 
+std::vector<std::string> parse_per(std::string_view text) {
+  std::vector<std::string> names;
+  for (const std::optional<std::string>& name : parse_row(text, "per")) {
+    if (!name)
+      throw Error(ErrorKind::Usage, "per: a column has no name", "write a,b; quote a column called null");
+    names.push_back(*name);
+  }
+  return names;
+}
+
+double parse_effort(std::string_view text) {
+  if (text == "all") return RangeOptions::kAll;
+  double effort = 0;
+  const auto [end, fault] =
+      std::from_chars(std::to_address(text.begin()), std::to_address(text.end()), effort);
+  if (fault == std::errc() && end == std::to_address(text.end()) && effort >= 0 && std::isfinite(effort))
+    return effort;
+  throw Error(ErrorKind::Usage, fmt::format("effort cannot be '{}'", text.substr(0, 100)),
+              "give 0, a multiple of the default such as 10, or all");
+}
+
 bool Choices::set(std::string_view name, std::string_view value) {
+  if (name == "per") ranges.per = value == kInferred ? std::nullopt : std::optional(parse_per(value));
+  if (name == "effort") ranges.effort = parse_effort(value);
+  if (name == "per" || name == "effort") return true;
   if (name == "answers") return choose(name, value, kAnswerNames, answers);
   if (name == "duplicates") {
     // JSON says true, and SQL says on.
@@ -44,6 +75,9 @@ bool Choices::set(std::string_view name, std::string_view value) {
 
 std::optional<std::string> Choices::get(std::string_view name) const {
   if (name == "answers") return std::string(kAnswerNames.at(static_cast<std::size_t>(answers)));
+  if (name == "effort") return std::isinf(ranges.effort) ? "all" : fmt::format("{}", ranges.effort);
+  if (name == "per")
+    return ranges.per ? fmt::format("{}", fmt::join(*ranges.per, ",")) : std::string(kInferred);
   if (name == "duplicates") return duplicates ? "on" : "off";
   if (name == "repair") return std::string(name_of(semantics.repair));
   if (name == "trust") return std::string(name_of(semantics.trust));

@@ -100,12 +100,14 @@ class Expansion {
   void choose(Bundle bundle) {
     for (std::size_t column = 0; column < values_.size(); ++column)
       values_[column] = variants_->values(bundle, column);
-    for (const auto& [free, wanted] : *thinning_) {
-      bool is_disputed =
-          std::ranges::any_of(wanted, [&](std::size_t column) { return values_[column].size() > 1; });
+    for (const auto& [free, wanted, keeps_doubt] : *thinning_) {
+      bool is_disputed = !keeps_doubt || std::ranges::any_of(wanted, [&](std::size_t column) {
+        return values_[column].size() > 1;
+      });
       for (const std::size_t column : free) {
         if (values_[column].size() > 1 && !wanted.contains(column))
-          values_[column] = values_[column].first(std::exchange(is_disputed, true) ? 1 : 2);
+          values_[column] =
+              variants_->leading_values(bundle, column).first(std::exchange(is_disputed, true) ? 1 : 2);
       }
     }
   }

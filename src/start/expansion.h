@@ -20,6 +20,7 @@ namespace credence::start {
 struct FreeColumns {
   Columns free;
   Columns wanted;
+  bool keeps_doubt = true;  // If not, each tie has just the value of the neutral solution.
   auto operator<=>(const FreeColumns&) const = default;
 };
 using Thinning = std::vector<FreeColumns>;

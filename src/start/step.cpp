@@ -205,7 +205,7 @@ class Step {
     for (std::uint32_t side = 0; side < sides_.size(); ++side) {
       if (contest_.lost_by(side) == kNoItem) winners_.push_back(sides_[side]);
     }
-    const Variants::Choice winning = variants_->choice_of(winners_);
+    const Variants::Choice winning = variants_->choice_of(winners_, neutral_winner(block, column));
     const bool guards_rows = !has_several_.empty() && progress_->read_by_merges.contains(column);
     for (const Bundle bundle : block) {
       if (rule_->merges && !(guards_rows && has_several_[variants_->origin(bundle)])) {
@@ -215,6 +215,23 @@ class Step {
       }
     }
     return winners_.size() > 1;
+  }
+
+  // By a hash of the value and of the block's key, so that no value wins throughout the table.
+  [[nodiscard]] std::size_t neutral_winner(Block block, std::size_t column) const {
+    if (winners_.size() < 2) return 0;
+    std::uint64_t of_key = ~std::uint64_t{0};
+    for (const Bundle bundle : block) {
+      std::uint64_t hash = column;
+      for (const std::size_t read : key_columns_)
+        hash = types::mix(hash,
+                          types::fingerprint(variants_->cell(variants_->values(bundle, read).front(), read)));
+      of_key = std::min(of_key, hash);
+    }
+    const auto hash = [&](Row value) {
+      return types::mix(types::mix(of_key, types::fingerprint(variants_->cell(value, column))), 0);
+    };
+    return static_cast<std::size_t>(std::ranges::min_element(winners_, {}, hash) - winners_.begin());
   }
 
   // Leaves the bundle's winning values in `kept_`. Returns the item that the last of the others lost by.
@@ -247,6 +264,7 @@ class Step {
   }
 
   const catalog::KeyRule* rule_;
+  Columns key_columns_ = rule_->key->reads();
   Progress* progress_;
   Variants* variants_;
   Contest contest_;

@@ -68,10 +68,11 @@ std::size_t Variants::size_limit() const {
   return std::min<std::size_t>(2'000'000 + (20 * rows()), kFirstTie / 2);
 }
 
-Variants::Choice Variants::choice_of(std::span<const Row> values) {
+Variants::Choice Variants::choice_of(std::span<const Row> values, std::size_t leader) {
   if (values.size() == 1) return Choice{values.front()};
   if (ties_.size() + 1 >= kFirstTie) fail_too_many_variants(size_limit());
   ties_.emplace_back(values.begin(), values.end());
+  leaders_.push_back({values[leader], values[leader == 0 ? 1 : 0]});
   return Choice{kFirstTie + static_cast<Row>(ties_.size() - 1)};
 }
 

@@ -7,6 +7,7 @@
 
 #pragma once
 
+#include <array>
 #include <compare>
 #include <deque>
 #include <set>
@@ -46,6 +47,10 @@ class Variants {
     const Row& choice = choices_[column][bundle];
     return choice < kFirstTie ? std::span(&choice, 1) : ties_[choice - kFirstTie];
   }
+  // Two of several values. The first is the one that the neutral solution takes.
+  [[nodiscard]] std::span<const Row, 2> leading_values(Bundle bundle, std::size_t column) const {
+    return leaders_[choices_[column][bundle] - kFirstTie];
+  }
   [[nodiscard]] bool is_tied(Bundle bundle) const;
   [[nodiscard]] std::weak_ordering compare(Bundle a, Bundle b, std::size_t column) const;
   [[nodiscard]] std::weak_ordering compare(Bundle a, Bundle b) const;
@@ -57,7 +62,8 @@ class Variants {
   [[nodiscard]] std::size_t size_limit() const;
 
   void drop(Bundle bundle) { states_[bundle] = State::Dropped; }
-  Choice choice_of(std::span<const Row> values);
+  // `leader` is the position of the value that the neutral solution takes.
+  Choice choice_of(std::span<const Row> values, std::size_t leader = 0);
   void set(Bundle bundle, std::size_t column, Choice choice);
   // Leaves the bundle one value there, and adds a bundle for each of the others.
   void split(Bundle bundle, std::size_t column);
@@ -71,6 +77,7 @@ class Variants {
   std::vector<State> states_;
   std::vector<std::vector<Row>> choices_;  // By column and bundle. Empty while all have their stored values.
   std::deque<std::vector<Row>> ties_;
+  std::deque<std::array<Row, 2>> leaders_;  // For each tie.
 };
 
 [[noreturn]] void fail_too_many_variants(std::size_t limit);

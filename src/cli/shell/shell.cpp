@@ -7,11 +7,11 @@
 #include <utility>
 
 #include "cli/commands.h"
-#include "cli/row_text.h"
 #include "cli/shell/completion.h"
 #include "cli/signals.h"
 #include "server/choices.h"
 #include "server/pg/statements.h"
+#include "server/row_text.h"
 
 namespace credence::cli {
 namespace {
@@ -21,9 +21,12 @@ constexpr std::string_view kHelp =
   \tables            list the tables and views
   \d TABLE           list its columns
   \possible [QUERY]  the possible answers of the last query, or of this one, and which are certain
+  \ranges [QUERY]    the last query, or this one, with a value and its range in each cell
+  \per [COLUMNS|*]   the columns that identify a row of such a report; * leaves that to the keys
+  \effort N|all      how much search to spend before a report settles for a bound
   \explain VALUES    why that row of the last query is certain, disputed or impossible
   \impact [QUERY]    the conflicts that bear most on the last query, or on this one
-  \answers KIND      from now on give certain, possible, labelled, disputed or solution answers
+  \answers KIND      from now on give certain, possible, labelled, disputed, solution or ranges answers
   \check             report the violations of the constraints
   \plan [QUERY]      how the last query, or this one, is answered
   \timing [on|off]   show how long each query takes
@@ -96,7 +99,10 @@ class Shell {
     static const std::map<std::string, Action> all{{"answers", &Shell::choose_answers},
                                                    {"check", &Shell::check},
                                                    {"d", &Shell::describe},
+                                                   {"effort", &Shell::choose_effort},
                                                    {"explain", &Shell::explain},
+                                                   {"per", &Shell::choose_per},
+                                                   {"ranges", &Shell::ranges},
                                                    {"format", &Shell::choose_format},
                                                    {"help", &Shell::help},
                                                    {"impact", &Shell::impact},
@@ -166,6 +172,7 @@ class Shell {
 
   void run(const Arguments& asked) {
     const auto start = std::chrono::steady_clock::now();
+    if (asked.command == Command::Query) last_shown_ = asked.answers;
     run_on(system_, asked, format_, *output_);
     const std::chrono::duration<double, std::milli> time = std::chrono::steady_clock::now() - start;
     output_->flush();
@@ -178,14 +185,35 @@ class Shell {
     run(asked);
   }
 
+  void ranges(const std::string& query) {
+    Arguments asked = on_query(Command::Query, query);
+    asked.answers = Certainty::Ranges;
+    run(asked);
+  }
+
+  void choose_per(const std::string& columns) {
+    server::Choices choices;
+    choices.set("per", columns);
+    arguments_.ranges.per = choices.ranges.per;
+  }
+
+  void choose_effort(const std::string& effort) { arguments_.ranges.effort = server::parse_effort(effort); }
+
+  // Of the last query, as it was last shown.
+  Arguments on_shown_query(const std::string& text) {
+    Arguments asked = on_query(Command::Explain, text);
+    if (text.empty()) asked.answers = last_shown_;
+    return asked;
+  }
+
   void explain(const std::string& values) {
-    Arguments asked = on_query(Command::Explain, "");
-    asked.row = parse_row(values);
+    Arguments asked = on_shown_query("");
+    asked.row = server::parse_row(values);
     run(asked);
   }
 
   void impact(const std::string& query) {
-    Arguments asked = on_query(Command::Explain, query);
+    Arguments asked = on_shown_query(query);
     asked.impact = true;
     run(asked);
   }
@@ -248,6 +276,7 @@ class Shell {
   System system_;
   std::string pending_;
   bool shows_time_ = false;
+  Certainty last_shown_ = Certainty::Certain;
   bool has_quit_ = false;
 };
 

@@ -8,13 +8,13 @@
 #include "commands/common/facts.h"
 #include "commands/common/inspection.h"
 #include "commands/common/rulings.h"
-#include "commands/common/solution_view.h"
 #include "commands/export/lists.h"
 #include "io/export/staging.h"
 #include "io/export/writers.h"
 #include "io/sources/databases/database.h"
 #include "io/sources/files.h"
 #include "io/sources/workbook/workbook.h"
+#include "mesh/neutral.h"
 
 namespace credence::commands {
 
@@ -65,7 +65,7 @@ std::vector<Table> collect(mesh::Mesh& mesh, catalog::PeerId peer, const ExportO
                            Exported& exported) {
   const std::set<catalog::TableId> shown = mesh.repairs.shown_tables(peer, options.neighborhood);
   const answer::Context context = mesh.repairs.prepare(peer, shown);
-  SolutionView view(mesh, peer);
+  mesh::NeutralSolution neutral(mesh, peer);
   std::vector<Table> tables;
   ChangeList changes;
   ReasonList reasons;
@@ -75,7 +75,10 @@ std::vector<Table> collect(mesh::Mesh& mesh, catalog::PeerId peer, const ExportO
         options.neighborhood ? mesh.system().qualified_name(id) : mesh.system().tables[id].name;
     const algebra::Relation core = answer::core_of(context, id);
     const algebra::Relation possible = answer::possible_rows(context, id);
-    const algebra::Relation rows = options.solution ? view.rows(id) : core;
+    const algebra::Relation rows =
+        options.solution ? mesh.engine().keep(context.tables->at(id).rows_where(
+                               mesh.engine(), [&](repair::Literal row) { return neutral.holds(row); }))
+                         : core;
     const algebra::Relation given = mesh.repairs.given(peer, id);
     tables.push_back({name, rows_to_write(mesh, peer, id, rows)});
     exported.tables.emplace_back(name, tables.back().rows.size());

@@ -70,7 +70,7 @@ Plan::Source describe_source(planner::Catalog& catalog, catalog::TableId id) {
 void add_preferences(planner::Catalog& catalog, catalog::TableId table, Plan::Method& method) {
   if (catalog.system().is_judged(table))
     method = method_of(method.name + ", then prefer and merge", method.reason,
-                       planner::plan_ties(catalog, table).shortcuts);
+                       planner::plan_ties(catalog, table, catalog.engine_plan().enabled).shortcuts);
 }
 
 void add_neighbor(const planner::Catalog& catalog, catalog::TableId table, Plan& plan) {
@@ -116,6 +116,12 @@ Plan describe_plan(planner::Catalog& catalog, const planner::Plan& plan) {
     if (system.tables[table].peer != plan.peer) add_neighbor(catalog, table, described);
   }
   if (plan.query) described.query = either(KeyJoins, "key joins", "lineage", plan.query->shortcuts);
+  if (plan.query && plan.query->query.report) {
+    const algebra::Query& query = plan.query->query;
+    described.per.emplace();
+    for (const std::size_t column : plan.query->query.report->per)
+      described.per->push_back(query.names[column]);
+  }
   return described;
 }
 

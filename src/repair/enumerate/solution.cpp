@@ -1,10 +1,42 @@
 #include "repair/enumerate/solution.h"
 
+#include <bit>
+
 #include "base/assert.h"
 #include "repair/sat/search.h"
 #include "repair/sat/supports.h"
 
 namespace credence::repair {
+
+namespace {
+
+// Where rows are only deleted, any set of rows that violates nothing grows into a solution.
+class GreedySet {
+ public:
+  explicit GreedySet(const Problem& problem)
+      : problem_(&problem), where_(problem), has_(problem.rows()), sides_(problem.constraints.size()) {}
+
+  // Returns whether it has the row afterwards.
+  bool add(Row row) {
+    const auto is_violated = [&](Index list) {
+      const Index id = where_.constraint_of_list[list];
+      if (problem_->constraints[id].is_block()) return sides_[id].value_or(list) != list;
+      return std::ranges::all_of(problem_->lists[list],
+                                 [&](Row other) { return other == row || has_[other]; });
+    };
+    if (has_[row] || std::ranges::any_of(where_.lists_of_row[row], is_violated)) return has_[row];
+    for (const Index list : where_.lists_of_row[row]) sides_[where_.constraint_of_list[list]] = list;
+    return has_[row] = true;
+  }
+
+ private:
+  const Problem* problem_;
+  Occurrences where_;
+  std::vector<bool> has_;
+  std::vector<std::optional<Index>> sides_;  // For each block, the one that has rows.
+};
+
+}  // namespace
 
 Solution::Solution(Space& space, const Circuit& circuit, Literal wanted) : space_(&space) {
   if (wanted != kTrue) solve(circuit, wanted, Supports(space, circuit).of({&wanted, 1}));
@@ -14,11 +46,58 @@ void Solution::solve(const Circuit& circuit, Literal wanted, std::span<const Ind
   Search search(*space_, circuit);
   if (!search.find({&wanted, 1}, components))
     base::fail_assertion("a solution that is known to exist is found");
+  take_from(search, components);
+}
+
+void Solution::take_from(Search& search, std::span<const Index> components) {
   values_.resize(space_->variables());
   for (const Index id : components) {
     const Component component = space_->component(id);
     for (Variable each = component.first; each < component.first + component.size; ++each)
       values_[each] = search.is_present(each);
+  }
+}
+
+// Returns false if it takes a solver.
+bool Solution::prefer_in(const Component& component, std::span<const Literal> wishes) {
+  Presence present(component.size);
+  if (component.searched == nullptr) {
+    std::uint64_t left = ~std::uint64_t{0} >> (64 - component.solutions);
+    for (const Literal wish : wishes) {
+      const std::uint64_t having = space_->presence(variable_of(wish));
+      if (const std::uint64_t granting = left & (wish > 0 ? having : ~having); granting != 0) left = granting;
+    }
+    for (Row row = 0; row < component.size; ++row)
+      present[row] = (space_->presence(component.first + row) >> std::countr_zero(left)) & 1U;
+  } else {
+    if (!component.searched->only_denies || !component.searched->problem.costs.empty()) return false;
+    GreedySet kept(component.searched->problem);
+    for (const Literal wish : wishes) {
+      const Row row = variable_of(wish) - component.first;
+      if (wish > 0) present[row] = kept.add(row) ? 1 : 0;
+      if (wish < 0 && present[row] == 0 && kept.add(row)) return false;
+    }
+    for (Row row = 0; row < component.size; ++row) present[row] = kept.add(row) ? 1 : 0;
+  }
+  for (Row row = 0; row < component.size; ++row) values_[component.first + row] = present[row] != 0;
+  return true;
+}
+
+void Solution::prefer(std::span<const Literal> wishes) {
+  values_.resize(space_->variables());
+  Supports supports(*space_, space_->circuit());
+  const Lists<Index> sets = supports.independent_sets(wishes);
+  std::vector<Literal> own;
+  for (Index set = 0; set < sets.size(); ++set) {
+    own.clear();
+    for (const Index at : sets[set]) own.push_back(wishes[at]);
+    if (std::ranges::none_of(own, is_gate) &&
+        prefer_in(space_->component(space_->component_of(variable_of(own[0]))), own))
+      continue;
+    const std::vector<Index> components = supports.of(own);
+    Search search(*space_, space_->circuit());
+    search.find_first(own, components);
+    take_from(search, components);
   }
 }
 

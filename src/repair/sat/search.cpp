@@ -149,6 +149,39 @@ bool Search::find(std::span<const Literal> literals, std::span<const Index> comp
   return false;
 }
 
+// The solver first decides the variables that it is given first, so its first model is mostly right already.
+void Search::find_first(std::span<const Literal> wishes, std::span<const Index> components) {
+  std::vector<Literal> granted(wishes.size());
+  for (Literal& each : granted) each = sat_.fresh();
+  for (std::size_t i = 0; i < wishes.size(); ++i) {
+    const Literal wish = encode(wishes[i]);
+    sat_.require_any({-granted[i], wish});
+    sat_.require_any({granted[i], -wish});
+  }
+  for (const Literal each : granted) sat_.prefer(each);
+  std::vector<Presence> models;
+  const auto try_for = [&](std::span<const Literal> more) {
+    if (!find(more, components)) return;
+    models.clear();
+    for (const Index component : components) models.push_back(part(component).model);
+  };
+  try_for({});
+  base::expect(models.size() == components.size(), "a solution that is known to exist is found");
+  const auto holds = [&](Literal wish) {
+    return circuit_->evaluate(wish, [&](Variable variable) {
+      const Index component = space_->component_of(variable);
+      const auto at =
+          static_cast<std::size_t>(std::ranges::lower_bound(components, component) - components.begin());
+      return models[at][variable - space_->component(component).first] != 0;
+    });
+  };
+  for (std::size_t i = 0; i < wishes.size(); ++i) {
+    if (!holds(wishes[i])) try_for(wishes.subspan(i, 1));
+    sat_.require_any({holds(wishes[i]) ? granted[i] : -granted[i]});
+  }
+  for (std::size_t i = 0; i < components.size(); ++i) part(components[i]).model = std::move(models[i]);
+}
+
 void Search::exclude(std::span<const Literal> literals) {
   std::vector<Literal> clause;
   for (const Literal literal : literals) clause.push_back(-encode(literal));

@@ -41,6 +41,11 @@ std::optional<std::string> Arguments::text(const std::string& name) {
   return text_of(value);
 }
 
+std::optional<std::string> Arguments::text_or_list(const std::string& name) {
+  const nlohmann::json value = take(name);
+  return value.is_structured() ? value.dump() : text_of(value);
+}
+
 std::string Arguments::required(const std::string& name) {
   const std::optional<std::string> value = text(name);
   if (!value) throw Error(ErrorKind::Usage, name + " is missing");

@@ -17,6 +17,8 @@ class Arguments {
   explicit Arguments(const httplib::Request& request);
 
   std::optional<std::string> text(const std::string& name);
+  // A list comes as its JSON.
+  std::optional<std::string> text_or_list(const std::string& name);
   std::string required(const std::string& name);
   std::size_t count(const std::string& name, std::size_t otherwise, std::size_t most = ~std::size_t{0});
   std::vector<std::optional<std::string>> list(const std::string& name);

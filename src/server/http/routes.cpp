@@ -32,7 +32,8 @@ class Exchange {
         choices_(service.default_choices()),
         call_{.should_stop = [&connection] { return connection.has_left(); }} {
     for (const std::string_view name : kChoiceNames) {
-      if (const std::optional<std::string> value = arguments_.text(std::string(name)))
+      if (const std::optional<std::string> value =
+              name == "per" ? arguments_.text_or_list("per") : arguments_.text(std::string(name)))
         choices_.set(name, *value);
     }
     if (const std::size_t limit = arguments_.count("timeout_ms", 0); limit > 0)
@@ -94,7 +95,8 @@ class Exchange {
     const std::string text = arguments_.required("query");
     QueryOptions options{.answers = choices_.answers,
                          .count_disputed = choices_.answers == Certainty::Labelled,
-                         .duplicates = choices_.duplicates};
+                         .duplicates = choices_.duplicates,
+                         .ranges = choices_.ranges};
     for (const std::optional<std::string>& value : arguments_.list("parameters"))
       options.parameters.push_back({value, std::nullopt});
     const std::optional<std::string> only = arguments_.text("only");

@@ -1,6 +1,7 @@
 #include "server/http/row_reply.h"
 
 #include "credence/csv.h"
+#include "render/ranges.h"
 #include "render/reports.h"
 
 namespace credence::server {
@@ -37,8 +38,8 @@ std::array<std::pair<const char*, bool>, 3> marks_of(const Answers& answers) {
            {"one_solution", answers.one_solution}}};
 }
 
-Body json_body(const Answers& answers, std::size_t count, const std::vector<Warning>& warnings,
-               bool as_text) {
+Body json_body(const Answers& answers, std::size_t count, const std::vector<Warning>& warnings, bool as_text,
+               std::size_t first, std::size_t end) {
   const Rows& rows = answers.rows;
   Json::Members head{
       {"columns", Json::array(rows.columns(), [](const Column& each) { return each.name; })},
@@ -51,7 +52,7 @@ Body json_body(const Answers& answers, std::size_t count, const std::vector<Warn
     if (holds) head.emplace_back(name, true);
   }
   std::string start = render::with_warnings(render::ok(head), warnings).text();
-  start.replace(start.size() - 1, 1, R"(, "rows": [)");
+  start.replace(start.size() - 1, 1, render::report_members(answers, first, end) + R"(, "rows": [)");
   const auto append_row = [rows, as_text](std::size_t row, std::string& out) {
     if (!as_text) {
       render::append_json_row(rows, row, out);
@@ -102,9 +103,10 @@ void RowReply::send(const Answers& answers, const std::vector<Warning>& warnings
     if (only_ && to_string(answers.rows.row(row).back()) != *only_) continue;
     if (count++ >= offset_ && shown.size() < limit_) shown.push_back(row);
   }
-  const Body body = format_ == "json" || format_ == "text"
-                        ? json_body(answers, count, warnings, format_ == "text")
-                        : csv_body(answers.rows, {.spreadsheet = format_ == "spreadsheet"});
+  const Body body =
+      format_ == "json" || format_ == "text"
+          ? json_body(answers, count, warnings, format_ == "text", offset_, offset_ + shown.size())
+          : csv_body(answers.rows, {.spreadsheet = format_ == "spreadsheet"});
   // CSV has no room for them.
   for (const auto& [name, holds] : marks_of(answers)) {
     if (holds) response.headers.emplace("Credence-Note", name);

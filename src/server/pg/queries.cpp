@@ -65,7 +65,8 @@ void Executor::ask(const Service::Work& work) {
 QueryOptions Executor::options_for(std::vector<Parameter> parameters) {
   return {.answers = state_.settings().choices().answers,
           .parameters = std::move(parameters),
-          .client = state_.client()};
+          .client = state_.client(),
+          .ranges = state_.settings().choices().ranges};
 }
 
 Description Executor::describe_query(const Statement& statement, const std::vector<Parameter>& parameters) {
@@ -96,6 +97,9 @@ Result Executor::run_query(const Statement& statement, std::vector<Parameter> pa
   bool more_could_rank = false;
   ask([&](const Peer& peer) {
     const Answers answers = peer.query(statement.text, options);
+    if (answers.per && state_.serves_a_foreign_table())
+      throw Fault("0A000", "a foreign table has no columns for the ranges of a report",
+                  "give the foreign server the option options '-c credence.answers=solution'");
     const bool narrows = state_.serves_a_foreign_table() && !answers.ranges.empty();
     result = Result::of(narrows ? without_ranges(answers) : answers.rows, answers.column_oids);
     if (answers.more_possible)

@@ -8,7 +8,7 @@
 
 #include "credence/system.h"
 
-namespace credence::cli {
+namespace credence::server {
 
 // Values with commas between them, as in CSV, SQL or a JSON array. Quotes of either kind are optional, and
 // nothing or a bare `null` is null.
@@ -16,4 +16,4 @@ std::vector<std::optional<std::string>> parse_row(std::string_view text, const s
 // Columns with commas between them, perhaps as `table(a, b)`.
 Key parse_key(std::string_view text);
 
-}  // namespace credence::cli
+}  // namespace credence::server

@@ -1,10 +1,10 @@
-#include "cli/row_text.h"
+#include "server/row_text.h"
 
 #include <nlohmann/json.hpp>
 
 #include "credence/error.h"
 
-namespace credence::cli {
+namespace credence::server {
 
 namespace {
 
@@ -76,4 +76,4 @@ Key parse_key(std::string_view text) {
   return key;
 }
 
-}  // namespace credence::cli
+}  // namespace credence::server
