@@ -7,6 +7,7 @@
 #include "credence/error.h"  // IWYU pragma: export
 #include "credence/plan.h"
 #include "credence/postgres.h"
+#include "credence/ranges.h"
 #include "credence/report.h"
 #include "credence/rows.h"  // IWYU pragma: export
 #include "credence/semantics.h"

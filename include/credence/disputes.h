@@ -9,6 +9,7 @@
 #include <string_view>
 #include <vector>
 
+#include "credence/ranges.h"
 #include "credence/report.h"
 
 namespace credence {
@@ -54,6 +55,7 @@ inline std::string_view name_of(Dispute::State state) {
 struct ImpactOptions {
   std::size_t limit = 10;  ///< The most conflicts to list.
   std::string origin = "query";
+  std::optional<RangeOptions> ranges;  ///< If it is set, the doubt is that of the cells of a report.
 };
 
 /// How much of a query's doubt would go with each conflict.
@@ -63,6 +65,8 @@ struct Impact {
     std::string column;  ///< Empty for the answers.
     Type type;
     Value total;
+    bool counts_cells =
+        false;  ///< The column of a report holds no numbers, so this counts its cells that vary.
   };
   /// Each list of values has one for each measure.
   struct Effect {
@@ -76,6 +80,35 @@ struct Impact {
   std::vector<Measure> measures;
   std::vector<Effect> effects;  ///< The greatest first.
   std::size_t count = 0;        ///< Of all the conflicts that have any, or may have and were not tried.
+};
+
+struct CellOptions {
+  RangeOptions ranges;
+  std::optional<std::string> column;  ///< By default, all that do not identify the row.
+  std::size_t limit = 5;              ///< The most conflicts to list for each.
+  std::string origin = "query";
+};
+
+/// Why the cells of one row of a report are in doubt.
+struct CellExplanation {
+  struct Cell {
+    std::string column;
+    Value value;  ///< As in the report, and so are the next four.
+    Value least;
+    Value greatest;
+    bool varies = false;
+    bool is_bounded = false;
+    /// The least and the greatest value that a search has found a solution for.
+    Value least_reached;
+    Value greatest_reached;
+    Impact conflicts;  ///< Those that move it. It has one measure.
+  };
+
+  std::vector<std::string> per;
+  std::vector<Value> row;
+  std::string certainty;  ///< As in the report, or `impossible` if it has no such row.
+  Impact presence;        ///< The conflicts that decide whether the row is there.
+  std::vector<Cell> cells;
 };
 
 /// What `Peer::decide` is to record.

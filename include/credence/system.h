@@ -7,7 +7,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
-#include <limits>
 #include <map>
 #include <memory>
 #include <optional>
@@ -20,6 +19,7 @@
 #include "credence/export.h"
 #include "credence/plan.h"
 #include "credence/postgres.h"
+#include "credence/ranges.h"
 #include "credence/report.h"
 #include "credence/rows.h"
 #include "credence/semantics.h"
@@ -84,26 +84,6 @@ enum class Certainty : std::uint8_t {
   Ranges,
 };
 
-/// For `Certainty::Ranges`.
-struct RangeOptions {
-  static constexpr double kAll = std::numeric_limits<double>::infinity();
-
-  /// The columns that identify a row. By default, keys and grouping say which they are.
-  std::optional<std::vector<std::string>> per;
-  /// How much search to spend before settling for a bound, as a multiple of the default. With `kAll`, there
-  /// is an exact result or an error.
-  double effort = 1;
-};
-
-/// A cell of a report that varies, or may.
-struct VaryingCell {
-  std::size_t row = 0;
-  std::size_t column = 0;  ///< Of its value. The next two columns hold its ends.
-  bool is_bounded = false;
-  bool can_be_null = false;
-  std::vector<std::string> rivals;  ///< Of a text: all its values, if they are few.
-};
-
 /// The value of `$1`, `$2`, ... in SQL.
 struct Parameter {
   std::optional<std::string> text;  ///< Empty for null.
@@ -158,6 +138,9 @@ struct Answers {
   /// Set for a report: the columns that identify a row. `ranges` then has the position of each `x_min`.
   std::optional<std::vector<std::string>> per;
   std::vector<VaryingCell> varying;  ///< By row, and then by column.
+  /// Beside `more_possible`: some columns determine others, so a row may be left out just because one of its
+  /// cells varies.
+  bool cells_may_vary = false;
 };
 
 struct SolutionOptions {
@@ -304,6 +287,10 @@ class CREDENCE_API Peer {
   [[nodiscard]] Dispute dispute(const std::string& id) const;
   /// The conflicts that bear on the query, by how much of its doubt would go with each.
   [[nodiscard]] Impact impact(std::string_view query, const ImpactOptions& options = {}) const;
+  /// Which conflicts move the cells of one row of a report. `row` has the values of its identifying columns.
+  [[nodiscard]] CellExplanation explain_cells(std::string_view query,
+                                              const std::vector<std::optional<std::string>>& row,
+                                              const CellOptions& options = {}) const;
 
   /// Whether the system file names a file for its decisions.
   [[nodiscard]] bool takes_decisions() const;

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import math
 import os
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, Literal, TypeVar, Union, get_args
@@ -16,9 +17,11 @@ from .reports import Check, Explanation, Report
 from .to_frames import frame_of
 
 # Each is in the order of its enumeration in C++.
-AnswerKind = Literal["certain", "possible", "labelled", "solution", "disputed"]
+AnswerKind = Literal["certain", "possible", "labelled", "solution", "disputed", "ranges"]
 ExportFormat = Literal["csv", "parquet", "sqlite", "xlsx"]
 
+Per = Union[str, Sequence[str], None]
+Effort = Union[float, Literal["all"]]
 Path = Union[str, "os.PathLike[str]"]
 _Result = TypeVar("_Result")
 
@@ -27,6 +30,14 @@ def _values(name: str, values: Iterable[Any]) -> list[Any]:
     if isinstance(values, (str, bytes, dict)) or not isinstance(values, Iterable):
         raise UsageError(f"give the {name} in a list")
     return list(values)
+
+
+def _range_options(per: Per, effort: Effort) -> _core.RangeOptions:
+    multiple = math.inf if effort == "all" else effort
+    if not isinstance(multiple, (int, float)) or not multiple >= 0:
+        raise UsageError("the effort is 0, a multiple of the default, or 'all'")
+    names = [per] if isinstance(per, str) else per
+    return _core.RangeOptions(None if names is None else [str(name) for name in _values("columns", names) if name != ""], multiple)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -101,22 +112,30 @@ class System:
         *,
         answers: AnswerKind = "certain",
         duplicates: bool = False,
+        per: Per = None,
+        effort: Effort = 1,
     ) -> pd.DataFrame:
         """The answers that hold however the conflicts are resolved, unless other ones are asked for.
 
         The parameters stand for $1, $2 and so on. A list among them goes with `= any($1)`.
+        With `answers="ranges"`, each cell has a value and its range. `per` names the columns that identify a
+        row of that report, and implies it.
         """
         given = [parameter_of(each) for each in _values("parameters", parameters)]
-        kind = position_of("answers", answers, get_args(AnswerKind))
-        found = self._ask(lambda peer: peer.query(sql, given, kind, duplicates))
+        if per is not None and answers not in ("certain", "ranges"):
+            raise UsageError("per goes with answers='ranges'")
+        kind = position_of("answers", answers if per is None else "ranges", get_args(AnswerKind))
+        found = self._ask(lambda peer: peer.query(sql, given, kind, duplicates, _range_options(per, effort)))
         frame = frame_of(found.rows)
         frame.attrs.update(
             more_possible=found.more_possible,
             more_could_rank=found.more_could_rank,
             one_solution=found.one_solution,
         )
+        if found.per is not None:
+            frame.attrs["per"] = found.per
         if found.more_possible:
-            text = "more answers are possible but not certain; answers='labelled' shows them"
+            text = "more answers are possible but not certain; answers='labelled' or 'ranges' shows them"
             warn(DisputedAnswers(text, "more_possible"))
         return frame
 
@@ -132,6 +151,14 @@ class System:
         """Why the row is a certain answer to the query, a disputed one, or none."""
         values = [text_of(each) for each in _values("row's values", row)]
         return Explanation(self._ask(lambda peer: peer.explain(sql, values, limit)))
+
+    def explain_cells(
+        self, sql: str, row: Iterable[Any] = (), column: str | None = None, *, per: Per = None, effort: Effort = 1, limit: int = 5
+    ) -> Report:
+        """Which conflicts move the cells of a report's row, given the values that identify it."""
+        values = [text_of(each) for each in _values("row's values", row)]
+        ranges = _range_options(per, effort)
+        return Report(self._ask(lambda peer: peer.explain_cells(sql, values, ranges, column, limit)))
 
     def explain_inconsistency(self) -> Report:
         """Why the peer has no solution, if it has none."""

@@ -7,7 +7,9 @@
 #include "commands/conflicts/naming.h"
 #include "commands/conflicts/tables.h"
 #include "commands/decide/decide.h"
+#include "commands/impact/cells.h"
 #include "commands/impact/impact.h"
+#include "commands/impact/report_doubt.h"
 #include "io/decisions/file.h"
 #include "io/decisions/format.h"
 
@@ -50,9 +52,27 @@ Dispute Peer::dispute(const std::string& id) const {
 
 Impact Peer::impact(std::string_view query, const ImpactOptions& options) const {
   return api::Asking::on_query(
-      *this, query, {.origin = options.origin}, [&](mesh::Mesh& mesh, const api::Request& request) {
+      *this, query,
+      {.answers = options.ranges ? Certainty::Ranges : Certainty::Certain,
+       .origin = options.origin,
+       .ranges = options.ranges.value_or(RangeOptions())},
+      [&](mesh::Mesh& mesh, const api::Request& request) {
         mesh::Question question(mesh.schema, request.plan_to_explain(request.compile()));
-        return commands::impact(question, options.limit, api::sight_of(mesh.system(), id_, call_));
+        return commands::ConflictRanking(question, api::sight_of(mesh.system(), id_, call_))
+            .by(options.ranges ? commands::doubt_of_report(options.ranges->effort)
+                               : commands::doubt_of_answers,
+                options.limit);
+      });
+}
+
+CellExplanation Peer::explain_cells(std::string_view query,
+                                    const std::vector<std::optional<std::string>>& row,
+                                    const CellOptions& options) const {
+  return api::Asking::on_query(
+      *this, query, {.answers = Certainty::Ranges, .origin = options.origin, .ranges = options.ranges},
+      [&](mesh::Mesh& mesh, const api::Request& request) {
+        mesh::Question question(mesh.schema, request.plan_to_explain(request.compile()));
+        return commands::explain_cells(question, row, options, api::sight_of(mesh.system(), id_, call_));
       });
 }
 

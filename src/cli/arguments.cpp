@@ -231,6 +231,13 @@ void add_reports(CLI::App& app, Arguments& arguments) {
       .add_flag("--impact", arguments.impact,
                 "Rank the conflicts by what settling each would do to the query")
       ->excludes("--row");
+  add_ranges(explain, arguments);
+  add_text(explain, "--column", "NAME", "Of a report, only this cell of the row; implies --ranges",
+           [&](const std::string& text) {
+             arguments.answers = Certainty::Ranges;
+             arguments.column = text;
+           })
+      ->excludes("--impact");
   with_csv(explain, arguments);
 
   add_command(app, arguments, Command::Verify, "verify",

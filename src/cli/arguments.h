@@ -31,6 +31,12 @@ enum class Command : std::uint8_t {
 };
 enum class Format : std::uint8_t { Table, Csv, Json, Junit };
 
+// How a hint names the ways to ask for more.
+struct Phrases {
+  std::string asks_for_possible = "add --possible to see";  // Before "them".
+  std::string asks_for_ranges = "--ranges";
+};
+
 struct Arguments {
   Command command = Command::Query;
   std::string system;  // Or a source, with `keys`.
@@ -51,13 +57,14 @@ struct Arguments {
   bool count = false;
   bool duplicates = false;
   bool quiet = false;
-  std::string asks_for_possible = "add --possible to see";  // Before "them", in a hint.
+  Phrases phrases;
 
   std::vector<std::string> inputs;
   std::optional<std::string> path;  // To write to, or of a candidate.
   bool graph = false;
   std::optional<render::Threshold> threshold;
   std::vector<std::optional<std::string>> row;
+  std::optional<std::string> column;
   bool impact = false;
   Choice choice;  // Without a rival, the conflict is only shown.
   bool has_rival = false;

@@ -7,6 +7,7 @@
 #include <filesystem>
 
 #include "cli/shell/shell.h"
+#include "render/cells.h"
 #include "render/disputes.h"
 #include "render/junit.h"
 #include "render/plan.h"
@@ -94,6 +95,8 @@ class Run {
     return arguments_->query_file ? read_text(origin()) : arguments_->query.value_or("");
   }
 
+  [[nodiscard]] bool wants_report() const { return arguments_->answers == Certainty::Ranges; }
+
   // Only the table has a footer that counts the disputed answers.
   [[nodiscard]] QueryOptions query_options() const {
     return {arguments_->answers, format_ == Format::Table, origin(), {}, arguments_->duplicates, {},
@@ -108,7 +111,10 @@ class Run {
         (format_ == Format::Table && isatty(STDOUT_FILENO) != 0))
       return;
     if (answers.more_possible)
-      tell(fmt::format("note: {}; {} them", render::kMorePossible, arguments_->asks_for_possible));
+      tell(fmt::format("note: {}; {} them{}", render::kMorePossible, arguments_->phrases.asks_for_possible,
+                       answers.cells_may_vary ? fmt::format(", or {} for a range in each cell",
+                                                            arguments_->phrases.asks_for_ranges)
+                                              : ""));
     if (answers.one_solution) tell(fmt::format("note: {}", render::kOneSolution));
   }
 
@@ -169,7 +175,8 @@ class Run {
 
   void impact(const Peer& peer) const {
     const Impact found =
-        peer.impact(query_text(), {arguments_->limit.value_or(ImpactOptions().limit), origin()});
+        peer.impact(query_text(), {arguments_->limit.value_or(ImpactOptions().limit), origin(),
+                                   wants_report() ? std::optional(arguments_->ranges) : std::nullopt});
     if (format_ == Format::Json) {
       show(render::json_of(found), "");
       return;
@@ -214,6 +221,14 @@ class Run {
       show(render::json_of(conflict), render::text_of(conflict, peer.name()));
       return;
     }
+    if (wants_report()) {
+      const CellExplanation cells =
+          peer.explain_cells(query_text(), arguments_->row,
+                             {arguments_->ranges, arguments_->column,
+                              arguments_->limit.value_or(CellOptions().limit), origin()});
+      show(render::json_of(cells), render::text_of(cells));
+      return;
+    }
     const Explanation explanation = peer.explain(
         query_text(), arguments_->row, {arguments_->limit.value_or(ExplainOptions().limit), origin()});
     show(render::json_of(explanation), render::text_of(explanation, peer.name()));
@@ -254,7 +269,7 @@ class Run {
 std::unique_ptr<Printer> make_printer(Format format, Output& output, const Arguments& arguments) {
   if (format == Format::Json) return json_printer(output);
   return format == Format::Csv ? csv_printer(output, {arguments.spreadsheet, isatty(STDOUT_FILENO) != 0})
-                               : table_printer(output, arguments.asks_for_possible);
+                               : table_printer(output, arguments.phrases);
 }
 
 System open_system(const Arguments& arguments, Options options) {

@@ -35,7 +35,7 @@ class Printer {
   Output* output_;
 };
 
-std::unique_ptr<Printer> table_printer(Output& output, std::string asks_for_possible);
+std::unique_ptr<Printer> table_printer(Output& output, Phrases phrases);
 std::unique_ptr<Printer> csv_printer(Output& output, CsvStyle style);
 std::unique_ptr<Printer> json_printer(Output& output);
 

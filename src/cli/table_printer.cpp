@@ -25,6 +25,16 @@ std::string cell(const Rows& rows, std::size_t row, std::size_t column) {
   return rows.append_text(row, column, text) ? printable(text) : "NULL";
 }
 
+bool has_open_range(const Answers& answers) {
+  for (std::size_t row = 0; row < answers.rows.size(); ++row) {
+    const auto is_open = [&](std::size_t column) {
+      return to_constant(answers.rows.at(row, column)) != to_constant(answers.rows.at(row, column + 1));
+    };
+    if (std::ranges::any_of(answers.ranges, is_open)) return true;
+  }
+  return false;
+}
+
 std::string footer(const Answers& answers, Certainty certainty, const std::string& asks_for_possible) {
   const std::size_t shown = answers.rows.size();
   const std::size_t disputed = answers.disputed.value_or(0);
@@ -33,6 +43,9 @@ std::string footer(const Answers& answers, Certainty certainty, const std::strin
   if (certainty == Certainty::Disputed) return fmt::format("{}{}.\n", counted(shown, "disputed answer"), cut);
   if (certainty == Certainty::Solution)
     return fmt::format("{}; {}.\n", counted(shown, "row"), render::kOneSolution);
+  if (disputed == 0 && has_open_range(answers))
+    return fmt::format("{}{}, with values that depend on the conflicts.\n", counted(shown, "certain answer"),
+                       cut);
   if (certainty != Certainty::Certain)
     return fmt::format("{}{}: {} certain, {} disputed.\n", counted(shown, "possible answer"), cut,
                        shown - disputed, disputed);
@@ -48,8 +61,7 @@ std::string footer(const Answers& answers, Certainty certainty, const std::strin
 
 class TablePrinter final : public Printer {
  public:
-  TablePrinter(Output& output, std::string asks_for_possible)
-      : Printer(output), asks_for_possible_(std::move(asks_for_possible)) {}
+  TablePrinter(Output& output, Phrases phrases) : Printer(output), phrases_(std::move(phrases)) {}
 
   void answers(const Answers& answers, Certainty certainty) override {
     if (answers.per) {
@@ -59,7 +71,9 @@ class TablePrinter final : public Printer {
     const std::size_t disputed = answers.disputed.value_or(0);
     if (!answers.rows.columns().empty()) {
       grid(answers.rows);
-      out() += "\n" + footer(answers, certainty, asks_for_possible_);
+      out() += "\n" + footer(answers, certainty, phrases_.asks_for_possible);
+      if (answers.cells_may_vary)
+        out() += fmt::format("{} {}.\n", phrases_.asks_for_ranges, render::kShowsCells);
       const std::size_t all = answers.rows.size() + (certainty == Certainty::Certain ? disputed : 0);
       if (certainty != Certainty::Disputed && !answers.is_cut && disputed >= kFewDisputed &&
           3 * disputed > all)
@@ -71,7 +85,7 @@ class TablePrinter final : public Printer {
       out() += "\nThe answer comes from one solution, and is not certain.\n";
     if (disputed == 0) return;
     out() += "\nThe answer is disputed: it holds in some solutions but not in all";
-    out() += certainty == Certainty::Certain ? "; " + asks_for_possible_ + " that.\n" : ".\n";
+    out() += certainty == Certainty::Certain ? "; " + phrases_.asks_for_possible + " that.\n" : ".\n";
   }
 
   void tables(const std::vector<Table>& tables) override {
@@ -133,13 +147,13 @@ class TablePrinter final : public Printer {
     out() += "\n" + drawn.footer;
   }
 
-  std::string asks_for_possible_;
+  Phrases phrases_;
 };
 
 }  // namespace
 
-std::unique_ptr<Printer> table_printer(Output& output, std::string asks_for_possible) {
-  return std::make_unique<TablePrinter>(output, std::move(asks_for_possible));
+std::unique_ptr<Printer> table_printer(Output& output, Phrases phrases) {
+  return std::make_unique<TablePrinter>(output, std::move(phrases));
 }
 
 }  // namespace credence::cli

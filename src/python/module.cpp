@@ -6,6 +6,7 @@
 
 #include "python/columns.h"
 #include "python/open_system.h"
+#include "render/cells.h"
 #include "render/reports.h"
 
 namespace credence::python {
@@ -74,7 +75,8 @@ void add_rows(py::module_& module) {
       .def_readonly("rows", &Answers::rows)
       .def_readonly("more_possible", &Answers::more_possible)
       .def_readonly("more_could_rank", &Answers::more_could_rank)
-      .def_readonly("one_solution", &Answers::one_solution);
+      .def_readonly("one_solution", &Answers::one_solution)
+      .def_readonly("per", &Answers::per);
 }
 
 void add_arguments(py::module_& module) {
@@ -86,6 +88,8 @@ void add_arguments(py::module_& module) {
                        .engine = std::move(engine),
                        .frames = std::move(frames)};
       }));
+  py::class_<RangeOptions>(module, "RangeOptions")
+      .def(py::init<std::optional<std::vector<std::string>>, double>());
   py::class_<Key>(module, "Key").def(py::init<std::string, std::vector<std::string>, std::string>());
   py::class_<Parameter>(module, "Parameter")
       .def(py::init([](std::optional<std::string> text, std::optional<std::uint8_t> kind, bool is_array,
@@ -134,10 +138,11 @@ void add_peer(py::module_& module) {
            })
       .def("query",
            [](const Asked& asked, const std::string& text, const std::vector<Parameter>& parameters,
-              std::uint8_t answers, bool duplicates) {
+              std::uint8_t answers, bool duplicates, const RangeOptions& ranges) {
              const QueryOptions options{.answers = static_cast<Certainty>(answers),
                                         .parameters = parameters,
-                                        .duplicates = duplicates};
+                                        .duplicates = duplicates,
+                                        .ranges = ranges};
              return asked.ask([&](const Peer& peer) { return peer.query(text, options); });
            })
       .def("core",
@@ -157,6 +162,14 @@ void add_peer(py::module_& module) {
                const Explanation explanation = peer.explain(query, row, {limit});
                return Rendered{render::json_of(explanation).text(),
                                render::text_of(explanation, peer.name())};
+             });
+           })
+      .def("explain_cells",
+           [](const Asked& asked, const std::string& query, const ArrayItems& row, const RangeOptions& ranges,
+              const std::optional<std::string>& column, std::size_t limit) {
+             return asked.ask([&](const Peer& peer) {
+               const CellExplanation cells = peer.explain_cells(query, row, {ranges, column, limit});
+               return Rendered{render::json_of(cells).text(), render::text_of(cells)};
              });
            })
       .def("conflict",

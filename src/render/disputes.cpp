@@ -10,7 +10,7 @@
 namespace credence::render {
 namespace {
 
-Json::Members members_of(const Dispute& dispute) {
+Json::Members dispute_members(const Dispute& dispute) {
   const auto rival_json = [](const Rival& rival) {
     return fact_json(rival.row).with("fate", std::string(name_of(rival.fate)));
   };
@@ -37,24 +37,28 @@ bool is_zero(const Value& value) { return to_string(value).find_first_not_of("0.
 
 }  // namespace
 
-Json json_of(const Dispute& dispute) { return ok(members_of(dispute)); }
+Json json_of(const Dispute& dispute) { return ok(dispute_members(dispute)); }
 
-Json json_of(const Impact& impact) {
+Json::Members members_of(const Impact& impact) {
   const auto measure_json = [](const Impact::Measure& each) {
-    return Json::object({{"column", text_or_null(each.column)}, {"total", Json::raw(to_json(each.total))}});
+    const Json made =
+        Json::object({{"column", text_or_null(each.column)}, {"total", Json::raw(to_json(each.total))}});
+    return each.counts_cells ? made.with("counts_cells", true) : made;
   };
   const auto effect_json = [](const Impact::Effect& each) {
-    return Json::object(members_of(each.dispute))
+    return Json::object(dispute_members(each.dispute))
         .with("least", values_json(each.least))
         .with("most", values_json(each.most))
         .with("by_rival", Json::array(each.by_rival, [](const std::vector<Value>& values) {
                 return values.empty() ? Json::null() : values_json(values);
               }));
   };
-  return ok({{"measures", Json::array(impact.measures, measure_json)},
-             {"count", impact.count},
-             {"conflicts", Json::array(impact.effects, effect_json)}});
+  return {{"measures", Json::array(impact.measures, measure_json)},
+          {"count", impact.count},
+          {"conflicts", Json::array(impact.effects, effect_json)}};
 }
+
+Json json_of(const Impact& impact) { return ok(members_of(impact)); }
 
 Json decision_json(const Decision& decision) {
   return Json::object({{"id", decision.id},
@@ -129,9 +133,14 @@ Rows rows_of(const Impact& impact) {
 
 std::string summary_of(const Impact& impact) {
   std::vector<std::string> doubts;
-  for (const auto& [column, type, total] : impact.measures) {
+  for (const auto& [column, type, total, counts_cells] : impact.measures) {
     if (is_zero(total)) continue;
     const std::string amount = to_string(total);
+    if (counts_cells) {
+      doubts.push_back(
+          fmt::format("{} varying {} in {}", amount, amount == "1" ? "cell" : "cells", printable(column)));
+      continue;
+    }
     doubts.push_back(column.empty()
                          ? fmt::format("{} disputed {}", amount, amount == "1" ? "answer" : "answers")
                          : fmt::format("a width of {} in {}", amount, printable(column)));

@@ -8,6 +8,7 @@
 namespace credence::render {
 
 Json json_of(const Dispute& dispute);
+Json::Members members_of(const Impact& impact);
 Json json_of(const Impact& impact);
 Json decision_json(const Decision& decision);
 Json json_of(const std::vector<Decision>& decisions);

@@ -15,7 +15,12 @@ constexpr std::size_t kNotes = 3;  // The last columns, of which `_certainty` is
 
 std::string text_at(const Rows& rows, std::size_t row, std::size_t column, const char* if_null) {
   std::string text;
-  return rows.append_text(row, column, text) ? printable(text) : if_null;
+  if (!rows.append_text(row, column, text)) return if_null;
+  // A quotient has this scale whatever digits it keeps, and three of them in one cell are long enough.
+  constexpr int kScaleOfQuotients = 20;
+  if (rows.columns()[column].type.scale >= kScaleOfQuotients)
+    text.resize(std::max(text.find_last_not_of('0'), text.find('.') + 1) + 1);
+  return printable(text);
 }
 
 std::string doubt_of(const Rows& rows, const VaryingCell& cell) {
@@ -48,6 +53,7 @@ std::string footer_of(const Answers& report) {
       (per.empty() ? "" : ", " + rows_per(per).replace(0, std::string_view("one row").size(), "one"));
   std::vector<std::string> counts;
   for (const auto& [standing, count] : standings) counts.push_back(fmt::format("{} {}", count, standing));
+  if (standings.size() == 1) counts = {(rows.size() > 1 ? "all " : "") + standings.begin()->first};
   if (!counts.empty()) text += fmt::format(": {}", fmt::join(counts, ", "));
   const std::size_t varying = report.varying.size();
   if (varying == 0) return text + (report.ranges.empty() || rows.empty() ? ".\n" : ". No cell varies.\n");

@@ -30,6 +30,7 @@ std::string citation_text(const Citation& citation);
 std::string violation_text(const Violation& violation, const std::string& peer, const std::string& indent);
 
 inline constexpr std::string_view kMorePossible = "there are more answers that are possible but not certain";
+inline constexpr std::string_view kShowsCells = "shows the rows of which only some cells are in doubt";
 inline constexpr std::string_view kMoreCouldRank =
     "an answer that is not shown could rank among those that are; for the rows that are always in the top N, "
     "write: select * from (select ... order by ... limit N) as top";

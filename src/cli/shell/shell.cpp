@@ -55,7 +55,7 @@ class Shell {
         format_(format),
         output_(&output),
         system_(open_system(arguments_, arguments_.options)) {
-    arguments_.asks_for_possible = "\\possible shows";
+    arguments_.phrases = {"\\possible shows", "\\ranges"};
     arguments_.peer = peer().name();
   }
 

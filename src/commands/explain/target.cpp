@@ -8,6 +8,28 @@
 
 namespace credence::commands {
 
+Tuple parse_answer(const std::vector<std::optional<std::string>>& row, std::span<const Column> columns,
+                   std::string_view whose) {
+  if (row.size() != columns.size()) {
+    throw Error(ErrorKind::Usage,
+                fmt::format("the row has {}, but {} {}", base::counted(row.size(), "value"), whose,
+                            base::counted(columns.size(), "column")),
+                columns.empty() ? "leave --row out"
+                                : "give --row a value for " + base::listed(base::names_of(columns)) +
+                                      ", with commas between");
+  }
+  Tuple values;
+  for (const Column& column : columns) {
+    types::Cells cells(column.type);
+    const std::optional<std::string>& text = row[values.size()];
+    if (text && !io::push_cell(*text, cells) && !io::push_exact_conversion(*text, cells))
+      throw Error(ErrorKind::Usage, io::bad_cell_message(*text, column),
+                  "write the row as the query prints it");
+    values.push_back(text ? cells.value(0) : Value());
+  }
+  return values;
+}
+
 algebra::Select Target::over(const lineage::Traced& traced) const {
   algebra::Range answer = query_->answer;
   answer.relation = traced.rows;
@@ -21,34 +43,16 @@ Target::Target(engine::Engine& engine, const algebra::Query& query, const lineag
     const auto* ref = std::get_if<algebra::ColumnRef>(&part->payload);
     return query.grouping && ref != nullptr && ref->index >= algebra::width_of(query.body);
   };
-  std::vector<std::size_t> positions;
+  std::vector<std::optional<std::string>> own;  // If the row has the ends of the ranges too.
   for (std::size_t i = 0; i < query.outputs.size(); ++i) {
     if (algebra::contains(query.outputs[i], is_range)) continue;
-    positions.push_back(row.size() == query.outputs.size() ? i : positions.size());
+    if (i < row.size()) own.push_back(row[i]);
     outputs_.push_back(query.outputs[i]);
     columns_.push_back({query.names[i], {}});
   }
-  if (row.size() != columns_.size() && row.size() != query.outputs.size()) {
-    throw Error(ErrorKind::Usage,
-                fmt::format("the row has {}, but the query has {}", base::counted(row.size(), "value"),
-                            base::counted(columns_.size(), "column")),
-                columns_.empty() ? "leave --row out"
-                                 : "give --row a value for " + base::listed(base::names_of(columns_)) +
-                                       ", with commas between");
-  }
-  types::Batch parsed = engine.fetch(algebra::at_most(algebra::relation(over(traced)), 0));
-  for (std::size_t i = 0; i < columns_.size(); ++i) {
-    types::Cells& cells = parsed.columns[i];
-    columns_[i].type = cells.type();
-    const std::optional<std::string>& text = row[positions[i]];
-    if (!text) {
-      cells.push_null();
-    } else if (!io::push_cell(*text, cells) && !io::push_exact_conversion(*text, cells)) {
-      throw Error(ErrorKind::Usage, io::bad_cell_message(*text, columns_[i]),
-                  "write the row as the query prints it");
-    }
-    values_.push_back(cells.value(0));
-  }
+  const types::Batch typed = engine.fetch(algebra::at_most(algebra::relation(over(traced)), 0));
+  for (std::size_t i = 0; i < columns_.size(); ++i) columns_[i].type = typed.columns[i].type();
+  values_ = parse_answer(row.size() == query.outputs.size() ? own : row, columns_, "the query has");
 }
 
 std::vector<repair::Literal> Target::derivations(lineage::Formulas& formulas,

@@ -8,6 +8,11 @@
 
 namespace credence::commands {
 
+// Throws unless there is a value of the right type for each column. `whose` leads up to their number, in the
+// message.
+Tuple parse_answer(const std::vector<std::optional<std::string>>& row, std::span<const Column> columns,
+                   std::string_view whose);
+
 // One answer of a query, or one group of an aggregate.
 class Target {
  public:

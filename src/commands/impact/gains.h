@@ -35,6 +35,7 @@ struct Gains {
 
   std::string column;  // Empty for the disputed answers.
   Type type{TypeKind::Integer};
+  bool counts_cells = false;
   Amount total;
   std::vector<Amount> by_way;
   std::map<std::size_t, Estimate> estimates;  // By way.

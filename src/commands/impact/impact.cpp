@@ -102,7 +102,7 @@ bool stands_alone(mesh::Mesh& mesh, const repair::Space& space, const FoundConfl
          });
 }
 
-std::vector<Option> options_for(mesh::Mesh& mesh, answer::Reasoner& reasoner, const FoundConflict& conflict) {
+std::vector<Option> options_for(mesh::Mesh& mesh, answer::Tracing& reasoner, const FoundConflict& conflict) {
   const bool is_alone = stands_alone(mesh, reasoner.decider.space(), conflict);
   const bool is_merged = !conflict.tied_columns.empty();
   std::vector<Option> options;
@@ -129,7 +129,8 @@ std::vector<Option> options_for(mesh::Mesh& mesh, answer::Reasoner& reasoner, co
 }
 
 // Rivals on one side lead to the same decision, which is tried once.
-void try_options(mesh::Question& question, std::span<const Gains> measures, Ranked& ranked) {
+void try_options(mesh::Question& question, const DoubtOf& doubt_of, std::span<const Gains> measures,
+                 Ranked& ranked) {
   const FoundConflict& conflict = *ranked.conflict;
   for (auto option = ranked.options.begin(); option != ranked.options.end(); ++option) {
     const auto same = std::find_if(ranked.options.begin(), option, [&](const Option& earlier) {
@@ -140,8 +141,8 @@ void try_options(mesh::Question& question, std::span<const Gains> measures, Rank
     });
     if (same != option) {
       option->gains = same->gains;
-    } else if (const auto after =
-                   doubt_after(question, conflict, {.rival = option->rival + 1, .action = option->action})) {
+    } else if (const auto after = doubt_after(question, doubt_of, conflict,
+                                              {.rival = option->rival + 1, .action = option->action})) {
       for (std::size_t i = 0; i < measures.size(); ++i) option->gains[i] = measures[i].total - (*after)[i];
     }
   }
@@ -166,15 +167,14 @@ Impact::Effect effect_of(mesh::Mesh& mesh, std::span<const Gains> measures, cons
 // The gains of options among the solutions as they are, from one tracing of the query.
 class Estimator {
  public:
-  Estimator(answer::Reasoner& reasoner, const algebra::Query& query, std::span<const Ranked> all)
-      : reasoner_(&reasoner) {
+  Estimator(Doubt& doubt, std::span<const Ranked> all) : doubt_(&doubt) {
     std::vector<Literal> ways;
     for (const Ranked& ranked : all) {
       for (const Option& option : ranked.options)
         std::ranges::copy_if(option.ways, std::back_inserter(ways),
                              [&](Literal way) { return positions_.try_emplace(way, ways.size()).second; });
     }
-    measures_ = gains_of(reasoner, query, std::move(ways));
+    measures_ = doubt.measure(std::move(ways));
   }
 
   [[nodiscard]] std::span<const Gains> measures() const { return measures_; }
@@ -196,15 +196,13 @@ class Estimator {
 
   void refine(Ranked& ranked) {
     for (const Option& option : ranked.options) {
-      for (const Literal way : option.ways) {
-        for (Gains& measure : measures_) measure.make_exact(*reasoner_, positions_.at(way), way);
-      }
+      for (const Literal way : option.ways) doubt_->make_exact(measures_, positions_.at(way), way);
     }
     fill_in(ranked);
   }
 
  private:
-  answer::Reasoner* reasoner_;
+  Doubt* doubt_;
   absl::flat_hash_map<Literal, std::size_t> positions_;
   std::vector<Gains> measures_;
 };
@@ -222,17 +220,18 @@ std::vector<Ranked*> heap_of_effective(const Estimator& estimator, std::span<Ran
 
 }  // namespace
 
-Impact impact(mesh::Question& question, std::size_t limit,
-              const std::function<bool(catalog::TableId)>& sees) {
-  mesh::Mesh& mesh = question.mesh();
-  const std::vector<FoundConflict> conflicts =
-      open_conflicts(mesh, question.plan().peer, question.plan().repaired, sees);
-  answer::Reasoner reasoner(question.context(), question.query());
+ConflictRanking::ConflictRanking(mesh::Question& question, const std::function<bool(catalog::TableId)>& sees)
+    : question_(&question),
+      conflicts_(open_conflicts(question.mesh(), question.plan().peer, question.plan().repaired, sees)) {}
+
+Impact ConflictRanking::by(const DoubtOf& doubt_of, std::size_t limit) const {
+  mesh::Mesh& mesh = question_->mesh();
+  const std::shared_ptr<Doubt> doubt = doubt_of(*question_);
   std::vector<Ranked> all;
-  all.reserve(conflicts.size());
-  for (const FoundConflict& conflict : conflicts)
-    all.push_back({&conflict, options_for(mesh, reasoner, conflict)});
-  Estimator estimator(reasoner, question.query(), all);
+  all.reserve(conflicts_.size());
+  for (const FoundConflict& conflict : conflicts_)
+    all.push_back({&conflict, options_for(mesh, doubt->tracing(), conflict)});
+  Estimator estimator(*doubt, all);
   const std::span<const Gains> measures = estimator.measures();
   std::vector<Ranked*> waiting = heap_of_effective(estimator, all);
 
@@ -252,7 +251,7 @@ Impact impact(mesh::Question& question, std::size_t limit,
       continue;
     }
     if (next.has_rough_gains) estimator.refine(next);
-    if (!next.is_exact()) try_options(question, measures, next);
+    if (!next.is_exact()) try_options(*question_, doubt_of, measures, next);
     if (!next.has_effect()) --found.count;
     if (next.has_effect()) best.insert(std::ranges::upper_bound(best, next, is_ahead), next);
   }
@@ -264,7 +263,8 @@ Impact impact(mesh::Question& question, std::size_t limit,
                     base::counted(untried, "conflict")));
   }
   for (const Gains& measure : measures)
-    found.measures.push_back({measure.column, measure.type, measure.value_of(measure.total)});
+    found.measures.push_back(
+        {measure.column, measure.type, measure.value_of(measure.total), measure.counts_cells});
   for (const Ranked& ranked : std::span(best).first(std::min(limit, best.size())))
     found.effects.push_back(effect_of(mesh, measures, ranked));
   return found;

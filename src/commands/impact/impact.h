@@ -2,11 +2,22 @@
 
 #pragma once
 
+#include "commands/conflicts/listing.h"
+#include "commands/impact/doubt.h"
 #include "credence/disputes.h"
-#include "mesh/question.h"
 
 namespace credence::commands {
 
-Impact impact(mesh::Question& question, std::size_t limit, const std::function<bool(catalog::TableId)>& sees);
+class ConflictRanking {
+ public:
+  // Of the open conflicts that bear on the question's tables.
+  ConflictRanking(mesh::Question& question, const std::function<bool(catalog::TableId)>& sees);
+
+  [[nodiscard]] Impact by(const DoubtOf& doubt_of, std::size_t limit) const;
+
+ private:
+  mesh::Question* question_;
+  std::vector<FoundConflict> conflicts_;
+};
 
 }  // namespace credence::commands

@@ -4,8 +4,8 @@
 
 namespace credence::commands {
 
-std::optional<std::vector<Amount>> doubt_after(mesh::Question& question, const FoundConflict& conflict,
-                                               const Choice& choice) {
+std::optional<std::vector<Amount>> doubt_after(mesh::Question& question, const DoubtOf& doubt_of,
+                                               const FoundConflict& conflict, const Choice& choice) {
   mesh::Mesh& mesh = question.mesh();
   const catalog::PeerId peer = question.plan().peer;
   try {
@@ -20,9 +20,8 @@ std::optional<std::vector<Amount>> doubt_after(mesh::Question& question, const F
     mesh::Run run(shared, std::move(own));
     mesh::Schema schema(run);
     const mesh::Question decided(schema, question.plan());
-    answer::Reasoner reasoner(decided.context(), decided.query());
     std::vector<Amount> totals;
-    for (const Gains& measure : gains_of(reasoner, decided.query(), {})) totals.push_back(measure.total);
+    for (const Gains& measure : doubt_of(decided)->measure({})) totals.push_back(measure.total);
     return totals;
   } catch (const Error& error) {
     const bool is_refusal = error.kind() == ErrorKind::Usage || error.kind() == ErrorKind::Inconsistent ||

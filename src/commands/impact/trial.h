@@ -3,13 +3,12 @@
 #pragma once
 
 #include "commands/conflicts/listing.h"
-#include "commands/impact/gains.h"
-#include "mesh/question.h"
+#include "commands/impact/doubt.h"
 
 namespace credence::commands {
 
-// The total of each measure of `gains_of` after the choice. Nothing if `decide` could not record the choice.
-std::optional<std::vector<Amount>> doubt_after(mesh::Question& question, const FoundConflict& conflict,
-                                               const Choice& choice);
+// The total of each measure after the choice. Nothing if `decide` could not record the choice.
+std::optional<std::vector<Amount>> doubt_after(mesh::Question& question, const DoubtOf& doubt_of,
+                                               const FoundConflict& conflict, const Choice& choice);
 
 }  // namespace credence::commands

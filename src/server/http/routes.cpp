@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "render/cells.h"
 #include "render/disputes.h"
 #include "render/reports.h"
 #include "render/words.h"
@@ -128,10 +129,22 @@ class Exchange {
     send(reply);
   }
 
+  void explain_cells() {
+    const std::string text = arguments_.required("query");
+    const std::vector<std::optional<std::string>> row = arguments_.list("row");
+    const CellOptions options{choices_.ranges, arguments_.text("column"),
+                              arguments_.count("limit", CellOptions().limit, kMostSpelledOut)};
+    Json reply = Json::null();
+    ask([&](const Peer& peer) { reply = render::json_of(peer.explain_cells(text, row, options)); });
+    send(reply);
+  }
+
   void impact() {
     constexpr std::size_t kMostRanked = 1000;
     const std::string text = arguments_.required("query");
-    const ImpactOptions options{arguments_.count("limit", ImpactOptions().limit, kMostRanked)};
+    const ImpactOptions options{
+        .limit = arguments_.count("limit", ImpactOptions().limit, kMostRanked),
+        .ranges = choices_.answers == Certainty::Ranges ? std::optional(choices_.ranges) : std::nullopt};
     Json reply = Json::null();
     ask([&](const Peer& peer) { reply = render::json_of(peer.impact(text, options)); });
     send(reply);
@@ -265,19 +278,14 @@ void refuse(const Error& error, int status, httplib::Response& response) {
 
 bool answer_route(Service& service, const Connection& connection, const httplib::Request& request,
                   httplib::Response& response) {
-  static const std::map<std::string, void (Exchange::*)()> routes{{"/v1/schema", &Exchange::schema},
-                                                                  {"/v1/peers", &Exchange::peers},
-                                                                  {"/v1/query", &Exchange::query},
-                                                                  {"/v1/core", &Exchange::core},
-                                                                  {"/v1/check", &Exchange::check},
-                                                                  {"/v1/explain", &Exchange::explain},
-                                                                  {"/v1/offer", &Exchange::offer},
-                                                                  {"/v1/trace", &Exchange::trace},
-                                                                  {"/v1/impact", &Exchange::impact},
-                                                                  {"/v1/conflict", &Exchange::conflict},
-                                                                  {"/v1/decisions", &Exchange::decisions},
-                                                                  {"/v1/decide", &Exchange::decide},
-                                                                  {"/v1/undo", &Exchange::undo}};
+  static const std::map<std::string, void (Exchange::*)()> routes{
+      {"/v1/schema", &Exchange::schema},       {"/v1/peers", &Exchange::peers},
+      {"/v1/query", &Exchange::query},         {"/v1/core", &Exchange::core},
+      {"/v1/check", &Exchange::check},         {"/v1/explain", &Exchange::explain},
+      {"/v1/cells", &Exchange::explain_cells}, {"/v1/offer", &Exchange::offer},
+      {"/v1/trace", &Exchange::trace},         {"/v1/impact", &Exchange::impact},
+      {"/v1/conflict", &Exchange::conflict},   {"/v1/decisions", &Exchange::decisions},
+      {"/v1/decide", &Exchange::decide},       {"/v1/undo", &Exchange::undo}};
   if (request.path == "/v1/health") {
     response.set_content(render::ok({{"peer", service.name()}}).text() + "\n", "application/json");
   } else if (request.path == "/v1/metrics") {

@@ -1,5 +1,7 @@
 // Puts a session's queries to the peer, and tells the client what the rows do not show.
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <regex>
 
@@ -103,7 +105,8 @@ Result Executor::run_query(const Statement& statement, std::vector<Parameter> pa
     const bool narrows = state_.serves_a_foreign_table() && !answers.ranges.empty();
     result = Result::of(narrows ? without_ranges(answers) : answers.rows, answers.column_oids);
     if (answers.more_possible)
-      notices.push_back(std::string(render::kMorePossible) + "; SET credence.answers = possible shows them");
+      notices.push_back(std::string(render::kMorePossible) + "; SET credence.answers = possible shows them" +
+                        (answers.cells_may_vary ? fmt::format(", and ranges {}", render::kShowsCells) : ""));
     if (answers.one_solution) notices.emplace_back(render::kOneSolution);
     more_could_rank = answers.more_could_rank;
   });
