@@ -33,6 +33,14 @@ interface Peers {
   trust: { peer: string; neighbor: string; trust: "more" | "same" }[];
 }
 
+interface VaryingCell {
+  row: number;
+  column: number;
+  bounded: boolean;
+  null: boolean;
+  rivals?: string[];
+}
+
 interface Answers {
   columns: string[];
   types: string[];
@@ -42,6 +50,9 @@ interface Answers {
   disputed: number;
   /** The rows then have no label, and neither count is sent. */
   one_solution?: true;
+  /** These two are sent with a report, which has no label and no counts either. */
+  per?: string[];
+  varying?: VaryingCell[];
   warnings: string[];
   rows: (string | null)[][];
 }
@@ -153,6 +164,7 @@ interface Dispute {
   key: string | null;
   size: number;
   columns: string[];
+  open_columns: string[];
   state: string;
   rivals: (Fact & { fate: string })[];
 }
@@ -164,9 +176,17 @@ interface Gain {
 }
 
 interface Impact {
-  measures: { column: string | null; total: Cell }[];
+  measures: { column: string | null; total: Cell; counts_cells?: true }[];
   count: number;
   conflicts: (Dispute & Gain)[];
+}
+
+interface CellExplanation {
+  per: string[];
+  row: Cell[];
+  certainty: string;
+  presence: Impact;
+  cells: (Impact & { column: string; value: Cell; min: Cell; max: Cell; varies: boolean; bounded: boolean })[];
 }
 
 interface Decision {

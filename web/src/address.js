@@ -1,6 +1,6 @@
 // What the address bar holds. It is all after the #, which goes to no server.
 
-/** @typedef {Choices & { query: string, show: string, only: string, page: number }} View */
+/** @typedef {Choices & { query: string, show: string, per: string, only: string, page: number }} View */
 
 /** @param {string} name @param {string[]} allowed @param {URLSearchParams} given */
 function oneOf(name, allowed, given) {
@@ -15,7 +15,8 @@ export function readAddress(defaults) {
     query: given.get("query") ?? "",
     repair: oneOf("repair", ["null", "cardinality", "delta"], given) ?? defaults.repair,
     trust: oneOf("trust", ["hard", "soft"], given) ?? defaults.trust,
-    show: oneOf("show", ["duplicates", "solution"], given) ?? "",
+    show: oneOf("show", ["duplicates", "solution", "ranges"], given) ?? "",
+    per: given.get("per") ?? "",
     only: oneOf("only", ["certain", "disputed"], given) ?? "",
     page: Number.isInteger(page) && page > 0 && page < 1e12 ? page : 1,
   };

@@ -6,6 +6,7 @@ import { announce, button, byId, html, scroller } from "./dom.js";
 import { PAGE_CONFLICTS, impactOn, rankedConflicts, sortedConflicts } from "./listing.js";
 import { pager } from "./pager.js";
 import { Panel, problem } from "./panel.js";
+import { reportChoices } from "./report.js";
 import { counted, measuresOf, number, stateBadge, value } from "./words.js";
 
 /** @import { Listed, Listing } from "./listing.js" */
@@ -70,7 +71,7 @@ function summary({ count, impact }) {
   const doubts = measuresOf(impact).map(({ index, name, total }) =>
     impact.measures[index]?.column === null
       ? counted(Number(total), "disputed answer")
-      : `a width of ${total} in ${name}`,
+      : impact.measures[index]?.counts_cells ? `${counted(Number(total), "varying cell")} in ${name}` : `a width of ${total} in ${name}`,
   );
   if (doubts.length === 0) return "Nothing in this query is in doubt.";
   const shown = impact.conflicts.length;
@@ -84,6 +85,8 @@ export class Conflicts {
   /** @type {Choices} */
   #choices;
   #query = "";
+  /** @type {ReturnType<typeof reportChoices>} */
+  #report = null;
   #page = 1;
   #opened = "";
   /** @type {Impact | null} */
@@ -107,9 +110,11 @@ export class Conflicts {
     for (const select of [state, order]) select.addEventListener("change", restart);
   }
 
-  /** @param {Choices & { query: string }} view @param {boolean} hasChanged Whether the rows may be others. */
-  follow({ repair, trust, query }, hasChanged) {
-    const isNewQuery = query !== this.#query;
+  /** @param {import("./address.js").View} view @param {boolean} hasChanged Whether the rows may be others. */
+  follow({ repair, trust, query, show, per }, hasChanged) {
+    const report = reportChoices({ show, per });
+    const isNewQuery = query !== this.#query || JSON.stringify(report) !== JSON.stringify(this.#report);
+    this.#report = report;
     this.#choices = { repair, trust };
     this.#query = query;
     if (hasChanged || isNewQuery) this.#impact = null;
@@ -147,7 +152,7 @@ export class Conflicts {
         if (isRanked && this.#query.trim() === "")
           return html("p", { class: "quiet" }, "Run a query, to see which conflicts bear on it.");
         const listing = isRanked
-          ? rankedConflicts((this.#impact ??= await impactOn(this.#choices, this.#query, signal)), filter)
+          ? rankedConflicts((this.#impact ??= await impactOn({ ...this.#choices, ...this.#report }, this.#query, signal)), filter)
           : await sortedConflicts(this.#choices, filter, signal);
         if (search.form?.contains(document.activeElement)) announce(summary(listing));
         return [

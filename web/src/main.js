@@ -18,6 +18,7 @@ const token = byId("token", HTMLInputElement);
 const repair = byId("repair", HTMLSelectElement);
 const trust = byId("trust", HTMLSelectElement);
 const show = byId("show", HTMLSelectElement);
+const per = byId("per", HTMLInputElement);
 
 /** @param {string} table */
 function everythingIn(table) {
@@ -39,11 +40,12 @@ function start(schema) {
   /** @param {string} query */
   function run(query) {
     box.value = query;
-    go({ query, page: 1, only: "" });
+    go({ query, per: per.value.trim(), page: 1, only: "" });
   }
 
   /** @param {string} name */
   function openTable(name) {
+    per.value = "";
     run(everythingIn(name));
     box.focus();
   }
@@ -55,6 +57,8 @@ function start(schema) {
     repair.value = view.repair;
     trust.value = view.trust;
     show.value = view.show;
+    per.value = view.per;
+    byId("per-label", HTMLElement).hidden = view.show !== "ranges";
     showAnswers(view, schema.peer, go, isAfterDecision);
     const hasChanged = isAfterDecision || view.repair !== shown?.repair || view.trust !== shown.trust;
     conflicts.follow(view, hasChanged);

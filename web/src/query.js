@@ -5,6 +5,7 @@ import { announce, button, byId, html } from "./dom.js";
 import { box, placedProblem } from "./editor.js";
 import { explanation } from "./explanation.js";
 import { Panel } from "./panel.js";
+import { cellExplanation, report, reportChoices, reportSummary } from "./report.js";
 import { PAGE_ROWS, results, summary } from "./results.js";
 
 /** @import { View } from "./address.js" */
@@ -59,7 +60,13 @@ export function showAnswers(view, peer, go, isAfterDecision) {
     show === "solution"
       ? { answers: "solution" }
       : { answers: "labelled", duplicates: show === "duplicates", only: only || null };
-  const request = { query, repair, trust, ...wanted };
+  const request = { query, repair, trust, ...(reportChoices(view) ?? wanted) };
+  /** @param {(string | null)[]} row @param {string | null} column */
+  const explainCells = (row, column) => {
+    reasons.clear();
+    dialog.showModal();
+    reasons.load(async (signal) => cellExplanation(await ask("cells", { ...request, row, column }, signal)));
+  };
   answers.load(
     async (signal) => {
       /** @type {Answers} */
@@ -68,6 +75,10 @@ export function showAnswers(view, peer, go, isAfterDecision) {
         { ...request, format: "text", offset: (page - 1) * PAGE_ROWS, limit: PAGE_ROWS },
         signal,
       );
+      if (reply.per) {
+        announce(reportSummary(reply));
+        return report(reply, page, { explain: explainCells, go, download: downloader(request) });
+      }
       announce(summary(reply));
       first ??= reply;
       return results(reply, view, { explain, go, download: downloader(request), before: first });
