@@ -33,7 +33,8 @@ endforeach()
 
 # Small systems reach the code for large ones only where the thresholds between methods are lowered.
 add_test(NAME low_thresholds.conformance COMMAND ${run_cases} ${in_batches}
-  ${CMAKE_CURRENT_SOURCE_DIR}/conformance/analytics ${CMAKE_CURRENT_SOURCE_DIR}/conformance/faults)
+  ${CMAKE_CURRENT_SOURCE_DIR}/conformance/analytics ${CMAKE_CURRENT_SOURCE_DIR}/conformance/faults
+  ${CMAKE_CURRENT_SOURCE_DIR}/conformance/ranges)
 add_test(NAME low_thresholds.properties COMMAND credence_tests --gtest_filter=Property.*)
 set_tests_properties(low_thresholds.conformance low_thresholds.properties PROPERTIES
   ENVIRONMENT "CREDENCE_ASSERT=1;CREDENCE_LOW_THRESHOLDS=1;CREDENCE_SYSTEMS=15")

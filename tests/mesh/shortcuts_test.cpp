@@ -18,6 +18,7 @@ struct ShortcutCase {
   std::string query;
   Semantics semantics;
   bool in_sql = false;
+  Certainty answers = Certainty::Certain;
 };
 
 std::string listed_rows(int count, const std::function<std::string(int)>& row) {
@@ -83,6 +84,21 @@ std::vector<ShortcutCase> shortcut_cases() {
       {"extreme-cases", many, "select avg(v) from t"},
       {"counted-ranks", keyed, "select k, rank() over (order by v) from t"},
       {"window-joins", keyed, "select k, count(*) over (partition by g) from t"},
+      {"linear-ranges", keyed, "select avg(v) from t", {}, false, Certainty::Ranges},
+      {"shared-sums",
+       peer_with(listed_rows(200, [](int i) { return fmt::format("{}, 1, {}", i / 2, i * 7 % 11); }),
+                 "primary key t(k);"),
+       "select k, sum(v) over (order by k) from t",
+       {},
+       false,
+       Certainty::Ranges},
+      {"threshold-search", keyed, "select median(v) from t", {}, false, Certainty::Ranges},
+      {"ranked-places",
+       keyed,
+       "select sum(n) from (select sum(v) as n from t group by g order by n limit 1) s",
+       {},
+       false,
+       Certainty::Ranges},
       {"sorted-derivations", keyed, all},
       {"sampled-solutions", chain,
        "select a.k from t a, t b where a.v + 3 = b.v and not exists (select 1 from t c where c.v = a.v + 6)"},
@@ -101,8 +117,9 @@ std::pair<std::string, std::uint64_t> run_case(const ShortcutCase& each, bool is
   if (each.in_sql) options.disabled.emplace_back("resident-tables");
   const System system = System::parse(each.system, "s.cred", options);
   const Peer peer = system.peer("p", each.semantics);
-  const std::string answers = support::show(peer.query(each.query).rows) + " / " +
-                              support::show(peer.query(each.query, {.answers = Certainty::Possible}).rows);
+  std::string answers = support::show(peer.query(each.query, {.answers = each.answers}).rows);
+  if (each.answers == Certainty::Certain)
+    answers += " / " + support::show(peer.query(each.query, {.answers = Certainty::Possible}).rows);
   return {answers, system.statistics().shortcuts[each.shortcut]};
 }
 
