@@ -68,4 +68,12 @@ Prepared prepared(Query query, bool prunes) {
   return {std::move(query), std::move(reads)};
 }
 
+bool needs_exact_forms(const RangeColumn& range) {
+  return range.kind == RangeColumn::Kind::Expression && contains(exists(range.values), [](const Expr& part) {
+           const auto* function = std::get_if<Function>(&part->payload);
+           return function != nullptr && (function->frame || function->name == "median" ||
+                                          function->name.starts_with("percentile_"));
+         });
+}
+
 }  // namespace credence::algebra

@@ -15,4 +15,7 @@ struct Prepared {
 // tied rows, and each LIMIT in a subquery is a condition on a row number. `prunes` is as for `demand_of`.
 Prepared prepared(Query query, bool prunes);
 
+// Whether it has a percentile or a window in it, for which a report has better methods than listing cases.
+bool needs_exact_forms(const RangeColumn& range);
+
 }  // namespace credence::algebra

@@ -7,7 +7,7 @@
 #include "answer/one_solution.h"
 #include "answer/page.h"
 #include "answer/ranges.h"
-#include "answer/report.h"
+#include "answer/report_rows.h"
 
 namespace credence::answer {
 namespace {

@@ -62,12 +62,13 @@ class TotalEnds {
 
   [[nodiscard]] RangeOutOfReach out_of_reach(const Error& stop, const std::string& name) const {
     const Bounds bounds{name, value_at(0), value_at(1)};
-    return {Error(stop.kind(), stop.code(),
-                  fmt::format("{}. The range of {} was not found, but these bounds were proved: it is at "
-                              "least {} and at most {} in the group at hand",
-                              stop.message(), name, to_string(bounds.at_least), to_string(bounds.at_most)),
-                  "no solution need reach a bound; --solution answers on one solution"),
-            bounds};
+    return {
+        Error(stop.kind(), stop.code(),
+              fmt::format("{}. The range of {} was not found, but these bounds were proved: it is at "
+                          "least {} and at most {} in the group at hand",
+                          stop.message(), name, to_string(bounds.at_least), to_string(bounds.at_most)),
+              "no solution need reach a bound; --ranges settles for bounds, with a value from one solution"),
+        bounds};
   }
 
   repair::Circuit* circuit_;

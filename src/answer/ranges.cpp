@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "algebra/transform.h"
+#include "answer/exact_forms.h"
 #include "lineage/extreme_cases.h"
 #include "lineage/splitting.h"
 
@@ -41,6 +42,13 @@ RangeEnds of_bare_aggregate(Reasoner& reasoner, const algebra::RangeColumn& rang
   return made;
 }
 
+void check_divisors(Reasoner& reasoner, const algebra::RangeColumn& range) {
+  if (range.divisions_by_zero &&
+      reasoner.formulas.engine().count(
+          reasoner.formulas.possible(reasoner.tracer.trace(range.divisions_by_zero)).rows) > 0)
+    throw Error(ErrorKind::Invalid, ErrorCode::DivisionByZero, "division by zero");
+}
+
 // A sort key that is not shown may vary, and its group is listed wherever it has any.
 void join_sort_keys(Reasoner& reasoner, lineage::Fetched& listed, std::span<const std::size_t> identity) {
   for (std::size_t first = 0, end = 0; first < listed.size(); first = end) {
@@ -53,23 +61,23 @@ void join_sort_keys(Reasoner& reasoner, lineage::Fetched& listed, std::span<cons
 
 }  // namespace
 
-lineage::Symbolic values_for(Reasoner& reasoner, const algebra::RangeColumn& range, types::Batch keys) {
-  if (range.divisions_by_zero &&
-      reasoner.formulas.engine().count(
-          reasoner.formulas.possible(reasoner.tracer.trace(range.divisions_by_zero)).rows) > 0)
-    throw Error(ErrorKind::Invalid, ErrorCode::DivisionByZero, "division by zero");
-  const lineage::Symbolic all = reasoner.tracer.trace_symbolic(range.values);
+lineage::Symbolic for_groups(lineage::Formulas& formulas, const lineage::Symbolic& all, types::Batch keys) {
   const std::size_t width = keys.columns.size();
   std::vector<std::int64_t> positions(keys.size);
   std::iota(positions.begin(), positions.end(), 0);
   keys.columns.push_back(lineage::integers(positions));
   Select select;
   const Range row = select.add(all.stored.rows);
-  const Range wanted = select.add(reasoner.formulas.engine().upload(keys));
+  const Range wanted = select.add(formulas.engine().upload(keys));
   const Exprs columns = all.columns_in(row);
   select.where = algebra::same(wanted.columns(width), columns);
   return lineage::Symbolic::of(std::move(select), {wanted[width], columns.back()},
                                all.stored.literals_in(row));
+}
+
+lineage::Symbolic values_for(Reasoner& reasoner, const algebra::RangeColumn& range, types::Batch keys) {
+  check_divisors(reasoner, range);
+  return for_groups(reasoner.formulas, reasoner.tracer.trace_symbolic(range.values), std::move(keys));
 }
 
 BareValues fetch_bare(Reasoner& reasoner, const lineage::Symbolic& values) {
@@ -109,6 +117,12 @@ RangeEnds ends_of_expression(Reasoner& reasoner, const lineage::Symbolic& values
 
 RangeEnds ends_of(Reasoner& reasoner, const algebra::RangeColumn& range, types::Batch keys,
                   bool tells_where) {
+  if (!tells_where) {
+    if (std::optional<RangeEnds> found = ends_by_exact_forms(reasoner, range, keys)) {
+      check_divisors(reasoner, range);
+      return std::move(*found);
+    }
+  }
   const std::size_t count = keys.size;
   const lineage::Symbolic values = values_for(reasoner, range, std::move(keys));
   return range.kind == Kind::Expression ? ends_of_expression(reasoner, values, count, tells_where)

@@ -16,6 +16,8 @@ struct RangeEnds {
 
 // For each of the groups with these keys: its position among them, and its value.
 lineage::Symbolic values_for(Reasoner& reasoner, const algebra::RangeColumn& range, types::Batch keys);
+// The same, from rows that have the keys and then the value.
+lineage::Symbolic for_groups(lineage::Formulas& formulas, const lineage::Symbolic& all, types::Batch keys);
 
 // Those of a bare aggregate, in memory.
 struct BareValues {

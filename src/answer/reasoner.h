@@ -10,33 +10,33 @@ namespace credence::answer {
 
 // The part that both kinds of analytics rest on.
 struct Tracing {
-  explicit Tracing(const Context& context)
-      : circuit(context.space->circuit()),
-        decider(*context.space, circuit),
-        formulas(*context.engine, circuit, decider) {}
+  Tracing(const Context& given, const algebra::Query& asked)
+      : context(&given),
+        query(&asked),
+        circuit(given.space->circuit()),
+        decider(*given.space, circuit),
+        formulas(*given.engine, circuit, decider) {}
 
-  lineage::Tracer tracer_for(const Context& context, const algebra::Query& query,
-                             lineage::Analytics& analytics) {
+  lineage::Tracer tracer_for(lineage::Analytics& analytics) {
     // Key joins are a plain query, in which there is nothing to take apart.
-    lineage::Tracer made(formulas, analytics, *context.tables,
-                         {.counts_rows = query.counts_rows,
+    lineage::Tracer made(formulas, analytics, *context->tables,
+                         {.counts_rows = query->counts_rows,
                           .traces_all = !formulas.space().allows(base::Shortcut::PlainSubqueries) &&
                                         !formulas.space().allows(base::Shortcut::KeyJoins)});
-    if (context.columns_read != nullptr) made.restrict_to(*context.columns_read);
+    if (context->columns_read != nullptr) made.restrict_to(*context->columns_read);
     return made;
   }
 
+  const Context* context;
+  const algebra::Query* query;
   repair::Circuit circuit;
   repair::Decider decider;
   lineage::Formulas formulas;
 };
 
 struct Reasoner : Tracing {
-  Reasoner(const Context& context, const algebra::Query& query)
-      : Tracing(context),
-        groups(formulas),
-        analytics(groups),
-        tracer(tracer_for(context, query, analytics)) {}
+  Reasoner(const Context& given, const algebra::Query& asked)
+      : Tracing(given, asked), groups(formulas), analytics(groups), tracer(tracer_for(analytics)) {}
 
   lineage::Groups groups;
   lineage::ExactAnalytics analytics;

@@ -1,9 +1,8 @@
 #include "answer/report.h"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
-#include <numeric>
 #include <ranges>
 
 #include "algebra/transform.h"
@@ -18,17 +17,88 @@ using ranging::Verdict;
 using repair::Index;
 using repair::Literal;
 
-TracedReport::TracedReport(const Context& context, const algebra::Query& query, double effort)
-    : Tracing(context), ranger_(formulas, effort), analytics_(ranger_) {
-  const auto timer = context.space->budget().time(base::Stage::Evaluate);
-  sheet_ = ranging::Sheet::load(ranger_, tracer_for(context, query, analytics_).trace_symbolic(query.body));
-  const std::vector<std::size_t> per = query.report.value_or(algebra::Report()).per;
-  for (const std::size_t column : per)
-    sheet_.resolve(ranger_, column,
-                   fmt::format("the column '{}' identifies the rows, and", query.names[column]));
+TracedReport::TracedReport(const Context& given, const algebra::Query& asked, double effort)
+    : Tracing(given, asked),
+      report_(asked.report.value_or(algebra::Report())),
+      ranger_(formulas, effort),
+      analytics_(ranger_) {
+  if (std::isnan(effort) || effort < 0)
+    throw Error(ErrorKind::Usage, "the effort must not be negative",
+                "give 0, a multiple of the default, or all");
+  const auto timer = given.space->budget().time(base::Stage::Evaluate);
+  sheet_ = ranging::Sheet::load(ranger_, tracer_for(analytics_).trace_symbolic(asked.body));
+  for (const std::size_t column : report_.per) {
+    if (sheet_.split(ranger_, column, ~std::size_t{0})) continue;
+    throw Error(
+        ErrorKind::Limit,
+        fmt::format("the column '{}' takes too many values to identify the rows", asked.names[column]),
+        "name the columns that do with --per, or round this one");
+  }
   std::vector<Index> rows = sheet_.all_rows();
   std::erase_if(rows, [&](Index row) { return !ranger_.may_hold(sheet_.lineages[row]); });
-  identities_ = sheet_.classes(rows, per);
+  identities_ = sheet_.classes(rows, report_.per);
+}
+
+std::vector<std::optional<std::size_t>> TracedReport::first_rows_in(const types::Batch& found) const {
+  const auto compare = [&](Index identity, std::size_t row) {
+    for (const std::size_t column : report_.per) {
+      const auto order = types::compare({&sheet_.columns[column].values, identities_[identity].front()},
+                                        {&found.columns[column], row});
+      if (order != 0) return order;
+    }
+    return std::weak_ordering::equivalent;
+  };
+  std::vector<std::optional<std::size_t>> firsts(identities_.size());
+  const auto all = std::views::iota(Index{0}, identities_.size());
+  for (std::size_t row = found.size; row-- > 0;) {
+    const auto identity =
+        std::ranges::partition_point(all, [&](Index each) { return compare(each, row) < 0; });
+    if (identity != all.end() && compare(*identity, row) == 0) {
+      firsts[*identity] = row;
+      continue;
+    }
+    const auto is_double = [&](std::size_t column) {
+      return found.columns[column].type().kind == TypeKind::Double;
+    };
+    base::expect(std::ranges::any_of(report_.per, is_double), "a report has each row of the one solution");
+    throw Error(
+        ErrorKind::Invalid,
+        "a computed double cannot identify a row, since its last digits depend on the order of the rows",
+        "round it, or name other columns with --per");
+  }
+  return firsts;
+}
+
+const types::Batch& TracedReport::shown() {
+  if (shown_) return *shown_;
+  algebra::Query plain = *query;
+  plain.body = report_.plain;
+  for (const algebra::SortKey& key : query->order) plain.outputs.push_back(key.expr);
+  const types::Batch found = on_one_solution(*context, plain);
+  firsts_ = first_rows_in(found);
+  types::Batch made;
+  made.size = identities_.size();
+  for (std::size_t column = 0; column < found.columns.size(); ++column) {
+    types::Cells& cells = made.columns.emplace_back(found.columns[column].type());
+    const auto own = std::ranges::find_if(report_.per, [&](std::size_t each) {
+      return algebra::alike(query->outputs[each], plain.outputs[column]);
+    });
+    for (Index identity = 0; identity < identities_.size(); ++identity) {
+      if (const std::optional<std::size_t>& first = firsts_[identity]) {
+        cells.push(found.columns[column], *first);
+      } else {
+        cells.push(own == report_.per.end()
+                       ? Value()
+                       : sheet_.columns[*own].values.value(identities_[identity].front()));
+      }
+    }
+  }
+  return shown_.emplace(std::move(made));
+}
+
+bool TracedReport::is_shown(Index identity) {
+  shown();
+  return firsts_[identity].has_value();
 }
 
 Literal TracedReport::presence(Index identity) {
@@ -39,233 +109,87 @@ Literal TracedReport::presence(Index identity) {
   return circuit.any_of(literals);
 }
 
-ranging::Range TracedReport::range(Index identity, std::size_t column, Literal given,
+ranging::Range TracedReport::range(Index identity, std::size_t column, Literal condition,
                                    const std::optional<Value>& known) {
   ranging::Range first;
   if (known) first.reached.add(*known);
   const auto over_rows = [&](const auto& find) {
     ranging::Range all = first;
     for (const Index row : identities_[identity])
-      all.add(find(sheet_.columns[column].at(row), circuit.both(given, sheet_.lineages[row])));
+      all.add(find(sheet_.columns[column].at(row), circuit.both(condition, sheet_.lineages[row])));
     return all;
   };
   const ranging::Range quick =
       over_rows([&](const ranging::Operand& value, Literal when) { return ranger_.bounds(value, when); });
-  if (quick.is_exact()) return quick;
+  if (quick.is_exact() || !quick.outer.varies()) return quick;
   return over_rows([&](const ranging::Operand& value, Literal when) { return ranger_.range(value, when); });
 }
 
-namespace {
+void TracedReport::check_effort(const std::string& what) {
+  if (!ranger_.effort().is_endless()) return;
+  throw Error(ErrorKind::Limit, what + " depends on too many solutions to be found exactly",
+              "without --effort all, it gets a bound");
+}
 
-class ReportWriter {
- public:
-  ReportWriter(const Context& context, const algebra::Query& query, double effort)
-      : context_(&context),
-        query_(&query),
-        per_(query.report.value_or(algebra::Report()).per),
-        traced_(context, query, effort) {}
+const char* TracedReport::certainty(Index identity) {
+  const Literal present = presence(identity);
+  if (present == repair::kTrue) return "certain";
+  const Verdict has = is_shown(identity) ? Verdict::Yes : ranger_.is_possible(present);
+  if (has == Verdict::No) return nullptr;
+  const Verdict lacks = is_shown(identity) ? ranger_.is_possible(-present) : Verdict::Yes;
+  if (lacks == Verdict::No) return "certain";
+  if (has == Verdict::Yes && lacks == Verdict::Yes) return "disputed";
+  check_effort("whether a row is in every solution");
+  return "undecided";
+}
 
-  Answers write() {
-    const types::Batch shown = values_on_one_solution();
-    const auto timer = context_->space->budget().time(base::Stage::Decide);
-    Answers answers{.rows = types::make_rows(types::Batch(), {}), .per = std::vector<std::string>()};
-    for (std::size_t column = 0; column < query_->outputs.size(); ++column) {
-      const bool identifies = std::ranges::count(per_, column) > 0;
-      identifies ? answers.per->push_back(query_->names[column])
-                 : answers.ranges.push_back(names_.size() + 1);
-      for (const char* ending : identifies ? std::vector{""} : std::vector{"", "_min", "_max"})
-        add_column(query_->names[column] + ending, shown.columns[column].type());
+bool TracedReport::is_plain(Index identity, std::size_t column) {
+  const ranging::SheetColumn& cells = sheet_.columns[column];
+  const std::span<const Index> rows = identities_[identity];
+  return is_shown(identity) && std::ranges::all_of(rows, [&](Index row) {
+           return cells.term(row) == nullptr &&
+                  types::is_same({&cells.values, row}, {&cells.values, rows[0]});
+         });
+}
+
+ReportCell TracedReport::cell(Index identity, std::size_t column) {
+  const types::Cells& values = shown().columns[column];
+  ReportCell made{values.value(identity)};
+  ranging::Range found =
+      range(identity, column, repair::kTrue, is_shown(identity) ? std::optional(made.value) : std::nullopt);
+  made.varies = found.outer.varies();
+  made.is_bounded = made.varies && !found.is_exact();
+  made.can_be_null = found.is_complete() ? found.outer.has_null : found.reached.has_null;
+  made.reached = found.reached;
+  if (made.is_bounded) check_effort(fmt::format("the range of '{}'", query->names[column]));
+  // The engine's last digits of a double can differ from ours.
+  if (!made.varies && is_shown(identity)) found.outer = found.reached = ranging::Enclosure::of(made.value);
+  found.outer.add(found.reached);
+  for (const int direction : {-1, 1}) {
+    const Value& end =
+        (found.reached.has_value && found.has_exact_end(direction) ? found.reached : found.outer)
+            .end(direction);
+    (direction < 0 ? made.least : made.greatest) =
+        found.outer.has_value ? ranging::converted(end, values.type()) : Value();
+  }
+  return made;
+}
+
+std::vector<std::string> TracedReport::rivals(Index identity, std::size_t column) {
+  constexpr std::size_t kMost = 4;
+  std::set<std::string> texts;
+  for (const Index row : identities_[identity]) {
+    const Literal present = sheet_.lineages[row];
+    const auto values = ranging::listed(ranger_, sheet_.columns[column].at(row), present, 0);
+    if (!values) return {};
+    for (const auto& [literal, value] : *values) {
+      if (ranging::is_null(value.constant) || texts.contains(to_string(value.constant))) continue;
+      const Verdict verdict = ranger_.is_possible(circuit.both(present, literal));
+      if (verdict == Verdict::Yes) texts.insert(to_string(value.constant));
+      if (verdict == Verdict::Unknown || texts.size() > kMost) return {};
     }
-    for (const char* name : {"_certainty", "_varies", "_bounded"}) add_column(name, {TypeKind::Text});
-    for (const Index identity : order_of(shown)) add_row(identity, shown, answers.varying);
-    answers.rows = types::make_rows(std::move(made_), names_);
-    return answers;
   }
-
- private:
-  void add_column(std::string name, const Type& type) {
-    names_.push_back(std::move(name));
-    made_.columns.emplace_back(type);
-  }
-
-  // For each identity: the outputs, and then the sort keys.
-  types::Batch values_on_one_solution() {
-    algebra::Query plain = *query_;
-    plain.body = query_->report.value_or(algebra::Report()).plain;
-    for (const algebra::SortKey& key : query_->order) plain.outputs.push_back(key.expr);
-    const types::Batch found = on_one_solution(*context_, plain);
-    const repair::Lists<Index>& identities = traced_.identities();
-    const auto compare = [&](Index identity, std::size_t row) {
-      for (const std::size_t column : per_) {
-        const auto order =
-            types::compare({&traced_.sheet().columns[column].values, identities[identity].front()},
-                           {&found.columns[column], row});
-        if (order != 0) return order;
-      }
-      return std::weak_ordering::equivalent;
-    };
-    firsts_.resize(identities.size());
-    const auto all = std::views::iota(Index{0}, identities.size());
-    for (std::size_t row = found.size; row-- > 0;) {
-      const auto identity =
-          std::ranges::partition_point(all, [&](Index each) { return compare(each, row) < 0; });
-      base::expect(identity != all.end() && compare(*identity, row) == 0,
-                   "a report has each row of the one solution");
-      firsts_[*identity] = row;
-    }
-    types::Batch shown;
-    shown.size = identities.size();
-    for (std::size_t column = 0; column < found.columns.size(); ++column) {
-      types::Cells& cells = shown.columns.emplace_back(found.columns[column].type());
-      const std::optional<std::size_t> own = identifying_column(plain.outputs[column]);
-      for (Index identity = 0; identity < identities.size(); ++identity) {
-        if (const std::optional<std::size_t>& first = firsts_[identity]) {
-          cells.push(found.columns[column], *first);
-        } else {
-          cells.push(own ? traced_.sheet().columns[*own].values.value(identities[identity].front())
-                         : Value());
-        }
-      }
-    }
-    return shown;
-  }
-
-  [[nodiscard]] std::optional<std::size_t> identifying_column(const algebra::Expr& output) const {
-    const auto found = std::ranges::find_if(
-        per_, [&](std::size_t column) { return algebra::alike(query_->outputs[column], output); });
-    return found == per_.end() ? std::nullopt : std::optional(*found);
-  }
-
-  [[nodiscard]] std::vector<Index> order_of(const types::Batch& shown) const {
-    std::vector<Index> order(shown.size);
-    std::iota(order.begin(), order.end(), 0);
-    std::ranges::stable_sort(query_->order.empty() ? std::span<Index>() : order, [&](Index a, Index b) {
-      for (std::size_t i = 0; i < query_->order.size(); ++i) {
-        const types::Cells& keys = shown.columns[query_->outputs.size() + i];
-        const algebra::Direction direction = query_->order[i].direction;
-        const bool is_turned =
-            keys.is_null(a) || keys.is_null(b) ? direction.nulls_first : direction.descending;
-        if (const auto found = types::compare({&keys, a}, {&keys, b}); found != 0)
-          return (found < 0) != is_turned;
-      }
-      return false;
-    });
-    return order;
-  }
-
-  // Nothing if it is in no solution.
-  const char* certainty_of(Index identity) {
-    ranging::Ranger& ranger = traced_.ranger();
-    const Literal present = traced_.presence(identity);
-    if (present == repair::kTrue) return "certain";
-    const Verdict has = firsts_[identity] ? Verdict::Yes : ranger.is_possible(present);
-    if (has == Verdict::No) return nullptr;
-    const Verdict lacks = firsts_[identity] ? ranger.is_possible(-present) : Verdict::Yes;
-    if (lacks == Verdict::No) return "certain";
-    if (has == Verdict::Yes && lacks == Verdict::Yes) return "disputed";
-    check_effort("whether a row is in every solution");
-    return "undecided";
-  }
-
-  void check_effort(const std::string& what) {
-    if (!traced_.ranger().effort().is_endless()) return;
-    throw Error(ErrorKind::Limit, what + " depends on too many solutions to be found exactly",
-                "without --effort all, it gets a bound");
-  }
-
-  // Empty unless they are few, and all known.
-  std::vector<std::string> rivals_of(Index identity, std::size_t column) {
-    constexpr std::size_t kMost = 4;
-    ranging::Ranger& ranger = traced_.ranger();
-    std::set<std::string> texts;
-    for (const Index row : traced_.identities()[identity]) {
-      const Literal present = traced_.sheet().lineages[row];
-      const auto values = ranging::listed(ranger, traced_.sheet().columns[column].at(row), present, 0);
-      if (!values) return {};
-      for (const auto& [literal, value] : *values) {
-        if (ranging::is_null(value.constant) || texts.contains(to_string(value.constant))) continue;
-        const Verdict verdict = ranger.is_possible(ranger.circuit().both(present, literal));
-        if (verdict == Verdict::Yes) texts.insert(to_string(value.constant));
-        if (verdict == Verdict::Unknown || texts.size() > kMost) return {};
-      }
-    }
-    return {texts.begin(), texts.end()};
-  }
-
-  // Returns what is to be said of the cell, if it varies.
-  std::optional<VaryingCell> add_cell(Index identity, std::size_t column, const types::Cells& shown,
-                                      std::size_t place) {
-    const std::span<const Index> rows = traced_.identities()[identity];
-    const std::span<types::Cells> cells = std::span(made_.columns).subspan(place, 3);
-    cells[0].push(shown, identity);
-    if (rows.size() == 1 && firsts_[identity] && traced_.sheet().columns[column].term(rows[0]) == nullptr) {
-      for (types::Cells& end : cells.subspan(1)) end.push(shown, identity);
-      return std::nullopt;
-    }
-    const std::optional<Value> known =
-        firsts_[identity] ? std::optional(shown.value(identity)) : std::nullopt;
-    ranging::Range range = traced_.range(identity, column, repair::kTrue, known);
-    const bool varies = range.outer.varies();
-    // The engine's last digits of a double can differ from ours.
-    if (known && !ranging::is_null(*known))
-      range.outer = varies ? widened(range.outer, *known) : ranging::Enclosure::of(*known);
-    for (const int direction : {-1, 1}) {
-      const Value& end =
-          (varies && range.has_exact_end(direction) ? range.reached : range.outer).end(direction);
-      cells[direction < 0 ? 1 : 2].push(range.outer.has_value ? ranging::converted(end, shown.type())
-                                                              : Value());
-    }
-    if (!varies) return std::nullopt;
-    if (!range.is_exact()) check_effort(fmt::format("the range of '{}'", query_->names[column]));
-    return VaryingCell{
-        made_.size, place, !range.is_exact(), range.outer.has_null,
-        shown.type().kind == TypeKind::Text ? rivals_of(identity, column) : std::vector<std::string>()};
-  }
-
-  static ranging::Enclosure widened(ranging::Enclosure values, const Value& value) {
-    values.add(value);
-    return values;
-  }
-
-  void add_row(Index identity, const types::Batch& shown, std::vector<VaryingCell>& varying) {
-    const char* certainty = certainty_of(identity);
-    if (certainty == nullptr) return;
-    std::array<std::vector<std::string_view>, 2> notes;  // The columns that vary, and those that are bounded.
-    std::size_t place = 0;
-    for (std::size_t column = 0; column < query_->outputs.size(); ++column) {
-      if (std::ranges::count(per_, column) > 0) {
-        made_.columns[place++].push(shown.columns[column], identity);
-        continue;
-      }
-      if (std::optional<VaryingCell> cell = add_cell(identity, column, shown.columns[column], place)) {
-        notes[0].push_back(query_->names[column]);
-        if (cell->is_bounded) notes[1].push_back(query_->names[column]);
-        varying.push_back(std::move(*cell));
-      }
-      place += 3;
-    }
-    made_.columns[place++].push_text(certainty);
-    for (const auto& names : notes)
-      made_.columns[place++].push(names.empty() ? Value() : fmt::format("{}", fmt::join(names, ", ")));
-    ++made_.size;
-  }
-
-  const Context* context_;
-  const algebra::Query* query_;
-  std::vector<std::size_t> per_;
-  TracedReport traced_;
-  std::vector<std::optional<std::size_t>> firsts_;  // For each identity, its first row in the one solution.
-  std::vector<std::string> names_;
-  types::Batch made_;
-};
-
-}  // namespace
-
-Answers report_of(const Context& context, const algebra::Query& query, double effort) {
-  if (!(effort >= 0))
-    throw Error(ErrorKind::Usage, "the effort must not be negative",
-                "give 0, a multiple of the default, or all");
-  return ReportWriter(context, query, effort).write();
+  return {texts.begin(), texts.end()};
 }
 
 }  // namespace credence::answer

@@ -1,37 +1,62 @@
-// A report: a row for each identity that some solution gives, and the range of each of its cells.
+// The rows of a report on all solutions at once: one for each identity that some solution gives, and the
+// range of each cell.
 
 #pragma once
 
 #include "answer/reasoner.h"
-#include "credence/system.h"
 #include "ranging/analytics.h"
 #include "ranging/sheet.h"
 
 namespace credence::answer {
 
-// The rows of a query that has a `report`, on all solutions at once.
-class TracedReport : Tracing {
+struct ReportCell {
+  Value value;
+  Value least;
+  Value greatest;
+  bool varies = false;
+  bool is_bounded = false;
+  bool can_be_null = false;
+  ranging::Enclosure reached;
+};
+
+// For a query that has a `report`.
+class TracedReport : public Tracing {
  public:
-  TracedReport(const Context& context, const algebra::Query& query, double effort);
+  TracedReport(const Context& given, const algebra::Query& asked, double effort);
 
   ranging::Ranger& ranger() { return ranger_; }
   [[nodiscard]] const ranging::Sheet& sheet() const { return sheet_; }
   // For each identity, in ascending order, its rows in the sheet.
   [[nodiscard]] const repair::Lists<repair::Index>& identities() const { return identities_; }
+  // For each identity: the outputs on the one solution, and then the sort keys.
+  const types::Batch& shown();
 
   // That a solution has a row with the identity.
   repair::Literal presence(repair::Index identity);
-  // In the solutions that make `given` true. `known` is a value that one of them gives.
-  ranging::Range range(repair::Index identity, std::size_t column, repair::Literal given = repair::kTrue,
+  // In the solutions that make the condition true. `known` is a value that one of them gives.
+  ranging::Range range(repair::Index identity, std::size_t column, repair::Literal condition,
                        const std::optional<Value>& known = {});
 
+  // Null if no solution has the row.
+  const char* certainty(repair::Index identity);
+  // Whether the cell has its shown value in every solution that has its row, as can be seen at a glance.
+  bool is_plain(repair::Index identity, std::size_t column);
+  ReportCell cell(repair::Index identity, std::size_t column);
+  // Of a text. Empty unless its values are few, and all known.
+  std::vector<std::string> rivals(repair::Index identity, std::size_t column);
+
  private:
+  std::vector<std::optional<std::size_t>> first_rows_in(const types::Batch& found) const;
+  bool is_shown(repair::Index identity);
+  void check_effort(const std::string& what);
+
+  algebra::Report report_;
   ranging::Ranger ranger_;
   ranging::RangingAnalytics analytics_;
   ranging::Sheet sheet_;
   repair::Lists<repair::Index> identities_;
+  std::optional<types::Batch> shown_;
+  std::vector<std::optional<std::size_t>> firsts_;  // For each identity, its first row in the one solution.
 };
-
-Answers report_of(const Context& context, const algebra::Query& query, double effort);
 
 }  // namespace credence::answer

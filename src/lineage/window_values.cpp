@@ -173,7 +173,7 @@ class WindowTracer {
           .span.fail(ErrorCode::NoExactAnswer,
                      algebra::construct_of(window.function, select_->construct).name +
                          " has no exact answer here: its frame excludes rows, and some tie",
-                     "add a column to its ORDER BY so that no rows tie, or use --solution");
+                     "add a column to its ORDER BY so that no rows tie");
     }
     if (has_places && !needs_peers) own.order.push_back({row[id() + 2]});
     const Expr value = has_places && needs_peers ? pick_among_peers(select, own, row[id() + 2]) : own.expr();

@@ -7,6 +7,7 @@
 #include "base/assert.h"
 #include "base/names.h"
 #include "planner/child_tables.h"
+#include "planner/report.h"
 #include "repair/sat/decider.h"
 
 namespace credence::mesh {
@@ -111,7 +112,12 @@ Answers answers_to(Schema& schema, planner::Request request, const QueryOptions&
     planner::Plan plan = prepare(schema, request);
     if (check) check(plan);
     Question question(schema, std::move(plan));
-    if (Answers found = question.answers(options); planner::stands(question.plan(), found)) return found;
+    Answers found = question.answers(options);
+    if (!planner::stands(question.plan(), found)) continue;
+    // A hint is not worth reading the rows again, so any column is taken to be without nulls.
+    request.columns_with_nulls = [](catalog::TableId /*table*/) { return std::set<std::size_t>(); };
+    found.cells_may_vary = found.more_possible && planner::has_determined_column(schema, request);
+    return found;
   }
 }
 

@@ -226,11 +226,10 @@ void choose_analytics(QueryPlan& plan) {
   plan.has_pruned = prepared.reads.has_pruned;
   if (!counts) return;
   plan.shortcuts.take(AgreeingRivals, "where rivals differ only in columns that the query does not read");
-  if (plan.query.report) {
+  if (!plan.query.report) choose_exact_analytics(plan, ranks);
+  if (plan.query.report ||
+      (plan.query.grouping && std::ranges::any_of(plan.query.grouping->ranges, algebra::needs_exact_forms)))
     choose_ranging(plan.shortcuts, ranks);
-  } else {
-    choose_exact_analytics(plan, ranks);
-  }
   plan.shortcuts.take(ValueMatching, "where distinct values are counted among rivals");
   plan.shortcuts.take(BlockCases, "where a sum or count reads a block too large to list");
   plan.shortcuts.take(VariableElimination, "where its terms link listed components");

@@ -40,8 +40,8 @@ std::vector<std::size_t> named_columns(const algebra::Query& query, std::span<co
   return {columns.begin(), columns.end()};
 }
 
-std::vector<std::size_t> inferred_columns(Catalog& catalog, const Request& request,
-                                          const algebra::Relation& rows) {
+std::set<std::size_t> undetermined_columns(Catalog& catalog, const Request& request,
+                                           const algebra::Relation& rows) {
   const algebra::Query& query = *request.query;
   const Dependencies known(catalog, request, rows);
   std::set<std::size_t> left;
@@ -53,6 +53,13 @@ std::vector<std::size_t> inferred_columns(Catalog& catalog, const Request& reque
   // An aggregate must not be what determines another column.
   for (const std::size_t column : std::views::reverse(query.aggregated)) try_without(column);
   for (std::size_t column = query.outputs.size(); column-- > 0;) try_without(column);
+  return left;
+}
+
+std::vector<std::size_t> inferred_columns(Catalog& catalog, const Request& request,
+                                          const algebra::Relation& rows) {
+  const algebra::Query& query = *request.query;
+  const std::set<std::size_t> left = undetermined_columns(catalog, request, rows);
   for (const std::size_t column : query.aggregated) {
     if (!left.contains(column)) continue;
     throw Error(ErrorKind::Invalid,
@@ -89,6 +96,13 @@ algebra::Query as_report(Catalog& catalog, const Request& request) {
   query.body = rows;
   query.counts_rows = query.counts_rows || query.limit || query.offset > 0;
   return query;
+}
+
+bool has_determined_column(Catalog& catalog, const Request& request) {
+  algebra::Query unpaged = *request.query;
+  unpaged.limit.reset();
+  return !unpaged.grouping &&
+         undetermined_columns(catalog, request, shown_rows(unpaged)).size() < unpaged.outputs.size();
 }
 
 }  // namespace credence::planner

@@ -10,4 +10,7 @@ namespace credence::planner {
 // one name.
 algebra::Query as_report(Catalog& catalog, const Request& request);
 
+// Whether its report would have a column with a range.
+bool has_determined_column(Catalog& catalog, const Request& request);
+
 }  // namespace credence::planner

@@ -9,6 +9,7 @@
 #include "algebra/algebra.h"
 #include "base/fraction.h"
 #include "credence/value.h"
+#include "types/cell.h"
 
 namespace credence::ranging {
 
@@ -27,6 +28,10 @@ inline bool is_less(const Value& a, const Value& b) { return compare(a, b) < 0; 
 inline bool is_equal(const Value& a, const Value& b) { return compare(a, b) == 0; }
 // As ORDER BY does.
 std::weak_ordering compare_keys(const Value& a, const Value& b, algebra::Direction direction);
+inline std::weak_ordering compare_keys(types::Cell a, types::Cell b, algebra::Direction direction) {
+  return (a.is_null() || b.is_null() ? direction.nulls_first : direction.descending) ? types::compare(b, a)
+                                                                                     : types::compare(a, b);
+}
 // It is no NaN and no infinity.
 bool is_finite(const Value& value);
 

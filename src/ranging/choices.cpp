@@ -1,5 +1,6 @@
 #include "ranging/choices.h"
 
+#include "repair/enumerate/solution.h"
 #include "repair/sat/search.h"
 
 namespace credence::ranging {
@@ -9,7 +10,9 @@ Choices::Found Choices::search(Index id) {
   Found found;
   try {
     effort_->limited([&] {
-      space().budget().spend(component.size);
+      // Unless the steps suffice for many solutions, starting a solver is a waste.
+      constexpr std::int64_t kFew = 256;
+      if (space().budget().steps() / kFew < component.size) throw base::OutOfSteps();
       repair::Search search(decider_->space(), circuit());
       std::vector<Literal> same;
       while (found.solutions.size() <= effort_->most_worlds() && search.find({}, {&id, 1})) {
@@ -35,6 +38,19 @@ Choices::Known Choices::known_of(Index component) {
   auto found = found_.find(component);
   if (found == found_.end()) found = found_.emplace(component, search(component)).first;
   return {static_cast<Index>(found->second.solutions.size()), found->second.is_all};
+}
+
+void Choices::add_greedy_solution(Index component, std::span<const double> weights) {
+  const repair::Component own = space().component(component);
+  try {
+    repair::Solution solution(decider_->space(), circuit());
+    effort_->limited([&] { solution.prefer(repair::wishes_for(own, weights)); });
+    repair::Presence& present = found_[component].solutions.emplace_back();
+    for (repair::Variable each = own.first; each < own.first + own.size; ++each)
+      present.push_back(solution.holds(repair::literal_of(each)) ? 1 : 0);
+  } catch (const base::OutOfSteps&) {
+    effort_->charge_steering(own.size);
+  }
 }
 
 bool Choices::is_present(repair::Variable variable, Index component, Index solution) const {

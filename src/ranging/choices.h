@@ -46,6 +46,8 @@ class Choices {
   // A component that is not listed is searched, as far as the effort goes.
   Known known_of(Index component);
   [[nodiscard]] bool is_present(repair::Variable variable, Index component, Index solution) const;
+  // For a component that has more solutions than are known: adds one that has much of the weight of its rows.
+  void add_greedy_solution(Index component, std::span<const double> weights);
   // That the component has this solution.
   Literal literal_for(Index component, Index solution);
 

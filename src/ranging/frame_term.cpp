@@ -133,7 +133,8 @@ class FrameTerm final : public Term {
     if (adds()) ordering_->push(pull, row_, rule_.frame.from && !rule_.frame.to ? -weight : weight);
     for (std::size_t row = region_.first; row < region_.end && pull.has_steps(); ++row) {
       pull.on(cell(0, row), weight);
-      if (adds()) pull.on(ordering_->literals()[row], weight);
+      pull.on(ordering_->literals()[row], adds() ? weight : 0);
+      ordering_->push(pull, row, 0);
     }
   }
 

@@ -13,12 +13,8 @@ namespace {
 std::weak_ordering compare_fixed(const Sheet& sheet, Index a, Index b, std::span<const std::size_t> keys,
                                  std::span<const algebra::Direction> directions) {
   for (std::size_t i = 0; i < keys.size(); ++i) {
-    const types::Cell left{&sheet.columns[keys[i]].values, a};
-    const types::Cell right{left.cells, b};
-    const bool is_turned =
-        left.is_null() || right.is_null() ? directions[i].nulls_first : directions[i].descending;
-    if (const auto order = is_turned ? types::compare(right, left) : types::compare(left, right); order != 0)
-      return order;
+    const types::Cells& cells = sheet.columns[keys[i]].values;
+    if (const auto order = compare_keys({&cells, a}, {&cells, b}, directions[i]); order != 0) return order;
   }
   return std::weak_ordering::equivalent;
 }
@@ -224,7 +220,9 @@ void Ordering::draw(World& world, std::span<Index> tied, std::size_t drawn) cons
 
 void Ordering::push(Pull& pull, std::size_t row, double weight) const {
   pull.on_tie(name_, row, weight);
-  if (!keys_.empty()) pull.on(key(row, 0), directions_[0].descending ? -weight : weight);
+  pull.set_rough();
+  for (std::size_t i = 0; i < keys_.size(); ++i)
+    pull.on(key(row, i), i > 0 ? 0 : weight * (directions_[0].descending ? -1 : 1));
 }
 
 }  // namespace credence::ranging

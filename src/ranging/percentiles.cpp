@@ -192,9 +192,10 @@ class PercentileTerm final : public Term {
       const double place =
           (static_cast<double>(i) - static_cast<double>(middle) - 0.5) / static_cast<double>(members_.size());
       pull.on(members_[i].value, weight);
-      if (is_fixed_)
-        pull.on(members_[i].literal, weight * wanted_.direction * (place + (place > 0 ? 1 : -1)));
+      pull.on(members_[i].literal,
+              is_fixed_ ? weight * wanted_.direction * (place + (place > 0 ? 1 : -1)) : 0);
     }
+    pull.set_rough();
   }
 
  private:

@@ -47,7 +47,13 @@ class PlaceTerm final : public Term {
     return {made, {}};
   }
 
-  void push(Pull& pull, double weight) const override { pull.on(ranking_->keys[place_].value, weight); }
+  void push(Pull& pull, double weight) const override {
+    pull.on(ranking_->keys[place_].value, weight);
+    for (const auto& [literal, key] : pull.surveys(ranking_) ? ranking_->keys : std::span<const Guarded>()) {
+      pull.on(literal, 0);
+      pull.on(key, 0);
+    }
+  }
 
  private:
   const Ranking* ranking_;

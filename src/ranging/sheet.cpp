@@ -71,10 +71,12 @@ class RowReader {
         return choice(*ranger_, {{holds, then}, {-holds, read_where(*operation.args[2], guard, -holds)}},
                       operation.type);
       }
-      const bool is_second = operands.size() == 1 && (operation.kind == And || operation.kind == Or);
-      operands.push_back(
-          is_second ? read_where(*arg, guard, -truth(*ranger_, operands[0], guard, operation.kind == Or))
-                    : read(*arg, guard));
+      if (operands.size() == 1 && (operation.kind == And || operation.kind == Or)) {
+        const Literal is_needed = -truth(*ranger_, operands[0], guard, operation.kind == Or);
+        operands.push_back(or_null(*ranger_, is_needed, read_where(*arg, guard, is_needed), operation.type));
+      } else {
+        operands.push_back(read(*arg, guard));
+      }
     }
     return apply(*ranger_, operation, operands, guard);
   }

@@ -177,6 +177,8 @@ class StatisticTerm final : public Term {
       const auto* number = std::get_if<double>(&each.values[0].constant);
       const bool spreads = number != nullptr && is_spread(call_->function.name);
       pull.on(each.literal, spreads ? weight * (std::pow(*number - center_, 2) - variance_) : weight);
+      for (const Operand& value : each.values) pull.on(value, 0);
+      if (!spreads) pull.set_rough();
     }
   }
 

@@ -1,6 +1,7 @@
 #include "ranging/terms.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "lineage/rounding.h"
 #include "ranging/linear_ranges.h"
@@ -39,8 +40,9 @@ class ChoiceTerm final : public Term {
     double place = (1 - count) / 2;
     for (const Guarded& each : alternatives_) {
       pull.on(each.value, weight);
-      if (!each.value.varies() && is_given(each)) pull.on(each.literal, weight * place++);
+      pull.on(each.literal, !each.value.varies() && is_given(each) ? weight * place++ : 0);
     }
+    pull.set_rough();
   }
 
   [[nodiscard]] std::span<const Guarded> alternatives() const override { return alternatives_; }
@@ -91,6 +93,7 @@ class OperationTerm final : public Term {
   Range bounds(Ranger& ranger, Literal given) const override {
     const auto varying = std::ranges::count_if(operands_, &Operand::varies);
     if (varying == 0) return {Enclosure::anything(), {}};  // It fails on its operands.
+    if (scales()) note_sizes(ranger, given);
     if (operation_->kind == Operation::Kind::Divide) {
       if (std::optional<Range> found = ratio_range(ranger, operands_[0], operands_[1], type(), given))
         return *found;
@@ -174,12 +177,27 @@ class OperationTerm final : public Term {
       // An equality is most often one with the first place.
       return (rise != 0 ? rise : outcome(1) - outcome(0)) * (operand == 0 ? 1 : -1);
     }
-    const bool scales =
-        operation_->kind == Operation::Kind::Multiply || operation_->kind == Operation::Kind::Divide;
-    const bool turns = scales && is_less(operands_[1 - operand].constant, std::int64_t{0});
-    return (operation_->slopes.empty() ? 1 : operation_->slopes[operand]) * (turns ? -1 : 1);
+    if (!scales()) return operation_->slopes.empty() ? 1 : operation_->slopes[operand];
+    if (operation_->kind == Operation::Kind::Multiply) return sizes_.at(1 - operand);
+    return (operand == 0 ? 1 : -sizes_[0] / sizes_[1]) / sizes_[1];
   }
 
+  [[nodiscard]] bool scales() const {
+    return operation_->kind == Operation::Kind::Multiply || operation_->kind == Operation::Kind::Divide;
+  }
+
+  void note_sizes(Ranger& ranger, Literal given) const {
+    for (std::size_t i = 0; i < sizes_.size(); ++i) {
+      const Enclosure own = operands_[i].varies() ? ranger.bounds(operands_[i], given).outer
+                                                  : Enclosure::of(operands_[i].constant);
+      const auto real = [](const Value& end) { return std::get<double>(converted(end, {TypeKind::Double})); };
+      const double middle = own.is_bounded() ? (real(own.low) + real(own.high)) / 2 : 0;
+      if (std::isnormal(middle)) sizes_.at(i) = middle;
+    }
+  }
+
+  mutable std::array<double, 2> sizes_{
+      1, 1};  // Of the operands of a product or a quotient, as far as `bounds` has seen them.
   const Operation* operation_;
   std::vector<Operand> operands_;
   std::optional<Linear> linear_;

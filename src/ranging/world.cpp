@@ -6,11 +6,11 @@ namespace credence::ranging {
 
 bool Pull::has_steps() {
   constexpr std::size_t kMost = 2'000'000;
-  return ++steps_ < kMost;
+  return ++steps_ < kMost || purpose_ == Purpose::Survey;
 }
 
 void Pull::on(const Operand& value, double weight) {
-  if (value.varies() && weight != 0 && has_steps()) value.term->push(*this, weight);
+  if (value.varies() && (surveys(value.term) || weight != 0) && has_steps()) value.term->push(*this, weight);
 }
 
 void Pull::on(Literal literal, double weight) { spread(literal, weight, false); }
@@ -18,7 +18,9 @@ void Pull::on(Literal literal, double weight) { spread(literal, weight, false); 
 void Pull::require(Literal literal, double weight) { spread(literal, weight, true); }
 
 void Pull::spread(Literal literal, double weight, bool is_required) {
-  if (repair::is_constant(literal) || weight == 0 || !has_steps()) return;
+  if (repair::is_constant(literal) || (weight == 0 && purpose_ == Purpose::Search) || !has_steps()) return;
+  if (weight == 0 && repair::is_gate(literal) && !surveyed_gates_.insert(repair::gate_of(literal)).second)
+    return;
   if (literal < 0) weight = -weight;
   if (repair::is_gate(literal)) {
     const std::span<const Literal> inputs = choices_->circuit().inputs(literal);
@@ -33,6 +35,8 @@ void Pull::spread(Literal literal, double weight, bool is_required) {
   const Index id = choices_->space().component_of(variable);
   if (const StandIn* digit = choices_->stand_in(id)) {
     const repair::Component component = choices_->space().component(id);
+    set_rough();
+    on(digit->guard, 0);
     on(Operand(digit->term),
        weight * ((2.0 * (variable - component.first) / std::max(component.size - 1, 1U)) - 1));
     return;
@@ -46,18 +50,44 @@ double Pull::of_tie(std::size_t ordering, std::size_t row) const {
   return found == ties_.end() ? 0 : found->second;
 }
 
-Index Pull::best_of(Index component, Index solutions) const {
+std::vector<double> Pull::gains_in(Index component, Index solutions) const {
   const repair::Component own = choices_->space().component(component);
-  const bool is_block = own.searched != nullptr && own.searched->keeps_one_row();
+  std::vector<double> weights = weights_in(component);
+  if (own.searched != nullptr && own.searched->keeps_one_row()) return weights;
   std::vector<double> gains(solutions);
-  for (repair::Variable each = own.first; each < own.first + own.size; ++each) {
-    const auto found = variables_.find(each);
-    if (found == variables_.end()) continue;
-    if (is_block) gains[each - own.first] = found->second;
-    for (Index solution = 0; solution < solutions && !is_block; ++solution)
-      gains[solution] += choices_->is_present(each, component, solution) ? found->second : 0;
+  for (Index row = 0; row < own.size; ++row) {
+    for (Index solution = 0; solution < solutions && weights[row] != 0; ++solution)
+      gains[solution] += choices_->is_present(own.first + row, component, solution) ? weights[row] : 0;
   }
+  return gains;
+}
+
+std::vector<double> Pull::weights_in(Index component) const {
+  const repair::Component own = choices_->space().component(component);
+  std::vector<double> weights(own.size);
+  for (Index row = 0; row < own.size; ++row) {
+    if (const auto found = variables_.find(own.first + row); found != variables_.end())
+      weights[row] = found->second;
+  }
+  return weights;
+}
+
+Index Pull::best_of(Index component, Index solutions) const {
+  const std::vector<double> gains = gains_in(component, solutions);
   return static_cast<Index>(std::ranges::max_element(gains) - gains.begin());
+}
+
+std::map<Index, double> Pull::strengths() const {
+  std::map<Index, double> all;
+  for (const auto& [variable, weight] : std::map(variables_.begin(), variables_.end()))
+    all[choices_->space().component_of(variable)] += std::abs(weight);
+  for (auto& [component, strength] : all) {
+    const Index solutions = choices_->space().component(component).solutions;
+    if (solutions == 0) continue;
+    const auto [least, most] = std::ranges::minmax(gains_in(component, solutions));
+    strength = most - least;
+  }
+  return all;
 }
 
 bool World::holds(Literal literal) {
@@ -95,6 +125,11 @@ Index World::value_of(const StandIn& digit, Index component) {
 }
 
 Index World::choose(Index component) {
+  if (pull_ != nullptr && !choices_->known_of(component).is_all) {
+    choices_->add_greedy_solution(component, pull_->weights_in(component));
+    steps_ +=
+        std::size_t{choices_->known_of(component).solutions} * choices_->space().component(component).size;
+  }
   const Choices::Known known = choices_->known_of(component);
   if (pull_ != nullptr && known.solutions > 0) return pull_->best_of(component, known.solutions);
   if (!known.is_all || product_ * known.solutions > most_) throw TooManyWorlds();

@@ -4,8 +4,10 @@
 #pragma once
 
 #include <absl/container/flat_hash_map.h>
+#include <absl/container/flat_hash_set.h>
 
 #include <exception>
+#include <map>
 
 #include "ranging/choices.h"
 
@@ -17,7 +19,11 @@ struct TooManyWorlds : std::exception {};
 // What a search would like of the solution.
 class Pull {
  public:
-  explicit Pull(const Choices& choices) : choices_(&choices) {}
+  // A survey finds all that a term depends on, also where it has no weight to give.
+  enum class Purpose : std::uint8_t { Search, Survey };
+
+  explicit Pull(const Choices& choices, Purpose purpose = Purpose::Search)
+      : choices_(&choices), purpose_(purpose) {}
 
   // A positive weight asks for more, or for true.
   void on(const Operand& value, double weight);
@@ -27,7 +33,16 @@ class Pull {
   // The rows that it names come before all else. Its stand-ins get the weight.
   void require(Literal literal, double weight);
 
+  // Whether a survey has yet to hear of all that this depends on.
+  bool surveys(const void* part) { return purpose_ == Purpose::Survey && surveyed_.insert(part).second; }
+  // Says that the weights no longer add up to the change in the value.
+  void set_rough() { is_additive_ = false; }
+  [[nodiscard]] bool is_additive() const { return is_additive_; }
+  // For each component that it has met, how far apart it sets the solutions.
+  [[nodiscard]] std::map<Index, double> strengths() const;
+
   [[nodiscard]] double of_tie(std::size_t ordering, std::size_t row) const;
+  [[nodiscard]] std::vector<double> weights_in(Index component) const;
   // The one among its first solutions that has most of what is asked for.
   [[nodiscard]] Index best_of(Index component, Index solutions) const;
   [[nodiscard]] std::size_t steps() const { return steps_; }
@@ -35,9 +50,14 @@ class Pull {
   bool has_steps();
 
  private:
+  [[nodiscard]] std::vector<double> gains_in(Index component, Index solutions) const;
   void spread(Literal literal, double weight, bool is_required);
 
   const Choices* choices_;
+  Purpose purpose_;
+  bool is_additive_ = true;
+  absl::flat_hash_set<const void*> surveyed_;
+  absl::flat_hash_set<Index> surveyed_gates_;
   absl::flat_hash_map<repair::Variable, double> variables_;
   absl::flat_hash_map<std::pair<std::size_t, std::size_t>, double> ties_;
   std::size_t steps_ = 0;

@@ -9,6 +9,7 @@
 #include "lang/sql/clock.h"
 #include "lang/sql/functions.h"
 #include "lang/sql/translator.h"
+#include "types/value_text.h"
 
 namespace credence::lang::sql {
 namespace {
@@ -134,6 +135,13 @@ Typed Translator::aggregate_call(const PgQuery__FuncCall& node, const std::strin
     refuse(span, name + " with OVER or DISTINCT");
   if (picks_by_key(name) && node.n_agg_order > 0) refuse(span, "ORDER BY inside " + name);
   Clauses clauses = call_clauses(node, inner, level);
+  // DuckDB marks a descending order by the sign of the fraction, which 0 cannot have.
+  if (name.starts_with("percentile_") && clauses.sorted && clauses.order[0].direction.descending &&
+      args.size() == 1 && args[0].constant() != nullptr &&
+      types::parse_double(to_string(*args[0].constant())) == 0.0) {
+    args[0] = typed_constant(1.0);
+    clauses.order[0].direction = {};
+  }
   if (name == "mode" && args.size() == 1 && clauses.order.empty()) {
     clauses.function.within_group = true;
     clauses.order = {{args[0].expr}};

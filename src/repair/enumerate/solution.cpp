@@ -1,6 +1,9 @@
 #include "repair/enumerate/solution.h"
 
+#include <algorithm>
 #include <bit>
+#include <cmath>
+#include <numeric>
 
 #include "base/assert.h"
 #include "repair/sat/search.h"
@@ -111,6 +114,37 @@ bool Solution::is_present(Variable variable) {
 
 bool Solution::holds(Literal literal) {
   return space_->circuit().evaluate(literal, [&](Variable variable) { return is_present(variable); });
+}
+
+// Where rows are only deleted, keeping one is how others are lost. So each is worth its weight less that of
+// its rivals.
+std::vector<Literal> wishes_for(const Component& component, std::span<const double> weights) {
+  const Problem& problem = component.searched->problem;
+  const bool only_denies = component.searched->only_denies;
+  std::vector<double> worth(weights.begin(), weights.end());
+  const auto weight_of = [&](Index list) {
+    return std::accumulate(problem.lists[list].begin(), problem.lists[list].end(), 0.0,
+                           [&](double sum, Row row) { return sum + weights[row]; });
+  };
+  for (const GroundConstraint& constraint :
+       only_denies ? problem.constraints : std::span<const GroundConstraint>()) {
+    double all = 0;
+    for (Index list = constraint.first; list < constraint.end; ++list) all += weight_of(list);
+    for (Index list = constraint.first; list < constraint.end; ++list) {
+      const double own = weight_of(list);
+      for (const Row row : problem.lists[list])
+        worth[row] -= constraint.is_block() ? all - own : own - weights[row];
+    }
+  }
+  std::vector<Row> rows(component.size);
+  std::iota(rows.begin(), rows.end(), 0);
+  std::ranges::stable_sort(rows, std::greater(),
+                           [&](Row row) { return only_denies ? worth[row] : std::abs(worth[row]); });
+  std::vector<Literal> wishes;
+  wishes.reserve(rows.size());
+  for (const Row row : rows)
+    wishes.push_back(literal_of(component.first + row) * (only_denies || worth[row] >= 0 ? 1 : -1));
+  return wishes;
 }
 
 }  // namespace credence::repair

@@ -30,4 +30,7 @@ class Solution {
   std::vector<std::optional<bool>> values_;
 };
 
+// Wishes that lead to a solution of the searched component whose rows weigh much together.
+std::vector<Literal> wishes_for(const Component& component, std::span<const double> weights);
+
 }  // namespace credence::repair
