@@ -8,6 +8,8 @@
 #include <string>
 #include <vector>
 
+#include "credence/value.h"
+
 namespace credence {
 
 /// For `Certainty::Ranges`.
@@ -28,6 +30,9 @@ struct VaryingCell {
   bool is_bounded = false;
   bool can_be_null = false;
   std::vector<std::string> rivals;  ///< Of a text: all its values, if they are few.
+  /// If it is bounded: the least and the greatest value that a search has found a solution for.
+  Value least_reached;
+  Value greatest_reached;
 };
 
 }  // namespace credence

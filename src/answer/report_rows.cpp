@@ -75,7 +75,9 @@ class ReportWriter {
     if (!cell.varies) return false;
     const bool is_text = ends[0].type().kind == TypeKind::Text;
     varying_.push_back({made_.size, place, cell.is_bounded, cell.can_be_null,
-                        is_text ? traced_.rivals(identity, column) : std::vector<std::string>()});
+                        is_text ? traced_.rivals(identity, column) : std::vector<std::string>(),
+                        cell.is_bounded ? cell.reached.low : Value(),
+                        cell.is_bounded ? cell.reached.high : Value()});
     return true;
   }
 

@@ -14,9 +14,9 @@ namespace credence::ranging {
 namespace {
 
 double as_double(const Value& number) {
-  if (const auto* whole = std::get_if<std::int64_t>(&number)) return static_cast<double>(*whole);
+  if (const auto* real = std::get_if<double>(&number)) return *real;
   const auto* decimal = std::get_if<Decimal>(&number);
-  if (decimal == nullptr) return std::get<double>(number);
+  if (decimal == nullptr) return static_cast<double>(std::get<std::int64_t>(number));
   // Both operands are then exact doubles, so their quotient is the nearest.
   constexpr Int128 kExactUpTo = Int128{1} << 53U;
   constexpr int kExactPowers = 22;
@@ -67,6 +67,10 @@ Fraction significant_part(double number) {
 }  // namespace
 
 std::weak_ordering compare(const Value& a, const Value& b) {
+  const auto* left = std::get_if<Decimal>(&a);
+  if (const auto* right = std::get_if<Decimal>(&b);
+      left != nullptr && right != nullptr && left->scale == right->scale)
+    return left->unscaled <=> right->unscaled;
   if (is_null(a) || is_null(b)) return static_cast<int>(is_null(a)) <=> static_cast<int>(is_null(b));
   if (std::holds_alternative<double>(a) || std::holds_alternative<double>(b)) {
     const double x = as_double(a);
@@ -85,6 +89,15 @@ std::weak_ordering compare(const Value& a, const Value& b) {
 std::weak_ordering compare_keys(const Value& a, const Value& b, algebra::Direction direction) {
   return (is_null(a) || is_null(b) ? direction.nulls_first : direction.descending) ? compare(b, a)
                                                                                    : compare(a, b);
+}
+
+double position_of(const Value& value) {
+  if (const auto* day = std::get_if<Date>(&value)) return day->days;
+  if (const auto* moment = std::get_if<Timestamp>(&value)) return static_cast<double>(moment->microseconds);
+  if (is_null(value) || std::holds_alternative<std::string>(value) || std::holds_alternative<bool>(value))
+    return 0;
+  const double number = as_double(value);
+  return std::isnan(number) ? std::numeric_limits<double>::infinity() : number;
 }
 
 bool is_finite(const Value& value) {

@@ -32,6 +32,8 @@ inline std::weak_ordering compare_keys(types::Cell a, types::Cell b, algebra::Di
   return (a.is_null() || b.is_null() ? direction.nulls_first : direction.descending) ? types::compare(b, a)
                                                                                      : types::compare(a, b);
 }
+// Of a value that is not null: a double that is never greater than that of a greater value.
+double position_of(const Value& value);
 // It is no NaN and no infinity.
 bool is_finite(const Value& value);
 

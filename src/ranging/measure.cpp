@@ -42,7 +42,9 @@ Measure::Measure(Ranger& ranger, const SheetCall& call, const Sheet& sheet, std:
                  std::span<const Literal> literals)
     : ranger_(&ranger), call_(&call), sheet_(&sheet), type_(call.type_in(sheet)) {
   choose_method();
-  if (method_ != Method::Other) members_.reserve(rows.size());
+  method_ == Method::Other ? others_.reserve(rows.size()) : members_.reserve(rows.size());
+  starts_.reserve(rows.size() + 1);
+  settled_.reserve(rows.size() + 1);
   for (std::size_t i = 0; i < rows.size(); ++i) {
     add_row(rows[i], literals[i]);
     const auto own = std::span(members_).subspan(std::min(starts_.back(), members_.size()));

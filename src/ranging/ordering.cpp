@@ -162,6 +162,13 @@ std::pair<std::size_t, std::size_t> Ordering::settled_ahead_of(std::size_t row) 
   return {ahead(settled_by_latest_), ahead(apart_by_latest_)};
 }
 
+Enclosure Ordering::keys_up_to(std::size_t place) const {
+  Enclosure keys = Enclosure::anything();
+  if (place <= settled_by_latest_.size())
+    keys.end(directions_[0].descending ? -1 : 1) = latest_[settled_by_latest_[place - 1]][0].value;
+  return keys;
+}
+
 Span Ordering::reach(std::size_t row, std::optional<std::size_t> before,
                      std::optional<std::size_t> after) const {
   Span span = around_[row];

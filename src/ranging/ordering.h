@@ -31,6 +31,8 @@ class Ordering {
   }
   // How many settled rows are known to come before it, and how many of those are known to differ.
   [[nodiscard]] std::pair<std::size_t, std::size_t> settled_ahead_of(std::size_t row) const;
+  // Where keys vary: the first key of any row that has fewer than so many rows before it.
+  [[nodiscard]] Enclosure keys_up_to(std::size_t place) const;
   // The rows that can be at most so many places before it, or after it. Nothing stands for any number.
   [[nodiscard]] Span reach(std::size_t row, std::optional<std::size_t> before,
                            std::optional<std::size_t> after) const;

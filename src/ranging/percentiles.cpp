@@ -5,6 +5,7 @@
 #include "ranging/percentiles.h"
 
 #include <algorithm>
+#include <cmath>
 #include <ranges>
 
 #include "ranging/programs.h"
@@ -182,36 +183,54 @@ class PercentileTerm final : public Term {
       if (is_reached && is_fixed_) made.reached.add(value);
     }
     made.outer.add(made.reached);
+    reach_ = Reach::of(made.outer);
     return made;
   }
 
-  // A constant pulls by the side of the percentile that it is on.
+  // A row pulls by the side of the percentile that it is on, and one that can cross it is pushed to cross.
   void push(Pull& pull, double weight) const override {
     const std::size_t middle = positions_of(wanted_, members_.size()).first;
     for (std::size_t i = 0; i < members_.size(); ++i) {
-      const double place =
-          (static_cast<double>(i) - static_cast<double>(middle) - 0.5) / static_cast<double>(members_.size());
-      pull.on(members_[i].value, weight);
-      pull.on(members_[i].literal,
-              is_fixed_ ? weight * wanted_.direction * (place + (place > 0 ? 1 : -1)) : 0);
+      if (is_fixed_) {
+        const double place = (static_cast<double>(i) - static_cast<double>(middle) - 0.5) /
+                             static_cast<double>(members_.size());
+        pull.on(members_[i].literal, weight * wanted_.direction * (place + (place > 0 ? 1 : -1)));
+        continue;
+      }
+      const Reach own = i < reaches_.size() ? reaches_[i] : reach_;
+      const bool crosses = own.low <= reach_.high && own.high >= reach_.low;
+      pull.on(members_[i].value, crosses ? weight / std::max(own.high - own.low, 1e-9) : 0);
+      pull.on(members_[i].literal, crosses ? 0 : weight * (own.low > reach_.high ? 0.5 : -0.5));
     }
     pull.set_rough();
   }
 
  private:
   void sort(std::vector<Guarded>& members) const {
-    std::ranges::stable_sort(members, [&](const Guarded& a, const Guarded& b) {
-      return wanted_.direction > 0 ? is_less(a.value.constant, b.value.constant)
-                                   : is_less(b.value.constant, a.value.constant);
+    std::vector<std::pair<double, Index>> order;
+    order.reserve(members.size());
+    for (const Guarded& each : members)
+      order.emplace_back(position_of(each.value.constant) * wanted_.direction, order.size());
+    const bool are_doubles = type().kind == TypeKind::Double;
+    std::ranges::sort(order, [&](const auto& a, const auto& b) {
+      if (a.first != b.first || (are_doubles && std::isfinite(a.first))) return a < b;
+      const auto exact = compare(members[a.second].value.constant, members[b.second].value.constant);
+      return exact != 0 ? (exact < 0) == (wanted_.direction > 0) : a < b;
     });
+    std::vector<Guarded> sorted;
+    sorted.reserve(members.size());
+    for (const auto& [position, index] : order) sorted.push_back(std::move(members[index]));
+    members = std::move(sorted);
   }
 
   // Nothing if one has no end there.
   std::optional<std::vector<Guarded>> at_ends(Ranger& ranger, int direction) const {
     std::vector<Guarded> ends;
+    reaches_.clear();
     for (const auto& [literal, value] : members_) {
       const Enclosure own =
           value.varies() ? ranger.bounds(value, literal).outer : Enclosure::of(value.constant);
+      reaches_.push_back(Reach::of(own));
       if (own.has_value && is_null(own.end(direction))) return std::nullopt;
       if (own.has_value) ends.push_back({literal, own.end(direction)});
     }
@@ -222,6 +241,9 @@ class PercentileTerm final : public Term {
   std::vector<Guarded> members_;
   Percentile wanted_;
   bool is_fixed_;  // All members are constants, and are in order.
+  // What `bounds` has learnt, for `push`.
+  mutable Reach reach_;
+  mutable std::vector<Reach> reaches_;
 };
 
 }  // namespace

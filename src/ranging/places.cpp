@@ -16,7 +16,9 @@ struct Ranking {
   }
 
   int direction = 1;
-  std::vector<Guarded> keys;  // By their earliest values.
+  std::vector<Guarded> keys;
+  std::vector<Reach> reaches;  // Of the keys.
+  // These two are in order.
   std::vector<Value> earliest;
   std::vector<Value> latest_settled;
   Value last;
@@ -39,23 +41,30 @@ class PlaceTerm final : public Term {
     return place_ < sorted.size() ? sorted[place_] : Value();
   }
 
-  // It comes no earlier than if all rows were there and at their earliest, and no later than among the
-  // settled ones at their latest.
-  Range bounds(Ranger& /*ranger*/, Literal /*given*/) const override {
-    Enclosure made = Enclosure::of(ranking_->earliest[place_]);
-    made.add(place_ < ranking_->latest_settled.size() ? ranking_->latest_settled[place_] : ranking_->last);
-    return {made, {}};
-  }
+  Range bounds(Ranger& /*ranger*/, Literal /*given*/) const override { return {ends(), {}}; }
 
+  // A row moves the sum of some places by as much of its own move as lies among them.
   void push(Pull& pull, double weight) const override {
-    pull.on(ranking_->keys[place_].value, weight);
-    for (const auto& [literal, key] : pull.surveys(ranking_) ? ranking_->keys : std::span<const Guarded>()) {
-      pull.on(literal, 0);
-      pull.on(key, 0);
-    }
+    pull.on_band(ranking_, Reach::of(ends()), weight,
+                 [ranking = ranking_](Pull& all, Reach band, double each) {
+                   for (std::size_t i = 0; i < ranking->keys.size(); ++i) {
+                     const Reach own = ranking->reaches[i];
+                     const double shared = std::min(own.high, band.high) - std::max(own.low, band.low);
+                     all.on(ranking->keys[i].value, shared > 0 ? each * shared / (own.high - own.low) : 0);
+                     all.on(ranking->keys[i].literal, 0);
+                   }
+                 });
   }
 
  private:
+  // It comes no earlier than if all rows were there and at their earliest, and no later than among the
+  // settled ones at their latest.
+  [[nodiscard]] Enclosure ends() const {
+    Enclosure made = Enclosure::of(ranking_->earliest[place_]);
+    made.add(place_ < ranking_->latest_settled.size() ? ranking_->latest_settled[place_] : ranking_->last);
+    return made;
+  }
+
   const Ranking* ranking_;
   std::size_t place_;
 };
@@ -64,21 +73,18 @@ const Ranking* ranking_of(Ranger& ranger, std::vector<Guarded> keys, int directi
   auto& made = ranger.keep<Ranking>();
   made.direction = direction;
   const auto before = [&](const Value& a, const Value& b) { return made.is_before(a, b); };
-  std::vector<std::pair<Value, Guarded>> by_earliest;
   for (Guarded& each : keys) {
     const Enclosure own = ranger.bounds(each.value, each.literal).outer;
     if (own.is_empty()) continue;
     if (own.has_null || !own.is_bounded()) return nullptr;
     if (each.literal == kTrue) made.latest_settled.push_back(own.end(direction));
-    if (by_earliest.empty() || before(made.last, own.end(direction))) made.last = own.end(direction);
-    by_earliest.emplace_back(own.end(-direction), std::move(each));
+    if (made.keys.empty() || before(made.last, own.end(direction))) made.last = own.end(direction);
+    made.earliest.push_back(own.end(-direction));
+    made.reaches.push_back(Reach::of(own));
+    made.keys.push_back(std::move(each));
   }
-  std::ranges::stable_sort(by_earliest, before, &std::pair<Value, Guarded>::first);
+  std::ranges::sort(made.earliest, before);
   std::ranges::sort(made.latest_settled, before);
-  for (auto& [earliest, key] : by_earliest) {
-    made.earliest.push_back(std::move(earliest));
-    made.keys.push_back(std::move(key));
-  }
   return &made;
 }
 

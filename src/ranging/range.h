@@ -34,6 +34,14 @@ struct Enclosure {
   Value high;
 };
 
+// The ends of an enclosure, roughly, for hints.
+struct Reach {
+  static Reach of(const Enclosure& values) { return {position_of(values.low), position_of(values.high)}; }
+
+  double low = 0;
+  double high = 0;
+};
+
 struct Range {
   void add(const Range& other) {
     outer.add(other.outer);

@@ -4,6 +4,7 @@
 
 #include "base/assert.h"
 #include "ranging/programs.h"
+#include "ranging/search.h"
 #include "ranging/world.h"
 
 namespace credence::ranging {
@@ -73,22 +74,6 @@ bool Ranger::visit_all(std::size_t most, const Visit& visit) {
   return true;
 }
 
-void Ranger::visit_steered(const Operand& value, double direction, Literal given, double insistence,
-                           const Visit& visit) {
-  if (!effort_.can_steer()) return;
-  space().budget().check();
-  Pull pull(choices_);
-  pull.require(given, insistence);
-  pull.on(value, direction);
-  World world(choices_, pull);
-  try {
-    visit(world);
-  } catch (const TooManyWorlds&) {
-    effort_.charge_steering(1);
-  }
-  effort_.charge_steering(pull.steps() + world.steps());
-}
-
 Range Ranger::range(const Operand& value, Literal given) {
   Range found = bounds(value, given);
   if (found.is_complete()) return found;
@@ -105,16 +90,11 @@ Range Ranger::range(const Operand& value, Literal given) {
     }
     return {seen, seen};
   }
-  // The condition has the last word on what the value does not care about, and then on everything.
-  constexpr std::array kInsistence{1e-12, 1e12};
-  for (const int direction : {-1, 1}) {
-    for (const double insistence : kInsistence) {
-      found.reached.add(seen);
-      if (found.has_exact_end(direction) || (insistence > 1 && choices_.is_real(given))) break;
-      visit_steered(value, direction, given, insistence, visit);
-    }
-  }
   found.reached.add(seen);
+  for (const int direction : {-1, 1}) {
+    if (!found.has_exact_end(direction) && (value.varies() || direction < 0))
+      found.reached.add(search_towards(*this, value, direction, given));
+  }
   return found;
 }
 

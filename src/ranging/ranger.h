@@ -69,8 +69,6 @@ class Ranger {
   void narrow(const Term& term, Literal given, Enclosure& values);
   // Returns false if there are more than that. Then some may have been visited.
   bool visit_all(std::size_t most, const Visit& visit);
-  void visit_steered(const Operand& value, double direction, Literal given, double insistence,
-                     const Visit& visit);
 
   lineage::Formulas* formulas_;
   Effort effort_;

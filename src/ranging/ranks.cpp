@@ -105,6 +105,12 @@ class Ranks::Rank final : public Term {
     }
   }
 
+  void narrow_up_to(const Term& other, const Value& most, Enclosure& values) const override {
+    if (kind_ != Kind::Dense && !ordering_->is_fixed() && ordering_->key(row_, 0).term == &other &&
+        whole(most) > 0 && whole(most) < beyond_)
+      values.clip(ordering_->keys_up_to(static_cast<std::size_t>(whole(most))));
+  }
+
  private:
   Value dense(World& world) const {
     const std::vector<Index> present = ordering_->sorted(world, {0, ordering_->around(row_).end});

@@ -17,29 +17,36 @@ using Rows = std::vector<std::vector<Value>>;
 
 bool is_spread(const std::string& name) { return name.starts_with("stddev") || name.starts_with("var"); }
 
-// The sum of the products of two columns' deviations from their means.
-long double comoment(const Rows& rows, std::size_t first, std::size_t second) {
-  const auto mean = [&](std::size_t column) {
+// The sum of the products of the deviations from the means. With the extra digits, it hardly depends on the
+// order.
+long double comoment(std::span<const double> first, std::span<const double> second) {
+  const auto mean = [](std::span<const double> numbers) {
     long double sum = 0;
-    for (const auto& row : rows) sum += std::get<double>(row[column]) - std::get<double>(rows[0][column]);
-    return std::get<double>(rows[0][column]) + (sum / static_cast<long double>(rows.size()));
+    for (const long double each : numbers) sum += each - numbers[0];
+    return numbers[0] + (sum / static_cast<long double>(numbers.size()));
   };
   const std::array means{mean(first), mean(second)};
   long double sum = 0;
-  for (const auto& row : rows)
-    sum += (std::get<double>(row[first]) - means[0]) * (std::get<double>(row[second]) - means[1]);
+  for (std::size_t i = 0; i < first.size(); ++i) sum += (first[i] - means[0]) * (second[i] - means[1]);
   return sum;
 }
 
-Value moment_of(const std::string& name, const Rows& rows) {
+Value moment_of(const std::string& name, std::span<const double> first, std::span<const double> second) {
+  const std::size_t lost = name.ends_with("_pop") ? 0 : 1;
+  if (first.size() <= lost) return Null();
   if (name == "corr") {
-    const long double spreads = comoment(rows, 0, 0) * comoment(rows, 1, 1);
-    return spreads == 0 ? Value() : static_cast<double>(comoment(rows, 0, 1) / std::sqrt(spreads));
+    const long double spreads = comoment(first, first) * comoment(second, second);
+    return spreads == 0 ? Value() : static_cast<double>(comoment(first, second) / std::sqrt(spreads));
   }
-  const std::size_t degrees = rows.size() - (name.ends_with("_pop") ? 0 : 1);
-  if (degrees == 0) return Null();
-  const long double moment = comoment(rows, 0, is_spread(name) ? 0 : 1) / static_cast<long double>(degrees);
+  const long double moment = comoment(first, second) / static_cast<long double>(first.size() - lost);
   return static_cast<double>(name.starts_with("stddev") ? std::sqrt(moment) : moment);
+}
+
+std::vector<double> numbers_in(const Rows& rows, std::size_t column) {
+  std::vector<double> numbers;
+  numbers.reserve(rows.size());
+  for (const std::vector<Value>& row : rows) numbers.push_back(std::get<double>(row[column]));
+  return numbers;
 }
 
 // The rows are in order.
@@ -144,6 +151,7 @@ class StatisticTerm final : public Term {
       : Term(type), call_(&call), members_(std::move(members)) {}
 
   Value evaluate(World& world) const override {
+    if (is_spread(call_->function.name) && !call_->function.distinct) return spread_in(world);
     std::vector<const Member*> present;
     for (const Member& each : members_) {
       if (world.holds(each.literal)) present.push_back(&each);
@@ -173,9 +181,10 @@ class StatisticTerm final : public Term {
   }
 
   void push(Pull& pull, double weight) const override {
+    const bool measures_spread = is_spread(call_->function.name);
     for (const Member& each : members_) {
       const auto* number = std::get_if<double>(&each.values[0].constant);
-      const bool spreads = number != nullptr && is_spread(call_->function.name);
+      const bool spreads = number != nullptr && measures_spread;
       pull.on(each.literal, spreads ? weight * (std::pow(*number - center_, 2) - variance_) : weight);
       for (const Operand& value : each.values) pull.on(value, 0);
       if (!spreads) pull.set_rough();
@@ -183,6 +192,15 @@ class StatisticTerm final : public Term {
   }
 
  private:
+  Value spread_in(World& world) const {
+    std::vector<double> numbers;
+    for (const Member& each : members_) {
+      const Value value = world.holds(each.literal) ? world.value(each.values[0]) : Value();
+      if (!is_null(value)) numbers.push_back(std::get<double>(value));
+    }
+    return moment_of(call_->function.name, numbers, numbers);
+  }
+
   Enclosure spread(Ranger& ranger, Literal given) const {
     SpreadBounds bounds(ranger, members_, !call_->function.name.ends_with("_pop"));
     Enclosure made = bounds.bounds(given);
@@ -259,7 +277,8 @@ Value aggregate_of(const algebra::Call& call, Rows rows, const Type& type) {
     const double upper = std::get<double>(rows[rows.size() / 2][0]);
     return std::midpoint(std::get<double>(rows[(rows.size() - 1) / 2][0]), upper);
   }
-  if (name != "sum" && name != "string_agg") return moment_of(name, rows);
+  if (name != "sum" && name != "string_agg")
+    return moment_of(name, numbers_in(rows, 0), numbers_in(rows, needed - 1));
   for (const auto& row : std::span(rows).subspan(1)) {
     if (name == "sum") all = sum_of(all, row[0], type);
     if (name != "sum") std::get<std::string>(all) += to_string(row[1]) + to_string(row[0]);

@@ -2,6 +2,8 @@
 
 #pragma once
 
+#include <absl/container/inlined_vector.h>
+
 #include "algebra/calls.h"
 #include "ranging/ranger.h"
 
@@ -10,7 +12,7 @@ namespace credence::ranging {
 // A row that a call sees: its arguments, and then its sort keys.
 struct Member {
   Literal literal = kTrue;
-  std::vector<Operand> values;
+  absl::InlinedVector<Operand, 1> values;
 };
 
 // Any aggregate, on rows that are all there.

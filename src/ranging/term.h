@@ -68,6 +68,8 @@ class Term {
   [[nodiscard]] virtual std::span<const Guarded> alternatives() const { return {}; }
   // Of a condition: what its being true, or else not, says of the other term.
   virtual void narrow(const Term& /*other*/, bool /*holds*/, Enclosure& /*values*/) const {}
+  // What its being at most that says of the other term.
+  virtual void narrow_up_to(const Term& /*other*/, const Value& /*most*/, Enclosure& /*values*/) const {}
 
  private:
   friend class Ranger;

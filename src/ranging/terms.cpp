@@ -129,23 +129,24 @@ class OperationTerm final : public Term {
   }
 
   void narrow(const Term& other, bool holds, Enclosure& values) const override {
-    const bool is_left = operands_.front().term == &other;
-    const Operand& fixed = is_left ? operands_.back() : operands_.front();
-    if (operation_->kind != Operation::Kind::Compare || fixed.varies() ||
-        (!is_left && operands_.back().term != &other))
+    const bool is_left = operands_.front().varies();
+    const Term* compared = is_left ? operands_.front().term : operands_.back().term;
+    const Value& at = is_left ? operands_.back().constant : operands_.front().constant;
+    if (operation_->kind != Operation::Kind::Compare || compared == nullptr || is_null(at)) return;
+    if (types::type_of(at).kind != compared->type().kind ||
+        types::type_of(at).scale != compared->type().scale)
       return;
     const auto allows = [&](std::weak_ordering order) {
       return satisfies(operation_->comparison, is_left ? order : 0 <=> order) == holds;
     };
-    const Value& at = fixed.constant;
-    if (types::type_of(at).kind != other.type().kind || types::type_of(at).scale != other.type().scale)
-      return;
     Enclosure allowed{!holds, true, Null(), Null()};
     for (const int side : {-1, 1}) {
-      const bool excludes_side = !allows(side <=> 0) || (values.has_value && is_equal(values.end(side), at));
-      if (excludes_side) allowed.end(side) = allows(0 <=> 0) ? at : stepped(at, -side).value_or(at);
+      const bool ends_there = compared == &other && values.has_value && is_equal(values.end(side), at);
+      if (!allows(side <=> 0) || ends_there)
+        allowed.end(side) = allows(0 <=> 0) ? at : stepped(at, -side).value_or(at);
     }
-    values.clip(allowed);
+    if (compared == &other) values.clip(allowed);
+    if (compared != &other && !is_null(allowed.high)) compared->narrow_up_to(other, allowed.high, values);
   }
 
  private:

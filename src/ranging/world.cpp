@@ -1,6 +1,7 @@
 #include "ranging/world.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace credence::ranging {
 
@@ -43,6 +44,31 @@ void Pull::spread(Literal literal, double weight, bool is_required) {
   }
   constexpr double kOverriding = 1e40;
   variables_[variable] += is_required ? std::copysign(kOverriding, weight) : weight;
+}
+
+void Pull::on_band(const void* order, Reach band, double weight, Spread spread) {
+  auto found = std::ranges::find_if(
+      bands_, [&](const Band& each) { return each.order == order && (each.weight > 0) == (weight > 0); });
+  if (found == bands_.end()) found = bands_.insert(found, {order, band, 0, 0, std::move(spread)});
+  found->reach = {std::min(found->reach.low, band.low), std::max(found->reach.high, band.high)};
+  found->weight += weight;
+  ++found->count;
+}
+
+void Pull::finish() {
+  while (!bands_.empty()) {
+    for (const Band& band : std::exchange(bands_, {}))
+      band.spread(*this, band.reach, band.weight / band.count);
+  }
+}
+
+void Pull::blend(const Pull& other, double share) {
+  for (const auto& [variable, weight] : other.variables_) {
+    const std::uint64_t hash = types::mix(1, choices_->space().component_of(variable));
+    if (static_cast<double>(hash) < share * static_cast<double>(~std::uint64_t{0}))
+      variables_[variable] = weight;
+  }
+  steps_ += other.variables_.size();
 }
 
 double Pull::of_tie(std::size_t ordering, std::size_t row) const {

@@ -7,6 +7,7 @@
 #include <absl/container/flat_hash_set.h>
 
 #include <exception>
+#include <functional>
 #include <map>
 
 #include "ranging/choices.h"
@@ -33,6 +34,14 @@ class Pull {
   // The rows that it names come before all else. Its stand-ins get the weight.
   void require(Literal literal, double weight);
 
+  // For terms that are neighbors in one order, and cheaper to push together. `spread` is called once by
+  // `finish`, with the band of them all and their mean weight.
+  using Spread = std::function<void(Pull&, Reach band, double weight)>;
+  void on_band(const void* order, Reach band, double weight, Spread spread);
+  void finish();
+  // Takes so great a share of the components as the other would.
+  void blend(const Pull& other, double share);
+
   // Whether a survey has yet to hear of all that this depends on.
   bool surveys(const void* part) { return purpose_ == Purpose::Survey && surveyed_.insert(part).second; }
   // Says that the weights no longer add up to the change in the value.
@@ -53,7 +62,16 @@ class Pull {
   [[nodiscard]] std::vector<double> gains_in(Index component, Index solutions) const;
   void spread(Literal literal, double weight, bool is_required);
 
+  struct Band {
+    const void* order = nullptr;
+    Reach reach;
+    double weight = 0;
+    double count = 0;
+    Spread spread;
+  };
+
   const Choices* choices_;
+  std::vector<Band> bands_;
   Purpose purpose_;
   bool is_additive_ = true;
   absl::flat_hash_set<const void*> surveyed_;

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <map>
 
+#include "render/reports.h"
 #include "render/words.h"
 
 namespace credence::render {
@@ -110,10 +111,12 @@ DrawnReport::DrawnReport(const Answers& report) : footer(footer_of(report)) {
 std::string report_members(const Answers& report, std::size_t first, std::size_t end) {
   if (!report.per) return "";
   const auto cell_json = [&](const VaryingCell& cell) {
-    const Json made = Json::object({{"row", cell.row - first},
-                                    {"column", cell.column},
-                                    {"bounded", cell.is_bounded},
-                                    {"null", cell.can_be_null}});
+    Json made = Json::object({{"row", cell.row - first},
+                              {"column", cell.column},
+                              {"bounded", cell.is_bounded},
+                              {"null", cell.can_be_null}});
+    if (cell.is_bounded)
+      made = made.with("reached", values_json({cell.least_reached, cell.greatest_reached}));
     return cell.rivals.empty() ? made : made.with("rivals", Json::array(cell.rivals));
   };
   const std::ranges::subrange listed(std::ranges::lower_bound(report.varying, first, {}, &VaryingCell::row),

@@ -253,9 +253,13 @@ std::int64_t day_of(Timestamp timestamp) {
 }
 
 Int128 power_of_ten(int exponent) {
-  Int128 power = 1;
-  for (int i = 0; i < exponent; ++i) power *= 10;
-  return power;
+  static constexpr auto kPowers = [] {
+    std::array<Int128, kMaxPrecision + 1> all{1};
+    for (std::size_t i = 1; i < all.size(); ++i) all.at(i) = all.at(i - 1) * 10;
+    return all;
+  }();
+  if (exponent > kMaxPrecision) throw overflow();
+  return kPowers.at(static_cast<std::size_t>(std::max(exponent, 0)));
 }
 
 std::optional<Decimal> fit_decimal(Decimal number, const Type& type) {

@@ -117,6 +117,7 @@ class ReportDoubt final : public Doubt {
       pull.on(report_->sheet().lineages[row], column ? 0 : 1);
       if (column) pull.on(report_->sheet().columns[*column].at(row), 1);
     }
+    pull.finish();
     const std::map<Index, double> strengths = pull.strengths();
     const bool adds_up = column && !gains.counts_cells && rows.size() == 1 && pull.is_additive();
     double all = 0;

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <limits>
 #include <map>
 
 #include "lang/sql/interval.h"
@@ -47,8 +48,10 @@ Expr from_text(const Typed& value, const SqlType& type, const base::Span& span) 
 // Null where PostgreSQL has no such cast.
 Expr between_values(const Typed& value, const SqlType& type) {
   const SqlType& from = value.type;
-  // Through text, a decimal becomes the nearest double. DuckDB's own conversion can be one bit off.
-  if (from.is(TypeKind::Decimal) && type.is(TypeKind::Double))
+  // Through text, a decimal becomes the nearest double. DuckDB's own conversion can be one bit off, unless
+  // its digits are themselves a double.
+  if (from.is(TypeKind::Decimal) && type.is(TypeKind::Double) &&
+      from.type.precision > std::numeric_limits<double>::digits10)
     return algebra::cast(digits_of(value), type.type, Op::Widen);
   if (from.is(TypeKind::Double) && type.is(TypeKind::Decimal))
     return algebra::cast(call("significant_text", {value.expr}), type.type);

@@ -175,9 +175,13 @@ void Search::find_first(std::span<const Literal> wishes, std::span<const Index> 
       return models[at][variable - space_->component(component).first] != 0;
     });
   };
-  for (std::size_t i = 0; i < wishes.size(); ++i) {
-    if (!holds(wishes[i])) try_for(wishes.subspan(i, 1));
-    sat_.require_any({holds(wishes[i]) ? granted[i] : -granted[i]});
+  try {
+    for (std::size_t i = 0; i < wishes.size(); ++i) {
+      if (!holds(wishes[i])) try_for(wishes.subspan(i, 1));
+      sat_.require_any({holds(wishes[i]) ? granted[i] : -granted[i]});
+    }
+  } catch (const base::OutOfSteps&) {
+    space_->budget().check();
   }
   for (std::size_t i = 0; i < components.size(); ++i) part(components[i]).model = std::move(models[i]);
 }

@@ -30,7 +30,8 @@ class Search {
   bool find(std::span<const Literal> literals, std::span<const Index> components,
             const std::function<bool()>& good_enough = {});
   // Finds the solution that grants each wish unless that rules out an earlier one that it grants. The search
-  // must be new, and is good for nothing but `is_present` afterwards.
+  // must be new, and is good for nothing but `is_present` afterwards. If the steps run out, the later wishes
+  // may not be granted.
   void find_first(std::span<const Literal> wishes, std::span<const Index> components);
   // From now on, no solution that makes all the literals true is found.
   void exclude(std::span<const Literal> literals);
