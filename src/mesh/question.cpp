@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <utility>
+
 #include "algebra/transform.h"
 #include "answer/answers.h"
 #include "base/assert.h"
@@ -93,6 +95,12 @@ void Question::warn_of_uncounted_rows(catalog::TableId table) {
 Answers Question::answers(const QueryOptions& options) {
   for (const catalog::TableId table : method_->demand.counted) warn_of_uncounted_rows(table);
   Answers found = answer::answer_query(context_, query(), options);
+  if (query().report && query().limit && query().order.empty() &&
+      std::cmp_greater(found.rows.size(), query().limit.value_or(0))) {
+    mesh_.run.warn(WarningCode::MoreCouldRank,
+                   "without ORDER BY any row can be among the first, so the report has more rows than the "
+                   "LIMIT; add an ORDER BY");
+  }
   if (found.more_could_rank) {
     mesh_.run.warn(
         WarningCode::MoreCouldRank,

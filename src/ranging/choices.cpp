@@ -104,7 +104,7 @@ std::vector<Literal> Choices::add_stand_in(const Term& term, Literal guard, std:
 }
 
 Literal Choices::add_stand_in(const Term& condition, Literal guard) {
-  return repair::literal_of(add_digit({&condition, guard, &values_.front(), 1}, 2).first + 1);
+  return repair::literal_of(add_digit({&condition, guard, &values_.front(), 1, true}, 2).first + 1);
 }
 
 const StandIn* Choices::stand_in(Index component) const {

@@ -28,6 +28,7 @@ struct StandIn {
   Literal guard = kTrue;
   const std::vector<Value>* values = nullptr;  // Ascending.
   std::size_t stride = 1;
+  bool is_condition = false;  // Then just its second variable is in use, and says that the term is true.
 };
 
 class Choices {

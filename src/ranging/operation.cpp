@@ -306,6 +306,13 @@ const Operation* OperationCompiler::native(const Expr& expr) {
   if (std::holds_alternative<Type>(expr->payload)) return cast(expr);
   if (expr->op == Op::Function) return function(expr);
   const Operation& first = compile(expr->args[0]);
+  if (first.type.kind == TypeKind::Date && expr->op == Op::Subtract) {
+    Operation days = Operation::monotone({TypeKind::Integer}, {1, -1}, [](Values args) -> Value {
+      return std::int64_t{std::get<Date>(args[0]).days} - std::get<Date>(args[1]).days;
+    });
+    days.args = {&first, &compile(expr->args[1])};
+    return &add(std::move(days));
+  }
   if (!types::is_numeric(first.type)) return nullptr;
   if (expr->op == Op::Negate)
     return &arithmetic(Kind::Subtract, constant(converted(std::int64_t{0}, first.type), first.type), first);
@@ -341,7 +348,12 @@ const Operation& OperationCompiler::foreign(const Expr& expr) {
   }}(expr);
   std::vector<Type> types;
   for (const Operation* arg : made.args) types.push_back(arg->type);
-  const auto run = [engine = engine_, formula, types](Values args) {
+  // On constants, the engine may choose another type than on columns.
+  algebra::Select typed;
+  typed.outputs = {algebra::fill_slots(
+      formula, types.empty() ? algebra::Exprs() : typed.add(engine_->upload(types::Batch(types))).columns())};
+  made.type = engine_->fetch(algebra::at_most(algebra::relation(std::move(typed)), 0)).columns[0].type();
+  const auto run = [engine = engine_, formula = algebra::cast(formula, made.type), types](Values args) {
     algebra::Exprs constants;
     for (const Value& each : args)
       constants.push_back(
@@ -350,7 +362,6 @@ const Operation& OperationCompiler::foreign(const Expr& expr) {
         ->fetch(algebra::relation(algebra::Select{.outputs = {algebra::fill_slots(formula, constants)}}))
         .columns[0];
   };
-  made.type = run(std::vector<Value>(types.size())).type();
   made.apply = [run, known = std::make_shared<std::map<std::vector<std::string>, Value>>()](Values args) {
     std::vector<std::string> key;
     for (const Value& each : args) key.push_back(to_constant(each));
@@ -362,12 +373,9 @@ const Operation& OperationCompiler::foreign(const Expr& expr) {
   const bool moves_moment = made.args.size() == 1 &&
                             (made.type.kind == TypeKind::Timestamp || made.type.kind == TypeKind::Date) &&
                             made.args[0]->type.kind == TypeKind::Timestamp && expr->op == Op::Cast;
-  const bool counts_days =
-      expr->op == Op::Subtract && made.args.size() == 2 && made.args[0]->type.kind == TypeKind::Date;
-  if (rising.contains(function_name(expr)) || moves_moment || counts_days) {
+  if (rising.contains(function_name(expr)) || moves_moment) {
     made.kind = Kind::Monotone;
     made.slopes.assign(made.args.size(), 1);
-    if (counts_days) made.slopes.back() = -1;
   }
   return add(std::move(made));
 }

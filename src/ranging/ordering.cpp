@@ -196,7 +196,9 @@ Operand Ordering::count(Ranger& ranger, Span span) const {
   if (settled_in(span) == span.end - span.first)
     return Value(static_cast<std::int64_t>(span.end - span.first));
   if (counts_ == nullptr) counts_ = &counts_of(ranger, literals_);
-  return counts_->sum(ranger, span.first, span.end);
+  // Peers ask for the same count, and share what is found out about it.
+  const auto [known, is_new] = counted_.try_emplace({span.first, span.end});
+  return is_new ? known->second = counts_->sum(ranger, span.first, span.end) : known->second;
 }
 
 std::weak_ordering Ordering::compare(World& world, std::size_t a, std::size_t b) const {

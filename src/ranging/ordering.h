@@ -84,6 +84,7 @@ class Ordering {
   std::vector<Index> settled_by_latest_;
   std::vector<Index> apart_by_latest_;  // Some of those, each of which is known to come before the next.
   mutable const SumList* counts_ = nullptr;
+  mutable absl::flat_hash_map<std::pair<std::size_t, std::size_t>, Operand> counted_;
 };
 
 }  // namespace credence::ranging

@@ -1,6 +1,8 @@
 #include "ranging/ranger.h"
 
+#include <algorithm>
 #include <map>
+#include <utility>
 
 #include "base/assert.h"
 #include "ranging/programs.h"
@@ -44,13 +46,14 @@ void Ranger::narrow(const Term& term, Literal given, Enclosure& values) {
     for (const Literal conjunct : circuit().inputs(given)) narrow(term, conjunct, values);
   } else if (!repair::is_gate(given)) {
     const StandIn& digit = *choices_.stand_in(space().component_of(repair::variable_of(given)));
-    if (digit.term->type().kind == TypeKind::Boolean) digit.term->narrow(term, given > 0, values);
+    if (digit.is_condition) digit.term->narrow(term, given > 0, values);
   }
 }
 
 Range Ranger::bounds(const Operand& value, Literal given) {
   if (!value.varies()) {
-    const Verdict verdict = ask_solver(given);
+    Verdict verdict = ask_solver(given);
+    if (verdict == Verdict::Unknown && is_reached(given)) verdict = Verdict::Yes;
     return {verdict == Verdict::No ? Enclosure() : Enclosure::of(value.constant),
             verdict == Verdict::Yes ? Enclosure::of(value.constant) : Enclosure()};
   }
@@ -60,6 +63,30 @@ Range Ranger::bounds(const Operand& value, Literal given) {
   Range made = value.term->bounds(*this, given);
   narrow(*value.term, given, made.outer);
   return bounds_[{value.term, given}] = std::move(made);
+}
+
+// A fault may then come from a solution that lacks the row.
+Enclosure Ranger::rough_bounds(const Operand& value) {
+  try {
+    return bounds(value, kTrue).outer;
+  } catch (const Error& error) {
+    if (!engine::is_fault_of_value(error)) throw;
+    return Enclosure::anything();
+  }
+}
+
+// Where a literal has just one condition that stands in, that condition's own method may know of a solution.
+bool Ranger::is_reached(Literal literal) {
+  std::vector<Literal> conjuncts{literal};
+  if (circuit().is_conjunction(literal))
+    conjuncts.assign(circuit().inputs(literal).begin(), circuit().inputs(literal).end());
+  const auto unreal = std::ranges::partition(conjuncts, [&](Literal each) { return choices_.is_real(each); });
+  if (unreal.size() != 1 || repair::is_gate(conjuncts.back())) return false;
+  const StandIn& digit = *choices_.stand_in(space().component_of(repair::variable_of(conjuncts.back())));
+  if (!digit.is_condition) return false;
+  const bool wanted = std::exchange(conjuncts.back(), digit.guard) > 0;
+  const Enclosure reached = bounds(Operand(digit.term), circuit().all_of(conjuncts)).reached;
+  return reached.has_value && reached.end(wanted ? 1 : -1) == Value(wanted);
 }
 
 bool Ranger::visit_all(std::size_t most, const Visit& visit) {

@@ -49,6 +49,8 @@ class Ranger {
 
   // By the first step alone.
   Range bounds(const Operand& value, Literal given);
+  // Under no condition, which many rows can share.
+  Enclosure rough_bounds(const Operand& value);
   Range range(const Operand& value, Literal given);
   // Nothing unless the effort suffices to go through all its worlds. The literals hold of no two values
   // together.
@@ -66,6 +68,7 @@ class Ranger {
 
   Operand add(std::unique_ptr<Term> made);
   Verdict ask_solver(Literal literal);
+  bool is_reached(Literal literal);
   void narrow(const Term& term, Literal given, Enclosure& values);
   // Returns false if there are more than that. Then some may have been visited.
   bool visit_all(std::size_t most, const Visit& visit);

@@ -82,6 +82,7 @@ class Ranks::Rank final : public Term {
   }
 
   Range bounds(Ranger& ranger, Literal given) const override {
+    if (ordering_->is_fixed()) return among_ties(ranger, given);
     const Enclosure ahead = ranger.bounds(ahead_, given).outer;
     if (!ahead.has_value) return {};
     const Span around = ordering_->around(row_);
@@ -112,6 +113,19 @@ class Ranks::Rank final : public Term {
   }
 
  private:
+  // The row can come first among its ties or last, whichever of them are there.
+  Range among_ties(Ranger& ranger, Literal given) const {
+    const Range first = ranger.bounds(ahead_, given);
+    const Range last = ranger.bounds(ordering_->count(ranger, {0, ordering_->around(row_).end}), given);
+    const auto between = [&](const Enclosure& ahead, const Enclosure& through) {
+      return ahead.has_value && through.has_value
+                 ? Enclosure::between(std::min(whole(ahead.low) + 1, beyond_),
+                                      std::min(whole(through.high), beyond_))
+                 : Enclosure();
+    };
+    return {between(first.outer, last.outer), between(first.reached, last.reached)};
+  }
+
   Value dense(World& world) const {
     const std::vector<Index> present = ordering_->sorted(world, {0, ordering_->around(row_).end});
     std::int64_t rank = 1;

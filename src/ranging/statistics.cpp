@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "ranging/linear_ranges.h"
+#include "ranging/moments.h"
 #include "ranging/sums.h"
 #include "ranging/world.h"
 
@@ -65,86 +66,6 @@ Operand count_among(Ranger& ranger, std::vector<Guarded> members) {
   return total_of(ranger, members, {TypeKind::Integer});
 }
 
-// Around any center c, the squared deviations from the mean add up to those from c, less the square of the
-// deviations' sum over n. With c near the mean, that last part is small, and the rest is a ratio of sums.
-class SpreadBounds {
- public:
-  SpreadBounds(Ranger& ranger, std::span<const Member> members, bool is_sample)
-      : ranger_(&ranger), is_sample_(is_sample) {
-    for (const Member& each : members) {
-      const Enclosure own = each.values[0].varies() ? ranger.bounds(each.values[0], each.literal).outer
-                                                    : Enclosure::of(each.values[0].constant);
-      if (!own.has_value) continue;
-      is_known_ =
-          is_known_ && own.is_bounded() && is_finite(own.low) && is_finite(own.high) && (!own.has_null);
-      if (is_known_) rows_.push_back({each.literal, std::get<double>(own.low), std::get<double>(own.high)});
-    }
-    for (const Row& row : rows_) center_ += (row.low + row.high) / 2 / static_cast<double>(rows_.size());
-  }
-
-  [[nodiscard]] double center() const { return center_; }
-
-  // Of the variance.
-  Enclosure bounds(Literal given) {
-    Enclosure made{true, true, 0.0, Null()};
-    if (!is_known_) return made;
-    const Enclosure counts = ranger_->bounds(sum([](const Row&) { return 1.0; }), given).outer;
-    const double lost = is_sample_ ? 1 : 0;
-    if (!counts.is_bounded() || std::get<double>(counts.low) <= lost) return made;
-    made.has_null = false;
-    const double fewest = std::get<double>(counts.low);
-    const Operand degrees = sum([](const Row&) { return 1.0; }, -lost);
-    const auto quotient = [&](const Operand& squares, int direction) -> Value {
-      const std::optional<Range> found = ratio_range(*ranger_, squares, degrees, {TypeKind::Double}, given);
-      return found ? found->outer.end(direction) : Value();
-    };
-    const Value high = quotient(
-        sum([&](const Row& row) { return std::pow(std::max(center_ - row.low, row.high - center_), 2); }), 1);
-    const Value low = quotient(
-        sum([&](const Row& row) { return std::pow(std::clamp(center_, row.low, row.high) - center_, 2); }),
-        -1);
-    const Value below =
-        ranger_->bounds(sum([&](const Row& row) { return row.low - center_; }), given).outer.low;
-    const Value above =
-        ranger_->bounds(sum([&](const Row& row) { return row.high - center_; }), given).outer.high;
-    if (is_null(high) || is_null(low) || is_null(below) || is_null(above)) return made;
-    const double drift = std::max(-std::get<double>(below), std::get<double>(above));
-    constexpr double kNoise = 1e-12;
-    const double noise = kNoise * std::get<double>(high);
-    made.low = std::max(0.0, std::get<double>(low) - (drift * drift / fewest / (fewest - lost)) - noise);
-    made.high = std::get<double>(high) + noise;
-    return made;
-  }
-
- private:
-  struct Row {
-    Literal literal = kTrue;
-    double low = 0;
-    double high = 0;
-  };
-
-  template <class Weigh>
-  Operand sum(Weigh weigh, double more = 0) {
-    long double settled = more;
-    std::vector<Guarded> members;
-    for (const Row& row : rows_) {
-      if (row.literal == kTrue) {
-        settled += weigh(row);
-      } else {
-        members.push_back({row.literal, Value(weigh(row))});
-      }
-    }
-    members.push_back({kTrue, Value(static_cast<double>(settled))});
-    return total_of(*ranger_, members, {TypeKind::Double});
-  }
-
-  Ranger* ranger_;
-  bool is_sample_;
-  bool is_known_ = true;
-  std::vector<Row> rows_;
-  double center_ = 0;
-};
-
 class StatisticTerm final : public Term {
  public:
   StatisticTerm(const algebra::Call& call, std::vector<Member> members, const Type& type)
@@ -172,7 +93,8 @@ class StatisticTerm final : public Term {
     if (name == "count")
       return {Enclosure::between(std::int64_t{has_one ? 1 : 0}, static_cast<std::int64_t>(members_.size())),
               {}};
-    if (name == "corr") return {{true, true, -1.0, 1.0}, {}};
+    if (name == "corr" || name.starts_with("covar"))
+      return {covariance_bounds(ranger, name, members_, given), {}};
     Enclosure made = Enclosure::anything();
     if (name == "mode") made = leaders(ranger, given);
     if (name == "mode" || name == "sum" || name == "string_agg") made.has_null = !has_one;
@@ -202,9 +124,8 @@ class StatisticTerm final : public Term {
   }
 
   Enclosure spread(Ranger& ranger, Literal given) const {
-    SpreadBounds bounds(ranger, members_, !call_->function.name.ends_with("_pop"));
-    Enclosure made = bounds.bounds(given);
-    center_ = bounds.center();
+    Enclosure made =
+        variance_bounds(ranger, members_, !call_->function.name.ends_with("_pop"), given, center_);
     variance_ = std::get<double>(made.low);
     for (Value* end : {&made.low, &made.high}) {
       if (call_->function.name.starts_with("stddev") && !is_null(*end))

@@ -227,7 +227,8 @@ Operand decided(Ranger& ranger, const Operand& condition, Literal guard) {
   if (!condition.varies() || (!condition.term->alternatives().empty() &&
                               std::ranges::all_of(condition.term->alternatives(), is_constant)))
     return condition;
-  const Enclosure values = ranger.bounds(condition, guard).outer;
+  Enclosure values = guard == kTrue ? Enclosure::anything() : ranger.rough_bounds(condition);
+  if (values.varies()) values = ranger.bounds(condition, guard).outer;
   if (!values.varies()) return values.has_value ? values.low : Value();
   const Type& type = condition.term->type();
   if (std::optional<std::vector<Guarded>> cases = ranger.cases(condition, guard))
