@@ -15,6 +15,7 @@
 namespace credence::ranging {
 
 class Programs;
+struct Operation;
 
 enum class Verdict : std::uint8_t { No, Yes, Unknown };
 
@@ -45,6 +46,15 @@ class Ranger {
   }
   [[nodiscard]] const Term* term(std::int64_t number) const {
     return terms_[static_cast<std::size_t>(number - 1)].get();
+  }
+
+  // An average that is joined to many rows is divided again in each. They share its term, and so its bounds.
+  struct Applied {
+    std::vector<Operand> operands;
+    Operand result;
+  };
+  Applied& last_applied(const Operation& operation, const Term& first) {
+    return applied_[{&operation, &first}];
   }
 
   // By the first step alone.
@@ -79,6 +89,7 @@ class Ranger {
   std::unique_ptr<Programs> programs_;
   std::vector<std::shared_ptr<const void>> kept_;
   std::vector<std::unique_ptr<Term>> terms_;
+  absl::flat_hash_map<std::pair<const Operation*, const Term*>, Applied> applied_;
   absl::node_hash_map<std::pair<const Term*, Literal>, Range> bounds_;
   absl::flat_hash_map<Literal, Verdict> verdicts_;  // Of those that the solver could not decide.
 };

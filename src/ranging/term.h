@@ -32,6 +32,7 @@ struct Operand {
   explicit Operand(const Term* varying) : term(varying) {}
 
   [[nodiscard]] bool varies() const { return term != nullptr; }
+  bool operator==(const Operand&) const = default;
 
   Value constant;
   const Term* term = nullptr;

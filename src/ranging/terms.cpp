@@ -321,7 +321,11 @@ Operand apply(Ranger& ranger, const Operation& operation, std::span<const Operan
   if (std::ranges::none_of(operands, &Operand::varies)) return folded(ranger, operation, operands, guard);
   if (std::optional<Operand> made = distributed(ranger, operation, operands, guard)) return *made;
   if (operation.kind == Operation::Kind::IsNull && operands[0].term->linear() != nullptr) return Value(false);
-  const Operand made = ranger.make<OperationTerm>(operation, operands);
+  Ranger::Applied& last =
+      ranger.last_applied(operation, *std::ranges::find_if(operands, &Operand::varies)->term);
+  if (!std::ranges::equal(last.operands, operands))
+    last = {{operands.begin(), operands.end()}, ranger.make<OperationTerm>(operation, operands)};
+  const Operand made = last.result;
   return operation.type.kind == TypeKind::Boolean ? decided(ranger, made, guard) : made;
 }
 
