@@ -47,10 +47,17 @@ std::string conflict_lines(const Impact& impact, const std::string& verb) {
     return "No one conflict of this peer takes any of that doubt away by itself. Ties in an order can cause "
            "it too.\n";
   const Impact::Measure& measure = impact.measures.front();
-  const bool has_width = !measure.column.empty() && !measure.counts_cells;
+  const bool is_idle =
+      !impact.effects.empty() &&
+      to_string(impact.effects.front().most.front()).find_first_not_of("0.") == std::string::npos;
+  const bool has_width = !measure.column.empty() && !measure.counts_cells && !is_idle;
   std::string text = fmt::format(
       "{} {}{} it{}:\n", counted(impact.count, "conflict"), verb, impact.count == 1 ? "s" : "",
       has_width ? ", and settling one takes this much off its width of " + to_string(measure.total) : "");
+  if (is_idle)
+    text = fmt::format(
+        "No conflict that was tried settles any of that alone. Of the {} that may {} it, these weigh most:\n",
+        impact.count, verb);
   for (const Impact::Effect& each : impact.effects) {
     const std::string most = to_string(each.most.front());
     const std::string amount = each.least == each.most ? most : to_string(each.least.front()) + " to " + most;

@@ -20,6 +20,9 @@ class Doubt {
   virtual std::vector<Gains> measure(std::vector<repair::Literal> ways) = 0;
   // Replaces the way's estimate in that measure, if it has one.
   virtual void make_exact(std::span<Gains> measures, std::size_t position, repair::Literal way) = 0;
+  // A cell that is rounded or bounded may not narrow until several conflicts are settled. Those with the
+  // greatest estimates are then listed, although none of them gains anything alone.
+  [[nodiscard]] virtual bool narrows_in_steps() const { return false; }
 };
 
 // It is also asked for the same query after a decision that is only supposed.

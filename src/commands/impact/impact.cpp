@@ -10,6 +10,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <utility>
 
 #include "base/names.h"
 #include "commands/conflicts/naming.h"
@@ -237,6 +238,7 @@ Impact ConflictRanking::by(const DoubtOf& doubt_of, std::size_t limit) const {
 
   Impact found{.count = waiting.size()};
   std::vector<Ranked> best;
+  std::vector<Ranked> idle;
   // Each trial costs a query, and in a large tangle the estimates can all be too high.
   constexpr std::size_t kTrialsForEach = 3;
   std::size_t trials = 0;
@@ -252,14 +254,19 @@ Impact ConflictRanking::by(const DoubtOf& doubt_of, std::size_t limit) const {
     }
     if (next.has_rough_gains) estimator.refine(next);
     if (!next.is_exact()) try_options(*question_, doubt_of, measures, next);
-    if (!next.has_effect()) --found.count;
-    if (next.has_effect()) best.insert(std::ranges::upper_bound(best, next, is_ahead), next);
+    if (next.has_effect()) {
+      best.insert(std::ranges::upper_bound(best, next, is_ahead), next);
+    } else {
+      idle.push_back(next);
+    }
   }
+  if (best.empty() && doubt->narrows_in_steps()) best = std::exchange(idle, {});
+  found.count -= idle.size();
   if (untried > 0) {
     mesh.run.warn(
         WarningCode::PartialRanking,
         fmt::format("the ranking leaves out {} that could belong in it, since conflicts that "
-                    "interact or bear on a large average must be tried one by one; raise --limit to try more",
+                    "interact or bear on more than a sum must be tried one by one; raise --limit to try more",
                     base::counted(untried, "conflict")));
   }
   for (const Gains& measure : measures)

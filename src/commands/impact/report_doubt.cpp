@@ -37,6 +37,7 @@ class ReportDoubt final : public Doubt {
   }
 
   answer::Tracing& tracing() override { return *report_; }
+  [[nodiscard]] bool narrows_in_steps() const override { return true; }
 
   std::vector<Gains> measure(std::vector<Literal> ways) override {
     absl::flat_hash_map<Index, std::vector<std::size_t>> by_component;

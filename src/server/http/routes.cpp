@@ -37,6 +37,11 @@ class Exchange {
               name == "per" ? arguments_.text_or_list("per") : arguments_.text(std::string(name)))
         choices_.set(name, *value);
     }
+    if (arguments_.text_or_list("per") || arguments_.text("effort")) {
+      if (arguments_.text("answers") && choices_.answers != Certainty::Ranges)
+        throw Error(ErrorKind::Usage, "per and effort go with answers=ranges");
+      choices_.answers = Certainty::Ranges;
+    }
     if (const std::size_t limit = arguments_.count("timeout_ms", 0); limit > 0)
       call_.timeout = std::chrono::milliseconds(limit);
   }
