@@ -55,7 +55,12 @@ def tangle_rows(build: Path, folder: Path, rounds: int) -> Iterator[list[str]]:
         command: list[str | Path] = [build / "credence", "query", f"{name}.cred", COUNT, "--ranges"]
         seconds = in_turns({name: partial(run, command, folder / "credence.out")}, rounds)[name].seconds
         _, least, most, _, _, bounded = (folder / "credence.out").read_text().splitlines()[1].split(",")
-        yield [name, f"{int(least):,} to {int(most):,}", "bounded" if bounded else "exact", f"{seconds:.2f} s"]
+        yield [
+            name,
+            f"{int(least):,} to {int(most):,}",
+            "bounded" if bounded else "exact",
+            f"{seconds:.2f} s",
+        ]
 
 
 def width_rows(build: Path, sales: Path, tangles: Path) -> Iterator[list[str]]:

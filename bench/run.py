@@ -194,7 +194,9 @@ class Bench:
         return reports.tangle_rows(self.build, self.folder("tangles", self.rows // 50), self.rounds)
 
     def width_rows(self) -> Iterator[list[str]]:
-        return reports.width_rows(self.build, self.folder("sales", self.rows // 10), self.folder("tangles", self.rows // 50))
+        return reports.width_rows(
+            self.build, self.folder("sales", self.rows // 10), self.folder("tangles", self.rows // 50)
+        )
 
     def network_rows(self) -> Iterator[list[str]]:
         folder = self.folder("mesh", self.rows)
@@ -278,9 +280,15 @@ def main() -> None:
         "ties": ("keys | 2 tied columns | 20 tied columns | ÷ 2", Bench.tie_rows),
         "tpch": ("query | certain answers | Credence | plain | ÷ plain", Bench.tpch_rows),
         "shop": ("query | certain answers | Credence | plain | ÷ plain", Bench.shop_rows),
-        "sales": ("orders | query | cells that vary | bounded | Credence | plain | ÷ plain", Bench.sales_rows),
+        "sales": (
+            "orders | query | cells that vary | bounded | Credence | plain | ÷ plain",
+            Bench.sales_rows,
+        ),
         "tangles": ("table | count | | time", Bench.tangle_rows),
-        "widths": ("bounded cell | column | width | width that a search reaches | ÷ search", Bench.width_rows),
+        "widths": (
+            "bounded cell | column | width | width that a search reaches | ÷ search",
+            Bench.width_rows,
+        ),
         "network": ("query | one process | four servers | ÷ one", Bench.network_rows),
         "lookup": ("rows | median | longest | beside a slow query | longest | ÷ alone", Bench.lookup_rows),
         "clients": ("rows | lookups a second, one client | eight clients | ÷ one", Bench.client_rows),

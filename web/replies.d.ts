@@ -186,7 +186,14 @@ interface CellExplanation {
   row: Cell[];
   certainty: string;
   presence: Impact;
-  cells: (Impact & { column: string; value: Cell; min: Cell; max: Cell; varies: boolean; bounded: boolean })[];
+  cells: (Impact & {
+    column: string;
+    value: Cell;
+    min: Cell;
+    max: Cell;
+    varies: boolean;
+    bounded: boolean;
+  })[];
 }
 
 interface Decision {

@@ -37,7 +37,9 @@ def _range_options(per: Per, effort: Effort) -> _core.RangeOptions:
     if not isinstance(multiple, (int, float)) or not multiple >= 0:
         raise UsageError("the effort is 0, a multiple of the default, or 'all'")
     names = [per] if isinstance(per, str) else per
-    return _core.RangeOptions(None if names is None else [str(name) for name in _values("columns", names) if name != ""], multiple)
+    return _core.RangeOptions(
+        None if names is None else [str(name) for name in _values("columns", names) if name != ""], multiple
+    )
 
 
 @dataclasses.dataclass(frozen=True)
@@ -153,7 +155,14 @@ class System:
         return Explanation(self._ask(lambda peer: peer.explain(sql, values, limit)))
 
     def explain_cells(
-        self, sql: str, row: Iterable[Any] = (), column: str | None = None, *, per: Per = None, effort: Effort = 1, limit: int = 5
+        self,
+        sql: str,
+        row: Iterable[Any] = (),
+        column: str | None = None,
+        *,
+        per: Per = None,
+        effort: Effort = 1,
+        limit: int = 5,
     ) -> Report:
         """Which conflicts move the cells of a report's row, given the values that identify it."""
         values = [text_of(each) for each in _values("row's values", row)]

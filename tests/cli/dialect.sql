@@ -82,3 +82,10 @@ select * from (select k, sum(sum(v)) over (order by k), rank() over (order by co
 select k, v, row_number() over w, lag(v) over w, lead(v, 2, 0) over w, ntile(2) over w, first_value(v) over (w rows 1 preceding) from u window w as (order by k, v)
 select k, v, dense_rank() over (order by k desc), avg(v) over (partition by k), sum(v) over (order by k range between 1 preceding and 1 following), count(*) over (order by k groups current row exclude current row), cume_dist() over (order by k) from u
 /* fails */ select i, count(*) from t
+select day, to_char(day, 'IYYY-"W"IW-ID'), to_char(day, 'WW'), to_char(at, 'IYYY IW') from t
+select to_timestamp('2024-03-09 17:05:09', 'YYYY-MM-DD HH24:MI:SS')::timestamp, to_timestamp(i * 86400 + 0.5)::timestamp from t
+select * from (select g, count(v) from generate_series(0, 6, 2) as s(g) left join u on k = g group by g) a
+select g::date from generate_series(date '2024-01-31', date '2024-05-01', interval '1 month') as s(g)
+select g from generate_series(3, 1) as s(g) union all select g from generate_series(3, 1, -1) as s(g)
+select * from (select mode() within group (order by k), mode() within group (order by v) filter (where v > 2) from u) a
+select * from (select percentile_disc(0) within group (order by v desc), percentile_cont(0) within group (order by v desc) from u) a

@@ -68,3 +68,48 @@ class Dialect(CommandTest):
                     else:
                         self.assertEqual(actual, expected)
                         self.assertEqual(on_postgres, expected)
+
+    def test_forms_that_postgresql_lacks_equal_their_long_spelling(self):
+        server = self.enterContext(postgres.server())
+        self.write(
+            "s.cred",
+            f"peer p {{ table t({COLUMNS}) = {{{T}}}; table u(k integer, v integer) = {{{U}}}; primary key u(k); }}",
+        )
+        numbered = "select k, v, row_number() over (order by v desc nulls last, k) as n from u"
+        for short, long in (
+            (f"{numbered} qualify n <= 2", f"select * from ({numbered}) a where n <= 2"),
+            (
+                "select k from u qualify rank() over (order by v) = 1",
+                "select k from (select k, rank() over (order by v) as n from u) a where n = 1",
+            ),
+            ("select k % 2, sum(v) from u group by all", "select k % 2, sum(v) from u group by 1"),
+            (
+                "select * from (select j, i from t order by all limit 2) a",
+                "select * from (select j, i from t order by j, i limit 2) a",
+            ),
+            (
+                "select * from (select arg_max(k, v), arg_min(k, v) from u) a",
+                "select (select k from u order by v desc nulls last limit 1), (select k from u order by v limit 1)",
+            ),
+            ("select * from (select mode(j) from t) a", "select 2"),
+            (
+                "select strftime(at, '%Y-%m-%d %H:%M') from t",
+                "select to_char(at, 'YYYY-MM-DD HH24:MI') from t",
+            ),
+        ):
+            with self.subTest(short):
+                expected = self.ours(long, "--label")
+                self.assertIsInstance(expected, list)
+                self.assertEqual(self.ours(short, "--label"), expected)
+                self.assertEqual(
+                    self.ours(short, "--label", "--engine", f"postgres:{server.conninfo}"), expected
+                )
+
+    def test_a_name_that_needs_quotes_gets_a_hint(self):
+        self.write("s.cred", 'peer p { table "order"("group" integer, "Net Price" integer) = {(1, 2)}; }')
+        for query, name in (
+            ("select * from order", "order"),
+            ('select group from "order"', "group"),
+            ('select Net Price from "order"', "Net Price"),
+        ):
+            self.assertIn(f'"{name}"', self.json("query", "s.cred", query, code=1).get("hint", ""), query)

@@ -140,6 +140,18 @@ class Questions(CommandTest):
         self.assertEqual(rows(credence.query(CUSTOMERS, "select sum(updated) from df", key=["id"])), [(7, 8)])
         self.assertEqual(rows(credence.query(CUSTOMERS, "q :- df(3, _, 5).", key="id")), [(True,)])
 
+    def test_a_report_with_ranges(self):
+        system = credence.over(CUSTOMERS, key="id")
+        frame = system.query("select id, city, updated from df", answers="ranges")
+        self.assertEqual(frame.attrs["per"], ["id"])
+        self.assertEqual(rows(frame[["city_min", "city_max", "_varies"]])[2], ("Bern", "Graz", "city"))
+        total = "select sum(updated) as n from df"
+        found = credence.query(CUSTOMERS, total, key="id", per=[], effort="all")
+        self.assertEqual(rows(found)[0][1:], (7, 8, "certain", "n", None))
+        (cell,) = system.explain_cells(total).data["cells"]
+        self.assertEqual([each["key"] for each in cell["conflicts"]], ["2"])
+        self.assertRaises(credence.UsageError, system.query, total, answers="possible", per="id")
+
     def test_several_frames_or_a_file(self):
         frames = {"my customers": CUSTOMERS, "sale": pd.DataFrame({"customer": [2, 2], "n": [1, 2]})}
         query = 'select city, n from sale join "my customers" on id = customer'

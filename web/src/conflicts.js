@@ -71,7 +71,9 @@ function summary({ count, impact }) {
   const doubts = measuresOf(impact).map(({ index, name, total }) =>
     impact.measures[index]?.column === null
       ? counted(Number(total), "disputed answer")
-      : impact.measures[index]?.counts_cells ? `${counted(Number(total), "varying cell")} in ${name}` : `a width of ${total} in ${name}`,
+      : impact.measures[index]?.counts_cells
+        ? `${counted(Number(total), "varying cell")} in ${name}`
+        : `a width of ${total} in ${name}`,
   );
   if (doubts.length === 0) return "Nothing in this query is in doubt.";
   const shown = impact.conflicts.length;
@@ -152,7 +154,10 @@ export class Conflicts {
         if (isRanked && this.#query.trim() === "")
           return html("p", { class: "quiet" }, "Run a query, to see which conflicts bear on it.");
         const listing = isRanked
-          ? rankedConflicts((this.#impact ??= await impactOn({ ...this.#choices, ...this.#report }, this.#query, signal)), filter)
+          ? rankedConflicts(
+              (this.#impact ??= await impactOn({ ...this.#choices, ...this.#report }, this.#query, signal)),
+              filter,
+            )
           : await sortedConflicts(this.#choices, filter, signal);
         if (search.form?.contains(document.activeElement)) announce(summary(listing));
         return [

@@ -53,36 +53,53 @@ function doubtOf({ column, bounded, null: canBeNull, rivals = [] }, row) {
 
 /** @param {Answers} answers @param {Actions} actions */
 function table({ columns, types, ranges, rows, varying = [] }, actions) {
-  const shown = [...columns.keys()].slice(0, -NOTES).filter((i) => !ranges.includes(i) && !ranges.includes(i - 1));
+  const shown = [...columns.keys()]
+    .slice(0, -NOTES)
+    .filter((i) => !ranges.includes(i) && !ranges.includes(i - 1));
   const identifying = shown.filter((i) => !ranges.includes(i + 1));
   const doubts = new Map(varying.map((cell) => [`${cell.row} ${cell.column}`, cell]));
   const kindOf = (/** @type {number} */ i) => isNumeric(types[i] ?? "") && "numeric";
   const lines = rows.map((row, number) => {
     const explain = (/** @type {string | null} */ column) => () =>
-      actions.explain(identifying.map((i) => row[i] ?? null), column);
+      actions.explain(
+        identifying.map((i) => row[i] ?? null),
+        column,
+      );
     const cells = shown.map((i) => {
       const doubt = doubts.get(`${number} ${i}`);
       // A cell that does not vary has its value wherever the row is, if not in the one resolution.
-      if (!doubt) return html("td", { class: kindOf(i) }, shortened(row[identifying.includes(i) ? i : i + 1]));
-      const why = button(doubtOf(doubt, row), explain(columns[i] ?? null), { class: "link doubt", title: "Explain this cell" });
+      if (!doubt)
+        return html("td", { class: kindOf(i) }, shortened(row[identifying.includes(i) ? i : i + 1]));
+      const why = button(doubtOf(doubt, row), explain(columns[i] ?? null), {
+        class: "link doubt",
+        title: "Explain this cell",
+      });
       return html("td", { class: kindOf(i) }, shortened(row[i]), " ", why);
     });
-    const why = button([certaintyBadge(row.at(-NOTES)), html("span", { class: "quiet" }, " why?")], explain(null), {
-      class: "why",
-      title: "Explain this row",
-    });
+    const why = button(
+      [certaintyBadge(row.at(-NOTES)), html("span", { class: "quiet" }, " why?")],
+      explain(null),
+      {
+        class: "why",
+        title: "Explain this row",
+      },
+    );
     return html("tr", {}, html("td", {}, why), cells);
   });
   const heads = shown.map((i) => html("th", { scope: "col", class: kindOf(i) }, columns[i]));
   const head = html("tr", {}, html("th", { scope: "col" }, "certainty"), heads);
-  return scroller("Report", html("table", { class: "answers plain" }, html("thead", {}, head), html("tbody", {}, lines)));
+  return scroller(
+    "Report",
+    html("table", { class: "answers plain" }, html("thead", {}, head), html("tbody", {}, lines)),
+  );
 }
 
 /** @param {Answers} answers @param {number} page @param {Actions} actions */
 export function report(answers, page, actions) {
   const varying = answers.varying ?? [];
   const legend = [
-    varying.length > 0 && "A cell shows its value in one resolution, and then its range over all that have the row.",
+    varying.length > 0 &&
+      "A cell shows its value in one resolution, and then its range over all that have the row.",
     varying.some((cell) => cell.bounded) && " ~ marks a bound, within which the true range lies.",
   ];
   return [
@@ -90,7 +107,11 @@ export function report(answers, page, actions) {
     html("div", { class: "row apart" }, html("strong", {}, reportSummary(answers)), actions.download),
     answers.rows.length > 0
       ? table(answers, actions)
-      : html("p", { class: "quiet" }, answers.count > 0 ? "This page is past the last row." : "No resolution gives a row."),
+      : html(
+          "p",
+          { class: "quiet" },
+          answers.count > 0 ? "This page is past the last row." : "No resolution gives a row.",
+        ),
     html("p", { class: "quiet" }, legend),
     pager("Pages", { count: answers.count, size: PAGE_ROWS, page }, (to) => actions.go({ page: to })),
   ];
@@ -100,7 +121,9 @@ export function report(answers, page, actions) {
 function disagreement({ open_columns: open, rivals }) {
   return open.flatMap((name, i) => {
     const standing = rivals.filter(({ fate, columns }) => fate === "disputed" && columns.includes(name));
-    const values = [...new Set(standing.map((rival) => rival.values[rival.columns.indexOf(name)] ?? null))].slice(0, 4);
+    const values = [
+      ...new Set(standing.map((rival) => rival.values[rival.columns.indexOf(name)] ?? null)),
+    ].slice(0, 4);
     return [i > 0 && "; ", name, ...values.flatMap((each, k) => [k > 0 ? " or " : " is ", value(each)])];
   });
 }
@@ -108,7 +131,8 @@ function disagreement({ open_columns: open, rivals }) {
 /** @param {Impact} impact @param {string} label */
 function conflictList({ measures: [measure], count, conflicts }, label) {
   if (!measure) return null;
-  if (count === 0) return html("p", { class: "quiet" }, "No one conflict takes any of that doubt away by itself.");
+  if (count === 0)
+    return html("p", { class: "quiet" }, "No one conflict takes any of that doubt away by itself.");
   const hasWidth = measure.column !== null && !measure.counts_cells;
   const lines = conflicts.map((each) =>
     html(
@@ -120,12 +144,17 @@ function conflictList({ measures: [measure], count, conflicts }, label) {
     ),
   );
   const heads = ["conflict", "in doubt", ...(hasWidth ? ["takes off the width"] : [])];
-  const head = html("tr", {}, heads.map((name) => html("th", { scope: "col" }, name)));
+  const head = html(
+    "tr",
+    {},
+    heads.map((name) => html("th", { scope: "col" }, name)),
+  );
   return html(
     "div",
     {},
     scroller(label, html("table", { class: "movers" }, html("thead", {}, head), html("tbody", {}, lines))),
-    count > conflicts.length && html("p", { class: "quiet" }, `These are the greatest of up to ${counted(count, "conflict")}.`),
+    count > conflicts.length &&
+      html("p", { class: "quiet" }, `These are the greatest of up to ${counted(count, "conflict")}.`),
   );
 }
 
@@ -142,7 +171,13 @@ export function cellExplanation({ per, row, certainty, presence, cells }) {
             "p",
             {},
             ["It is ", shortened(cell.value), " in one resolution, and "],
-            [cell.bounded ? "is proved to lie between " : "ranges between ", endOf(cell.min), " and ", endOf(cell.max), "."],
+            [
+              cell.bounded ? "is proved to lie between " : "ranges between ",
+              endOf(cell.min),
+              " and ",
+              endOf(cell.max),
+              ".",
+            ],
           )
         : html("p", {}, "It is ", shortened(cell.min), " in every resolution that has the row."),
       conflictList(cell, `Conflicts that move ${cell.column}`),
