@@ -11,7 +11,7 @@ import pandas as pd
 from . import _core
 from .errors import CredenceWarning, UsageError, warn
 from .from_frames import rows_of
-from .system import AnswerKind, Path, System
+from .system import AnswerKind, Effort, Path, Per, System
 
 Frames = Optional[Mapping[str, pd.DataFrame]]
 Data = Union[pd.DataFrame, Mapping[str, pd.DataFrame], Path]
@@ -94,6 +94,10 @@ def query(
     prefer: Preferences = None,
     answers: AnswerKind = "certain",
     duplicates: bool = False,
+    per: Per = None,
+    effort: Effort = 1,
 ) -> pd.DataFrame:
     """`over` and `System.query` in one call."""
-    return over(data, key=key, prefer=prefer).query(sql, parameters, answers=answers, duplicates=duplicates)
+    return over(data, key=key, prefer=prefer).query(
+        sql, parameters, answers=answers, duplicates=duplicates, per=per, effort=effort
+    )

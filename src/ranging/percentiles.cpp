@@ -153,14 +153,19 @@ class PercentileTerm final : public Term {
         members_(std::move(members)),
         wanted_(std::move(wanted)),
         is_fixed_(std::ranges::none_of(members_, &Operand::varies, &Guarded::value)) {
-    if (is_fixed_) sort(members_);
+    if (!is_fixed_) return;
+    sort(members_);
+    for (std::size_t i = 0; i < members_.size(); ++i) {
+      if (members_[i].literal != kTrue) open_.push_back(i);
+    }
   }
 
   Value evaluate(World& world) const override {
+    if (is_fixed_ && wanted_.share.sign() != 0) return among_constants(world);
     std::vector<Value> values;
     for (const auto& [literal, value] : members_) {
       if (!world.holds(literal)) continue;
-      if (is_fixed_ && wanted_.share.sign() == 0) return value.constant;
+      if (is_fixed_) return value.constant;
       values.push_back(world.value(value));
     }
     return percentile_among(std::move(values), wanted_);
@@ -206,6 +211,21 @@ class PercentileTerm final : public Term {
   }
 
  private:
+  // It reads only the members in doubt, since a large group is evaluated on thousands of solutions.
+  Value among_constants(World& world) const {
+    std::vector<std::size_t> absent;
+    std::ranges::copy_if(open_, std::back_inserter(absent),
+                         [&](std::size_t i) { return !world.holds(members_[i].literal); });
+    const std::size_t count = members_.size() - absent.size();
+    if (count == 0) return Null();
+    const auto at = [&](std::size_t position) {
+      for (const std::size_t gap : absent) position += gap <= position ? 1 : 0;
+      return members_[position].value.constant;
+    };
+    const auto [first, second] = positions_of(wanted_, count);
+    return interpolated(wanted_, count, at(first), at(second));
+  }
+
   void sort(std::vector<Guarded>& members) const {
     std::vector<std::pair<double, Index>> order;
     order.reserve(members.size());
@@ -240,7 +260,8 @@ class PercentileTerm final : public Term {
 
   std::vector<Guarded> members_;
   Percentile wanted_;
-  bool is_fixed_;  // All members are constants, and are in order.
+  bool is_fixed_;                  // All members are constants, and are in order.
+  std::vector<std::size_t> open_;  // Of those, the ones that a solution may lack.
   // What `bounds` has learnt, for `push`.
   mutable Reach reach_;
   mutable std::vector<Reach> reaches_;

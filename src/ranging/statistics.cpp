@@ -4,6 +4,7 @@
 #include <cmath>
 #include <map>
 #include <numeric>
+#include <ranges>
 
 #include "ranging/linear_ranges.h"
 #include "ranging/moments.h"
@@ -50,15 +51,16 @@ std::vector<double> numbers_in(const Rows& rows, std::size_t column) {
   return numbers;
 }
 
-// The rows are in order.
-Value commonest(const Rows& rows) {
-  std::size_t best = 0;
-  std::size_t most = 0;
-  for (std::size_t first = 0, end = 0; first < rows.size(); first = end) {
-    while (end < rows.size() && is_equal(rows[end][0], rows[first][0])) ++end;
-    if (end - first > most) std::tie(best, most) = std::pair(first, end - first);
-  }
-  return rows[best][0];
+using Counts = std::map<Value, std::size_t, decltype(&is_less)>;
+
+// Of those that tie, the first in the call's order.
+Value commonest(Counts counts, const algebra::Call& call) {
+  counts.erase(Null());
+  if (counts.empty()) return Null();
+  const auto count = &Counts::value_type::second;
+  return call.order[0].direction.descending
+             ? std::ranges::max_element(std::views::reverse(counts), {}, count)->first
+             : std::ranges::max_element(counts, {}, count)->first;
 }
 
 Operand count_among(Ranger& ranger, std::vector<Guarded> members) {
@@ -69,10 +71,19 @@ Operand count_among(Ranger& ranger, std::vector<Guarded> members) {
 class StatisticTerm final : public Term {
  public:
   StatisticTerm(const algebra::Call& call, std::vector<Member> members, const Type& type)
-      : Term(type), call_(&call), members_(std::move(members)) {}
+      : Term(type), call_(&call), members_(std::move(members)) {
+    for (const Member& each : call.function.name == "mode" ? std::span(members_) : std::span<Member>()) {
+      if (each.literal != kTrue || each.values[0].varies()) {
+        open_.push_back(&each);
+      } else {
+        ++settled_counts_[each.values[0].constant];
+      }
+    }
+  }
 
   Value evaluate(World& world) const override {
     if (is_spread(call_->function.name) && !call_->function.distinct) return spread_in(world);
+    if (call_->function.name == "mode") return mode_in(world);
     std::vector<const Member*> present;
     for (const Member& each : members_) {
       if (world.holds(each.literal)) present.push_back(&each);
@@ -114,6 +125,14 @@ class StatisticTerm final : public Term {
   }
 
  private:
+  Value mode_in(World& world) const {
+    Counts counts = settled_counts_;
+    for (const Member* each : open_) {
+      if (world.holds(each->literal)) ++counts[world.value(each->values[0])];
+    }
+    return commonest(std::move(counts), *call_);
+  }
+
   Value spread_in(World& world) const {
     std::vector<double> numbers;
     for (const Member& each : members_) {
@@ -163,6 +182,9 @@ class StatisticTerm final : public Term {
 
   const algebra::Call* call_;
   std::vector<Member> members_;
+  // Of a mode: the members that are the same in every solution, and the others.
+  Counts settled_counts_{is_less};
+  std::vector<const Member*> open_;
   // What `bounds` has learnt, for `push`.
   mutable double center_ = 0;
   mutable double variance_ = 0;
@@ -190,7 +212,11 @@ Value aggregate_of(const algebra::Call& call, Rows rows, const Type& type) {
   if (call.function.distinct) rows.erase(std::ranges::unique(rows, is_same).begin(), rows.end());
   if (name == "count") return static_cast<std::int64_t>(rows.size());
   if (rows.empty()) return Null();
-  if (name == "mode") return commonest(rows);
+  if (name == "mode") {
+    Counts counts(is_less);
+    for (const std::vector<Value>& row : rows) ++counts[row[0]];
+    return commonest(std::move(counts), call);
+  }
   if (name == "min" || name == "bool_and") return rows.front()[0];
   if (name == "max" || name == "bool_or") return rows.back()[0];
   Value all = converted(rows[0][0], type);

@@ -110,8 +110,8 @@ class Command(ServerTest):
             "many.cred",
             f"peer p {{ table t(k integer, v integer) = {rows((v // 2, v) for v in range(200))}; primary key t(k); }}",
         )
-        self.assertIn("--solution", self.ask("select median(v) from t", code=4)["hint"])
-        self.assertEqual(len(self.ask("select median(v) from t", "--solution")["rows"]), 1)
+        self.assertIn("--ranges", self.ask("select stddev(v) from t", code=4)["hint"])
+        self.assertEqual(len(self.ask("select stddev(v) from t", "--ranges")["rows"]), 1)
 
     def test_a_range_out_of_reach_gives_its_bounds(self):
         # The solutions are the maximal independent sets of a graph in which each vertex has six neighbors.
@@ -132,7 +132,7 @@ class Command(ServerTest):
         bounds = stopped["bounds"]
         self.assertEqual((stopped["code"], bounds["column"]), ("time_limit", "n"))
         self.assertTrue(0 <= bounds["at_least"] <= reached <= bounds["at_most"] <= size, bounds)
-        self.assertIn("--solution", stopped["hint"])
+        self.assertIn("--ranges", stopped["hint"])
 
     def test_large_and_signed_numbers(self):
         self.system = self.write("n.cred", NUMBERS)

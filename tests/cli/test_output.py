@@ -25,7 +25,8 @@ class Formats(CommandTest):
             "  3 | NULL\n"
             " 10 | Åse\n"
             "\n"
-            "2 certain answers. 2 more are disputed: add --possible to see them.\n",
+            "2 certain answers. 2 more are disputed: add --possible to see them.\n"
+            "--ranges shows the rows of which only some cells are in doubt.\n",
         )
         shown = self.on_terminal("query", self.system, ALL, "--possible")
         self.assertTrue(shown.endswith("4 possible answers: 2 certain, 2 disputed.\n"), shown)

@@ -62,6 +62,12 @@ class Command(CommandTest):
         unnamed = "select sum(amount) from sale group by region"
         self.assertIn("--per", self.run_command("query", "s.cred", unnamed, "--ranges", code=1)[1])
 
+    def test_a_total_row_asks_what_identifies_it(self):
+        both = f"{TOTALS} union all select 'all', sum(amount) from sale"
+        self.assertIn("--per", self.run_command("query", "s.cred", both, "--ranges", code=1)[1])
+        found = self.json("query", "s.cred", both, "--per", "region")["rows"]
+        self.assertEqual(ends(found), [["all", 740, 835, "certain", "total", None], *ENDS])
+
     def test_explain_names_the_conflicts_that_move_a_cell_and_a_decision_narrows_it(self):
         (cell,) = self.json("explain", "s.cred", TOTALS, "--row", "north", "--column", "total")["cells"]
         self.assertEqual(

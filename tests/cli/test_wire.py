@@ -38,7 +38,8 @@ class Wire(ServerTest):
             self.psql("select * from t"),
             "2|it's|1e+20|-12345.060|t|2024-01-31|1999-01-02 03:04:05.000006\n"
             "NOTICE:  there are more answers that are possible but not certain; "
-            "SET credence.answers = possible shows them\n",
+            "SET credence.answers = possible shows them, "
+            "and ranges shows the rows of which only some cells are in doubt\n",
         )
         self.assertEqual(
             self.psql(

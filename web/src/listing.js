@@ -15,7 +15,7 @@ const ORDERS = {
 
 /**
  * @typedef {{ search: string, state: string, order: string, page: number }} Filter
- * @typedef {Omit<Dispute, "rivals"> & Partial<Gain>} Listed
+ * @typedef {Omit<Dispute, "rivals" | "open_columns"> & Partial<Gain>} Listed
  * @typedef {{ count: number, conflicts: Listed[], impact?: Impact }} Listing
  */
 

@@ -184,11 +184,13 @@ test("100,000 conflicts are paged on the server", async (t) => {
 test("a report draws one cell for a value and its range, which opens the conflicts that move it", async (t) => {
   const { page } = await openSales(t);
   await run(page, TOTALS);
-  await choose(page, "Show", "ranges");
+  await page.locator("#show").selectOption("ranges");
+  await settled(page);
   assert.deepEqual(await texts(page, ".answers .doubt"), ["110 to 340"]);
   await click(page, "110 to 340");
   assert.deepEqual(await texts(page, ".movers tbody td:last-child"), ["200", "30"]);
   await picture(page, "report.png");
+  await page.keyboard.press("Escape");
   await run(page, 'select id, "<i>note" from sale');
   assert.ok((await texts(page, ".answers .doubt")).includes(`</td><b>x or ${MARKUP}`));
   assert.equal(await page.locator("main :is(img, b, i)").count(), 0);

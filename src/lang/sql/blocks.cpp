@@ -57,6 +57,7 @@ Block Translator::block_over(const Rows& rows, const SelectNode& node, const Lev
     list.push_back({field.name, nullptr, value});
   }
   made.aggregated.resize(list.size());
+  made.with_aggregates = rows.with_aggregates;
   read_order(node, list, {outer, columns}, made);
   return made;
 }
@@ -84,7 +85,7 @@ Rows Translator::rows(const SelectNode& node, const Level* outer) {
   Block made = block(node, outer);
   const algebra::Relation relation = algebra::relation(std::move(made.select));
   check_weight(relation->weight, node.n_target_list > 0 ? at(*node.target_list[0]) : at(0));
-  if (!made.limit_span && !made.hidden_key) return {relation, made.fields};
+  if (!made.limit_span && !made.hidden_key) return {relation, made.fields, made.with_aggregates};
   algebra::Select cut{.limit = made.limit, .offset = made.offset};
   const algebra::Range range = cut.add(relation);
   cut.outputs = range.columns(made.fields.size());
@@ -95,7 +96,7 @@ Rows Translator::rows(const SelectNode& node, const Level* outer) {
     cut.construct = {"LIMIT or OFFSET in a subquery", *made.limit_span};
     counts_rows_ = true;
   }
-  return {algebra::relation(std::move(cut)), made.fields};
+  return {algebra::relation(std::move(cut)), made.fields, made.with_aggregates};
 }
 
 }  // namespace credence::lang::sql

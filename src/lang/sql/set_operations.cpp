@@ -51,7 +51,8 @@ Rows Translator::set_operation(const SelectNode& node, const Level* outer) {
   unify_columns(left, right, name, span);
   if (is_union) {
     const algebra::Relation both = algebra::union_all({left.relation, right.relation});
-    return {node.all != 0 ? both : algebra::distinct(both), left.fields};
+    left.with_aggregates.merge(right.with_aggregates);
+    return {node.all != 0 ? both : algebra::distinct(both), left.fields, left.with_aggregates};
   }
   if (node.all != 0) {
     counts_rows_ = true;

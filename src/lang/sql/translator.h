@@ -21,6 +21,7 @@ namespace credence::lang::sql {
 struct Rows {
   algebra::Relation relation;
   std::vector<Field> fields;
+  std::set<std::size_t> with_aggregates;  // As in a block. A union has those of either side.
 };
 
 // A FROM list or a join: ranges, the conditions among them, and the columns that they bring into view.

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <set>
+
 #include "render/cells.h"
 #include "render/disputes.h"
 #include "render/reports.h"
@@ -32,13 +34,14 @@ class Exchange {
         arguments_(request),
         choices_(service.default_choices()),
         call_{.should_stop = [&connection] { return connection.has_left(); }} {
+    std::set<std::string_view> given;
     for (const std::string_view name : kChoiceNames) {
-      if (const std::optional<std::string> value =
-              name == "per" ? arguments_.text_or_list("per") : arguments_.text(std::string(name)))
-        choices_.set(name, *value);
+      const std::optional<std::string> value =
+          name == "per" ? arguments_.text_or_list("per") : arguments_.text(std::string(name));
+      if (value && choices_.set(name, *value)) given.insert(name);
     }
-    if (arguments_.text_or_list("per") || arguments_.text("effort")) {
-      if (arguments_.text("answers") && choices_.answers != Certainty::Ranges)
+    if (given.contains("per") || given.contains("effort")) {
+      if (given.contains("answers") && choices_.answers != Certainty::Ranges)
         throw Error(ErrorKind::Usage, "per and effort go with answers=ranges");
       choices_.answers = Certainty::Ranges;
     }
