@@ -119,7 +119,7 @@ ranging::Range TracedReport::range(Index identity, std::size_t column, Literal c
       all.add(find(sheet_.columns[column].at(row), circuit.both(condition, sheet_.lineages[row])));
     return all;
   };
-  const ranging::Range quick =
+  ranging::Range quick =
       over_rows([&](const ranging::Operand& value, Literal when) { return ranger_.bounds(value, when); });
   if (quick.is_exact() || !quick.outer.varies()) return quick;
   return over_rows([&](const ranging::Operand& value, Literal when) { return ranger_.range(value, when); });

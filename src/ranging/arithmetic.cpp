@@ -87,8 +87,8 @@ std::weak_ordering compare(const Value& a, const Value& b) {
 }
 
 std::weak_ordering compare_keys(const Value& a, const Value& b, algebra::Direction direction) {
-  return (is_null(a) || is_null(b) ? direction.nulls_first : direction.descending) ? compare(b, a)
-                                                                                   : compare(a, b);
+  const bool is_reversed = is_null(a) || is_null(b) ? direction.nulls_first : direction.descending;
+  return is_reversed ? compare(b, a) : compare(a, b);
 }
 
 double position_of(const Value& value) {

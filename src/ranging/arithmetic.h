@@ -29,8 +29,8 @@ inline bool is_equal(const Value& a, const Value& b) { return compare(a, b) == 0
 // As ORDER BY does.
 std::weak_ordering compare_keys(const Value& a, const Value& b, algebra::Direction direction);
 inline std::weak_ordering compare_keys(types::Cell a, types::Cell b, algebra::Direction direction) {
-  return (a.is_null() || b.is_null() ? direction.nulls_first : direction.descending) ? types::compare(b, a)
-                                                                                     : types::compare(a, b);
+  const bool is_reversed = a.is_null() || b.is_null() ? direction.nulls_first : direction.descending;
+  return is_reversed ? types::compare(b, a) : types::compare(a, b);
 }
 // Of a value that is not null: a double that is never greater than that of a greater value.
 double position_of(const Value& value);

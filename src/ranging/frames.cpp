@@ -58,6 +58,26 @@ Frames::Frames(Ranger& ranger, const Ordering& ordering, const SheetCall& call)
     measure_.emplace(ranger, call, ordering.sheet(), ordering.rows(), ordering.literals());
 }
 
+namespace {
+
+// For each number, that so many of the rows so far are present.
+using Tally = std::map<std::size_t, Literal>;
+
+Tally after_row(Ranger& ranger, const Tally& tally, Literal present) {
+  repair::Circuit& circuit = ranger.circuit();
+  Tally next;
+  for (const auto& [before, literal] : tally) {
+    for (const std::size_t after : {before, before + 1}) {
+      const Literal way = circuit.both(literal, after > before ? present : -present);
+      if (way == kFalse || (present != kTrue && !ranger.may_hold(way))) continue;
+      next[after] = next.contains(after) ? circuit.either(next[after], way) : way;
+    }
+  }
+  return next;
+}
+
+}  // namespace
+
 // Where the present row with that number is, counted from the front of the span or from its back. Nothing if
 // it can be in too many places.
 Frames::Edges Frames::nth_present(Span span, std::int64_t number, std::size_t missing) {
@@ -69,24 +89,15 @@ Frames::Edges Frames::nth_present(Span span, std::int64_t number, std::size_t mi
   if (wanted > count) return std::vector{Edge{kTrue, missing}};
   if (ordering_->settled_in(needed) == wanted)
     return std::vector{Edge{kTrue, number > 0 ? needed.end - 1 : needed.first}};
-  repair::Circuit& circuit = ranger_->circuit();
   std::vector<Edge> edges;
-  std::map<std::size_t, Literal> passed{{0, kTrue}};  // That so many rows have been present.
+  Tally passed{{0, kTrue}};
   std::size_t open = 0;
   for (std::size_t step = 0; step < count && !passed.empty(); ++step) {
     const std::size_t row = number > 0 ? span.first + step : span.end - 1 - step;
     const Literal present = ordering_->literals()[row];
     if (present != kTrue && ++open > most) return std::nullopt;
-    std::map<std::size_t, Literal> next;
-    for (const auto& [before, literal] : passed) {
-      for (const std::size_t after : {before, before + 1}) {
-        const Literal way = circuit.both(literal, after > before ? present : -present);
-        if (way == kFalse || (present != kTrue && !ranger_->may_hold(way))) continue;
-        if (after == wanted) edges.push_back({way, row});
-        if (after < wanted) next[after] = next.contains(after) ? circuit.either(next[after], way) : way;
-      }
-    }
-    passed = std::move(next);
+    passed = after_row(*ranger_, passed, present);
+    if (const auto reached = passed.extract(wanted)) edges.push_back({reached.mapped(), row});
   }
   for (const auto& [before, literal] : passed) edges.push_back({literal, missing});
   return edges;
@@ -136,6 +147,14 @@ std::optional<Operand> Frames::picked_in(const FrameRule& rule, std::span<const 
   return choice(*ranger_, std::move(alternatives), type_);
 }
 
+std::optional<Operand> Frames::value_in(const FrameRule& rule, Span frame, std::size_t row) {
+  const std::vector<Span> spans = without_excluded(frame, rule.frame.exclude, row, ordering_->around(row));
+  if (!measure_) return picked_in(rule, spans);
+  const bool has_own =
+      std::ranges::any_of(spans, [&](const Span& span) { return span.first <= row && row < span.end; });
+  return measure_->over(spans, has_own ? std::optional(row) : std::nullopt);
+}
+
 std::optional<Operand> Frames::by_edges(const FrameRule& rule, std::size_t row) {
   const Edges firsts = edge(rule.frame, row, false);
   const bool is_one_row =
@@ -153,13 +172,7 @@ std::optional<Operand> Frames::by_edges(const FrameRule& rule, std::size_t row) 
       if (reads_order &&
           ordering_->has_ties({std::min(first.position, row), std::max(end.position, row + 1)}))
         return std::nullopt;
-      const std::vector<Span> spans =
-          without_excluded({first.position, end.position}, rule.frame.exclude, row, ordering_->around(row));
-      const bool has_own =
-          std::ranges::any_of(spans, [&](const Span& span) { return span.first <= row && row < span.end; });
-      const std::optional<Operand> value =
-          measure_ ? measure_->over(spans, has_own ? std::optional(row) : std::nullopt)
-                   : picked_in(rule, spans);
+      const std::optional<Operand> value = value_in(rule, {first.position, end.position}, row);
       if (!value) return std::nullopt;
       alternatives.push_back({both, *value});
     }

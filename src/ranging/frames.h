@@ -37,6 +37,7 @@ class Frames {
   Edges nth_present(Span span, std::int64_t number, std::size_t missing);
   Edges edge(const algebra::Frame& frame, std::size_t row, bool is_end);
   std::optional<Operand> picked_in(const FrameRule& rule, std::span<const Span> spans);
+  std::optional<Operand> value_in(const FrameRule& rule, Span frame, std::size_t row);
   std::optional<Operand> by_edges(const FrameRule& rule, std::size_t row);
 
   Ranger* ranger_;

@@ -21,7 +21,7 @@ class Grouper {
     algebra::Exprs columns;
     for (const algebra::Expr& key : by.keys) keys_.push_back(column_for(key, columns));
     for (const algebra::Expr& each : by.calls) {
-      SheetCall& call = ranger.keep<SheetCall>(each, columns);
+      auto& call = ranger.keep<SheetCall>(each, columns);
       if (!call.call.function.origin.construct)
         call.call.function.origin = {std::make_shared<algebra::Construct>(by.construct)};
       calls_.push_back(&call);

@@ -16,7 +16,7 @@ Value tried(const Operation& operation, std::span<const Value> operands) {
     return Null();
   try {
     Value result = operation(operands);
-    return is_finite(result) ? result : Value();
+    return is_finite(result) ? std::move(result) : Value();
   } catch (const Error& error) {
     if (!engine::is_fault_of_value(error)) throw;
     return Null();

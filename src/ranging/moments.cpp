@@ -117,7 +117,7 @@ Enclosure variance_bounds(Ranger& ranger, std::span<const Member> members, bool 
 // As for a variance, but the sums are taken one by one.
 Enclosure covariance_bounds(Ranger& ranger, const std::string& name, std::span<const Member> members,
                             Literal given) {
-  const Enclosure unknown = name == "corr" ? Enclosure{true, true, -1.0, 1.0} : Enclosure::anything();
+  Enclosure unknown = name == "corr" ? Enclosure{true, true, -1.0, 1.0} : Enclosure::anything();
   struct Pair {
     Literal literal = kTrue;
     std::array<double, 2> values{};

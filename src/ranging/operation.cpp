@@ -28,7 +28,7 @@ std::string function_name(const Expr& expr) {
 }
 
 // A decimal goes into some functions as its digits.
-const Expr& without_digits(const Expr& expr) {
+Expr without_digits(const Expr& expr) {
   return expr->op == Op::Widen && std::get<Type>(expr->payload).kind == TypeKind::Text ? expr->args[0] : expr;
 }
 
@@ -110,8 +110,8 @@ const Operation& OperationCompiler::connective(Op op, const Operation& left, con
               .type = kTruth,
               .apply =
                   [decisive](Values args) {
-                    if (args[0] == decisive || args[1] == decisive) return decisive;
-                    return is_null(args[0]) ? args[0] : args[1];
+                    return args[0] == decisive || (is_null(args[0]) && args[1] != decisive) ? args[0]
+                                                                                            : args[1];
                   },
               .args = {&left, &right}});
 }
@@ -150,6 +150,7 @@ const Operation& OperationCompiler::arithmetic(Kind kind, const Operation& left,
 }
 
 const Operation& OperationCompiler::conversion(const Operation& number, const Type& type) {
+  // NOLINTNEXTLINE(bugprone-return-const-ref-from-parameter): every operation lives as long as the compiler.
   if (number.type == type) return number;
   if (number.kind == Kind::Constant) return constant(converted(number.constant, type), type);
   Operation made = Operation::monotone(type, {1}, [type](Values args) { return converted(args[0], type); });

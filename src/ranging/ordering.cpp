@@ -105,13 +105,14 @@ bool Ordering::precedes(const Bounds& a, const Bounds& b) const {
   return false;
 }
 
+Ordering::Bound Ordering::bound_of(const Enclosure& values, algebra::Direction direction, int side) {
+  const int null_side = direction.nulls_first ? -1 : 1;
+  if (!values.has_value || (values.has_null && null_side == side)) return {Null(), 2 * null_side};
+  const Value& end = values.end(direction.descending ? -side : side);
+  return {end, is_null(end) ? side : 0};
+}
+
 void Ordering::arrange_varying(Ranger& ranger) {
-  const auto bound_of = [&](const Enclosure& values, algebra::Direction direction, int side) -> Bound {
-    const int null_side = direction.nulls_first ? -1 : 1;
-    if (!values.has_value || (values.has_null && null_side == side)) return {Null(), 2 * null_side};
-    const Value& end = values.end(direction.descending ? -side : side);
-    return {end, is_null(end) ? side : 0};
-  };
   std::vector<std::pair<Bounds, Bounds>> all(size());
   for (std::size_t row = 0; row < size(); ++row) {
     for (std::size_t i = 0; i < keys_.size(); ++i) {

@@ -64,6 +64,7 @@ class Ordering {
   };
   using Bounds = std::vector<Bound>;
 
+  static Bound bound_of(const Enclosure& values, algebra::Direction direction, int side);
   void arrange_fixed(Ranger& ranger);
   void arrange_varying(Ranger& ranger);
   [[nodiscard]] bool ties_matter(Ranger& ranger, Span peers) const;

@@ -51,9 +51,8 @@ Value percentile_among(std::vector<Value> values, const Percentile& wanted) {
 class Bisection {
  public:
   // With `side` -1 it looks for the earliest value, and with 1 for the latest.
-  Bisection(Ranger& ranger, std::span<const Guarded> sorted, const Percentile& wanted, int side,
-            Literal given)
-      : ranger_(&ranger), sorted_(sorted), wanted_(wanted), side_(side), given_(given) {
+  Bisection(Ranger& ranger, std::span<const Guarded> sorted, Percentile wanted, int side, Literal given)
+      : ranger_(&ranger), sorted_(sorted), wanted_(std::move(wanted)), side_(side), given_(given) {
     for (const Guarded& each : sorted) {
       open_before_.push_back(open_.size());
       if (each.literal != kTrue) open_.push_back({each.literal, 1});

@@ -88,6 +88,12 @@ class RowReader {
   std::vector<Known> known_;
 };
 
+// Null in the rows in which it varies.
+Expr where_constant(const Expr& value) {
+  return lineage::varies(value) ? call(Op::Case, {lineage::is_constant(value), lineage::as_settled(value)})
+                                : value;
+}
+
 // The rows in doubt are sorted by all that is known of them, from the last column back, and go after the
 // others.
 std::vector<Index> steady_order(const types::Batch& rows, std::size_t literals,
@@ -137,11 +143,7 @@ Sheet Sheet::load(Ranger& ranger, const lineage::Symbolic& rows) {
   algebra::Select select;
   const algebra::Range row = select.add(rows.stored.rows);
   algebra::Exprs formulas;
-  for (const Expr& value : rows.columns_in(row)) {
-    select.outputs.push_back(lineage::varies(value)
-                                 ? call(Op::Case, {lineage::is_constant(value), lineage::as_settled(value)})
-                                 : value);
-  }
+  for (const Expr& value : rows.columns_in(row)) select.outputs.push_back(where_constant(value));
   for (const Expr& value : rows.columns_in(row))
     formulas.push_back(lineage::varies(value) ? lineage::over_leaves(value, select.outputs) : nullptr);
   std::vector<std::set<std::size_t>> numbers(formulas.size());
@@ -204,7 +206,7 @@ lineage::Symbolic Sheet::store(Ranger& ranger, const std::set<std::size_t>& vary
     for (std::size_t row = 0; row < size(); ++row)
       numbers.push_word(column.term(row) == nullptr ? 0 : column.term(row)->number());
   }
-  lineage::Traced stored = ranger.formulas().upload(std::move(rows), lineages);
+  const lineage::Traced stored = ranger.formulas().upload(std::move(rows), lineages);
   return lineage::Symbolic{stored, values}.projected(values);
 }
 

@@ -143,7 +143,7 @@ class OperationTerm final : public Term {
     for (const int side : {-1, 1}) {
       const bool ends_there = compared == &other && values.has_value && is_equal(values.end(side), at);
       if (!allows(side <=> 0) || ends_there)
-        allowed.end(side) = allows(0 <=> 0) ? at : stepped(at, -side).value_or(at);
+        allowed.end(side) = allows(std::weak_ordering::equivalent) ? at : stepped(at, -side).value_or(at);
     }
     if (compared == &other) values.clip(allowed);
     if (compared != &other && !is_null(allowed.high)) compared->narrow_up_to(other, allowed.high, values);
@@ -286,7 +286,7 @@ std::optional<std::vector<Value>> grid_of(const Enclosure& values, const Type& t
 
 Operand choice(Ranger& ranger, std::vector<Guarded> alternatives, const Type& type) {
   std::vector<Guarded> flat;
-  for (Guarded& each : alternatives) {
+  for (const Guarded& each : alternatives) {
     for (Guarded& inner : alternatives_of(each.value)) {
       inner.literal = ranger.circuit().both(each.literal, inner.literal);
       if (inner.literal != kFalse) flat.push_back(std::move(inner));

@@ -186,7 +186,7 @@ std::string random_window(support::Dice& dice) {
   std::string by_rows = random_frame(dice, "rows");
   if (by_rows.find("exclude") != std::string::npos && !by_rows.ends_with("row"))
     by_rows.resize(by_rows.find(" exclude"));
-  const std::string call = dice.pick<std::string>({
+  const auto call = dice.pick<std::string>({
       fmt::format("{} over ({}order by {} {})", aggregate, partition, key, frame),
       fmt::format("{} over ({}order by {} {})", aggregate, partition, unique, by_rows),
       fmt::format("{} over ({}order by {} {})", picking, partition, unique, by_rows),
@@ -262,9 +262,9 @@ void check_reports(std::uint64_t quick, const std::string& disabled) {
     SCOPED_TRACE(fmt::format("CREDENCE_SEED={}\n{}\n{}", seed, large.system(), small.system()));
     const credence::Peer peer = credence::System::parse(large.system(), "s.cred", options).peer();
     const std::string measure = random_measure(dice);
-    const std::string ending = dice.pick<std::string>(
+    const auto ending = dice.pick<std::string>(
         {"", " having " + random_having(dice), " order by n desc nulls last, g limit 1"});
-    const std::string grouped = "select g, " + measure + " as n from t group by g" + ending;
+    const std::string grouped = fmt::format("select g, {} as n from t group by g{}", measure, ending);
     check_report(dice, peer, grouped, large.results(grouped, false), false);
     for (const std::string& query : {random_inner_aggregate(dice), random_window(dice), random_report(dice)})
       check_report(dice, peer, query, large.results(query, false));

@@ -36,8 +36,12 @@ std::set<catalog::TableId> opaque_tables(const algebra::Relation& body) {
 // The derivations of one answer as formulas in which each row of the full bound is a variable of its own.
 class Provenance {
  public:
-  Provenance(mesh::Mesh& mesh, catalog::PeerId peer, const answer::Context& context)
-      : mesh_(&mesh), peer_(peer), context_(context), full_bound_(mesh), reasons_(mesh, full_bound_) {}
+  Provenance(mesh::Mesh& mesh, catalog::PeerId peer, answer::Context context)
+      : mesh_(&mesh),
+        peer_(peer),
+        context_(std::move(context)),
+        full_bound_(mesh),
+        reasons_(mesh, full_bound_) {}
 
   // Returns false if that cannot be done.
   bool trace(const algebra::Query& query, const Target& target, repair::Decider& unused) {

@@ -5,6 +5,7 @@
 #include "commands/impact/report_doubt.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "ranging/world.h"
 #include "repair/sat/supports.h"
@@ -131,7 +132,7 @@ class ReportDoubt final : public Doubt {
         shares[way] +=
             (width.units.to_double(0) + width.real) * (all > 0 && rows.size() == 1 ? strength / all : 1);
         Gains::Estimate& estimate = gains.estimates[way];
-        if (!estimate.groups.empty() && estimate.groups.back() == identity) continue;
+        if (!estimate.groups.empty() && std::cmp_equal(estimate.groups.back(), identity)) continue;
         estimate.whole += width;
         estimate.groups.push_back(identity);
       }

@@ -61,28 +61,43 @@ void Solution::take_from(Search& search, std::span<const Index> components) {
   }
 }
 
+namespace {
+
+Presence preferred_among_listed(const Space& space, const Component& component,
+                                std::span<const Literal> wishes) {
+  std::uint64_t left = ~std::uint64_t{0} >> (64 - component.solutions);
+  for (const Literal wish : wishes) {
+    const std::uint64_t having = space.presence(variable_of(wish));
+    if (const std::uint64_t granting = left & (wish > 0 ? having : ~having); granting != 0) left = granting;
+  }
+  Presence present(component.size);
+  for (Row row = 0; row < component.size; ++row)
+    present[row] = (space.presence(component.first + row) >> std::countr_zero(left)) & 1U;
+  return present;
+}
+
+std::optional<Presence> preferred_greedily(const Component& component, std::span<const Literal> wishes) {
+  if (!component.searched->only_denies || !component.searched->problem.costs.empty()) return std::nullopt;
+  GreedySet kept(component.searched->problem);
+  Presence present(component.size);
+  for (const Literal wish : wishes) {
+    const Row row = variable_of(wish) - component.first;
+    if (wish > 0) present[row] = kept.add(row) ? 1 : 0;
+    if (wish < 0 && present[row] == 0 && kept.add(row)) return std::nullopt;
+  }
+  for (Row row = 0; row < component.size; ++row) present[row] = kept.add(row) ? 1 : 0;
+  return present;
+}
+
+}  // namespace
+
 // Returns false if it takes a solver.
 bool Solution::prefer_in(const Component& component, std::span<const Literal> wishes) {
-  Presence present(component.size);
-  if (component.searched == nullptr) {
-    std::uint64_t left = ~std::uint64_t{0} >> (64 - component.solutions);
-    for (const Literal wish : wishes) {
-      const std::uint64_t having = space_->presence(variable_of(wish));
-      if (const std::uint64_t granting = left & (wish > 0 ? having : ~having); granting != 0) left = granting;
-    }
-    for (Row row = 0; row < component.size; ++row)
-      present[row] = (space_->presence(component.first + row) >> std::countr_zero(left)) & 1U;
-  } else {
-    if (!component.searched->only_denies || !component.searched->problem.costs.empty()) return false;
-    GreedySet kept(component.searched->problem);
-    for (const Literal wish : wishes) {
-      const Row row = variable_of(wish) - component.first;
-      if (wish > 0) present[row] = kept.add(row) ? 1 : 0;
-      if (wish < 0 && present[row] == 0 && kept.add(row)) return false;
-    }
-    for (Row row = 0; row < component.size; ++row) present[row] = kept.add(row) ? 1 : 0;
-  }
-  for (Row row = 0; row < component.size; ++row) values_[component.first + row] = present[row] != 0;
+  const std::optional<Presence> present = component.searched == nullptr
+                                              ? preferred_among_listed(*space_, component, wishes)
+                                              : preferred_greedily(component, wishes);
+  if (!present) return false;
+  for (Row row = 0; row < component.size; ++row) values_[component.first + row] = (*present)[row] != 0;
   return true;
 }
 

@@ -84,7 +84,7 @@ bool says_the_same(const std::string& name, std::string value) {
 
 }  // namespace
 
-SessionSettings::SessionSettings(Choices choices, const std::string& user) : choices_(choices) {
+SessionSettings::SessionSettings(Choices choices, const std::string& user) : choices_(std::move(choices)) {
   for (const Known& each : kKnown) values_.emplace(each.name, each.value);
   values_["server_version"] = fmt::format("15.0 (Credence {})", version());
   values_["session_authorization"] = user;
