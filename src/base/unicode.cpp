@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 #include <utf8proc.h>
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <cstring>
@@ -91,7 +92,13 @@ bool is_letter(char32_t code) {
   return is_enclosed || (category >= UTF8PROC_CATEGORY_LU && category <= UTF8PROC_CATEGORY_NL);
 }
 
-std::string fold_case(std::string_view text) { return change_case(text, utf8proc_tolower); }
+std::string fold_case(std::string_view text) {
+  if (std::ranges::any_of(text, [](char c) { return static_cast<unsigned char>(c) >= 0x80; }))
+    return change_case(text, utf8proc_tolower);
+  std::string folded(text);
+  for (char& c : folded) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+  return folded;
+}
 
 std::string upper_case(std::string_view text) { return change_case(text, to_upper); }
 

@@ -227,6 +227,7 @@ Value parse_sql_value(std::string_view text, TypeKind kind) {
 }
 
 int month_number(std::string_view name) {
+  if (name.size() < 3) return -1;
   const std::string wanted = base::fold_case(name);
   const auto* found = std::ranges::find_if(kMonthNames, [&](std::string_view month) {
     return wanted == base::fold_case(month) || wanted == base::fold_case(month.substr(0, 3));

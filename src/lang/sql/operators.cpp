@@ -116,6 +116,23 @@ bool may_not_fit(const Typed& number, const SqlType& common) {
   return digits > common.type.precision - common.type.scale;
 }
 
+// A constant number with the type of a decimal column, if that holds it exactly.
+std::optional<Value> as_value_of(const Typed& column, const Typed& number) {
+  constexpr int kNarrow = 18;
+  const Type& type = column.type.type;
+  if (column.expr->op != Op::Column || !column.type.is(TypeKind::Decimal) || column.type.loose ||
+      type.precision > kNarrow || number.constant() == nullptr)
+    return std::nullopt;
+  const auto* whole = std::get_if<std::int64_t>(number.constant());
+  const auto* fraction = std::get_if<Decimal>(number.constant());
+  if (whole == nullptr && fraction == nullptr) return std::nullopt;
+  const auto [unscaled, scale] = whole != nullptr ? Decimal{*whole, 0} : *fraction;
+  if (scale > type.scale) return std::nullopt;
+  const Int128 limit = types::power_of_ten(type.precision - type.scale + scale);
+  if (unscaled >= limit || unscaled <= -limit) return std::nullopt;
+  return Decimal{unscaled * types::power_of_ten(type.scale - scale), type.scale};
+}
+
 Expr negated_if(bool negate, const Expr& condition) {
   return negate ? call(Op::Not, {condition}) : condition;
 }
@@ -127,6 +144,15 @@ Expr compare(Op op, const Typed& left, const Typed& right, const base::Span& spa
   const SqlType common = unify(both, "this comparison", span);
   if (may_not_fit(left, common)) both[0].expr = algebra::cast(left.expr, common.type, Op::Align);
   if (may_not_fit(right, common)) both[1].expr = algebra::cast(right.expr, common.type, Op::Align);
+  // The engine compares narrow decimals faster, and can pass over the parts of a file that have no match.
+  for (std::size_t side = 0; side < 2; ++side) {
+    const Typed& column = side == 0 ? left : right;
+    if (const std::optional<Value> fitting = as_value_of(column, side == 0 ? right : left)) {
+      both.at(side).expr = column.expr;
+      both.at(1 - side).expr = algebra::constant(*fitting, column.type.type);
+      break;
+    }
+  }
   return call(op, exprs_of(both));
 }
 
