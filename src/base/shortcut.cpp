@@ -18,6 +18,9 @@ namespace {
 constexpr auto kTable = std::to_array<credence::Shortcut>({
     {"resident-tables", "Keeps tables in this process's own columns, which DuckDB scans without a copy.",
      "The rows are the same wherever they are held."},
+    {"rows-in-place",
+     "Leaves the rows of a large source in their files, and holds only those that a repair could touch.",
+     "The other rows are in no violation and in reach of none, so every solution has them as they are."},
     {"tables-in-place", "Under --engine, reads a table of that same database where it is.",
      "It is done only if each column converts to its declared type without loss."},
     {"sorted-grouping",
@@ -62,10 +65,21 @@ constexpr auto kTable = std::to_array<credence::Shortcut>({
     {"denial-reasoning",
      "Where rows are only deleted, tells without a solver whether some can stay or one can go.",
      "Any set of rows that violates nothing grows into a solution."},
+    {"reference-reasoning",
+     "Decides a row under keys and foreign keys from the rows above it, without the solver.",
+     "Rows that violate nothing, with a reason for each that is absent, extend to a solution by restoring "
+     "the others."},
     {"key-joins",
      "Has the engine find the certain answers of a join under keys by grouping, with no grounding.",
      "If no table is attacked from below, an answer is certain exactly if all the rows of some block give "
      "it."},
+    {"filtered-blocks",
+     "Of a large table under one key, holds only the blocks in which some row passes the query's filter.",
+     "Blocks are repaired independently, and no row of another block can reach the result."},
+    {"narrow-rivals",
+     "Of a large table under a primary key, fetches only those columns of the rivals that are read.",
+     "Without nulls no row says less than another, so rivals that agree on those columns give the same "
+     "result."},
     {"lookups",
      "Picks out the rows of a resident table that equal a constant, before the engine sees the table.",
      "The query reads that table once, and no other row of it passes the condition."},

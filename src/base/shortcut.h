@@ -16,6 +16,7 @@ namespace credence::base {
 
 enum class Shortcut : std::uint8_t {
   ResidentTables,
+  RowsInPlace,
   TablesInPlace,
   SortedGrouping,
   TiedColumns,
@@ -34,8 +35,11 @@ enum class Shortcut : std::uint8_t {
   Components,
   ListSolutions,
   DenialReasoning,
+  ReferenceReasoning,
   // The planner decides on the rest for each query.
   KeyJoins,
+  FilteredBlocks,
+  NarrowRivals,
   Lookups,
   UnreadColumns,
   AgreeingRivals,
