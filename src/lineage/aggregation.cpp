@@ -52,7 +52,7 @@ class Aggregator {
       : groups_(&groups),
         formulas_(&groups.formulas()),
         by_(&by),
-        input_(formulas_->kept(input)),
+        input_(formulas_->reusable(input)),
         made_(&groups.add_aggregation(by.construct)) {
     for (const Expr& each : by.calls) made_->measures[made_->measures.size()] = measure_of(each);
   }

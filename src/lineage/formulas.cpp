@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "algebra/transform.h"
 #include "credence/error.h"
 #include "types/cell.h"
 
@@ -116,6 +117,21 @@ Fetched Formulas::fetch(const Traced& traced, std::span<const std::size_t> sort,
   return found;
 }
 
+Traced Formulas::reusable(const Traced& traced) {
+  const auto may_differ = [](const Relation& part) {
+    const auto* select = std::get_if<Select>(&part->form);
+    if (select == nullptr) return std::holds_alternative<algebra::Recursion>(part->form);
+    const bool cuts = (select->limit && select->limit != algebra::kNoLimit) || select->offset > 0;
+    return cuts || select->group_by || std::ranges::any_of(select->outputs, [](const Expr& output) {
+             return algebra::contains(output, [](const Expr& each) {
+               return algebra::is_window(each) || each->op == Op::RowNumber;
+             });
+           });
+  };
+  return algebra::scans_in(traced.rows).empty() || algebra::has_part(traced.rows, may_differ) ? kept(traced)
+                                                                                              : traced;
+}
+
 Traced Formulas::upload(types::Batch rows, std::span<const repair::Literal> lineages) {
   types::Cells& literals = rows.columns.emplace_back(Type{TypeKind::Integer});
   for (const repair::Literal lineage : lineages) {
@@ -165,7 +181,7 @@ Traced Formulas::merge(const Traced& traced) {
     rows.outputs.push_back(integer(repair::kTrue));
     return {algebra::relation(std::move(rows)), 1};
   }
-  const Traced derivations = kept(traced);
+  const Traced derivations = reusable(traced);
   Select merged{.having = {call(Op::Greater, {call(Op::CountRows), integer(0)})}};
   const algebra::Range row = merged.add(derivations.rows);
   const Expr gate = call(Op::Add, {call(Op::RowNumber), integer(reserve_gates(0))});
@@ -185,6 +201,7 @@ void Formulas::read_gates(const Relation& merged, const Traced& derivations) {
   const algebra::Range derivation = open.add(derivations.rows);
   open.where = algebra::same(gate.columns(width), derivation.columns());
   open.where.push_back(call(Op::NotEqual, {gate[width], integer(repair::kTrue)}));
+  open.where.push_back(call(Op::Not, {derivations.is_settled(derivation)}));
   open.outputs = algebra::concat({gate[width]}, derivations.literals_in(derivation));
   const types::Batch batch = engine_->fetch_integers(algebra::sorted(algebra::relation(std::move(open)), 1));
 

@@ -79,6 +79,9 @@ class Formulas {
   void define_gate(std::int64_t number, repair::Literal literal);
 
   Traced kept(const Traced& traced) { return {engine_->keep(traced.rows), traced.literals}; }
+  // For rows that are read a few times: `kept`, unless they come from files by joins and conditions alone.
+  // Those are the same each time, and a pass that wants only the disputed ones does not open the files.
+  Traced reusable(const Traced& traced);
   // Sorted by those columns, in those directions as far as they are given.
   Fetched fetch(const Traced& traced, std::span<const std::size_t> sort = {},
                 std::span<const algebra::Direction> directions = {});

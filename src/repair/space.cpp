@@ -220,6 +220,9 @@ void Space::add_searched(const Problem& component) {
     searched.problem.cheapest = std::make_shared<Cheapest>(find_cheapest(component, *budget_));
   } else if (searched.only_denies && take(Shortcut::DenialReasoning)) {
     searched.denial.emplace(searched.problem);
+  } else if (!searched.only_denies) {
+    searched.references =
+        take(Shortcut::ReferenceReasoning, [&] { return ReferenceGraph::of(searched.problem); });
   }
   added_->list.push_back({variables(), component.rows(), 0, &searched});
   added_->known.presence.resize(variables() + component.rows());

@@ -18,6 +18,7 @@
 #include "repair/problem/circuit.h"
 #include "repair/problem/problem.h"
 #include "repair/sat/denial.h"
+#include "repair/sat/reference_graph.h"
 
 namespace credence::repair {
 
@@ -34,6 +35,7 @@ struct Searched {
   Problem problem;
   bool only_denies = problem.only_denies();
   std::optional<DenialReasoner> denial;
+  std::unique_ptr<const ReferenceGraph> references;  // Null if it has another form.
 };
 
 struct Component {

@@ -105,6 +105,48 @@ Problem random_problem(support::Dice& dice) {
   return problem;
 }
 
+// Each stored row has a key, and may refer to earlier keys or to its own. A stub has a key, and refers to
+// none.
+Problem random_references(support::Dice& dice) {
+  const std::size_t key_count = dice.between(2, 5);
+  Problem problem;
+  std::vector<std::vector<Row>> with_key(key_count);
+  std::vector<std::vector<Row>> children(key_count);
+  std::vector<Row> all;
+  for (std::size_t n = dice.between(4, 9); n > 0; --n) {
+    const std::size_t key = dice.below(key_count);
+    with_key[key].push_back(all.emplace_back(problem.rows()));
+    for (const std::size_t parent :
+         std::set{dice.below(key + 1), dice.chance(25) ? dice.below(key + 1) : key}) {
+      if (parent < key || dice.chance(10)) children[parent].push_back(problem.rows());
+    }
+    problem.stored.push_back(1);
+  }
+  for (std::size_t key = 0; key < key_count; ++key) {
+    if (!children[key].empty() && (with_key[key].empty() || dice.chance(75))) {
+      for (const Row row : with_key[key]) problem.says_less.emplace_back(problem.rows(), row);
+      with_key[key].push_back(problem.rows());
+      problem.stored.push_back(0);
+    }
+    const auto add_each = [&](const std::vector<Row>& rows) {
+      for (const Row row : rows) problem.lists.add({&row, 1});
+    };
+    if (with_key[key].size() > 1 && dice.chance(85)) {
+      add_each(with_key[key]);
+      problem.close(GroundConstraint::Kind::Block);
+    }
+    if (children[key].empty()) continue;
+    add_each(children[key]);
+    add_each(with_key[key]);
+    problem.close(GroundConstraint::Kind::Rule, static_cast<Index>(with_key[key].size()));
+  }
+  // Other keys and dependencies, in which no stub takes part.
+  Problem stored{.stored = std::vector<std::uint8_t>(all.size(), 1)};
+  for (std::size_t n = dice.below(4); n > 0; --n) add_block(dice, stored);
+  for (const GroundConstraint& block : stored.constraints) problem.copy(stored, block);
+  return problem;
+}
+
 std::vector<Mask> all_solutions(const Problem& problem) {
   Mask stored = 0;
   for (Row row = 0; row < problem.rows(); ++row) stored |= Mask{problem.stored[row]} << row;

@@ -14,6 +14,8 @@ using Mask = std::uint32_t;  // The rows that are present.
 
 // Denser and more tangled than what small systems ground to, so that the solver has work to do.
 Problem random_problem(support::Dice& dice);
+// One of keys and foreign keys, with their stubs.
+Problem random_references(support::Dice& dice);
 
 // By the definition, from every subset of the rows.
 std::vector<Mask> all_solutions(const Problem& problem);

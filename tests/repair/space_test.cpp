@@ -92,7 +92,7 @@ void check_random_problems(const std::vector<base::Shortcuts>& settings) {
   const std::uint64_t count = support::setting("CREDENCE_PROBLEMS", 1500);
   for (std::uint64_t seed = 1; seed <= count && !testing::Test::HasFailure(); ++seed) {
     support::Dice dice(seed);
-    const Problem problem = random_problem(dice);
+    const Problem problem = seed % 4 == 0 ? random_references(dice) : random_problem(dice);
     const std::vector<Mask> solutions = all_solutions(problem);
     for (std::size_t i = 0; i < settings.size(); ++i) {
       SCOPED_TRACE(testing::Message() << "seed " << seed << ", setting " << i);

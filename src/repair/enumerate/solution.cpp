@@ -39,13 +39,58 @@ class GreedySet {
   std::vector<std::optional<Index>> sides_;  // For each block, the one that has rows.
 };
 
+// Adds literals of rows that together make this one true. Of a disjunction it takes the first part.
+bool add_sufficient_rows(const Circuit& circuit, Literal literal, std::vector<Literal>& rows) {
+  if (is_constant(literal)) return literal == kTrue;
+  if (!is_gate(literal)) {
+    rows.push_back(literal);
+    return true;
+  }
+  if (circuit.weighting(literal) != nullptr) return false;
+  if (literal < 0) return add_sufficient_rows(circuit, -circuit.inputs(literal).front(), rows);
+  return std::ranges::all_of(circuit.inputs(literal),
+                             [&](Literal input) { return add_sufficient_rows(circuit, input, rows); });
+}
+
+// The rows that are to go come last, so that their rivals keep them out. Nothing if that fails.
+std::optional<Presence> grown_around(const Component& component, std::span<const Literal> literals) {
+  GreedySet kept(component.searched->problem);
+  std::vector<bool> is_to_go(component.size);
+  for (const Literal literal : literals) {
+    const Row row = variable_of(literal) - component.first;
+    if (literal < 0) is_to_go[row] = true;
+    if (literal > 0 && !kept.add(row)) return std::nullopt;
+  }
+  Presence present(component.size);
+  for (Row row = 0; row < component.size; ++row) present[row] = !is_to_go[row] && kept.add(row) ? 1 : 0;
+  for (Row row = 0; row < component.size; ++row) {
+    if (is_to_go[row] && kept.add(row)) return std::nullopt;
+  }
+  return present;
+}
+
 }  // namespace
 
 Solution::Solution(Space& space, const Circuit& circuit, Literal wanted) : space_(&space) {
   if (wanted != kTrue) solve(circuit, wanted, Supports(space, circuit).of({&wanted, 1}));
 }
 
+// Loading a large component into a solver takes far longer than one pass over it.
+bool Solution::solve_greedily(const Circuit& circuit, Literal wanted, const Component& component) {
+  std::vector<Literal> literals;
+  if (component.searched == nullptr || !component.searched->denial ||
+      component.size < base::threshold(1000, 1) || !add_sufficient_rows(circuit, wanted, literals))
+    return false;
+  const std::optional<Presence> present = grown_around(component, literals);
+  values_.resize(space_->variables());
+  for (Row row = 0; present && row < component.size; ++row)
+    values_[component.first + row] = (*present)[row] != 0;
+  return present.has_value();
+}
+
 void Solution::solve(const Circuit& circuit, Literal wanted, std::span<const Index> components) {
+  if (components.size() == 1 && solve_greedily(circuit, wanted, space_->component(components.front())))
+    return;
   Search search(*space_, circuit);
   if (!search.find({&wanted, 1}, components))
     base::fail_assertion("a solution that is known to exist is found");

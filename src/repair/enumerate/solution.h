@@ -22,6 +22,7 @@ class Solution {
 
  private:
   void solve(const Circuit& circuit, Literal wanted, std::span<const Index> components);
+  bool solve_greedily(const Circuit& circuit, Literal wanted, const Component& component);
   bool prefer_in(const Component& component, std::span<const Literal> wishes);
   void take_from(Search& search, std::span<const Index> components);
   bool is_present(Variable variable);

@@ -10,17 +10,23 @@
 #include "base/finally.h"
 #include "repair/enumerate/simulator.h"
 #include "repair/optimize/guided_search.h"
+#include "repair/sat/certificates.h"
 #include "repair/sat/search.h"
 #include "repair/sat/supports.h"
 
 namespace credence::repair {
 namespace {
 
-// Nothing unless the literals are rows that are all to be kept, or one row that is to be lost.
+// The literals are of different rows. Nothing unless they are the rivals of one key, rows that are all to be
+// kept, or one row that is to be lost.
 std::optional<bool> decide_denial(const Component& component, std::span<const Literal> literals) {
   if (component.searched == nullptr || std::ranges::any_of(literals, is_gate)) return std::nullopt;
   const std::optional<DenialReasoner>& denial = component.searched->denial;
   if (!denial) return std::nullopt;
+  if (component.searched->keeps_one_row()) {
+    const auto kept = std::ranges::count_if(literals, [](Literal each) { return each > 0; });
+    return kept == 1 || (kept == 0 && literals.size() < component.size);
+  }
   std::vector<Row> rows;
   for (const Literal literal : literals) rows.push_back(variable_of(literal) - component.first);
   if (std::ranges::min(literals) > 0) return denial->can_keep(rows);
@@ -106,8 +112,26 @@ bool Decider::decide_linked(std::span<const Literal> literals) {
   }
   if (components.size() == 1) {
     if (const auto verdict = decide_denial(space_->component(components.front()), literals)) return *verdict;
+    if (const auto verdict = decide_references(components.front(), literals)) return *verdict;
   }
   return search(literals, components);
+}
+
+std::optional<bool> Decider::decide_references(Index id, std::span<const Literal> literals) {
+  const Component component = space_->component(id);
+  if (component.searched == nullptr || !component.searched->references ||
+      std::ranges::any_of(literals, is_gate))
+    return std::nullopt;
+  std::unique_ptr<CertificateSearch>& search = certificates_[id];
+  if (!search)
+    search = std::make_unique<CertificateSearch>(component.searched->problem, *component.searched->references,
+                                                 space_->budget());
+  std::vector<CertificateSearch::Goal> goals;
+  for (const Literal literal : literals) {
+    if (is_constant(literal)) return std::nullopt;
+    goals.push_back({variable_of(literal) - component.first, literal > 0});
+  }
+  return search->is_possible(goals);
 }
 
 bool Decider::search(std::span<const Literal> literals, std::span<const Index> components) {

@@ -12,6 +12,7 @@
 
 namespace credence::repair {
 
+class CertificateSearch;
 class GuidedSearch;
 class Search;
 class Supports;
@@ -43,6 +44,7 @@ class Decider {
 
   bool decide_gate(Literal gate);
   bool decide_linked(std::span<const Literal> literals);
+  std::optional<bool> decide_references(Index id, std::span<const Literal> literals);
   bool search(std::span<const Literal> literals, std::span<const Index> components);
   void flatten(Literal literal, std::vector<Literal>& conjuncts) const;
 
@@ -52,6 +54,8 @@ class Decider {
   std::unique_ptr<Simulator> simulator_;
   std::unique_ptr<GuidedSearch> guided_;
   std::vector<Verdict> verdicts_;  // For each gate and its negation.
+
+  std::map<Index, std::unique_ptr<CertificateSearch>> certificates_;  // By component.
 
   struct Kept {
     std::unique_ptr<Search> search;
