@@ -146,6 +146,10 @@ struct StoredTable {
   std::size_t width = 0;
   std::size_t size = 0;
 
+  // Set for a scan, which reads files anew in each statement. It is called after the statement, with its
+  // error if there was one. It throws if a file has changed, or that error with the file's own name.
+  std::function<void(const Error*)> check_files;
+
   // The rest is for SQL that is not run by the embedded engine.
   struct UserColumn {
     std::string name;
@@ -188,6 +192,9 @@ struct SortKey {
   Expr expr;
   Direction direction;
 };
+
+// A limit that cuts nothing. The engine moves no condition below it.
+inline constexpr std::int64_t kNoLimit = std::int64_t{1} << 60U;
 
 struct Select {
   std::vector<Range> from;

@@ -147,6 +147,17 @@ bool has_part(const Relation& rows, const std::function<bool(const Relation&)>& 
   return any;
 }
 
+std::set<const StoredTable*> scans_in(const Relation& rows) {
+  std::set<const StoredTable*> scans;
+  std::set<const RelationNode*> seen;
+  Rewriter{.on_relation = [&](const Relation& part) {
+    const auto* table = std::get_if<std::shared_ptr<const StoredTable>>(&part->form);
+    if (table != nullptr && (*table)->check_files) scans.insert(table->get());
+    return seen.insert(part.get()).second ? nullptr : part;
+  }}(rows);
+  return scans;
+}
+
 Rewriter substitution(std::map<ColumnRef, Expr> replacements) {
   return {.on_expr = [replacements = std::move(replacements)](const Expr& expr) -> Expr {
     const auto* ref = std::get_if<ColumnRef>(&expr->payload);

@@ -54,6 +54,9 @@ bool is_window(const Expr& expr);
 // Whether `found` holds of the relation or of one inside it.
 bool has_part(const Relation& rows, const std::function<bool(const Relation&)>& found);
 
+// The scans among the tables that it reads.
+std::set<const StoredTable*> scans_in(const Relation& rows);
+
 Rewriter substitution(std::map<ColumnRef, Expr> replacements);
 Rewriter substitution(std::span<const ColumnRef> columns, std::span<const Expr> values);
 

@@ -5,9 +5,12 @@
 #include <cstdlib>
 #include <new>
 
+#include "base/spill.h"
+
 namespace credence::base {
 
 void* allocate_large(std::size_t bytes) {
+  if (void* spilled = allocate_spilled(bytes)) return spilled;
   constexpr std::size_t kHugePage = std::size_t{1} << 21U;
   const std::size_t rounded = (bytes + kHugePage - 1) / kHugePage * kHugePage;
   void* memory = bytes < kHugePage ? std::malloc(bytes) : std::aligned_alloc(kHugePage, rounded);
@@ -18,6 +21,8 @@ void* allocate_large(std::size_t bytes) {
   return memory;
 }
 
-void free_large(void* memory) noexcept { std::free(memory); }
+void free_large(void* memory) noexcept {
+  if (!free_spilled(memory)) std::free(memory);
+}
 
 }  // namespace credence::base

@@ -10,6 +10,7 @@
 #include "algebra/algebra.h"
 #include "base/budget.h"
 #include "engine/row_source.h"
+#include "engine/scanner.h"
 #include "types/batch.h"
 
 namespace credence::engine {
@@ -28,6 +29,10 @@ class Engine {
                                  std::span<const Column> /*columns*/, const base::Warn& /*warn*/) {
     return nullptr;
   }
+  // Null if this engine cannot read files.
+  virtual Scanner* scanner() { return nullptr; }
+  // Like `fetch`, for rows that go to the user in their order. Many of them may be kept on disk.
+  virtual types::Batch fetch_result(const algebra::Relation& rows) { return fetch(rows); }
   // Stops the running statement. Safe from any thread.
   virtual void interrupt() = 0;
 

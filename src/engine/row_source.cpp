@@ -72,6 +72,42 @@ std::unique_ptr<RowSource::Cursor> BatchSource::open() {
   return cursor_over([rows = rows_]() mutable { return std::exchange(rows, nullptr); });
 }
 
+class WithConstants::Filling final : public Cursor {
+ public:
+  explicit Filling(const WithConstants& source)
+      : source_(&source), rows_(source.rows_->open()), batch_(source.types()) {}
+
+  const types::Batch* next() override {
+    const types::Batch* given = rows_->next();
+    if (given == nullptr) return nullptr;
+    batch_.clear();
+    batch_.size = given->size;
+    for (std::size_t i = 0, taken = 0; i < batch_.columns.size(); ++i) {
+      const std::optional<types::Cells>& constant = source_->constants_[i];
+      batch_.columns[i] =
+          constant ? constant->gather(std::vector<std::uint32_t>(given->size)) : given->columns[taken++];
+    }
+    return &batch_;
+  }
+  [[nodiscard]] std::size_t place() const override { return rows_->place(); }
+
+ private:
+  const WithConstants* source_;
+  std::unique_ptr<Cursor> rows_;
+  types::Batch batch_;
+};
+
+std::vector<Type> WithConstants::types() const {
+  const std::vector<Type> given = rows_->types();
+  std::vector<Type> types;
+  types.reserve(constants_.size());
+  for (auto next = given.begin(); const std::optional<types::Cells>& constant : constants_)
+    types.push_back(constant ? constant->type() : *next++);
+  return types;
+}
+
+std::unique_ptr<RowSource::Cursor> WithConstants::open() { return std::make_unique<Filling>(*this); }
+
 void FirstFault::note(std::size_t line) {
   const std::scoped_lock lock(mutex_);
   if (fault_ && line_ <= line) return;

@@ -6,6 +6,7 @@
 #include <functional>
 #include <memory>
 #include <mutex>
+#include <optional>
 #include <vector>
 
 #include "base/budget.h"
@@ -47,6 +48,25 @@ class BatchSource final : public RowSource {
 
  private:
   const types::Batch* rows_;
+};
+
+// The rows of another source, with some columns that hold one value each.
+class WithConstants final : public RowSource {
+ public:
+  // `constants` has an entry for each column: its one value, or nothing for the next column of `rows`.
+  WithConstants(RowSource& rows, std::vector<std::optional<types::Cells>> constants)
+      : rows_(&rows), constants_(std::move(constants)) {}
+
+  [[nodiscard]] std::vector<Type> types() const override;
+  std::unique_ptr<Cursor> open() override;
+  [[nodiscard]] bool is_parallel() const override { return rows_->is_parallel(); }
+  [[nodiscard]] std::size_t expected_batches() const override { return rows_->expected_batches(); }
+
+ private:
+  class Filling;
+
+  RowSource* rows_;
+  std::vector<std::optional<types::Cells>> constants_;
 };
 
 // All the rows, in the source's order.

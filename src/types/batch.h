@@ -106,6 +106,8 @@ Rows make_rows(std::shared_ptr<const Batch> batch, std::span<const std::string> 
                std::vector<std::uint32_t> picked);
 // All of them.
 Rows make_rows(Batch batch, std::span<const std::string> names);
-Cells cells_of(const Rows& rows, std::size_t column);
+// Of all the rows, or of `count` from the `first` on.
+Cells cells_of(const Rows& rows, std::size_t column, std::size_t first = 0,
+               std::size_t count = std::dynamic_extent);
 
 }  // namespace credence::types

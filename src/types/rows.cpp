@@ -55,8 +55,8 @@ bool Rows::append_text(std::size_t row, std::size_t column, std::string& out) co
   return true;
 }
 
-types::Cells types::cells_of(const Rows& rows, std::size_t column) {
-  return rows.storage().cells(column).gather(rows.storage().picked);
+types::Cells types::cells_of(const Rows& rows, std::size_t column, std::size_t first, std::size_t count) {
+  return rows.storage().cells(column).gather(std::span(rows.storage().picked).subspan(first, count));
 }
 
 Rows types::make_rows(Batch batch, std::span<const std::string> names) {

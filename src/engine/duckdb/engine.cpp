@@ -1,4 +1,5 @@
-// The embedded engine: DuckDB in memory, cut off from files, the network and extensions.
+// The embedded engine: DuckDB in memory, cut off from the network, from extensions, and from all files but
+// those that have a link in its temporary folder.
 
 #include "engine/engine.h"
 
@@ -7,14 +8,20 @@
 #include <algorithm>
 #include <atomic>
 
+#include "algebra/transform.h"
+#include "base/spill.h"
 #include "credence/error.h"
 #include "engine/duckdb/connection.h"
 #include "engine/duckdb/functions.h"
+#include "engine/duckdb/position_sets.h"
 #include "engine/duckdb/resident.h"
 #include "engine/duckdb/scan.h"
 #include "engine/duckdb/scratch_folder.h"
+#include "engine/duckdb/sinks.h"
+#include "engine/duckdb/soft_limit.h"
 #include "engine/unused_tables.h"
 #include "sqlgen/sql_text.h"
+#include "sqlgen/sql_words.h"
 #include "types/arrange.h"
 #include "types/cell.h"
 
@@ -39,11 +46,15 @@ struct DuckDbBackend final : Backend {
   explicit DuckDbBackend(const EngineOptions& options)
       : threads(options.threads_in_use()),
         resident(options.resident),
+        has_memory_limit(options.memory_limit.has_value()),
+        soft_limit(!has_memory_limit && !scratch.path().empty()),
         database(open_duckdb(settings_for(options, scratch))) {
     const base::Budget unlimited;
     DuckDbConnection connection(database, unlimited);
     scans.register_with(connection.get());
+    sinks.register_with(connection.get());
     residents->register_with(connection.get());
+    position_sets->register_with(connection.get());
     register_emulated_functions(connection.get());
     // Only when set on an open database does this make an exception for the temporary folder.
     connection.run("SET GLOBAL enable_external_access = false");
@@ -53,16 +64,21 @@ struct DuckDbBackend final : Backend {
 
   unsigned threads;
   bool resident;
+  bool has_memory_limit;
   ScratchFolder scratch;
-  // A table may outlive the backend, and tells these two when it goes.
+  SoftLimit soft_limit;
+  std::atomic<bool> has_scans = false;
+  // A table may outlive the backend, and tells these three when it goes.
+  std::shared_ptr<PositionSets> position_sets = std::make_shared<PositionSets>();
   std::shared_ptr<ResidentTables> residents = std::make_shared<ResidentTables>();
   std::shared_ptr<UnusedTables> unused = std::make_shared<UnusedTables>();
   SourceScans scans;
+  Sinks sinks;
   std::atomic<std::size_t> tables_made = 0;
   std::shared_ptr<const DuckDb> database;
 };
 
-class DuckDbEngine final : public Engine {
+class DuckDbEngine final : public Engine, public Scanner {
  public:
   DuckDbEngine(DuckDbBackend& backend, const base::Budget& budget)
       : backend_(&backend), budget_(&budget), connection_(backend.database, budget) {}
@@ -77,11 +93,27 @@ class DuckDbEngine final : public Engine {
   }
 
   algebra::Relation store(const algebra::Relation& rows) override {
-    return create(sqlgen::to_sql(rows), algebra::width_of(rows));
+    algebra::Relation stored;
+    run(rows, [&](const std::string& sql) { stored = create(sql, algebra::width_of(rows)); });
+    return stored;
   }
 
   types::Batch fetch(const algebra::Relation& rows) override {
-    return connection_.fetch(sqlgen::to_sql(rows), algebra::width_of(rows));
+    types::Batch batch;
+    run(rows, [&](const std::string& sql) { batch = connection_.fetch(sql, algebra::width_of(rows)); });
+    return batch;
+  }
+
+  types::Batch fetch_result(const algebra::Relation& rows) override {
+    if (!backend_->has_scans && !backend_->has_memory_limit) return fetch(rows);
+    types::Batch batch;
+    run(rows, [&](const std::string& sql) {
+      const base::Spilling spilling(backend_->scratch.path());
+      Result result = connection_.stream(sql);
+      batch = DuckDbConnection::shape_of(result, algebra::width_of(rows));
+      for (bool more = true; more;) more = connection_.read_some(result, batch);
+    });
+    return batch;
   }
 
   algebra::Relation attach(types::SharedColumns columns) override {
@@ -116,7 +148,102 @@ class DuckDbEngine final : public Engine {
 
   void interrupt() override { duckdb_interrupt(connection_.get()); }
 
+  // DuckDB would take a path with a wildcard for a pattern.
+  Scanner* scanner() override {
+    const std::string& path = backend_->scratch.path();
+    return path.empty() || path.find_first_of("*?[") != std::string::npos ? nullptr : this;
+  }
+
+  [[nodiscard]] const std::string& folder() const override {
+    backend_->has_scans = true;
+    return backend_->scratch.path();
+  }
+
+  Staged stage(RowSource& source, const std::string& path) override {
+    backend_->scans.read(source,
+                         [&](const std::string& from) { write_parquet("SELECT * FROM " + from, path); });
+    return describe_staged(path, source.types().size());
+  }
+
+  Staged stage(const algebra::Relation& rows, const std::string& path) override {
+    run(rows, [&](const std::string& sql) { write_parquet(sql, path); });
+    return describe_staged(path, algebra::width_of(rows));
+  }
+
+  algebra::Relation among(const algebra::Relation& scan, const Positions& positions, bool inside) override {
+    const auto& whole = *std::get<std::shared_ptr<const algebra::StoredTable>>(scan->form);
+    if (!inside && positions.empty()) return scan;
+    const std::int64_t set = backend_->position_sets->add(positions);
+    algebra::StoredTable part = whole;
+    part.name = fmt::format("(SELECT * FROM {} WHERE {}{})", whole.name, inside ? "" : "NOT ",
+                            PositionSets::contains(set, sqlgen::column_name(whole.width - 1)));
+    part.size = inside ? positions.size() : whole.size - positions.size();
+    return owning(std::move(part), [scan, set, sets = backend_->position_sets](
+                                       const algebra::StoredTable& /*gone*/) { sets->remove(set); });
+  }
+
+  void for_each_batch(const algebra::Relation& rows,
+                      const std::function<void(const types::Batch&)>& use) override {
+    run_once(algebra::scans_in(rows), [&] {
+      backend_->sinks.drain(sqlgen::to_sql(rows), algebra::width_of(rows), use,
+                            [&](const std::string& sql) { connection_.run(sql); });
+    });
+  }
+
  private:
+  // No result is passed on unless the files behind it are still as they were.
+  static void run_once(const std::set<const algebra::StoredTable*>& scans,
+                       const std::function<void()>& statement) {
+    try {
+      statement();
+    } catch (const Error& error) {
+      for (const algebra::StoredTable* scan : scans) scan->check_files(&error);
+      throw;
+    }
+    for (const algebra::StoredTable* scan : scans) scan->check_files(nullptr);
+  }
+
+  void run(const algebra::Relation& rows, const std::function<void(const std::string&)>& statement) {
+    const std::string sql = sqlgen::to_sql(rows);
+    const auto scans =
+        backend_->has_scans ? algebra::scans_in(rows) : std::set<const algebra::StoredTable*>();
+    for (const algebra::StoredTable* scan : scans) {
+      if (scan->size >= SoftLimit::kFromRows) backend_->soft_limit.impose(scan->size, connection_);
+    }
+    const bool is_limited = backend_->soft_limit.is_imposed();
+    try {
+      run_once(scans, [&] { statement(sql); });
+    } catch (const Error& error) {
+      if (!is_limited || error.code() != ErrorCode::MemoryLimit) throw;
+      backend_->soft_limit.lift(connection_);
+      run_once(scans, [&] { statement(sql); });
+    }
+  }
+
+  // The path may be a link, which a temporary file would replace.
+  void write_parquet(const std::string& select, const std::string& path) {
+    connection_.run(
+        fmt::format("COPY ({}) TO {} (FORMAT parquet, USE_TMP_FILE false, WRITE_BLOOM_FILTER false, "
+                    "DICTIONARY_SIZE_LIMIT 4096, ROW_GROUP_SIZE 65536)",
+                    select, sqlgen::quote_text(path)));
+  }
+
+  Staged describe_staged(const std::string& path, std::size_t width) {
+    const types::Batch found =
+        connection_.fetch(fmt::format("SELECT column_id, CAST(sum(row_group_num_rows) AS BIGINT), "
+                                      "bool_and(coalesce(stats_null_count, 1) = 0) "
+                                      "FROM parquet_metadata({}) GROUP BY 1",
+                                      sqlgen::quote_text(path)),
+                          3);
+    Staged staged{0, std::vector(width, true)};
+    for (std::size_t i = 0; i < found.size; ++i) {
+      staged.rows = static_cast<std::size_t>(found.columns[1].words()[i]);
+      staged.filled.at(static_cast<std::size_t>(found.columns[0].words()[i])) =
+          found.columns[2].words()[i] != 0;
+    }
+    return staged;
+  }
+
   algebra::Relation add_resident(ResidentTables::Table rows) {
     algebra::StoredTable table{.width = rows.columns.size(), .size = rows.columns.front()->size()};
     if (rows.absent)
