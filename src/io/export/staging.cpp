@@ -19,13 +19,6 @@ namespace fs = std::filesystem;
   throw fs::filesystem_error("cannot write", path, {errno, std::generic_category()});
 }
 
-void flush_to_disk(const fs::path& file) {
-  std::FILE* opened = std::fopen(file.c_str(), "re");
-  if (opened == nullptr) fail_on(file);
-  const bool is_flushed = fsync(fileno(opened)) == 0 || errno == EINVAL;  // Not every file system can.
-  if (std::fclose(opened) != 0 || !is_flushed) fail_on(file);
-}
-
 bool is_mount_point(const fs::path& folder) {
   struct statx own{};
   struct statx parent{};
@@ -36,6 +29,13 @@ bool is_mount_point(const fs::path& folder) {
 }
 
 }  // namespace
+
+void flush_to_disk(const fs::path& file) {
+  std::FILE* opened = std::fopen(file.c_str(), "re");
+  if (opened == nullptr) fail_on(file);
+  const bool is_flushed = fsync(fileno(opened)) == 0 || errno == EINVAL;  // Not every file system can.
+  if (std::fclose(opened) != 0 || !is_flushed) fail_on(file);
+}
 
 Staging::Staging(const fs::path& target) : target_(target) {
   fs::create_directories(target.parent_path());

@@ -8,6 +8,8 @@
 
 namespace credence::io {
 
+void flush_to_disk(const std::filesystem::path& file);
+
 // A hidden folder beside a target, in which files are written before they take their place in one step.
 class Staging {
  public:

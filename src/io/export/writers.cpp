@@ -33,6 +33,32 @@ int bind_value(sqlite3_stmt* statement, int place, const Value& value, std::stri
   return sqlite3_bind_text64(statement, place, text.data(), text.size(), nullptr, SQLITE_UTF8);
 }
 
+// The rows of a result, a few at a time.
+class ResultSource final : public engine::RowSource {
+ public:
+  ResultSource(const Rows& rows, const base::Budget& budget) : rows_(&rows), budget_(&budget) {}
+
+  [[nodiscard]] std::vector<Type> types() const override { return types::types_of(rows_->columns()); }
+  std::unique_ptr<Cursor> open() override {
+    return engine::cursor_over([this]() -> const types::Batch* {
+      constexpr std::size_t kBatchRows = 8192;
+      budget_->check();
+      batch_ = {};
+      batch_.size = std::min(kBatchRows, rows_->size() - next_);
+      for (std::size_t i = 0; i < rows_->columns().size(); ++i)
+        batch_.columns.push_back(types::cells_of(*rows_, i, next_, batch_.size));
+      next_ += batch_.size;
+      return batch_.size > 0 ? &batch_ : nullptr;
+    });
+  }
+
+ private:
+  const Rows* rows_;
+  const base::Budget* budget_;
+  std::size_t next_ = 0;
+  types::Batch batch_;
+};
+
 }  // namespace
 
 void write_csv(const std::string& path, const Rows& rows, CsvStyle style, const base::Budget& budget) {
@@ -54,15 +80,11 @@ void write_csv(const std::string& path, const Rows& rows, CsvStyle style, const 
 }
 
 void write_parquet(const std::string& path, const Rows& rows, const base::Budget& budget) {
-  types::Batch batch(types::types_of(rows.columns()));
   std::vector<std::string> outputs;
-  for (std::size_t i = 0; i < batch.columns.size(); ++i) {
-    for (std::size_t row = 0; row < rows.size(); ++row) batch.columns[i].push(rows.at(row, i));
+  for (const Column& column : rows.columns())
     outputs.push_back(
-        fmt::format("{} AS {}", sqlgen::column_name(i), sqlgen::quote_name(rows.columns()[i].name)));
-  }
-  batch.size = rows.size();
-  engine::BatchSource source(batch);
+        fmt::format("{} AS {}", sqlgen::column_name(outputs.size()), sqlgen::quote_name(column.name)));
+  ResultSource source(rows, budget);
   engine::SourceScans scans;
   engine::DuckDbConnection connection(engine::open_duckdb(), budget);
   scans.register_with(connection.get());

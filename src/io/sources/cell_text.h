@@ -33,6 +33,18 @@ class TypeGuess {
   // Whether that type holds them too.
   [[nodiscard]] bool fits(const Type& other) const;
 
+  // For the cache: calls `each` on every member.
+  template <class Each>
+  void for_each_member(Each each) {
+    auto& [empty, prefers_decimal, integer, whole, decimal, real, boolean, date, timestamp, digits, scale] =
+        *this;
+    for (bool* flag :
+         {&empty, &prefers_decimal, &integer, &whole, &decimal, &real, &boolean, &date, &timestamp})
+      each(*flag);
+    each(digits);
+    each(scale);
+  }
+
  private:
   void observe_number(std::string_view text);
 

@@ -27,14 +27,15 @@ class FrameReader final : public Reader {
     return columns;
   }
 
-  algebra::Relation load(engine::Engine& engine, const std::vector<Column>& columns, bool numbered) override {
+  void read(const Sink& sink, const std::vector<Column>& columns, bool numbered) override {
     types::Batch batch;
     batch.size = rows_.size();
-    for (const Column& column : columns) batch.columns.push_back(read(column));
+    for (const Column& column : columns) batch.columns.push_back(cells_for(column));
     if (numbered) batch.columns.emplace_back(Type{TypeKind::Integer});
     for (std::size_t row = 0; numbered && row < batch.size; ++row)
       batch.columns.back().push_word(static_cast<std::int64_t>(row));
-    return engine.attach(types::share(std::move(batch)));
+    engine::BatchSource source(batch);
+    sink(source);
   }
 
   [[nodiscard]] std::string place_prefix() const override { return label_ + " position "; }
@@ -44,7 +45,7 @@ class FrameReader final : public Reader {
     return position_of(column.name, base::names_of(rows_.columns()), label_);
   }
 
-  [[nodiscard]] types::Cells read(const Column& column) const {
+  [[nodiscard]] types::Cells cells_for(const Column& column) const {
     budget_->check();
     const std::size_t index = position(column);
     if (rows_.columns()[index].type == column.type) return types::cells_of(rows_, index);

@@ -1,13 +1,14 @@
-// Parquet is read by a DuckDB of its own, since the one that runs queries may not touch files.
+// Reads one Parquet file with the declared types, or says how the engine can scan it where it is.
 
 #include <fmt/format.h>
 
 #include <filesystem>
 
 #include "base/names.h"
-#include "engine/duckdb/connection.h"
 #include "io/sources/databases/database.h"
+#include "io/sources/parquet_files.h"
 #include "io/sources/text_reader.h"
+#include "io/sources/versions.h"
 #include "sqlgen/sql_words.h"
 
 namespace credence::io {
@@ -61,115 +62,133 @@ class ParquetRows final : public engine::RowSource {
   std::int64_t rows_ = 0;
 };
 
+bool is_exact(const ParquetColumn& own, const Type& wanted) {
+  return type_for_sql(own.type) == wanted && own.type != "FLOAT" && own.type != "TIMESTAMP_NS";
+}
+
+// What gives the engine the values that reading the column through text would give. Empty if nothing does.
+std::string in_place(const ParquetColumn& own, const Type& wanted) {
+  const std::string value = sqlgen::quote_name(own.name);
+  const Type stored = type_for_sql(own.type).value_or(Type());
+  const auto unless = [&](const std::string& fault, const char* words, const std::string& result) {
+    return fmt::format("CASE WHEN {} THEN error({}) ELSE {} END", fault,
+                       sqlgen::quote_text(fmt::format("column {} {}", own.name, words)), result);
+  };
+  const bool widens = stored.kind == TypeKind::Decimal && wanted.kind == TypeKind::Decimal &&
+                      wanted.scale >= stored.scale &&
+                      wanted.precision - wanted.scale >= stored.precision - stored.scale;
+  if ((stored != wanted && !widens) || own.type == "BLOB") return {};
+  if (own.type == "FLOAT") return fmt::format("CAST(CAST({} AS text) AS double)", value);
+  if (own.type == "TIMESTAMP_NS") {
+    return unless(fmt::format("epoch_ns({}) % 1000 <> 0", value),
+                  "has nanoseconds, which a timestamp cannot hold; declare it as text",
+                  fmt::format("CAST({} AS timestamp)", value));
+  }
+  // A cast would depend on the session's time zone.
+  if (own.type == "TIMESTAMP WITH TIME ZONE")
+    return unless(fmt::format("NOT isfinite({})", value), "holds an infinite time",
+                  fmt::format("make_timestamp(epoch_us({}))", value));
+  if (own.type.find("ZONE") != std::string::npos) return {};
+  return fmt::format("CAST({} AS {})", value, sqlgen::type_name(wanted));
+}
+
 class ParquetReader final : public Reader {
  public:
   ParquetReader(base::FileName file, ReadContext context)
-      : file_(std::move(file)), context_(std::move(context)) {}
+      : file_(std::move(file)),
+        context_(std::move(context)),
+        files_(context_.parquet ? context_.parquet
+                                : std::make_shared<ParquetFiles>(std::vector{file_.path}, *context_.budget)) {
+  }
 
   std::vector<InferredColumn> infer() override {
-    engine::DuckDbConnection connection(engine::open_duckdb(), *context_.budget);
-    const std::vector<Stored> stored = describe(connection);
-    check_column_count(stored.size(), file_.shown);
+    check_column_count(files_->columns(file_).size(), file_.shown);
     std::vector<InferredColumn> columns;
-    for (const Stored& each : stored) {
+    for (const ParquetColumn& each : files_->columns(file_)) {
       if (each.is_long_decimal) refuse_long_decimal(each);
       columns.push_back({{each.name, type_for_sql(each.type).value_or(Type())}, std::nullopt});
     }
     return columns;
   }
 
-  algebra::Relation load(engine::Engine& engine, const std::vector<Column>& columns, bool numbered) override {
-    engine::DuckDbConnection connection(engine::open_duckdb(), *context_.budget);
-    const std::vector<Stored> stored = describe(connection);
-    const std::vector<std::string> names = base::names_of(stored);
+  void read(const Sink& sink, const std::vector<Column>& columns, bool numbered) override {
     std::vector<std::string> outputs;
-    for (const Column& column : columns)
-      outputs.push_back(
-          output_for(stored[position_of(column.name, names, file_.shown)], column.type, connection));
-    ParquetRows rows(connection, fmt::format("SELECT {} FROM {}", fmt::join(outputs, ", "), scan()), columns,
-                     numbered, *this);
-    return engine.load(rows);
+    outputs.reserve(columns.size());
+    for (const Column& column : columns) outputs.push_back(output_for(stored(column), column.type));
+    ParquetRows rows(
+        files_->connection(),
+        fmt::format("SELECT {} FROM {}", fmt::join(outputs, ", "), ParquetFiles::from(file_.path)), columns,
+        numbered, *this);
+    sink(rows);
+  }
+
+  ScannedFile scan(const Stage& stage, const std::vector<Column>& columns) override {
+    ScannedFile file{.path = std::filesystem::absolute(file_.path),
+                     .version = version_of_files({file_.path}),
+                     .line = "file_row_number + 1",
+                     .place_prefix = place_prefix()};
+    for (const ParquetColumn& each : files_->columns(file_)) {
+      // Such a column hides the one by which DuckDB tells where a row is.
+      if (base::same_name(each.name, "file_index") || base::same_name(each.name, "file_row_number"))
+        return Reader::scan(stage, columns);
+      file.layout += sqlgen::quote_name(each.name) + each.type;
+    }
+    const ParquetStatistics& statistics = files_->statistics(file_);
+    file.rows = statistics.rows;
+    for (const Column& column : columns) {
+      const ParquetColumn& own = stored(column);
+      const auto filled = statistics.is_filled.find(own.name);
+      file.outputs.push_back({in_place(own, column.type), false,
+                              file.rows == 0 || (filled != statistics.is_filled.end() && filled->second)});
+      if (file.outputs.back().sql.empty()) return Reader::scan(stage, columns);
+    }
+    return file;
   }
 
   [[nodiscard]] std::string place_prefix() const override { return file_.shown + " row "; }
 
  private:
-  struct Stored {
-    std::string name;
-    std::string type;
-    // DuckDB reads these two as doubles, and to the microsecond.
-    bool is_long_decimal = false;
-    bool hides_nanoseconds = false;
-  };
-
-  [[noreturn]] void refuse_long_decimal(const Stored& column) const {
+  [[noreturn]] void refuse_long_decimal(const ParquetColumn& column) const {
     throw Error(ErrorKind::Invalid,
                 fmt::format("{}: column {} is a decimal of more than 38 digits, which cannot be read exactly",
                             file_.shown, column.name),
                 "declare the columns without it; or declare it as double, if 15 digits will do");
   }
 
-  std::string output_for(const Stored& own, const Type& wanted, engine::DuckDbConnection& connection) const {
-    std::string value = sqlgen::quote_name(own.name);
-    if (own.is_long_decimal && wanted.kind != TypeKind::Double) refuse_long_decimal(own);
+  // The file's column of that name, which is about to be read.
+  [[nodiscard]] const ParquetColumn& stored(const Column& column) const {
+    const std::vector<ParquetColumn>& all = files_->columns(file_);
+    const ParquetColumn& own = all[position_of(column.name, base::names_of(all), file_.shown)];
+    if (own.is_long_decimal && column.type.kind != TypeKind::Double) refuse_long_decimal(own);
     if (own.hides_nanoseconds) {
       context_.warn(
           fmt::format("{}: column {} is stored in nanoseconds and read in microseconds, so times that "
                       "differ only below that become equal",
                       file_.shown, own.name));
     }
-    if (own.type.ends_with("ZONE")) connection.run("SET TimeZone = 'UTC'");
+    return own;
+  }
+
+  [[nodiscard]] std::string output_for(const ParquetColumn& own, const Type& wanted) const {
+    std::string value = sqlgen::quote_name(own.name);
+    if (own.type.ends_with("ZONE")) files_->connection().run("SET TimeZone = 'UTC'");
     // Older programs do not say that their byte strings are text.
     if (own.type == "BLOB") {
-      const std::string binary = fmt::format(
-          "SELECT 1 FROM {0} WHERE {1} IS NOT NULL AND TRY(decode({1})) IS NULL LIMIT 1", scan(), value);
-      if (connection.fetch(binary, 1).size == 0) return fmt::format("decode({})", value);
+      const std::string binary =
+          fmt::format("SELECT 1 FROM {0} WHERE {1} IS NOT NULL AND TRY(decode({1})) IS NULL LIMIT 1",
+                      ParquetFiles::from(file_.path), value);
+      if (files_->connection().fetch(binary, 1).size == 0) return fmt::format("decode({})", value);
       context_.warn(fmt::format(
           R"({}: column {} holds bytes that are not UTF-8, and is read as text with escapes like \xFF)",
           file_.shown, own.name));
     }
     // What DuckDB might round or widen goes through text, and is checked there.
-    const bool exact = type_for_sql(own.type) == wanted && own.type != "FLOAT" && own.type != "TIMESTAMP_NS";
-    return fmt::format("CAST({} AS {})", value, sqlgen::type_name(exact ? wanted : Type()));
-  }
-
-  // An absolute path with its wildcards escaped can be taken for nothing but this file.
-  [[nodiscard]] std::string quoted_path() const {
-    std::string literal;
-    for (const char c : std::filesystem::absolute(file_.path).string())
-      literal += c == '*' || c == '?' || c == '[' ? std::string{'[', c, ']'} : std::string{c};
-    return sqlgen::quote_text(literal);
-  }
-
-  [[nodiscard]] std::string scan() const {
-    return fmt::format("read_parquet({}, hive_partitioning = false)", quoted_path());
-  }
-
-  std::vector<Stored> describe(engine::DuckDbConnection& connection) const {
-    if (!std::filesystem::exists(file_.path))
-      throw Error(ErrorKind::Invalid, fmt::format("cannot read {}: No such file or directory", file_.shown));
-    const types::Batch described = connection.fetch("DESCRIBE SELECT * FROM " + scan(), 2);
-    const types::Batch schema =
-        connection.fetch(fmt::format(R"(SELECT coalesce(num_children, 0), coalesce(precision > 38, false),
-          coalesce(type = 'INT96' OR logical_type LIKE '%isAdjustedToUTC=1%NANOS=Nano%', false) FROM parquet_schema({}))",
-                                     quoted_path()),
-                         3);
-    std::vector<Stored> stored;
-    // The schema is a tree, listed from its root. A nested column has the faults of its leaves.
-    for (std::size_t i = 0, node = 1; i < described.size; ++i) {
-      Stored& each = stored.emplace_back(
-          Stored{std::string(described.columns[0].text(i)), std::string(described.columns[1].text(i))});
-      for (std::int64_t left = 1; left > 0 && node < schema.size; ++node) {
-        left += schema.columns[0].words()[node] - 1;
-        each.is_long_decimal = each.is_long_decimal || schema.columns[1].words()[node] != 0;
-        each.hides_nanoseconds = each.hides_nanoseconds || schema.columns[2].words()[node] != 0;
-      }
-    }
-    return stored;
+    return fmt::format("CAST({} AS {})", value, sqlgen::type_name(is_exact(own, wanted) ? wanted : Type()));
   }
 
   base::FileName file_;
   ReadContext context_;
+  std::shared_ptr<ParquetFiles> files_;
 };
 
 }  // namespace

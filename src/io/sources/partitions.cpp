@@ -7,6 +7,7 @@
 
 #include "base/names.h"
 #include "io/sources/text_reader.h"
+#include "sqlgen/sql_words.h"
 
 namespace credence::io {
 namespace {
@@ -54,37 +55,59 @@ class PartitionedReader final : public Reader {
     return columns;
   }
 
-  algebra::Relation load(engine::Engine& engine, const std::vector<Column>& columns, bool numbered) override {
-    std::vector<Column> stored = columns;
-    algebra::Relation rows;
-    while (!rows) {
-      try {
-        rows = file_->load(engine, stored, numbered);
-      } catch (const MissingColumn& missing) {
-        if (!base::find_name(base::names_of(partitions_), *missing.column) || stored.size() == 1) throw;
-        std::erase_if(stored, [&](const Column& each) { return each.name == *missing.column; });
+  void read(const Sink& sink, const std::vector<Column>& columns, bool numbered) override {
+    with_stored(columns, [&](const std::vector<Column>& stored) {
+      const auto add_constants = [&](engine::RowSource& rows) {
+        if (stored.size() == columns.size()) return sink(rows);
+        std::vector<std::optional<types::Cells>> constants(columns.size() + (numbered ? 1 : 0));
+        for (std::size_t i = 0; i < columns.size(); ++i) {
+          if (std::ranges::count(stored, columns[i]) == 0) constants[i] = value_for(columns[i]);
+        }
+        engine::WithConstants whole(rows, std::move(constants));
+        return sink(whole);
+      };
+      file_->read(add_constants, stored, numbered);
+    });
+  }
+
+  ScannedFile scan(const Stage& stage, const std::vector<Column>& columns) override {
+    ScannedFile file;
+    with_stored(columns, [&](const std::vector<Column>& stored) {
+      file = file_->scan(stage, stored);
+      for (std::size_t i = 0; i < columns.size(); ++i) {
+        if (std::ranges::count(stored, columns[i]) > 0) continue;
+        const types::Cells value = value_for(columns[i]);
+        file.outputs.insert(file.outputs.begin() + static_cast<std::ptrdiff_t>(i),
+                            {sqlgen::literal({value.value(0), columns[i].type}, SqlDialect::DuckDb), true,
+                             !value.is_null(0)});
       }
-    }
-    if (stored.size() == columns.size()) return rows;
-    algebra::Select whole;
-    const algebra::Range row = whole.add(rows);
-    std::size_t next = 0;
-    for (const Column& column : columns)
-      whole.outputs.push_back(next < stored.size() && stored[next] == column ? row[next++]
-                                                                             : value_for(column));
-    if (numbered) whole.outputs.push_back(row[next]);
-    return engine.store(algebra::relation(std::move(whole)));
+    });
+    return file;
   }
 
   [[nodiscard]] std::string place_prefix() const override { return file_->place_prefix(); }
 
  private:
-  [[nodiscard]] algebra::Expr value_for(const Column& column) const {
+  // Calls `use` with fewer and fewer of the columns, until the file has them all.
+  void with_stored(std::vector<Column> stored,
+                   const std::function<void(const std::vector<Column>&)>& use) const {
+    while (true) {
+      try {
+        use(stored);
+        return;
+      } catch (const MissingColumn& missing) {
+        if (!base::find_name(base::names_of(partitions_), *missing.column) || stored.size() == 1) throw;
+        std::erase_if(stored, [&](const Column& each) { return each.name == *missing.column; });
+      }
+    }
+  }
+
+  [[nodiscard]] types::Cells value_for(const Column& column) const {
     const std::string& text =
         partitions_[position_of(column.name, base::names_of(partitions_), "the path")].value;
     types::Cells cells(column.type);
     text.empty() ? cells.push_null() : push_typed_text(text, column, cells, *this, 1);
-    return algebra::constant(cells.value(0), column.type);
+    return cells;
   }
 
   std::unique_ptr<Reader> file_;

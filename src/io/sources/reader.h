@@ -11,8 +11,16 @@
 #include "catalog/system.h"
 #include "engine/engine.h"
 #include "io/sources/inferred.h"
+#include "io/sources/scanned_file.h"
 
 namespace credence::io {
+
+class ParquetFiles;
+
+// Takes rows, and returns how many. A reader whose source fails may call it again, to start over.
+using Sink = std::function<std::size_t(engine::RowSource&)>;
+// Writes rows to a Parquet file at the path, or at a temporary one if that is empty, and describes the file.
+using Stage = std::function<ScannedFile(engine::RowSource&, const std::string&)>;
 
 // One file, or one table of a database.
 class Reader {
@@ -22,8 +30,12 @@ class Reader {
   // Its columns, each with a type that holds all its values.
   virtual std::vector<InferredColumn> infer() = 0;
   // With `numbered`, a last column holds each row's line or number.
-  virtual algebra::Relation load(engine::Engine& engine, const std::vector<Column>& columns,
-                                 bool numbered) = 0;
+  virtual void read(const Sink& sink, const std::vector<Column>& columns, bool numbered) = 0;
+  algebra::Relation load(engine::Engine& engine, const std::vector<Column>& columns, bool numbered);
+  // A Parquet file with the rows: the source itself if the engine can read it exactly, and else a copy.
+  virtual ScannedFile scan(const Stage& stage, const std::vector<Column>& columns);
+  // Roughly how many bytes a table of a database takes. 0 if that is not known.
+  virtual std::uint64_t bytes() { return 0; }
   // With a row's number after it, this tells a person where the row is.
   [[nodiscard]] virtual std::string place_prefix() const = 0;
   [[nodiscard]] std::string place(std::int64_t number) const {
@@ -34,6 +46,7 @@ class Reader {
 struct ReadContext {
   const base::Budget* budget = nullptr;
   base::Warn warn;
+  std::shared_ptr<ParquetFiles> parquet;  // Those of the whole table. If it is null, each file is read apart.
 };
 
 std::unique_ptr<Reader> csv_reader(base::FileName file, catalog::CsvOptions options, ReadContext context);

@@ -26,6 +26,14 @@ std::set<std::uint64_t> SourceCache::changed(const base::Budget& budget) const {
   return serials;
 }
 
+std::set<std::uint64_t> SourceCache::changed_scans() const {
+  std::set<std::uint64_t> serials;
+  for (const auto& source : sources_) {
+    if (source->version.has_seen_change()) serials.insert(source->serial);
+  }
+  return serials;
+}
+
 SourceCache SourceCache::without(const std::set<std::uint64_t>& serials) const {
   SourceCache renewed = *this;
   for (std::shared_ptr<CachedSource>& source : renewed.sources_) {

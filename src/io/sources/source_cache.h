@@ -15,6 +15,7 @@
 #include "base/concurrency.h"
 #include "catalog/system.h"
 #include "credence/report.h"
+#include "io/scan/scan.h"
 #include "io/sources/databases/table_versions.h"
 #include "io/sources/spool.h"
 #include "io/sources/versions.h"
@@ -50,10 +51,10 @@ class OpenDatabases {
 
 // One file, pattern of files or database. The rows that the system file itself lists count as one more.
 struct CachedSource {
-  // The rows of one file or database table, each followed by its line or number.
+  // The rows, each followed by its place as a scan has it.
   struct Numbered {
     algebra::Relation rows;
-    std::string place_prefix;
+    std::vector<std::string> place_prefixes;  // For each file.
   };
   struct Loaded {
     algebra::Relation rows;
@@ -67,7 +68,9 @@ struct CachedSource {
   struct Table {
     base::Once<std::vector<InferredColumn>> inferred;
     base::Once<Loaded> loaded;
-    base::Once<std::vector<Numbered>> numbered;
+    base::Once<Numbered> numbered;
+    base::Once<bool> is_large;
+    base::Once<std::shared_ptr<const Scan>> scan;
   };
 
   std::uint64_t serial = base::next_serial();
@@ -100,6 +103,8 @@ class SourceCache {
 
   // The serial numbers of the sources that are no longer as they were read.
   [[nodiscard]] std::set<std::uint64_t> changed(const base::Budget& budget) const;
+  // The same for those alone whose change a scan has met.
+  [[nodiscard]] std::set<std::uint64_t> changed_scans() const;
   // A cache in which those are unread, and which shares the others with this one.
   [[nodiscard]] SourceCache without(const std::set<std::uint64_t>& serials) const;
   // Those that reading has given so far.

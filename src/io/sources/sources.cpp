@@ -2,14 +2,16 @@
 
 #include <fmt/core.h>
 
-#include <ranges>
 #include <utility>
 
 #include "base/assert.h"
 #include "base/names.h"
+#include "io/cache/remembering_reader.h"
 #include "io/decisions/file.h"
 #include "io/decisions/format.h"
 #include "io/sources/files.h"
+#include "io/sources/gathering.h"
+#include "io/sources/parquet_files.h"
 #include "io/sources/partitions.h"
 #include "io/sources/patterns.h"
 
@@ -35,22 +37,44 @@ ReadContext Sources::context_for(catalog::TableId table) const {
 }
 
 // A file is read in several passes, which must see one version of it.
-void Sources::read_files(catalog::TableId table, const catalog::Source& source, const Read& use) {
+void Sources::read_files(catalog::TableId table, const catalog::Source& source, const Read& use,
+                         const Shelf* shelf) {
   const std::string address = catalog::expand(source.address);
   const auto look = [folder = system_->folder, address](bool exact) {
     return version_of_files(matching_files(folder, address), exact);
   };
   const auto note_version = [&] {
-    cache_->source_of(table).version.note(look(options_.long_lived),
+    std::string version = look(options_.long_lived || is_large(table));
+    cache_->source_of(table).version.note(version,
                                           [look](const base::Budget& /*budget*/) { return look(false); });
+    return version;
   };
-  note_version();
+  const std::string version = note_version();
+  const std::vector<std::string> paths = matching_files(system_->folder, address);
+  std::vector<base::FileName> files;
+  std::vector<std::string> to_open;
+  to_open.reserve(paths.size());
+  for (const std::string& path : paths) to_open.push_back(files.emplace_back(readable(table, path)).path);
+  auto& [parquet_version, parquet] = parquet_[table];
+  if (std::exchange(parquet_version, version) != version || !parquet)
+    parquet = std::make_shared<ParquetFiles>(to_open, *context_.budget);
+  ReadContext context = context_for(table);
+  context.parquet = parquet;
   const bool is_tree = names_a_tree(system_->folder, address);
   try {
-    for (const std::string& path : matching_files(system_->folder, address)) {
-      use(*with_partitions(file_reader(readable(table, path), source.csv, context_for(table)),
-                           path.substr(path.starts_with(system_->folder) ? system_->folder.size() : 0),
-                           is_tree, context_for(table)));
+    for (const base::FileName& file : files) {
+      const std::string& path = file.shown;
+      const auto open = [&](const ReadContext& own) {
+        return with_partitions(file_reader(file, source.csv, own),
+                               path.substr(path.starts_with(system_->folder) ? system_->folder.size() : 0),
+                               is_tree, own);
+      };
+      if (shelf != nullptr && file.path == path) {
+        RememberingReader reader(*shelf, path, open, context);
+        use(reader, path);
+      } else {
+        use(*open(context), file.path == path ? path : std::string());
+      }
     }
   } catch (const Error& error) {
     if (error.location()) note_version();  // The file may look faulty only because it changed.
@@ -132,7 +156,8 @@ void Sources::read_database(catalog::TableId table, const catalog::Source& sourc
   try {
     if (std::exchange(connection.has_failed, true)) connection.database->recover();
     use(*database_reader(connection.database, source.table, context_for(table),
-                         {before_reading, joined_with(table)}));
+                         {before_reading, joined_with(table)}),
+        {});
     connection.has_failed = false;
   } catch (const Error& error) {
     if (error.kind() == ErrorKind::Unreachable) connection.database.reset();
@@ -141,14 +166,15 @@ void Sources::read_database(catalog::TableId table, const catalog::Source& sourc
 }
 
 // A fault that has no place in the data is shown at the table's declaration.
-void Sources::read(catalog::TableId table, const Read& use, bool loads) {
+void Sources::read(catalog::TableId table, const Read& use, Reading reading) {
   const auto timer = context_.budget->time(base::Stage::Load);
   const catalog::Source source = system_->tables[table].source.value_or(catalog::Source());
   try {
     if (source.kind == SourceKind::Frame) {
-      use(*frame_reader(system_->frames, source.address.text, context_for(table)));
+      use(*frame_reader(system_->frames, source.address.text, context_for(table)), {});
     } else {
-      source.is_in_database() ? read_database(table, source, use, loads) : read_files(table, source, use);
+      source.is_in_database() ? read_database(table, source, use, reading.loads)
+                              : read_files(table, source, use, reading.shelf);
     }
   } catch (const Error& error) {
     if (error.location() || error.code() == ErrorCode::SourceChanged ||
@@ -163,13 +189,17 @@ void Sources::read(catalog::TableId table, const Read& use, bool loads) {
 const std::vector<InferredColumn>& Sources::inferred(catalog::TableId table) {
   return cached(table).inferred.get(*context_.budget, [&] {
     std::vector<InferredColumn> columns;
-    read(table, [&](Reader& reader) {
+    const std::shared_ptr<const Shelf> shelf = shelf_for(table);
+    std::optional<Shelf::Lock> lock;
+    if (shelf) lock.emplace(*shelf, *context_.budget);
+    const auto add_columns = [&](Reader& reader, const std::string& /*file*/) {
       std::vector<InferredColumn> own = reader.infer();
       const std::vector<std::string> names = base::names_of(columns);
       for (const InferredColumn& column : names.empty() ? std::span<const InferredColumn>() : own)
         columns[position_of(column.name, names, "the first of the matching files")].widen(column);
       if (names.empty()) columns = std::move(own);
-    });
+    };
+    read(table, add_columns, {.shelf = shelf.get()});
     return columns;
   });
 }
@@ -181,24 +211,24 @@ algebra::Relation Sources::link(catalog::TableId table, const std::vector<Column
   return engine_->link(catalog::expand(source->address), source->table, columns, context_for(table).warn);
 }
 
-std::vector<CachedSource::Numbered> Sources::load(catalog::TableId table, const std::vector<Column>& wanted,
-                                                  bool numbered) {
+CachedSource::Numbered Sources::load(catalog::TableId table, const std::vector<Column>& wanted,
+                                     bool numbered) {
   const catalog::Table& declared = system_->tables[table];
-  std::vector<CachedSource::Numbered> parts;
   if (declared.source) {
-    read(
-        table,
-        [&](Reader& reader) {
-          parts.push_back({reader.load(*engine_, wanted, numbered), reader.place_prefix()});
-        },
-        !numbered);
-    return parts;
+    Gathering rows(*engine_, wanted, numbered, *context_.budget);
+    std::vector<std::string> prefixes;
+    const auto add_rows = [&](Reader& reader, const std::string& file) {
+      rows.add(reader, file);
+      prefixes.push_back(reader.place_prefix());
+    };
+    read(table, add_rows, {.loads = !numbered});
+    return {rows.take(), std::move(prefixes)};
   }
   types::Batch rows = *declared.rows;
   if (numbered) rows.columns.emplace_back(Type{TypeKind::Integer});
   for (std::size_t i = 0; numbered && i < rows.size; ++i)
     rows.columns.back().push_word(static_cast<std::int64_t>(declared.row_offsets[i]));
-  return {{engine_->upload(rows), declared.span.document->name + ":"}};
+  return {engine_->upload(rows), {declared.span.document->name + ":"}};
 }
 
 const CachedSource::Loaded& Sources::loaded(catalog::TableId table, const std::vector<Column>& columns) {
@@ -206,65 +236,19 @@ const CachedSource::Loaded& Sources::loaded(catalog::TableId table, const std::v
       cached(table).loaded.get(*context_.budget, [&]() -> CachedSource::Loaded {
         const algebra::Relation linked = link(table, columns);
         context_.budget->meter().count(base::Shortcut::TablesInPlace, linked != nullptr);
-        std::vector<algebra::Relation> parts;
-        for (const auto& part :
-             linked ? std::vector<CachedSource::Numbered>{{linked, {}}} : load(table, columns, false)) {
-          base::expect(algebra::width_of(part.rows) == columns.size(),
-                       "a source gives the columns that are asked for");
-          context_.budget->meter().counts().rows += engine::size_of(parts.emplace_back(part.rows));
-        }
-        return {algebra::union_all(std::move(parts)), columns, linked != nullptr};
+        const algebra::Relation rows = linked ? linked : load(table, columns, false).rows;
+        base::expect(algebra::width_of(rows) == columns.size(),
+                     "a source gives the columns that are asked for");
+        context_.budget->meter().counts().rows += algebra::stored_rows(rows);
+        return {rows, columns, linked != nullptr};
       });
   // An inferred type can depend on another source, which has then changed.
   if (found.columns != columns) cache_->source_of(table).version.note("its columns have other types", {});
   return found;
 }
 
-algebra::Relation Sources::placed_rows(catalog::TableId table, const std::vector<Column>& columns) {
-  const std::optional<catalog::Source>& source = system_->tables[table].source;
-  if (!source || source->kind != SourceKind::File) return nullptr;
-  std::vector<algebra::Relation> parts;
-  for (const auto& [rows, file] :
-       cached(table).numbered.get(*context_.budget, [&] { return load(table, columns, true); })) {
-    algebra::Select placed;
-    placed.outputs = placed.add(rows).columns();
-    placed.outputs.insert(placed.outputs.end() - 1, algebra::constant(file));
-    parts.push_back(algebra::relation(std::move(placed)));
-  }
-  return algebra::union_all(std::move(parts));
-}
-
-std::vector<std::string> Sources::places_of(catalog::TableId table, const std::vector<Column>& columns,
-                                            std::span<const std::vector<Value>> rows) {
-  const catalog::Table& declared = system_->tables[table];
-  const std::size_t width = columns.size();
-  const algebra::Relation uploaded = engine_->upload(types::numbered_batch(types::types_of(columns), rows));
-  // Numbering the rows of a table that is read in place would take a copy of it.
-  const bool is_in_place =
-      declared.source && declared.source->kind == SourceKind::Postgres && loaded(table, columns).is_in_place;
-  const std::vector<CachedSource::Numbered> parts =
-      is_in_place ? std::vector<CachedSource::Numbered>{{algebra::extended(loaded(table, columns).rows,
-                                                                           algebra::integer(0)),
-                                                         "table " + declared.source->table}}
-                  : cached(table).numbered.get(*context_.budget, [&] { return load(table, columns, true); });
-
-  std::vector<std::string> places(rows.size());
-  for (const CachedSource::Numbered& part : std::views::reverse(parts)) {
-    algebra::Select first;
-    const algebra::Range row = first.add(uploaded);
-    const algebra::Range stored = first.add(part.rows);
-    first.where = algebra::same(row.columns(width), stored.columns());
-    first.outputs = algebra::concat(first.group_by.emplace(row.slice(width, 1)),
-                                    algebra::Exprs{algebra::call(algebra::Op::Min, {stored[width]})});
-    const types::Batch found = engine_->fetch(algebra::relation(std::move(first)));
-    for (std::size_t i = 0; i < found.size; ++i) {
-      auto number = static_cast<std::size_t>(found.columns[1].words()[i]);
-      if (!declared.source) number = base::Span{declared.span.document, number, number}.location().line;
-      places[static_cast<std::size_t>(found.columns[0].words()[i])] =
-          part.place_prefix + (is_in_place ? "" : std::to_string(number));
-    }
-  }
-  return places;
+algebra::Relation Sources::rows(catalog::TableId table, const std::vector<Column>& columns) {
+  return is_scanned(table) ? scan(table, columns)->rows() : loaded_rows(table, columns);
 }
 
 CachedSource::DecisionsFile decisions_in(std::string text, const catalog::System& system,

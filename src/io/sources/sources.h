@@ -18,6 +18,9 @@ class Sources {
     // Note the version of each source, so that a change can be noticed.
     bool long_lived = false;
     bool leaves_tables_in_place = true;  // If they are in the engine's own database.
+    bool scans = false;                  // Whether large sources may stay in files.
+    bool has_memory_limit = false;
+    std::string cache;  // The folder for what is found about files. Empty if there is none.
   };
 
   Sources(const catalog::System& system, const SourceCache& cache, OpenDatabases& databases,
@@ -27,21 +30,37 @@ class Sources {
         databases_(&databases),
         engine_(&engine),
         context_(std::move(context)),
-        options_(options) {}
+        options_(std::move(options)) {}
 
   [[nodiscard]] const SourceCache& cache() const { return *cache_; }
   // Of a table that declares no columns.
   const std::vector<InferredColumn>& inferred(catalog::TableId table);
   // Equal rows are not merged here: few consumers need that, and it costs as much as loading.
-  algebra::Relation rows(catalog::TableId table, const std::vector<Column>& columns) {
+  algebra::Relation rows(catalog::TableId table, const std::vector<Column>& columns);
+  // The same, inside the engine however large the source is.
+  algebra::Relation loaded_rows(catalog::TableId table, const std::vector<Column>& columns) {
     return loaded(table, columns).rows;
   }
+
+  // scans.cpp
+  [[nodiscard]] bool can_scan() const { return options_.scans && engine_->scanner() != nullptr; }
+  // Whether its rows are better left in files than loaded. This reads none of them.
+  bool is_large(catalog::TableId table);
+  // A source that the engine cannot scan where it is gets copied to Parquet, a few rows at a time.
+  std::shared_ptr<const Scan> scan(catalog::TableId table, const std::vector<Column>& columns);
+  // Throws if some value of a table that is scanned cannot be read.
+  void check_values(catalog::TableId table, const std::vector<Column>& columns);
+
+  // places.cpp
   // The same, each followed by its file and its line. Null for a table that does not come from files.
   algebra::Relation placed_rows(catalog::TableId table, const std::vector<Column>& columns);
-  // Where the source first has each row. Empty for one that it does not have.
+  // Where the source first has each row. Empty for one that it does not have. If `among` is set, only those
+  // rows of the table's scan are searched.
   std::vector<std::string> places_of(catalog::TableId table, const std::vector<Column>& columns,
-                                     std::span<const std::vector<Value>> rows);
+                                     std::span<const std::vector<Value>> rows,
+                                     const algebra::Relation& among = nullptr);
 
+  // sources.cpp
   // Empty if the peer has no file of them.
   const std::vector<Decision>& decisions(catalog::PeerId peer);
 
@@ -51,22 +70,37 @@ class Sources {
   [[nodiscard]] bool reads(const std::filesystem::path& file) const;
 
  private:
-  using Read = std::function<void(Reader&)>;
+  using Read =
+      std::function<void(Reader&, const std::string& file)>;  // The file is empty for a table or a pipe.
+  struct Reading {
+    bool loads = false;
+    const Shelf* shelf = nullptr;  // It is asked before a file is.
+  };
 
   [[nodiscard]] CachedSource::Table& cached(catalog::TableId table) const {
     return cache_->source_of(table).tables.at(table);
   }
   [[nodiscard]] ReadContext context_for(catalog::TableId table) const;
   // Calls `use` on the reader of each file, or of the table.
-  void read(catalog::TableId table, const Read& use, bool loads = false);
+  void read(catalog::TableId table, const Read& use, Reading reading);
   base::FileName readable(catalog::TableId table, const std::string& path);
-  void read_files(catalog::TableId table, const catalog::Source& source, const Read& use);
+  void read_files(catalog::TableId table, const catalog::Source& source, const Read& use, const Shelf* shelf);
   void read_database(catalog::TableId table, const catalog::Source& source, const Read& use, bool loads);
   [[nodiscard]] std::vector<std::string> joined_with(catalog::TableId table) const;
   void warn_of_two_snapshots(catalog::TableId table, const std::string& name, Database& database);
   algebra::Relation link(catalog::TableId table, const std::vector<Column>& columns);
-  std::vector<CachedSource::Numbered> load(catalog::TableId table, const std::vector<Column>& wanted,
-                                           bool numbered);
+  CachedSource::Numbered load(catalog::TableId table, const std::vector<Column>& wanted, bool numbered);
+  CachedSource::Numbered numbered(catalog::TableId table, const std::vector<Column>& columns);
+  [[nodiscard]] bool is_scanned(catalog::TableId table) {
+    return cached(table).loaded.peek() == nullptr && is_large(table);
+  }
+  // Empty unless the table comes from files that can be listed.
+  [[nodiscard]] std::vector<std::string> files_of(catalog::TableId table) const;
+  bool has_many_bytes(catalog::TableId table);
+  // Reads all rows without keeping any.
+  void find_fault(catalog::TableId table, const std::vector<Column>& columns);
+  // Null if nothing that is found about the table is to outlast its version.
+  std::shared_ptr<const Shelf> shelf_for(catalog::TableId table);
   const CachedSource::Loaded& loaded(catalog::TableId table, const std::vector<Column>& columns);
 
   const catalog::System* system_;
@@ -75,6 +109,8 @@ class Sources {
   engine::Engine* engine_;
   ReadContext context_;
   Options options_;
+  std::map<catalog::TableId, std::pair<std::string, std::shared_ptr<ParquetFiles>>>
+      parquet_;  // With their version.
 };
 
 // Of the text of a peer's file.

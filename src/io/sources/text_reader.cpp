@@ -139,8 +139,7 @@ std::vector<InferredColumn> TextReader::infer() {
   return columns;
 }
 
-algebra::Relation TextReader::load(engine::Engine& engine, const std::vector<Column>& columns,
-                                   bool numbered) {
+void TextReader::read(const Sink& sink, const std::vector<Column>& columns, bool numbered) {
   const std::vector<std::string> names = base::names_of(offered());
   std::vector<std::string> wanted;
   wanted.reserve(columns.size());
@@ -152,7 +151,7 @@ algebra::Relation TextReader::load(engine::Engine& engine, const std::vector<Col
   }
   start(wanted);
   Rows rows(*this, columns, numbered);
-  return engine.load(rows);
+  sink(rows);
 }
 
 }  // namespace credence::io

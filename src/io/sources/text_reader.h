@@ -30,7 +30,7 @@ class TextReader : public Reader {
   explicit TextReader(const base::Budget& budget) : budget_(&budget) {}
 
   std::vector<InferredColumn> infer() final;
-  algebra::Relation load(engine::Engine& engine, const std::vector<Column>& columns, bool numbered) final;
+  void read(const Sink& sink, const std::vector<Column>& columns, bool numbered) final;
 
  protected:
   [[nodiscard]] virtual std::string label() const = 0;

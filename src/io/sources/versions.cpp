@@ -17,6 +17,16 @@ void Version::note(const std::string& version, const Look& look) {
                       "a source changed while it was being read", "try again");
 }
 
+void Version::note_change() {
+  const std::scoped_lock lock(mutex_);
+  has_changed_ = true;
+}
+
+bool Version::has_seen_change() {
+  const std::scoped_lock lock(mutex_);
+  return has_changed_;
+}
+
 bool Version::is_current(const base::Budget& budget) {
   std::unique_lock lock(mutex_);
   ++checks_;
@@ -36,7 +46,6 @@ std::size_t Version::checks() {
 
 std::string version_of_files(const std::vector<std::string>& paths, bool exact) {
   using namespace std::chrono;
-  constexpr milliseconds kTick{12};
   std::string version;
   for (const std::string& path : paths) {
     struct stat file{};
@@ -45,7 +54,9 @@ std::string version_of_files(const std::vector<std::string>& paths, bool exact) 
                            file.st_ctim.tv_nsec);
     const auto age = system_clock::now().time_since_epoch() - seconds(file.st_ctim.tv_sec) -
                      nanoseconds(file.st_ctim.tv_nsec);
-    if (exact && age < kTick && age >= nanoseconds(0)) std::this_thread::sleep_for(kTick - age);
+    // Some file systems count in seconds, or in pairs of them.
+    const milliseconds tick{file.st_ctim.tv_nsec == 0 ? 2000 : 12};
+    if (exact && age < tick && age >= nanoseconds(0)) std::this_thread::sleep_for(tick - age);
   }
   return version;
 }

@@ -18,6 +18,9 @@ class Version {
 
   // Throws SourceChanged if another version was noted before. `look` tells the version at any later time.
   void note(const std::string& version, const Look& look);
+  // For a change that was seen in another way.
+  void note_change();
+  bool has_seen_change();
   // True also for a source that has not been read.
   bool is_current(const base::Budget& budget);
   // How often `is_current` has been asked.

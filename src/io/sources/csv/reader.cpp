@@ -67,13 +67,19 @@ class CsvSource final : public engine::RowSource {
   };
 
   void convert(const Block& block, PlainRows& plain, types::Batch& batch) {
-    const bool may_be_plain = !layout_.numbered && layout_.readings.empty() && !file_->is_padded() &&
-                              options_->escape == catalog::kNoCharacter;
+    const bool may_be_plain =
+        layout_.readings.empty() && !file_->is_padded() && options_->escape == catalog::kNoCharacter;
     RowReader rows(*file_, block, *options_);
     types::Batch trial(options_->skips_bad_rows ? types() : std::vector<Type>());
     while (true) {
       std::size_t at = rows.offset();
+      const std::size_t before = batch.size;
       if (may_be_plain && !plain.read(block.text, at, batch)) throw NotStandard();
+      if (layout_.numbered && batch.size > before) {
+        // A plain row is one line.
+        for (std::size_t line = rows.line_at(rows.offset()); batch.columns.back().size() < batch.size; ++line)
+          batch.columns.back().push_word(static_cast<std::int64_t>(line));
+      }
       rows.skip_to(at);
       if (!rows.next()) break;
       trial.clear();
@@ -130,12 +136,12 @@ class CsvReader final : public Reader {
     return with_legacy_encoding(file_, options_.encoding, context_, [&] { return infer_columns(); });
   }
 
-  algebra::Relation load(engine::Engine& engine, const std::vector<Column>& columns, bool numbered) override {
-    return with_legacy_encoding(file_, options_.encoding, context_, [&] {
+  void read(const Sink& sink, const std::vector<Column>& columns, bool numbered) override {
+    with_legacy_encoding(file_, options_.encoding, context_, [&] {
       try {
-        return load_rows(engine, columns, numbered, false);
+        read_rows(sink, columns, numbered, false);
       } catch (const NotStandard&) {
-        return load_rows(engine, columns, numbered, true);
+        read_rows(sink, columns, numbered, true);
       }
     });
   }
@@ -258,8 +264,7 @@ class CsvReader final : public Reader {
     return columns;
   }
 
-  algebra::Relation load_rows(engine::Engine& engine, const std::vector<Column>& columns, bool numbered,
-                              bool surveyed) {
+  void read_rows(const Sink& sink, const std::vector<Column>& columns, bool numbered, bool surveyed) {
     std::unique_ptr<CsvFile> file = open(columns);
     CsvSource::Layout layout{&columns, positions_in(*file, columns), {}, numbered};
     // There 1.234 parses, and yet may be a whole number.
@@ -277,9 +282,8 @@ class CsvReader final : public Reader {
       file = open(columns);
     }
     CsvSource source(*file, options_, std::move(layout));
-    algebra::Relation rows = engine.load(source);
-    warn_of(source.oddities(), engine::size_of(rows), *file, context_.warn);
-    return rows;
+    const std::size_t rows = sink(source);
+    warn_of(source.oddities(), rows, *file, context_.warn);
   }
 
   base::FileName file_;

@@ -30,8 +30,7 @@ bool RowReader::next() {
   return false;
 }
 
-std::size_t RowReader::line() {
-  const auto start = static_cast<std::size_t>(fields_.front().text.data() - block_->text.data());
+std::size_t RowReader::line_at(std::size_t start) {
   lines_ += base::count_line_breaks(std::string_view(block_->text).substr(counted_, start - counted_));
   counted_ = start;
   return block_->first_line + lines_;

@@ -35,7 +35,11 @@ class RowReader {
 
   [[nodiscard]] Location locate(std::size_t index) const { return block_->locate(fields_[index].text); }
   // Of the current row. Each call counts only the lines since the one before.
-  std::size_t line();
+  std::size_t line() {
+    return line_at(static_cast<std::size_t>(fields_.front().text.data() - block_->text.data()));
+  }
+  // The same for the row that starts there, which is no earlier one.
+  std::size_t line_at(std::size_t start);
   // Says that the current row is left out for a cell.
   void reject() { note(oddities_.bad); }
   [[nodiscard]] const Oddities& oddities() const { return oddities_; }

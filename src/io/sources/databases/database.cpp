@@ -25,6 +25,11 @@ class DatabaseReader final : public TextReader {
 
   [[nodiscard]] std::string place_prefix() const override { return label() + " row "; }
 
+  std::uint64_t bytes() override {
+    offered();
+    return database_->bytes(table_);
+  }
+
  protected:
   [[nodiscard]] std::string label() const override {
     return fmt::format("{} table {}", database_->label(), table_);

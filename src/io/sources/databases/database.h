@@ -51,6 +51,8 @@ class Database {
   virtual std::string fingerprint(const std::string& table) = 0;
   // Cheap, and the same in two snapshots only if the table is. Empty if nothing cheap can tell.
   virtual std::string stamp(const std::string& /*table*/) { return {}; }
+  // Roughly how much room the table takes. 0 for a view.
+  virtual std::uint64_t bytes(const std::string& table) = 0;
   virtual bool hides_rows(const std::string& /*table*/) { return false; }
   // After a read that failed or was stopped: makes the connection usable again, in the same snapshot.
   virtual void recover() {}

@@ -74,6 +74,16 @@ class Mysql final : public Database {
     return names;
   }
 
+  std::uint64_t bytes(const std::string& table) override {
+    return std::stoull(
+        connection_
+            .ask(fmt::format("SELECT coalesce(max(data_length), 0) FROM information_schema.tables WHERE "
+                             "table_schema = DATABASE() AND table_name = {}",
+                             connection_.quoted(table)))
+            .at(0)
+            .at(0));
+  }
+
   std::vector<DeclaredColumn> columns(const std::string& table) override {
     std::vector<DeclaredColumn> all;
     for (const auto& row : connection_.ask(fmt::format(R"(

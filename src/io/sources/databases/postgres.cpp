@@ -160,6 +160,19 @@ class Postgres final : public Database {
   [[nodiscard]] std::string bytes_in_sql(const std::string& text) const override {
     return text + R"(::text COLLATE "C")";
   }
+  // With its partitions.
+  std::uint64_t bytes(const std::string& table) override {
+    return std::stoull(
+        connection_
+            .ask(fmt::format(
+                     "SELECT coalesce(sum(pg_relation_size(part)), 0) FROM (SELECT CAST({0} AS regclass) "
+                     "UNION SELECT relid FROM pg_partition_tree({0})) AS parts(part)",
+                     engine::kNamedTable),
+                 {table})
+            .at(0)
+            .at(0));
+  }
+
   std::vector<std::vector<std::string>> rows_of(const std::string& sql) override {
     return connection_.ask(sql);
   }

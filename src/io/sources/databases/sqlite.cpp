@@ -117,7 +117,8 @@ class Sqlite final : public Database {
 
   void start(const std::string& table, const std::vector<std::string>& columns) override {
     std::vector<std::string> quoted(columns.size());
-    std::ranges::transform(columns, quoted.begin(), sqlgen::quote_name);
+    std::ranges::transform(columns, quoted.begin(),
+                           [](const std::string& name) { return sqlgen::quote_name(name); });
     rows_ = connection_.prepare(
         fmt::format("SELECT {} FROM {}", fmt::join(quoted, ", "), sqlgen::quote_name(table)));
   }
@@ -140,6 +141,12 @@ class Sqlite final : public Database {
   [[nodiscard]] std::string bytes_in_sql(const std::string& text) const override {
     return text + " COLLATE BINARY";
   }
+  // Only that of the whole file is known without reading it.
+  std::uint64_t bytes(const std::string& /*table*/) override {
+    return std::stoull(
+        rows_of("SELECT page_count * page_size FROM pragma_page_count, pragma_page_size").at(0).at(0));
+  }
+
   std::vector<std::vector<std::string>> rows_of(const std::string& sql) override { return ask(sql, ""); }
 
  private:

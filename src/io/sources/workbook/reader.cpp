@@ -80,8 +80,8 @@ class WorkbookReader final : public Reader {
   }
 
   std::vector<InferredColumn> infer() override { return csv_->infer(); }
-  algebra::Relation load(engine::Engine& engine, const std::vector<Column>& columns, bool numbered) override {
-    return csv_->load(engine, columns, numbered);
+  void read(const Sink& sink, const std::vector<Column>& columns, bool numbered) override {
+    csv_->read(sink, columns, numbered);
   }
   [[nodiscard]] std::string place_prefix() const override { return csv_->place_prefix(); }
 
