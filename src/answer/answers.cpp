@@ -17,11 +17,16 @@ namespace {
 std::optional<AnswerRows> sorted_derivations(const Context& context, const lineage::Traced& traced,
                                              const algebra::Query& query) {
   std::size_t most = base::threshold(1000, 1);
+  const bool scans = !algebra::scans_in(traced.rows).empty();
   for (const catalog::TableId table : algebra::peer_tables(query.body))
     most += 2 * algebra::stored_rows(context.tables->at(table).possible);
+  if (scans) most = std::min(most, base::threshold(200'000, 4));
   types::Batch batch = context.engine->fetch_sorted(traced.rows, traced.width(), most);
-  if (batch.size == most) return std::nullopt;
-  return AnswerRows{std::move(batch), false};
+  if (batch.size < most) return AnswerRows{std::move(batch), false};
+  if (!scans) return std::nullopt;
+  // Of rows that stay in their files, few derivations are disputed, and the engine can sort the many on disk.
+  return AnswerRows{
+      context.engine->fetch_result(algebra::sorted(algebra::distinct(traced.rows), traced.width())), false};
 }
 
 AnswerRows evaluate(const Context& context, Reasoner& reasoner, const algebra::Query& query,
@@ -36,7 +41,7 @@ AnswerRows evaluate(const Context& context, Reasoner& reasoner, const algebra::Q
   if (std::optional<AnswerRows> sorted = context.space->take(
           base::Shortcut::SortedDerivations, [&] { return sorted_derivations(context, traced, query); }))
     return std::move(*sorted);
-  return {engine.fetch(arranged(query.is_bag ? traced : reasoner.formulas.merge(traced), query))};
+  return {engine.fetch_result(arranged(query.is_bag ? traced : reasoner.formulas.merge(traced), query))};
 }
 
 types::Cells labels_for(std::size_t rows, std::span<const std::uint32_t> certain) {

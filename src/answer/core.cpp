@@ -4,11 +4,21 @@
 
 namespace credence::answer {
 
-algebra::Relation core_of(const Context& context, catalog::TableId table) {
+namespace {
+
+algebra::Relation rows_where(const Context& context, catalog::TableId table, Part part,
+                             const std::function<bool(repair::Literal)>& holds) {
+  const ground::RepairedTable& whole = context.tables->at(table);
+  return part == Part::Held && whole.in_place ? whole.held().rows_where(*context.engine, holds)
+                                              : whole.rows_where(*context.engine, holds);
+}
+
+}  // namespace
+
+algebra::Relation core_of(const Context& context, catalog::TableId table, Part part) {
   const auto timer = context.space->budget().time(base::Stage::Decide);
   repair::Decider decider(*context.space, context.space->circuit());
-  return context.tables->at(table).rows_where(*context.engine,
-                                              [&](repair::Literal row) { return decider.is_certain(row); });
+  return rows_where(context, table, part, [&](repair::Literal row) { return decider.is_certain(row); });
 }
 
 bool is_disputed(const Context& context, catalog::TableId table) {
@@ -18,11 +28,10 @@ bool is_disputed(const Context& context, catalog::TableId table) {
   });
 }
 
-algebra::Relation possible_rows(const Context& context, catalog::TableId table) {
+algebra::Relation possible_rows(const Context& context, catalog::TableId table, Part part) {
   const auto timer = context.space->budget().time(base::Stage::Decide);
   repair::Decider decider(*context.space, context.space->circuit());
-  return context.tables->at(table).rows_where(*context.engine,
-                                              [&](repair::Literal row) { return decider.is_possible(row); });
+  return rows_where(context, table, part, [&](repair::Literal row) { return decider.is_possible(row); });
 }
 
 }  // namespace credence::answer

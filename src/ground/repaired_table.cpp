@@ -28,6 +28,24 @@ algebra::Relation resident_rows(engine::Engine& engine, const RepairedTable& tab
 
 }  // namespace
 
+RepairedTable RepairedTable::beside(const algebra::Relation& rows) const {
+  RepairedTable whole = *this;
+  if (!rows) return whole;
+  whole.in_place = rows;
+  whole.possible_held =
+      std::exchange(whole.possible, algebra::union_all({possible, unchanged(rows).possible}));
+  whole.settled_held = std::exchange(whole.settled, algebra::union_all({settled, rows}));
+  return whole;
+}
+
+RepairedTable RepairedTable::held() const {
+  RepairedTable part = *this;
+  if (!std::exchange(part.in_place, nullptr)) return part;
+  part.possible = possible_held;
+  part.settled = settled_held;
+  return part;
+}
+
 RepairedTable RepairedTable::with(engine::Engine& engine, const algebra::Relation& numbered,
                                   std::span<const repair::Literal> literals, std::size_t first) const {
   RepairedTable more{possible, settled, disputed};
@@ -56,6 +74,7 @@ RepairedTable RepairedTable::with(engine::Engine& engine, const algebra::Relatio
 
 algebra::Relation RepairedTable::rows_where(engine::Engine& engine,
                                             const std::function<bool(repair::Literal)>& holds) const {
+  if (in_place) return algebra::union_all({held().rows_where(engine, holds), in_place});
   if (!resident.empty()) return resident_rows(engine, *this, holds);
   types::Batch holding(std::vector{Type{TypeKind::Integer}});
   for (const repair::Literal literal : disputed) {
@@ -96,6 +115,7 @@ RepairedTable RepairedTable::unchanged(const algebra::Relation& rows) {
 RepairedTable RepairedTable::narrowed(engine::Engine& engine, std::size_t column, const Value& value) const {
   // With more, the engine's own scan is as fast.
   constexpr std::size_t kMostRows = 1000;
+  if (in_place) return held().narrowed(engine, column, value).beside(in_place);
   if (resident.empty()) return *this;
   types::Batch found;
   for (const auto& cells : resident.front()) found.columns.emplace_back(cells->type());
@@ -140,6 +160,7 @@ RepairedTable RepairedTable::shifted(repair::Literal offset) const {
 }
 
 RepairedTable RepairedTable::as_counted() const {
+  if (in_place) return held().as_counted().beside(in_place);
   if (copies == settled) return {possible, settled};
   const auto counted = [&](const algebra::Relation& rows) {
     algebra::Relation once = is_set ? rows : algebra::distinct(rows);

@@ -40,6 +40,16 @@ struct RepairedTable {
   };
   std::vector<AtRisk> at_risk;
 
+  // Rows that stay in their source, and that every solution has as often as they are here. They are part of
+  // `possible` and `settled`, and the other members are not about them. Null if there are none.
+  algebra::Relation in_place;
+  algebra::Relation possible_held;  // Those two without them.
+  algebra::Relation settled_held;
+
+  // The same table with such rows, which may be null, and the table without them.
+  [[nodiscard]] RepairedTable beside(const algebra::Relation& rows) const;
+  [[nodiscard]] RepairedTable held() const;
+
   // For a table that no repair changes.
   static RepairedTable unchanged(const algebra::Relation& rows);
   // With more rows: those of `numbered`, whose last column counts from `first`, each under its literal.

@@ -5,7 +5,7 @@
 #include "base/names.h"
 #include "io/decisions/format.h"
 #include "io/sources/cell_text.h"
-#include "mesh/stored_rows.h"
+#include "mesh/held_rows.h"
 
 namespace credence::mesh {
 namespace {
@@ -39,7 +39,27 @@ bool drops_from(const catalog::System& system, const Decision& decision, const c
                              [&](const Fact& row) { return is_row_of(system, row, table); });
 }
 
+const std::vector<Decision>& decisions_of(Run& run, catalog::PeerId peer) {
+  return run.own().supposed_decisions.contains(peer) ? run.own().supposed_decisions.at(peer)
+                                                     : run.sources().decisions(peer);
+}
+
 }  // namespace
+
+std::vector<std::vector<std::vector<Value>>> named_rows(Schema& schema, catalog::TableId table) {
+  const catalog::Table& declared = schema.system().tables[table];
+  std::vector<std::vector<std::vector<Value>>> all;
+  for (const Decision& decision : decisions_of(schema.run(), declared.peer)) {
+    std::vector<std::vector<Value>> rows;
+    for (const Fact* fact : io::rivals_of(decision)) {
+      if (!is_row_of(schema.system(), *fact, declared)) continue;
+      if (std::optional<std::vector<Value>> values = typed_row(*fact, schema.columns(table)))
+        rows.push_back(std::move(*values));
+    }
+    if (!rows.empty()) all.push_back(std::move(rows));
+  }
+  return all;
+}
 
 std::string row_key(std::span<const Value> row) {
   std::string key;
@@ -60,12 +80,12 @@ algebra::Exprs is_in_block(const catalog::KeyRule& rule, std::span<const algebra
   return conditions;
 }
 
-Decisions::Decisions(StoredRows& stored, catalog::PeerId peer)
-    : stored_(&stored),
-      run_(&stored.schema().run()),
+Decisions::Decisions(HeldRows& held, catalog::PeerId peer)
+    : held_(&held),
+      stored_(&held.stored()),
+      run_(&stored_->schema().run()),
       peer_(peer),
-      all_(run_->own().supposed_decisions.contains(peer) ? &run_->own().supposed_decisions.at(peer)
-                                                         : &run_->sources().decisions(peer)) {
+      all_(&decisions_of(*run_, peer)) {
   for (const Decision& each : *all_) {
     const auto [entry, is_new] = constraints_.try_emplace(each.constraint);
     if (!is_new) continue;
@@ -135,7 +155,7 @@ std::string Decisions::read_rows(const Decision& decision, catalog::ConstraintId
 // Null for a neighbor that passes nothing on.
 algebra::Relation Decisions::source_of(catalog::TableId table) {
   return run_->system().tables[table].peer == peer_
-             ? stored_->rows(table)
+             ? held_->rows(table)
              : stored_->passed_on(table, "has a row that a decision names");
 }
 

@@ -15,7 +15,9 @@
 
 namespace credence::mesh {
 
+class HeldRows;
 class Run;
+class Schema;
 class StoredRows;
 
 // Equal for rows of one table that are the same.
@@ -24,7 +26,7 @@ std::string row_key(std::span<const Value> row);
 // One query's view of a peer's decisions.
 class Decisions {
  public:
-  Decisions(StoredRows& stored, catalog::PeerId peer);
+  Decisions(HeldRows& held, catalog::PeerId peer);
 
   [[nodiscard]] const std::vector<Decision>& all() const { return *all_; }
   // Whether it picks among the values of a block that is merged, and so drops no row.
@@ -35,7 +37,7 @@ class Decisions {
   [[nodiscard]] std::vector<const Decision*> on(catalog::TableId table) const;
   // The tables of its rivals.
   [[nodiscard]] std::set<catalog::TableId> tables_of(const Decision& decision) const;
-  // For each row, whether the peer stores it, or its neighbor passes it on.
+  // For each row of a conflict, whether the peer stores it, or its neighbor passes it on.
   std::vector<bool> are_given(catalog::TableId table, std::span<const std::vector<Value>> rows);
 
   // By `row_key`, the decision that drops each row of the table, and one that keeps it.
@@ -70,6 +72,7 @@ class Decisions {
   void find_missing(const std::vector<const Decision*>& decisions, catalog::TableId table);
   void find_newcomers(const std::vector<const Decision*>& decisions, catalog::ConstraintId constraint);
 
+  HeldRows* held_;
   StoredRows* stored_;
   Run* run_;
   catalog::PeerId peer_;
@@ -79,6 +82,10 @@ class Decisions {
   std::map<const Decision*, std::vector<Row>> rows_;  // As `io::rivals_of` has them.
   std::map<catalog::TableId, Ruled> ruled_;
 };
+
+// For each decision of the table's own peer that names rows of it, those rows, whether they are stored or
+// not.
+std::vector<std::vector<std::vector<Value>>> named_rows(Schema& schema, catalog::TableId table);
 
 // For a key or dependency: that the row is among the rivals of its block.
 algebra::Exprs is_in_block(const catalog::KeyRule& rule, std::span<const algebra::Expr> row);

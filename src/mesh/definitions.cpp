@@ -148,6 +148,11 @@ void StoredRows::derive(catalog::TableId table, Computed& made) {
   try {
     const algebra::Relation query =
         with_ties_broken(table, algebra::project(defined.rows, positions), inputs);
+    if (!converts && schema_->is_large(table)) {
+      made.scan = staged(table, query);
+      made.rows = made.scan->rows();
+      return;
+    }
     made.rows = converts || run_->engine_plan().options.resident
                     ? attach_as(run_->engine(), run_->engine().columns_of(query, std::nullopt),
                                 schema_->columns(table), declared)

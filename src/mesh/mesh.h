@@ -12,7 +12,8 @@ struct Mesh {
       : run(first.run()),
         schema(first),
         stored(first),
-        starting(stored, std::move(demand)),
+        held(stored, std::move(demand)),
+        starting(held),
         repairs(starting) {}
 
   [[nodiscard]] const catalog::System& system() const { return run.system(); }
@@ -23,6 +24,7 @@ struct Mesh {
   Run& run;
   Schema& schema;
   StoredRows stored;
+  HeldRows held;
   StartingRows starting;
   Repairs repairs;
 };

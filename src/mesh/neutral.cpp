@@ -44,7 +44,7 @@ class Election {
   Election(Mesh& mesh, catalog::PeerId peer, catalog::TableId table, const ground::RepairedTable& repaired)
       : engine_(&mesh.engine()),
         width_(mesh.schema.columns(table).size()),
-        open_(ground::where_literal(repaired.possible, Op::NotEqual, repair::kTrue)) {
+        open_(ground::where_literal(repaired.held().possible, Op::NotEqual, repair::kTrue)) {
     const std::vector<catalog::ConstraintId> constraints = mesh.repairs.constraints_on(peer, table);
     for (const catalog::ConstraintId id : constraints) {
       const std::optional<catalog::KeyRule>& rule = mesh.schema.checked(id).rule;
@@ -56,7 +56,7 @@ class Election {
     const bool is_own = mesh.system().tables[table].peer == peer;
     voters_ = is_own && mesh.system().is_judged(table) ? mesh.starting.neutral_variants(table) : nullptr;
     has_other_constraints_ = has_other_constraints_ || voters_ || !is_own;
-    if (!voters_) voters_ = mesh.repairs.given(peer, table);
+    if (!voters_) voters_ = mesh.repairs.held(peer, table);
     for (const char letter : mesh.system().qualified_name(table))
       seed_ = types::mix(seed_, static_cast<unsigned char>(letter));
   }

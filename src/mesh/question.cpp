@@ -21,8 +21,18 @@ const planner::QueryPlan& method_in(const planner::Plan& plan) {
   return *plan.query;
 }
 
+// The engine moves no condition below a limit, so the table's own filter is put there for it.
+algebra::Relation fenced(const algebra::Relation& rows, const algebra::Expr& filter) {
+  algebra::Select select{.limit = algebra::kNoLimit};
+  select.outputs = select.add(rows).columns();
+  if (filter) select.where = {algebra::fill_slots(filter, select.outputs)};
+  return algebra::relation(std::move(select));
+}
+
 // With the rows that no solution has taken out for good, and not by a condition of the engine's.
-ground::RepairedTable stored_anew(ground::RepairedTable table, engine::Engine& engine) {
+ground::RepairedTable stored_anew(ground::RepairedTable table, const algebra::Expr& filter,
+                                  engine::Engine& engine) {
+  if (table.in_place) return stored_anew(table.held(), filter, engine).beside(fenced(table.in_place, filter));
   if (!table.resident.empty() ||
       std::holds_alternative<std::shared_ptr<const algebra::StoredTable>>(table.settled->form))
     return table;
@@ -53,12 +63,14 @@ Question::Question(Schema& schema, planner::Plan plan)
     tables_[table] = joins_keys ? ground::RepairedTable::unchanged(mesh_.starting.rows(table))
                                 : context_.tables->at(table);
   for (const auto& [table, column, value] : method_->demand.lookups) {
-    const algebra::Relation whole = tables_[table].possible;
+    const algebra::Relation whole = tables_[table].held().possible;
     tables_[table] = tables_[table].narrowed(mesh_.engine(), column, value);
-    meter.count(base::Shortcut::Lookups, tables_[table].possible != whole);
+    meter.count(base::Shortcut::Lookups, tables_[table].held().possible != whole);
   }
   if (method_->has_failing_conditions) {
-    for (auto& [id, table] : tables_) table = stored_anew(std::move(table), mesh_.engine());
+    const auto& filters = method_->demand.filters;
+    for (auto& [id, table] : tables_)
+      table = stored_anew(std::move(table), filters.contains(id) ? filters.at(id) : nullptr, mesh_.engine());
   }
   context_.tables = &tables_;
   context_.in_one_solution = [neutral = &neutral_.emplace(mesh_, plan_.peer)](repair::Literal row) {

@@ -136,13 +136,19 @@ void Repairs::join(planner::GroupId id) {
   PeerState& state = state_of(run_->needs().group(id).peer);
   if (!state.groups.insert(id).second) return;
   const repair::Literal offset = state.space.attach(made.components);
-  for (const auto& [table, repaired] : made.tables) state.tables[table] = repaired.shifted(offset);
+  for (const auto& [table, repaired] : made.tables)
+    add_table(run_->needs().group(id).peer, table, repaired.shifted(offset));
+}
+
+void Repairs::add_table(catalog::PeerId peer, catalog::TableId table, const ground::RepairedTable& held) {
+  state_of(peer).tables[table] =
+      run_->system().tables[table].peer == peer ? held.beside(starting_->held().in_place(table)) : held;
 }
 
 void Repairs::repair_table(catalog::PeerId peer, catalog::TableId table) {
   if (const std::optional<planner::GroupId> group = run_->needs().group_of(peer, table)) join(*group);
   if (!state_of(peer).tables.contains(table))
-    state_of(peer).tables.emplace(table, ground::RepairedTable::unchanged(given(peer, table)));
+    add_table(peer, table, ground::RepairedTable::unchanged(held(peer, table)));
   if (run_->system().tables[table].peer == peer)
     state_of(peer).tables.at(table).copies = starting_->copies(table);
 }
@@ -155,14 +161,19 @@ algebra::Relation Repairs::given(catalog::PeerId peer, catalog::TableId table) {
                                                    : starting_->decisions(peer).without_dropped(table, rows);
 }
 
+algebra::Relation Repairs::held(catalog::PeerId peer, catalog::TableId table) {
+  return run_->system().tables[table].peer == peer ? starting_->of(table).rows : given(peer, table);
+}
+
 algebra::Relation Repairs::core(catalog::TableId table) {
   const catalog::PeerId owner = run_->system().tables[table].peer;
   const std::optional<planner::GroupId> group = run_->needs().group_of(owner, table);
   if (!group) return starting_->rows(table);
   base::Once<algebra::Relation>& core = entry(*group).cores.at(table);
   if (core.peek() == nullptr) repair_table(owner, table);
-  return core.get(run_->budget(),
-                  [&] { return run_->engine().keep(answer::core_of(context(owner), table)); });
+  return starting_->held().with_in_place(table, core.get(run_->budget(), [&] {
+    return run_->engine().keep(answer::core_of(context(owner), table, answer::Part::Held));
+  }));
 }
 
 bool Repairs::is_disputed(catalog::TableId table) {

@@ -1,4 +1,4 @@
-// The fourth stage: the solutions of each peer. It takes the snapshots that a plan needs from those that all
+// The fifth stage: the solutions of each peer. It takes the snapshots that a plan needs from those that all
 // runs share, makes any that are missing, and joins them into one space for each peer.
 
 #pragma once
@@ -36,6 +36,8 @@ class Repairs {
 
   // A table of the peer's neighborhood before the repair. Where that depends on a pick, what all picks have.
   algebra::Relation given(catalog::PeerId peer, catalog::TableId table);
+  // The same without the rows that stay in place, which are in no conflict.
+  algebra::Relation held(catalog::PeerId peer, catalog::TableId table);
   // These three need a table whose peer is consistent.
   algebra::Relation core(catalog::TableId table);
   bool is_disputed(catalog::TableId table);
@@ -43,7 +45,8 @@ class Repairs {
 
   // solving.cpp
   // Some of the peer's `constraints`, with the tables they name as given, under hard trust.
-  ground::Workspace workspace(catalog::PeerId peer, const std::vector<catalog::ConstraintId>& constraints);
+  ground::Workspace workspace(catalog::PeerId peer, const std::vector<catalog::ConstraintId>& constraints,
+                              bool only_held = false);
   // Whether some of the peer's `constraints` have a solution by themselves.
   bool can_satisfy(catalog::PeerId peer, const std::vector<catalog::ConstraintId>& constraints);
   // Where the constraint's conflicts are kept, for as long as the snapshot of its group.
@@ -63,6 +66,7 @@ class Repairs {
   std::vector<catalog::ConstraintId> remaining_constraints(const planner::Group& group);
   PeerState& state_of(catalog::PeerId peer);
   void join(planner::GroupId id);
+  void add_table(catalog::PeerId peer, catalog::TableId table, const ground::RepairedTable& held);
   void repair_table(catalog::PeerId peer, catalog::TableId table);
   answer::Context context(catalog::PeerId peer);
 

@@ -1,6 +1,7 @@
 #include "mesh/run.h"
 
 #include "base/finally.h"
+#include "planner/holding.h"
 
 namespace credence::mesh {
 
@@ -11,7 +12,10 @@ Run::Run(Shared shared, Own own)
       sources_(system(), *shared.sources, *own_.databases, *own_.engine,
                {own_.budget, [this](const std::string& remark) { own_.warn({WarningCode::Source, remark}); }},
                {.long_lived = shared.long_lived,
-                .leaves_tables_in_place = engine_plan().enabled.has(base::Shortcut::TablesInPlace)}) {
+                .leaves_tables_in_place = engine_plan().enabled.has(base::Shortcut::TablesInPlace),
+                .scans = planner::why_all_rows_are_held(engine_plan(), own_.semantics).empty(),
+                .has_memory_limit = engine_plan().options.memory_limit.has_value(),
+                .cache = engine_plan().cache}) {
   for (const auto& [table, offered] : network().offers) {
     for (const std::string& warning : offered->warnings) warn(WarningCode::Neighbor, warning);
   }

@@ -31,6 +31,14 @@ const RemoteTable& Schema::offered(catalog::TableId table) const {
   return *run_->network().offers.at(table);
 }
 
+bool Schema::is_large(catalog::TableId table) {
+  const catalog::Table& declared = system().tables[table];
+  if (system().is_remote(table) || declared.is_view || !run_->sources().can_scan()) return false;
+  return declared.definition ? std::ranges::any_of(declared.definition->reads,
+                                                   [&](catalog::TableId read) { return is_large(read); })
+                             : run_->sources().is_large(table);
+}
+
 const std::vector<Column>& Schema::columns(catalog::TableId table) {
   if (system().is_remote(table)) return offered(table).columns;
   const catalog::Table& declared = system().tables[table];

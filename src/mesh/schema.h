@@ -23,6 +23,8 @@ class Schema final : public planner::Catalog {
   [[nodiscard]] bool is_long_lived() const override { return run_->shared().long_lived; }
   [[nodiscard]] const planner::NeedPath& need_path() const override { return run_->network().path; }
 
+  bool is_large(catalog::TableId table) override;
+
   // Whatever needs a remote table throws NeedsNeighbors unless the run has that table's offer.
   void require(planner::RemoteNeeds tables) override;
   [[nodiscard]] const RemoteTable& offered(catalog::TableId table) const;

@@ -46,7 +46,8 @@ std::shared_ptr<Snapshots::Entry> Snapshots::entry(Semantics semantics, planner:
   while (each != end) {
     const Inputs& own = each->second->inputs;
     const bool stays = own.serials == inputs.serials && own.offers == inputs.offers &&
-                       own.decisions == inputs.decisions && entries.count(group) < base::kMostRecent;
+                       own.decisions == inputs.decisions && own.holding == inputs.holding &&
+                       entries.count(group) < base::kMostRecent;
     if (!stays) freed_after_unlocking.push_back(each->second);
     each = stays ? std::next(each) : entries.erase(each);
   }
@@ -61,10 +62,10 @@ std::shared_ptr<Snapshots::Entry> Snapshots::entry(Semantics semantics, planner:
 }
 
 std::shared_ptr<Snapshots::TableEntry> Snapshots::table_entry(Semantics semantics, catalog::TableId table,
-                                                              Inputs inputs, bool after_decisions) {
+                                                              Inputs inputs, Stage stage) {
   std::shared_ptr<TableEntry> freed_after_unlocking;
   const std::scoped_lock lock(mutex_);
-  std::shared_ptr<TableEntry>& entry = shelves_[semantics].tables[{table, after_decisions}];
+  std::shared_ptr<TableEntry>& entry = shelves_[semantics].tables[{table, stage}];
   if (entry && entry->inputs == inputs) return entry;
   freed_after_unlocking = std::exchange(entry, std::make_shared<TableEntry>());
   entry->inputs = std::move(inputs);

@@ -16,6 +16,7 @@
 #include "base/concurrency.h"
 #include "credence/warning.h"
 #include "ground/repaired_table.h"
+#include "io/scan/scan.h"
 #include "mesh/conflict_list.h"
 #include "planner/needs.h"
 #include "repair/space.h"
@@ -35,6 +36,17 @@ struct Computed {
   algebra::Relation rows;
   bool is_disputed = false;  // Of a view: it has answers that are not certain.
   std::vector<Warning> warnings;
+  std::shared_ptr<const io::Scan> scan;  // Set if the rows are those of a scan.
+};
+
+// The stored rows of a table, in two parts.
+struct Held {
+  algebra::Relation rows;  // Inside the engine. Decisions, preferences and the repair see only these.
+  algebra::Relation
+      in_place;  // Those that every solution has, as they are in the source. Null if there are none.
+  // Set if the rows came from these positions of that scan, with all their columns.
+  std::shared_ptr<const io::Scan> scan;
+  engine::Positions positions;
 };
 
 struct Inputs {
@@ -44,6 +56,7 @@ struct Inputs {
   // Of each merged table of a group: which of its ties are multiplied out.
   std::vector<start::Thinning> thinnings;
   std::vector<catalog::ConstraintId> left_out;  // Of a group, under the shortcut child-tables.
+  std::string holding;                          // Tells which rows are held, if not all are.
   bool operator==(const Inputs&) const = default;
 };
 
@@ -64,11 +77,19 @@ class Snapshots {
     std::uint64_t serial = base::next_serial();
     Inputs inputs;
     base::Once<Computed> computed;
+    base::Once<std::shared_ptr<const io::Scan>> scan;  // Of a derived table that was made inside the engine.
+    base::Once<algebra::Relation> loaded;              // Of one that was made as a scan.
+    base::Once<std::map<catalog::TableId, Held>>
+        held;  // For each table of the group of which this is the first.
+    base::Recent<catalog::TableId, base::Once<algebra::Relation>>
+        placed;  // Their held rows, each with its place.
     base::Once<start::Judged> judged;
     base::Once<std::size_t> lost_copies;
     base::Once<std::set<std::size_t>> columns_with_nulls;
     base::Recent<start::Thinning, base::Once<start::Starting>> starting;
   };
+
+  enum class Stage : std::uint8_t { Stored, Held, Started };
 
   explicit Snapshots(const catalog::System& system) : system_(&system) {}
   // Those of `earlier` that rest on none of the changed sources.
@@ -78,9 +99,9 @@ class Snapshots {
   // The group's entry for these inputs. It takes the place of any for other sources. A few that differ only
   // in their thinnings, or in what they leave out, are kept side by side.
   std::shared_ptr<Entry> entry(Semantics semantics, planner::GroupId group, Inputs inputs);
-  // The same for a table. What decisions leave of it has an entry of its own, since that depends on more.
+  // The same for a table. Each stage has an entry of its own, since the later ones depend on more.
   std::shared_ptr<TableEntry> table_entry(Semantics semantics, catalog::TableId table, Inputs inputs,
-                                          bool after_decisions = false);
+                                          Stage stage = Stage::Stored);
   // Those of all the snapshots made so far.
   [[nodiscard]] std::set<Warning> warnings(Semantics semantics) const;
 
@@ -88,7 +109,7 @@ class Snapshots {
   struct Shelf {
     std::shared_ptr<const planner::Needs> needs;
     std::multimap<planner::GroupId, std::shared_ptr<Entry>> entries;
-    std::map<std::pair<catalog::TableId, bool>, std::shared_ptr<TableEntry>> tables;
+    std::map<std::pair<catalog::TableId, Stage>, std::shared_ptr<TableEntry>> tables;
   };
 
   const catalog::System* system_;

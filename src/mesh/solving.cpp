@@ -31,12 +31,12 @@ std::set<catalog::TableId> suppliers(const catalog::System& system,
 }  // namespace
 
 ground::Workspace Repairs::workspace(catalog::PeerId peer,
-                                     const std::vector<catalog::ConstraintId>& constraints) {
+                                     const std::vector<catalog::ConstraintId>& constraints, bool only_held) {
   ground::Workspace workspace = planner::outline(*schema_, constraints);
   workspace.engine = &run_->engine();
   workspace.threads = run_->engine_plan().options.threads_in_use();
   for (auto& [id, table] : workspace.tables) {
-    table.instance = given(peer, id);
+    table.instance = only_held ? held(peer, id) : given(peer, id);
     if (run_->system().is_judged(id)) {
       const start::Starting& started = starting_->of(id);
       if (started.resident) workspace.patched.emplace(started.rows, *started.resident);
@@ -44,6 +44,7 @@ ground::Workspace Repairs::workspace(catalog::PeerId peer,
     if (workspace.repair == RepairKind::Cardinality &&
         (run_->system().tables[id].peer == peer || run_->semantics().transport == Transport::All))
       table.copies = starting_->copies(id);
+    if (table.copies && !only_held) table.copies = starting_->held().with_in_place(id, table.copies);
   }
   return workspace;
 }
@@ -128,6 +129,8 @@ Snapshots::Entry& Repairs::entry(planner::GroupId id) {
   Inputs inputs{.left_out = methods_.at(id).left_out.constraints};
   for (const catalog::TableId table : group.tables) {
     add_inputs(group.peer, table, inputs);
+    if (run_->system().tables[table].peer == group.peer && !methods_.at(id).left_out.tables.contains(table))
+      starting_->held().add_inputs(table, inputs);
     starting_->add_decisions(group.peer, table, inputs);
     if (run_->semantics().transport == Transport::All)
       starting_->add_decisions(run_->system().tables[table].peer, table, inputs);
@@ -142,7 +145,7 @@ Snapshots::Entry& Repairs::entry(planner::GroupId id) {
 void Repairs::make_snapshot(planner::GroupId id, Snapshot& made) {
   const planner::Group& group = run_->needs().group(id);
   const std::vector<catalog::ConstraintId> constraints = methods_.at(id).kept(remaining_constraints(group));
-  ground::Workspace whole = workspace(group.peer, constraints);
+  ground::Workspace whole = workspace(group.peer, constraints, true);
   whole.shortcuts = methods_.at(id).shortcuts.taken();
   repair::Space space(run_->budget(), whole.shortcuts);
   try {

@@ -35,18 +35,19 @@ Snapshots::TableEntry& StartingRows::start_entry(catalog::TableId table) {
   const catalog::PeerId peer = run_->system().tables[table].peer;
   Inputs inputs{.serials = {stored_->entry(table).serial}};
   add_decisions(peer, table, inputs);
-  if (inputs.decisions.empty()) return stored_->entry(table);
+  held_->add_inputs(table, inputs);
+  if (inputs.decisions.empty() && inputs.holding.empty()) return stored_->entry(table);
   std::set<catalog::TableId> others;
   for (const Decision* each : decisions(peer).on(table)) others.merge(decisions(peer).tables_of(*each));
   for (const catalog::TableId other : others) stored_->add_inputs(peer, other, inputs);
   return *start_entries_
-              .emplace(table, run_->shared().snapshots->table_entry(run_->semantics(), table,
-                                                                    std::move(inputs), true))
+              .emplace(table, run_->shared().snapshots->table_entry(
+                                  run_->semantics(), table, std::move(inputs), Snapshots::Stage::Started))
               .first->second;
 }
 
 algebra::Relation StartingRows::undropped(catalog::TableId table) {
-  algebra::Relation rows = stored_->rows(table);
+  algebra::Relation rows = held_->rows(table);
   if (&start_entry(table) == &stored_->entry(table)) return rows;
   return run_
       ->made_once(start_entry(table).computed,
@@ -108,12 +109,12 @@ const start::Thinning& StartingRows::thinning(catalog::TableId table) {
   if (const auto found = thinnings_.find(table); found != thinnings_.end()) return found->second;
   const auto cheap = static_cast<double>(base::threshold(100'000, 100));
   start::Thinning thinned =
-      demand_.columns ? free_columns(table, run_->engine_plan().enabled) : start::Thinning();
-  if (!thinned.empty() && demand_.shows_variants && start::count_variants(judged(table), {}) < cheap)
+      demand().columns ? free_columns(table, run_->engine_plan().enabled) : start::Thinning();
+  if (!thinned.empty() && demand().shows_variants && start::count_variants(judged(table), {}) < cheap)
     thinned.clear();
   for (start::FreeColumns& columns : thinned) {
     for (const std::size_t column : columns.free) {
-      if (demand_.reads(table, column)) columns.wanted.insert(column);
+      if (demand().reads(table, column)) columns.wanted.insert(column);
     }
   }
   std::erase_if(thinned, [](const start::FreeColumns& columns) { return columns.free == columns.wanted; });
@@ -172,13 +173,13 @@ algebra::Relation StartingRows::without_keyed(catalog::TableId table, const alge
 }
 
 algebra::Relation StartingRows::copies(catalog::TableId table) {
-  return run_->system().tables[table].keeps_duplicates ? without_keyed(table, rows(table)) : nullptr;
+  return run_->system().tables[table].keeps_duplicates ? without_keyed(table, of(table).rows) : nullptr;
 }
 
 std::size_t StartingRows::uncounted_copies(catalog::TableId table) {
   if (run_->system().tables[table].keeps_duplicates) return 0;
-  return stored_->entry(table).lost_copies.get(run_->budget(), [&] {
-    const algebra::Relation unkeyed = without_keyed(table, stored_->rows(table));
+  return start_entry(table).lost_copies.get(run_->budget(), [&] {
+    const algebra::Relation unkeyed = without_keyed(table, held_->rows(table));
     const std::size_t all = unkeyed ? run_->engine().count(unkeyed) : 0;
     return all < 2 ? 0 : all - run_->engine().count(algebra::distinct(unkeyed));
   });

@@ -1,26 +1,28 @@
-// The third stage: the rows with which a peer starts. They are what decisions, `prefer` and `merge` leave of
+// The fourth stage: the rows with which a peer starts. They are what decisions, `prefer` and `merge` leave of
 // its stored rows.
 
 #pragma once
 
 #include "mesh/decisions.h"
-#include "mesh/stored_rows.h"
+#include "mesh/held_rows.h"
 
 namespace credence::mesh {
 
 class StartingRows {
  public:
-  StartingRows(StoredRows& stored, planner::Demand demand)
-      : stored_(&stored), schema_(&stored.schema()), run_(&schema_->run()), demand_(std::move(demand)) {}
+  explicit StartingRows(HeldRows& held)
+      : held_(&held), stored_(&held.stored()), schema_(&stored_->schema()), run_(&schema_->run()) {}
 
   [[nodiscard]] StoredRows& stored() const { return *stored_; }
-  [[nodiscard]] const planner::Demand& demand() const { return demand_; }
+  [[nodiscard]] HeldRows& held() const { return *held_; }
+  [[nodiscard]] const planner::Demand& demand() const { return held_->demand(); }
   Decisions& decisions(catalog::PeerId peer) {
-    return decisions_.try_emplace(peer, *stored_, peer).first->second;
+    return decisions_.try_emplace(peer, *held_, peer).first->second;
   }
 
+  // All of them. The other functions are about the held rows alone, since nothing becomes of the others.
+  algebra::Relation rows(catalog::TableId table) { return held_->with_in_place(table, of(table).rows); }
   const start::Starting& of(catalog::TableId table);
-  algebra::Relation rows(catalog::TableId table) { return of(table).rows; }
   // Under `keep duplicates`, the starting rows that a solution has with all their copies. Null if there can
   // be none.
   algebra::Relation copies(catalog::TableId table);
@@ -49,10 +51,10 @@ class StartingRows {
   algebra::Relation undropped(catalog::TableId table);
   algebra::Relation without_keyed(catalog::TableId table, const algebra::Relation& rows);
 
+  HeldRows* held_;
   StoredRows* stored_;
   Schema* schema_;
   Run* run_;
-  planner::Demand demand_;
   std::map<catalog::PeerId, Decisions> decisions_;
   std::map<catalog::TableId, std::shared_ptr<Snapshots::TableEntry>> start_entries_;
   std::map<catalog::TableId, start::Thinning> thinnings_;

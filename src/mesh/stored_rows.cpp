@@ -21,6 +21,31 @@ algebra::Relation StoredRows::rows(catalog::TableId table) {
              : run_->sources().rows(table, schema_->columns(table));
 }
 
+algebra::Relation StoredRows::loaded(catalog::TableId table) {
+  if (!run_->system().is_remote(table) && !run_->system().tables[table].definition)
+    return run_->sources().loaded_rows(table, schema_->columns(table));
+  const Computed& made = computed(table);
+  if (!made.scan) return made.rows;
+  return entry(table).loaded.get(run_->budget(), [&] {
+    return run_->engine_plan().options.resident
+               ? run_->engine().attach(run_->engine().columns_of(made.rows, std::nullopt))
+               : run_->engine().store(made.rows);
+  });
+}
+
+std::shared_ptr<const io::Scan> StoredRows::scan(catalog::TableId table) {
+  if (!run_->system().tables[table].definition) return run_->sources().scan(table, schema_->columns(table));
+  const Computed& made = computed(table);
+  return made.scan ? made.scan
+                   : entry(table).scan.get(run_->budget(), [&] { return staged(table, made.rows); });
+}
+
+std::shared_ptr<const io::Scan> StoredRows::staged(catalog::TableId table, const algebra::Relation& rows) {
+  io::ScanBuilder file(*run_->engine().scanner());
+  file.add(rows, schema_->columns(table));
+  return std::make_shared<const io::Scan>(std::move(file), schema_->columns(table), nullptr, nullptr);
+}
+
 const Computed& StoredRows::computed(catalog::TableId table) {
   return run_->made_once(entry(table).computed, [&](Computed& made) {
     if (!run_->system().is_remote(table)) {

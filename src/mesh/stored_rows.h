@@ -19,6 +19,10 @@ class StoredRows {
   [[nodiscard]] Schema& schema() const { return *schema_; }
   // With all their copies. The rows of a remote table are its core, and those of a view its certain answers.
   algebra::Relation rows(catalog::TableId table);
+  // The same inside the engine, however large the table is.
+  algebra::Relation loaded(catalog::TableId table);
+  // The same as files, for one of the system's own tables.
+  std::shared_ptr<const io::Scan> scan(catalog::TableId table);
   // Whether a remote table or a view has more rows in some solutions.
   bool holds_rows_back(catalog::TableId table) { return computed(table).is_disputed; }
   // Neither `prefer` nor `merge` makes a null, so the starting rows have nulls in no other column.
@@ -38,6 +42,7 @@ class StoredRows {
 
  private:
   const Computed& computed(catalog::TableId table);
+  std::shared_ptr<const io::Scan> staged(catalog::TableId table, const algebra::Relation& rows);
   Mesh& upstream();
 
   // definitions.cpp

@@ -49,6 +49,7 @@ class ShortcutChoices {
 // Where tables are held. All queries to a system share them, so this is decided when it is opened.
 struct EnginePlan {
   engine::EngineOptions options;
+  std::string cache;        // As in `Options`.
   base::Shortcuts enabled;  // All that --disable leaves.
   ShortcutChoices shortcuts;
 };
@@ -83,6 +84,15 @@ struct Lookup {
   Value value;
 };
 
+// What a query does without, of the rows that would be held of a large table: see narrowing.h.
+struct Narrowing {
+  algebra::Expr filter;  // Over slots. Only the blocks in which a row passes it are needed. Null if all are.
+  algebra::Expr
+      key_filter;  // The same with only the conditions on the key, which all rows of a block pass alike.
+  std::optional<std::set<std::size_t>> columns;  // Nothing if all are needed.
+  bool counts_rows = true;                       // If not, equal rows may stay in the source.
+};
+
 // What of the peer's tables a question can depend on. Without a query, only `columns` and `shows_variants`
 // are set.
 struct Demand {
@@ -100,6 +110,10 @@ struct Demand {
   std::optional<algebra::ColumnsByTable> columns;
   bool shows_variants = false;  // Such a tie is multiplied out all the same, as long as that is cheap.
   std::vector<Lookup> lookups;
+  // Over slots: what a row must meet to bear on the result. No such condition can fail on a value.
+  std::map<catalog::TableId, algebra::Expr> filters;
+  std::map<catalog::TableId, Narrowing> narrowed;
+  std::set<catalog::ConstraintId> left_out;  // Under the shortcut child-tables.
 };
 
 struct QueryPlan {

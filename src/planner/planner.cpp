@@ -7,6 +7,7 @@
 #include "base/shortcut.h"
 #include "ground/memory/tables.h"
 #include "planner/child_tables.h"
+#include "planner/narrowing.h"
 #include "planner/query_method.h"
 
 namespace credence::planner {
@@ -81,6 +82,7 @@ void choose_simplifying(Semantics semantics, ShortcutChoices& shortcuts) {
   shortcuts.take(Components, "where conflicts are independent");
   shortcuts.take(ListSolutions, "for one block of at most 64 sides, or a component of at most 12 rows");
   shortcuts.take(DenialReasoning, "for a larger component in which rows are only deleted");
+  shortcuts.take(ReferenceReasoning, "for a larger component of keys and foreign keys without a circle");
 }
 
 GroupPlan plan_group(Catalog& catalog, const Request& request, const Needed& needed, GroupId id,
@@ -114,6 +116,7 @@ EnginePlan plan_engine(const Options& options) {
                    .resident = false,
                    .memory_limit = options.memory_limit,
                    .threads = options.threads},
+                  options.cache,
                   enabled,
                   ShortcutChoices(enabled)};
   if (plan.options.postgres) {
@@ -174,6 +177,7 @@ Plan make_plan(Catalog& catalog, const Request& request) {
     plan.read.insert(catalog.needs().group(id).tables.begin(), catalog.needs().group(id).tables.end());
     for (const catalog::TableId table : plan.groups.back().left_out.tables) plan.read.erase(table);
   }
+  choose_narrowing(catalog, request, plan);
   return plan;
 }
 

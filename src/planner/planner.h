@@ -22,6 +22,8 @@ class Catalog {
   // Whether many queries are to follow, as in a server.
   [[nodiscard]] virtual bool is_long_lived() const = 0;
   [[nodiscard]] virtual const NeedPath& need_path() const = 0;
+  // Whether the table's rows are to stay in files, as far as its constraints allow. This reads none of them.
+  virtual bool is_large(catalog::TableId table) = 0;
   // Makes sure that these can be asked about.
   virtual void require(RemoteNeeds tables) = 0;
   virtual const std::vector<Column>& columns(catalog::TableId table) = 0;

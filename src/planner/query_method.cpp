@@ -125,6 +125,7 @@ std::variant<KeyJoined, Reason> by_key_joins(Catalog& catalog, const Request& re
   std::vector<KeyedTable> tables;
   for (const Conjunctive::Atom& atom : query->atoms) {
     const std::string name = "table " + catalog.system().tables[atom.table].name;
+    if (catalog.is_large(atom.table)) return name + " stays in its files, where only its key is grouped";
     std::optional<KeyedTable> table = keyed_table(catalog, request.peer, atom);
     if (!table) return name + " has constraints other than one key";
     if (table->key && std::ranges::count(query->atoms, atom.table, &Conjunctive::Atom::table) > 1)

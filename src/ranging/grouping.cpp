@@ -8,6 +8,7 @@
 
 #include "algebra/transform.h"
 #include "ranging/measure.h"
+#include "ranging/settled_rows.h"
 #include "ranging/terms.h"
 
 namespace credence::ranging {
@@ -162,7 +163,8 @@ class Grouper {
 }  // namespace
 
 lineage::Symbolic grouped(Ranger& ranger, const lineage::Symbolic& input, const lineage::GroupBy& by) {
-  return Grouper(ranger, input, by).run();
+  const std::optional<Condensed> fewer = with_settled_rows_added_up(ranger.formulas(), input, by);
+  return fewer ? Grouper(ranger, fewer->input, fewer->by).run() : Grouper(ranger, input, by).run();
 }
 
 }  // namespace credence::ranging

@@ -4,6 +4,7 @@
 
 #include "algebra/transform.h"
 #include "lineage/analytics.h"
+#include "ranging/settled_rows.h"
 #include "ranging/terms.h"
 #include "types/value_text.h"
 
@@ -29,7 +30,8 @@ SheetCall::SheetCall(const algebra::Expr& expr, algebra::Exprs& columns) : call(
 }
 
 Type SheetCall::type_in(const Sheet& sheet) const {
-  static const std::set<std::string> whole{"count", "row_number", "rank", "dense_rank", "ntile"};
+  static const std::set<std::string> whole{"count", kWeightedCount, "row_number",
+                                           "rank",  "dense_rank",   "ntile"};
   if (whole.contains(name())) return {TypeKind::Integer};
   if (values.empty()) return {TypeKind::Double};
   const Type& own = sheet.columns[call.function.within_group ? values.back() : values.front()].values.type();
@@ -60,6 +62,7 @@ void Measure::choose_method() {
   const bool is_extreme = name == "min" || name == "max" || name.starts_with("bool_");
   if (call_->call.function.distinct && !is_extreme) return;
   if (name == "count" || name == "sum") method_ = name == "sum" ? Method::Sum : Method::Count;
+  if (name == kWeightedCount) method_ = Method::WeightedCount;
   if (name == lineage::kSoleValue) method_ = Method::Sole;
   if (!is_extreme && name != "median" && !name.starts_with("percentile_")) return;
   method_ = Method::Percentile;
@@ -152,7 +155,8 @@ Operand Measure::value_over(std::span<const Span> spans, bool is_filled, bool is
                      others_.begin() + static_cast<std::ptrdiff_t>(starts_[span.end]));
     return statistic_of(*ranger_, call_->call, is_whole ? std::move(others_) : std::move(members), type_);
   }
-  const Literal any = is_filled || method_ == Method::Count ? kTrue : any_in(spans);
+  const Literal any =
+      is_filled || method_ == Method::Count || method_ == Method::WeightedCount ? kTrue : any_in(spans);
   Operand value;
   if (method_ == Method::Percentile) {
     value = percentile_of(*ranger_, is_whole ? std::move(members_) : members_in(spans), percentile_, type_);

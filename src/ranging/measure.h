@@ -47,7 +47,7 @@ class Measure {
   Operand over(std::span<const Span> spans, std::optional<std::size_t> own);
 
  private:
-  enum class Method : std::uint8_t { Count, Sum, Percentile, Sole, Other };
+  enum class Method : std::uint8_t { Count, WeightedCount, Sum, Percentile, Sole, Other };
 
   void choose_method();
   void add_row(Index row, Literal literal);

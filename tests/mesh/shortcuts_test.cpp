@@ -19,6 +19,7 @@ struct ShortcutCase {
   Semantics semantics;
   bool in_sql = false;
   Certainty answers = Certainty::Certain;
+  bool is_cached = false;
 };
 
 std::string listed_rows(int count, const std::function<std::string(int)>& row) {
@@ -57,6 +58,13 @@ std::vector<ShortcutCase> shortcut_cases() {
   const std::string all = "select * from t";
   return {
       {"resident-tables", keyed, all},
+      {"rows-in-place", keyed, all, {}, false, Certainty::Certain, true},
+      {"filtered-blocks", keyed, "select k from t where g = 2", {}, false, Certainty::Certain, true},
+      {"narrow-rivals", keyed, "select g from t", {}, false, Certainty::Certain, true},
+      {"reference-reasoning",
+       peer_with(listed_rows(16, [](int i) { return fmt::format("{}, {}, 1", i + 1, i); }),
+                 "primary key t(k); foreign key t(g) references t(k);"),
+       "select k, v from t"},
       {"tied-columns", peer_with("{(1, 1, 1), (1, 2, 2), (1, 3, 3)}", "primary key t(k) merge;"),
        "select k, g from t"},
       {"child-tables", parents, all},
@@ -112,7 +120,7 @@ std::vector<ShortcutCase> shortcut_cases() {
 
 // The answers, and how often the shortcut fired.
 std::pair<std::string, std::uint64_t> run_case(const ShortcutCase& each, bool is_on) {
-  Options options;
+  Options options{.cache = each.is_cached ? "unused-cache" : ""};
   if (!is_on) options.disabled.push_back(each.shortcut);
   if (each.in_sql) options.disabled.emplace_back("resident-tables");
   const System system = System::parse(each.system, "s.cred", options);
