@@ -4,7 +4,7 @@ JOBS ?= $(shell nproc)
 BUILD = GLIBC_TUNABLES=glibc.malloc.hugetlb=1 cmake --build
 CTEST = ctest --output-on-failure --no-tests=error --parallel $(JOBS)
 
-.PHONY: build dev demo test bench sanitize fuzz fuzz-briefly races lint format package clean configure
+.PHONY: build dev demo test test-current bench sanitize fuzz fuzz-briefly races lint format package clean configure
 
 build: configure
 	$(BUILD) build/release --target credence_command
@@ -25,6 +25,9 @@ test: configure
 	scripts/setup test
 	$(BUILD) build/release
 	$(CTEST) --test-dir build/release
+
+test-current: build
+	scripts/test-current build/release/credence
 
 bench: configure
 	scripts/setup test

@@ -44,6 +44,8 @@ const std::map<std::string_view, std::string>& templates() {
        "IS NULL THEN NULL "
        "WHEN $2 <> '' THEN split_part($1, $2, $3) WHEN abs($3) = 1 THEN $1 ELSE '' END"},
       {"add_days", "($1 + CAST($2 AS INTEGER))"},
+      {"signed_hash", "CAST($1 >> 1 AS BIGINT)"},
+      {"stop_unless_zero", "CASE WHEN $1 = 0 THEN 0 ELSE error($2) END"},
       {"interval", "CAST($1 AS INTERVAL)"},
   };
   return all;

@@ -40,6 +40,8 @@ PostgresSpelling postgres_spelling(const std::string& function, const std::strin
        "substr($1, CAST($2 AS integer), CAST(CASE WHEN $3 > 2147483647 THEN 2147483647 ELSE $3 END AS "
        "integer))"},
       {"add_days", "($1 + CAST($2 AS integer))"},
+      // A constant would fail as the statement is planned.
+      {"stop_unless_zero", "CAST(CASE WHEN $1 = 0 THEN '0' ELSE $2 END AS bigint)"},
       {"interval", "CAST($1 AS interval)"},
       {"make_date", "make_date(CAST($1 AS integer), CAST($2 AS integer), CAST($3 AS integer))"},
       {"date_part", "CAST(date_part($1, $2) AS bigint)"},

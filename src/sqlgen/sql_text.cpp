@@ -14,6 +14,7 @@
 #include "credence/error.h"
 #include "sqlgen/duckdb_functions.h"
 #include "sqlgen/postgres_functions.h"
+#include "sqlgen/spark_functions.h"
 
 namespace credence::sqlgen {
 namespace {
@@ -107,7 +108,7 @@ class Writer {
     std::size_t index = 0;
     list("", ", ", std::span(select.outputs), [&](const Expr& output) {
       expr(output);
-      sql_ += " AS " + (names.empty() ? column_name(index) : quote_name(names[index]));
+      sql_ += " AS " + (names.empty() ? column_name(index) : quote_name(names[index], style_->dialect));
       ++index;
     });
     from(select.from);
@@ -126,9 +127,9 @@ class Writer {
     if (is(SqlDialect::Postgres)) nulls_.leave();
   }
 
-  // Only DuckDB has semi and anti joins in FROM.
+  // Only DuckDB and Spark have semi and anti joins in FROM.
   [[nodiscard]] bool is_filter(const algebra::Range& range) const {
-    return !is(SqlDialect::DuckDb) &&
+    return !is(SqlDialect::DuckDb) && !is(SqlDialect::Spark) &&
            (range.join == algebra::Join::Semi || range.join == algebra::Join::Anti);
   }
 
@@ -187,8 +188,8 @@ class Writer {
       sql_ += fmt::format("r{}.{}", ref.range, column_name(ref.index));
       return;
     }
-    sql_ += fmt::format("{}r{}.{}{}", as_it_is ? "" : user->before, ref.range, quote_name(user->name),
-                        as_it_is ? "" : user->after);
+    sql_ += fmt::format("{}r{}.{}{}", as_it_is ? "" : user->before, ref.range,
+                        quote_name(user->name, style_->dialect), as_it_is ? "" : user->after);
   }
 
   // PostgreSQL sends no collation, and no cast to text, to the shards of a table. So a user's column is
@@ -201,7 +202,7 @@ class Writer {
                                   return each->op == Op::Constant;
                                 });
     const std::string name = fmt::format("r{}.{}", std::get<algebra::ColumnRef>(node->args[0]->payload).range,
-                                         quote_name(user->name));
+                                         quote_name(user->name, style_->dialect));
     if (node->op == Op::IsNull || node->op == Op::IsNotNull || node->op == Op::Count) {
       sql_ += fmt::format("{}{}{}", spelling(node->op).open, name, spelling(node->op).close);
     } else if (with_constants && (node->op == Op::Equal || node->op == Op::NotEqual || node->op == Op::In)) {
@@ -296,6 +297,21 @@ class Writer {
     sql_ += text;
   }
 
+  [[nodiscard]] std::string spelling_of(const std::string& function) const {
+    // SQLite has no function that fails with given words, but it quotes a bad JSON path.
+    if (is(SqlDialect::Sqlite) && function == "stop_unless_zero")
+      return "CASE WHEN $1 = 0 THEN 0 ELSE json_extract($1, $2) END";
+    return is(SqlDialect::Spark) ? spark_spelling(function) : duckdb_spelling(function);
+  }
+
+  // DuckDB truncates a date to a day or more in half the time that it takes by way of a timestamp.
+  static bool truncates_date(const algebra::Function& function, std::span<const Expr> args) {
+    static const std::set<std::string> units{"year", "quarter", "month", "week", "day"};
+    return function.name == "date_trunc" && args[1]->op == Op::Cast && args[1]->args[0]->op == Op::Column &&
+           args[0]->op == Op::Constant &&
+           units.contains(to_string(std::get<algebra::Constant>(args[0]->payload).value));
+  }
+
   void function(const algebra::Function& function, std::span<const Expr> args) {
     if (is(SqlDialect::Postgres) && function.name == "median") {
       algebra::Function halfway = function;
@@ -308,13 +324,17 @@ class Writer {
       this->function(halfway, rearranged);
       return;
     }
+    if (is(SqlDialect::DuckDb) && truncates_date(function, args)) {
+      from_template("date_trunc($1, $2)", std::array{args[0], args[1]->args[0]});
+      return;
+    }
     const auto keys = args.last(function.order.size());
     const auto partition = args.first(args.size() - keys.size()).last(function.partition);
     const auto own = args.first(args.size() - keys.size() - partition.size() - (function.filtered ? 1 : 0));
     const PostgresSpelling postgres = is(SqlDialect::Postgres)
                                           ? postgres_spelling(function.name, style_->case_collation)
                                           : PostgresSpelling();
-    const std::string spelled = is(SqlDialect::Postgres) ? postgres.text : duckdb_spelling(function.name);
+    const std::string spelled = is(SqlDialect::Postgres) ? postgres.text : spelling_of(function.name);
     if (spelled.find('$') != std::string::npos) {
       from_template(spelled, own);
       return;

@@ -1,4 +1,4 @@
-// Writes the algebra as SQL, for DuckDB, PostgreSQL or SQLite.
+// Writes the algebra as SQL, for DuckDB, PostgreSQL, SQLite or Spark.
 
 #pragma once
 

@@ -20,23 +20,42 @@ std::string enclosed(std::string_view text, char quote) {
   return quoted + quote;
 }
 
+// Spark takes a backslash for an escape, and replaces ${name} before it parses the statement.
+std::string spark_text(std::string_view text) {
+  std::string quoted = "'";
+  for (const char c : text) {
+    const bool is_plain = c != '\\' && c != '\'' && c != '$' && static_cast<unsigned char>(c) >= ' ';
+    quoted += is_plain ? std::string{c} : fmt::format("\\u{:04x}", static_cast<unsigned char>(c));
+  }
+  return quoted + "'";
+}
+
 }  // namespace
 
 std::string column_name(std::size_t index) { return fmt::format("c{}", index); }
 
 std::string quote_text(std::string_view text) { return enclosed(text, '\''); }
 
-std::string quote_name(std::string_view name) { return enclosed(name, '"'); }
+std::string quote_name(std::string_view name, SqlDialect dialect) {
+  if (dialect != SqlDialect::Spark) return enclosed(name, '"');
+  if (name.find("${") != std::string_view::npos)
+    throw Error(ErrorKind::Invalid, ErrorCode::NoRewriting,
+                "there is no rewriting: Spark would take the ${ in a name for a variable");
+  return enclosed(name, '`');
+}
 
 std::string type_name(const Type& type, SqlDialect dialect) {
   if (type.kind == TypeKind::Double && dialect == SqlDialect::Postgres) return "double precision";
+  if (type.kind == TypeKind::Text && dialect == SqlDialect::Spark) return "string";
+  if (type.kind == TypeKind::Timestamp && dialect == SqlDialect::Spark) return "timestamp_ntz";
   return type.kind == TypeKind::Integer ? "bigint" : to_string(type);
 }
 
 // A cast from text is exact for every type, and no value can be taken for anything but a value.
 std::string literal(const algebra::Constant& constant, SqlDialect dialect) {
   const bool null = std::holds_alternative<Null>(constant.value);
-  const std::string text = null ? "NULL" : quote_text(to_string(constant.value));
+  const std::string text =
+      null ? "NULL" : (dialect == SqlDialect::Spark ? spark_text : quote_text)(to_string(constant.value));
   if (dialect != SqlDialect::Sqlite)
     return fmt::format("CAST({} AS {})", text, type_name(constant.type, dialect));
   if (const auto* truth = std::get_if<bool>(&constant.value)) return *truth ? "(1 = 1)" : "(1 = 0)";

@@ -12,8 +12,8 @@ namespace credence::sqlgen {
 
 std::string column_name(std::size_t index);
 std::string quote_text(std::string_view text);
-// For the tables and columns of a source or an export, in every dialect.
-std::string quote_name(std::string_view name);
+// For the tables and columns of a source or an export.
+std::string quote_name(std::string_view name, SqlDialect dialect = SqlDialect::DuckDb);
 std::string type_name(const Type& type, SqlDialect dialect = SqlDialect::DuckDb);
 std::string literal(const algebra::Constant& constant, SqlDialect dialect);
 std::string frame_text(const algebra::Frame& frame);

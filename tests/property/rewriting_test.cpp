@@ -51,6 +51,13 @@ reference::System system_to_rewrite(support::Dice& dice) {
 
 std::string query_to_rewrite(support::Dice& dice) {
   if (dice.chance(15)) return random_sql(dice);
+  if (dice.chance(30))
+    return dice.pick(
+        {"select count(*), count(b), sum(b), min(b), max(b) from r",
+         "select b, count(*), sum(c) from t group by b",
+         "select sum(c), max(c) from t where b > 1 group by a",
+         "select s.b, count(*), sum(r.a), min(r.a) from r join s on s.a = r.b group by s.b",
+         "select count(t.c) filter (where t.b = 1) from t, r, s where r.a = t.b and s.a = r.b and s.b < 3"});
   if (dice.chance(40)) return text_of(random_rules(dice));
   return dice.pick({"select * from r", "select a from r", "select a from r where b > 1",
                     "select a from t where c is not null", "select * from t where a < c", "select b from s",
@@ -149,6 +156,63 @@ TEST(Rewriting, GivesTheEnginesAnswers) {
   }
   fmt::print("{} queries had a rewriting\n", rewritten);
   EXPECT_GT(rewritten, 0);
+}
+
+// Three tables in which most keys have rivals, with nulls and negative amounts.
+std::pair<std::string, std::string> keyed_system_and_tables(support::Dice& dice) {
+  std::string system = "peer p0 {";
+  std::string tables;
+  for (const std::string name : {"f", "d", "e"}) {
+    std::vector<std::string> rows;
+    const auto cell = [&](std::int64_t least, std::size_t count) {
+      return dice.chance(8) ? "null" : std::to_string(least + static_cast<std::int64_t>(dice.below(count)));
+    };
+    for (std::size_t n = dice.between(3, name == "f" ? 12 : 6); n > 0; --n)
+      rows.push_back(fmt::format("({}, {}, {}, {})", cell(0, name == "f" ? 7 : 3), cell(0, 3), cell(0, 2),
+                                 cell(dice.chance(25) ? -4 : 0, 9)));
+    system += fmt::format("table {0}(k integer, r integer, g integer, v integer) = {{{1}}}; {2} {0}(k){3};",
+                          name, fmt::join(rows, ", "), dice.pick({"primary key", "unique"}),
+                          dice.pick({"", "", " prefer g desc", " prefer majority"}));
+    tables +=
+        fmt::format("create temporary table {0}(k int, r int, g int, v int); insert into {0} values {1};",
+                    name, fmt::join(rows, ", "));
+  }
+  return {system + "}", tables};
+}
+
+// The SQL may stop where a negative amount makes the range hard, but must never give another one.
+TEST(Rewriting, GivesTheEnginesRanges) {
+  const bool on_server = !support::text_setting("CREDENCE_POSTGRES", "").empty();
+  std::size_t compared = 0;
+  std::size_t stopped = 0;
+  for (std::uint64_t seed = 1; seed <= support::setting("CREDENCE_SYSTEMS", 60) && !HasFailure(); ++seed) {
+    support::Dice dice(seed);
+    const auto [system, tables] = keyed_system_and_tables(dice);
+    const std::string query = fmt::format(
+        "count(*), count(f.v), sum(f.v), min(f.v), max(f.v) from {}",
+        dice.pick({"f", "f where v <> 2", "f join d on d.k = f.r", "d, f where d.k = f.r and d.v > 0",
+                   "f join d on d.k = f.r", "f, d, e where d.k = f.r and e.k = d.r and e.v <> 1",
+                   "f, d, e where d.k = f.r and e.k = f.g"}));
+    const std::string keys = query.find(" d") == std::string::npos
+                                 ? dice.pick({"", "g", "g, r"})
+                                 : dice.pick({"", "d.g", "f.g", "f.g, d.g"});
+    const std::string grouped =
+        keys.empty() ? "select " + query : fmt::format("select {0}, {1} group by {0}", keys, query);
+    SCOPED_TRACE(fmt::format("seed {}\n{}\n{}", seed, system, grouped));
+    const credence::Peer peer = credence::System::parse(system).peer("p0");
+    const SqlDialect embedded = seed % 3 == 0 ? SqlDialect::DuckDb : SqlDialect::Sqlite;
+    const SqlDialect dialect = on_server ? SqlDialect::Postgres : embedded;
+    const std::string rewritten = peer.rewrite(grouped, dialect).query;
+    const reference::Tuples expected = tuples_of(peer.query(grouped).rows);
+    try {
+      EXPECT_EQ(run_on(dialect, tables, rewritten), expected);
+      ++compared;
+    } catch (const std::exception& error) {
+      EXPECT_NE(std::string(error.what()).find("a negative amount"), std::string::npos) << error.what();
+      ++stopped;
+    }
+  }
+  EXPECT_GT(compared, 3 * stopped);
 }
 
 }  // namespace

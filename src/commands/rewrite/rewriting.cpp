@@ -1,6 +1,7 @@
 #include "commands/rewrite/rewriting.h"
 
 #include "algebra/transform.h"
+#include "commands/rewrite/aggregates.h"
 #include "commands/rewrite/keyed_tables.h"
 #include "planner/key_joins.h"
 
@@ -21,14 +22,21 @@ class Rewriter {
       : mesh_(&mesh), peer_(peer), script_(mesh, peer, dialect), tables_(mesh, script_) {}
 
   Rewriting run(const algebra::Query& query) {
-    if (query.grouping) refuse("an aggregate has a range, which takes more than a first-order query");
     algebra::Range answer = query.answer;
-    answer.relation = algebra::distinct(certain_rows(query.body));
+    answer.relation =
+        query.grouping ? ranges(query, *query.grouping) : algebra::distinct(certain_rows(query.body));
     algebra::Select select{.from = {answer},
                            .outputs = query.outputs,
                            .order_by = query.order,
                            .limit = query.limit,
                            .offset = query.offset};
+    select.distinct = query.grouping && !query.grouping->shows_keys;
+    const auto is_shown = [&](const algebra::SortKey& key) {
+      return std::ranges::any_of(query.outputs,
+                                 [&](const algebra::Expr& each) { return algebra::alike(each, key.expr); });
+    };
+    if (select.distinct && !std::ranges::all_of(query.order, is_shown))
+      refuse("two groups can give the same row, and ORDER BY reads what tells them apart");
     // Ties go by the outputs, so that a limit cuts where Credence does.
     for (const algebra::Expr& output :
          query.order.empty() && !query.limit && query.offset == 0 ? algebra::Exprs() : query.outputs)
@@ -71,6 +79,17 @@ class Rewriter {
     for (Conjunctive::Atom& atom : query.atoms) lists.push_back(&atom.filters);
     for (algebra::Exprs* list : lists) std::ranges::transform(*list, list->begin(), on_cores());
     return query;
+  }
+
+  Relation ranges(const algebra::Query& query, const algebra::Grouping& grouping) {
+    if (is_settled(query.body)) return settled_ranges(on_cores()(query.body), grouping);
+    const auto keyed = [&](const Conjunctive& joins, const Conjunctive::Atom& atom) {
+      if (!table(atom.table).rivals.empty() || table(atom.table).keys.size() > 1)
+        refuse("an aggregate reads table " + mesh_->system().tables[atom.table].name +
+               ", which has rival rows under more than one key");
+      return keyed_table(joins, atom);
+    };
+    return ranges_of(query, grouping, keyed, script_);
   }
 
   Relation certain_rows(const Relation& body) {

@@ -4,45 +4,13 @@
 
 #include <ranges>
 
-#include "algebra/functions/emulated.h"
 #include "algebra/nulls.h"
 #include "algebra/transform.h"
 #include "base/names.h"
+#include "commands/rewrite/portability.h"
 #include "sqlgen/sql_text.h"
 
 namespace credence::commands::rewrite {
-
-namespace {
-
-using algebra::Op;
-
-void check_portable(const algebra::Relation& rows, SqlDialect dialect) {
-  algebra::Rewriter{
-      .on_expr = [&](const algebra::Expr& node) -> algebra::Expr {
-        const auto* function = std::get_if<algebra::Function>(&node->payload);
-        const bool computes = std::holds_alternative<Type>(node->payload) || node->op == Op::Add ||
-                              node->op == Op::Subtract || node->op == Op::Multiply ||
-                              (function != nullptr && function->name != "count");
-        if (computes && dialect == SqlDialect::Sqlite)
-          refuse("SQLite computes functions, casts and arithmetic otherwise than Credence does");
-        if (function != nullptr && dialect == SqlDialect::DuckDb &&
-            std::ranges::count(algebra::emulated_functions(), function->name, &algebra::Emulated::name) > 0) {
-          refuse(fmt::format("DuckDB alone computes {} otherwise than Credence does", function->name));
-        }
-        return nullptr;
-      },
-      .on_relation = [&](const algebra::Relation& node) -> algebra::Relation {
-        const auto* select = std::get_if<algebra::Select>(&node->form);
-        const bool is_lateral =
-            select != nullptr && std::ranges::any_of(select->from, &algebra::Range::lateral);
-        if (dialect == SqlDialect::Sqlite &&
-            (is_lateral || std::holds_alternative<algebra::Recursion>(node->form)))
-          refuse("SQLite cannot run this form of subquery");
-        return nullptr;
-      }}(rows);
-}
-
-}  // namespace
 
 void refuse(const std::string& reason) {
   throw Error(ErrorKind::Invalid, ErrorCode::NoRewriting, "there is no rewriting: " + reason,
@@ -54,14 +22,15 @@ algebra::Relation Script::stored(catalog::TableId table) {
   const catalog::System& system = mesh_->system();
   const catalog::Table& declared = system.tables[table];
   std::string name = sqlgen::quote_name(
-      declared.peer == peer_ ? declared.name : system.peers[declared.peer].name + "_" + declared.name);
+      declared.peer == peer_ ? declared.name : system.peers[declared.peer].name + "_" + declared.name,
+      dialect_);
   if (declared.source && declared.source->is_in_database()) {
     const std::string& own = declared.source->table;
     const std::size_t dot =
         declared.source->kind == catalog::Source::Kind::Postgres ? own.find('.') : std::string::npos;
-    name = dot == std::string::npos
-               ? sqlgen::quote_name(own)
-               : sqlgen::quote_name(own.substr(0, dot)) + "." + sqlgen::quote_name(own.substr(dot + 1));
+    name = dot == std::string::npos ? sqlgen::quote_name(own, dialect_)
+                                    : sqlgen::quote_name(own.substr(0, dot), dialect_) + "." +
+                                          sqlgen::quote_name(own.substr(dot + 1), dialect_);
   }
   // Two sources may call their tables alike.
   while (std::ranges::any_of(tables_, [&](const auto& each) { return base::same_name(each.second, name); }))
@@ -93,15 +62,19 @@ algebra::Relation Script::reading_in_place(const algebra::Relation& rows) const 
   }}(rows);
 }
 
-std::string Script::sql(const algebra::Relation& rows, std::vector<std::string> names) const {
-  check_portable(rows, dialect_);
-  return sqlgen::to_sql(rows, {dialect_, std::move(names)});
+void Script::check_portable(algebra::Exprs values) const {
+  rewrite::check_portable(algebra::relation(algebra::Select{.outputs = std::move(values)}), dialect_);
 }
 
 algebra::Relation Script::step(const std::string& label, const algebra::Relation& rows) {
+  rewrite::check_portable(rows, dialect_);
+  return arithmetic_step(label, rows);
+}
+
+algebra::Relation Script::arithmetic_step(const std::string& label, const algebra::Relation& rows) {
   std::string name = fmt::format("step{}_", steps_.size() + 1);
   for (const char c : label.substr(0, 40)) name += std::isalnum(static_cast<unsigned char>(c)) != 0 ? c : '_';
-  steps_.emplace_back(name, sql(rows));
+  steps_.emplace_back(name, sqlgen::to_sql(rows, {dialect_}));
   return algebra::relation(std::make_shared<const algebra::StoredTable>(
       algebra::StoredTable{.name = name,
                            .width = algebra::width_of(rows),
@@ -118,7 +91,8 @@ std::string Script::statement(const algebra::Select& select, std::vector<std::st
         }))
       refuse("PostgreSQL cannot tell apart two names that agree in their first 63 bytes");
   }
-  std::string text = sql(algebra::relation(select), std::move(names));
+  rewrite::check_portable(algebra::relation(select), dialect_);
+  std::string text = sqlgen::to_sql(algebra::relation(select), {dialect_, std::move(names)});
   std::string_view separator = "\n";
   for (const auto& [name, rows] : std::views::reverse(steps_)) {
     if (text.find(name) != std::string::npos)

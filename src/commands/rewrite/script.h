@@ -25,13 +25,17 @@ class Script {
   // A name for rows that are used more than once, or that a reader should find.
   algebra::Relation step(const std::string& label, const algebra::Relation& rows);
 
+  // The same for a step that adds and compares as every database does. What it takes from the query must have
+  // been checked.
+  algebra::Relation arithmetic_step(const std::string& label, const algebra::Relation& rows);
+  // Refuses what the database would compute otherwise than Credence does.
+  void check_portable(algebra::Exprs values) const;
+
   // A statement with the steps that it needs.
   std::string statement(const algebra::Select& select, std::vector<std::string> names);
   [[nodiscard]] const std::vector<std::pair<std::string, std::string>>& tables() const { return tables_; }
 
  private:
-  [[nodiscard]] std::string sql(const algebra::Relation& rows, std::vector<std::string> names = {}) const;
-
   mesh::Mesh* mesh_;
   catalog::PeerId peer_;
   SqlDialect dialect_;
