@@ -52,8 +52,8 @@ void add_copies(mesh::Mesh& mesh, catalog::ConstraintId id, std::size_t samples,
   if (!declared.keeps_duplicates || std::ranges::count(declared.keys, id) == 0 || mesh.schema.rule(id).right)
     return;
   algebra::Select repeated{.having = {call(Op::Greater, {call(Op::CountRows), algebra::integer(1)})}};
-  const algebra::Exprs row = repeated.group_by.emplace(repeated.add(mesh.stored.rows(table)).columns());
-  const algebra::Range starting(mesh.starting.rows(table));
+  const algebra::Exprs row = repeated.group_by.emplace(repeated.add(mesh.held.rows(table)).columns());
+  const algebra::Range starting(mesh.starting.of(table).rows);
   repeated.attach(algebra::Join::Semi, starting, algebra::same(row, starting.columns()));
   repeated.where = mesh.schema.rule(id).covers(row);
   repeated.outputs = row;
@@ -82,14 +82,15 @@ Report check(mesh::Mesh& mesh, catalog::PeerId peer, std::size_t samples) {
   DecisionsByConstraint decisions;
   for (const catalog::TableId table : declared.tables)
     report.tables.push_back(report_table(mesh, table, report.consistent, decisions));
-  const Instance given = [&](catalog::TableId table) { return mesh.repairs.given(peer, table); };
+  const Instance given = [&](catalog::TableId table) { return mesh.repairs.held(peer, table); };
+  const Instance whole = [&](catalog::TableId table) { return mesh.repairs.given(peer, table); };
   for (const catalog::ConstraintId id : declared.constraints) {
     mesh.schema.implications(id);  // A dropped constraint must make sense too.
     if (!std::ranges::binary_search(remaining, id)) {
       report.constraints.push_back({cite(mesh.system(), id), true});
       continue;
     }
-    ConstraintReport& found = report.constraints.emplace_back(inspect(mesh, id, given, samples));
+    ConstraintReport& found = report.constraints.emplace_back(inspect(mesh, id, given, samples, whole));
     if (found.violations > 0 && !mesh.schema.checked(id).rule) warn_of_self_violations(mesh, id, given);
     if (decisions.contains(id)) found.decisions = decisions.at(id);
     // Unless rows are taken away or added, the conflict tables look at these same rows.

@@ -32,7 +32,7 @@ void count_rulings(mesh::Mesh& mesh, catalog::TableId table, TableReport& report
 class Records {
  public:
   Records(mesh::Mesh& mesh, catalog::TableId table)
-      : engine_(&mesh.engine()), single_(mesh.starting.rows(table)) {
+      : engine_(&mesh.engine()), single_(mesh.starting.of(table).rows) {
     if (!mesh.system().is_judged(table)) return;
     tied_ = mesh.starting.tied_variants(table);
     std::vector<std::size_t> columns(algebra::width_of(single_));
@@ -69,24 +69,29 @@ TableReport report_table(mesh::Mesh& mesh, catalog::TableId table, bool consiste
     return mesh.engine().count(algebra::distinct(rows));
   };
   TableReport report{.name = declared.name,
-                     .rows = count_set(mesh.stored.rows(table)),
+                     .rows = count_set(mesh.held.rows(table)),
                      .keeps_duplicates = declared.keeps_duplicates};
-  report.merged = mesh.engine().count(mesh.stored.rows(table)) - report.rows;
+  report.merged = mesh.engine().count(mesh.held.rows(table)) - report.rows;
   report.dropped = mesh.starting.decisions(declared.peer).ruled(table).dropped.size();
   const Records records(mesh, table);
   if (mesh.system().is_judged(table)) {
     count_rulings(mesh, table, report, decisions);
     report.joined = report.rows - report.dropped - report.overruled - records.count(nullptr);
   }
+  // The rows that stay in their source are all different, and certain.
+  const std::size_t in_place = mesh.held.count_in_place(table);
+  if (!declared.definition) mesh.run.sources().check_values(table, mesh.schema.columns(table));
+  report.rows += in_place;
   if (!consistent) return report;
 
-  const algebra::Relation possible =
-      answer::possible_rows(mesh.repairs.prepare(declared.peer, {table}), table);
-  const std::size_t certain = records.count(mesh.repairs.core(table));
-  const std::size_t kept = records.count(possible);
-  const std::size_t imported =
-      count_set(algebra::without(mesh.repairs.core(table), mesh.starting.rows(table)));
-  const std::size_t insertable = count_set(algebra::without(possible, mesh.starting.rows(table))) - imported;
+  const answer::Context context = mesh.repairs.prepare(declared.peer, {table});
+  const algebra::Relation possible = answer::possible_rows(context, table, answer::Part::Held);
+  const algebra::Relation core = mesh.engine().keep(answer::core_of(context, table, answer::Part::Held));
+  const std::size_t certain = in_place + records.count(core);
+  const std::size_t kept = in_place + records.count(possible);
+  const std::size_t imported = count_set(algebra::without(core, mesh.starting.of(table).rows));
+  const std::size_t insertable =
+      count_set(algebra::without(possible, mesh.starting.of(table).rows)) - imported;
   report.fates = {certain, imported, kept - certain + insertable,
                   report.rows - report.dropped - report.overruled - report.joined - kept, insertable};
   return report;

@@ -65,7 +65,7 @@ Fact unplaced_fact(mesh::Mesh& mesh, catalog::TableId table, Tuple values,
 
 Fact make_fact(mesh::Mesh& mesh, catalog::TableId table, Tuple values, std::vector<std::size_t> involved) {
   Fact fact = unplaced_fact(mesh, table, std::move(values), std::move(involved));
-  fact.source = mesh.stored.places_of(table, {&fact.values, 1}).front();
+  fact.source = mesh.held.places_of(table, {&fact.values, 1}).front();
   return fact;
 }
 
@@ -78,14 +78,15 @@ void find_places(mesh::Mesh& mesh, std::span<Fact* const> facts) {
       if (fact->table == system.tables[id].name && fact->peer == system.peers[system.tables[id].peer].name)
         rows.push_back(own.emplace_back(fact)->values);
     }
-    for (std::size_t i = 0; std::string & place : mesh.stored.places_of(id, rows))
+    for (std::size_t i = 0; std::string & place : mesh.held.places_of(id, rows))
       own[i++]->source = std::move(place);
   }
 }
 
 Rows read_rows(mesh::Mesh& mesh, catalog::TableId table, const algebra::Relation& rows) {
   const std::vector<std::string> names = base::names_of(mesh.schema.columns(table));
-  return types::make_rows(mesh.engine().fetch(algebra::sorted(algebra::distinct(rows), names.size())), names);
+  return types::make_rows(mesh.engine().fetch_result(algebra::sorted(algebra::distinct(rows), names.size())),
+                          names);
 }
 
 std::string row_json(std::span<const Column> columns, std::span<const Value> row) {

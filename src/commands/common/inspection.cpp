@@ -20,11 +20,13 @@ using algebra::Op;
 
 class Inspection {
  public:
-  Inspection(mesh::Mesh& mesh, catalog::ConstraintId id, const Instance& instance, std::size_t samples)
+  Inspection(mesh::Mesh& mesh, catalog::ConstraintId id, const Instance& instance, std::size_t samples,
+             const Instance& whole)
       : mesh_(&mesh),
         engine_(&mesh.engine()),
         id_(id),
         instance_(&instance),
+        whole_(&whole),
         samples_(samples),
         report_{cite(mesh.system(), id)} {}
 
@@ -117,7 +119,7 @@ class Inspection {
   // The rows that fit the atom's constants and have null in the column.
   [[nodiscard]] algebra::Relation null_in(const catalog::Atom& atom, std::size_t column) const {
     algebra::Select rows;
-    rows.outputs = rows.add((*instance_)(atom.table)).columns();
+    rows.outputs = rows.add((*whole_)(atom.table)).columns();
     rows.where = {call(Op::IsNull, {rows.outputs[column]})};
     for (std::size_t i = 0; i < atom.terms.size(); ++i) {
       if (std::holds_alternative<Value>(atom.terms[i]))
@@ -158,6 +160,7 @@ class Inspection {
   engine::Engine* engine_;
   catalog::ConstraintId id_;
   const Instance* instance_;
+  const Instance* whole_;
   std::size_t samples_;
   ConstraintReport report_;
   RowsByTable involved_;
@@ -166,9 +169,9 @@ class Inspection {
 }  // namespace
 
 ConstraintReport inspect(mesh::Mesh& mesh, catalog::ConstraintId constraint, const Instance& instance,
-                         std::size_t samples) {
+                         std::size_t samples, const Instance& whole) {
   try {
-    return Inspection(mesh, constraint, instance, samples).run();
+    return Inspection(mesh, constraint, instance, samples, whole ? whole : instance).run();
   } catch (const Error& error) {
     mesh::blame(mesh.stored, error, {&constraint, 1}, instance);
   }

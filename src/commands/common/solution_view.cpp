@@ -15,8 +15,10 @@ SolutionView SolutionView::where(mesh::Mesh& mesh, catalog::PeerId peer, repair:
 algebra::Relation SolutionView::rows(catalog::TableId table) {
   if (const auto found = rows_.find(table); found != rows_.end()) return found->second;
   const answer::Context context = mesh_->repairs.prepare(peer_, {table});
-  return rows_[table] = context.engine->keep(context.tables->at(table).rows_where(
-             *context.engine, [&](repair::Literal row) { return holds(row); }));
+  const ground::RepairedTable& whole = context.tables->at(table);
+  const algebra::Relation held = context.engine->keep(
+      whole.held().rows_where(*context.engine, [&](repair::Literal row) { return holds(row); }));
+  return rows_[table] = whole.in_place ? algebra::union_all({held, whole.in_place}) : held;
 }
 
 repair::Literal literal_for(mesh::Mesh& mesh, catalog::PeerId peer, catalog::TableId table,

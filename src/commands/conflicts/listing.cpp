@@ -56,7 +56,7 @@ class Listing {
           // A trusted row that every solution imports is in no conflict.
           if (has_only_fixed_rows(implication))
             return [&](catalog::TableId table) { return answer::core_of(context_, table); };
-          return [&](catalog::TableId table) { return mesh_->repairs.given(peer_, table); };
+          return [&](catalog::TableId table) { return mesh_->repairs.held(peer_, table); };
         },
         purpose);
   }
@@ -99,17 +99,18 @@ class Listing {
   // The rows that can be rivals. Those that a decision or a preference has taken away are among them, so that
   // their conflict stays in sight. A constraint that acts after a merge sees the variants.
   algebra::Relation rivals_in(catalog::TableId table) {
-    const algebra::Relation given = mesh_->repairs.given(peer_, table);
+    const algebra::Relation given = mesh_->repairs.held(peer_, table);
     std::vector<algebra::Relation> parts;
     if (is_own(table) && (constraint_->decides || !is_merged(table))) {
-      parts = {mesh_->stored.rows(table)};
+      parts = {mesh_->held.rows(table)};
     } else {
       parts = {given};
       if (const algebra::Relation dropped = mesh_->starting.decisions(peer_).ruled(table).dropped_rows)
         parts.push_back(dropped);
     }
     if (may_gain_rows(*mesh_, peer_, table))
-      parts.push_back(context_.engine->keep(algebra::without(answer::possible_rows(context_, table), given)));
+      parts.push_back(context_.engine->keep(
+          algebra::without(answer::possible_rows(context_, table, answer::Part::Held), given)));
     return algebra::union_all(std::move(parts));
   }
 
@@ -178,7 +179,8 @@ class Listing {
     if (rows.empty()) return;
     const algebra::Relation numbered = mesh_->stored.upload_numbered(table, values);
     for (std::size_t i = 0; i < rows.size(); ++i) rows[i]->values = std::move(values[i]);
-    for (const auto& [number, literal] : context_.tables->at(table).literals_of(*context_.engine, numbered))
+    for (const auto& [number, literal] :
+         context_.tables->at(table).held().literals_of(*context_.engine, numbered))
       rows[number]->literal = decider_.settled(literal);
     const std::map<std::string, Fate> earlier = fates_before_repair(table);
     for (FoundConflict::Row* row : rows) {
@@ -197,7 +199,7 @@ class Listing {
     algebra::Select select{.distinct = true};
     const algebra::Exprs row =
         select
-            .add(ground::where_literal(context_.tables->at(constraint_->antecedent.front()).possible,
+            .add(ground::where_literal(context_.tables->at(constraint_->antecedent.front()).held().possible,
                                        algebra::Op::NotEqual, repair::kTrue))
             .columns();
     select.where = mesh::is_in_block(rule, row);
@@ -266,7 +268,7 @@ auto on_listing(mesh::Mesh& mesh, catalog::ConstraintId constraint, Use use) {
     // An expression may fail on a row that a preference has kept from the repair.
     if (!engine::is_fault_of_value(error)) throw;
     mesh::blame(mesh.stored, error, {&constraint, 1},
-                [&](catalog::TableId table) { return mesh.stored.rows(table); });
+                [&](catalog::TableId table) { return mesh.held.rows(table); });
   }
 }
 

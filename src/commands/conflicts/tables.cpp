@@ -66,7 +66,7 @@ algebra::Relation ConflictTables::rival_rows(const mesh::ConflictList& listed) {
   }
   std::map<catalog::TableId, std::pair<std::vector<std::string>, std::size_t>>
       places;  // With the next to take.
-  for (const auto& [table, own] : rows) places[table].first = mesh_->stored.places_of(table, own);
+  for (const auto& [table, own] : rows) places[table].first = mesh_->held.places_of(table, own);
 
   const catalog::System& system = mesh_->system();
   types::Batch batch(types::types_of(columns(ReportTable::Rivals)));

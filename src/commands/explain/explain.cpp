@@ -114,7 +114,12 @@ class Provenance {
  private:
   ground::RepairedTable number_rows(catalog::TableId id) {
     const std::size_t first = literals_.size();
-    const algebra::Relation all = algebra::distinct(full_bound_.rows(peer_, id));
+    // A row that fails the table's filter is in no derivation.
+    algebra::Select passing{.distinct = true};
+    passing.outputs = passing.add(full_bound_.rows(peer_, id)).columns();
+    if (const auto& filters = mesh_->held.demand().filters; filters.contains(id))
+      passing.where = {algebra::fill_slots(filters.at(id), passing.outputs)};
+    const algebra::Relation all = algebra::relation(std::move(passing));
     const algebra::Relation numbered =
         context_.engine->store(algebra::numbered(all, repair::kFirstVariable + first));
     literals_.resize(first + engine::size_of(numbered), repair::kFalse);

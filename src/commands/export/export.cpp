@@ -23,15 +23,17 @@ namespace {
 namespace fs = std::filesystem;
 using Format = ExportOptions::Format;
 
-// With every copy, if the table keeps duplicates.
+// Those held rows and all that stay in place, with every copy if the table keeps duplicates.
 Rows rows_to_write(mesh::Mesh& mesh, catalog::PeerId peer, catalog::TableId id,
                    const algebra::Relation& rows) {
   ground::RepairedTable table = ground::RepairedTable::unchanged(rows);
-  table.copies = mesh.system().tables[id].peer == peer ? mesh.starting.copies(id) : nullptr;
-  if (!table.copies) return read_rows(mesh, id, rows);
+  if (mesh.system().tables[id].peer == peer) {
+    table.copies = mesh.starting.copies(id);
+    table = table.beside(mesh.held.in_place(id));
+  }
   const std::vector<std::string> names = base::names_of(mesh.schema.columns(id));
-  return types::make_rows(mesh.engine().fetch(algebra::sorted(table.as_counted().settled, names.size())),
-                          names);
+  return types::make_rows(
+      mesh.engine().fetch_result(algebra::sorted(table.as_counted().settled, names.size())), names);
 }
 
 // Each solution may have its own witness, and then the core has none. Leaving rows out violates no other
@@ -44,7 +46,7 @@ void warn_of_violations(mesh::Mesh& mesh, catalog::PeerId peer) {
       continue;
     std::map<catalog::TableId, algebra::Relation> cores;
     for (const catalog::TableId table : constraint.tables())
-      cores[table] = answer::core_of(mesh.repairs.prepare(peer, {table}), table);
+      cores[table] = answer::core_of(mesh.repairs.prepare(peer, {table}), table, answer::Part::Held);
     const std::size_t found =
         inspect(mesh, id, [&](catalog::TableId table) { return cores.at(table); }, 0).violations;
     if (found == 0) continue;
@@ -73,13 +75,13 @@ std::vector<Table> collect(mesh::Mesh& mesh, catalog::PeerId peer, const ExportO
   for (const catalog::TableId id : shown) {
     const std::string name =
         options.neighborhood ? mesh.system().qualified_name(id) : mesh.system().tables[id].name;
-    const algebra::Relation core = answer::core_of(context, id);
-    const algebra::Relation possible = answer::possible_rows(context, id);
+    const algebra::Relation core = answer::core_of(context, id, answer::Part::Held);
+    const algebra::Relation possible = answer::possible_rows(context, id, answer::Part::Held);
     const algebra::Relation rows =
-        options.solution ? mesh.engine().keep(context.tables->at(id).rows_where(
+        options.solution ? mesh.engine().keep(context.tables->at(id).held().rows_where(
                                mesh.engine(), [&](repair::Literal row) { return neutral.holds(row); }))
                          : core;
-    const algebra::Relation given = mesh.repairs.given(peer, id);
+    const algebra::Relation given = mesh.repairs.held(peer, id);
     tables.push_back({name, rows_to_write(mesh, peer, id, rows)});
     exported.tables.emplace_back(name, tables.back().rows.size());
 

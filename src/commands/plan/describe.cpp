@@ -9,6 +9,7 @@
 #include "base/shortcut.h"
 #include "commands/common/facts.h"
 #include "engine/postgres/tables.h"
+#include "planner/holding.h"
 #include "planner/ties.h"
 
 namespace credence::commands {
@@ -67,10 +68,33 @@ Plan::Source describe_source(planner::Catalog& catalog, catalog::TableId id) {
   return described;
 }
 
+// Only a large table has this choice.
+void add_holding(planner::Catalog& catalog, const planner::Plan& plan, catalog::TableId table,
+                 Plan::Method& method) {
+  const planner::Demand demand = plan.query ? plan.query->demand : planner::Demand();
+  const auto is_large = [&](catalog::TableId each) { return catalog.is_large(each); };
+  if (catalog.system().tables[table].is_view ||
+      std::ranges::none_of(planner::outline_holding(catalog, table, demand).tables, is_large))
+    return;
+  const std::string objection = planner::plan_holding(catalog, table, demand).objection;
+  const std::string name(base::describe(base::Shortcut::RowsInPlace).name);
+  if (!objection.empty()) {
+    method.shortcuts.push_back({name, false, objection});
+    return;
+  }
+  method = {
+      method.name == "derive" ? "derive, then scan" : "scan",
+      "only the rows that a repair could touch are held, and the engine reads the others where they are",
+      {{name, true, "the table, or another of its group, is large or cached"}}};
+}
+
 void add_preferences(planner::Catalog& catalog, catalog::TableId table, Plan::Method& method) {
-  if (catalog.system().is_judged(table))
-    method = method_of(method.name + ", then prefer and merge", method.reason,
-                       planner::plan_ties(catalog, table, catalog.engine_plan().enabled).shortcuts);
+  if (!catalog.system().is_judged(table)) return;
+  method.name += ", then prefer and merge";
+  for (auto& each :
+       method_of({}, {}, planner::plan_ties(catalog, table, catalog.engine_plan().enabled).shortcuts)
+           .shortcuts)
+    method.shortcuts.push_back(std::move(each));
 }
 
 void add_neighbor(const planner::Catalog& catalog, catalog::TableId table, Plan& plan) {
@@ -97,6 +121,8 @@ Plan describe_plan(planner::Catalog& catalog, const planner::Plan& plan) {
                  .engine = engine.options.postgres
                                ? method_of("postgres", "--engine names it", engine.shortcuts)
                                : method_of("duckdb", "it is the default", engine.shortcuts)};
+  if (const std::string reason = planner::why_all_rows_are_held(engine, catalog.semantics()); !reason.empty())
+    described.engine.shortcuts.push_back({std::string(base::describe(RowsInPlace).name), false, reason});
   for (const planner::GroupPlan& each : plan.groups) {
     if (each.fault) throw Error(*each.fault);
     const planner::Group& group = catalog.needs().group(each.id);
@@ -111,8 +137,11 @@ Plan describe_plan(planner::Catalog& catalog, const planner::Plan& plan) {
     }
   }
   for (const catalog::TableId table : plan.read) {
-    if (!system.is_remote(table))
-      add_preferences(catalog, table, described.sources.emplace_back(describe_source(catalog, table)).method);
+    if (!system.is_remote(table)) {
+      Plan::Method& method = described.sources.emplace_back(describe_source(catalog, table)).method;
+      add_holding(catalog, plan, table, method);
+      add_preferences(catalog, table, method);
+    }
     if (system.tables[table].peer != plan.peer) add_neighbor(catalog, table, described);
   }
   if (plan.query) described.query = either(KeyJoins, "key joins", "lineage", plan.query->shortcuts);
