@@ -69,6 +69,9 @@ struct Options {
   std::map<std::string, Rows> frames;
   /// As `on_warning`, with the code of each.
   std::function<void(const Warning&)> on_coded_warning;
+  /// A folder in which to keep what is found about the files of sources, so that a later run reads only what
+  /// has changed. It is made if it does not exist. Only the time changes, never a result.
+  std::string cache;
 };
 
 enum class Certainty : std::uint8_t {
@@ -197,7 +200,7 @@ struct Exported {
 
 enum class ProgramDialect : std::uint8_t { Clingo, Dlv };
 
-enum class SqlDialect : std::uint8_t { Postgres, DuckDb, Sqlite };
+enum class SqlDialect : std::uint8_t { Postgres, DuckDb, Sqlite, Spark };
 
 /// Plain SQL over the stored tables.
 struct Rewriting {

@@ -34,7 +34,7 @@ class RangeOptions:
 
 class Options:
     def __init__(
-        self, frames: dict[str, Rows], memory_limit: int | None, threads: int, engine: str, /
+        self, frames: dict[str, Rows], memory_limit: int | None, threads: int, engine: str, cache: bytes, /
     ) -> None: ...
 
 class Key:

@@ -21,10 +21,14 @@ Preferences = Union[str, Mapping[str, str], None]
 
 
 def _options(
-    frames: Frames, memory_limit: int | None = None, threads: int = 0, engine: str = "duckdb"
+    frames: Frames,
+    memory_limit: int | None = None,
+    threads: int = 0,
+    engine: str = "duckdb",
+    cache: Path | None = None,
 ) -> _core.Options:
     tables = {name: rows_of(name, frame) for name, frame in (frames or {}).items()}
-    return _core.Options(tables, memory_limit, threads, engine)
+    return _core.Options(tables, memory_limit, threads, engine, os.fsencode(cache or ""))
 
 
 def _keys(key: Keys, prefer: Preferences) -> list[_core.Key]:
@@ -50,9 +54,10 @@ def open(
     memory_limit: int | None = None,
     threads: int = 0,
     engine: str = "duckdb",
+    cache: Path | None = None,
 ) -> System:
     """Opens a system file. Its `table t from frame "name"` reads `frames["name"]`. The limit is in bytes."""
-    return System(_core.open(os.fsencode(path), _options(frames, memory_limit, threads, engine)), peer)
+    return System(_core.open(os.fsencode(path), _options(frames, memory_limit, threads, engine, cache)), peer)
 
 
 def parse(
@@ -64,9 +69,12 @@ def parse(
     memory_limit: int | None = None,
     threads: int = 0,
     engine: str = "duckdb",
+    cache: Path | None = None,
 ) -> System:
     """Reads the text as if it were the system file at `path`, which need not exist."""
-    return System(_core.parse(text, os.fsencode(path), _options(frames, memory_limit, threads, engine)), peer)
+    return System(
+        _core.parse(text, os.fsencode(path), _options(frames, memory_limit, threads, engine, cache)), peer
+    )
 
 
 def over(data: Data, *, key: Keys, prefer: Preferences = None) -> System:

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <filesystem>
 #include <random>
 
 #include "base/finally.h"
@@ -48,6 +49,11 @@ struct Session::Lasting {
         file(source, path, options.frames) {
     static const std::string process = new_query_id();
     name = fmt::format("{}{:x}", process, std::hash<std::string>()(path));
+    std::error_code absent;
+    if (std::filesystem::exists(options.cache, absent) &&
+        !std::filesystem::is_directory(options.cache, absent))
+      throw Error(ErrorKind::Usage, fmt::format("the cache {} is not a folder", options.cache),
+                  "name a folder, which need not exist yet");
     if (!options.on_progress) return;
     watched.on_progress = [this](std::string_view stage, std::chrono::duration<double> age) {
       const std::scoped_lock lock(mutex);
@@ -189,7 +195,31 @@ void Session::attempt(Semantics semantics, const Call& call, const Limits& limit
   for (const Warning& warning : run.warnings()) pass_on(warning, call);
 }
 
+// A program that does not renew its system expects the rows that were read to stay at hand. Those of a scan
+// cannot, so when its files change, the questions go to a session in which just that source is unread.
 void Session::run(Semantics semantics, const Call& call, const Frozen* frozen, const Question& question) {
+  constexpr int kMostTries = 3;
+  for (int tries = 1;; ++tries) {
+    std::unique_lock lock(lasting_->mutex);
+    const std::shared_ptr<Session> held = successor_;
+    lock.unlock();
+    Session& current = held ? *held : *this;
+    try {
+      current.run_with_neighbors(semantics, call, frozen, question);
+      return;
+    } catch (const io::ScanChanged&) {
+      if (lasting_->options.long_lived || frozen != nullptr || tries == kMostTries) throw;
+    }
+    auto next = std::make_shared<Session>(current, current.sources_.changed_scans());
+    lock.lock();
+    next->told_ = current.told_;
+    successor_.swap(next);
+    lock.unlock();
+  }
+}
+
+void Session::run_with_neighbors(Semantics semantics, const Call& call, const Frozen* frozen,
+                                 const Question& question) {
   constexpr std::chrono::seconds kPatience{60};
   const Limits limits(lasting_->watched, call);
   mesh::NetworkState network{{lasting_->name, call.path},

@@ -63,6 +63,8 @@ class Session : public std::enable_shared_from_this<Session> {
 
   [[nodiscard]] Changes changes(const Call& call) const;
   void run(Semantics semantics, const Call& call, const Frozen* frozen, const Question& question);
+  void run_with_neighbors(Semantics semantics, const Call& call, const Frozen* frozen,
+                          const Question& question);
   void attempt(Semantics semantics, const Call& call, const Limits& limits, const mesh::NetworkState& network,
                io::OpenDatabases& databases, const Question& question);
   void warn(const Warning& warning);
@@ -70,7 +72,9 @@ class Session : public std::enable_shared_from_this<Session> {
   std::shared_ptr<Lasting> lasting_;
   io::SourceCache sources_;
   mesh::Snapshots snapshots_;
-  std::set<Warning> told_;  // Under the mutex of `lasting_`.
+  // These two are under the mutex of `lasting_`.
+  std::set<Warning> told_;
+  std::shared_ptr<Session> successor_;  // It answers in place of this one, if it is set.
 };
 
 }  // namespace credence::api

@@ -49,6 +49,12 @@ CLI::App& add_bare_command(CLI::App& app, Arguments& arguments, Command command,
            [&](const std::string& text) { arguments.options.timeout = parse_duration(text); });
   add_text(sub, "--memory-limit", "SIZE", "Stop rather than use more memory than this: 500MB, 2GiB",
            [&](const std::string& text) { arguments.options.memory_limit = parse_bytes(text); });
+  add_text(sub, "--cache", "DIR",
+           "Keep what is found about each file there, so that the next run pays only for what changed",
+           [&](const std::string& text) {
+             if (text.empty()) throw Error(ErrorKind::Usage, "--cache: the folder's name is empty");
+             arguments.options.cache = text;
+           });
   add_text(sub, "--threads", "N", "Work with at most this many threads (default: one for each core)",
            [&](const std::string& text) {
              constexpr std::size_t kMost = 1024;
@@ -303,8 +309,9 @@ void add_writers(CLI::App& app, Arguments& arguments) {
   CLI::App& rewrite = add_command(
       app, arguments, Command::Rewrite, "rewrite", "Print plain SQL that gives the certain answers",
       "credence rewrite shop.cred 'select * from customer' --peer crm --dialect duckdb");
-  add_choice<SqlDialect>(with_query(rewrite, arguments), "--dialect", {"postgres", "duckdb", "sqlite"},
-                         "The database that is to run it", arguments.sql_dialect);
+  add_choice<SqlDialect>(with_query(rewrite, arguments), "--dialect",
+                         {"postgres", "duckdb", "sqlite", "spark"}, "The database that is to run it",
+                         arguments.sql_dialect);
 }
 
 void add_serve(CLI::App& app, Arguments& arguments) {

@@ -82,11 +82,12 @@ void add_rows(py::module_& module) {
 void add_arguments(py::module_& module) {
   py::class_<Options>(module, "Options")
       .def(py::init([](std::map<std::string, Rows> frames, std::optional<std::uint64_t> memory_limit,
-                       unsigned threads, std::string engine) {
+                       unsigned threads, std::string engine, std::string cache) {
         return Options{.memory_limit = memory_limit,
                        .threads = threads,
                        .engine = std::move(engine),
-                       .frames = std::move(frames)};
+                       .frames = std::move(frames),
+                       .cache = std::move(cache)};
       }));
   py::class_<RangeOptions>(module, "RangeOptions")
       .def(py::init<std::optional<std::vector<std::string>>, double>());

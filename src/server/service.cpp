@@ -52,7 +52,8 @@ std::shared_ptr<const System> Service::open() const {
                   .threads = settings_->options.threads,
                   .long_lived = true,
                   .disabled = settings_->options.disabled,
-                  .on_coded_warning = settings_->options.on_coded_warning};
+                  .on_coded_warning = settings_->options.on_coded_warning,
+                  .cache = settings_->options.cache};
   return std::make_shared<System>(settings_->open(std::move(options)));
 }
 
