@@ -349,7 +349,11 @@ class Rewrite(CommandTest):
             ("primary key s(a);", "q :- r(x, y), s(y, x).", "cycle"),
             ("", "q(x) :- r(x, y), r(y, _).", "joined with itself"),
             ("", "q(x) :- s(x, _), not r(x, _).", "negation"),
-            ("", "select count(*) from r", "aggregate"),
+            ("", "select avg(b) from r", "only a count, sum, min or max"),
+            ("", "select b from r group by b having count(*) > 1", "joins and conditions alone"),
+            ("", "select count(distinct b) from r", "distinct values"),
+            ("", "select sum(r.b) from r join s on s.b = r.b", "refers to the others by their whole keys"),
+            ("", "select count(*) from r where exists (select from s where s.b = r.a)", "inner joins"),
             ("foreign key s(a) references r(a);", "select * from r", "asks for rows"),
             ("dependency s(a -> b);", "select a from s", "not exactly one key"),
         ):

@@ -36,7 +36,9 @@ std::uint64_t first_seed(const std::string& disabled) {
 credence::Options system_options(std::uint64_t seed, const std::string& disabled) {
   return {.threads = seed % 4 == 0 ? 2U : 1U,
           .engine = support::text_setting("CREDENCE_ENGINE", "duckdb"),
-          .disabled = disabled.empty() ? std::vector<std::string>() : std::vector{disabled}};
+          .disabled = disabled.empty() ? std::vector<std::string>() : std::vector{disabled},
+          // Under a cache only the contested rows are held. Nothing is written for rows that are listed.
+          .cache = seed % 5 == 0 || support::setting("CREDENCE_SCANS", 0) > 0 ? "unused-cache" : ""};
 }
 
 INSTANTIATE_TEST_SUITE_P(Property, WithoutShortcut, testing::ValuesIn(shortcuts_to_disable()),
