@@ -13,6 +13,7 @@ from pathlib import Path
 import analytics
 import formulas
 import in_postgres
+import lake
 import plain_sql
 import realistic
 import repair_programs
@@ -124,6 +125,14 @@ class Bench:
 
     def realistic_rows(self) -> Iterator[list[str]]:
         return realistic.table_rows(self.build, self.folder, self.rows, self.rounds)
+
+    def lake_rows(self) -> Iterator[list[str]]:
+        return lake.lake_rows(lake.lake_in(self.build, self.data, 10 * self.rows), self.rounds)
+
+    def large_lake_rows(self) -> Iterator[list[str]]:
+        return lake.growth_rows(
+            *(lake.lake_in(self.build, self.data, times * self.rows) for times in (10, 100))
+        )
 
     def scale_rows(self) -> Iterator[list[str]]:
         def grown(name: str, at: Callable[[int], Callable[[], Run]]) -> list[str]:
@@ -270,6 +279,11 @@ def main() -> None:
             "query | Credence | floor | ÷ floor | memory ÷ floor's | ÷ row_number",
             Bench.realistic_rows,
         ),
+        "lake": (
+            "query | no cache | row_number | ÷ row_number | cached | plain | ÷ plain | one more day ÷ cached",
+            Bench.lake_rows,
+        ),
+        "large-lake": ("query | ten times the rows | ÷ base | memory", Bench.large_lake_rows),
         "impact": ("query | conflicts with an impact | query | impact | ÷ query", Bench.impact_rows),
         "floor": (
             "query | answers | Credence | floor | ÷ floor | rewriting | 50% ÷ 10% | under a memory limit ÷ without",
