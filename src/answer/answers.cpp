@@ -8,9 +8,20 @@
 #include "answer/page.h"
 #include "answer/ranges.h"
 #include "answer/report_rows.h"
+#include "types/cell.h"
 
 namespace credence::answer {
 namespace {
+
+bool mostly_repeats(const types::Batch& sorted) {
+  std::size_t repeats = 0;
+  for (std::uint32_t row = 1; row < sorted.size; ++row) {
+    repeats += static_cast<std::size_t>(std::ranges::all_of(sorted.columns, [&](const types::Cells& column) {
+      return types::is_same({&column, row - 1}, {&column, row});
+    }));
+  }
+  return repeats * 4 > sorted.size;
+}
 
 // Sorting is needed anyway, and brings an answer's derivations together without the grouping and joining
 // that `merge` does. It moves every derivation, so it gives way if they outnumber the tables' rows by much.
@@ -25,8 +36,10 @@ std::optional<AnswerRows> sorted_derivations(const Context& context, const linea
   if (batch.size < most) return AnswerRows{std::move(batch), false};
   if (!scans) return std::nullopt;
   // Of rows that stay in their files, few derivations are disputed, and the engine can sort the many on disk.
-  return AnswerRows{
-      context.engine->fetch_result(algebra::sorted(algebra::distinct(traced.rows), traced.width())), false};
+  // Grouping wide rows before that takes it much memory, which is of no use where few of them repeat.
+  const algebra::Relation rows = mostly_repeats(batch) ? algebra::distinct(traced.rows) : traced.rows;
+  batch = {};
+  return AnswerRows{context.engine->fetch_result(algebra::sorted(rows, traced.width())), false};
 }
 
 AnswerRows evaluate(const Context& context, Reasoner& reasoner, const algebra::Query& query,

@@ -19,6 +19,12 @@
 namespace credence::sqlgen {
 namespace {
 
+// Once one part of a union has ended, DuckDB no longer begins to spill what it sorts or groups of the others.
+std::vector<algebra::Relation> scans_first(std::vector<algebra::Relation> parts) {
+  std::ranges::stable_partition(parts, [](const algebra::Relation& part) { return !algebra::scans_in(part).empty(); });
+  return parts;
+}
+
 using algebra::Expr;
 using algebra::Op;
 
@@ -44,7 +50,7 @@ class Writer {
             [&](const algebra::Select& each) { select(each); },
             [&](const algebra::WorkingTable& table) { sql_ += fmt::format("SELECT * FROM w{}", table.id); },
             [&](const algebra::Recursion& each) { recursion(each); },
-            [&](const algebra::UnionAll& all) { unite(all.parts); }},
+            [&](const algebra::UnionAll& all) { unite(scans_first(all.parts)); }},
         rows->form);
   }
 

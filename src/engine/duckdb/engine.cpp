@@ -210,13 +210,15 @@ class DuckDbEngine final : public Engine, public Scanner {
     for (const algebra::StoredTable* scan : scans) {
       if (scan->size >= SoftLimit::kFromRows) backend_->soft_limit.impose(scan->size, connection_);
     }
-    const bool is_limited = backend_->soft_limit.is_imposed();
-    try {
-      run_once(scans, [&] { statement(sql); });
-    } catch (const Error& error) {
-      if (!is_limited || error.code() != ErrorCode::MemoryLimit) throw;
-      backend_->soft_limit.lift(connection_);
-      run_once(scans, [&] { statement(sql); });
+    while (true) {
+      const bool is_limited = backend_->soft_limit.is_imposed();
+      try {
+        run_once(scans, [&] { statement(sql); });
+        return;
+      } catch (const Error& error) {
+        if (!is_limited || error.code() != ErrorCode::MemoryLimit) throw;
+        backend_->soft_limit.raise(connection_);
+      }
     }
   }
 

@@ -28,12 +28,14 @@ bool SoftLimit::is_imposed() const {
   return bytes_ > 0;
 }
 
-void SoftLimit::lift(DuckDbConnection& connection) {
+void SoftLimit::raise(DuckDbConnection& connection) {
   const std::scoped_lock lock(mutex_);
   const auto machine = static_cast<std::size_t>(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE));
-  connection.run(fmt::format("SET GLOBAL memory_limit = '{}B'", machine / 5 * 4));
-  is_over_ = true;
-  bytes_ = 0;
+  const std::size_t usual = machine / 5 * 4;
+  if (is_over_) return;
+  connection.run(fmt::format("SET GLOBAL memory_limit = '{}B'", std::min(bytes_ * 2, usual)));
+  is_over_ = bytes_ * 2 >= usual;
+  bytes_ = is_over_ ? 0 : bytes_ * 2;
 }
 
 }  // namespace credence::engine

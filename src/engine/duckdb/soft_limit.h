@@ -23,7 +23,8 @@ class SoftLimit {
   // Before a statement that scans so many rows.
   void impose(std::size_t rows, DuckDbConnection& connection);
   [[nodiscard]] bool is_imposed() const;
-  void lift(DuckDbConnection& connection);
+  // Doubles the limit, after a statement has failed under it. It is over once it reaches DuckDB's own.
+  void raise(DuckDbConnection& connection);
 
  private:
   mutable std::mutex mutex_;
