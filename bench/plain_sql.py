@@ -28,6 +28,10 @@ def sources(folder: Path) -> list[Path]:
     return sorted(folder.glob("*.csv"))
 
 
+def to_stdout(query: str) -> str:
+    return f"copy ({query}) to '/dev/stdout' (use_tmp_file false)"
+
+
 def script(folder: Path, workload: str, query: str) -> str:
     """Views with declared types, which is faster than loading the tables or sniffing them."""
     statements = []
@@ -37,10 +41,10 @@ def script(folder: Path, workload: str, query: str) -> str:
         options = f"header = true, auto_detect = false, columns = {{{columns}}}"
         statements.append(f"create view {path.stem} as from read_csv('{path.name}', {options});")
     imports = MESH_IMPORTS if workload == "mesh" else ""
-    return f"{''.join(statements)}{imports}copy ({query}) to '/dev/stdout' (use_tmp_file false)"
+    return "".join(statements) + imports + to_stdout(query)
 
 
-def typed_script(folder: Path, query: str, clause: str = "") -> str:
+def typed_views(folder: Path, clause: str = "") -> str:
     """A view with the declared types for each table of the system. Each view ends in the clause."""
     views = []
     for table, columns in re.findall(r"table (\w+)\((.*)\) from", (folder / "system.cred").read_text()):
@@ -48,4 +52,8 @@ def typed_script(folder: Path, query: str, clause: str = "") -> str:
         types = ", ".join(f"'{name}': '{ENGINE_TYPES.get(kind, kind)}'" for name, kind in pairs)
         source = f"read_csv('{table}.csv', header = true, auto_detect = false, columns = {{{types}}})"
         views.append(f"create view {table} as from {source} {clause};")
-    return f"{''.join(views)}copy ({query}) to '/dev/stdout' (use_tmp_file false)"
+    return "".join(views)
+
+
+def typed_script(folder: Path, query: str, clause: str = "") -> str:
+    return typed_views(folder, clause) + to_stdout(query)

@@ -74,6 +74,31 @@ def table_rows(
         ]
 
 
+def as_parquet(build: Path, folder: Path) -> str:
+    """Writes the shop's files again, with the system `parquet` over them. Returns DuckDB's views of them."""
+    tables = [path.stem for path in plain_sql.sources(folder)]
+    copies = "".join(f"copy {table} to '{table}.parquet';" for table in tables)
+    run([build / "plain_duckdb", plain_sql.typed_views(folder) + copies], folder / "plain.out")
+    (folder / "parquet.cred").write_text((folder / "system.cred").read_text().replace(".csv", ".parquet"))
+    return "".join(f"create view {table} as from '{table}.parquet';" for table in tables)
+
+
+def parquet_rows(build: Path, folder: Path, rounds: int) -> Iterator[list[str]]:
+    views = as_parquet(build, folder)
+    for query in SHOP_QUERIES:
+        script = views + plain_sql.to_stdout((folder / f"queries/{query}.sql").read_text())
+        Case("shop", "system", query).credence(build, folder)()
+        from_csv = (folder / "credence.out").read_text()
+        contenders: dict[str, Callable[[], Run]] = {
+            "ours": Case("shop", "parquet", query).credence(build, folder),
+            "floor": partial(run, [build / "plain_duckdb", script], folder / "plain.out"),
+        }
+        ours, floor = in_turns(contenders, rounds).values()
+        if (folder / "credence.out").read_text() != from_csv:
+            raise SystemExit(f"shop {query} has other answers from Parquet")
+        yield [query, *(f"{each.seconds:.2f} s" for each in (ours, floor)), f"{ours.seconds / floor.seconds:.1f}"]
+
+
 def impact_rows(build: Path, folder: Path, rounds: int) -> Iterator[list[str]]:
     for query in SHOP_QUERIES:
         words = ["explain", "system.cred", "--file", f"queries/{query}.sql", "--impact", "--format", "json"]

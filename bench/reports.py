@@ -63,6 +63,22 @@ def tangle_rows(build: Path, folder: Path, rounds: int) -> Iterator[list[str]]:
         ]
 
 
+def audit_rows(build: Path, folders: Sequence[Path], rounds: int) -> Iterator[list[str]]:
+    """The commands that look at every conflict, on each tangle in each folder."""
+    for name in TANGLES:
+        system = f"{name}.cred"
+        commands: dict[str, list[str | Path]] = {
+            "check": [build / "credence", "check", system],
+            "export": [build / "credence", "export", system, "--to", "exported"],
+            "conflicts": [build / "credence", "query", system, "select * from credence.conflicts", "--quiet"],
+        }
+        cells = []
+        for folder in folders:
+            starts = {each: partial(run, words, folder / "audit.out", codes=(0, 6)) for each, words in commands.items()}
+            cells += [f"{done.seconds:.2f} s" for done in in_turns(dict(starts), rounds).values()]
+        yield [name, *cells]
+
+
 def width_rows(build: Path, sales: Path, tangles: Path) -> Iterator[list[str]]:
     cases: Sequence[tuple[str, Path, str]] = [
         *((name, sales / "system.cred", query) for name, query in queries_in(sales)),

@@ -126,6 +126,9 @@ class Bench:
     def realistic_rows(self) -> Iterator[list[str]]:
         return realistic.table_rows(self.build, self.folder, self.rows, self.rounds)
 
+    def parquet_rows(self) -> Iterator[list[str]]:
+        return realistic.parquet_rows(self.build, self.folder("shop", self.rows), self.rounds)
+
     def lake_rows(self) -> Iterator[list[str]]:
         return lake.lake_rows(lake.lake_in(self.build, self.data, 10 * self.rows), self.rounds)
 
@@ -201,6 +204,10 @@ class Bench:
 
     def tangle_rows(self) -> Iterator[list[str]]:
         return reports.tangle_rows(self.build, self.folder("tangles", self.rows // 50), self.rounds)
+
+    def audit_rows(self) -> Iterator[list[str]]:
+        folders = [self.folder("tangles", self.rows // share) for share in (50, 5)]
+        return reports.audit_rows(self.build, folders, self.rounds)
 
     def width_rows(self) -> Iterator[list[str]]:
         return reports.width_rows(
@@ -279,6 +286,7 @@ def main() -> None:
             "query | Credence | floor | ÷ floor | memory ÷ floor's | ÷ row_number",
             Bench.realistic_rows,
         ),
+        "parquet": ("query | Credence | floor | ÷ floor", Bench.parquet_rows),
         "lake": (
             "query | no cache | row_number | ÷ row_number | cached | plain | ÷ plain | one more day ÷ cached",
             Bench.lake_rows,
@@ -299,6 +307,7 @@ def main() -> None:
             Bench.sales_rows,
         ),
         "tangles": ("table | count | | time", Bench.tangle_rows),
+        "audits": ("table | check | export | conflicts | check at 10 × | export | conflicts", Bench.audit_rows),
         "widths": (
             "bounded cell | column | width | width that a search reaches | ÷ search",
             Bench.width_rows,
