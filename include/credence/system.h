@@ -72,6 +72,9 @@ struct Options {
   /// A folder in which to keep what is found about the files of sources, so that a later run reads only what
   /// has changed. It is made if it does not exist. Only the time changes, never a result.
   std::string cache;
+  /// Whether large Parquet files may be read where they are, by each question anew. Otherwise they are copied
+  /// to a temporary folder, so that later questions see the same data. A cache implies it.
+  bool scans_in_place = false;
 };
 
 enum class Certainty : std::uint8_t {

@@ -195,8 +195,9 @@ void Session::attempt(Semantics semantics, const Call& call, const Limits& limit
   for (const Warning& warning : run.warnings()) pass_on(warning, call);
 }
 
-// A program that does not renew its system expects the rows that were read to stay at hand. Those of a scan
-// cannot, so when its files change, the questions go to a session in which just that source is unread.
+// A program that does not renew its system expects the rows that were read to stay at hand. Those that are
+// scanned in place cannot, so when its files change, the questions go to a session in which just that source
+// is unread.
 void Session::run(Semantics semantics, const Call& call, const Frozen* frozen, const Question& question) {
   constexpr int kMostTries = 3;
   for (int tries = 1;; ++tries) {

@@ -42,7 +42,7 @@ struct Arguments {
   std::string system;  // Or a source, with `keys`.
   std::vector<Key> keys;
   std::string peer;
-  Options options;
+  Options options{.scans_in_place = true};
   Semantics semantics;
   bool stats = false;
   bool spreadsheet = false;

@@ -14,6 +14,7 @@ Run::Run(Shared shared, Own own)
                {.long_lived = shared.long_lived,
                 .leaves_tables_in_place = engine_plan().enabled.has(base::Shortcut::TablesInPlace),
                 .scans = planner::why_all_rows_are_held(engine_plan(), own_.semantics).empty(),
+                .scans_in_place = engine_plan().scans_in_place,
                 .has_memory_limit = engine_plan().options.memory_limit.has_value(),
                 .cache = engine_plan().cache}) {
   for (const auto& [table, offered] : network().offers) {

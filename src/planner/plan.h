@@ -49,7 +49,8 @@ class ShortcutChoices {
 // Where tables are held. All queries to a system share them, so this is decided when it is opened.
 struct EnginePlan {
   engine::EngineOptions options;
-  std::string cache;        // As in `Options`.
+  std::string cache;  // As in `Options`.
+  bool scans_in_place = false;
   base::Shortcuts enabled;  // All that --disable leaves.
   ShortcutChoices shortcuts;
 };

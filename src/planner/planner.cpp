@@ -117,6 +117,7 @@ EnginePlan plan_engine(const Options& options) {
                    .memory_limit = options.memory_limit,
                    .threads = options.threads},
                   options.cache,
+                  options.scans_in_place || !options.cache.empty(),
                   enabled,
                   ShortcutChoices(enabled)};
   if (plan.options.postgres) {

@@ -53,7 +53,8 @@ std::shared_ptr<const System> Service::open() const {
                   .long_lived = true,
                   .disabled = settings_->options.disabled,
                   .on_coded_warning = settings_->options.on_coded_warning,
-                  .cache = settings_->options.cache};
+                  .cache = settings_->options.cache,
+                  .scans_in_place = true};
   return std::make_shared<System>(settings_->open(std::move(options)));
 }
 

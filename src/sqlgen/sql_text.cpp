@@ -21,7 +21,8 @@ namespace {
 
 // Once one part of a union has ended, DuckDB no longer begins to spill what it sorts or groups of the others.
 std::vector<algebra::Relation> scans_first(std::vector<algebra::Relation> parts) {
-  std::ranges::stable_partition(parts, [](const algebra::Relation& part) { return !algebra::scans_in(part).empty(); });
+  std::ranges::stable_partition(
+      parts, [](const algebra::Relation& part) { return !algebra::scans_in(part).empty(); });
   return parts;
 }
 

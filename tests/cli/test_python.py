@@ -16,6 +16,7 @@ import credence
 import numpy as np
 import pandas as pd
 from harness import PATIENCE, CommandTest
+from lake import PLAIN
 from servers import ENDLESS, NUMBERS
 
 CUSTOMERS = pd.DataFrame(
@@ -166,6 +167,31 @@ class Questions(CommandTest):
         )
         with self.assertWarnsRegex(credence.CredenceWarning, "have no id"):
             credence.over(pd.DataFrame({"id": [1, None]}), key="id")
+
+    def test_a_cache_and_a_scanned_file_that_changes(self):
+        self.write("s.cred", 'peer p { table c from "c.parquet"; primary key c(id); }')
+        for count in (2, 3, 4):
+            script = f"copy (select range as id from range({count})) to 'c.parquet'"
+            subprocess.run([PLAIN, script], cwd=self.folder, check=True)
+            if count == 2:
+                system = credence.open(self.folder / "s.cred", cache=self.folder / "cache")
+            self.assertEqual(rows(system.query("select id from c")), [(each,) for each in range(count)])
+        self.assertTrue(any((self.folder / "cache").iterdir()))
+
+    def test_a_large_file_that_is_rewritten_or_removed_changes_no_answer(self):
+        def write(count):
+            script = f"copy (select range as id, md5(range::text) as a from range({count})) to 'c.parquet' (use_tmp_file false)"
+            subprocess.run([PLAIN, script], cwd=self.folder, check=True)
+
+        write(200_000)
+        self.assertGreater((self.folder / "c.parquet").stat().st_size, 4 << 20)
+        system = credence.over(self.folder / "c.parquet", key="id")
+        for last, change in enumerate((lambda: None, lambda: write(1), (self.folder / "c.parquet").unlink)):
+            change()
+            self.assertEqual(
+                rows(system.query(f"select id from c where id = {199_999 - last}")), [(199_999 - last,)]
+            )
+        self.assertEqual(system.check().violations, 0)
 
     def test_it_agrees_with_the_command(self):
         CUSTOMERS.to_csv(self.folder / "c.csv", index=False)

@@ -6,6 +6,8 @@ import shutil
 import sqlite3
 import subprocess
 
+import mariadb
+import postgres
 from harness import COMMAND
 from lake import CACHED, LOADED, TOTAL, LakeTest, sales
 
@@ -147,6 +149,33 @@ class Agreement(LakeTest):
         self.assertIn("rows-in-place", self.shortcuts("check", system, "--fail-on", "100%", *CACHED))
         self.same_as_loaded("query", system, "select * from credence.rivals")
         self.same_as_loaded("query", system, "select o.id, c.name from o join c on c.id = o.c", "--label")
+
+
+class Servers(LakeTest):
+    def expect_scanned(self, server, source):
+        server.execute(
+            """create table t(id varchar(9), amount decimal(9, 2), day date, updated integer);
+            insert into t values ('a', 1.5, '2025-01-01', 1), ('a', 2.5, null, 2), ('é', 3, '2025-01-02', 1),
+                ('é', 4, '2025-01-03', 1), ('', null, null, 1), (null, 9, null, 1);
+            create view v as select * from t"""
+        )
+        for table, is_scanned in (("t", True), ("v", False)):
+            rules = "primary key t(id) prefer updated desc;"
+            system = self.write("s.cred", f'peer p {{ table t from {source} table "{table}"; {rules} }}')
+            words = "query", system, "select * from t", "--label"
+            loaded = self.run_command(*words, *LOADED)[0]
+            self.assertIn("a,2.50,,2,certain", loaded)
+            self.environment["CREDENCE_LOW_THRESHOLDS"] = "1"
+            self.assertEqual("rows-in-place" in self.shortcuts(*words), is_scanned)
+            self.assertEqual(self.run_command(*words)[0], loaded)
+
+    def test_postgres(self):
+        with postgres.server() as server:
+            self.expect_scanned(server, f'postgres "{server.conninfo}"')
+
+    def test_mariadb(self):
+        with mariadb.server() as server:
+            self.expect_scanned(server, f'mysql "{server.url}"')
 
 
 class Columns(LakeTest):

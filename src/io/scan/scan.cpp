@@ -27,6 +27,23 @@ void link_file(const std::string& path, const std::string& link) {
   if (error) throw Error(ErrorKind::Invalid, fmt::format("cannot write {}: {}", link, error.message()));
 }
 
+[[noreturn]] void fail_for_change() {
+  throw ScanChanged(ErrorKind::Invalid, ErrorCode::SourceChanged, "a source changed while it was being read",
+                    "try again");
+}
+
+void copy_to(ScannedFile& file, const std::string& copy) {
+  std::error_code error;
+  std::filesystem::copy_file(file.path, copy, std::filesystem::copy_options::overwrite_existing, error);
+  if (version_of_files({file.path}) != file.version) fail_for_change();
+  if (error) {
+    throw Error(ErrorKind::Invalid, fmt::format("cannot copy {} to {}: {}", file.path, copy, error.message()),
+                "make room in TMPDIR, or let the files be scanned in place");
+  }
+  file.path = copy;
+  file.version = version_of_files({copy});
+}
+
 // SQL for the value that belongs to the file that is being read.
 std::string by_file(const std::vector<std::string>& values) {
   if (std::ranges::adjacent_find(values, std::not_equal_to()) == values.end()) return values.front();
@@ -45,7 +62,12 @@ void ScanBuilder::add(Reader& reader, const std::vector<Column>& columns, const 
   };
   ScannedFile& file = files_.emplace_back(reader.scan(stage, columns));
   file.source = source;
-  if (file.path != link) link_file(file.path, link);
+  if (file.path == link) return;
+  if (in_place_ || file.is_staged()) {
+    link_file(file.path, link);
+  } else {
+    copy_to(file, link);
+  }
 }
 
 void ScanBuilder::add(const algebra::Relation& rows, const std::vector<Column>& columns) {
@@ -64,8 +86,7 @@ void Scan::Shared::check(std::span<const std::size_t> read, const Error* error) 
   for (const std::size_t file : read) {
     if (version_of_files({files[file].path}) == files[file].version) continue;
     if (on_change) on_change();
-    throw ScanChanged(ErrorKind::Invalid, ErrorCode::SourceChanged,
-                      "a source changed while it was being read", "try again");
+    fail_for_change();
   }
   for (const std::size_t file : error == nullptr ? std::span<const std::size_t>() : read) {
     std::string message = error->message();

@@ -15,8 +15,9 @@ namespace credence::io {
 // The files of a scan, while they are being listed.
 class ScanBuilder {
  public:
-  explicit ScanBuilder(engine::Scanner& scanner)
-      : scanner_(&scanner), links_(std::make_shared<Shelf>(scanner.folder())) {}
+  // Unless it is `in_place`, the scan reads copies of the files, which no one else can change.
+  explicit ScanBuilder(engine::Scanner& scanner, bool in_place = false)
+      : scanner_(&scanner), in_place_(in_place), links_(std::make_shared<Shelf>(scanner.folder())) {}
 
   void add(Reader& reader, const std::vector<Column>& columns, const std::string& source);
   // Rows of the engine's own, which have no place.
@@ -29,6 +30,7 @@ class ScanBuilder {
   [[nodiscard]] std::string next_link() const;
 
   engine::Scanner* scanner_;
+  bool in_place_;
   std::shared_ptr<const Shelf> links_;
   std::vector<ScannedFile> files_;
 };

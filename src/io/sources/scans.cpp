@@ -99,7 +99,7 @@ std::shared_ptr<const Shelf> Sources::shelf_for(catalog::TableId table) {
 
 std::shared_ptr<const Scan> Sources::scan(catalog::TableId table, const std::vector<Column>& columns) {
   const std::shared_ptr<const Scan>& found = cached(table).scan.get(*context_.budget, [&] {
-    ScanBuilder files(*engine_->scanner());
+    ScanBuilder files(*engine_->scanner(), options_.scans_in_place);
     const std::shared_ptr<const Shelf> shelf = shelf_for(table);
     if (system_->tables[table].source) {
       std::optional<Shelf::Lock> lock;

@@ -19,6 +19,7 @@ class Sources {
     bool long_lived = false;
     bool leaves_tables_in_place = true;  // If they are in the engine's own database.
     bool scans = false;                  // Whether large sources may stay in files.
+    bool scans_in_place = false;         // Whether those may be the sources' own, and not copies.
     bool has_memory_limit = false;
     std::string cache;  // The folder for what is found about files. Empty if there is none.
   };
