@@ -96,7 +96,11 @@ def parquet_rows(build: Path, folder: Path, rounds: int) -> Iterator[list[str]]:
         ours, floor = in_turns(contenders, rounds).values()
         if (folder / "credence.out").read_text() != from_csv:
             raise SystemExit(f"shop {query} has other answers from Parquet")
-        yield [query, *(f"{each.seconds:.2f} s" for each in (ours, floor)), f"{ours.seconds / floor.seconds:.1f}"]
+        yield [
+            query,
+            *(f"{each.seconds:.2f} s" for each in (ours, floor)),
+            f"{ours.seconds / floor.seconds:.1f}",
+        ]
 
 
 def impact_rows(build: Path, folder: Path, rounds: int) -> Iterator[list[str]]:

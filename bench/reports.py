@@ -74,7 +74,10 @@ def audit_rows(build: Path, folders: Sequence[Path], rounds: int) -> Iterator[li
         }
         cells = []
         for folder in folders:
-            starts = {each: partial(run, words, folder / "audit.out", codes=(0, 6)) for each, words in commands.items()}
+            starts = {
+                each: partial(run, words, folder / "audit.out", codes=(0, 6))
+                for each, words in commands.items()
+            }
             cells += [f"{done.seconds:.2f} s" for done in in_turns(dict(starts), rounds).values()]
         yield [name, *cells]
 

@@ -307,7 +307,10 @@ def main() -> None:
             Bench.sales_rows,
         ),
         "tangles": ("table | count | | time", Bench.tangle_rows),
-        "audits": ("table | check | export | conflicts | check at 10 × | export | conflicts", Bench.audit_rows),
+        "audits": (
+            "table | check | export | conflicts | check at 10 × | export | conflicts",
+            Bench.audit_rows,
+        ),
         "widths": (
             "bounded cell | column | width | width that a search reaches | ÷ search",
             Bench.width_rows,
