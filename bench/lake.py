@@ -72,7 +72,7 @@ def measure(lake: Lake, system: str, query: str, rounds: int) -> dict[str, Run]:
         shutil.rmtree(lake.folder / name, ignore_errors=True)
     cached()
     shutil.copytree(lake.folder / "cache", lake.folder / "filled")
-    contenders = {
+    contenders: dict[str, Callable[[], Run]] = {
         "plain": lake.duckdb(query),
         "view": lake.duckdb(query, NEWEST),
         "ours": lake.credence(system, query),

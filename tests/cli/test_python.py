@@ -180,7 +180,8 @@ class Questions(CommandTest):
 
     def test_a_large_file_that_is_rewritten_or_removed_changes_no_answer(self):
         def write(count):
-            script = f"copy (select range as id, md5(range::text) as a from range({count})) to 'c.parquet' (use_tmp_file false)"
+            select = f"select range as id, md5(range::text) as a from range({count})"
+            script = f"copy ({select}) to 'c.parquet' (use_tmp_file false)"
             subprocess.run([PLAIN, script], cwd=self.folder, check=True)
 
         write(200_000)

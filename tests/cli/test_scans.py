@@ -121,7 +121,8 @@ class Agreement(LakeTest):
         system = self.write(
             "s.cred",
             """peer a { table sale from "sale"; primary key sale(id) prefer updated desc; }
-            peer b { table late as select id, day, amount from a.sale where day > 0; dependency late(amount -> day); }""",
+            peer b { table late as select id, day, amount from a.sale where day > 0;
+                dependency late(amount -> day); }""",
         )
         self.same_as_loaded("query", system, "--peer", "b", "select day, sum(amount) from late group by 1")
 
@@ -182,7 +183,8 @@ class Columns(LakeTest):
     def test_each_type_has_the_value_that_loading_gives(self):
         select = """select i % 3 as id, (i / 10)::float as f, i::ubigint as u, [i, 2] as list, {'a': i} as nested,
             make_timestamp_ns(i * 1000) as ns, '2024-03-31 02:30:00+02'::timestamptz + to_days(i::int) as zoned,
-            encode('b' || i) as bytes, case when i = 4 then 'nan'::double else i end as d, i as file_index from range(6) t(i)"""
+            encode('b' || i) as bytes, case when i = 4 then 'nan'::double else i end as d,
+            i as file_index from range(6) t(i)"""
         for columns in ("exclude (bytes, file_index)", "exclude (bytes)", "exclude (file_index)"):
             self.parquet("sale/0.parquet", f"select * {columns} from ({select})")
             self.same_as_loaded("query", self.rules("unique sale(u);"), "select * from sale")

@@ -56,10 +56,18 @@ class Stopping(CommandTest):
 
     def test_memory_limit(self):
         system = self.write("s.cred", NUMBERS)
-        for limit, query in (("400MB", "q(a, b) :- n(a), n(b)."), ("1MB", "q(a) :- n(a).")):
+        cannot_spill = "select median(a.a * 5000 + b.a) from n a, n b"
+        for limit, query in (("400MB", cannot_spill), ("1MB", "q(a) :- n(a).")):
             out, err = self.run_command("query", system, query, "--memory-limit", limit, code=4)
             self.assertEqual(out, "")
             self.assertIn("memory limit", err)
+
+    @unittest.skipIf("CREDENCE_SANITIZED" in os.environ, "the sanitizer's own memory passes the limit")
+    def test_a_result_may_be_larger_than_the_limit(self):
+        words = "query", self.write("s.cred", NUMBERS), "q(a, b) :- n(a), n(b).", "--memory-limit", "400MB"
+        out, _ = self.run_command(*words)
+        self.assertEqual(out.count("\n"), 1 + 5000 * 5000)
+        self.assertTrue(out.endswith("\n4999,4999\n"))
 
     @unittest.skipIf("CREDENCE_SANITIZED" in os.environ, "the sanitizer's own memory passes the limit")
     def test_what_does_not_fit_the_limit_is_spilled(self):

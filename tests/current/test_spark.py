@@ -25,10 +25,12 @@ QUERIES = (
     "select s.id, c.country from sale s join customer c on c.id = s.customer",
     """select id from sale where "the note" = 'it''s ${env:HOME} \\ `x`'""",
     """select id from sale where "the note" like 'it%'""",
-    "select count(*) as n, count(amount) as priced, sum(amount) as total, min(sold) as first, max(amount) as top from sale",
+    "select count(*) as n, count(amount) as priced, sum(amount) as total, min(sold) as first, "
+    "max(amount) as top from sale",
     "select date_trunc('month', sold) as month, sum(amount * 2) as total from sale group by 1",
     "select extract(month from sold) as month, count(*) filter (where amount > 50) as n from sale group by 1",
-    "select c.country, sum(s.amount) as total from sale s join customer c on c.id = s.customer group by 1 order by 2 desc limit 3",
+    "select c.country, sum(s.amount) as total from sale s join customer c on c.id = s.customer "
+    "group by 1 order by 2 desc limit 3",
     """select r.name, s."the note", count(*) as n, max(s.updated) as latest from sale s, customer c, region r
        where c.id = s.customer and r.id = c.region group by 1, 2""",
 )
