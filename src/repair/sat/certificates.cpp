@@ -105,18 +105,23 @@ void CertificateSearch::add_way(Way way, std::size_t first) {
   std::swap(ways_[first], ways_.back());
 }
 
+void CertificateSearch::add_ways_to_meet(Index need) {
+  const std::size_t first = ways_.size();
+  const GroundConstraint& rule = problem_->constraints[need];
+  for (const bool stubs : {false, true}) {
+    for (Index list = rule.witnesses; list < rule.end; ++list) {
+      if (is_stub(row_of(list)) == stubs) add_way({row_of(list), stubs ? need : kNone}, first);
+    }
+  }
+}
+
 void CertificateSearch::add_ways(const Task& task) {
   constexpr std::size_t kMostWays = 64;
-  const std::size_t first = ways_.size();
   if (task.need != kNone) {
-    const GroundConstraint& rule = problem_->constraints[task.need];
-    for (const bool stubs : {false, true}) {
-      for (Index list = rule.witnesses; list < rule.end; ++list) {
-        if (is_stub(row_of(list)) == stubs) add_way({row_of(list), stubs ? task.need : kNone}, first);
-      }
-    }
+    add_ways_to_meet(task.need);
     return;
   }
+  const std::size_t first = ways_.size();
   const auto has_room = [&] {
     const bool is_full = ways_.size() - first == kMostWays;
     has_skipped_ways_ = has_skipped_ways_ || is_full;
@@ -127,9 +132,10 @@ void CertificateSearch::add_ways(const Task& task) {
     const GroundConstraint& constraint = problem_->constraints[id];
     // A stub is there for a body of one of its rules, and a stored row is gone for a row of another side.
     if (constraint.is_block() == is_stub(task.row)) continue;
+    const Index starved = constraint.is_block() ? kNone : id;
     for (Index list = constraint.first; list < constraint.witnesses && has_room(); ++list) {
       for (const Row row : list == own ? std::span<const Row>() : problem_->lists[list]) {
-        if (!is_stub(row) && has_room()) ways_.push_back({row, constraint.is_block() ? kNone : id});
+        if (!is_stub(row) && has_room()) ways_.push_back({row, starved});
       }
     }
   }

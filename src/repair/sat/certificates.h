@@ -58,6 +58,7 @@ class CertificateSearch {
   [[nodiscard]] bool only_starving_is_left(std::size_t next) const;
   [[nodiscard]] bool is_done(const Task& task) const;
   void add_ways(const Task& task);
+  void add_ways_to_meet(Index need);
   void add_way(Way way, std::size_t first);
   bool take_next_way(Choice& choice);
   bool assign(Row row, bool is_present, bool needs_reason = true);
