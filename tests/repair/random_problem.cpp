@@ -80,6 +80,10 @@ std::vector<Mask> cheapest_changes(const Problem& problem, Mask stored) {
   return by_cost.empty() ? std::vector<Mask>() : by_cost.begin()->second;
 }
 
+void add_each(Problem& problem, const std::vector<Row>& rows) {
+  for (const Row row : rows) problem.lists.add({&row, 1});
+}
+
 }  // namespace
 
 Problem random_problem(support::Dice& dice) {
@@ -128,16 +132,13 @@ Problem random_references(support::Dice& dice) {
       with_key[key].push_back(problem.rows());
       problem.stored.push_back(0);
     }
-    const auto add_each = [&](const std::vector<Row>& rows) {
-      for (const Row row : rows) problem.lists.add({&row, 1});
-    };
     if (with_key[key].size() > 1 && dice.chance(85)) {
-      add_each(with_key[key]);
+      add_each(problem, with_key[key]);
       problem.close(GroundConstraint::Kind::Block);
     }
     if (children[key].empty()) continue;
-    add_each(children[key]);
-    add_each(with_key[key]);
+    add_each(problem, children[key]);
+    add_each(problem, with_key[key]);
     problem.close(GroundConstraint::Kind::Rule, static_cast<Index>(with_key[key].size()));
   }
   // Other keys and dependencies, in which no stub takes part.
