@@ -32,7 +32,9 @@ class HoldingPlanner {
 
   void run() {
     for (const catalog::ConstraintId id : holding_->constraints) {
-      if (!add(id)) return object(id, "is no key, dependency, check or foreign key");
+      if (add(id)) continue;
+      object(id, "is no key, dependency, check or foreign key");
+      return;
     }
     // A dependency whose left side has a key can disagree only among the rows that share that key.
     const std::vector<Holding::Blocks> all = holding_->blocks;
@@ -41,8 +43,11 @@ class HoldingPlanner {
              std::ranges::any_of(all, [&](const Holding::Blocks& other) { return lies_within(own, other); });
     });
     for (const catalog::ConstraintId id : holding_->constraints) {
-      if (!suits_merges(all, id)) return object(id, "reads columns that a merge changes");
-      if (!suits_stubs(id)) return object(id, "could be violated by a row that is inserted for a child");
+      const bool merges_suit = suits_merges(all, id);
+      if (merges_suit && suits_stubs(id)) continue;
+      object(id, merges_suit ? "could be violated by a row that is inserted for a child"
+                             : "reads columns that a merge changes");
+      return;
     }
   }
 
@@ -86,26 +91,28 @@ class HoldingPlanner {
   // A merged value comes from another held row. If the constraint reads just that column, whatever shares it
   // with the variant shares it with that row too, and is held. A new combination of values could meet any
   // row.
+  static bool is_safe(const ground::Columns& read, const ground::Columns& merged) {
+    return read.size() == 1 || !overlap(read, merged);
+  }
+
+  [[nodiscard]] bool suits_merged(const Holding::Blocks& own, const ground::Columns& merged) const {
+    if (!own.right) return is_safe(own.key->reads(), merged);
+    const bool has_own_search = std::ranges::count(holding_->blocks, own.key, &Holding::Blocks::key) > 0;
+    return !overlap(own.key->reads(), merged) && (!has_own_search || !overlap(*own.right, merged));
+  }
+
   bool suits_merges(std::span<const Holding::Blocks> all, catalog::ConstraintId id) {
     for (const Holding::Blocks& merging : all) {
       const std::optional<catalog::KeyRule>& rule = catalog_->checked(merging.origin).rule;
       if (merging.origin == id || !rule || !rule->merges) continue;
-      const auto is_safe = [&](const ground::Columns& read) {
-        return read.size() == 1 || !overlap(read, rule->merged);
-      };
       for (const Holding::Blocks& own : all) {
-        if (own.origin != id || own.table != merging.table) continue;
-        const bool has_own_search = std::ranges::count(holding_->blocks, own.key, &Holding::Blocks::key) > 0;
-        if (!own.right ? !is_safe(own.key->reads())
-                       : overlap(own.key->reads(), rule->merged) ||
-                             (has_own_search && overlap(*own.right, rule->merged)))
-          return false;
+        if (own.origin == id && own.table == merging.table && !suits_merged(own, rule->merged)) return false;
       }
       for (const catalog::Implication& each : catalog_->implications(id)) {
         const catalog::Atom& child = each.antecedent.atoms.front();
         if (child.table != merging.table || std::ranges::count(holding_->references, &each) == 0) continue;
         const std::vector<std::size_t> read = catalog::involved_columns(each, child);
-        if (!is_safe({read.begin(), read.end()})) return false;
+        if (!is_safe({read.begin(), read.end()}, rule->merged)) return false;
       }
     }
     return true;

@@ -137,8 +137,10 @@ void narrow_rows(const catalog::KeyRule& rule, std::span<const algebra::Exprs> u
 }
 
 // Without a merge, a vote is for a whole row.
-std::optional<ground::Columns> columns_needed(const catalog::KeyRule& rule, ground::Columns read) {
-  if (!rule.is_primary) return std::nullopt;
+std::optional<ground::Columns> columns_needed(const catalog::KeyRule& rule, const Demand& demand,
+                                              catalog::TableId table) {
+  if (!rule.is_primary || !demand.columns || !demand.columns->contains(table)) return std::nullopt;
+  ground::Columns read = demand.columns->at(table);
   read.merge(rule.key->reads());
   for (const catalog::Preference& item : rule.preferences) {
     if (item.is_majority && !rule.merges) return std::nullopt;
@@ -178,9 +180,8 @@ void choose_narrowing(Catalog& catalog, const Request& request, Plan& plan) {
     if (catalog.engine_plan().enabled.has(FilteredBlocks)) narrow_rows(*rule, own, narrowing);
     // The one solution depends on all the values of the rivals.
     if (catalog.engine_plan().enabled.has(NarrowRivals) && !shows_solution &&
-        holding.constraints.size() == 1 && catalog.semantics().repair == RepairKind::NullBased &&
-        demand.columns && demand.columns->contains(table))
-      narrowing.columns = columns_needed(*rule, demand.columns->at(table));
+        holding.constraints.size() == 1 && catalog.semantics().repair == RepairKind::NullBased)
+      narrowing.columns = columns_needed(*rule, demand, table);
     narrows_rows = narrows_rows || narrowing.filter;
     narrows_columns = narrows_columns || narrowing.columns;
   }

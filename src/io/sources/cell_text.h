@@ -38,11 +38,8 @@ class TypeGuess {
   void for_each_member(Each each) {
     auto& [empty, prefers_decimal, integer, whole, decimal, real, boolean, date, timestamp, digits, scale] =
         *this;
-    for (bool* flag :
-         {&empty, &prefers_decimal, &integer, &whole, &decimal, &real, &boolean, &date, &timestamp})
-      each(*flag);
-    each(digits);
-    each(scale);
+    const auto in_turn = [&](auto&... members) { (each(members), ...); };
+    in_turn(empty, prefers_decimal, integer, whole, decimal, real, boolean, date, timestamp, digits, scale);
   }
 
  private:
