@@ -5,12 +5,11 @@
 #include <algorithm>
 
 #include "algebra/transform.h"
-#include "ground/shapes/references.h"
+#include "ground/shapes/analysis.h"
 #include "ground/workspace.h"
 #include "io/cache/remembering_reader.h"
 #include "io/scan/picked_rows.h"
 #include "mesh/decisions.h"
-#include "planner/keys.h"
 
 namespace credence::mesh {
 
@@ -68,7 +67,7 @@ class ThreatSearch {
   [[nodiscard]] const io::Scan& scan_of(catalog::TableId table) const { return *tables_->at(table).scan; }
 
   [[nodiscard]] bool may_fail(const catalog::Implication& check) const {
-    const std::optional<std::size_t> column = planner::column_that_must_be_filled(check);
+    const std::optional<std::size_t> column = ground::column_that_must_be_filled(check);
     return !column || !scan_of(child_of(check)).is_filled(*column);
   }
 

@@ -1,21 +1,8 @@
 #include "planner/keys.h"
 
-#include <algorithm>
+#include "ground/shapes/analysis.h"
 
 namespace credence::planner {
-
-std::optional<std::size_t> column_that_must_be_filled(const catalog::Implication& implication) {
-  const std::vector<catalog::Atom>& atoms = implication.antecedent.atoms;
-  const std::vector<catalog::Test>& conditions = implication.antecedent.tests;
-  if (atoms.size() != 1 || !conditions.empty() || implication.universals != atoms[0].terms.size() ||
-      implication.disjuncts.size() != 1 || !implication.disjuncts[0].atoms.empty())
-    return std::nullopt;
-  const std::vector<catalog::Test>& tests = implication.disjuncts[0].tests;
-  const bool is_plain = std::ranges::none_of(implication.variables, &catalog::Variable::relevant);
-  if (!is_plain || tests.size() != 1 || tests[0].comparison != catalog::Comparison::IsNotNull)
-    return std::nullopt;
-  return std::ranges::find(atoms[0].terms, tests[0].left) - atoms[0].terms.begin();
-}
 
 std::optional<ground::Key> as_key(std::span<const catalog::Implication> constraint) {
   ground::Shapes shapes;
@@ -35,7 +22,7 @@ std::optional<ground::Columns> sole_key(std::span<const std::span<const catalog:
   for (const std::span<const catalog::Implication> constraint : constraints) {
     ground::Shapes shapes;
     for (const catalog::Implication& each : constraint) {
-      if (!column_that_must_be_filled(each)) shapes.general.push_back(&each);
+      if (!ground::column_that_must_be_filled(each)) shapes.general.push_back(&each);
     }
     if (shapes.general.empty()) continue;
     ground::find_dependencies(shapes);

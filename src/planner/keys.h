@@ -1,4 +1,4 @@
-// Recognizes keys and `not null` in constraints, however they were written.
+// Recognizes keys in constraints, however they were written.
 
 #pragma once
 
@@ -8,9 +8,6 @@
 #include "ground/shapes/shapes.h"
 
 namespace credence::planner {
-
-// The column, if the implication says only that it is not null.
-std::optional<std::size_t> column_that_must_be_filled(const catalog::Implication& implication);
 
 // The key, if the constraint's pairs of atoms say that no two different rows share it without a null.
 std::optional<ground::Key> as_key(std::span<const catalog::Implication> constraint);

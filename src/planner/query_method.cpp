@@ -6,6 +6,7 @@
 
 #include "algebra/preparation.h"
 #include "algebra/transform.h"
+#include "ground/shapes/analysis.h"
 #include "planner/key_joins.h"
 #include "planner/keys.h"
 #include "planner/report.h"
@@ -54,7 +55,8 @@ ground::Columns must_be_filled(Catalog& catalog, const Group& group) {
   ground::Columns columns;
   for (const catalog::ConstraintId constraint : group.constraints) {
     for (const catalog::Implication& each : catalog.implications(constraint)) {
-      if (const std::optional<std::size_t> column = column_that_must_be_filled(each)) columns.insert(*column);
+      if (const std::optional<std::size_t> column = ground::column_that_must_be_filled(each))
+        columns.insert(*column);
     }
   }
   return columns;

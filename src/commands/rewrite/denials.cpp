@@ -1,5 +1,6 @@
 #include "commands/rewrite/denials.h"
 
+#include "ground/shapes/analysis.h"
 #include "planner/keys.h"
 
 namespace credence::commands::rewrite {
@@ -56,7 +57,7 @@ SortedGroup sort_group(mesh::Mesh& mesh, const planner::Group& group) {
     const std::optional<ground::Key> key = planner::as_key(mesh.schema.implications(id));
     sorted.denials.push_back(as_denial(*implication, id, key.has_value(), group, constraint.label()));
     if (key && group.changeable.contains(key->table)) sorted.keys[key->table].insert(key->columns);
-    if (const std::optional<std::size_t> column = planner::column_that_must_be_filled(*implication))
+    if (const std::optional<std::size_t> column = ground::column_that_must_be_filled(*implication))
       sorted.not_null[implication->antecedent.atoms[0].table].insert(*column);
   }
   return sorted;

@@ -36,6 +36,8 @@ class RuleGrounder final : public Grounder {
   }
 
   void touch() override {
+    const std::optional<std::size_t> filled = column_that_must_be_filled(*rule_->implication);
+    if (filled && !matchers_.antecedent->table(0).has_nulls(*filled)) return;
     for (Matcher& disjunct : matchers_.disjuncts) disjunct.refresh();
     std::ranges::replace(states_, State::Met, State::Unknown);
     const Matcher& antecedent = *matchers_.antecedent;

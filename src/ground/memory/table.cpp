@@ -143,8 +143,7 @@ void Table::number_rows(repair::Problem& problem) {
 // Each row is blanked by each pattern of nulls that occurs, and looked up, as in ground/sql/says_less.cpp.
 void Table::add_says_less(std::span<const Row> rows, const Index& crowds, repair::Problem& problem) const {
   std::vector<std::size_t> nullable = all_columns_;
-  std::erase_if(nullable,
-                [&](std::size_t i) { return !base_[i]->has_nulls() && !added_.columns[i].has_nulls(); });
+  std::erase_if(nullable, [&](std::size_t i) { return !has_nulls(i); });
   if (nullable.empty()) return;
   std::vector<std::size_t> own;
   const auto read_nulls = [&](Row row) {

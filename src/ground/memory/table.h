@@ -33,6 +33,9 @@ class Table {
   }
   [[nodiscard]] const types::SharedColumns& base() const { return base_; }
   [[nodiscard]] Row base_rows() const { return base_rows_; }
+  [[nodiscard]] bool has_nulls(std::size_t column) const {
+    return base_[column]->has_nulls() || added_.columns[column].has_nulls();
+  }
   [[nodiscard]] bool is_changeable() const { return changeable_; }
   [[nodiscard]] unsigned threads() const { return threads_; }
 

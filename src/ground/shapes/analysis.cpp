@@ -6,6 +6,19 @@
 
 namespace credence::ground {
 
+std::optional<std::size_t> column_that_must_be_filled(const catalog::Implication& implication) {
+  const std::vector<catalog::Atom>& atoms = implication.antecedent.atoms;
+  const std::vector<catalog::Test>& conditions = implication.antecedent.tests;
+  if (atoms.size() != 1 || !conditions.empty() || implication.universals != atoms[0].terms.size() ||
+      implication.disjuncts.size() != 1 || !implication.disjuncts[0].atoms.empty())
+    return std::nullopt;
+  const std::vector<catalog::Test>& tests = implication.disjuncts[0].tests;
+  const bool is_plain = std::ranges::none_of(implication.variables, &catalog::Variable::relevant);
+  if (!is_plain || tests.size() != 1 || tests[0].comparison != catalog::Comparison::IsNotNull)
+    return std::nullopt;
+  return std::ranges::find(atoms[0].terms, tests[0].left) - atoms[0].terms.begin();
+}
+
 Rule::Rule(const catalog::Implication& written, catalog::ConstraintId constraint, bool holds)
     : implication(&written),
       origin(constraint),

@@ -10,6 +10,9 @@
 
 namespace credence::ground {
 
+// The column, if the implication says only that it is not null.
+std::optional<std::size_t> column_that_must_be_filled(const catalog::Implication& implication);
+
 // An implication of any form, with its consequent sorted by what each disjunct can do.
 struct Rule {
   explicit Rule(const catalog::Implication& written, catalog::ConstraintId constraint = 0,
