@@ -7,6 +7,8 @@
 
 #include <algorithm>
 #include <atomic>
+#include <future>
+#include <mutex>
 
 #include "algebra/transform.h"
 #include "base/spill.h"
@@ -48,9 +50,13 @@ struct DuckDbBackend final : Backend {
         resident(options.resident),
         has_memory_limit(options.memory_limit.has_value()),
         soft_limit(!has_memory_limit && !scratch.path().empty()),
-        database(open_duckdb(settings_for(options, scratch))) {
+        database(std::async(threads > 1 ? std::launch::async : std::launch::deferred,
+                            [this, settings = settings_for(options, scratch)] { return open(settings); })) {}
+
+  std::shared_ptr<const DuckDb> open(const std::map<std::string, std::string>& settings) {
+    std::shared_ptr<const DuckDb> opened = open_duckdb(settings);
     const base::Budget unlimited;
-    DuckDbConnection connection(database, unlimited);
+    DuckDbConnection connection(opened, unlimited);
     scans.register_with(connection.get());
     sinks.register_with(connection.get());
     residents->register_with(connection.get());
@@ -58,6 +64,7 @@ struct DuckDbBackend final : Backend {
     register_emulated_functions(connection.get());
     // Only when set on an open database does this make an exception for the temporary folder.
     connection.run("SET GLOBAL enable_external_access = false");
+    return opened;
   }
 
   std::unique_ptr<Engine> connect(const base::Budget& budget) override;
@@ -75,13 +82,13 @@ struct DuckDbBackend final : Backend {
   SourceScans scans;
   Sinks sinks;
   std::atomic<std::size_t> tables_made = 0;
-  std::shared_ptr<const DuckDb> database;
+  // DuckDB takes as long to start as a small file takes to read, so it starts while the sources are read.
+  std::shared_future<std::shared_ptr<const DuckDb>> database;
 };
 
 class DuckDbEngine final : public Engine, public Scanner {
  public:
-  DuckDbEngine(DuckDbBackend& backend, const base::Budget& budget)
-      : backend_(&backend), budget_(&budget), connection_(backend.database, budget) {}
+  DuckDbEngine(DuckDbBackend& backend, const base::Budget& budget) : backend_(&backend), budget_(&budget) {}
 
   algebra::Relation load(RowSource& source) override {
     if (backend_->resident) return attach(types::share(read_all(source, backend_->threads, *budget_)));
@@ -100,7 +107,7 @@ class DuckDbEngine final : public Engine, public Scanner {
 
   types::Batch fetch(const algebra::Relation& rows) override {
     types::Batch batch;
-    run(rows, [&](const std::string& sql) { batch = connection_.fetch(sql, algebra::width_of(rows)); });
+    run(rows, [&](const std::string& sql) { batch = connection().fetch(sql, algebra::width_of(rows)); });
     return batch;
   }
 
@@ -109,9 +116,9 @@ class DuckDbEngine final : public Engine, public Scanner {
     types::Batch batch;
     run(rows, [&](const std::string& sql) {
       const base::Spilling spilling(backend_->scratch.path());
-      Result result = connection_.stream(sql);
+      Result result = connection().stream(sql);
       batch = DuckDbConnection::shape_of(result, algebra::width_of(rows));
-      for (bool more = true; more;) more = connection_.read_some(result, batch);
+      for (bool more = true; more;) more = connection().read_some(result, batch);
     });
     return batch;
   }
@@ -146,7 +153,10 @@ class DuckDbEngine final : public Engine, public Scanner {
     return batch;
   }
 
-  void interrupt() override { duckdb_interrupt(connection_.get()); }
+  void interrupt() override {
+    const std::scoped_lock lock(connecting_);
+    if (connection_) duckdb_interrupt(connection_->get());
+  }
 
   // DuckDB would take a path with a wildcard for a pattern.
   Scanner* scanner() override {
@@ -186,11 +196,17 @@ class DuckDbEngine final : public Engine, public Scanner {
                       const std::function<void(const types::Batch&)>& use) override {
     run_once(algebra::scans_in(rows), [&] {
       backend_->sinks.drain(sqlgen::to_sql(rows), algebra::width_of(rows), use,
-                            [&](const std::string& sql) { connection_.run(sql); });
+                            [&](const std::string& sql) { connection().run(sql); });
     });
   }
 
  private:
+  DuckDbConnection& connection() {
+    const std::shared_ptr<const DuckDb>& database = backend_->database.get();
+    const std::scoped_lock lock(connecting_);
+    return connection_ ? *connection_ : connection_.emplace(database, *budget_);
+  }
+
   // No result is passed on unless the files behind it are still as they were.
   static void run_once(const std::set<const algebra::StoredTable*>& scans,
                        const std::function<void()>& statement) {
@@ -208,7 +224,7 @@ class DuckDbEngine final : public Engine, public Scanner {
     const auto scans =
         backend_->has_scans ? algebra::scans_in(rows) : std::set<const algebra::StoredTable*>();
     for (const algebra::StoredTable* scan : scans) {
-      if (scan->size >= SoftLimit::kFromRows) backend_->soft_limit.impose(scan->size, connection_);
+      if (scan->size >= SoftLimit::kFromRows) backend_->soft_limit.impose(scan->size, connection());
     }
     while (true) {
       const bool is_limited = backend_->soft_limit.is_imposed();
@@ -217,14 +233,14 @@ class DuckDbEngine final : public Engine, public Scanner {
         return;
       } catch (const Error& error) {
         if (!is_limited || error.code() != ErrorCode::MemoryLimit) throw;
-        backend_->soft_limit.raise(connection_);
+        backend_->soft_limit.raise(connection());
       }
     }
   }
 
   // The path may be a link, which a temporary file would replace.
   void write_parquet(const std::string& select, const std::string& path) {
-    connection_.run(
+    connection().run(
         fmt::format("COPY ({}) TO {} (FORMAT parquet, USE_TMP_FILE false, WRITE_BLOOM_FILTER false, "
                     "DICTIONARY_SIZE_LIMIT 4096, ROW_GROUP_SIZE 65536)",
                     select, sqlgen::quote_text(path)));
@@ -232,11 +248,11 @@ class DuckDbEngine final : public Engine, public Scanner {
 
   Staged describe_staged(const std::string& path, std::size_t width) {
     const types::Batch found =
-        connection_.fetch(fmt::format("SELECT column_id, CAST(sum(row_group_num_rows) AS BIGINT), "
-                                      "bool_and(coalesce(stats_null_count, 1) = 0) "
-                                      "FROM parquet_metadata({}) GROUP BY 1",
-                                      sqlgen::quote_text(path)),
-                          3);
+        connection().fetch(fmt::format("SELECT column_id, CAST(sum(row_group_num_rows) AS BIGINT), "
+                                       "bool_and(coalesce(stats_null_count, 1) = 0) "
+                                       "FROM parquet_metadata({}) GROUP BY 1",
+                                       sqlgen::quote_text(path)),
+                           3);
     Staged staged{0, std::vector(width, true)};
     for (std::size_t i = 0; i < found.size; ++i) {
       staged.rows = static_cast<std::size_t>(found.columns[1].words()[i]);
@@ -261,7 +277,7 @@ class DuckDbEngine final : public Engine, public Scanner {
     constexpr std::size_t kManyRows = 100'000;
     const std::string statements = backend_->unused->take(kManyTables, kManyRows);
     try {
-      if (!statements.empty()) connection_.run(statements);
+      if (!statements.empty()) connection().run(statements);
     } catch (const Error&) {
       backend_->unused->put_back(statements);
       throw;
@@ -271,7 +287,7 @@ class DuckDbEngine final : public Engine, public Scanner {
   algebra::Relation create(const std::string& select, std::size_t width) {
     drop_unused_tables();
     std::string name = fmt::format("t{}", ++backend_->tables_made);
-    Result made = connection_.run(fmt::format("CREATE TABLE {} AS {}", name, select));
+    Result made = connection().run(fmt::format("CREATE TABLE {} AS {}", name, select));
     const auto size = static_cast<std::size_t>(duckdb_value_int64(made.address(), 0, 0));
     return owning({std::move(name), width, size},
                   [unused = backend_->unused](const algebra::StoredTable& gone) { unused->add(gone); });
@@ -279,7 +295,8 @@ class DuckDbEngine final : public Engine, public Scanner {
 
   DuckDbBackend* backend_;
   const base::Budget* budget_;
-  DuckDbConnection connection_;
+  std::mutex connecting_;
+  std::optional<DuckDbConnection> connection_;
 };
 
 std::unique_ptr<Engine> DuckDbBackend::connect(const base::Budget& budget) {
