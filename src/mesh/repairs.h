@@ -71,7 +71,9 @@ class Repairs {
   answer::Context context(catalog::PeerId peer);
 
   // side_by_side.cpp
+  struct Outcome;
   [[nodiscard]] bool stands_alone(planner::GroupId id) const;
+  void repair_apart(planner::GroupId id, Outcome& outcome, const std::function<void()>& when_loaded);
   void repair_side_by_side(catalog::PeerId peer, const std::set<catalog::TableId>& tables);
 
   // solving.cpp

@@ -3,12 +3,31 @@
 // them.
 
 #include <algorithm>
+#include <atomic>
 #include <exception>
+#include <numeric>
 
+#include "base/finally.h"
 #include "base/parallel.h"
 #include "mesh/mesh.h"
 
 namespace credence::mesh {
+
+namespace {
+
+std::set<catalog::TableId> tables_read(const Run& run, const planner::GroupPlan& method) {
+  std::set<catalog::TableId> tables = run.needs().group(method.id).tables;
+  for (const catalog::TableId table : method.left_out.tables) tables.erase(table);
+  return tables;
+}
+
+}  // namespace
+
+struct Repairs::Outcome {
+  std::vector<Warning> warnings;
+  Statistics counts;
+  std::exception_ptr error;
+};
 
 // Whether the group needs no other, and leaves the engine no long work, which only this mesh's could be told
 // to stop.
@@ -20,12 +39,33 @@ bool Repairs::stands_alone(planner::GroupId id) const {
          });
 }
 
+// `when_loaded` is called once the tables have been read, or at once if they stay in their files.
+void Repairs::repair_apart(planner::GroupId id, Outcome& outcome, const std::function<void()>& when_loaded) {
+  base::Budget own;
+  own.stop_with(run_->budget());
+  try {
+    const std::unique_ptr<engine::Engine> connection = run_->shared().backend->connect(own);
+    Run::Own helper = run_->own();
+    helper.engine = connection.get();
+    helper.budget = &own;
+    helper.warn = [&](const Warning& warning) { outcome.warnings.push_back(warning); };
+    Run run(run_->shared(), std::move(helper));
+    Schema schema(run);
+    Mesh mesh(schema, starting_->demand());
+    mesh.repairs.methods_ = methods_;
+    const std::set<catalog::TableId> tables = tables_read(run, methods_.at(id));
+    if (std::ranges::none_of(tables, [&](catalog::TableId table) { return schema.is_large(table); })) {
+      for (const catalog::TableId table : tables) mesh.stored.rows(table);
+    }
+    when_loaded();
+    mesh.repairs.snapshot(id);
+  } catch (...) {
+    outcome.error = std::current_exception();
+  }
+  outcome.counts = own.meter().report();
+}
+
 void Repairs::repair_side_by_side(catalog::PeerId peer, const std::set<catalog::TableId>& tables) {
-  struct Outcome {
-    std::vector<Warning> warnings;
-    Statistics counts;
-    std::exception_ptr error;
-  };
   std::vector<planner::GroupId> groups;
   for (const catalog::TableId table : tables) {
     const std::optional<planner::GroupId> id = run_->needs().group_of(peer, table);
@@ -36,26 +76,30 @@ void Repairs::repair_side_by_side(catalog::PeerId peer, const std::set<catalog::
   if (groups.size() < 2 || threads < 2 || schema_->is_long_lived()) return;
 
   const auto timer = run_->budget().time(base::Stage::Ground);
+  std::vector<std::uint64_t> bytes(groups.size());
+  for (std::size_t i = 0; i < groups.size(); ++i) {
+    for (const catalog::TableId table : tables_read(*run_, methods_.at(groups[i])))
+      bytes[i] += run_->sources().bytes_in_files(table);
+  }
+  std::vector<std::size_t> order(groups.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, std::greater(), [&](std::size_t i) { return bytes[i]; });
+
+  // Parsing keeps all threads busy, and grounding only one. So the largest group is loaded first, and the
+  // others while it is grounded. No group waits for a database or a pipe.
+  const bool only_files =
+      std::ranges::all_of(tables_read(*run_, methods_.at(groups[order[0]])),
+                          [&](catalog::TableId table) { return run_->sources().bytes_in_files(table) > 0; });
   std::vector<Outcome> outcomes(groups.size());
-  base::parallel_for(groups.size(), threads, [&](std::size_t i) {
-    Outcome& outcome = outcomes[i];
-    base::Budget own;
-    own.stop_with(run_->budget());
-    try {
-      const std::unique_ptr<engine::Engine> connection = run_->shared().backend->connect(own);
-      Run::Own helper = run_->own();
-      helper.engine = connection.get();
-      helper.budget = &own;
-      helper.warn = [&](const Warning& warning) { outcome.warnings.push_back(warning); };
-      Run run(run_->shared(), std::move(helper));
-      Schema schema(run);
-      Mesh mesh(schema, starting_->demand());
-      mesh.repairs.methods_ = methods_;
-      mesh.repairs.snapshot(groups[i]);
-    } catch (...) {
-      outcome.error = std::current_exception();
-    }
-    outcome.counts = own.meter().report();
+  std::atomic_flag others_may_start;
+  const auto let_others_start = [&] {
+    others_may_start.test_and_set();
+    others_may_start.notify_all();
+  };
+  base::parallel_for(groups.size(), threads, [&](std::size_t turn) {
+    if (turn > 0 && only_files) others_may_start.wait(false);
+    const base::Finally at_the_latest(let_others_start);
+    repair_apart(groups[order[turn]], outcomes[order[turn]], let_others_start);
   });
   Statistics counts = base::Meter().report();
   for (const Outcome& outcome : outcomes) base::add(outcome.counts, counts);

@@ -38,6 +38,14 @@ std::string subject_of(const catalog::System& system, const catalog::Source& sou
   return subject.bytes();
 }
 
+std::uint64_t bytes_in(std::span<const std::string> paths) {
+  std::uint64_t bytes = 0;
+  for (std::error_code unknown; const std::string& path : paths) {
+    if (const std::uintmax_t size = std::filesystem::file_size(path, unknown); !unknown) bytes += size;
+  }
+  return bytes;
+}
+
 }  // namespace
 
 std::vector<std::string> Sources::files_of(catalog::TableId table) const {
@@ -54,6 +62,8 @@ std::vector<std::string> Sources::files_of(catalog::TableId table) const {
     return {};  // Reading the table will say what is wrong.
   }
 }
+
+std::uint64_t Sources::bytes_in_files(catalog::TableId table) const { return bytes_in(files_of(table)); }
 
 // Parquet is scanned where it is, which soon pays. Any other source must be copied first, which pays only
 // where memory counts. A server answers faster from memory, and loads a table only once.
@@ -72,9 +82,7 @@ bool Sources::has_many_bytes(catalog::TableId table) {
   }
   const std::vector<std::string> paths = files_of(table);
   if (paths.empty() || !options_.cache.empty()) return !paths.empty();
-  for (std::error_code unknown; const std::string& path : paths) {
-    if (const std::uintmax_t size = std::filesystem::file_size(path, unknown); !unknown) bytes += size;
-  }
+  bytes = bytes_in(paths);
   const bool pays_for_parquet = bytes >= many_to_scan || (paths.size() >= kManyFiles && !options_.long_lived);
   return bytes >= many_to_copy || (pays_for_parquet && base::first_bytes(paths.front()).starts_with("PAR1"));
 }

@@ -45,6 +45,8 @@ class Sources {
 
   // scans.cpp
   [[nodiscard]] bool can_scan() const { return options_.scans && engine_->scanner() != nullptr; }
+  // The size of the table's files. It is 0 for any other kind of source.
+  [[nodiscard]] std::uint64_t bytes_in_files(catalog::TableId table) const;
   // Whether its rows are better left in files than loaded. This reads none of them.
   bool is_large(catalog::TableId table);
   // A source that the engine cannot scan where it is gets copied to Parquet, a few rows at a time.
