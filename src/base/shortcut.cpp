@@ -90,6 +90,10 @@ constexpr auto kTable = std::to_array<credence::Shortcut>({
      "It is done only if each solution keeps exactly one of them, and so gives the query the same row."},
     {"plain-subqueries", "Leaves the parts of a query that read no disputed row to the engine.",
      "They give the same rows in every solution."},
+    {"condensed-groups",
+     "Aggregates the settled rows of a group, and collects its disputed rows, in one pass.",
+     "The settled rows of a group have equal literals and so stay together, and equal disputed rows are "
+     "counted."},
     {"partial-sums",
      "Lists the values of a count, sum, min or max from partial results, and not from sets of rows.",
      "Sets of rows with the same partial result give the same value, whatever is added to them."},

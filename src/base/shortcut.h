@@ -44,6 +44,7 @@ enum class Shortcut : std::uint8_t {
   UnreadColumns,
   AgreeingRivals,
   PlainSubqueries,
+  CondensedGroups,
   PartialSums,
   LinearComparisons,
   ExtremeCases,

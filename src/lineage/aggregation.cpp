@@ -46,18 +46,101 @@ Expr argument_of(const Measure& measure) {
   return parts.filter ? call(Op::Case, {parts.filter, value}) : value;
 }
 
+// The rows from which groups are made, and what to read of them, over slots.
+struct GroupInput {
+  Traced rows;
+  Exprs keys;
+  Exprs settled;    // For each measure, an aggregate that gives its value on the settled rows.
+  Exprs arguments;  // For each measure, as `argument_of` has it.
+  Expr copies;      // For how many rows a disputed one stands. Null if it is always one.
+};
+
+Expr settled_in_slots(const Traced& rows) {
+  Exprs each;
+  for (std::size_t i = 0; i < rows.literals; ++i)
+    each.push_back(call(Op::Equal, {algebra::slot(rows.width() + i), integer(repair::kTrue)}));
+  return algebra::all_of(std::move(each));
+}
+
+GroupInput input_for(const Traced& input, const GroupBy& by) {
+  GroupInput read{input, by.keys};
+  for (const Expr& each : by.calls) {
+    read.settled.push_back(only_where(each, settled_in_slots(input)));
+    read.arguments.push_back(argument_of(measure_of(each)));
+  }
+  return read;
+}
+
+// Storing the input costs more than computing it, and a second pass over a join of files repeats the join.
+// Only the disputed rows of a single scan are cheap to ask for again. A distinct aggregate, and one that has
+// no partial results, need the settled rows themselves.
+bool is_worth_condensing(const Traced& input, const GroupBy& by) {
+  const auto needs_rows = [](const Expr& each) {
+    const Measure measure = measure_of(each);
+    return measure.is_distinct || measure.kind == Measure::Kind::Other;
+  };
+  return std::holds_alternative<Select>(input.rows->form) && input.is_repeatable() &&
+         (input.literals > 1 || algebra::scans_in(input.rows).empty()) &&
+         std::ranges::none_of(by.calls, needs_rows);
+}
+
+// The shortcut condensed-groups. One grouping by the keys and the literals leaves one row for all the settled
+// rows of a group, which has their aggregates, and one for each set of equal disputed rows.
+GroupInput condensed(const GroupInput& whole, const GroupBy& by, engine::Engine& engine) {
+  Select select;
+  const Range row = select.add(whole.rows.rows);
+  const auto output = [&](const Expr& value) {
+    select.outputs.push_back(algebra::fill_slots(value, row.columns()));
+    return algebra::slot(select.outputs.size() - 1);
+  };
+  GroupInput read;
+  for (const Expr& key : whole.keys) read.keys.push_back(output(key));
+  const Expr is_disputed = call(Op::Not, {settled_in_slots(whole.rows)});
+  for (const Expr& argument : whole.arguments)
+    read.arguments.push_back(argument ? output(call(Op::Case, {is_disputed, argument})) : nullptr);
+  select.group_by = algebra::concat(select.outputs, whole.rows.literals_in(row));
+  // The disputed rows of a group have null for each aggregate, or 0 for a count.
+  for (std::size_t i = 0; i < by.calls.size(); ++i) {
+    const Expr value = call(Op::Max, {output(whole.settled[i])});
+    const bool is_count = measure_of(by.calls[i]).kind == Measure::Kind::Count;
+    read.settled.push_back(is_count ? call(Op::Coalesce, {value, integer(0)}) : value);
+  }
+  read.copies = output(call(Op::CountRows));
+  select.outputs = algebra::concat(std::move(select.outputs), whole.rows.literals_in(row));
+  read.rows = {engine.store(algebra::relation(std::move(select))), whole.rows.literals};
+  return read;
+}
+
+// Each row as often as the column says.
+void repeat_rows(Fetched& found, std::size_t column) {
+  std::vector<std::uint32_t> rows;
+  std::vector<Literal> lineages;
+  for (std::uint32_t row = 0; row < found.size(); ++row) {
+    const auto copies = static_cast<std::size_t>(found.rows.columns[column].words()[row]);
+    rows.insert(rows.end(), copies, row);
+    lineages.insert(lineages.end(), copies, found.lineages[row]);
+  }
+  if (rows.size() > found.size()) found = {gathered(found.rows, rows), std::move(lineages)};
+}
+
 class Aggregator {
  public:
   Aggregator(Groups& groups, const Traced& input, const GroupBy& by)
       : groups_(&groups),
         formulas_(&groups.formulas()),
         by_(&by),
-        input_(formulas_->reusable(input)),
+        input_(input),
         made_(&groups.add_aggregation(by.construct)) {
     for (const Expr& each : by.calls) made_->measures[made_->measures.size()] = measure_of(each);
   }
 
   Symbolic run() {
+    if (is_worth_condensing(input_, *by_) && formulas_->space().take(base::Shortcut::CondensedGroups)) {
+      read_ = condensed(input_for(input_, *by_), *by_, formulas_->engine());
+    } else {
+      input_ = formulas_->reusable(input_);
+      read_ = input_for(input_, *by_);
+    }
     stored_ = formulas_->engine().store(settled_groups());
     groups_->reserve(engine::size_of(stored_));
     Select open;
@@ -76,21 +159,19 @@ class Aggregator {
  private:
   [[nodiscard]] std::size_t width() const { return by_->keys.size() + by_->calls.size(); }
   [[nodiscard]] Expr number_in(const Range& group) const { return group[width() + 1]; }
-  [[nodiscard]] Exprs keys_in(const Range& row) const { return filled(by_->keys, row.columns()); }
   [[nodiscard]] Expr is_open(const Range& row) const {
-    return algebra::all_of({call(Op::Not, {input_.is_settled(row)}),
-                            call(Op::NotEqual, {row[input_.width()], integer(repair::kFalse)})});
+    return algebra::all_of({call(Op::Not, {read_.rows.is_settled(row)}),
+                            call(Op::NotEqual, {row[read_.rows.width()], integer(repair::kFalse)})});
   }
 
   // The keys, each call on the settled rows, whether the group is known to exist, and its number.
   [[nodiscard]] Relation settled_groups() const {
     Select select;
-    const Range row = select.add(input_.rows);
-    select.outputs = select.group_by.emplace(keys_in(row));
-    for (const Expr& each : filled(by_->calls, row.columns()))
-      select.outputs.push_back(only_where(each, input_.is_settled(row)));
+    const Range row = select.add(read_.rows.rows);
+    select.outputs = algebra::concat(select.group_by.emplace(filled(read_.keys, row.columns())),
+                                     filled(read_.settled, row.columns()));
     select.outputs.push_back(by_->keeps_empty ? algebra::constant(true)
-                                              : call(Op::AnyTrue, {input_.is_settled(row)}));
+                                              : call(Op::AnyTrue, {read_.rows.is_settled(row)}));
     const Expr number = call(Op::Add, {call(Op::RowNumber), integer(groups_->reserve(0))});
     select.outputs.push_back(call(Op::Case, {call(Op::AnyTrue, {is_open(row)}), number, integer(0)}));
     return algebra::relation(std::move(select));
@@ -98,11 +179,11 @@ class Aggregator {
 
   // The rows of the groups that have a number, as the select's first range, with that number as the only
   // output.
-  [[nodiscard]] Select members() const {
+  [[nodiscard]] Select members(const Traced& rows, const Exprs& keys) const {
     Select select;
-    const Range row = select.add(input_.rows);
+    const Range row = select.add(rows.rows);
     const Range group = select.add(stored_);
-    select.where = algebra::same(keys_in(row), group.columns());
+    select.where = algebra::same(filled(keys, row.columns()), group.columns());
     select.where.push_back(call(Op::NotEqual, {number_in(group), integer(0)}));
     select.outputs = {number_in(group)};
     return select;
@@ -123,25 +204,28 @@ class Aggregator {
 
   // Returns the group's number for each disputed row.
   types::Cells fetch_disputed_rows() {
-    Select open = members();
+    Select open = members(read_.rows, read_.keys);
     const Range row = open.from.front();
     open.where.push_back(is_open(row));
     std::map<std::size_t, std::size_t> columns;
     for (const auto& [position, measure] : made_->measures) {
-      const Expr argument = argument_of(measure);
+      const Expr& argument = read_.arguments[position];
       if (!argument) continue;
       columns[position] = open.outputs.size();
       const Expr value =
           measure.is_distinct ? unless_counted(argument, open) : algebra::fill_slots(argument, row.columns());
       open.outputs.push_back(value);
     }
+    const std::size_t copies = open.outputs.size();
+    if (read_.copies) open.outputs.push_back(algebra::fill_slots(read_.copies, row.columns()));
     // With the literals, the order is the same on every run.
     std::vector<std::size_t> order{0};
-    for (const Expr& literal : input_.literals_in(row)) {
+    for (const Expr& literal : read_.rows.literals_in(row)) {
       order.push_back(open.outputs.size());
       open.outputs.push_back(literal);
     }
     Fetched found = formulas_->fetch({algebra::relation(std::move(open)), input_.literals}, order);
+    if (read_.copies) repeat_rows(found, copies);
     for (const auto& [position, column] : columns)
       made_->arguments.emplace(position, std::move(found.rows.columns[column]));
     made_->lineages = std::move(found.lineages);
@@ -151,7 +235,7 @@ class Aggregator {
   // Returns the numbers of the groups that some solution lacks, each under the literal "it exists".
   Traced define_groups(const types::Batch& disputed) {
     const types::Cells owners = fetch_disputed_rows();
-    Select all = members();
+    Select all = members(input_, by_->keys);
     all.outputs = algebra::concat(algebra::concat(all.from.front().columns(input_.width()), all.outputs),
                                   input_.literals_in(all.from.front()));
     made_->members = {algebra::relation(std::move(all)), input_.literals};
@@ -202,6 +286,7 @@ class Aggregator {
   Formulas* formulas_;
   const GroupBy* by_;
   Traced input_;
+  GroupInput read_;
   Aggregation* made_;
   Relation stored_;
 };

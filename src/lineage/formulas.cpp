@@ -117,7 +117,7 @@ Fetched Formulas::fetch(const Traced& traced, std::span<const std::size_t> sort,
   return found;
 }
 
-Traced Formulas::reusable(const Traced& traced) {
+bool Traced::is_repeatable() const {
   const auto may_differ = [](const Relation& part) {
     const auto* select = std::get_if<Select>(&part->form);
     if (select == nullptr) return std::holds_alternative<algebra::Recursion>(part->form);
@@ -128,8 +128,11 @@ Traced Formulas::reusable(const Traced& traced) {
              });
            });
   };
-  return algebra::scans_in(traced.rows).empty() || algebra::has_part(traced.rows, may_differ) ? kept(traced)
-                                                                                              : traced;
+  return !algebra::has_part(rows, may_differ);
+}
+
+Traced Formulas::reusable(const Traced& traced) {
+  return algebra::scans_in(traced.rows).empty() || !traced.is_repeatable() ? kept(traced) : traced;
 }
 
 Traced Formulas::upload(types::Batch rows, std::span<const repair::Literal> lineages) {

@@ -20,6 +20,8 @@ struct Traced {
   // For a range over `rows`: its literal columns, and that they are all true.
   [[nodiscard]] algebra::Exprs literals_in(const algebra::Range& range) const;
   [[nodiscard]] algebra::Expr is_settled(const algebra::Range& range) const;
+  // Whether the rows come from joins and conditions alone, and so are the same each time they are computed.
+  [[nodiscard]] bool is_repeatable() const;
 };
 
 // The rows of all the parts, which are of one width.
@@ -79,8 +81,8 @@ class Formulas {
   void define_gate(std::int64_t number, repair::Literal literal);
 
   Traced kept(const Traced& traced) { return {engine_->keep(traced.rows), traced.literals}; }
-  // For rows that are read a few times: `kept`, unless they come from files by joins and conditions alone.
-  // Those are the same each time, and a pass that wants only the disputed ones does not open the files.
+  // For rows that are read a few times: `kept`, unless they are repeatable and come from files. A pass that
+  // wants only the disputed rows of one table then does not open its files.
   Traced reusable(const Traced& traced);
   // Sorted by those columns, in those directions as far as they are given.
   Fetched fetch(const Traced& traced, std::span<const std::size_t> sort = {},

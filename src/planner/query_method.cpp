@@ -210,7 +210,7 @@ void choose_ranging(ShortcutChoices& shortcuts, bool ranks) {
                    "for row_number, ntile and LIMIT, where a sort key varies and nothing else is read");
 }
 
-void choose_analytics(QueryPlan& plan) {
+void choose_analytics(Catalog& catalog, QueryPlan& plan) {
   using enum base::Shortcut;
   const auto has = [&](const std::function<bool(const algebra::Select&)>& found) {
     return algebra::has_part(plan.query.body, [&](const algebra::Relation& part) {
@@ -229,6 +229,8 @@ void choose_analytics(QueryPlan& plan) {
   plan.has_pruned = prepared.reads.has_pruned;
   if (!counts) return;
   plan.shortcuts.take(AgreeingRivals, "where rivals differ only in columns that the query does not read");
+  if (!catalog.engine_plan().options.postgres)
+    plan.shortcuts.take(CondensedGroups, "where a count, sum, min or max reads disputed rows");
   if (!plan.query.report) choose_exact_analytics(plan, ranks);
   if (plan.query.report ||
       (plan.query.grouping && std::ranges::any_of(plan.query.grouping->ranges, algebra::needs_exact_forms)))
@@ -273,7 +275,7 @@ void choose_method(Catalog& catalog, const Request& request, QueryPlan& plan) {
   plan.shortcuts.take(PlainSubqueries, "where a part of the query reads no disputed row");
   if (request.ranges == nullptr) choose_sorting(catalog, plan.query, plan.shortcuts);
   plan.shortcuts.take(SampledSolutions, "where a formula needs the solver");
-  choose_analytics(plan);
+  choose_analytics(catalog, plan);
 }
 
 }  // namespace

@@ -7,11 +7,37 @@
 
 namespace credence::ranging {
 
+namespace {
+
+using algebra::call;
+using algebra::Op;
+
+// The settled rows of each key become one. The disputed rows of a join would take a second pass over the
+// files, so `in_one_pass` adds up any rows with equal literals, which each solution has together.
+algebra::Relation added_up(const lineage::Traced& rows, std::size_t keys, const algebra::Exprs& combined,
+                           bool in_one_pass) {
+  algebra::Select sums{.having = {call(Op::Greater, {call(Op::CountRows), algebra::integer(0)})}};
+  const algebra::Range member = sums.add(rows.rows);
+  sums.outputs = algebra::concat(member.columns(keys), lineage::filled(combined, member.columns()));
+  if (in_one_pass) {
+    sums.group_by = algebra::concat(member.columns(keys), rows.literals_in(member));
+    sums.outputs = algebra::concat(std::move(sums.outputs), rows.literals_in(member));
+    return algebra::relation(std::move(sums));
+  }
+  sums.where = {rows.is_settled(member)};
+  sums.group_by = member.columns(keys);
+  sums.outputs.resize(algebra::width_of(rows.rows), algebra::integer(repair::kTrue));
+  algebra::Select open;
+  open.outputs = open.add(rows.rows).columns();
+  open.where = {call(Op::Not, {rows.is_settled(open.from.front())})};
+  return algebra::union_all({algebra::relation(std::move(sums)), algebra::relation(std::move(open))});
+}
+
+}  // namespace
+
 std::optional<Condensed> with_settled_rows_added_up(lineage::Formulas& formulas,
                                                     const lineage::Symbolic& input,
                                                     const lineage::GroupBy& by) {
-  using algebra::call;
-  using algebra::Op;
   static const std::set<std::string> divisible{"count", "sum", "min", "max"};
   if (algebra::scans_in(input.stored.rows).empty() ||
       std::ranges::any_of(lineage::filled(algebra::concat(by.keys, by.calls), input.columns),
@@ -42,18 +68,8 @@ std::optional<Condensed> with_settled_rows_added_up(lineage::Formulas& formulas,
   flat.outputs =
       algebra::concat(lineage::filled(values, input.columns_in(row)), input.stored.literals_in(row));
   const lineage::Traced rows = formulas.reusable({algebra::relation(std::move(flat)), input.stored.literals});
-  algebra::Select open;
-  open.outputs = open.add(rows.rows).columns();
-  open.where = {call(Op::Not, {rows.is_settled(open.from.front())})};
-  algebra::Select settled{.having = {call(Op::Greater, {call(Op::CountRows), algebra::integer(0)})}};
-  const algebra::Range member = settled.add(rows.rows);
-  settled.where = {rows.is_settled(member)};
-  settled.outputs = algebra::concat(settled.group_by.emplace(member.columns(by.keys.size())),
-                                    lineage::filled(combined, member.columns()));
-  settled.outputs.resize(open.outputs.size(), algebra::integer(repair::kTrue));
-  made.input = lineage::Symbolic::of(
-      {algebra::union_all({algebra::relation(std::move(settled)), algebra::relation(std::move(open))}),
-       rows.literals});
+  const bool in_one_pass = rows.literals > 1 && formulas.space().take(base::Shortcut::CondensedGroups);
+  made.input = lineage::Symbolic::of({added_up(rows, by.keys.size(), combined, in_one_pass), rows.literals});
   return made;
 }
 

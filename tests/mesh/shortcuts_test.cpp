@@ -87,6 +87,7 @@ std::vector<ShortcutCase> shortcut_cases() {
       {"unread-columns", keyed, "select k from (select k, v + 1 from t) s"},
       {"agreeing-rivals", keyed, "select sum(g) from t"},
       {"plain-subqueries", keyed, "select k from t except select 3"},
+      {"condensed-groups", keyed, "select a.g, sum(b.v), count(*) from t a join t b on a.g = b.k group by 1"},
       {"partial-sums", keyed, "select * from (select sum(v) from t) s"},
       {"linear-comparisons", keyed, "select g from t group by g having avg(v) > 2"},
       {"extreme-cases", many, "select avg(v) from t"},
