@@ -4,7 +4,9 @@
 
 #include <algorithm>
 #include <bit>
+#include <iterator>
 #include <numeric>
+#include <utility>
 
 #include "base/large_vector.h"
 #include "base/parallel.h"
@@ -49,8 +51,9 @@ class ContestSearch {
   ContestSearch(const Scan& scan, const ScannedKey& key, const ScanContext& context)
       : scan_(&scan), context_(&context), hashes_(scan, key, context), suspects_(scan.files().size()) {}
 
-  void add_known(engine::Position position, std::int64_t hash) {
-    suspects_[engine::file_at(position)].emplace_back(position, hash);
+  void add_suspects(const Contested& rows) {
+    for (std::size_t i = 0; const engine::Position position : rows.positions)
+      suspects_[engine::file_at(position)].emplace_back(position, rows.hashes[i++]);
   }
 
   // Finds the rows that share a hash with a row of a `fresh` file. Returns false if the hashes of one of the
@@ -157,6 +160,31 @@ class ContestSearch {
   std::size_t part_ = 0;
 };
 
+// The rows that are in files which have not changed, at their present positions.
+Contested remaining(const Contested& known, const EarlierFiles& earlier) {
+  Contested left;
+  for (std::size_t i = 0; i < known.positions.size(); ++i) {
+    const std::optional<engine::Position> position = earlier.moved(known.positions[i]);
+    if (!position) continue;
+    left.positions.push_back(*position);
+    left.hashes.push_back(known.hashes[i]);
+  }
+  return left;
+}
+
+Contested merged(const Contested& some, const Contested& others) {
+  Contested all;
+  all.positions.reserve(some.positions.size() + others.positions.size());
+  std::ranges::set_union(some.positions, others.positions, std::back_inserter(all.positions));
+  all.hashes.resize(all.positions.size());
+  for (const Contested* part : {&some, &others}) {
+    for (std::size_t row = 0, next = 0; next < part->positions.size(); ++row) {
+      if (all.positions[row] == part->positions[next]) all.hashes[row] = part->hashes[next++];
+    }
+  }
+  return all;
+}
+
 }  // namespace
 
 Contested contested_rows(const Scan& scan, const ScannedKey& key, const ScanContext& context) {
@@ -167,14 +195,16 @@ Contested contested_rows(const Scan& scan, const ScannedKey& key, const ScanCont
   std::iota(all.begin(), all.end(), 0);
   std::vector<std::size_t> fresh = all;
   std::vector<std::size_t> others;
+  Contested still_contested;
   if (std::optional<EntryReader> entry = scan.shelf().get(label)) {
     const EarlierFiles earlier(scan, *entry);
     Contested known{entry->words(), entry->words()};
     if (earlier.are_the_same()) return known;
-    for (std::size_t i = 0; i < known.positions.size(); ++i) {
-      if (const auto position = earlier.moved(known.positions[i]))
-        search.add_known(*position, known.hashes[i]);
-    }
+    still_contested = remaining(known, earlier);
+    // If some contested rows have gone, their rivals must be counted again.
+    if (still_contested.positions.size() < known.positions.size() ||
+        !std::ranges::is_sorted(still_contested.positions))
+      search.add_suspects(std::exchange(still_contested, {}));
     fresh.clear();
     for (const std::size_t file : all) (earlier.knew(file) ? others : fresh).push_back(file);
   }
@@ -182,7 +212,7 @@ Contested contested_rows(const Scan& scan, const ScannedKey& key, const ScanCont
     throw Error(ErrorKind::Invalid,
                 "the files in " + scan.shelf().folder() + " were removed while they were in use",
                 "try again");
-  Contested found = search.conclude();
+  Contested found = merged(still_contested, search.conclude());
   EntryWriter entry;
   write_files(scan, entry);
   entry.words(found.positions);
