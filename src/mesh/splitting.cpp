@@ -10,6 +10,7 @@
 #include "io/scan/picked_rows.h"
 #include "mesh/decisions.h"
 #include "mesh/threats.h"
+#include "types/arrange.h"
 
 namespace credence::mesh {
 
@@ -125,6 +126,22 @@ std::shared_ptr<const types::Cells> filler(const Type& type, std::size_t rows) {
   return std::make_shared<types::Cells>(one.gather(std::vector<std::uint32_t>(rows)));
 }
 
+// Rivals come from files that are far apart. Side by side in memory, they spare each later stage a miss of
+// the processor's cache.
+void bring_rivals_together(types::SharedColumns& rows, const engine::Positions& positions,
+                           const io::Contested& contested, unsigned threads) {
+  auto buckets = std::make_shared<types::Cells>(Type{TypeKind::Integer});
+  buckets->reserve(positions.size());
+  for (std::size_t next = 0; const engine::Position position : positions) {
+    while (next < contested.positions.size() && contested.positions[next] < position) ++next;
+    const bool has_rival = next < contested.positions.size() && contested.positions[next] == position;
+    buckets->push_word(has_rival ? contested.hashes[next] % std::ssize(positions) : 0);
+  }
+  rows.push_back(std::move(buckets));
+  types::cluster(rows, rows.size() - 1, threads);
+  rows.pop_back();
+}
+
 class TableSplitter {
  public:
   TableSplitter(Run& run, const io::ScanContext& context, const io::Scan& scan)
@@ -164,12 +181,15 @@ class TableSplitter {
 
   // With a filler for each of the other columns. `count` is the table's width, or one more for the places.
   [[nodiscard]] algebra::Relation fetch(const engine::Positions& positions,
-                                        const std::set<std::size_t>& columns, std::size_t count) const {
+                                        const std::set<std::size_t>& columns, std::size_t count,
+                                        const io::Contested& contested = {}) const {
     if (!fits_in_memory(positions, count))
       return run_->engine().store(
           with_fillers(io::rows_at(*scan_, positions, *context_->scanner), columns, count));
-    const types::SharedColumns picked =
+    types::SharedColumns picked =
         io::picked_rows(*scan_, positions, std::vector(columns.begin(), columns.end()), *context_);
+    if (!positions.empty() && !contested.positions.empty())
+      bring_rivals_together(picked, positions, contested, context_->threads);
     types::SharedColumns all;
     std::map<std::string, std::shared_ptr<const types::Cells>> fillers;
     for (auto next = picked.begin(); all.size() < count;) {
@@ -195,7 +215,7 @@ class TableSplitter {
         meter.count(base::Shortcut::FilteredBlocks, narrowing.filter && fits_in_memory(table.held, width()));
     const std::set<std::size_t> columns = columns_for(narrowing);
     engine::Positions positions = filters ? blocks_passing(table, narrowing.filter) : std::move(table.held);
-    held.rows = fetch(positions, columns, width());
+    held.rows = fetch(positions, columns, width(), table.contested);
     if (columns.size() == width()) held = {held.rows, held.in_place, table.scan, std::move(positions)};
     return held;
   }
