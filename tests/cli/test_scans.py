@@ -116,6 +116,20 @@ class Agreement(LakeTest):
         ):
             self.same_as_loaded(*words)
 
+    def test_equal_rows_that_join_one_rival_all_count(self):
+        self.write("line.csv", "id,part,n\n1,a,3\n2,a,3\n3,b,5\n4,c,1\n4,c,2\n")
+        self.write("part.csv", "id,color\na,red\na,blue\nb,red\nc,red\n")
+        system = self.write(
+            "s.cred",
+            'peer p { table line from "line.csv"; table part from "part.csv"; '
+            "primary key line(id); primary key part(id); }",
+        )
+        red = (
+            "select count(*) as lines, sum(n) as n from line join part on part = part.id where color = 'red'"
+        )
+        self.assertEqual(self.same_as_loaded("query", system, red)[0].splitlines()[1], "2,4,6,13")
+        self.same_as_loaded("query", system, red, "--ranges")
+
     def test_a_derived_table_and_a_neighbor(self):
         self.lake()
         system = self.write(

@@ -55,6 +55,9 @@ std::vector<ShortcutCase> shortcut_cases() {
       "9, 9)}; primary key u(k); }";
   const std::string imports = peer_with(few, "trust q more; import q.u into t; primary key t(k);") + neighbor;
   const std::string ordered = peer_with(few, "constraint t(a, _, x), t(b, _, y), a < b -> x > y;");
+  // Two settled rows with one value join each rival.
+  const std::string twins =
+      peer_with("{(1, 9, 1), (1, 9, 2), (2, 1, 3), (3, 1, 3), (4, 2, 5)}", "primary key t(k);");
   const std::string all = "select * from t";
   return {
       {"resident-tables", keyed, all},
@@ -87,6 +90,15 @@ std::vector<ShortcutCase> shortcut_cases() {
       {"unread-columns", keyed, "select k from (select k, v + 1 from t) s"},
       {"agreeing-rivals", keyed, "select sum(g) from t"},
       {"plain-subqueries", keyed, "select k from t except select 3"},
+      {"condensed-groups", twins, "select count(*), sum(a.v), min(b.v) from t a join t b on a.g = b.k"},
+      {"condensed-groups", twins, "select count(*), sum(b.v) from t a join t b on a.g = b.k where a.v > 9"},
+      {"condensed-groups",
+       twins,
+       "select count(*), sum(a.v), max(b.v) from t a join t b on a.g = b.k and b.v > 1",
+       {},
+       false,
+       Certainty::Ranges,
+       true},
       {"condensed-groups", keyed, "select a.g, sum(b.v), count(*) from t a join t b on a.g = b.k group by 1"},
       {"partial-sums", keyed, "select * from (select sum(v) from t) s"},
       {"linear-comparisons", keyed, "select g from t group by g having avg(v) > 2"},
