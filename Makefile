@@ -52,11 +52,12 @@ fuzz-briefly:
 	for each in parsers wire; do fuzz/run $$each -seed=1 -runs=30000 -verbosity=0 -print_final_stats=1 || exit; done
 
 # DuckDB copies and compares strings through the C library, under locks that the detector cannot see.
+# Without TZ, that library also frees and copies the time zone's name again and again, under such a lock.
 races:
 	scripts/setup build test
 	cmake --preset races --log-level=WARNING
 	$(BUILD) build/races --target credence_command
-	TSAN_OPTIONS="halt_on_error=1 history_size=7 intercept_intrin=0 intercept_memcmp=0 intercept_strlen=0 suppressions=$(CURDIR)/tests/races.txt" \
+	TZ=UTC TSAN_OPTIONS="halt_on_error=1 history_size=7 intercept_intrin=0 intercept_memcmp=0 intercept_strlen=0 suppressions=$(CURDIR)/tests/races.txt" \
 	  $(CTEST) --test-dir build/races --tests-regex 'cli.test_(network|http|wire)'
 
 lint: configure
