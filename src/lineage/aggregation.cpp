@@ -1,6 +1,7 @@
 #include "lineage/aggregation.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "algebra/calls.h"
 #include "algebra/transform.h"
@@ -125,11 +126,11 @@ void repeat_rows(Fetched& found, std::size_t column) {
 
 class Aggregator {
  public:
-  Aggregator(Groups& groups, const Traced& input, const GroupBy& by)
+  Aggregator(Groups& groups, Traced input, const GroupBy& by)
       : groups_(&groups),
         formulas_(&groups.formulas()),
         by_(&by),
-        input_(input),
+        input_(std::move(input)),
         made_(&groups.add_aggregation(by.construct)) {
     for (const Expr& each : by.calls) made_->measures[made_->measures.size()] = measure_of(each);
   }

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "algebra/transform.h"
+#include "ground/shapes/shapes.h"
 
 namespace credence::planner {
 
@@ -51,6 +52,13 @@ algebra::Exprs conditions_on(const algebra::Select& select, const algebra::Range
 // For each use of each table.
 using Uses = std::map<catalog::TableId, std::vector<algebra::Exprs>>;
 
+void add_ranges(const algebra::Select& select, Uses& uses) {
+  for (const algebra::Range& range : select.from) {
+    if (const auto* named = std::get_if<algebra::PeerTable>(&range.relation->form))
+      uses[named->table].push_back(conditions_on(select, range));
+  }
+}
+
 void add_uses(const algebra::Relation& root, Uses& uses) {
   const auto named = [](const algebra::Relation& rows) {
     return std::get_if<algebra::PeerTable>(&rows->form);
@@ -59,10 +67,7 @@ void add_uses(const algebra::Relation& root, Uses& uses) {
   algebra::has_part(root, [&](const algebra::Relation& part) {
     algebra::RelationNode node = *part;
     const auto* select = std::get_if<algebra::Select>(&node.form);
-    for (const algebra::Range& range : select == nullptr ? std::vector<algebra::Range>() : select->from) {
-      if (named(range.relation) != nullptr)
-        uses[named(range.relation)->table].push_back(conditions_on(*select, range));
-    }
+    if (select != nullptr) add_ranges(*select, uses);
     const auto add_bare = [&](const algebra::Relation& rows) {
       if (named(rows) != nullptr) uses[named(rows)->table].emplace_back();
     };

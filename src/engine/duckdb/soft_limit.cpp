@@ -5,6 +5,8 @@
 
 #include <algorithm>
 
+#include "credence/error.h"
+
 namespace credence::engine {
 
 void SoftLimit::impose(std::size_t rows, DuckDbConnection& connection) {

@@ -1,6 +1,7 @@
 #include "io/scan/key_hashes.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace credence::io {
 

@@ -88,7 +88,8 @@ void Scan::Shared::check(std::span<const std::size_t> read, const Error* error) 
     if (on_change) on_change();
     fail_for_change();
   }
-  for (const std::size_t file : error == nullptr ? std::span<const std::size_t>() : read) {
+  if (error == nullptr) return;
+  for (const std::size_t file : read) {
     std::string message = error->message();
     if (const std::size_t at = message.find(link_to(file));
         at != std::string::npos && !files[file].source.empty())

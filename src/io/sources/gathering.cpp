@@ -1,6 +1,7 @@
 #include "io/sources/gathering.h"
 
 #include <filesystem>
+#include <utility>
 
 namespace credence::io {
 

@@ -6,6 +6,8 @@
 #include <algorithm>
 #include <thread>
 
+#include "credence/error.h"
+
 namespace credence::io {
 
 void Version::note(const std::string& version, const Look& look) {
