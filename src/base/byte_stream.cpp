@@ -7,6 +7,7 @@
 
 #include <cerrno>
 #include <clocale>
+#include <exception>
 #include <filesystem>
 #include <fstream>
 #include <optional>
@@ -57,20 +58,15 @@ class PlainOrGzip final : public ByteStream {
 
 class Archive final : public ByteStream {
  public:
-  explicit Archive(const FileName& file)
-      : name_(file.shown), handle_(LIBARCHIVE(archive_read_new)(), LIBARCHIVE(archive_read_free)) {
-    constexpr std::size_t kBlock = 1U << 16U;
-    if (is_zip(file.path)) {
-      // It goes by the directory at the end, so a file that is cut off is noticed.
-      LIBARCHIVE(archive_read_support_format_zip_seekable)(handle_.get());
-    } else {
-      LIBARCHIVE(archive_read_support_filter_bzip2)(handle_.get());
-      LIBARCHIVE(archive_read_support_filter_xz)(handle_.get());
-      LIBARCHIVE(archive_read_support_filter_zstd)(handle_.get());
-      LIBARCHIVE(archive_read_support_format_raw)(handle_.get());
-      LIBARCHIVE(archive_read_support_format_empty)(handle_.get());
-    }
+  explicit Archive(const FileName& file) : Archive(file.shown, is_zip(file.path)) {
     if (LIBARCHIVE(archive_read_open_filename)(handle_.get(), file.path.c_str(), kBlock) != ARCHIVE_OK)
+      fail();
+  }
+
+  // Over the bytes of another stream, as for a compressed member of a zip file.
+  Archive(const std::string& name, std::unique_ptr<ByteStream> packed) : Archive(name, false) {
+    packed_ = std::move(packed);
+    if (LIBARCHIVE(archive_read_open)(handle_.get(), this, nullptr, read_packed, nullptr) != ARCHIVE_OK)
       fail();
   }
 
@@ -99,12 +95,46 @@ class Archive final : public ByteStream {
       has_member_ = count > 0;
       filled += static_cast<std::size_t>(count);
     }
+    // Only the end of the outer stream shows whether its checksum is right.
+    while (!has_member_ && packed_ && packed_->read(block_, kBlock)) block_.clear();
     out.resize(before + filled);
     return filled > 0;
   }
 
  private:
+  static constexpr std::size_t kBlock = 1U << 16U;
+
+  Archive(std::string name, bool has_members)
+      : name_(std::move(name)), handle_(LIBARCHIVE(archive_read_new)(), LIBARCHIVE(archive_read_free)) {
+    if (has_members) {
+      // It goes by the directory at the end, so a file that is cut off is noticed.
+      LIBARCHIVE(archive_read_support_format_zip_seekable)(handle_.get());
+      return;
+    }
+    LIBARCHIVE(archive_read_support_filter_gzip)(handle_.get());
+    LIBARCHIVE(archive_read_support_filter_bzip2)(handle_.get());
+    LIBARCHIVE(archive_read_support_filter_xz)(handle_.get());
+    LIBARCHIVE(archive_read_support_filter_zstd)(handle_.get());
+    LIBARCHIVE(archive_read_support_format_raw)(handle_.get());
+    LIBARCHIVE(archive_read_support_format_empty)(handle_.get());
+  }
+
+  // Nothing may be thrown through the library.
+  static la_ssize_t read_packed(archive* /*handle*/, void* self, const void** bytes) noexcept {
+    auto& stream = *static_cast<Archive*>(self);
+    try {
+      stream.block_.clear();
+      stream.packed_->read(stream.block_, kBlock);
+    } catch (...) {
+      stream.fault_ = std::current_exception();
+      return -1;
+    }
+    *bytes = stream.block_.data();
+    return std::ssize(stream.block_);
+  }
+
   [[noreturn]] void fail() const {
+    if (fault_) std::rethrow_exception(fault_);
     const char* said = LIBARCHIVE(archive_error_string)(handle_.get());
     throw Error(ErrorKind::Invalid,
                 fmt::format("{} cannot be unpacked: {}", name_, said == nullptr ? "it is cut off" : said),
@@ -112,27 +142,41 @@ class Archive final : public ByteStream {
   }
 
   std::string name_;
+  std::unique_ptr<ByteStream> packed_;
+  std::string block_;
+  std::exception_ptr fault_;
   std::unique_ptr<archive, int (*)(archive*)> handle_;
   bool has_member_ = false;
 };
 
 #undef LIBARCHIVE
 
+constexpr std::size_t kTellingBytes = 16;  // So many tell the format of a file.
+
+std::unique_ptr<ByteStream> open_member(const FileName& file) {
+  auto stream = std::make_unique<Archive>(file);
+  for (std::optional<std::string> name = stream->next(); name != file.member; name = stream->next()) {
+    if (!name) throw Error(ErrorKind::Invalid, fmt::format("{} has no member '{}'", file.shown, file.member));
+  }
+  return stream;
+}
+
 bool needs_libarchive(std::string_view start) {
   using namespace std::string_view_literals;
-  return start.starts_with("\x28\xB5\x2F\xFD") || start.starts_with("\xFD\x37zXZ\0"sv) ||
+  // zstd may start with a frame that holds no data, under one of sixteen marks.
+  const bool is_skippable = start.find("\x2A\x4D\x18") == 1 && start[0] >= '\x50' && start[0] <= '\x5F';
+  return is_skippable || start.starts_with("\x28\xB5\x2F\xFD") || start.starts_with("\xFD\x37zXZ\0"sv) ||
          (start.starts_with("BZh") && start.find("1AY&SY") == 4);
 }
 
 }  // namespace
 
 std::string first_bytes(const std::string& path) {
-  constexpr std::size_t kEnough = 16;
   std::error_code ignored;
   if (!std::filesystem::is_regular_file(path, ignored)) return {};
-  std::string start(kEnough, ' ');
-  start.resize(
-      static_cast<std::size_t>(std::ifstream(path, std::ios::binary).read(start.data(), kEnough).gcount()));
+  std::string start(kTellingBytes, ' ');
+  start.resize(static_cast<std::size_t>(
+      std::ifstream(path, std::ios::binary).read(start.data(), kTellingBytes).gcount()));
   return start;
 }
 
@@ -149,13 +193,18 @@ std::vector<std::string> zip_members(const FileName& file) {
 }
 
 std::unique_ptr<ByteStream> open_bytes(const FileName& file) {
-  const bool has_members = is_zip(file.path);
-  if (!has_members && !needs_libarchive(first_bytes(file.path))) return std::make_unique<PlainOrGzip>(file);
-  auto stream = std::make_unique<Archive>(file);
-  for (std::optional<std::string> name = stream->next(); has_members && name != file.member;
-       name = stream->next()) {
-    if (!name) throw Error(ErrorKind::Invalid, fmt::format("{} has no member '{}'", file.shown, file.member));
+  std::unique_ptr<Archive> stream;
+  if (is_zip(file.path)) {
+    std::string start;
+    open_member(file)->read(start, kTellingBytes);
+    if (!start.starts_with("\x1F\x8B") && !needs_libarchive(start)) return open_member(file);
+    stream = std::make_unique<Archive>(file.shown, open_member(file));
+  } else if (needs_libarchive(first_bytes(file.path))) {
+    stream = std::make_unique<Archive>(file);
+  } else {
+    return std::make_unique<PlainOrGzip>(file);
   }
+  stream->next();
   return stream;
 }
 

@@ -83,6 +83,12 @@ std::size_t character_offset(std::string_view text, std::size_t index) {
   return at;
 }
 
+std::string encoded(char32_t code) {
+  std::array<utf8proc_uint8_t, 4> bytes{};
+  return {bytes.begin(),
+          bytes.begin() + utf8proc_encode_char(static_cast<utf8proc_int32_t>(code), bytes.data())};
+}
+
 bool is_letter(char32_t code) {
   if (code < 0x80) return (code | 0x20U) >= 'a' && (code | 0x20U) <= 'z';
   // Many scripts write vowels as marks, and have digits of their own. Both belong to a word, as do circled

@@ -16,6 +16,8 @@ struct Character {
 
 // The UTF-8 character that starts a non-empty text. A bad byte counts as one invalid character.
 Character first_character(std::string_view text);
+// The reverse.
+std::string encoded(char32_t code);
 
 // The offset of the first byte that is not UTF-8, or npos.
 std::size_t find_invalid_utf8(std::string_view text);
