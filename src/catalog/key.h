@@ -19,8 +19,10 @@ struct Preference {
   // for each column.
   algebra::Expr value;
   bool descending = false;
-  std::string text;  // As it is written.
-  Type type;         // Of the value.
+  std::string text;               // As it is written.
+  Type type;                      // Of the value.
+  std::set<std::size_t> columns;  // Those of the table that the value reads.
+  bool reads_place = false;       // The value has two more slots, for `_file` and `_line`.
 };
 
 struct KeyRule {
@@ -32,6 +34,7 @@ struct KeyRule {
   std::set<std::size_t> merged;  // The columns that `merge` mends.
   bool merges = false;
 
+  [[nodiscard]] bool reads_places() const;
   // The conditions under which a key leaves one copy of the row.
   [[nodiscard]] algebra::Exprs covers(std::span<const algebra::Expr> row) const;
 };

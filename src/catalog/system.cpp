@@ -55,6 +55,13 @@ std::string System::qualified_name(TableId table) const {
   return peers[tables[table].peer].name + "." + tables[table].name;
 }
 
+std::vector<Column> with_place_columns(std::vector<Column> columns) {
+  const std::vector<std::string> stored = base::names_of(columns);
+  for (const auto& [name, kind] : {std::pair(kFileColumn, TypeKind::Text), {kLineColumn, TypeKind::Integer}})
+    columns.push_back({std::string(base::find_name(stored, name) ? "" : name), {kind}});
+  return columns;
+}
+
 bool System::is_judged(TableId table) const {
   return std::ranges::any_of(tables[table].keys, [&](ConstraintId id) { return constraints[id].decides; });
 }

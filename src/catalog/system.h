@@ -43,6 +43,9 @@ struct CsvOptions {
   bool year_first = false;
   std::size_t footer = 0;  // Lines below the rows.
   bool skips_bad_rows = false;
+  bool fills_short_rows = false;
+  bool quotes_mark_text = false;  // As in a sheet, which knows its numbers from its texts.
+  std::string rows;    // In JSON: the member that holds them, with dots between the names on the way.
   std::string sheet;   // Of a workbook.
   std::string member;  // Of a zip file.
 };
@@ -56,6 +59,13 @@ struct Source {
 
   [[nodiscard]] bool is_in_database() const { return kind != Kind::File && kind != Kind::Frame; }
 };
+
+// The two columns that tell where a row of a file is. They are hidden unless they are declared.
+inline constexpr std::string_view kFileColumn = "_file";
+inline constexpr std::string_view kLineColumn = "_line";
+
+// The columns, and then those two. One that a stored column hides has an empty name.
+std::vector<Column> with_place_columns(std::vector<Column> columns);
 
 // The query of a derived table or a view.
 struct Definition {
@@ -78,6 +88,8 @@ struct Table {
   bool keeps_duplicates = false;
   std::vector<ConstraintId>
       keys;  // Its own peer's keys and dependencies on it, in the order in which they are written.
+
+  [[nodiscard]] bool is_from_files() const { return source && source->kind == Source::Kind::File; }
 };
 
 // What planning needs to know of a disjunct.
@@ -137,6 +149,10 @@ struct System {
   [[nodiscard]] bool is_remote(TableId table) const { return peers[tables[table].peer].remote.has_value(); }
   // Whether other peers know only its core, and not how that comes about.
   [[nodiscard]] bool is_only_core(TableId table) const { return is_remote(table) || tables[table].is_view; }
+  // Whether the peer's derived tables can read its `_file` and `_line`.
+  [[nodiscard]] bool has_places(PeerId reader, TableId table) const {
+    return tables[table].peer == reader && tables[table].is_from_files();
+  }
   // Whether a `prefer` or `merge` acts on it.
   [[nodiscard]] bool is_judged(TableId table) const;
   [[nodiscard]] bool is_shared(TableId table) const;

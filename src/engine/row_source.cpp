@@ -72,9 +72,9 @@ std::unique_ptr<RowSource::Cursor> BatchSource::open() {
   return cursor_over([rows = rows_]() mutable { return std::exchange(rows, nullptr); });
 }
 
-class WithConstants::Filling final : public Cursor {
+class Rearranged::Filling final : public Cursor {
  public:
-  explicit Filling(const WithConstants& source)
+  explicit Filling(const Rearranged& source)
       : source_(&source), rows_(source.rows_->open()), batch_(source.types()) {}
 
   const types::Batch* next() override {
@@ -82,31 +82,33 @@ class WithConstants::Filling final : public Cursor {
     if (given == nullptr) return nullptr;
     batch_.clear();
     batch_.size = given->size;
-    for (std::size_t i = 0, taken = 0; i < batch_.columns.size(); ++i) {
-      const std::optional<types::Cells>& constant = source_->constants_[i];
-      batch_.columns[i] =
-          constant ? constant->gather(std::vector<std::uint32_t>(given->size)) : given->columns[taken++];
+    for (std::size_t i = 0; const Output& output : source_->outputs_) {
+      const auto* constant = std::get_if<types::Cells>(&output);
+      batch_.columns[i++] = constant != nullptr ? constant->gather(std::vector<std::uint32_t>(given->size))
+                                                : given->columns[std::get<std::size_t>(output)];
     }
     return &batch_;
   }
   [[nodiscard]] std::size_t place() const override { return rows_->place(); }
 
  private:
-  const WithConstants* source_;
+  const Rearranged* source_;
   std::unique_ptr<Cursor> rows_;
   types::Batch batch_;
 };
 
-std::vector<Type> WithConstants::types() const {
+std::vector<Type> Rearranged::types() const {
   const std::vector<Type> given = rows_->types();
   std::vector<Type> types;
-  types.reserve(constants_.size());
-  for (auto next = given.begin(); const std::optional<types::Cells>& constant : constants_)
-    types.push_back(constant ? constant->type() : *next++);
+  types.reserve(outputs_.size());
+  for (const Output& output : outputs_) {
+    const auto* constant = std::get_if<types::Cells>(&output);
+    types.push_back(constant != nullptr ? constant->type() : given[std::get<std::size_t>(output)]);
+  }
   return types;
 }
 
-std::unique_ptr<RowSource::Cursor> WithConstants::open() { return std::make_unique<Filling>(*this); }
+std::unique_ptr<RowSource::Cursor> Rearranged::open() { return std::make_unique<Filling>(*this); }
 
 void FirstFault::note(std::size_t line) {
   const std::scoped_lock lock(mutex_);

@@ -7,6 +7,7 @@
 #include <memory>
 #include <mutex>
 #include <optional>
+#include <variant>
 #include <vector>
 
 #include "base/budget.h"
@@ -50,12 +51,13 @@ class BatchSource final : public RowSource {
   const types::Batch* rows_;
 };
 
-// The rows of another source, with some columns that hold one value each.
-class WithConstants final : public RowSource {
+// The rows of another source, with other columns.
+class Rearranged final : public RowSource {
  public:
-  // `constants` has an entry for each column: its one value, or nothing for the next column of `rows`.
-  WithConstants(RowSource& rows, std::vector<std::optional<types::Cells>> constants)
-      : rows_(&rows), constants_(std::move(constants)) {}
+  // The position of a column of that source, or one value for all rows.
+  using Output = std::variant<std::size_t, types::Cells>;
+
+  Rearranged(RowSource& rows, std::vector<Output> outputs) : rows_(&rows), outputs_(std::move(outputs)) {}
 
   [[nodiscard]] std::vector<Type> types() const override;
   std::unique_ptr<Cursor> open() override;
@@ -66,7 +68,7 @@ class WithConstants final : public RowSource {
   class Filling;
 
   RowSource* rows_;
-  std::vector<std::optional<types::Cells>> constants_;
+  std::vector<Output> outputs_;
 };
 
 // All the rows, in the source's order.

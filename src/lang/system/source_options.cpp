@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <regex>
 #include <set>
 
 #include "base/names.h"
@@ -87,6 +88,9 @@ const std::vector<Option>& options() {
       {"footer", [](Tokens& tokens, Csv& csv) { csv.footer = count_value(tokens); }},
       {"bad_rows",
        [](Tokens& tokens, Csv& csv) { csv.skips_bad_rows = choice_value(tokens, {"error", "skip"}) == 1; }},
+      {"short_rows",
+       [](Tokens& tokens, Csv& csv) { csv.fills_short_rows = choice_value(tokens, {"error", "fill"}) == 1; }},
+      {"rows", [](Tokens& tokens, Csv& csv) { csv.rows = text_value(tokens).text; }},
       {"sheet", [](Tokens& tokens, Csv& csv) { csv.sheet = text_value(tokens).text; }},
       {"member", [](Tokens& tokens, Csv& csv) { csv.member = text_value(tokens).text; }},
       {"encoding", [](Tokens& tokens, Csv& csv) { csv.encoding = encoding_value(tokens); }},
@@ -96,6 +100,27 @@ const std::vector<Option>& options() {
 }
 
 }  // namespace
+
+std::string with_options_respelt(const std::string& message, const SpellOptions& spell) {
+  static const std::regex advice(
+      fmt::format(R"(with \(((?:{}) (?:'[^']*'|[^'()])*)\))", fmt::join(base::names_of(options()), "|")));
+  constexpr std::size_t kLongest = 2000;  // The matcher's stack grows with the text.
+  std::string made;
+  std::string rest = message;
+  for (std::smatch found; rest.size() < kLongest && std::regex_search(rest, found, advice);
+       rest = found.suffix())
+    made += found.prefix().str() + spell(found[1]);
+  return made + rest;
+}
+
+catalog::CsvOptions parse_source_options(const std::string& text) {
+  Tokens tokens(make_document("the options", "(" + text + ")"));
+  catalog::CsvOptions parsed = parse_source_options(tokens);
+  if (tokens.peek().kind != Token::Kind::End)
+    tokens.peek().span.fail(ErrorCode::Syntax, "the options cannot go on here",
+                            "write them as in dates 'dmy', null 'NA'");
+  return parsed;
+}
 
 catalog::CsvOptions parse_source_options(Tokens& tokens) {
   constexpr std::string_view kHint = "write with (delimiter ';', null 'NA', header false)";
