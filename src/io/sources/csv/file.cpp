@@ -40,10 +40,9 @@ CsvFile::CsvFile(const base::FileName& file, const catalog::CsvOptions& options,
     if (rest_.text.empty()) fill();
   }
   while (!ended_ && rest_.text.find_first_of("\r\n") == std::string::npos) fill();
-  const Layout layout = find_layout(rest_, options, wanted);
-  dialect_.delimiter = layout.delimiter;
-  has_title_ = layout.has_title;
-  drop(layout.header_offset);
+  layout_ = find_layout(rest_, options, wanted);
+  dialect_.delimiter = layout_.delimiter;
+  drop(layout_.header_offset);
   read_header(options);
   rest_.place = 0;
 }

@@ -9,6 +9,7 @@
 #include "base/budget.h"
 #include "base/text_stream.h"
 #include "catalog/system.h"
+#include "io/sources/csv/layout.h"
 #include "io/sources/csv/records.h"
 
 namespace credence::io {
@@ -28,7 +29,8 @@ class CsvFile {
   [[nodiscard]] bool is_padded() const { return padded_; }
 
   // Whether lines above the header were left out without the options saying so.
-  [[nodiscard]] bool has_title() const { return has_title_; }
+  [[nodiscard]] bool has_title() const { return layout_.has_title; }
+  [[nodiscard]] const Layout& layout() const { return layout_; }
   // A column in which a row that repeats the header shows. Nothing if such rows are data.
   [[nodiscard]] std::optional<std::size_t> telling_column() const { return telling_column_; }
   // Whether a name in the header is a number or date.
@@ -54,7 +56,7 @@ class CsvFile {
   std::vector<std::string> names_;
   Location header_location_;
   bool padded_ = false;
-  bool has_title_ = false;
+  Layout layout_;
   std::optional<std::size_t> telling_column_;
   std::size_t footer_;
   std::string last_line_;

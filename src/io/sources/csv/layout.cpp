@@ -62,14 +62,15 @@ std::size_t leading_comments(std::span<const Record> records) {
   return last.width != records[count].width || (last.is_comment && heads_values(records, count)) ? count : 0;
 }
 
-// The first record with all declared names. Without those, what is above the first well-filled record counts
-// as a title only if that cannot be a narrow table with a delimiter in its text.
+// The first record with most of the declared names. Without those, what is above the first well-filled record
+// counts as a title only if that cannot be a narrow table with a delimiter in its text.
 std::size_t header_among(std::span<const Record> records, std::size_t declared) {
   if (const std::size_t comments = declared == 0 ? leading_comments(records) : 0; comments > 0)
     return comments + header_among(records.subspan(comments), 0);
   const std::size_t fullest = std::ranges::max(records, {}, &Record::filled).filled;
+  const std::size_t most_wanted = std::ranges::max(records, {}, &Record::wanted).wanted;
   const auto found = std::ranges::find_if(records, [&](const Record& each) {
-    return declared > 0 ? each.wanted == declared
+    return declared > 0 ? each.wanted == most_wanted
                         : each.filled * 2 > fullest &&
                               (each.filled > 2 || each.after_blank || &each == records.data() ||
                                heads_values(records, static_cast<std::size_t>(&each - records.data())));
@@ -78,6 +79,32 @@ std::size_t header_among(std::span<const Record> records, std::size_t declared) 
   const bool even =
       std::all_of(found, records.end() - 1, [&](const Record& each) { return each.width == found->width; });
   return declared > 0 || even ? static_cast<std::size_t>(found - records.begin()) : 0;
+}
+
+// The width of the records below the first, if there are several and all are wider than that one. Else 0.
+std::size_t width_above_header(std::span<const Record> records) {
+  const auto is_alike = [&](const Record& each) { return each.width == records[1].width; };
+  const bool is_wider = records.size() > 2 && records[1].width > records[0].width;
+  return is_wider && std::all_of(records.begin() + 1, records.end() - 1, is_alike) && is_alike(records[2])
+             ? records[1].width
+             : 0;
+}
+
+// Under a delimiter that a file does not use, each line is one cell. That must not win only because the true
+// delimiter meets a fault: a stray quote, or a header that lacks it.
+void doubt_one_column(const Block& start, std::string_view delimiters, const catalog::CsvOptions& options,
+                      Layout& layout) {
+  for (const char delimiter : delimiters) {
+    const auto records_under = [&](char quote) {
+      return first_records(start, layout.header_offset, {delimiter, quote, options.escape}, {});
+    };
+    const std::vector<Record> records = records_under(options.quote);
+    const std::vector<Record> unquoted = records.empty() ? records_under(catalog::kNoCharacter) : records;
+    if (records.empty() && !unquoted.empty() && unquoted.front().width > 1) layout.delimiter = delimiter;
+    if (layout.wider_rows > 0) continue;
+    layout.wider_rows = width_above_header(records);
+    layout.their_delimiter = delimiter;
+  }
 }
 
 }  // namespace
@@ -116,9 +143,11 @@ Layout find_layout(const Block& start, const catalog::CsvOptions& options,
     const bool next_fits = index + 1 == records.size() || records[index + 1].width == header.width;
     const std::tuple score{header.wanted, header.width > 1 && next_fits, header.width};
     if (score <= best_score) continue;
-    best = {delimiter, index > 0 ? header.offset : from, index > 0};
+    best = {delimiter, index > 0 ? header.offset : from, index > 0,
+            width_above_header(std::span(records).subspan(index)), delimiter};
     best_score = score;
   }
+  if (std::get<2>(best_score) <= 1) doubt_one_column(start, delimiters, options, best);
   return best;
 }
 

@@ -14,6 +14,10 @@ struct Layout {
   char delimiter = ',';
   std::size_t header_offset = 0;
   bool has_title = false;
+  // If the first rows all have one number of cells, and the header has fewer: that number, and the delimiter
+  // under which they do.
+  std::size_t wider_rows = 0;
+  char their_delimiter = ',';
 };
 
 // Judges by the start of a file which delimiter it uses, and where its header is.

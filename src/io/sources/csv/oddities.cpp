@@ -21,13 +21,13 @@ std::optional<std::string> label_of_total(std::string_view line, Dialect dialect
 
 void Oddities::add(const Oddities& more) {
   for (const auto tally : {&Oddities::blank, &Oddities::headers, &Oddities::bad, &Oddities::longer,
-                           &Oddities::overlong, &Oddities::swallowing})
+                           &Oddities::overlong, &Oddities::swallowing, &Oddities::cut})
     (this->*tally).add(more.*tally);
 }
 
 void warn_of(const Oddities& oddities, std::size_t rows, const CsvFile& file, const base::Warn& warn) {
   const std::string& name = file.header_location().file;
-  const auto& [blank, headers, bad, longer, overlong, swallowing] = oddities;
+  const auto& [blank, headers, bad, longer, overlong, swallowing, cut] = oddities;
   if (blank.rows > 0) {
     warn(fmt::format("{}: skipped {}; with (keep_blank_rows true) reads a blank row as nulls", name,
                      base::counted(blank.rows, "blank row")));
@@ -53,6 +53,23 @@ void warn_of(const Oddities& oddities, std::size_t rows, const CsvFile& file, co
         fmt::format("{}:{}: a quote makes one row of several lines that each look like a row; if quotes are "
                     "ordinary characters in this file, write with (quote '')",
                     name, swallowing.first_line));
+  }
+  if (cut.rows > 0) {
+    warn(
+        fmt::format("{}:{}: a quote opens in the middle of a cell, so it is read as a character, and what it "
+                    "encloses as several "
+                    "cells; a delimiter may be missing before it",
+                    name, cut.first_line));
+  }
+  if (const Layout& layout = file.layout();
+      layout.wider_rows > 0 && layout.their_delimiter != layout.delimiter) {
+    warn(fmt::format(
+        "{0}: each line is read as one cell, although the rows look like {1} cells with '{2}' between them; "
+        "if the header "
+        "lacks that delimiter, mend it, or pass over it with (delimiter '{2}', header false, skip {3})",
+        name, layout.wider_rows,
+        layout.their_delimiter == '\t' ? R"(\t)" : std::string{layout.their_delimiter},
+        file.header_location().line));
   }
   if (const std::optional<std::string> label = label_of_total(file.last_line(), file.dialect());
       label && rows > 1) {

@@ -27,6 +27,7 @@ struct Oddities {
   Tally longer;      // Those with empty cells after the last column,
   Tally overlong;    // and of these, those with a value in it.
   Tally swallowing;  // Those that span lines, of which each looks like a row.
+  Tally cut;  // Those in which a quote opens in the middle of one cell, and closes at the end of a later one.
 
   void add(const Oddities& more);
 };

@@ -7,10 +7,14 @@
 
 #include <mutex>
 #include <numeric>
+#include <set>
 
 #include "base/names.h"
+#include "base/unicode.h"
 #include "io/sources/csv/legacy_encoding.h"
 #include "io/sources/csv/plain_rows.h"
+#include "io/sources/csv/rows.h"
+#include "io/sources/csv/shifted_rows.h"
 #include "io/sources/csv/spelling.h"
 #include "io/sources/csv/survey.h"
 #include "types/value_text.h"
@@ -119,10 +123,19 @@ class CsvSource final : public engine::RowSource {
   Oddities oddities_;
 };
 
+// A column without a name is called by its position, and a repeated name gets a number.
 std::vector<std::string> names_of_columns(const CsvFile& file) {
   std::vector<std::string> names = file.names();
+  std::set<std::string> taken;
+  for (const std::string& name : names) taken.insert(base::fold_case(name));
+  std::map<std::string, std::size_t> uses;
   for (std::size_t i = 0; i < names.size(); ++i) {
-    if (names[i].empty()) names[i] = fmt::format("column{}", i + 1);
+    const std::string stem = names[i].empty() ? fmt::format("column{}", i + 1) : names[i];
+    const auto [number, is_first] = uses.try_emplace(base::fold_case(stem), 1);
+    if (is_first && !names[i].empty()) continue;
+    names[i] = stem;
+    while (!taken.insert(base::fold_case(names[i])).second)
+      names[i] = fmt::format("{}_{}", stem, ++number->second);
   }
   return names;
 }
@@ -141,7 +154,7 @@ class CsvReader final : public Reader {
       try {
         read_rows(sink, columns, numbered, false);
       } catch (const NotStandard&) {
-        read_rows(sink, columns, numbered, true);
+        read_spelled_rows(sink, columns, numbered);
       }
     });
   }
@@ -180,6 +193,7 @@ class CsvReader final : public Reader {
             file.header_location());
       }
       positions[i] = position_of(columns[i].name, names, "the header", file.header_location());
+      warn_of_repeats(file, names, positions[i]);
     }
     if (!file.names().empty() && file.names().size() < columns.size()) {
       throw Error(
@@ -192,11 +206,35 @@ class CsvReader final : public Reader {
     return positions;
   }
 
-  std::vector<ColumnSurvey::Reading> survey(CsvFile& file, std::vector<ColumnSurvey> columns) const {
+  // For the first column of that name.
+  void warn_of_repeats(const CsvFile& file, std::span<const std::string> names, std::size_t position) const {
+    for (std::size_t i = position + 1; i < names.size() && names[position] == file.names()[position]; ++i) {
+      if (names[i] == file.names()[i] || !base::same_name(file.names()[i], names[position])) continue;
+      context_.warn(fmt::format("{}:{}: the header has the name {} again in column {}, which is called {}",
+                                file_.shown, file.header_location().line, names[position], i + 1, names[i]));
+    }
+  }
+
+  // A fault in the file is left for the reading itself to report.
+  [[nodiscard]] std::optional<ShiftedRow> shifted_row(const std::vector<Column>& columns) const {
+    try {
+      return find_shifted_row([&] { return open(columns); }, options_, *context_.budget);
+    } catch (const Error& error) {
+      if (error.kind() != ErrorKind::Invalid) throw;
+      return std::nullopt;
+    }
+  }
+
+  std::vector<ColumnSurvey::Reading> survey(CsvFile& file, std::vector<ColumnSurvey> columns,
+                                            std::span<const std::size_t> positions) const {
     for (Block block; file.next(block);) {
       context_.budget->check();
       for (RowReader rows(file, block, options_); rows.next();) {
-        for (ColumnSurvey& column : columns) column.observe(rows);
+        for (std::size_t i = 0; i < columns.size(); ++i) {
+          const std::size_t at = positions[i];
+          if (const std::optional<std::string_view> text = rows.cell(at))
+            columns[i].observe(*text, [&rows, at] { return rows.locate(at); }, rows.is_known_as_text(at));
+        }
       }
     }
     std::vector<ColumnSurvey::Reading> readings;
@@ -238,15 +276,20 @@ class CsvReader final : public Reader {
                        file_.shown);
     std::vector<ColumnSurvey> surveys;
     surveys.reserve(names.size());
-    for (const std::string& name : names) surveys.emplace_back(name, std::nullopt, surveys.size(), options_);
-    const std::vector<ColumnSurvey::Reading> readings = survey(*file, std::move(surveys));
+    for (const std::string& name : names) surveys.emplace_back(name, std::nullopt, options_);
+    std::vector<std::size_t> positions(names.size());
+    std::iota(positions.begin(), positions.end(), 0);
+    const std::vector<ColumnSurvey::Reading> readings = survey(*file, std::move(surveys), positions);
     warn_if_header_is_data(*file, readings);
+    if (const auto row = std::ranges::any_of(readings, &ColumnSurvey::Reading::has_strays) ? shifted_row({})
+                                                                                           : std::nullopt)
+      context_.warn(fmt::format("{}:{}: {}", file_.shown, row->location.line, row->description));
     std::vector<InferredColumn> columns;
     for (std::size_t i = 0; i < names.size(); ++i) {
       const bool is_unnamed = file->names()[i].empty();
       if (is_unnamed && readings[i].guess.is_empty()) continue;
       check_column_count(columns.size() + 1, file_.shown);
-      position_of(names[i], names, "the header", file->header_location());
+      warn_of_repeats(*file, names, i);
       columns.push_back({{names[i], readings[i].type}, readings[i].guess});
       // The first column often holds the numbers of the rows.
       if (is_unnamed && i > 0) {
@@ -264,6 +307,16 @@ class CsvReader final : public Reader {
     return columns;
   }
 
+  void read_spelled_rows(const Sink& sink, const std::vector<Column>& columns, bool numbered) {
+    try {
+      read_rows(sink, columns, numbered, true);
+    } catch (const BadCell& error) {
+      const std::optional<ShiftedRow> row = shifted_row(columns);
+      if (!row || row->location.line != error.location().value_or(Location()).line) throw;
+      throw Error(error.kind(), error.message(), row->description, error.location());
+    }
+  }
+
   void read_rows(const Sink& sink, const std::vector<Column>& columns, bool numbered, bool surveyed) {
     std::unique_ptr<CsvFile> file = open(columns);
     CsvSource::Layout layout{&columns, positions_in(*file, columns), {}, numbered};
@@ -276,9 +329,8 @@ class CsvReader final : public Reader {
     if (surveyed || doubts_points) {
       std::vector<ColumnSurvey> surveys;
       surveys.reserve(columns.size());
-      for (const Column& column : columns)
-        surveys.emplace_back(column.name, column.type, layout.positions[surveys.size()], options_);
-      layout.readings = survey(*file, std::move(surveys));
+      for (const Column& column : columns) surveys.emplace_back(column.name, column.type, options_);
+      layout.readings = survey(*file, std::move(surveys), layout.positions);
       file = open(columns);
     }
     CsvSource source(*file, options_, std::move(layout));

@@ -10,33 +10,36 @@
 
 namespace credence::io {
 
-void Remarks::observe(std::string_view text, bool is_typed, const RowReader& rows, std::size_t position) {
+void Remarks::observe(std::string_view text, bool is_typed, const Locate& locate) {
   constexpr std::size_t kSampled = 1000;
-  if (is_typed && text.find_first_of(".,eEN") != std::string_view::npos)
-    observe_fraction(text, rows, position);
-  if (is_typed && text == "nan" && !nan_) nan_ = {std::string(text), rows.locate(position)};
+  if (is_typed && text.find_first_of(".,eEN") != std::string_view::npos) observe_fraction(text, locate);
+  if (is_typed && text == "nan" && !nan_) nan_ = {std::string(text), locate()};
   if (sampled_ >= kSampled && (odd_ || is_typed)) return;
   ++sampled_;
   if (is_number_or_moment(text)) {
     ++values_;
     return;
   }
-  if (!odd_) odd_ = {std::string(text), rows.locate(position)};
+  if (!odd_) odd_ = {std::string(text), locate()};
   if (standard_amount(text, false) || standard_amount(text, true)) ++amounts_;
   if (standard_moment(text, {false, ShortYear::Last}) || standard_moment(text, {true, ShortYear::Last}))
     ++moments_;
 }
 
-void Remarks::observe_fraction(std::string_view text, const RowReader& rows, std::size_t position) {
+void Remarks::observe_code(std::string_view text, const Locate& locate) {
+  if (!code_) code_ = {std::string(text), locate()};
+}
+
+void Remarks::observe_fraction(std::string_view text, const Locate& locate) {
   constexpr std::size_t kMostRemembered = 100'000;
   const std::optional<double> number = types::parse_double(base::trim(text));
-  if (number && std::isnan(*number) && !nan_) nan_ = {std::string(text), rows.locate(position)};
+  if (number && std::isnan(*number) && !nan_) nan_ = {std::string(text), locate()};
   if (!number || std::isnan(*number) || respelled_) return;
   const auto earlier = spellings_.find(*number);
   if (earlier == spellings_.end()) {
     if (spellings_.size() < kMostRemembered) spellings_.emplace(*number, base::trim(text));
   } else if (earlier->second != base::trim(text)) {
-    respelled_ = {fmt::format("{} and {}", earlier->second, base::trim(text)), rows.locate(position)};
+    respelled_ = {fmt::format("{} and {}", earlier->second, base::trim(text)), locate()};
   }
 }
 
@@ -55,6 +58,11 @@ std::vector<std::string> Remarks::about(const std::string& column, const Type& t
   if (respelled_ && types::is_numeric(type))
     add(*respelled_,
         fmt::format("has {}, which are one number; declare it as text to keep them apart", respelled_->text));
+  if (code_ && !odd_)
+    add(*code_,
+        fmt::format(
+            "is read as text because '{}' is stored as text; declare it as a number to read it as one",
+            code_->text));
   if (!odd_ || type.kind != TypeKind::Text || 2 * (values_ + amounts_ + moments_) <= sampled_) return all;
   const std::string text = odd_->text.substr(0, base::character_offset(odd_->text, 60));
   std::string cure = "mend that cell, or declare the column as text if it is right";

@@ -24,6 +24,7 @@ bool RowReader::next() {
       note(oddities_.headers);
     } else {
       if (swallows_rows()) note(oddities_.swallowing);
+      if (cuts_quoted_text()) note(oddities_.cut);
       return true;
     }
   }
@@ -43,21 +44,32 @@ bool RowReader::fit_to_header() {
   const std::size_t common = std::min(width, fields_.size());
   // Many programs end each row, or only the header, with a delimiter.
   if (std::ranges::all_of(std::span(fields_).subspan(common), empty, &Field::text) &&
-      std::ranges::all_of(std::span(file_->names()).subspan(common), empty)) {
+      (options_->fills_short_rows || std::ranges::all_of(std::span(file_->names()).subspan(common), empty))) {
     if (fields_.size() > width) note(oddities_.longer);
     if (fields_.size() > width && !empty(fields_[width - 1].text)) note(oddities_.overlong);
     fields_.resize(width, {fields_.back().text.substr(0, 0)});
     return true;
   }
   if (options_->skips_bad_rows) return false;
+  if (fields_.size() == file_->layout().wider_rows && options_->header) {
+    throw Error(
+        ErrorKind::Invalid,
+        fmt::format("the header has {}, but the rows have {} cells", base::counted(width, "name"),
+                    fields_.size()),
+        fmt::format(
+            "it may lack a delimiter, or a name; mend it, or pass over it with (header false, skip {})",
+            file_->header_location().line),
+        file_->header_location());
+  }
   throw Error(
       ErrorKind::Invalid,
       fmt::format("this row has {}, but line {} has {}", base::counted(fields_.size(), "cell"),
                   file_->header_location().line, width),
       fmt::format("{}; with (bad_rows 'skip') leaves such rows out",
-                  fields_.size() > width ? "put quotes around a cell that holds the delimiter"
-                                         : "give it a delimiter for each empty cell; with (footer N) leaves "
-                                           "out the last N lines, if they are notes"),
+                  fields_.size() > width
+                      ? "put quotes around a cell that holds the delimiter"
+                      : "if its last cells are empty, write with (short_rows 'fill'); with (footer N) leaves "
+                        "out the last N lines, if they are notes"),
       locate(std::min(width, fields_.size() - 1)));
 }
 
@@ -73,6 +85,19 @@ bool RowReader::repeats_header() {
     if (text != file_->names()[i]) return false;
   }
   return true;
+}
+
+// A quote for inches follows a number and ends a word, so it opens nothing.
+bool RowReader::cuts_quoted_text() const {
+  const char quote = file_->dialect().quote;
+  bool is_open = false;
+  for (const Field& field : fields_) {
+    const std::size_t at = field.quoted ? std::string_view::npos : field.text.find(quote);
+    if (at == std::string_view::npos || at != field.text.rfind(quote)) continue;
+    if (at + 1 == field.text.size() && is_open) return true;
+    is_open = at + 1 < field.text.size() && field.text[at + 1] != ' ';
+  }
+  return false;
 }
 
 bool RowReader::swallows_rows() const {

@@ -33,6 +33,9 @@ class RowReader {
     return text;
   }
 
+  [[nodiscard]] bool is_known_as_text(std::size_t index) const {
+    return options_->quotes_mark_text && fields_[index].quoted;
+  }
   [[nodiscard]] Location locate(std::size_t index) const { return block_->locate(fields_[index].text); }
   // Of the current row. Each call counts only the lines since the one before.
   std::size_t line() {
@@ -49,6 +52,7 @@ class RowReader {
   bool fit_to_header();
   bool repeats_header();
   [[nodiscard]] bool swallows_rows() const;
+  [[nodiscard]] bool cuts_quoted_text() const;
 
   const CsvFile* file_;
   const Block* block_;

@@ -13,6 +13,13 @@
 namespace credence::io {
 namespace {
 
+// As 1E5 and 1.10 do.
+bool changes_as_number(std::string_view text) {
+  const std::optional<double> number =
+      text.find_first_of(".eE") == std::string_view::npos ? std::nullopt : types::parse_double(text);
+  return number && to_string(*number) != text;
+}
+
 // Addresses, phone numbers and the like only look like numbers with separators.
 bool may_be_a_code(std::string_view text) {
   const bool spaced = base::trim(text).find(' ') != std::string_view::npos &&
@@ -36,52 +43,52 @@ void fail_cell(std::string_view text, const Column& column, Location location) {
              !standard_moment(text, {true, ShortYear::Last})) {
     hint = "if the year comes first, write with (dates 'ymd')";
   }
-  throw Error(ErrorKind::Invalid, bad_cell_message(text, column), hint, std::move(location));
+  throw BadCell(ErrorKind::Invalid, bad_cell_message(text, column), hint, std::move(location));
 }
 
-void ColumnSurvey::observe_declared(std::string_view text, RowReader& rows) {
+void ColumnSurvey::observe_declared(std::string_view text, const Locate& locate) {
   bool both = true;
   for (std::size_t convention = 0; convention < 2; ++convention) {
     scratch_[convention].clear();
     if (push_spelled(text, spelling(convention == 1), scratch_[convention])) continue;
     both = false;
     ++misfit_counts_.at(convention);
-    if (!misfits_.at(convention)) misfits_.at(convention) = {std::string(text), rows.locate(position_)};
+    if (!misfits_.at(convention)) misfits_.at(convention) = {std::string(text), locate()};
   }
   if (both && !two_ways_ && !types::is_same({scratch_.data(), 0}, {&scratch_[1], 0}))
-    two_ways_ = {std::string(text), rows.locate(position_)};
+    two_ways_ = {std::string(text), locate()};
   const TypeKind kind = scratch_[0].type().kind;
-  if (types::is_numeric(scratch_[0].type())) observe_amount(text, rows);
-  if (kind == TypeKind::Date || kind == TypeKind::Timestamp) observe_year(text, rows);
+  if (types::is_numeric(scratch_[0].type())) observe_amount(text, locate);
+  if (kind == TypeKind::Date || kind == TypeKind::Timestamp) observe_year(text, locate);
   all_standard_ = all_standard_ && push_cell(text, scratch_[0]);
 }
 
-void ColumnSurvey::observe_amount(std::string_view text, RowReader& rows) {
+void ColumnSurvey::observe_amount(std::string_view text, const Locate& locate) {
   const std::array numbers{standard_amount(text, false), standard_amount(text, true)};
   for (std::size_t convention = 0; convention < 2; ++convention)
     no_numbers_.at(convention) += numbers.at(convention) ? 0U : 1U;
   if (numbers[0] && numbers[1] && numbers[0] != numbers[1] && !two_ways_)
-    two_ways_ = {std::string(text), rows.locate(position_)};
+    two_ways_ = {std::string(text), locate()};
   // A currency is often left out, but 12 among percentages could be either of two numbers.
   const std::string_view unit = unit_of(text);
   if ((!numbers[0] && !numbers[1]) || text.find_first_of("123456789") == std::string_view::npos) return;
   if (unit_ && unit != *unit_ && (unit == "%" || unit_ == "%" || (!unit.empty() && !unit_->empty())) &&
       !other_unit_)
-    other_unit_ = {std::string(text), rows.locate(position_)};
+    other_unit_ = {std::string(text), locate()};
   if (!unit_ || !unit.empty()) unit_ = unit;
 }
 
-void ColumnSurvey::observe_year(std::string_view text, RowReader& rows) {
+void ColumnSurvey::observe_year(std::string_view text, const Locate& locate) {
   const auto reads = [&](ShortYear year) {
     return standard_moment(text, {false, year}) || standard_moment(text, {true, year});
   };
   if (!has_short_year(text) || !reads(spelling(false).short_year)) return;
-  if (!short_year_) short_year_ = {std::string(text), rows.locate(position_)};
+  if (!short_year_) short_year_ = {std::string(text), locate()};
   const bool has_month_name = text.substr(0, 6).find_first_not_of("0123456789-/. ") != std::string_view::npos;
   year_may_be_first_ = year_may_be_first_ && !has_month_name && reads(ShortYear::First);
 }
 
-void ColumnSurvey::observe_undeclared(std::string_view text, RowReader& rows) {
+void ColumnSurvey::observe_undeclared(std::string_view text, const Locate& locate) {
   std::array<std::string, 2> readings{std::string(text), std::string(text)};
   const bool plain = text.find_first_not_of("0123456789") == std::string_view::npos;
   for (std::size_t convention = 0; convention < 2; ++convention) {
@@ -93,21 +100,22 @@ void ColumnSurvey::observe_undeclared(std::string_view text, RowReader& rows) {
     readings.at(convention) = standard.value_or(std::string(text));
     guesses_.at(convention).observe(readings.at(convention), ruled_out);
   }
-  if (readings[0] != readings[1] && !two_ways_) two_ways_ = {std::string(text), rows.locate(position_)};
+  if (readings[0] != readings[1] && !two_ways_) two_ways_ = {std::string(text), locate()};
   all_standard_ =
       all_standard_ && (readings[0] == base::trim(text) || types::parse_timestamp(base::trim(text)));
 }
 
-void ColumnSurvey::observe(RowReader& rows) {
-  const std::optional<std::string_view> text = rows.cell(position_);
-  if (!text || (declared_ && declared_->kind == TypeKind::Text)) return;
-
+void ColumnSurvey::observe(std::string_view text, const Locate& locate, bool is_known_as_text) {
   if (declared_) {
-    observe_declared(*text, rows);
+    if (declared_->kind != TypeKind::Text) observe_declared(text, locate);
     return;
   }
-  if (guesses_[0].is_empty() || fits(0) || fits(1)) observe_undeclared(*text, rows);
-  remarks_.observe(*text, fits(0) || fits(1), rows, position_);
+  if (is_known_as_text && changes_as_number(text)) {
+    for (TypeGuess& guess : guesses_) guess.observe(text, true);
+    remarks_.observe_code(text, locate);
+  }
+  if (guesses_[0].is_empty() || fits(0) || fits(1)) observe_undeclared(text, locate);
+  remarks_.observe(text, fits(0) || fits(1), locate);
 }
 
 bool ColumnSurvey::fits(std::size_t convention) const {
@@ -172,9 +180,12 @@ ColumnSurvey::Reading ColumnSurvey::conclude(const std::vector<ColumnSurvey>& al
   const std::size_t convention = other.value_or(!fits(0) && line_of(1) > line_of(0)) ? 1 : 0;
   if (const std::optional<Sample>& misfit = misfits_.at(convention); misfit && !options_->skips_bad_rows)
     fail_cell(misfit->text, {name_, type_under(convention)}, misfit->location);
-  Reading reading{type_under(convention), spelling(convention == 1), guesses_.at(convention),
+  Reading reading{type_under(convention),
+                  spelling(convention == 1),
+                  guesses_.at(convention),
                   fits(convention) && (convention == 1 || !all_standard_),
-                  remarks_.about(name_, type_under(convention))};
+                  remarks_.about(name_, type_under(convention)),
+                  type_under(convention).kind == TypeKind::Text && remarks_.are_mostly_values()};
   if (short_year_) {
     reading.remarks.push_back(
         fmt::format("{}:{}: column {} has years of two digits, which are read as 1969 to 2068",

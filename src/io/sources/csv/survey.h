@@ -1,4 +1,4 @@
-// Looks at a whole CSV column, to settle its type and how its values are spelled.
+// Looks at a whole column of a text file, to settle its type and how its values are spelled.
 
 #pragma once
 
@@ -18,15 +18,17 @@ namespace credence::io {
 class ColumnSurvey {
  public:
   // Without a type, the cells decide it.
-  ColumnSurvey(std::string name, std::optional<Type> type, std::size_t position,
-               const catalog::CsvOptions& options)
+  ColumnSurvey(std::string name, std::optional<Type> type, const catalog::CsvOptions& options)
       : name_(std::move(name)),
         declared_(type),
-        position_(position),
         options_(&options),
         scratch_(2, types::Cells(type.value_or(Type()))) {}
 
-  void observe(RowReader& rows);
+  // A cell that its source knows as text is a number only if that keeps its spelling, or the type is
+  // declared.
+  void observe(std::string_view text, const Locate& locate, bool is_known_as_text = false);
+  // Whether the cells so far are all numbers under some convention.
+  [[nodiscard]] bool holds_numbers() const;
 
   struct Reading {
     Type type;
@@ -34,15 +36,16 @@ class ColumnSurvey {
     TypeGuess guess;
     bool is_respelled = false;
     std::vector<std::string> remarks;
+    bool has_strays = false;  // It is text, although most of its cells are numbers or dates.
   };
   // Throws if the column could be read in two ways. The options and the file's other columns may settle that.
   [[nodiscard]] Reading conclude(const std::vector<ColumnSurvey>& all, char delimiter) const;
 
  private:
-  void observe_declared(std::string_view text, RowReader& rows);
-  void observe_amount(std::string_view text, RowReader& rows);
-  void observe_year(std::string_view text, RowReader& rows);
-  void observe_undeclared(std::string_view text, RowReader& rows);
+  void observe_declared(std::string_view text, const Locate& locate);
+  void observe_amount(std::string_view text, const Locate& locate);
+  void observe_year(std::string_view text, const Locate& locate);
+  void observe_undeclared(std::string_view text, const Locate& locate);
   [[nodiscard]] Spelling spelling(bool other_convention) const {
     return {other_convention, options_->year_first ? ShortYear::First : ShortYear::Last};
   }
@@ -50,7 +53,6 @@ class ColumnSurvey {
     return declared_.value_or(guesses_.at(convention).type());
   }
   [[nodiscard]] bool fits(std::size_t convention) const;
-  [[nodiscard]] bool holds_numbers() const;
   [[nodiscard]] std::optional<bool> proven() const;
   [[nodiscard]] bool is_usual(char delimiter) const;
   [[nodiscard]] bool settle(const Sample& doubt, const std::vector<ColumnSurvey>& all, char delimiter) const;
@@ -58,7 +60,6 @@ class ColumnSurvey {
 
   std::string name_;
   std::optional<Type> declared_;
-  std::size_t position_;
   const catalog::CsvOptions* options_;
   std::vector<types::Cells> scratch_;
   std::array<TypeGuess, 2> guesses_;
@@ -74,6 +75,11 @@ class ColumnSurvey {
   Remarks remarks_;
 };
 
+struct BadCell : Error {
+  using Error::Error;
+};
+
+// Throws BadCell.
 [[noreturn]] void fail_cell(std::string_view text, const Column& column, Location location);
 
 }  // namespace credence::io
