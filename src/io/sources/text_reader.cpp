@@ -15,10 +15,6 @@ bool push_exactly(std::string_view text, types::Cells& cells) {
          (push_cell(text, cells) || push_exact_conversion(text, cells));
 }
 
-bool holds_moments(const Column& column) {
-  return column.type.kind == TypeKind::Date || column.type.kind == TypeKind::Timestamp;
-}
-
 // A column whose values must tell its type, or confirm the one that its source declares.
 struct Doubted {
   std::string name;
@@ -29,7 +25,7 @@ struct Doubted {
 
   void observe(const TextCell& cell) {
     if (cell.is_null) return;
-    guess.observe(cell.as_moment.empty() ? cell.text : cell.as_moment, cell.is_text);
+    guess.observe(cell.text, cell.is_text);
     declared.clear();
     fits_declared = fits_declared && push_exactly(cell.text, declared);
   }
@@ -92,8 +88,6 @@ class TextReader::Rows final : public engine::RowSource {
       ended_ = number == 0;
       if (ended_) break;
       for (std::size_t i = 0; i < cells_.size(); ++i) {
-        if (!cells_[i].as_moment.empty() && holds_moments((*columns_)[i]))
-          cells_[i].text = cells_[i].as_moment;
         cells_[i].is_null
             ? batch_.columns[i].push_null()
             : push_typed_text(cells_[i].text, (*columns_)[i], batch_.columns[i], *reader_, number);
@@ -143,12 +137,7 @@ void TextReader::read(const Sink& sink, const std::vector<Column>& columns, bool
   const std::vector<std::string> names = base::names_of(offered());
   std::vector<std::string> wanted;
   wanted.reserve(columns.size());
-  // A source without any row may not know its columns.
-  for (const Column& column : columns)
-    wanted.push_back(names.empty() ? column.name : names[position_of(column.name, names, label())]);
-  for (const Column& column : columns) {
-    if (holds_moments(column)) check_moments(column.name);
-  }
+  for (const Column& column : columns) wanted.push_back(names[position_of(column.name, names, label())]);
   start(wanted);
   Rows rows(*this, columns, numbered);
   sink(rows);

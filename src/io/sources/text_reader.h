@@ -14,7 +14,6 @@ struct TextCell {
   bool is_null = true;
   bool is_text = false;  // The source knows that it is no number or truth value.
   std::string text;
-  std::string as_moment;  // The standard spelling, if the text is a date or timestamp in another.
 };
 
 struct SourceColumn {
@@ -35,8 +34,6 @@ class TextReader : public Reader {
  protected:
   [[nodiscard]] virtual std::string label() const = 0;
   virtual std::vector<SourceColumn> offered() = 0;
-  // Throws if the column, which is to be read as dates or timestamps, can be read in two ways.
-  virtual void check_moments(const std::string& /*name*/) {}
   // Starts a pass over these columns.
   virtual void start(const std::vector<std::string>& names) = 0;
   // Fills in a cell for each of them. Returns the row's number, or 0 at the end.
