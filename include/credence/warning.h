@@ -26,7 +26,7 @@ enum class WarningCode : std::uint8_t {
   StillDisputed,   ///< The row that a decision keeps is in another conflict.
   PartialRanking,  ///< `Peer::impact` has not tried every conflict that could rank.
   Constraint,      ///< A constraint may not mean what its author thinks, or there is none.
-  Export,          ///< Exported tables violate a constraint.
+  Export,          ///< Exported tables violate a constraint, or their format does not keep a value as it is.
   Program,         ///< The models of a solution program may differ from the solutions.
 };
 

@@ -152,7 +152,8 @@ void write_sheets(mesh::Mesh& mesh, const fs::path& target, const std::vector<Ta
                       tables.back().name);
   check_target(mesh, target, was_exported);
   io::Staging staging(target);
-  io::write_workbook(staging.path(), tables, mesh.budget());
+  io::write_workbook(staging.path(), tables, mesh.budget(),
+                     [&](const std::string& remark) { mesh.run.warn(WarningCode::Export, remark); });
   staging.commit();
 }
 

@@ -27,6 +27,12 @@ std::string sheet_name(std::string table, std::vector<std::string>& taken) {
 std::string escaped_for_sheet(std::string_view text) {
   std::string escaped;
   for (std::size_t at = 0; at < text.size(); ++at) {
+    // XML can hold neither U+FFFE nor U+FFFF.
+    if (const char32_t code = base::first_character(text.substr(at)).code; code == 0xFFFE || code == 0xFFFF) {
+      escaped += fmt::format("_x{:04X}_", std::uint32_t{code});
+      at += 2;
+      continue;
+    }
     const bool looks_escaped =
         text.substr(at).starts_with("_x") && at + 6 < text.size() && text[at + 6] == '_';
     escaped += looks_escaped || text[at] == '\r' || text[at] == '\0' ? fmt::format("_x{:04X}_", int{text[at]})
@@ -35,7 +41,7 @@ std::string escaped_for_sheet(std::string_view text) {
   return escaped;
 }
 
-// Nothing unless a spreadsheet keeps it exactly.
+// Nothing unless a spreadsheet keeps it exactly. A double is not exact to begin with, and is rounded.
 std::optional<double> as_sheet_number(const Value& value) {
   constexpr double kDaysTo1970 = 25'569;
   constexpr double kFirstTrueDay = 61;
@@ -54,10 +60,33 @@ std::optional<double> as_sheet_number(const Value& value) {
   const std::optional<double> number = types::parse_double(text);
   if (!number || !std::isfinite(*number)) return std::nullopt;
   const std::string kept = fmt::format("{:.15g}", *number);
-  const bool is_exact = std::holds_alternative<double>(value)
-                            ? types::parse_double(kept) == number
-                            : types::parse_decimal(kept) == types::parse_decimal(text);
-  return is_exact ? number : std::nullopt;
+  const bool stays_number = std::holds_alternative<double>(value)
+                                ? types::parse_double(kept).has_value()
+                                : types::parse_decimal(kept) == types::parse_decimal(text);
+  return stays_number ? number : std::nullopt;
+}
+
+// What the sheet will not show as the table has it.
+void warn_of_inexact_cells(const Table& table, const base::Warn& warn) {
+  for (std::size_t column = 0; column < table.rows.columns().size(); ++column) {
+    const auto& [name, type] = table.rows.columns()[column];
+    std::size_t texts = 0;
+    std::size_t rounded = 0;
+    for (std::size_t row = 0; types::is_numeric(type) && row < table.rows.size(); ++row) {
+      const Value value = table.rows.at(row, column);
+      if (std::holds_alternative<Null>(value)) continue;
+      const std::optional<double> number = as_sheet_number(value);
+      texts += number ? 0U : 1U;
+      rounded += number && types::parse_double(fmt::format("{:.16g}", *number)) != number ? 1U : 0U;
+    }
+    if (texts > 0)
+      warn(fmt::format(
+          "{} of {}.{} would not stay the same in a spreadsheet, and went in as text, which SUM leaves out",
+          base::counted(texts, "number"), table.name, name));
+    if (rounded > 0)
+      warn(fmt::format("{} of {}.{} went in with 16 digits of 17; Parquet and CSV keep them all",
+                       base::counted(rounded, "double"), table.name, name));
+  }
 }
 
 class WorkbookWriter {
@@ -126,9 +155,13 @@ class WorkbookWriter {
 
 }  // namespace
 
-void write_workbook(const std::string& path, const std::vector<Table>& tables, const base::Budget& budget) {
+void write_workbook(const std::string& path, const std::vector<Table>& tables, const base::Budget& budget,
+                    const base::Warn& warn) {
   WorkbookWriter writer(path);
-  for (const Table& table : tables) writer.add(table, budget);
+  for (const Table& table : tables) {
+    writer.add(table, budget);
+    warn_of_inexact_cells(table, warn);
+  }
   writer.close(path);
 }
 

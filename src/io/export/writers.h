@@ -13,8 +13,9 @@ namespace credence::io {
 void write_csv(const std::string& path, const Rows& rows, CsvStyle style, const base::Budget& budget);
 void write_parquet(const std::string& path, const Rows& rows, const base::Budget& budget);
 void write_sqlite(const std::string& path, const std::vector<Table>& tables, const base::Budget& budget);
-// A number or time that a spreadsheet would round is written as text.
-void write_workbook(const std::string& path, const std::vector<Table>& tables, const base::Budget& budget);
+// An exact number or a time that a spreadsheet would round is written as text.
+void write_workbook(const std::string& path, const std::vector<Table>& tables, const base::Budget& budget,
+                    const base::Warn& warn);
 
 // Leaves no log beside the file, if there is a file. A new database of that name would take the log for its
 // own.

@@ -20,6 +20,7 @@ NumberStyle built_in_style(std::int64_t format) {
   const auto is_among = [&](std::int64_t first, std::int64_t last) {
     return format >= first && format <= last;
   };
+  if (format == 46) return NumberStyle::Duration;
   if (is_among(18, 21) || is_among(32, 33) || is_among(45, 47)) return NumberStyle::Time;
   return is_among(14, 22) || is_among(27, 36) || is_among(50, 58) ? NumberStyle::Moment : NumberStyle::Number;
 }
@@ -32,7 +33,8 @@ NumberStyle style_of_format(std::string_view code) {
       ++at;
     } else if (code[at] == '"' || code[at] == '[') {
       const std::size_t end = std::min(code.find(code[at] == '[' ? ']' : '"', at + 1), code.size());
-      if (code[at] == '[' && code.find_first_not_of("hHmMsS", at + 1) == end) letters += 'h';
+      if (code[at] == '[' && code.find_first_not_of("hHmMsS", at + 1) == end && end > at + 1)
+        return NumberStyle::Duration;
       at = end;
     } else {
       letters += code[at];

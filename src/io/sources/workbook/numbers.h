@@ -8,7 +8,7 @@
 
 namespace credence::io {
 
-enum class NumberStyle : std::uint8_t { Number, Moment, Time };
+enum class NumberStyle : std::uint8_t { Number, Moment, Time, Duration };
 
 NumberStyle built_in_style(std::int64_t format);
 NumberStyle style_of_format(std::string_view code);

@@ -15,6 +15,8 @@
 namespace credence::io {
 namespace {
 
+constexpr char kBetweenCells = '|';  // No number has it, so only text needs quotes.
+
 void append_quoted(std::string_view text, std::string& line) {
   line += '"';
   for (const char c : text) {
@@ -38,14 +40,49 @@ void write_as_csv(const Workbook::Cells& cells, const TemporaryFile& file, const
     budget.check();
     lines.append(number - std::exchange(line, number), '\n');
     std::size_t at = first;
-    for (const auto& [column, text] : row) {
-      lines.append(column - std::exchange(at, column), ',');
-      append_quoted(text, lines);
+    for (const auto& [column, cell] : row) {
+      lines.append(column - std::exchange(at, column), kBetweenCells);
+      cell.is_text || cell.text.find_first_of("\"|\r\n") != std::string::npos
+          ? append_quoted(cell.text, lines)
+          : static_cast<void>(lines += cell.text);
     }
-    lines.append(last - at, ',');
+    lines.append(last - at, kBetweenCells);
     if (lines.size() > 1U << 16U) file.append(std::exchange(lines, {}));
   }
   file.append(lines);
+}
+
+// Those among the last `footer` rows stay, since that option counts them.
+void leave_out_totals(std::span<const Workbook::Area> totals, std::size_t footer, Workbook::Cells& cells) {
+  if (footer >= cells.size()) return;
+  const std::size_t last = std::prev(cells.end(), static_cast<std::ptrdiff_t>(footer) + 1)->first;
+  for (const Workbook::Area& area : totals) {
+    for (auto row = cells.lower_bound(area.first_row);
+         row != cells.end() && row->first <= std::min(area.last_row, last);) {
+      std::erase_if(row->second, [&](const auto& cell) {
+        return cell.first >= area.first_column && cell.first <= area.last_column;
+      });
+      row = row->second.empty() ? cells.erase(row) : std::next(row);
+    }
+  }
+}
+
+// An error is no value, and as text it would be a rival to the true one.
+void leave_out_errors(const std::string& sheet, const catalog::CsvOptions& options, Workbook::Cells& cells,
+                      const base::Warn& warn) {
+  std::size_t count = 0;
+  std::string first;
+  for (auto& [number, row] : cells) {
+    for (auto& [column, cell] : row) {
+      if (!cell.is_error) continue;
+      if (std::ranges::count(options.nulls, cell.text) == 0 && count++ == 0)
+        first = fmt::format("{}:{}: the error {}", sheet, number, cell.text);
+      cell.text.clear();
+    }
+  }
+  if (count > 0)
+    warn(fmt::format("{} is read as null; the sheet has {} with an error", first,
+                     base::counted(count, "cell")));
 }
 
 Workbook::Sheet sheet_to_read(const Workbook& book, const std::string& file, const std::string& wanted,
@@ -70,13 +107,17 @@ class WorkbookReader final : public Reader {
     const Workbook book(file, *context.budget);
     const Workbook::Sheet sheet = sheet_to_read(book, file.shown, options.sheet, context.warn);
     options.decimal_comma = options.decimal_comma == true;
-    write_as_csv(book.cells_of(sheet, options.decimal_comma == true ? ',' : '.'), lines_, *context.budget);
-    options.delimiter = ',';
+    const std::string shown = fmt::format("{}[{}]", file.shown, sheet.name);
+    Workbook::Cells cells = book.cells_of(sheet, options.decimal_comma == true ? ',' : '.', context.warn);
+    leave_out_totals(book.totals_in(sheet), options.footer, cells);
+    leave_out_errors(shown, options, cells, context.warn);
+    write_as_csv(cells, lines_, *context.budget);
+    options.delimiter = kBetweenCells;
+    options.quotes_mark_text = true;
     options.quote = '"';
     options.escape = '\\';
     options.encoding.clear();
-    csv_ = csv_reader({fmt::format("{}[{}]", file.shown, sheet.name), lines_.path()}, std::move(options),
-                      context);
+    csv_ = csv_reader({shown, lines_.path()}, std::move(options), context);
   }
 
   std::vector<InferredColumn> infer() override { return csv_->infer(); }

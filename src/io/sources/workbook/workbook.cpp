@@ -6,9 +6,9 @@
 #include <algorithm>
 #include <array>
 #include <charconv>
-#include <filesystem>
 #include <utility>
 
+#include "base/unicode.h"
 #include "credence/error.h"
 #include "io/sources/workbook/xml.h"
 #include "types/value_text.h"
@@ -30,21 +30,39 @@ class RichText {
   std::string take() { return std::exchange(text_, {}); }
 
   void append(std::string_view text) {
-    constexpr std::size_t kEscape = 7;
-    for (std::size_t at = text.find("_x"); at != std::string_view::npos; at = text.find("_x")) {
-      const std::string_view escape = text.substr(at, kEscape);
-      std::uint16_t code = 0;
-      const bool is_escape = escape.size() == kEscape && escape.back() == '_' &&
-                             std::from_chars(&escape[2], &escape.back(), code, 16).ptr == &escape.back();
-      text_ += text.substr(0, is_escape ? at : at + 1);
-      std::array<utf8proc_uint8_t, 4> bytes{};
-      if (is_escape) text_.append(bytes.begin(), bytes.begin() + utf8proc_encode_char(code, bytes.data()));
-      text.remove_prefix(at + (is_escape ? kEscape : 1));
+    constexpr char32_t kReplacement = 0xFFFD;
+    while (!text.empty()) {
+      std::optional<char32_t> code = take_escape(text);
+      if (!code) {
+        const std::string_view plain = text.substr(0, text.find("_x", 1));
+        text_ += plain;
+        text.remove_prefix(plain.size());
+        continue;
+      }
+      // A character beyond 16 bits is escaped as its two halves in UTF-16.
+      if (std::string_view rest = text; *code >> 10U == 0xD800U >> 10U) {
+        if (const std::optional<char32_t> low = take_escape(rest); low && *low >> 10U == 0xDC00U >> 10U) {
+          code = 0x10000U + ((*code & 0x3FFU) << 10U) + (*low & 0x3FFU);
+          text = rest;
+        }
+      }
+      const bool is_character = utf8proc_codepoint_valid(static_cast<utf8proc_int32_t>(*code));
+      text_ += base::encoded(is_character ? *code : kReplacement);
     }
-    text_ += text;
   }
 
  private:
+  static std::optional<char32_t> take_escape(std::string_view& text) {
+    constexpr std::size_t kEscape = 7;
+    const std::string_view escape = text.substr(0, kEscape);
+    std::uint16_t code = 0;
+    if (escape.size() < kEscape || !escape.starts_with("_x") || escape.back() != '_' ||
+        std::from_chars(&escape[2], &escape.back(), code, 16).ptr != &escape.back())
+      return std::nullopt;
+    text.remove_prefix(kEscape);
+    return code;
+  }
+
   std::string text_;
   bool is_phonetic_ = false;
 };
@@ -70,6 +88,7 @@ struct SheetContext {
   std::vector<std::string> strings;
   std::vector<NumberStyle> styles;
   bool counts_from_1904 = false;
+  bool computes_on_load = false;
   char decimal_mark = '.';
   const base::Budget* budget = nullptr;
 };
@@ -99,10 +118,18 @@ class SheetReader {
     if (!element.is("c")) return;
     if (at_.row == 0 || at_.row > kMostSheetRows || at_.column == 0 || at_.column > kMostSheetColumns)
       fail("lies outside any sheet");
-    if (std::string value = text_of_cell(); !value.empty()) cells_[at_.row][at_.column] = std::move(value);
+    std::string value = text_of_cell();
+    if (cell_.is_formula && book_.computes_on_load) {
+      if (cell_.value == "0" && cell_.type != "b")
+        fail("has a formula that was never computed, with 0 in place of its result");
+      has_uncomputed_ = true;
+    }
+    const bool is_text = cell_.type == "s" || cell_.type == "str" || cell_.type == "inlineStr";
+    if (!value.empty()) cells_[at_.row][at_.column] = {std::move(value), is_text, cell_.type == "e"};
   }
 
   Workbook::Cells take() { return std::move(cells_); }
+  [[nodiscard]] bool has_uncomputed() const { return has_uncomputed_; }
 
  private:
   struct Stored {
@@ -135,8 +162,11 @@ class SheetReader {
     if (!number) fail("is no number");
     const auto index = static_cast<std::size_t>(cell_.style);
     const NumberStyle style = index < book_.styles.size() ? book_.styles[index] : NumberStyle::Number;
-    if (style == NumberStyle::Moment) return moment_text(*number, book_.counts_from_1904);
-    if (style == NumberStyle::Time) return time_text(*number);
+    // A clock's format hides the days. A few of them are a sum of hours, and a year's worth is a date.
+    constexpr double kLongestDuration = 366;
+    if (style == NumberStyle::Moment || (style == NumberStyle::Time && *number > kLongestDuration))
+      return moment_text(*number, book_.counts_from_1904);
+    if (style != NumberStyle::Number) return time_text(*number);
     if (cell_.value.find_first_not_of("-0123456789") == std::string::npos) return cell_.value;
     // A spreadsheet computes to 15 digits. The others are the noise of binary fractions.
     std::string text = cell_.is_formula ? fmt::format("{:.15g}", *number) : fmt::format("{}", *number);
@@ -156,24 +186,27 @@ class SheetReader {
   CellPlace at_;
   Stored cell_;
   RichText inline_;
+  bool has_uncomputed_ = false;
   Workbook::Cells cells_;
 };
 
 }  // namespace
 
 Workbook::Workbook(base::FileName file, const base::Budget& budget)
-    : file_(std::move(file)), budget_(&budget) {
+    : package_(std::move(file)), budget_(&budget) {
+  const std::string main = package_.workbook_part();
   std::map<std::string, std::string, std::less<>> sheet_parts;
-  read_xml(part("xl/_rels/workbook.xml.rels"), {[&](const XmlElement& element) {
-             const std::string target =
-                 (std::filesystem::path("/xl") / element["Target"]).lexically_normal().relative_path();
-             if (element["Type"].ends_with("/worksheet")) sheet_parts.emplace(element["Id"], target);
-             if (element["Type"].ends_with("/sharedStrings")) strings_part_ = target;
-             if (element["Type"].ends_with("/styles")) styles_part_ = target;
-           }},
-           budget);
-  read_xml(part("xl/workbook.xml"), {[&](const XmlElement& element) {
-             if (element["date1904"] == "1" || element["date1904"] == "true") counts_from_1904_ = true;
+  for (const auto& [id, kind, part] : package_.relationships(main, budget)) {
+    if (kind == "worksheet") sheet_parts.emplace(id, part);
+    if (kind == "sharedStrings") strings_part_ = part;
+    if (kind == "styles") styles_part_ = part;
+  }
+  read_xml(package_.part(main), {[&](const XmlElement& element) {
+             const auto is_set = [&](std::string_view flag) {
+               return element[flag] == "1" || element[flag] == "true";
+             };
+             counts_from_1904_ = counts_from_1904_ || is_set("date1904");
+             computes_on_load_ = computes_on_load_ || is_set("fullCalcOnLoad");
              const auto found = sheet_parts.find(element["id"]);
              if (element.is("sheet") && found != sheet_parts.end())
                sheets_.push_back(
@@ -186,7 +219,7 @@ std::vector<std::string> Workbook::shared_strings() const {
   std::vector<std::string> strings;
   if (strings_part_.empty()) return strings;
   RichText current;
-  read_xml(part(strings_part_),
+  read_xml(package_.part(strings_part_),
            {[&](const XmlElement& element) { current.on_start(element); },
             [&](const XmlElement& element, std::string_view text) {
               current.on_end(element, text);
@@ -201,7 +234,7 @@ std::vector<NumberStyle> Workbook::styles() const {
   if (styles_part_.empty()) return of_cells;
   std::map<std::int64_t, NumberStyle> custom;
   bool is_for_cells = false;
-  read_xml(part(styles_part_),
+  read_xml(package_.part(styles_part_),
            {[&](const XmlElement& element) {
               const std::int64_t format = types::parse_integer(element["numFmtId"]).value_or(0);
               is_for_cells = is_for_cells || element.is("cellXfs");
@@ -216,13 +249,35 @@ std::vector<NumberStyle> Workbook::styles() const {
   return of_cells;
 }
 
-Workbook::Cells Workbook::cells_of(const Sheet& sheet, char decimal_mark) const {
-  SheetReader reader({file_.shown, shared_strings(), styles(), counts_from_1904_, decimal_mark, budget_});
-  read_xml(part(sheet.part),
+Workbook::Cells Workbook::cells_of(const Sheet& sheet, char decimal_mark, const base::Warn& warn) const {
+  SheetReader reader({package_.shown(), shared_strings(), styles(), counts_from_1904_, computes_on_load_,
+                      decimal_mark, budget_});
+  read_xml(package_.part(sheet.part),
            {[&](const XmlElement& element) { reader.on_start(element); },
             [&](const XmlElement& element, std::string_view text) { reader.on_end(element, text); }},
            *budget_);
+  if (reader.has_uncomputed())
+    warn(package_.shown() +
+         " asks for its formulas to be computed when it is opened, so their stored results may be "
+         "placeholders; "
+         "open it in a spreadsheet, and save it again");
   return reader.take();
+}
+
+std::vector<Workbook::Area> Workbook::totals_in(const Sheet& sheet) const {
+  std::vector<Area> areas;
+  const auto add_totals = [&](const XmlElement& element) {
+    const auto rows = static_cast<std::size_t>(types::parse_integer(element["totalsRowCount"]).value_or(0));
+    const std::string_view range = element["ref"];
+    const CellPlace last = place_of(range.substr(range.find(':') + 1));
+    if (element.is("table") && rows > 0 && rows < last.row)
+      areas.push_back(
+          {last.row + 1 - rows, place_of(range.substr(0, range.find(':'))).column, last.row, last.column});
+  };
+  for (const Package::Relationship& each : package_.relationships(sheet.part, *budget_)) {
+    if (each.kind == "table") read_xml(package_.part(each.part), {add_totals}, *budget_);
+  }
+  return areas;
 }
 
 }  // namespace credence::io
