@@ -27,11 +27,12 @@ std::string fault_in(const std::string& statement, const std::string& table, con
 
 std::string statement_for(const io::DeclaredRule& rule, const std::string& table,
                           const std::string& columns) {
-  const std::string statement = fmt::format(
-      "{} {}({}){}{}", rule.is_check ? "check" : "unique", spelled(table), rule.body,
-      rule.nulls_distinct ? "" : " nulls not distinct", rule.where.empty() ? "" : " where " + rule.where);
-  const std::string fault = rule.means_the_same ? fault_in(statement, table, columns)
-                                                : "LIKE ignores case there, as ILIKE does here";
+  const std::string statement =
+      !rule.whole.empty() ? spelled(table) + ": " + rule.whole
+                          : fmt::format("{} {}({}){}{}", rule.is_check ? "check" : "unique", spelled(table),
+                                        rule.body, rule.nulls_distinct ? "" : " nulls not distinct",
+                                        rule.where.empty() ? "" : " where " + rule.where);
+  const std::string fault = rule.objection.empty() ? fault_in(statement, table, columns) : rule.objection;
   return fault.empty()
              ? fmt::format("  {};\n", statement)
              : fmt::format("  -- {};  -- Not carried over: {}\n", printable(statement), printable(fault));

@@ -52,8 +52,7 @@ class DatabaseReader final : public TextReader {
 
   void start(const std::vector<std::string>& names) override {
     rows_ = 0;
-    if (database_->hides_rows(table_))
-      warn_(label() + " has row-level security, so the rows that it hides from this user take no part");
+    if (const std::string caveat = database_->caveat(table_); !caveat.empty()) warn_(label() + " " + caveat);
     spellings_.clear();
     for (const DeclaredKey& key : database_->keys(table_)) mind_spellings(key, names);
     database_->start(table_, names);

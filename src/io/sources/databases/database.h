@@ -30,14 +30,15 @@ struct DeclaredKey {
   bool cascades = false;
 };
 
-// A CHECK constraint, or a unique index that is more than a list of columns. Its SQL is as the database has
+// A CHECK constraint, or a key that is more than a list of columns. Its SQL is as the database has
 // it.
 struct DeclaredRule {
   bool is_check = false;
   std::string body;  // The condition, or the parts of the index.
   std::string where;
   bool nulls_distinct = true;
-  bool means_the_same = true;  // As in PostgreSQL.
+  std::string objection;  // Why it would not mean the same in a system file. Empty if it would.
+  std::string whole;      // Its statement, if it is neither of those two.
 };
 
 // A read-only connection that sees one snapshot for as long as it is open.
@@ -53,7 +54,8 @@ class Database {
   virtual std::string stamp(const std::string& /*table*/) { return {}; }
   // Roughly how much room the table takes. 0 for a view.
   virtual std::uint64_t bytes(const std::string& table) = 0;
-  virtual bool hides_rows(const std::string& /*table*/) { return false; }
+  // What its reader should know of the table, as words that follow its name. Empty if there is nothing.
+  virtual std::string caveat(const std::string& /*table*/) { return {}; }
   // After a read that failed or was stopped: makes the connection usable again, in the same snapshot.
   virtual void recover() {}
   // Tables and views.

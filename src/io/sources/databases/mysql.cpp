@@ -1,5 +1,8 @@
 #include <fmt/format.h>
 
+#include <bit>
+#include <charconv>
+
 #include "base/names.h"
 #include "io/sources/databases/database.h"
 #include "io/sources/databases/mysql_connection.h"
@@ -34,9 +37,20 @@ std::string in_full(const DeclaredColumn& column) {
   if (word == "bit") return name + " + 0";
   const bool is_shape = word.starts_with("geom") || word.find("point") != std::string::npos ||
                         word.ends_with("linestring") || word.ends_with("polygon");
-  return is_shape || word.ends_with("binary") || word.ends_with("blob")
+  return is_shape || word == "vector" || word.ends_with("binary") || word.ends_with("blob")
              ? fmt::format(R"(CONCAT('\\x', LOWER(HEX({}))))", name)
              : name;
+}
+
+// The server's own text for a vector has only six digits. The bytes are those of floats, the least first.
+std::string vector_text(std::string_view hex) {
+  std::vector<float> numbers;
+  for (hex.remove_prefix(2); hex.size() >= 8; hex.remove_prefix(8)) {
+    std::uint32_t bits = 0;
+    std::from_chars(hex.begin(), hex.begin() + 8, bits, 16);
+    numbers.push_back(std::bit_cast<float>(__builtin_bswap32(bits)));
+  }
+  return fmt::format("[{}]", fmt::join(numbers, ","));
 }
 
 class Mysql final : public Database {
@@ -54,14 +68,15 @@ class Mysql final : public Database {
     std::vector<std::string> cells;
     for (const DeclaredColumn& column : columns(table)) {
       shape.append(column.name).append(" ").append(column.declared).append(",");
-      cells.push_back(fmt::format("IFNULL(MD5({}), '')", in_full(column)));
+      cells.push_back(fmt::format("IFNULL(SHA2({}, 256), '')", in_full(column)));
     }
     if (cells.empty()) return {};
     return shape +
            connection_
-               .ask(fmt::format("SELECT CONCAT_WS(':', COUNT(*), SUM(CAST(CONV(LEFT(MD5(CONCAT_WS(',', {})), "
-                                "15), 16, 10) AS UNSIGNED))) FROM {}",
-                                fmt::join(cells, ", "), in_backticks(table)))
+               .ask(fmt::format(
+                   "SELECT CONCAT_WS(':', COUNT(*), SUM(CAST(CONV(LEFT(SHA2(CONCAT_WS(',', {}), 256), "
+                   "15), 16, 10) AS UNSIGNED))) FROM {}",
+                   fmt::join(cells, ", "), in_backticks(table)))
                .at(0)
                .at(0);
   }
@@ -95,8 +110,25 @@ class Mysql final : public Database {
     return all;
   }
 
+  std::string caveat(const std::string& table) override {
+    const auto found = connection_.ask(fmt::format(R"(
+      SELECT t.engine FROM information_schema.tables t JOIN information_schema.engines e ON e.engine = t.engine
+      WHERE t.table_schema = DATABASE() AND t.table_name = {} AND e.transactions = 'NO')",
+                                                   connection_.quoted(table)));
+    return found.empty()
+               ? ""
+               : fmt::format(
+                     "is stored in {}, which has no snapshot, so a write during the reading can show "
+                     "conflicts that never existed",
+                     found[0][0]);
+  }
+
+  // The catalog of keys leaves out the parts that are expressions, so it is asked only for the other keys. A
+  // table with system versioning has the end of each version in its keys, and shows only the rows that have
+  // not ended.
   std::vector<DeclaredKey> keys(const std::string& table) override {
-    return keys_from(connection_.ask(fmt::format(R"(
+    return keys_from(connection_.ask(
+        fmt::format(R"(
       SELECT CONCAT(k.constraint_name, k.referenced_table_name IS NULL),
         IF(k.referenced_table_name IS NOT NULL, 'f', IF(k.constraint_name = 'PRIMARY', 'p', 'u')), k.column_name,
         IF(k.referenced_table_schema = DATABASE(), k.referenced_table_name, ''), k.referenced_column_name,
@@ -104,20 +136,34 @@ class Mysql final : public Database {
       FROM information_schema.key_column_usage k LEFT JOIN information_schema.referential_constraints r
         ON r.constraint_schema = DATABASE() AND r.table_name = {0} AND r.constraint_name = k.constraint_name
       WHERE k.table_schema = DATABASE() AND k.table_name = {0}
+        AND (k.referenced_table_name IS NOT NULL OR k.constraint_name NOT IN ({1}))
+        AND NOT (k.column_name = 'row_end' AND k.column_name NOT IN (SELECT column_name FROM {2})
+          AND {0} IN (SELECT table_name FROM information_schema.tables WHERE table_schema = DATABASE() AND table_type = 'SYSTEM VERSIONED'))
+        AND k.column_name NOT IN (SELECT column_name FROM {2} AND generation_expression = 'ROW END')
       ORDER BY k.constraint_name <> 'PRIMARY', k.referenced_table_name IS NOT NULL, 1, k.ordinal_position)",
-                                                 connection_.quoted(table))));
+                    connection_.quoted(table), indexes_on_expressions(table),
+                    "information_schema.columns WHERE table_schema = DATABASE() AND table_name = " +
+                        connection_.quoted(table))));
   }
 
-  // Its CHECK constraints are in a dialect of their own.
-  std::vector<DeclaredRule> rules(const std::string& /*table*/) override { return {}; }
+  // Its CHECK constraints and expressions are in a dialect of their own.
+  std::vector<DeclaredRule> rules(const std::string& table) override {
+    std::vector<DeclaredRule> found;
+    for (const auto& row : connection_.ask(indexes_on_expressions(table) + " ORDER BY 1"))
+      found.push_back(
+          {.objection = "it has an expression in MySQL's dialect", .whole = "the unique index " + row[0]});
+    return found;
+  }
 
   void start(const std::string& table, const std::vector<std::string>& names) override {
     const std::vector<DeclaredColumn> all = columns(table);
     std::vector<std::string> outputs;
     floats_.clear();
+    vectors_.clear();
     for (const std::string& name : names) {
       const DeclaredColumn& column = all[position_of(name, base::names_of(all), label())];
       if (column.declared.starts_with("float")) floats_.push_back(outputs.size());
+      if (column.declared.starts_with("vector")) vectors_.push_back(outputs.size());
       outputs.push_back(in_full(column));
     }
     connection_.start(fmt::format("SELECT {} FROM {}", fmt::join(outputs, ", "), in_backticks(table)));
@@ -128,6 +174,9 @@ class Mysql final : public Database {
     for (const std::size_t i : floats_) {
       if (const std::optional<double> widened = types::parse_double(cells[i].text))
         cells[i].text = fmt::format("{}", static_cast<float>(*widened));
+    }
+    for (const std::size_t i : vectors_) {
+      if (!cells[i].is_null) cells[i].text = vector_text(cells[i].text);
     }
     return true;
   }
@@ -144,8 +193,16 @@ class Mysql final : public Database {
   }
 
  private:
+  [[nodiscard]] std::string indexes_on_expressions(const std::string& table) const {
+    return "SELECT DISTINCT index_name FROM information_schema.statistics WHERE table_schema = DATABASE() "
+           "AND non_unique = 0 "
+           "AND column_name IS NULL AND table_name = " +
+           connection_.quoted(table);
+  }
+
   MysqlConnection connection_;
   std::vector<std::size_t> floats_;
+  std::vector<std::size_t> vectors_;
 };
 
 }  // namespace

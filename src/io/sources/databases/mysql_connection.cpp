@@ -86,11 +86,13 @@ MysqlConnection::MysqlConnection(const MysqlAddress& address, const base::Budget
   set(MYSQL_OPT_NONBLOCK, &kStackBytes);
   set(MYSQL_SET_CHARSET_NAME, "utf8mb4");
   set(MYSQL_OPT_LOCAL_INFILE, &kNo);  // Or the server could ask for any file of ours.
-  if (!address.ssl_ca.empty()) {
-    set(MYSQL_OPT_SSL_CA, address.ssl_ca.c_str());
-    set(MYSQL_OPT_SSL_ENFORCE, &kYes);
-    set(MYSQL_OPT_SSL_VERIFY_SERVER_CERT, &kYes);
-  }
+  // As the servers' own clients do, it takes TLS where that is offered. Only a named authority makes it
+  // insist, and
+  // check the certificate.
+  const my_bool verifies = address.ssl_ca.empty() ? 0 : 1;
+  if (verifies != 0) set(MYSQL_OPT_SSL_CA, address.ssl_ca.c_str());
+  set(MYSQL_OPT_SSL_ENFORCE, &kYes);
+  set(MYSQL_OPT_SSL_VERIFY_SERVER_CERT, &verifies);
   MYSQL* connected = nullptr;
   await(FROM_MARIADB(mysql_real_connect_start)(
             &connected, handle_.get(), or_null(address.host), or_null(address.user),

@@ -64,7 +64,11 @@ class Postgres final : public Database {
         .at(0);
   }
 
-  bool hides_rows(const std::string& table) override { return connection_.hides_rows(table); }
+  std::string caveat(const std::string& table) override {
+    return connection_.hides_rows(table)
+               ? "has row-level security, so the rows that it hides from this user take no part"
+               : "";
+  }
 
   std::vector<std::string> tables() override {
     std::vector<std::string> names;
@@ -101,7 +105,8 @@ class Postgres final : public Database {
         JOIN pg_attribute own ON (own.attrelid, own.attnum) = (k.conrelid, part.own)
         LEFT JOIN pg_attribute other ON (other.attrelid, other.attnum) = (k.confrelid, part.other)
         LEFT JOIN pg_class c ON c.oid = k.confrelid LEFT JOIN pg_namespace n ON n.oid = c.relnamespace
-      WHERE k.conrelid = {} AND k.contype IN ('p', 'u', 'f') ORDER BY strpos('puf', k.contype::text), k.conname, place)",
+      WHERE k.conrelid = {} AND k.contype IN ('p', 'u', 'f') AND to_jsonb(k) ->> 'conperiod' IS DISTINCT FROM 'true'
+      ORDER BY strpos('puf', k.contype::text), k.conname, place)",
                                                  kShownName, engine::kNamedTable),
                                      {table}));
   }
@@ -122,6 +127,13 @@ class Postgres final : public Database {
                                            {table})) {
       found.push_back({row[0] == "c", row[1], row[2], row[3] != "true"});
     }
+    // Only PostgreSQL 18 and later have keys with a period.
+    for (const auto& row : connection_.ask(fmt::format(R"(
+      SELECT pg_get_constraintdef(oid, true) FROM pg_constraint k
+      WHERE conrelid = {} AND to_jsonb(k) ->> 'conperiod' = 'true' ORDER BY conname)",
+                                                       engine::kNamedTable),
+                                           {table}))
+      found.push_back({.objection = "its period is a range, which is read as text", .whole = row[0]});
     return found;
   }
 

@@ -44,7 +44,7 @@ std::string text_of(Words::const_iterator first, Words::const_iterator end, Decl
   std::string text;
   for (auto word = first; word < end; ++word) {
     if (base::same_name(*word, "asc") || base::same_name(*word, "desc")) continue;
-    if (base::same_name(*word, "like")) rule.means_the_same = false;  // SQLite's ignores case.
+    if (base::same_name(*word, "like")) rule.objection = "LIKE ignores case there, as ILIKE does here";
     if (word != first && std::prev(word)->end() != word->begin()) text += ' ';
     text += *word;
   }
