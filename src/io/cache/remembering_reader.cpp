@@ -15,10 +15,11 @@ void write_scanned(const ScannedFile& file, EntryWriter& entry) {
   for (const std::string* text : {&file.path, &file.version, &file.layout, &file.line, &file.place_prefix})
     entry.text(*text);
   entry.number(file.rows);
-  for (const auto& [sql, is_constant, is_filled] : file.outputs) {
+  for (const auto& [sql, is_constant, is_filled, is_lacking] : file.outputs) {
     entry.text(sql);
     entry.number(is_constant ? 1 : 0);
     entry.number(is_filled ? 1 : 0);
+    entry.number(is_lacking ? 1 : 0);
   }
 }
 
@@ -28,7 +29,8 @@ ScannedFile read_scanned(EntryReader& entry, std::size_t width) {
     *text = entry.text();
   file.rows = entry.number();
   while (file.outputs.size() < width)
-    file.outputs.push_back({std::string(entry.text()), entry.number() != 0, entry.number() != 0});
+    file.outputs.push_back(
+        {std::string(entry.text()), entry.number() != 0, entry.number() != 0, entry.number() != 0});
   return file;
 }
 
@@ -105,8 +107,13 @@ ScannedFile RememberingReader::scan(const Stage& stage, const std::vector<Column
   const Shelf::Label own = label("scan of " + signature_of(columns));
   if (std::optional<EntryReader> known = shelf_->get(own)) {
     ScannedFile file = read_scanned(*known, columns.size());
-    if (version_of_files({file.path}) == file.version) {
+    const bool may_lack =
+        context_.on_lacking || std::ranges::none_of(file.outputs, &ScannedFile::Output::is_lacking);
+    if (may_lack && version_of_files({file.path}) == file.version) {
       repeat_warnings(*known);
+      for (std::size_t i = 0; i < columns.size(); ++i) {
+        if (file.outputs[i].is_lacking) context_.on_lacking(columns[i].name);
+      }
       return file;
     }
   }

@@ -19,7 +19,7 @@ namespace credence::io {
 namespace {
 
 // It must change with the fields of any entry.
-constexpr int kCacheFormat = 1;
+constexpr int kCacheFormat = 2;
 constexpr std::size_t kDigestLength = 16;
 
 std::string digest_of(const std::string& text) {

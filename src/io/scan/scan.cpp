@@ -165,9 +165,7 @@ algebra::Relation Scan::numbered(std::span<const std::size_t> files) const {
 }
 
 algebra::Relation Scan::unnumbered(const algebra::Relation& numbered) const {
-  algebra::Select select;
-  select.outputs = select.add(numbered).columns(columns_.size());
-  return algebra::relation(std::move(select));
+  return algebra::first_columns(numbered, columns_.size());
 }
 
 }  // namespace credence::io

@@ -22,6 +22,7 @@ class ScanBuilder {
   void add(Reader& reader, const std::vector<Column>& columns, const std::string& source);
   // Rows of the engine's own, which have no place.
   void add(const algebra::Relation& rows, const std::vector<Column>& columns);
+  [[nodiscard]] bool is_empty() const { return files_.empty(); }
 
  private:
   friend class Scan;

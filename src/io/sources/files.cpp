@@ -10,6 +10,7 @@
 #include "base/names.h"
 #include "base/text_stream.h"
 #include "base/unicode.h"
+#include "io/sources/workbook/package.h"
 
 namespace credence::io {
 namespace {
@@ -40,6 +41,7 @@ void refuse_other_formats(const base::FileName& file) {
       {"<table", "an HTML page"},
       {"<?xml", "XML or HTML"},
       {"%pdf-", "a PDF document"},
+      {"pk\x03\x04", "a zip file or a workbook inside a compressed file"},
       {"par1\x15", "a compressed Parquet file"},
       {"\xD0\xCF\x11\xE0", "an Excel 97 file, or one with a password"}};
   std::string start = start_of_text(file);
@@ -47,8 +49,8 @@ void refuse_other_formats(const base::FileName& file) {
   for (const auto& [mark, format] : formats) {
     if (start.starts_with(mark))
       throw Error(ErrorKind::Invalid, fmt::format("{} is {}", file.shown, format),
-                  mark.starts_with("par1") ? "unpack it first"
-                                           : "open it in a spreadsheet, and save it as .xlsx or CSV");
+                  mark.starts_with('p') ? "unpack it first"
+                                        : "open it in a spreadsheet, and save it as .xlsx or CSV");
   }
 }
 
@@ -73,13 +75,13 @@ std::string member_to_read(const base::FileName& zip, const std::string& wanted)
 FileKind kind_of_file(const base::FileName& file) {
   using enum FileKind;
   static const std::map<std::string, FileKind> endings{
-      {".csv", Csv},     {".tsv", Csv},   {".tab", Csv},        {".jsonl", Json},
-      {".ndjson", Json}, {".json", Json}, {".parquet", Parquet}};
+      {".csv", Csv},     {".tsv", Csv},   {".tab", Csv},      {".jsonl", Json},
+      {".ndjson", Json}, {".json", Json}, {".geojson", Json}, {".parquet", Parquet}};
   const std::string start = base::first_bytes(file.path);
   if (start.starts_with("PAR1\x15")) return Parquet;
   if (start.starts_with("SQLite format 3")) return Sqlite;
   if (file.member.empty() && base::is_zip(file.path))
-    return std::ranges::count(base::zip_members(file), "xl/workbook.xml") > 0 ? Workbook : Zip;
+    return Package(file).workbook_part().empty() ? Zip : Workbook;
   const std::string ending =
       uncompressed(base::fold_case(file.member.empty() ? file.shown : file.member)).extension();
   if (const auto found = endings.find(ending); found != endings.end()) return found->second;
@@ -104,6 +106,9 @@ std::unique_ptr<Reader> file_reader(base::FileName file, const catalog::CsvOptio
       throw Error(ErrorKind::Invalid, file.shown + " has no such part",
                   "the option sheet is for .xlsx files, and member for .zip files");
   }
+  if (!options.rows.empty() && kind != FileKind::Json && !base::first_bytes(file.path).empty())
+    throw Error(ErrorKind::Invalid, file.shown + " is not JSON",
+                "the option rows is for JSON files; skip and footer leave out lines");
   if (kind == FileKind::Workbook) return workbook_reader(file, options, context);
   if (kind == FileKind::Sqlite)
     throw Error(ErrorKind::Invalid, file.shown + " is a SQLite database",

@@ -62,13 +62,17 @@ class ParquetRows final : public engine::RowSource {
   std::int64_t rows_ = 0;
 };
 
+std::string value_of(const ParquetColumn& own) {
+  return own.is_nested() ? fmt::format("to_json({})", own.sql) : own.sql;
+}
+
 bool is_exact(const ParquetColumn& own, const Type& wanted) {
   return type_for_sql(own.type) == wanted && own.type != "FLOAT" && own.type != "TIMESTAMP_NS";
 }
 
 // What gives the engine the values that reading the column through text would give. Empty if nothing does.
 std::string in_place(const ParquetColumn& own, const Type& wanted) {
-  const std::string value = sqlgen::quote_name(own.name);
+  const std::string value = value_of(own);
   const Type stored = type_for_sql(own.type).value_or(Type());
   const auto unless = [&](const std::string& fault, const char* words, const std::string& result) {
     return fmt::format("CASE WHEN {} THEN error({}) ELSE {} END", fault,
@@ -102,12 +106,13 @@ class ParquetReader final : public Reader {
   }
 
   std::vector<InferredColumn> infer() override {
-    check_column_count(files_->columns(file_).size(), file_.shown);
     std::vector<InferredColumn> columns;
     for (const ParquetColumn& each : files_->columns(file_)) {
+      if (each.is_member) continue;
       if (each.is_long_decimal) refuse_long_decimal(each);
       columns.push_back({{each.name, type_for_sql(each.type).value_or(Type())}, std::nullopt});
     }
+    check_column_count(columns.size(), file_.shown);
     return columns;
   }
 
@@ -158,7 +163,10 @@ class ParquetReader final : public Reader {
   // The file's column of that name, which is about to be read.
   [[nodiscard]] const ParquetColumn& stored(const Column& column) const {
     const std::vector<ParquetColumn>& all = files_->columns(file_);
-    const ParquetColumn& own = all[position_of(column.name, base::names_of(all), file_.shown)];
+    std::vector<std::string> names = base::names_of(all);
+    const std::size_t first = base::find_name(names, column.name).value_or(all.size());
+    for (std::size_t i = first + 1; i < all.size(); ++i) names[i] = all[i].is_member ? "" : names[i];
+    const ParquetColumn& own = all[position_of(column.name, names, file_.shown)];
     if (own.is_long_decimal && column.type.kind != TypeKind::Double) refuse_long_decimal(own);
     if (own.hides_nanoseconds) {
       context_.warn(
@@ -170,8 +178,8 @@ class ParquetReader final : public Reader {
   }
 
   [[nodiscard]] std::string output_for(const ParquetColumn& own, const Type& wanted) const {
-    std::string value = sqlgen::quote_name(own.name);
-    if (own.type.ends_with("ZONE")) files_->connection().run("SET TimeZone = 'UTC'");
+    const std::string value = value_of(own);
+    if (own.type.find("ZONE") != std::string::npos) files_->connection().run("SET TimeZone = 'UTC'");
     // Older programs do not say that their byte strings are text.
     if (own.type == "BLOB") {
       const std::string binary =

@@ -72,6 +72,34 @@ void ParquetFiles::read_ahead(const std::string& path, std::size_t& count,
   read({path});
 }
 
+// Adds the members of a struct, or the columns of the file, whose nodes start at `node`. The schema is a
+// tree, listed from its root. A nested column has the faults of its leaves.
+void ParquetFiles::describe(const std::string& path, const ParquetColumn& parent, const types::Batch& nodes,
+                            std::size_t node, std::vector<ParquetColumn>& columns) {
+  constexpr std::ptrdiff_t kDeepest = 16;
+  const bool are_members = !parent.sql.empty();
+  const types::Batch described = connection().fetch(
+      fmt::format("DESCRIBE SELECT {} FROM {}", are_members ? "unnest(" + parent.sql + ")" : "*", from(path)),
+      2);
+  for (std::size_t i = 0; i < described.size; ++i) {
+    const std::string name(described.columns[0].text(i));
+    ParquetColumn each{
+        are_members ? parent.name + "." + name : name, std::string(described.columns[1].text(i)),
+        are_members ? fmt::format("struct_extract_at({}, {})", parent.sql, i + 1) : sqlgen::quote_name(name),
+        are_members};
+    const std::size_t first = node;
+    for (std::int64_t left = 1; left > 0 && node < nodes.size; ++node) {
+      left += nodes.columns[1].words()[node] - 1;
+      each.is_long_decimal = each.is_long_decimal || nodes.columns[2].words()[node] != 0;
+      each.hides_nanoseconds = each.hides_nanoseconds || nodes.columns[3].words()[node] != 0;
+    }
+    columns.push_back(each);
+    if (each.type.starts_with("STRUCT(") && !each.type.ends_with(']') &&
+        std::ranges::count(each.name, '.') < kDeepest)
+      describe(path, each, nodes, first + 1, columns);
+  }
+}
+
 void ParquetFiles::read_schemas(const std::vector<std::string>& paths) {
   const types::Batch nodes = connection().fetch(
       fmt::format(R"(SELECT file_name, coalesce(num_children, 0), coalesce(precision > 38, false),
@@ -87,18 +115,11 @@ void ParquetFiles::read_schemas(const std::vector<std::string>& paths) {
     for (end = root; end < nodes.size && nodes.columns[0].text(end) == path; ++end)
       schema += nodes.columns[4].text(end);
     if (!by_schema_.contains(schema)) {
-      const types::Batch described = connection().fetch("DESCRIBE SELECT * FROM " + from(path), 2);
-      std::vector<ParquetColumn>& columns = by_schema_[schema];
-      // The schema is a tree, listed from its root. A nested column has the faults of its leaves.
-      for (std::size_t i = 0, node = root + 1; i < described.size; ++i) {
-        ParquetColumn& each = columns.emplace_back(ParquetColumn{std::string(described.columns[0].text(i)),
-                                                                 std::string(described.columns[1].text(i))});
-        for (std::int64_t left = 1; left > 0 && node < end; ++node) {
-          left += nodes.columns[1].words()[node] - 1;
-          each.is_long_decimal = each.is_long_decimal || nodes.columns[2].words()[node] != 0;
-          each.hides_nanoseconds = each.hides_nanoseconds || nodes.columns[3].words()[node] != 0;
-        }
-      }
+      std::vector<ParquetColumn> columns;
+      describe(path, {}, nodes, root + 1, columns);
+      // A column whose own name has a dot comes before a member of that name.
+      std::ranges::stable_partition(columns, std::not_fn(&ParquetColumn::is_member));
+      by_schema_[schema] = std::move(columns);
     }
     columns_[paths.size() == 1 ? paths.front() : path] = &by_schema_.at(schema);
   }

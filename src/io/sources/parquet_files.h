@@ -17,10 +17,16 @@ namespace credence::io {
 
 struct ParquetColumn {
   std::string name;
-  std::string type;  // In DuckDB's words.
+  std::string type;        // In DuckDB's words.
+  std::string sql;         // It reads the column.
+  bool is_member = false;  // Of a struct. Its name has the struct's name and a dot before its own.
   // DuckDB reads these two as doubles, and to the microsecond.
   bool is_long_decimal = false;
   bool hides_nanoseconds = false;
+
+  [[nodiscard]] bool is_nested() const {
+    return type.ends_with(']') || type.starts_with("STRUCT(") || type.starts_with("MAP(");
+  }
 };
 
 struct ParquetStatistics {
@@ -45,6 +51,8 @@ class ParquetFiles {
   void read_ahead(const std::string& path, std::size_t& count,
                   const std::function<void(const std::vector<std::string>&)>& read);
   void read_schemas(const std::vector<std::string>& paths);
+  void describe(const std::string& path, const ParquetColumn& parent, const types::Batch& nodes,
+                std::size_t node, std::vector<ParquetColumn>& columns);
   void read_statistics(const std::vector<std::string>& paths);
 
   std::vector<std::string> paths_;  // Absolute.

@@ -14,10 +14,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-std::string whole_path(const std::string& folder, const std::string& written) {
-  return written.starts_with('/') ? written : folder + written;
-}
-
 std::string without_wildcards(const std::string& path) {
   std::string pattern;
   for (const char c : path)
@@ -69,6 +65,10 @@ void add_matches(const std::string& pattern, std::set<std::string>& paths) {
 }
 
 }  // namespace
+
+std::string whole_path(const std::string& folder, const std::string& written) {
+  return written.starts_with('/') ? written : folder + written;
+}
 
 bool names_a_tree(const std::string& folder, const std::string& written) {
   std::error_code ignored;

@@ -8,6 +8,9 @@
 
 namespace credence::io {
 
+// `folder` is empty or ends in a slash.
+std::string whole_path(const std::string& folder, const std::string& written);
+
 // The file that `written` names from `folder`; or, sorted, those below that folder or that match its
 // wildcards.
 std::vector<std::string> matching_files(const std::string& folder, const std::string& written);

@@ -11,26 +11,38 @@ CachedSource::Numbered Sources::numbered(catalog::TableId table, const std::vect
   algebra::Select placed;
   placed.outputs = placed.add(files->numbered()).columns(columns.size() + 1);
   CachedSource::Numbered made{algebra::relation(std::move(placed))};
-  for (const ScannedFile& file : files->files()) made.place_prefixes.push_back(file.place_prefix);
+  for (const ScannedFile& file : files->files()) {
+    made.place_prefixes.push_back(file.place_prefix);
+    made.files.push_back(as_written(table, file.source));
+  }
   return made;
 }
 
-algebra::Relation Sources::placed_rows(catalog::TableId table, const std::vector<Column>& columns) {
+algebra::Relation Sources::placed_rows(catalog::TableId table, const std::vector<Column>& columns,
+                                       const algebra::Relation& among) {
   using algebra::call;
-  const std::optional<catalog::Source>& source = system_->tables[table].source;
-  if (!source || source->kind != catalog::Source::Kind::File) return nullptr;
-  const auto [rows, prefixes] = numbered(table, columns);
+  const CachedSource::Numbered all = numbered(table, columns);
   std::vector<std::vector<Value>> names;
-  names.reserve(prefixes.size());
-  for (const std::string& prefix : prefixes) names.push_back({prefix});
+  names.reserve(all.files.size());
+  for (const std::string& file : all.files) names.push_back({file});
   algebra::Select placed;
-  placed.outputs = placed.add(rows).columns();
+  placed.outputs = placed.add(among ? among : all.rows).columns();
   const algebra::Range file = placed.add(engine_->upload(types::numbered_batch(std::array{Type()}, names)));
   const algebra::Exprs divided{placed.outputs.back(), algebra::integer(engine::kRowsOfFile)};
   placed.where = {call(algebra::Op::Equal, {call("divide_by_constant", divided), file[1]})};
   placed.outputs.back() = file[0];
   placed.outputs.push_back(call("remainder_by_constant", divided));
   return algebra::relation(std::move(placed));
+}
+
+std::string Sources::place_at(catalog::TableId table, const std::vector<Column>& columns,
+                              std::string_view file, std::int64_t line) {
+  const auto [known, is_new] = place_prefixes_.try_emplace(table);
+  if (is_new) {
+    const CachedSource::Numbered all = numbered(table, columns);
+    for (std::size_t i = 0; i < all.files.size(); ++i) known->second[all.files[i]] = all.place_prefixes[i];
+  }
+  return known->second[std::string(file)] + std::to_string(line);
 }
 
 std::vector<std::string> Sources::places_of(catalog::TableId table, const std::vector<Column>& columns,

@@ -47,6 +47,9 @@ struct ReadContext {
   const base::Budget* budget = nullptr;
   base::Warn warn;
   std::shared_ptr<ParquetFiles> parquet;  // Those of the whole table. If it is null, each file is read apart.
+  // Gets the name of each column that the file lacks, and that is then null. If it is empty, that is an
+  // error.
+  std::function<void(const std::string&)> on_lacking;
 };
 
 std::unique_ptr<Reader> csv_reader(base::FileName file, catalog::CsvOptions options, ReadContext context);

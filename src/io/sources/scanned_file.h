@@ -12,8 +12,9 @@ namespace credence::io {
 struct ScannedFile {
   struct Output {
     std::string sql;           // It gives the table's column, with its declared type.
-    bool is_constant = false;  // It is the value of a folder's name, and reads no column.
+    bool is_constant = false;  // It is the same throughout the file, and reads no column.
     bool is_filled = false;    // It is known to hold no null.
+    bool is_lacking = false;   // It is null, since the file does not have it.
   };
 
   std::string path;

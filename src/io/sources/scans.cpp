@@ -9,7 +9,6 @@
 #include "engine/engine.h"
 #include "io/scan/findings.h"
 #include "io/sources/files.h"
-#include "io/sources/patterns.h"
 #include "io/sources/sources.h"
 
 namespace credence::io {
@@ -19,10 +18,11 @@ namespace {
 // All that decides which rows the files of a source give, besides their contents and the columns.
 std::string subject_of(const catalog::System& system, const catalog::Source& source) {
   const auto& [delimiter, quote, escape, header, nulls, encoding, keep_blank_rows, keeps_empty_text, skip,
-               decimal_comma, month_first, year_first, footer, skips_bad_rows, sheet, member] = source.csv;
+               decimal_comma, month_first, year_first, footer, skips_bad_rows, fills_short_rows,
+               quotes_mark_text, rows, sheet, member] = source.csv;
   EntryWriter subject;
   subject.text(std::filesystem::absolute(system.folder + ".").lexically_normal().string());
-  for (const std::string& text : {catalog::expand(source.address), encoding, sheet, member})
+  for (const std::string& text : {catalog::expand(source.address), encoding, rows, sheet, member})
     subject.text(text);
   const auto put = [&]<class Item>(const std::optional<Item>& value) {
     subject.number(value ? static_cast<std::uint64_t>(*value) + 1 : 0);
@@ -33,7 +33,8 @@ std::string subject_of(const catalog::System& system, const catalog::Source& sou
   put(month_first);
   subject.text(std::string{quote, escape});
   subject.number(footer);
-  for (const bool flag : {header, keep_blank_rows, keeps_empty_text, year_first, skips_bad_rows})
+  for (const bool flag : {header, keep_blank_rows, keeps_empty_text, year_first, skips_bad_rows,
+                          fills_short_rows, quotes_mark_text})
     subject.number(flag ? 1 : 0);
   for (const std::string& null : nulls) subject.text(null);
   return subject.bytes();
@@ -49,22 +50,22 @@ std::uint64_t bytes_in(std::span<const std::string> paths) {
 
 }  // namespace
 
-std::vector<std::string> Sources::files_of(catalog::TableId table) const {
-  const std::optional<catalog::Source>& source = system_->tables[table].source;
-  if (!source || source->kind != catalog::Source::Kind::File) return {};
+std::vector<std::string> Sources::files_of(catalog::TableId table) {
+  if (!system_->tables[table].is_from_files()) return {};
   try {
-    std::vector<std::string> paths = matching_files(system_->folder, catalog::expand(source->address));
+    std::vector<std::string> paths = listing(table).paths();
     std::error_code ignored;
     const auto is_regular = [&](const std::string& path) {
       return std::filesystem::is_regular_file(path, ignored);
     };
     return std::ranges::all_of(paths, is_regular) ? paths : std::vector<std::string>();
-  } catch (const Error&) {
+  } catch (const Error& error) {
+    if (error.kind() != ErrorKind::Invalid) throw;
     return {};  // Reading the table will say what is wrong.
   }
 }
 
-std::uint64_t Sources::bytes_in_files(catalog::TableId table) const { return bytes_in(files_of(table)); }
+std::uint64_t Sources::bytes_in_files(catalog::TableId table) { return bytes_in(files_of(table)); }
 
 // Parquet is scanned where it is, which soon pays. Any other source must be copied first, which pays only
 // where memory counts. A server answers faster from memory, and loads a table only once.
@@ -118,11 +119,10 @@ std::shared_ptr<const Scan> Sources::scan(catalog::TableId table, const std::vec
         files.add(reader, columns, file);
         if (shelf) listed.push_back(Shelf::name_for(file));
       };
-      read(table, add_file, {.loads = true, .shelf = shelf.get()});
+      read(table, add_file, {.loads = true, .shelf = shelf.get(), .columns = columns});
       if (shelf) shelf->keep_only(listed);
-    } else {
-      files.add(load(table, columns, false).rows, columns);
     }
+    if (files.is_empty()) files.add(load(table, columns, false).rows, columns);
     const auto on_change = [source = std::weak_ptr(cache_->sources()[cache_->position_of(table)])] {
       if (const std::shared_ptr<CachedSource> held = source.lock()) held->version.note_change();
     };
@@ -181,7 +181,7 @@ void Sources::find_fault(catalog::TableId table, const std::vector<Column>& colu
                   "mend the file, or leave it out");
     }
   };
-  read(table, read_file, {});
+  read(table, read_file, {.columns = columns});
 }
 
 }  // namespace credence::io

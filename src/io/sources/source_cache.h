@@ -55,6 +55,7 @@ struct CachedSource {
   struct Numbered {
     algebra::Relation rows;
     std::vector<std::string> place_prefixes;  // For each file.
+    std::vector<std::string> files;           // Each as `_file` has it.
   };
   struct Loaded {
     algebra::Relation rows;

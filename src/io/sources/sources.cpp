@@ -7,13 +7,10 @@
 
 #include "base/assert.h"
 #include "base/names.h"
-#include "io/cache/remembering_reader.h"
 #include "io/decisions/file.h"
 #include "io/decisions/format.h"
 #include "io/sources/files.h"
 #include "io/sources/gathering.h"
-#include "io/sources/parquet_files.h"
-#include "io/sources/partitions.h"
 #include "io/sources/patterns.h"
 
 namespace credence::io {
@@ -29,68 +26,17 @@ std::shared_ptr<Database> open_database(SourceKind kind, const std::string& addr
 
 }  // namespace
 
+std::string Sources::advice(const std::string& message) const {
+  return options_.spell_options ? lang::with_options_respelt(message, options_.spell_options) : message;
+}
+
 ReadContext Sources::context_for(catalog::TableId table) const {
-  return {context_.budget, [this, &source = cache_->source_of(table)](const std::string& warning) {
+  return {context_.budget, [this, &source = cache_->source_of(table)](const std::string& remark) {
+            const std::string warning = advice(remark);
             context_.warn(warning);
             const std::scoped_lock lock(source.mutex);
             source.warnings.insert(warning);
           }};
-}
-
-// A file is read in several passes, which must see one version of it.
-void Sources::read_files(catalog::TableId table, const catalog::Source& source, const Read& use,
-                         const Shelf* shelf) {
-  const std::string address = catalog::expand(source.address);
-  const auto look = [folder = system_->folder, address](bool exact) {
-    return version_of_files(matching_files(folder, address), exact);
-  };
-  const auto note_version = [&] {
-    std::string version = look(options_.long_lived || is_large(table));
-    cache_->source_of(table).version.note(version,
-                                          [look](const base::Budget& /*budget*/) { return look(false); });
-    return version;
-  };
-  const std::string version = note_version();
-  const std::vector<std::string> paths = matching_files(system_->folder, address);
-  std::vector<base::FileName> files;
-  std::vector<std::string> to_open;
-  to_open.reserve(paths.size());
-  for (const std::string& path : paths) to_open.push_back(files.emplace_back(readable(table, path)).path);
-  auto& [parquet_version, parquet] = parquet_[table];
-  if (std::exchange(parquet_version, version) != version || !parquet)
-    parquet = std::make_shared<ParquetFiles>(to_open, *context_.budget);
-  ReadContext context = context_for(table);
-  context.parquet = parquet;
-  const bool is_tree = names_a_tree(system_->folder, address);
-  try {
-    for (const base::FileName& file : files) {
-      const std::string& path = file.shown;
-      const auto open = [&](const ReadContext& own) {
-        return with_partitions(file_reader(file, source.csv, own),
-                               path.substr(path.starts_with(system_->folder) ? system_->folder.size() : 0),
-                               is_tree, own);
-      };
-      if (shelf != nullptr && file.path == path) {
-        RememberingReader reader(*shelf, path, open, context);
-        use(reader, path);
-      } else {
-        use(*open(context), file.path == path ? path : std::string());
-      }
-    }
-  } catch (const Error& error) {
-    if (error.location()) note_version();  // The file may look faulty only because it changed.
-    throw;
-  }
-  note_version();
-}
-
-base::FileName Sources::readable(catalog::TableId table, const std::string& path) {
-  if (!is_stream(path)) return path;
-  CachedSource& shared = cache_->source_of(table);
-  std::unique_lock lock(shared.mutex);
-  const Spool& spool = shared.spools.try_emplace(path, path).first->second;
-  lock.unlock();
-  return {path, spool.fill(*context_.budget)};
 }
 
 std::vector<std::string> Sources::joined_with(catalog::TableId table) const {
@@ -167,7 +113,7 @@ void Sources::read_database(catalog::TableId table, const catalog::Source& sourc
 }
 
 // A fault that has no place in the data is shown at the table's declaration.
-void Sources::read(catalog::TableId table, const Read& use, Reading reading) {
+void Sources::read(catalog::TableId table, const Read& use, const Reading& reading) {
   const auto timer = context_.budget->time(base::Stage::Load);
   const catalog::Source source = system_->tables[table].source.value_or(catalog::Source());
   try {
@@ -175,32 +121,39 @@ void Sources::read(catalog::TableId table, const Read& use, Reading reading) {
       use(*frame_reader(system_->frames, source.address.text, context_for(table)), {});
     } else {
       source.is_in_database() ? read_database(table, source, use, reading.loads)
-                              : read_files(table, source, use, reading.shelf);
+                              : read_files(table, source, use, reading);
     }
   } catch (const Error& error) {
-    if (error.location() || error.code() == ErrorCode::SourceChanged ||
+    if (error.code() == ErrorCode::SourceChanged ||
         (error.kind() != ErrorKind::Invalid && error.kind() != ErrorKind::Unreachable))
       throw;
-    source.address.span.fail(error.code(), error.message(),
-                             error.hint().empty() ? "paths are relative to the system file" : error.hint(),
-                             error.kind());
+    std::string hint = advice(error.hint());
+    if (hint.empty())
+      hint = files_of(table).empty() ? "paths are relative to the system file"
+                                     : "get the file again, or leave it out";
+    if (options_.spell_options && hint.find("declare") != std::string::npos)
+      hint += "; credence init writes a system file, in which columns are declared";
+    if (error.location()) throw Error(error.kind(), error.code(), error.message(), hint, error.location());
+    source.address.span.fail(error.code(), error.message(), hint, error.kind());
   }
 }
 
 const std::vector<InferredColumn>& Sources::inferred(catalog::TableId table) {
   return cached(table).inferred.get(*context_.budget, [&] {
-    std::vector<InferredColumn> columns;
     const std::shared_ptr<const Shelf> shelf = shelf_for(table);
     std::optional<Shelf::Lock> lock;
     if (shelf) lock.emplace(*shelf, *context_.budget);
-    const auto add_columns = [&](Reader& reader, const std::string& /*file*/) {
-      std::vector<InferredColumn> own = reader.infer();
-      const std::vector<std::string> names = base::names_of(columns);
-      for (const InferredColumn& column : names.empty() ? std::span<const InferredColumn>() : own)
-        columns[position_of(column.name, names, "the first of the matching files")].widen(column);
-      if (names.empty()) columns = std::move(own);
-    };
-    read(table, add_columns, {.shelf = shelf.get()});
+    const catalog::Table& declared = system_->tables[table];
+    ColumnUnion all;
+    const auto add_columns = [&](Reader& reader, const std::string& file) { all.add(reader.infer(), file); };
+    read(table, add_columns,
+         {.shelf = shelf.get(),
+          .on_schema = [&](const std::vector<InferredColumn>& told) { all.add(told, ""); }});
+    std::vector<InferredColumn> columns = all.take(context_for(table).warn);
+    if (columns.empty())
+      declared.span.fail(
+          fmt::format("the source of table '{}' has no row to tell its columns", declared.name),
+          "declare them");
     return columns;
   });
 }
@@ -217,13 +170,16 @@ CachedSource::Numbered Sources::load(catalog::TableId table, const std::vector<C
   const catalog::Table& declared = system_->tables[table];
   if (declared.source) {
     Gathering rows(*engine_, wanted, numbered, *context_.budget);
-    std::vector<std::string> prefixes;
+    CachedSource::Numbered made;
     const auto add_rows = [&](Reader& reader, const std::string& file) {
       rows.add(reader, file);
-      prefixes.push_back(reader.place_prefix());
+      if (!numbered) return;
+      made.place_prefixes.push_back(reader.place_prefix());
+      if (declared.is_from_files()) made.files.push_back(as_written(table, file));
     };
-    read(table, add_rows, {.loads = !numbered});
-    return {rows.take(), std::move(prefixes)};
+    read(table, add_rows, {.loads = !numbered, .columns = wanted});
+    made.rows = rows.take();
+    return made;
   }
   types::Batch rows = *declared.rows;
   if (numbered) rows.columns.emplace_back(Type{TypeKind::Integer});

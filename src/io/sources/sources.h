@@ -8,7 +8,9 @@
 #include <string>
 #include <vector>
 
+#include "io/sources/listing.h"
 #include "io/sources/source_cache.h"
+#include "lang/system/source_options.h"
 
 namespace credence::io {
 
@@ -21,7 +23,8 @@ class Sources {
     bool scans = false;                  // Whether large sources may stay in files.
     bool scans_in_place = false;         // Whether those may be the sources' own, and not copies.
     bool has_memory_limit = false;
-    std::string cache;  // The folder for what is found about files. Empty if there is none.
+    std::string cache;                 // The folder for what is found about files. Empty if there is none.
+    lang::SpellOptions spell_options;  // For the advice in messages. Empty where the user has a system file.
   };
 
   Sources(const catalog::System& system, const SourceCache& cache, OpenDatabases& databases,
@@ -46,7 +49,7 @@ class Sources {
   // scans.cpp
   [[nodiscard]] bool can_scan() const { return options_.scans && engine_->scanner() != nullptr; }
   // The size of the table's files. It is 0 for any other kind of source.
-  [[nodiscard]] std::uint64_t bytes_in_files(catalog::TableId table) const;
+  std::uint64_t bytes_in_files(catalog::TableId table);
   // Whether its rows are better left in files than loaded. This reads none of them.
   bool is_large(catalog::TableId table);
   // A source that the engine cannot scan where it is gets copied to Parquet, a few rows at a time.
@@ -55,8 +58,14 @@ class Sources {
   void check_values(catalog::TableId table, const std::vector<Column>& columns);
 
   // places.cpp
-  // The same, each followed by its file and its line. Null for a table that does not come from files.
-  algebra::Relation placed_rows(catalog::TableId table, const std::vector<Column>& columns);
+  // The rows of a table from files, each followed by its `_file` and its `_line`. If `among` is set, they are
+  // just
+  // those rows of the table's scan, which are followed by their places.
+  algebra::Relation placed_rows(catalog::TableId table, const std::vector<Column>& columns,
+                                const algebra::Relation& among = nullptr);
+  // How a message names the place that has those two values.
+  std::string place_at(catalog::TableId table, const std::vector<Column>& columns, std::string_view file,
+                       std::int64_t line);
   // Where the source first has each row. Empty for one that it does not have. If `among` is set, only those
   // rows of the table's scan are searched.
   std::vector<std::string> places_of(catalog::TableId table, const std::vector<Column>& columns,
@@ -77,7 +86,10 @@ class Sources {
       std::function<void(Reader&, const std::string& file)>;  // The file is empty for a table or a pipe.
   struct Reading {
     bool loads = false;
-    const Shelf* shelf = nullptr;  // It is asked before a file is.
+    const Shelf* shelf = nullptr;     // It is asked before a file is.
+    std::span<const Column> columns;  // Those that are read, if any are.
+    // If it is set and a log tells the columns, it gets those, and no file is read.
+    std::function<void(const std::vector<InferredColumn>&)> on_schema;
   };
 
   [[nodiscard]] CachedSource::Table& cached(catalog::TableId table) const {
@@ -85,9 +97,16 @@ class Sources {
   }
   [[nodiscard]] ReadContext context_for(catalog::TableId table) const;
   // Calls `use` on the reader of each file, or of the table.
-  void read(catalog::TableId table, const Read& use, Reading reading);
+  void read(catalog::TableId table, const Read& use, const Reading& reading);
   base::FileName readable(catalog::TableId table, const std::string& path);
-  void read_files(catalog::TableId table, const catalog::Source& source, const Read& use, const Shelf* shelf);
+  void read_files(catalog::TableId table, const catalog::Source& source, const Read& use,
+                  const Reading& reading);
+  // Notes the version of the table's files, and throws if another was noted before.
+  std::string note_version(catalog::TableId table);
+  const Listing& listing(catalog::TableId table);
+  // The path as the system file would write it. For an empty one, that of the table's pipe.
+  [[nodiscard]] std::string as_written(catalog::TableId table, const std::string& path) const;
+  [[nodiscard]] std::string advice(const std::string& message) const;
   void read_database(catalog::TableId table, const catalog::Source& source, const Read& use, bool loads);
   [[nodiscard]] std::vector<std::string> joined_with(catalog::TableId table) const;
   void warn_of_two_snapshots(catalog::TableId table, const std::string& name, Database& database);
@@ -98,7 +117,7 @@ class Sources {
     return cached(table).loaded.peek() == nullptr && is_large(table);
   }
   // Empty unless the table comes from files that can be listed.
-  [[nodiscard]] std::vector<std::string> files_of(catalog::TableId table) const;
+  std::vector<std::string> files_of(catalog::TableId table);
   bool has_many_bytes(catalog::TableId table);
   // Reads all rows without keeping any.
   void find_fault(catalog::TableId table, const std::vector<Column>& columns);
@@ -113,7 +132,9 @@ class Sources {
   ReadContext context_;
   Options options_;
   std::map<catalog::TableId, std::pair<std::string, std::shared_ptr<ParquetFiles>>>
-      parquet_;  // With their version.
+      parquet_;                                                                    // With their version.
+  std::map<catalog::TableId, std::pair<std::string, Listing>> listings_;           // Likewise.
+  std::map<catalog::TableId, std::map<std::string, std::string>> place_prefixes_;  // By `_file`.
 };
 
 // Of the text of a peer's file.
