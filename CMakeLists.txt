@@ -68,7 +68,7 @@ target_include_directories(credence_objects SYSTEM PUBLIC ${LIBPQ_INCLUDE_DIR} $
 target_link_libraries(credence_objects
   PUBLIC credence_duckdb credence_cadical credence_pg_query fmt::fmt absl::flat_hash_map absl::inlined_vector absl::node_hash_map absl::time
     credence_xlsxwriter EXPAT::EXPAT OpenSSL::SSL
-    credence_gmp PkgConfig::utf8proc nlohmann_json::nlohmann_json PkgConfig::httplib SQLite::SQLite3 ZLIB::ZLIB Threads::Threads ${CMAKE_DL_LIBS}
+    credence_gmp PkgConfig::re2 PkgConfig::utf8proc nlohmann_json::nlohmann_json PkgConfig::httplib SQLite::SQLite3 ZLIB::ZLIB Threads::Threads ${CMAKE_DL_LIBS}
   PRIVATE credence_warnings)
 target_compile_definitions(credence_objects PRIVATE CREDENCE_VERSION="${PROJECT_VERSION}")
 credence_unity_by_folder(credence_objects)

@@ -142,6 +142,12 @@ Relation project(const Relation& rows, std::span<const std::size_t> columns) {
   return relation(std::move(select));
 }
 
+Relation first_columns(const Relation& rows, std::size_t count) {
+  Select select;
+  select.outputs = select.add(rows).columns(count);
+  return relation(std::move(select));
+}
+
 Relation distinct(const Relation& rows) {
   Select select = everything(rows);
   select.distinct = true;

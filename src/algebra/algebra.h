@@ -262,6 +262,7 @@ Relation relation(Recursion recursion);
 // Of one part or more. Parts known to be empty are left out.
 Relation union_all(std::vector<Relation> parts);
 Relation project(const Relation& rows, std::span<const std::size_t> columns);
+Relation first_columns(const Relation& rows, std::size_t count);
 Relation distinct(const Relation& rows);
 // The rows of `rows` whose leading columns are not a row of `others`.
 Relation without(const Relation& rows, const Relation& others);

@@ -77,7 +77,17 @@ Expr operand_of(const Expr& division, std::size_t position) {
 }  // namespace
 
 bool is_partial(const Expr& node) {
-  static const std::set<std::string> others{"sqrt", "ln", "log", "log10", "power", "to_date", "to_timestamp"};
+  static const std::set<std::string> others{"sqrt",
+                                            "ln",
+                                            "log",
+                                            "log10",
+                                            "power",
+                                            "to_date",
+                                            "to_timestamp",
+                                            "levenshtein",
+                                            "jaro_winkler_similarity",
+                                            "json_count_elements",
+                                            "json_count_members"};
   if (is_division(node)) return has_columns(node->args[1]);
   const auto* function = std::get_if<Function>(&node->payload);
   return function != nullptr && (others.contains(function->name) || function->name.starts_with("parse_"));

@@ -19,6 +19,8 @@ struct Defined {
   algebra::Relation rows;
   std::vector<Column> columns;
   bool counts_rows = false;  // See `algebra::Query`.
+  // Whether each of the peer's own tables from files has `_file` and `_line` after its columns in `rows`.
+  bool reads_places = false;
 };
 
 struct Parameters {

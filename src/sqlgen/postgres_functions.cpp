@@ -4,6 +4,7 @@
 
 #include <map>
 
+#include "sqlgen/postgres_helpers.h"
 #include "sqlgen/sql_words.h"
 
 namespace credence::sqlgen {
@@ -30,6 +31,21 @@ PostgresSpelling postgres_spelling(const std::string& function, const std::strin
       {"parse_boolean", "CAST($1 AS boolean)"},
       {"parse_date", "CAST($1 AS date)"},
       {"parse_timestamp", "CAST($1 AS timestamp)"},
+      {"parse_json", R"(CAST(CAST($1 AS json) AS text) COLLATE "C")"},
+      {"parse_jsonb", R"(CAST(CAST($1 AS jsonb) AS text) COLLATE "C")"},
+      {"json_member", R"(CAST(CAST($1 AS json) -> $2 AS text) COLLATE "C")"},
+      {"json_element", R"(CAST(CAST($1 AS json) -> CAST($2 AS integer) AS text) COLLATE "C")"},
+      {"jsonb_element", R"(CAST(CAST($1 AS jsonb) -> CAST($2 AS integer) AS text) COLLATE "C")"},
+      {"json_step", R"(CAST(CAST($1 AS json) #> ARRAY[$2] AS text) COLLATE "C")"},
+      {"json_key_at", R"((SELECT key FROM json_each(CAST($1 AS json)) OFFSET $2 LIMIT 1) COLLATE "C")"},
+      {"json_value_at",
+       R"((SELECT CAST(value AS text) FROM json_each(CAST($1 AS json)) OFFSET $2 LIMIT 1) COLLATE "C")"},
+      {"json_text", R"((CAST($1 AS json) #>> '{}') COLLATE "C")"},
+      {"json_kind", R"(json_typeof(CAST($1 AS json)) COLLATE "C")"},
+      {"json_count_elements", "CAST(json_array_length(CAST($1 AS json)) AS bigint)"},
+      {"json_count_members", "(SELECT count(*) FROM json_object_keys(CAST($1 AS json)))"},
+      {"similarity", "CAST(similarity($1, $2) AS double precision)"},
+      {"regexp_substring", R"(substring($1 FROM $2) COLLATE "C")"},
       {"from_epoch", "(to_timestamp($1) AT TIME ZONE 'UTC')"},
       {"to_timestamp", "CAST(to_timestamp($1, $2) AS timestamp)"},
       {"concatenate", "($1 || $2)"},
@@ -58,7 +74,8 @@ PostgresSpelling postgres_spelling(const std::string& function, const std::strin
     return {
         fmt::format("({} ~ ('(?' || $3 || ')' || $2) COLLATE {})", lettered(1), quote_name(case_collation)),
         {}};
-  if (function == "regexp_replace")
+  if (is_postgres_helper(function)) return {std::string(kPostgresHelper) + function, {}};
+  if (function.starts_with("regexp_replace"))
     return {fmt::format(R"(regexp_replace({}, {}, {}, {}) COLLATE "C")", lettered(1), lettered(2),
                         lettered(3), lettered(4)),
             {}};

@@ -23,6 +23,16 @@ const std::vector<Emulated>& emulated_functions();
 std::vector<Emulated> emulated_number_functions();
 std::vector<Emulated> emulated_text_functions();
 std::vector<Emulated> emulated_date_functions();
+std::vector<Emulated> emulated_json_functions();
+std::vector<Emulated> emulated_regex_functions();
+std::vector<Emulated> emulated_likeness_functions();
+
+// Whether a cast from the text succeeds. `kind` names a kind of type, or `json` or `jsonb`. The digits before
+// and after the point are those of a decimal.
+bool can_parse(std::string_view text, std::string_view kind, std::int64_t whole_digits, std::int64_t scale);
+// As `jsonb` prints it. Throws if it is not JSON.
+std::string as_jsonb(std::string_view text);
+std::string unaccented(std::string_view text);
 
 // As PostgreSQL divides, for operands without trailing zeros. The scale never rises with the quotient's
 // magnitude.

@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 #include "algebra/functions/emulated.h"
+#include "base/json_text.h"
 #include "credence/error.h"
 #include "types/value_text.h"
 
@@ -87,6 +89,28 @@ Value parse(std::span<const Value> args) {
 
 }  // namespace
 
+bool can_parse(std::string_view text, std::string_view kind, std::int64_t whole_digits, std::int64_t scale) {
+  using enum TypeKind;
+  static const std::map<std::string_view, TypeKind> kinds{{"integer", Integer}, {"double", Double},
+                                                          {"decimal", Decimal}, {"boolean", Boolean},
+                                                          {"date", Date},       {"timestamp", Timestamp}};
+  if (kind == "json") return !base::find_json_fault(text);
+  try {
+    if (kind == "jsonb") return !as_jsonb(text).empty();
+    const Value value = types::parse_sql_value(text, kinds.at(kind));
+    if (kind != "decimal") return true;
+    auto [digits, places] = std::get<credence::Decimal>(value);
+    digits = digits < 0 ? -digits : digits;
+    if (places > scale) {
+      digits = ((digits / types::power_of_ten(places - static_cast<int>(scale) - 1)) + 5) / 10;
+      places = static_cast<int>(scale);
+    }
+    return digits < types::power_of_ten(static_cast<int>(whole_digits) + places);
+  } catch (const Error&) {
+    return false;
+  }
+}
+
 std::vector<Emulated> emulated_number_functions() {
   using enum TypeKind;
   // A decimal passes as text, since its type has no one precision.
@@ -99,6 +123,12 @@ std::vector<Emulated> emulated_number_functions() {
           {"parse_integer", {Text}, Integer, parse<Integer>},
           {"parse_double", {Text}, Double, parse<Double>},
           {"parse_decimal", {Text}, Text, parse<Decimal>},
+          {"can_parse",
+           {Text, Text, Integer, Integer},
+           Boolean,
+           [](std::span<const Value> args) -> Value {
+             return can_parse(text_at(args, 0), text_at(args, 1), integer_at(args, 2), integer_at(args, 3));
+           }},
           {"parse_boolean", {Text}, Boolean, parse<Boolean>},
           {"parse_date", {Text}, Date, parse<Date>},
           {"parse_timestamp", {Text}, Timestamp, parse<Timestamp>}};

@@ -81,7 +81,8 @@ const std::vector<Emulated>& emulated_functions() {
   static const std::vector<Emulated> all = [] {
     std::vector<Emulated> joined;
     for (const auto& part :
-         {emulated_number_functions(), emulated_text_functions(), emulated_date_functions()}) {
+         {emulated_number_functions(), emulated_text_functions(), emulated_date_functions(),
+          emulated_json_functions(), emulated_regex_functions(), emulated_likeness_functions()}) {
       joined.insert(joined.end(), part.begin(), part.end());
     }
     return joined;

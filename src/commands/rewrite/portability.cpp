@@ -7,6 +7,7 @@
 #include "algebra/functions/emulated.h"
 #include "algebra/transform.h"
 #include "commands/rewrite/script.h"
+#include "sqlgen/postgres_helpers.h"
 #include "sqlgen/spark_functions.h"
 
 namespace credence::commands::rewrite {
@@ -70,6 +71,9 @@ void check_portable(const algebra::Relation& rows, SqlDialect dialect) {
     const auto* function = std::get_if<algebra::Function>(&node->payload);
     if (dialect == SqlDialect::Sqlite) check_for_sqlite(node, function);
     if (dialect == SqlDialect::Spark) check_for_spark(node, function);
+    if (function != nullptr && dialect == SqlDialect::Postgres && sqlgen::is_postgres_helper(function->name))
+      refuse(
+          fmt::format("PostgreSQL has no {}", function->name == "can_parse" ? "try_cast" : function->name));
     if (function != nullptr && dialect == SqlDialect::DuckDb &&
         std::ranges::count(algebra::emulated_functions(), function->name, &algebra::Emulated::name) > 0)
       refuse(fmt::format("DuckDB alone computes {} otherwise than Credence does", function->name));

@@ -11,6 +11,7 @@
 #include "base/concurrency.h"
 #include "engine/postgres/tables.h"
 #include "engine/unused_tables.h"
+#include "sqlgen/postgres_helpers.h"
 #include "sqlgen/sql_text.h"
 #include "types/value_text.h"
 
@@ -114,8 +115,8 @@ class PostgresSession {
     table.filled = algebra::NullAnalysis().filled(rows);
     const std::string sql = typed_sql(rows, table.types);
     guarded([&] {
-      table.size =
-          mark_done(planned_for(rows) + fmt::format("CREATE TABLE {0} AS {1}; ANALYZE {0}", table.name, sql));
+      table.size = mark_done(sqlgen::helpers_for(sql) + planned_for(rows) +
+                             fmt::format("CREATE TABLE {0} AS {1}; ANALYZE {0}", table.name, sql));
     });
     return keep_until_unused(std::move(table));
   }
@@ -125,7 +126,7 @@ class PostgresSession {
     const std::string sql = typed_sql(rows, types);
     types::Batch batch(types);
     guarded([&] {
-      connection_.run(planned_for(rows) + fmt::format("COPY ({}) TO STDOUT", sql));
+      connection_.run(sqlgen::helpers_for(sql) + planned_for(rows) + fmt::format("COPY ({}) TO STDOUT", sql));
       std::string text;
       for (std::string line; connection_.read_line(line); ++batch.size) {
         std::string_view rest = line;

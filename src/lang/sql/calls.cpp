@@ -85,6 +85,7 @@ Translator::Clauses Translator::call_clauses(const PgQuery__FuncCall& node, cons
   if (node.agg_filter != nullptr) clauses.filter = condition(*node.agg_filter, inner);
   for (const Node* each : Nodes(node.agg_order, node.n_agg_order)) {
     Typed key = expression(*each->sort_by->node, inner);
+    refuse_order_of_json(key.type, span);
     if (name == "percentile_cont") key = coerce(key, kDouble, span);
     clauses.order.push_back({key.expr, direction(*each->sort_by)});
     if (clauses.function.within_group) clauses.sorted = key.type;
@@ -131,6 +132,8 @@ Typed Translator::aggregate_call(const PgQuery__FuncCall& node, const std::strin
   inner.aggregates = windowed ? level.aggregates : nullptr;
   std::vector<Typed> args = expressions({node.args, node.n_args}, inner);
   if (node.agg_star != 0 && name == "count") args.push_back(typed_constant(std::int64_t{1}));
+  if ((name == "min" || name == "max" || name == "mode" || picks_by_key(name)) && !args.empty())
+    refuse_order_of_json(args.back().type, span);
   if ((windowed || node.agg_distinct != 0) && (name == "mode" || picks_by_key(name)))
     refuse(span, name + " with OVER or DISTINCT");
   if (picks_by_key(name) && node.n_agg_order > 0) refuse(span, "ORDER BY inside " + name);

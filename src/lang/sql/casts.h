@@ -15,5 +15,7 @@ Typed as_decimal(const Typed& value, const base::Span& span);
 
 // A decimal or an integer as text with all the digits of its type, for functions that take decimals so.
 algebra::Expr digits_of(const Typed& number);
+// Null where that cast would fail for the value.
+Typed try_cast(const Typed& value, const PgQuery__TypeName& name, const Statement& statement);
 
 }  // namespace credence::lang::sql

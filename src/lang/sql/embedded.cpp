@@ -42,10 +42,21 @@ void find_tables(const Statement& statement, const ProtobufCMessage& message, st
   }
 }
 
+// Whether it has the name `_file` or `_line` anywhere.
+bool names_place(const ProtobufCMessage& message) {
+  const auto* word = as<PgQuery__String>(message, pg_query__string__descriptor);
+  return word != nullptr ? base::same_name(word->sval, catalog::kFileColumn) ||
+                               base::same_name(word->sval, catalog::kLineColumn)
+                         : std::ranges::any_of(children_of(message), [](const ProtobufCMessage* child) {
+                             return names_place(*child);
+                           });
+}
+
 void refuse_subqueries(const Statement& statement, const ProtobufCMessage& message, std::string_view clause) {
   if (const auto* link = as<PgQuery__SubLink>(message, pg_query__sub_link__descriptor))
     refuse(statement.at(link->location), fmt::format("a subquery in {}", clause),
-           "name the other table in a constraint, or join it in a derived table");
+           "name the other table in a constraint; to compare with a total over it, write a view, since a "
+           "derived table would add up all the rivals");
   for (const ProtobufCMessage* child : children_of(message)) refuse_subqueries(statement, *child, clause);
 }
 
@@ -69,6 +80,7 @@ Expression Translator::sole_expression(const ExpressionScope& over, bool is_cond
 }
 
 Defined Translator::definition(const catalog::Table& table) {
+  reads_places_ = !table.is_view && names_place(statement_->select().base);
   const Rows found = rows(statement_->select(), nullptr);
   const std::vector<std::string> names = table.definition.value_or(catalog::Definition()).names;
   if (names.size() > found.fields.size())
@@ -93,6 +105,8 @@ Defined Translator::definition(const catalog::Table& table) {
                                 : value.expr);
   }
   defined.rows = algebra::relation(std::move(typed));
+  defined.reads_places = reads_places_;
+
   return defined;
 }
 

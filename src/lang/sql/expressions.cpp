@@ -113,7 +113,10 @@ Typed Translator::column(const PgQuery__ColumnRef& node, const Level& level) {
   std::vector<std::string> near_columns;
   std::vector<std::string> near_tables;
   for (const Level* context = &level; context != nullptr; context = context->outer) {
-    if (const Visible* found = context->find(table, parts.back(), span)) return found->field.value;
+    for (const bool among_hidden : {false, true}) {
+      if (const Visible* found = context->find(table, parts.back(), span, among_hidden))
+        return found->field.value;
+    }
     for (const Visible& each : context->columns) {
       if (table.empty() || base::same_name(each.table, table)) near_columns.push_back(each.field.name);
       if (!each.table.empty() && !base::find_name(near_tables, each.table)) near_tables.push_back(each.table);
@@ -122,6 +125,12 @@ Typed Translator::column(const PgQuery__ColumnRef& node, const Level& level) {
   }
   if (!table.empty() && near_columns.empty())
     span.fail(fmt::format("'{}' is not in the FROM list", table), base::suggest(table, near_tables));
+  if (base::same_name(parts.back(), catalog::kFileColumn) ||
+      base::same_name(parts.back(), catalog::kLineColumn)) {
+    span.fail(ErrorCode::UnknownColumn, fmt::format("unknown column '{}'", parts.back()),
+              "a table from files has it in prefer, and in the queries of its peer's derived tables; to use "
+              "it elsewhere, declare it or select it there");
+  }
   span.fail(ErrorCode::UnknownColumn, fmt::format("unknown column '{}'", parts.back()),
             base::suggest(parts.back(), near_columns) +
                 (span.text().starts_with('"') ? " (text goes in single quotes)" : ""));
@@ -171,6 +180,7 @@ Typed Translator::truth_test(const PgQuery__BooleanTest& node, const Level& leve
 Typed Translator::one_of(const std::string& name, Nodes args, int location, const Level& level) {
   std::vector<Typed> choices = expressions(args, level);
   const SqlType type = unify(choices, base::upper_case(name), at(location));
+  if (name != "coalesce") refuse_order_of_json(type, at(location));
   return {call(name, exprs_of(choices)), type};
 }
 

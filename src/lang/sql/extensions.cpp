@@ -63,6 +63,7 @@ class Respeller {
       if (word == "from") levels_.back().has_from = true;
       if (word == "window") levels_.back().has_windows = true;
       if (is_all(i)) replace(words_[i], "$0 ");
+      if (word == "try_cast" && words_[i + 1].text == "(") replace(words_[i], "cast");
       if (is_qualify(i)) start_condition(words_[i]);
     }
     made_.text += text_->substr(copied_);

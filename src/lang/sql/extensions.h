@@ -1,6 +1,7 @@
-// QUALIFY, GROUP BY ALL and ORDER BY ALL, which PostgreSQL's parser does not know. They are spelt for it as
-// what it does: the condition of QUALIFY as the partition of one more named window, and ALL as the parameter
-// `$0`.
+// QUALIFY, GROUP BY ALL, ORDER BY ALL and TRY_CAST, which PostgreSQL's parser does not know. They are spelt
+// for it as what it does: the condition of QUALIFY as the partition of one more named window, ALL as the
+// parameter
+// `$0`, and TRY_CAST as a CAST whose place in the text tells it from others.
 
 #pragma once
 

@@ -21,17 +21,6 @@ From from_rows(const Rows& rows, const std::string& name) {
   return from;
 }
 
-void apply_alias(const PgQuery__Alias* alias, From& from, const base::Span& span) {
-  if (alias == nullptr) return;
-  std::vector<Field> fields;
-  for (const Visible& column : from.columns) {
-    if (!column.only_qualified) fields.push_back(column.field);
-  }
-  rename(fields, {alias->colnames, alias->n_colnames}, span);
-  from.columns.clear();
-  for (Field& field : fields) from.columns.push_back({alias->aliasname, std::move(field)});
-}
-
 void append(From& into, const From& more, const base::Span& span) {
   const Level earlier{.columns = into.columns};
   for (const Visible& column : more.columns) {
@@ -105,7 +94,7 @@ std::vector<std::array<std::size_t, 2>> shared_columns(const PgQuery__JoinExpr& 
   const std::array sides{Level{.columns = left.columns}, Level{.columns = right.columns}};
   std::vector<std::string> names = name_parts({node.using_clause, node.n_using_clause});
   for (const Visible& column : left.columns) {
-    const bool shared = node.is_natural != 0 && !column.only_qualified &&
+    const bool shared = node.is_natural != 0 && !column.only_qualified && !column.is_hidden &&
                         sides[1].find("", column.field.name, span) != nullptr;
     if (shared) names.push_back(column.field.name);
   }
@@ -138,6 +127,18 @@ void merge_shared(const std::vector<std::array<std::size_t, 2>>& pairs, PgQuery_
 
 }  // namespace
 
+void apply_alias(const PgQuery__Alias* alias, From& from, const base::Span& span) {
+  if (alias == nullptr) return;
+  std::erase_if(from.columns, [](const Visible& column) { return column.only_qualified; });
+  const auto hidden = std::ranges::stable_partition(from.columns, std::not_fn(&Visible::is_hidden)).begin();
+  std::vector<Field> fields;
+  std::transform(from.columns.begin(), hidden, std::back_inserter(fields),
+                 [](const Visible& column) { return column.field; });
+  rename(fields, {alias->colnames, alias->n_colnames}, span);
+  for (std::size_t i = 0; i < fields.size(); ++i) from.columns[i].field = std::move(fields[i]);
+  for (Visible& column : from.columns) column.table = alias->aliasname;
+}
+
 std::vector<Typed> values_in(const Rows& rows, const algebra::Range& range) {
   std::vector<Typed> values;
   values.reserve(rows.fields.size());
@@ -167,17 +168,25 @@ From Translator::table(const PgQuery__RangeVar& node) {
     return base::same_name(each.name, node.relname);
   });
   Rows found;
+  std::size_t hidden = 0;
   if (named != named_.rend() && *node.schemaname == '\0') {
     found = named->rows;
   } else {
     syntax::TableName name{.table = {node.relname, span}};
     if (*node.schemaname != '\0' && !is_own_schema(node.schemaname)) name.peer = {node.schemaname, span};
-    const Defined table = scope_->rows_of(scope_->find_queried_table(name));
+    const catalog::TableId id = scope_->find_queried_table(name);
+    Defined table = scope_->rows_of(id);
+    if (reads_places_ && scope_->system->has_places(scope_->peer, id)) {
+      table.columns = catalog::with_place_columns(std::move(table.columns));
+      table.rows = algebra::relation(algebra::PeerTable{id, table.columns.size()});
+      hidden = 2;
+    }
     for (const Column& each : table.columns) found.fields.push_back({each.name, {nullptr, {each.type}}});
     found.relation = table.rows;
     counts_rows_ = counts_rows_ || table.counts_rows;
   }
   From from = from_rows(found, node.relname);
+  for (Visible& column : std::span(from.columns).last(hidden)) column.is_hidden = true;
   apply_alias(node.alias, from, span);
   return from;
 }
@@ -222,13 +231,8 @@ From Translator::from_item(const Node& node, const Level& left) {
   if (node.node_case == PG_QUERY__NODE__NODE_RANGE_VAR) return table(*node.range_var);
   if (node.node_case == PG_QUERY__NODE__NODE_JOIN_EXPR) return join(*node.join_expr, left);
   if (node.node_case == PG_QUERY__NODE__NODE_RANGE_TABLE_SAMPLE) refuse(span, "TABLESAMPLE");
-  if (node.node_case == PG_QUERY__NODE__NODE_RANGE_FUNCTION) {
-    const Rows values = series(*node.range_function, left, span);
-    From from = from_rows(values, values.fields[0].name);
-    apply_alias(node.range_function->alias, from, span);
-    from.select.from.front().lateral = !algebra::outer_columns(values.relation).empty();
-    return from;
-  }
+  if (node.node_case == PG_QUERY__NODE__NODE_RANGE_FUNCTION)
+    return table_function(*node.range_function, left, span);
   if (node.node_case != PG_QUERY__NODE__NODE_RANGE_SUBSELECT)
     refuse(span, fmt::format("the table function {}", span.text()));
   const PgQuery__RangeSubselect& sub = *node.range_subselect;

@@ -9,7 +9,9 @@
 #include "base/names.h"
 #include "base/unicode.h"
 #include "lang/sql/casts.h"
+#include "lang/sql/json.h"
 #include "lang/sql/operators.h"
+#include "lang/sql/patterns.h"
 #include "types/value_text.h"
 
 namespace credence::lang::sql {
@@ -34,12 +36,18 @@ const std::map<std::string, Signature>& signatures() {
   const Signature pad{{kText, kInteger, kText}, kText, std::string(" ")};
   const Signature swap{{kText, kText, kText}, kText};
   const Signature real{{kDouble}, kDouble};
+  const Signature likeness{{kText, kText}, kDouble};
   static const std::map<std::string, Signature> all{
       {"lower", text},
       {"upper", text},
       {"initcap", text},
       {"reverse", text},
       {"md5", text},
+      {"unaccent", text},
+      {"soundex", text},
+      {"levenshtein", {{kText, kText}, kInteger}},
+      {"similarity", likeness},
+      {"jaro_winkler_similarity", likeness},
       {"length", measure},
       {"octet_length", measure},
       {"ascii", measure},
@@ -149,26 +157,7 @@ Typed concatenation(const Call& given) {
   return {call(given.name, std::move(texts)), kText};
 }
 
-Typed regexp_replace(const Call& given) {
-  given.expect_count(3, 4);
-  const auto constant_text = [&](std::size_t index) {
-    if (given.args[index].constant() == nullptr)
-      refuse(given.span, "a replacement or flags that are not constants");
-    return to_string(*coerce(given.args[index], kText, given.span).constant());
-  };
-  const std::string flags = given.args.size() == 4 ? constant_text(3) : "";
-  if (flags.find_first_not_of("gi") != std::string::npos) refuse(given.span, "a flag other than g and i");
-  if (constant_text(2).find('\\') != std::string::npos) refuse(given.span, "a backslash in the replacement");
-  // The engines disagree on an empty match right after another match.
-  if (flags.find('g') != std::string::npos && constant_text(1).find_first_of("*?{") != std::string::npos) {
-    refuse(given.span, "the flag g with *, ? or {} in the pattern", "use + so that no match is empty");
-  }
-  return {
-      call("regexp_replace",
-           {coerce(given.args[0], kText, given.span).expr, portable_regex(given.args[1], true, given.span),
-            coerce(given.args[2], kText, given.span).expr, algebra::constant("s" + flags)}),
-      kText};
-}
+Typed replacement(const Call& given) { return regexp_replace(given.args, given.span); }
 
 std::string field_of(const Call& given, const std::vector<std::string>& fields) {
   given.expect(given.args.size() == 2 && given.args[0].constant() != nullptr);
@@ -275,7 +264,7 @@ const std::map<std::string, Typed (*)(const Call&)>& special_functions() {
                                                                  {"mod", remainder},
                                                                  {"concat", concatenation},
                                                                  {"concat_ws", concatenation},
-                                                                 {"regexp_replace", regexp_replace},
+                                                                 {"regexp_replace", replacement},
                                                                  {"date_trunc", truncation},
                                                                  {"extract", extraction},
                                                                  {"date_part", extraction},
@@ -304,6 +293,11 @@ Typed apply_function(const std::string& name, std::vector<Typed> args, const bas
   static const std::set<std::string> unstable{"now", "random", "clock_timestamp", "gen_random_uuid",
                                               "current_setting"};
   const Call given{synonyms.contains(name) ? synonyms.at(name) : name, std::move(args), span};
+  // A parameter there stays a position.
+  if (name == "substring" && given.args.size() == 2 && given.args[1].type.is(TypeKind::Text) &&
+      given.args[1].inferred == nullptr)
+    return matched_substring(given.args[0], given.args[1], span);
+  if (std::optional<Typed> taken = apply_json_function(name, given.args, span)) return std::move(*taken);
   if (const auto found = signatures().find(given.name); found != signatures().end())
     return by_signature(found->second, given);
   if (const auto found = special_functions().find(given.name); found != special_functions().end())

@@ -28,11 +28,12 @@ algebra::Expr Stage::emit(const algebra::Expr& result) {
   return out[position];
 }
 
-const Visible* Level::find(const std::string& table, const std::string& name, const base::Span& span) const {
+const Visible* Level::find(const std::string& table, const std::string& name, const base::Span& span,
+                           bool among_hidden) const {
   const Visible* found = nullptr;
   for (const Visible& column : columns) {
     const bool in_reach = table.empty() ? !column.only_qualified : base::same_name(column.table, table);
-    if (!in_reach || !base::same_name(column.field.name, name)) continue;
+    if (!in_reach || column.is_hidden != among_hidden || !base::same_name(column.field.name, name)) continue;
     if (found != nullptr) {
       span.fail(fmt::format("column '{}' is ambiguous", name),
                 found->table == column.table

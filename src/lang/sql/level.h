@@ -23,6 +23,7 @@ struct Visible {
   std::string table;
   Field field;
   bool only_qualified = false;  // JOIN ... USING has merged it with another.
+  bool is_hidden = false;       // No star has it, and any other column of its name comes first.
 };
 
 // Aggregating, or computing window functions, as a step of its own: one select computes the values that the
@@ -58,8 +59,8 @@ struct Level {
 
   [[nodiscard]] Level without_calls() const { return {outer, columns}; }
   // In this level alone. Null if there is none.
-  [[nodiscard]] const Visible* find(const std::string& table, const std::string& name,
-                                    const base::Span& span) const;
+  [[nodiscard]] const Visible* find(const std::string& table, const std::string& name, const base::Span& span,
+                                    bool among_hidden = false) const;
   [[nodiscard]] bool has_table(const std::string& table) const;
 };
 

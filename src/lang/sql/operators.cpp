@@ -8,6 +8,7 @@
 
 #include "lang/sql/casts.h"
 #include "lang/sql/functions.h"
+#include "lang/sql/json.h"
 #include "types/value_text.h"
 
 namespace credence::lang::sql {
@@ -142,6 +143,7 @@ Expr negated_if(bool negate, const Expr& condition) {
 Expr compare(Op op, const Typed& left, const Typed& right, const base::Span& span) {
   std::array both{left, right};
   const SqlType common = unify(both, "this comparison", span);
+  refuse_order_of_json(common, span);
   if (may_not_fit(left, common)) both[0].expr = algebra::cast(left.expr, common.type, Op::Align);
   if (may_not_fit(right, common)) both[1].expr = algebra::cast(right.expr, common.type, Op::Align);
   // The engine compares narrow decimals faster, and can pass over the parts of a file that have no match.
@@ -159,6 +161,7 @@ Expr compare(Op op, const Typed& left, const Typed& right, const base::Span& spa
 Expr is_among(std::span<const Typed> values, const base::Span& span) {
   std::vector<Typed> unified(values.begin(), values.end());
   const SqlType common = unify(unified, "this IN list", span);
+  refuse_order_of_json(common, span);
   if (std::ranges::none_of(values, [&](const Typed& each) { return may_not_fit(each, common); }))
     return call(Op::In, exprs_of(unified));
   algebra::Exprs tests;
@@ -186,10 +189,11 @@ Expr like(const Typed& text, const Typed& pattern, const Typed& escape, bool ign
 
 Expr portable_regex(const Typed& pattern, bool extent_matters, const base::Span& span) {
   if (pattern.constant() == nullptr) refuse(span, "a regular expression that is not a constant");
-  const std::string text = to_string(*pattern.constant());
+  std::string text = to_string(*pattern.constant());
+  for (std::size_t at = text.find("(?:"); at != std::string::npos; at = text.find("(?:", at))
+    text.erase(at + 1, 2);
   std::vector<std::string_view> differing{"[[:", "[[.", "[[=", "(?", "***"};
-  if (extent_matters)
-    differing.insert(differing.end(), {"|", "*?", "+?", "??", "}?", ")?", ")*", ")+", "){"});
+  if (extent_matters) differing.insert(differing.end(), {"*?", "+?", "??", "}?"});
   for (const std::string_view part : differing) {
     if (text.find(part) != std::string::npos)
       refuse(span, fmt::format("'{}' in this regular expression", part));
@@ -214,8 +218,11 @@ Typed apply_operator(const std::string& symbol, const Typed& left, const Typed& 
     return boolean(compare(found->second, left, right, span));
   if (symbol.size() == 1 && std::string_view("+-*/%").find(symbol) != std::string_view::npos)
     return arithmetic(symbol, left, right, span);
+  if (std::optional<Typed> taken = apply_json_operator(symbol, left, right, span)) return std::move(*taken);
   if (symbol == "^") return apply_function("power", {left, right}, span);
-  if (symbol == "||" && (left.type.is(TypeKind::Text) || right.type.is(TypeKind::Text))) {
+  // Beside JSON, a bare literal is JSON too.
+  const bool joins_json = (left.type.is_json() && right.untyped) || (right.type.is_json() && left.untyped);
+  if (symbol == "||" && !joins_json && (left.type.is(TypeKind::Text) || right.type.is(TypeKind::Text))) {
     return {call("concatenate", {cast(left, kText, span).expr, cast(right, kText, span).expr}), kText};
   }
   const bool negate = symbol.starts_with('!');

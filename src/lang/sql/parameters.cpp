@@ -85,6 +85,8 @@ std::vector<Typed> Translator::array_items(const Node& node, const Level& level)
 
 Typed Translator::converted(const Typed& value, const PgQuery__TypeCast& node) {
   const PgQuery__TypeName& type = *node.type_name;
+  if (node.location >= 0 && base::same_name(at(node.location).text(), "try_cast"))
+    return try_cast(value, type, *statement_);
   if (built_in_name({type.names, type.n_names}) != "timestamptz" || type.n_typmods > 0)
     return cast(value, type, *statement_);
   if (node.arg->node_case == PG_QUERY__NODE__NODE_PARAM_REF) use_of(*node.arg->param_ref).has_zone = true;

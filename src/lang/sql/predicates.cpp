@@ -108,6 +108,7 @@ Typed Translator::operation(const PgQuery__AExpr& node, const Level& level) {
   std::array both{expression(*node.lexpr, level), expression(*node.rexpr, level)};
   if (node.kind == PG_QUERY__A__EXPR__KIND__AEXPR_NULLIF) {
     const SqlType type = unify(both, "NULLIF", span);
+    refuse_order_of_json(type, span);
     return {call("nullif", exprs_of(both)), type};
   }
   if (node.kind == PG_QUERY__A__EXPR__KIND__AEXPR_NOT_DISTINCT)

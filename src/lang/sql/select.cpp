@@ -75,7 +75,8 @@ std::vector<Translator::Target> Translator::targets(const SelectNode& node, cons
     if (table.empty() ? node.n_from_clause == 0 : !level.has_table(table))
       at(value).fail("this star has no table in the FROM list", "check the name");
     for (const Visible& column : level.columns) {
-      if (table.empty() ? !column.only_qualified : base::same_name(column.table, table))
+      if (!column.is_hidden &&
+          (table.empty() ? !column.only_qualified : base::same_name(column.table, table)))
         list.push_back({column.field.name, nullptr, column.field.value});
     }
     check_limit(list.size(), kMaxColumns, "columns", at(value), "ask for fewer");
@@ -114,9 +115,11 @@ std::size_t Translator::sort_column(const Node& node, const std::vector<Target>&
         at(node).fail(fmt::format("'{}' is ambiguous", target->name), "give its position in the select list");
       }
     }
+    refuse_order_of_json(block.fields[index].value.type, at(node));
     return index;
   }
   const Typed written = expression(node, level);
+  refuse_order_of_json(written.type, at(node));
   // Sort keys leave the engine, which an interval cannot.
   const algebra::Expr key =
       written.type.interval

@@ -102,21 +102,10 @@ class Series {
 
 }  // namespace
 
-Rows Translator::series(const PgQuery__RangeFunction& node, const Level& left, const base::Span& span) {
-  const Node& called = *items_of(*node.functions[0])[0];
-  const PgQuery__FuncCall* call =
-      called.node_case == PG_QUERY__NODE__NODE_FUNC_CALL ? called.func_call : nullptr;
-  if (call == nullptr || built_in_name({call->funcname, call->n_funcname}) != "generate_series")
-    refuse(span, fmt::format("the table function {}", span.text()),
-           "a query can read the peer's tables and generate_series, and nothing more");
-  if (node.is_rowsfrom != 0 || node.ordinality != 0 || node.n_coldeflist > 0)
-    refuse(span, "this form of generate_series", "number its rows with row_number()");
-  const std::vector<Typed> args = expressions({call->args, call->n_args}, left.without_calls());
+Rows series(std::vector<Typed> args, const base::Span& span) {
   if (args.size() < 2 || args.size() > 3)
     span.fail("generate_series takes a start, a stop and perhaps a step", "as in generate_series(1, 12)");
-  Rows made = Series(args, span).rows();
-  if (node.alias != nullptr) made.fields[0].name = node.alias->aliasname;
-  return made;
+  return Series(std::move(args), span).rows();
 }
 
 }  // namespace credence::lang::sql

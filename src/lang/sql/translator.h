@@ -103,8 +103,8 @@ class Translator {
   From table(const PgQuery__RangeVar& node);
   [[nodiscard]] bool is_own_schema(std::string_view name) const;
   From join(const PgQuery__JoinExpr& node, const Level& left);
-  // series.cpp
-  Rows series(const PgQuery__RangeFunction& node, const Level& left, const base::Span& span);
+  // table_functions.cpp
+  From table_function(const PgQuery__RangeFunction& node, const Level& left, const base::Span& span);
   // expressions.cpp
   Typed expression(const Node& node, const Level& level);
   std::vector<Typed> expressions(Nodes nodes, const Level& level);
@@ -157,6 +157,7 @@ class Translator {
   std::deque<Named> named_;  // The WITH queries in view, innermost last.
   std::size_t depth_ = 0;
   bool counts_rows_ = false;
+  bool reads_places_ = false;  // As in `Defined`.
   bool has_zoned_time_ = false;
   std::string_view clause_;  // Of an expression in a system file.
   std::vector<Value> literals_;
@@ -187,6 +188,9 @@ void add_ranges(Block& block, const Stage& aggregates, const Stage& windows, con
 // After its windows.
 void finish_ranges(Block& block);
 
+// The rows of generate_series.
+Rows series(std::vector<Typed> args, const base::Span& span);
+void apply_alias(const PgQuery__Alias* alias, From& from, const base::Span& span);
 void check_weight(std::size_t weight, const base::Span& span);
 
 // The columns of `rows` as seen through `range`.

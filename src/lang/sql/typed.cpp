@@ -13,6 +13,7 @@ bool SqlType::is_number() const { return !interval && types::is_numeric(type); }
 
 std::string SqlType::name() const {
   if (interval) return "interval";
+  if (is_json()) return json == JsonKind::Json ? "json" : "jsonb";
   return is(TypeKind::Decimal) ? "decimal" : to_string(type);
 }
 
@@ -39,6 +40,7 @@ algebra::Expr null_of(const SqlType& type) {
 bool converts_to(const Typed& value, const SqlType& type) {
   if (value.untyped) return true;
   if (value.type.interval || type.interval) return value.type.interval == type.interval;
+  if (value.type.is_json() || type.is_json()) return value.type.json == type.json;
   const TypeKind from = value.type.type.kind;
   return type.is(from) || (from == TypeKind::Integer && type.is_number()) ||
          (from == TypeKind::Decimal && type.is(TypeKind::Double)) ||
@@ -75,6 +77,11 @@ SqlType unify(std::span<Typed> values, const std::string& place, const base::Spa
   }
   for (Typed& value : values) value = cast(value, common, span);
   return common;
+}
+
+void refuse_order_of_json(const SqlType& type, const base::Span& span) {
+  if (type.is_json())
+    refuse(span, "comparing or sorting JSON", "take the value's text with ->> or #>>, and cast that");
 }
 
 algebra::Exprs exprs_of(std::span<const Typed> values) {

@@ -11,12 +11,18 @@
 
 namespace credence::lang::sql {
 
+// JSON is text that has been checked. The second kind has one spelling for each value, as PostgreSQL's jsonb
+// has.
+enum class JsonKind : std::uint8_t { None, Json, Jsonb };
+
 struct SqlType {
   Type type;
   bool interval = false;  // Then `type` means nothing. Intervals exist only inside expressions.
   bool loose = false;     // A decimal whose scale PostgreSQL would choose value by value.
+  JsonKind json = JsonKind::None;
 
-  [[nodiscard]] bool is(TypeKind kind) const { return !interval && type.kind == kind; }
+  [[nodiscard]] bool is(TypeKind kind) const { return !interval && !is_json() && type.kind == kind; }
+  [[nodiscard]] bool is_json() const { return json != JsonKind::None; }
   [[nodiscard]] bool is_number() const;
   [[nodiscard]] std::string name() const;
 };
@@ -28,6 +34,8 @@ inline constexpr SqlType kBoolean{{TypeKind::Boolean}};
 inline constexpr SqlType kDate{{TypeKind::Date}};
 inline constexpr SqlType kTimestamp{{TypeKind::Timestamp}};
 inline constexpr SqlType kInterval{{}, true};
+inline constexpr SqlType kJson{{TypeKind::Text}, false, false, JsonKind::Json};
+inline constexpr SqlType kJsonb{{TypeKind::Text}, false, false, JsonKind::Jsonb};
 
 // Computed decimals have all 38 digits, so that they overflow as late as possible.
 SqlType wide_decimal(int scale, bool loose = false);
@@ -54,6 +62,9 @@ bool converts_to(const Typed& value, const SqlType& type);
 Typed coerce(const Typed& value, const SqlType& type, const base::Span& span);
 // Gives all the values one type. `place` names the construct that needs it.
 SqlType unify(std::span<Typed> values, const std::string& place, const base::Span& span);
+// JSON is held as text, and PostgreSQL compares and sorts it otherwise.
+void refuse_order_of_json(const SqlType& type, const base::Span& span);
+
 algebra::Exprs exprs_of(std::span<const Typed> values);
 
 }  // namespace credence::lang::sql
