@@ -117,10 +117,13 @@ algebra::Relation StoredRows::with_ties_broken(catalog::TableId table, const alg
     return by_values;
   }
   return algebra::with_ties_broken_by_places(query, [&](catalog::TableId read) {
-    const algebra::Relation placed = run_->system().tables[read].peer == declared.peer
-                                         ? run_->sources().placed_rows(read, schema_->columns(read))
-                                         : nullptr;
-    return placed ? placed : inputs.at(read);
+    if (!run_->system().has_places(declared.peer, read)) return inputs.at(read);
+    algebra::Select placed;
+    const algebra::Range row = placed.add(run_->sources().placed_rows(read, schema_->columns(read)));
+    // The query may have the two as columns too.
+    placed.outputs = algebra::concat(row.columns(algebra::width_of(inputs.at(read))),
+                                     row.slice(schema_->columns(read).size(), 2));
+    return algebra::relation(std::move(placed));
   });
 }
 
@@ -141,9 +144,14 @@ void StoredRows::derive(catalog::TableId table, Computed& made) {
     converts = converts || defined.columns[*found].type != column.type;
   }
   std::map<catalog::TableId, algebra::Relation> inputs;
-  for (const catalog::TableId read : algebra::peer_tables(defined.rows))
-    inputs[read] =
-        run_->system().tables[read].peer == declared.peer ? rows(read) : read_neighbor(table, read);
+  for (const catalog::TableId read : algebra::peer_tables(defined.rows)) {
+    if (defined.reads_places && run_->system().has_places(declared.peer, read)) {
+      inputs[read] = run_->sources().placed_rows(read, schema_->columns(read));
+    } else {
+      inputs[read] =
+          run_->system().tables[read].peer == declared.peer ? rows(read) : read_neighbor(table, read);
+    }
+  }
   const auto timer = run_->budget().time(base::Stage::Load);
   try {
     const algebra::Relation query =

@@ -47,6 +47,10 @@ const Held& HeldRows::of(catalog::TableId table) {
   return whole_[table] = {stored_->loaded(table)};
 }
 
+algebra::Relation HeldRows::rows_with_places(catalog::TableId table) {
+  return run_->sources().placed_rows(table, schema_->columns(table), of(table).numbered);
+}
+
 std::size_t HeldRows::count_in_place(catalog::TableId table) {
   return in_place(table) ? algebra::stored_rows(in_place(table)) : 0;
 }

@@ -21,6 +21,8 @@ class HeldRows {
   algebra::Relation rows(catalog::TableId table) { return of(table).rows; }
   algebra::Relation in_place(catalog::TableId table) { return of(table).in_place; }
   std::size_t count_in_place(catalog::TableId table);
+  // The held rows of a table whose `prefer` reads places, each followed by its `_file` and its `_line`.
+  algebra::Relation rows_with_places(catalog::TableId table);
   // Rows that stand for the held ones, together with the others.
   algebra::Relation with_in_place(catalog::TableId table, const algebra::Relation& rows);
   // As `StoredRows::places_of`, but quick for rows that are held.

@@ -33,9 +33,11 @@ struct Wish {
   repair::Literal literal = repair::kTrue;
 };
 
+// A weight that reads a place is left out, since the rows of a solution have none.
 Expr weight_in(const catalog::KeyRule& rule) {
-  const auto found = std::ranges::find_if(
-      rule.preferences, [](const catalog::Preference& each) { return each.is_majority && each.value; });
+  const auto found = std::ranges::find_if(rule.preferences, [](const catalog::Preference& each) {
+    return each.is_majority && each.value && !each.reads_place;
+  });
   return found == rule.preferences.end() ? nullptr : found->value;
 }
 

@@ -16,7 +16,8 @@ Run::Run(Shared shared, Own own)
                 .scans = planner::why_all_rows_are_held(engine_plan(), own_.semantics).empty(),
                 .scans_in_place = engine_plan().scans_in_place,
                 .has_memory_limit = engine_plan().options.memory_limit.has_value(),
-                .cache = engine_plan().cache}) {
+                .cache = engine_plan().cache,
+                .spell_options = shared.spell_options}) {
   for (const auto& [table, offered] : network().offers) {
     for (const std::string& warning : offered->warnings) warn(WarningCode::Neighbor, warning);
   }

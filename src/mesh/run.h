@@ -23,6 +23,7 @@ class Run {
     Snapshots* snapshots = nullptr;
     engine::Backend* backend = nullptr;
     bool long_lived = false;
+    lang::SpellOptions spell_options;
   };
   struct Own {
     Semantics semantics;

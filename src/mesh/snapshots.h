@@ -47,6 +47,8 @@ struct Held {
   // Set if the rows came from these positions of that scan, with all their columns.
   std::shared_ptr<const io::Scan> scan;
   engine::Positions positions;
+  // Set if they came from a scan and a `prefer` reads their places: the rows, each followed by its place.
+  algebra::Relation numbered;
 };
 
 struct Inputs {

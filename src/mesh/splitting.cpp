@@ -144,16 +144,18 @@ void bring_rivals_together(types::SharedColumns& rows, const engine::Positions& 
 
 class TableSplitter {
  public:
-  TableSplitter(Run& run, const io::ScanContext& context, const io::Scan& scan)
-      : run_(&run), context_(&context), scan_(&scan) {}
+  TableSplitter(Run& run, const io::ScanContext& context, const io::Scan& scan, bool wants_places = false)
+      : run_(&run), context_(&context), scan_(&scan), count_(width() + (wants_places ? 1 : 0)) {}
 
-  // All the rows that pass the filter on the key. Null if they are many.
-  [[nodiscard]] algebra::Relation look_up(const planner::Narrowing& narrowing) const {
+  // All the rows that pass the filter on the key. Nothing if they are many.
+  [[nodiscard]] std::optional<Held> look_up(const planner::Narrowing& narrowing) const {
     const std::size_t most = base::threshold(50'000, 3);
     const algebra::Relation rows =
-        with_fillers(passing(scan_->rows(), narrowing.key_filter), columns_for(narrowing), width());
-    types::Batch found = run_->engine().fetch(algebra::sorted(algebra::at_most(rows, most + 1), width()));
-    return found.size > most ? nullptr : run_->engine().attach(types::share(std::move(found)));
+        with_fillers(passing(count_ > width() ? scan_->numbered() : scan_->rows(), narrowing.key_filter),
+                     columns_for(narrowing), count_);
+    types::Batch found = run_->engine().fetch(algebra::sorted(algebra::at_most(rows, most + 1), count_));
+    if (found.size > most) return std::nullopt;
+    return held_of(run_->engine().attach(types::share(std::move(found))));
   }
 
   // The flagged rows, and the blocks that have one or a row that passes the filter.
@@ -208,20 +210,31 @@ class TableSplitter {
 
   Held split(SearchedTable table, const planner::Narrowing& narrowing) const {
     base::Meter& meter = run_->budget().meter();
-    Held held;
-    if (table.held.size() < scan_->size())
-      held.in_place = scan_->unnumbered(context_->scanner->among(scan_->numbered(), table.held, false));
+    const algebra::Relation in_place =
+        table.held.size() < scan_->size()
+            ? scan_->unnumbered(context_->scanner->among(scan_->numbered(), table.held, false))
+            : nullptr;
     const bool filters =
         meter.count(base::Shortcut::FilteredBlocks, narrowing.filter && fits_in_memory(table.held, width()));
     const std::set<std::size_t> columns = columns_for(narrowing);
     engine::Positions positions = filters ? blocks_passing(table, narrowing.filter) : std::move(table.held);
-    held.rows = fetch(positions, columns, width(), table.contested);
-    if (columns.size() == width()) held = {held.rows, held.in_place, table.scan, std::move(positions)};
+    Held held = held_of(fetch(positions, columns, count_, table.contested));
+    held.in_place = in_place;
+    if (columns.size() == count_)
+      std::tie(held.scan, held.positions) = std::tuple(table.scan, std::move(positions));
     return held;
   }
 
  private:
   [[nodiscard]] std::size_t width() const { return scan_->columns().size(); }
+  [[nodiscard]] Held held_of(const algebra::Relation& fetched) const {
+    if (count_ == width()) return {fetched};
+    if (!run_->engine_plan().options.resident)
+      return {.rows = run_->engine().store(algebra::first_columns(fetched, width())), .numbered = fetched};
+    types::SharedColumns columns = run_->engine().columns_of(fetched, std::nullopt);
+    columns.pop_back();
+    return {.rows = run_->engine().attach(std::move(columns)), .numbered = fetched};
+  }
   [[nodiscard]] Type type_of(std::size_t column) const {
     return column < width() ? scan_->columns()[column].type : Type{TypeKind::Integer};
   }
@@ -231,6 +244,7 @@ class TableSplitter {
     const bool has_no_null = std::ranges::all_of(all, [&](std::size_t i) { return scan_->is_filled(i); });
     std::set<std::size_t> columns = has_no_null ? narrowing.columns.value_or(all) : all;
     run_->budget().meter().count(base::Shortcut::NarrowRivals, columns.size() < width());
+    if (count_ > width()) columns.insert(width());
     return columns;
   }
 
@@ -270,7 +284,14 @@ class TableSplitter {
   Run* run_;
   const io::ScanContext* context_;
   const io::Scan* scan_;
+  std::size_t count_;  // The columns to fetch: those of the table, and perhaps the place.
 };
+
+bool prefers_by_place(Schema& schema, catalog::TableId table) {
+  return std::ranges::any_of(schema.system().tables[table].keys, [&](catalog::ConstraintId id) {
+    return schema.system().constraints[id].decides && schema.rule(id).reads_places();
+  });
+}
 
 }  // namespace
 
@@ -297,24 +318,26 @@ std::map<catalog::TableId, Held> split_rows(StoredRows& stored, const planner::H
     Wanted wanted = wanted_of(stored, holding, demand, id);
     tables[id] = {stored.scan(id), std::move(wanted.named), wanted.holds_copies};
     const planner::Narrowing& narrowing = narrowings[id] = std::move(wanted.narrowing);
-    const algebra::Relation found =
-        narrowing.key_filter ? TableSplitter(run, context, *tables[id].scan).look_up(narrowing) : nullptr;
-    if (!run.budget().meter().count(base::Shortcut::FilteredBlocks, found != nullptr)) continue;
+    const TableSplitter splitter(run, context, *tables[id].scan, prefers_by_place(stored.schema(), id));
+    const std::optional<Held> found = narrowing.key_filter ? splitter.look_up(narrowing) : std::nullopt;
+    run.budget().meter().count(base::Shortcut::FilteredBlocks, found.has_value());
+    if (!found) continue;
     run.budget().meter().count(base::Shortcut::RowsInPlace, true);
-    return {{id, {found}}};
+    return {{id, *found}};
   }
   if (!run.budget().meter().count(base::Shortcut::RowsInPlace,
                                   find_held_rows(stored.schema(), holding, context, tables)))
     return {};
   std::map<catalog::TableId, Held> split;
   for (auto& [id, table] : tables) {
-    const TableSplitter splitter(run, context, *table.scan);
+    const TableSplitter splitter(run, context, *table.scan, prefers_by_place(stored.schema(), id));
     split[id] = splitter.split(std::move(table), narrowings.at(id));
   }
   return split;
 }
 
 algebra::Relation placed_rows(Run& run, const Held& held) {
+  if (held.numbered) return held.numbered;
   const auto timer = run.budget().time(base::Stage::Load);
   const io::ScanContext context = scan_context(run);
   const std::size_t count = held.scan->columns().size() + 1;

@@ -75,7 +75,11 @@ const start::Judged& StartingRows::judged(catalog::TableId table) {
       };
     }
     try {
-      return start::judge(undropped(table), steps, start_context());
+      const algebra::Relation rows = start::reads_places(steps)
+                                         ? decisions(run_->system().tables[table].peer)
+                                               .without_dropped(table, held_->rows_with_places(table))
+                                         : undropped(table);
+      return start::judge(rows, steps, start_context());
     } catch (const start::FailedStep& failed) {
       std::vector<std::pair<catalog::TableId, std::vector<Value>>> rows;
       if (failed.row) rows.emplace_back(table, *failed.row);

@@ -149,7 +149,7 @@ std::optional<ground::Columns> columns_needed(const catalog::KeyRule& rule, cons
   read.merge(rule.key->reads());
   for (const catalog::Preference& item : rule.preferences) {
     if (item.is_majority && !rule.merges) return std::nullopt;
-    if (item.value) read.merge(algebra::slots_in(item.value));
+    read.insert(item.columns.begin(), item.columns.end());
   }
   return read;
 }

@@ -68,8 +68,7 @@ Contest::Contest(engine::Engine& engine, const Variants& variants, std::span<con
   for (const catalog::Preference& each : items) {
     Item& item =
         items_.emplace_back(Item{&each, nullptr, each.value && each.value->op == algebra::Op::Column});
-    if (item.is_column)
-      item.values = variants.stored()[std::get<algebra::ColumnRef>(each.value->payload).index];
+    if (item.is_column) item.values = variants.slot(std::get<algebra::ColumnRef>(each.value->payload).index);
     if (!item.is_column && each.value) computed.push_back(each.value);
   }
   if (computed.empty() || competing.empty()) return;

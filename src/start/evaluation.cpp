@@ -42,12 +42,12 @@ types::SharedColumns evaluate(engine::Engine& engine, const Variants& variants,
   for (const std::size_t column : read) {
     std::vector<Row> rows(bundles.begin(), bundles.end());
     for (Row& row : rows) row = as_stored ? row : variants.values(row, column).front();
-    inputs.push_back(std::make_shared<types::Cells>(variants.stored()[column]->gather(rows)));
+    inputs.push_back(std::make_shared<types::Cells>(variants.slot(column)->gather(rows)));
   }
   const auto compute = [&](const algebra::Relation& rows) {
     algebra::Select select;
     const algebra::Range input = select.add(rows);
-    algebra::Exprs row(variants.width());
+    algebra::Exprs row(variants.width() + 2);
     for (std::size_t next = 0; const std::size_t column : read) row[column] = input[++next];
     select.outputs = {input[0]};
     for (const algebra::Expr& each : expressions) select.outputs.push_back(algebra::fill_slots(each, row));

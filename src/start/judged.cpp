@@ -49,6 +49,7 @@ algebra::Relation joined(const algebra::Relation& rows, algebra::Join join, cons
 // Tables that are not resident may not fit in memory, so there the engine keeps the rows that have no rival.
 Judged fetch_rivals(const algebra::Relation& stored, Steps steps, const Context& context) {
   engine::Engine& engine = *context.engine;
+  const bool has_places = reads_places(steps);
   if (!context.resident && blocks_stay(steps)) {
     try {
       algebra::Relation rest = stored;
@@ -58,7 +59,8 @@ Judged fetch_rivals(const algebra::Relation& stored, Steps steps, const Context&
         rivals.push_back(joined(rest, algebra::Join::Semi, keys, *step.rule->key));
         rest = joined(rest, algebra::Join::Anti, keys, *step.rule->key);
       }
-      return {{Variants(engine.columns_of(algebra::union_all(std::move(rivals)), std::nullopt))}, rest};
+      return {{Variants(engine.columns_of(algebra::union_all(std::move(rivals)), std::nullopt), has_places)},
+              has_places ? algebra::first_columns(rest, algebra::width_of(rest) - 2) : rest};
     } catch (const Error& error) {
       // With all the rows at hand, the step finds the one on which its key fails.
       if (!engine::is_fault_of_value(error)) throw;
@@ -67,7 +69,8 @@ Judged fetch_rivals(const algebra::Relation& stored, Steps steps, const Context&
   const std::vector<std::size_t> columns =
       steps.front().rule->key->plain_columns().value_or(std::vector<std::size_t>());
   return {{Variants(engine.columns_of(
-              stored, columns.empty() ? std::nullopt : std::optional(std::ranges::min(columns))))},
+                        stored, columns.empty() ? std::nullopt : std::optional(std::ranges::min(columns))),
+                    has_places)},
           nullptr};
 }
 
@@ -83,6 +86,10 @@ Columns tied_columns(const Variants& variants) {
 }
 
 }  // namespace
+
+bool reads_places(Steps steps) {
+  return std::ranges::any_of(steps, [](const Clause& step) { return step.rule->reads_places(); });
+}
 
 Judged judge(const algebra::Relation& stored, Steps steps, const Context& context) {
   const auto timer = context.budget->time(base::Stage::Ground);

@@ -36,6 +36,9 @@ struct FailedStep : Error {
   std::shared_ptr<const std::vector<Value>> row;  // The stored row on which an expression failed, if one did.
 };
 
+bool reads_places(std::span<const Clause> steps);
+
+// If the steps read places, each stored row is followed by its `_file` and its `_line`.
 Judged judge(const algebra::Relation& stored, std::span<const Clause> steps, const Context& context);
 
 }  // namespace credence::start

@@ -10,8 +10,12 @@
 
 namespace credence::start {
 
-Variants::Variants(types::SharedColumns stored)
-    : stored_(std::move(stored)), origins_(rows()), states_(rows()), choices_(width()) {
+Variants::Variants(const types::SharedColumns& stored, bool has_places)
+    : places_(stored.end() - (has_places ? 2 : 0), stored.end()),
+      stored_(stored.begin(), stored.end() - std::ssize(places_)),
+      origins_(rows()),
+      states_(rows()),
+      choices_(width()) {
   if (rows() >= kFirstTie / 2) throw Error(ErrorKind::Limit, "too many rows compete under prefer or merge");
   std::iota(origins_.begin(), origins_.end(), 0);
 }

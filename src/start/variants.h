@@ -27,9 +27,15 @@ class Variants {
   // One value or several, in a form that many bundles can share.
   enum class Choice : std::uint32_t {};
 
-  explicit Variants(types::SharedColumns stored);
+  // With `has_places`, the last two columns are the `_file` and `_line` of each row, and no part of it.
+  explicit Variants(const types::SharedColumns& stored, bool has_places = false);
 
   [[nodiscard]] const types::SharedColumns& stored() const { return stored_; }
+  // A stored column, or after those one of the two that tell the place.
+  [[nodiscard]] const std::shared_ptr<const types::Cells>& slot(std::size_t number) const {
+    return number < width() ? stored_[number] : places_[number - width()];
+  }
+  [[nodiscard]] bool has_places() const { return !places_.empty(); }
   [[nodiscard]] std::size_t rows() const { return stored_.front()->size(); }
   [[nodiscard]] std::size_t width() const { return stored_.size(); }
   [[nodiscard]] std::size_t bundles() const { return origins_.size(); }
@@ -72,6 +78,7 @@ class Variants {
   enum class State : std::uint8_t { Stored, Changed, Dropped };
   static constexpr Row kFirstTie = Row{1} << 31U;
 
+  types::SharedColumns places_;
   types::SharedColumns stored_;
   std::vector<Row> origins_;
   std::vector<State> states_;

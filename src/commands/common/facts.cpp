@@ -75,7 +75,8 @@ void find_places(mesh::Mesh& mesh, std::span<Fact* const> facts) {
     std::vector<Fact*> own;
     std::vector<Tuple> rows;
     for (Fact* fact : facts) {
-      if (fact->table == system.tables[id].name && fact->peer == system.peers[system.tables[id].peer].name)
+      if (fact->source.empty() && fact->table == system.tables[id].name &&
+          fact->peer == system.peers[system.tables[id].peer].name)
         rows.push_back(own.emplace_back(fact)->values);
     }
     for (std::size_t i = 0; std::string & place : mesh.held.places_of(id, rows))

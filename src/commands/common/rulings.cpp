@@ -1,9 +1,20 @@
 #include "commands/common/rulings.h"
 
-#include "algebra/transform.h"
 #include "commands/common/facts.h"
 
 namespace credence::commands {
+
+namespace {
+
+// Where places decide, it matters which copy of a row won.
+std::string place_of_copy(mesh::Mesh& mesh, catalog::TableId table, const start::Variants& variants,
+                          start::Row row) {
+  return mesh.run.sources().place_at(table, mesh.schema.columns(table),
+                                     variants.slot(variants.width())->text(row),
+                                     variants.slot(variants.width() + 1)->words()[row]);
+}
+
+}  // namespace
 
 std::vector<Ruling> rulings_on(mesh::Mesh& mesh, catalog::TableId table, const start::History& history,
                                start::Row row) {
@@ -18,11 +29,14 @@ std::vector<Ruling> rulings_on(mesh::Mesh& mesh, catalog::TableId table, const s
       ruling.column = mesh.schema.columns(table)[*involved.insert(each.column).first].name;
     if (each.item == start::kByDecision) ruling.preference = "a decision";
     if (each.item < start::kByDecision) ruling.preference = rule.preferences[each.item].text;
-    if (each.item < start::kByDecision && rule.preferences[each.item].value)
-      involved.merge(algebra::slots_in(rule.preferences[each.item].value));
+    if (each.item < start::kByDecision)
+      involved.insert(rule.preferences[each.item].columns.begin(), rule.preferences[each.item].columns.end());
     ruling.row =
         unplaced_fact(mesh, table, history.variants().stored_row(row), {involved.begin(), involved.end()});
     ruling.rival = unplaced_fact(mesh, table, history.variants().stored_row(each.rival), ruling.row.involved);
+    if (!history.variants().has_places()) continue;
+    ruling.row.source = place_of_copy(mesh, table, history.variants(), row);
+    ruling.rival.source = place_of_copy(mesh, table, history.variants(), each.rival);
   }
   return shown;
 }

@@ -1,7 +1,5 @@
 #include "commands/rewrite/keyed_tables.h"
 
-#include <numeric>
-
 #include "planner/key_joins.h"
 
 namespace credence::commands::rewrite {
@@ -45,12 +43,6 @@ Relation always_outdone(const Rewritten& table) {
   return outdone;
 }
 
-Relation first_columns(const Relation& rows, std::size_t count) {
-  std::vector<std::size_t> columns(count);
-  std::iota(columns.begin(), columns.end(), 0);
-  return algebra::project(rows, columns);
-}
-
 }  // namespace
 
 // A row that says less than a rival is in no solution. It does no harm unless the query can tell the two
@@ -91,11 +83,11 @@ planner::KeyedTable keeping_key(const Rewritten& table, std::vector<Type> types,
   planner::KeyedTable kept{nullptr, std::move(types), *table.keys.begin(), table.not_null};
   Relation unrivalled = table.alive;
   for (const auto& [other, rivals] : table.rivals)
-    unrivalled = algebra::without(unrivalled, first_columns(rivals, width));
+    unrivalled = algebra::without(unrivalled, algebra::first_columns(rivals, width));
 
   algebra::Select rows;
   const algebra::Range row =
-      rows.add(algebra::without(table.alive, first_columns(always_outdone(table), width)));
+      rows.add(algebra::without(table.alive, algebra::first_columns(always_outdone(table), width)));
   const algebra::Range anchor(script.step("unrivalled", unrivalled));
   rows.attach(algebra::Join::Semi, anchor,
               algebra::same(planner::block_of(row, kept), planner::block_of(anchor, kept)));

@@ -46,6 +46,8 @@ Relation best_of_each(const Relation& rows, const Values& ranked, Op best) {
 
 Relation kept_by(const catalog::Preference& item, const Relation& rows, const catalog::BlockKey& key,
                  const Values& side, Script& script) {
+  if (item.reads_place)
+    refuse("prefer " + item.text + " reads where a row is in its file, which a database does not know");
   const auto value = [&](const Exprs& row) {
     if (!item.value) return algebra::integer(1);
     algebra::Expr own = algebra::fill_slots(item.value, row);

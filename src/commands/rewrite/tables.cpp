@@ -5,6 +5,7 @@
 // two is a smaller change. Any other rival, or the fullest row above it, is in some solution.
 #include "commands/rewrite/tables.h"
 
+#include "algebra/demand.h"
 #include "algebra/transform.h"
 #include "base/names.h"
 #include "commands/rewrite/preferences.h"
@@ -217,7 +218,15 @@ Relation Tables::stored(catalog::TableId table) {
   }
   const Relation rows = algebra::with_tables(defined.rows, [&](catalog::TableId read) {
     if (mesh_->system().tables[read].peer != declared.peer) refuse(name + " is derived from a neighbor");
-    return stored(read);
+    if (!defined.reads_places || !mesh_->system().has_places(declared.peer, read)) return stored(read);
+    // Stored columns may have those names.
+    const std::size_t width = mesh_->schema.columns(read).size();
+    std::vector<Relation> roots{defined.rows};
+    const std::set<std::size_t> wanted = algebra::demand_of(roots, false).columns[read];
+    if (wanted.lower_bound(width) != wanted.end())
+      refuse(name + " reads where a row is in its file, which a database does not know");
+    return algebra::extended(algebra::extended(stored(read), algebra::constant(std::string())),
+                             algebra::integer(0));
   });
   return script_->step("derived " + name, algebra::project(rows, positions));
 }

@@ -38,6 +38,29 @@ class RowScope {
     return sql::compile_expression(text, {*columns_, scope_->system->tables[table_].name, clause}, *scope_);
   }
 
+  // An item of `prefer` may also read where the row is.
+  [[nodiscard]] sql::Expression rank(const base::Span& text) const {
+    const catalog::Table& declared = scope_->system->tables[table_];
+    const std::vector<Column> placed = catalog::with_place_columns(*columns_);
+    const std::optional<std::string> name = sole_name(text);
+    if (name && !base::find_name(base::names_of(std::span(placed).last(2)), *name))
+      return value(text, "prefer");
+    sql::Expression ranked = sql::compile_expression(text, {placed, declared.name, "prefer"}, *scope_);
+    if (reads_place(ranked) && !declared.is_from_files()) {
+      text.fail(ErrorCode::UnknownColumn,
+                fmt::format("table '{}' has no _file and no _line, since it does not come from files",
+                            declared.name),
+                declared.definition ? "select them in its query, where they become columns like any other"
+                                    : "prefer by one of its columns");
+    }
+    return ranked;
+  }
+
+  [[nodiscard]] bool reads_place(const sql::Expression& ranked) const {
+    return std::ranges::any_of(algebra::slots_in(ranked.value),
+                               [&](std::size_t slot) { return slot >= width(); });
+  }
+
   [[nodiscard]] sql::Expression condition(const base::Span& text, std::string_view clause) const {
     if (!sole_name(text))
       return sql::compile_condition(text, {*columns_, scope_->system->tables[table_].name, clause}, *scope_);
@@ -219,7 +242,7 @@ class KeyChecker {
     catalog::Preference checked{item.is_majority, nullptr, item.descending,
                                 base::on_one_line(item.span.text())};
     if (!item.value) return checked;
-    const sql::Expression value = row_.value(*item.value, "prefer");
+    const sql::Expression value = row_.rank(*item.value);
     if (item.is_majority && !types::is_numeric(value.type))
       item.value->fail("the weight of a vote must be a number, not " + to_string(value.type),
                        "write majority by a column or an expression that is one");
@@ -228,6 +251,9 @@ class KeyChecker {
                        "name a column, without single quotes");
     checked.value = value.value;
     checked.type = value.type;
+    checked.columns = algebra::slots_in(value.value);
+    checked.columns.erase(checked.columns.lower_bound(row_.width()), checked.columns.end());
+    checked.reads_place = row_.reads_place(value);
     return checked;
   }
 
