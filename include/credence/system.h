@@ -75,6 +75,11 @@ struct Options {
   /// Whether large Parquet files may be read where they are, by each question anew. Otherwise they are copied
   /// to a temporary folder, so that later questions see the same data. A cache implies it.
   bool scans_in_place = false;
+  /// For `System::over` and `draft_system`: the options of the files, as a system file has them between the
+  /// parentheses after `with`.
+  std::string source_options;
+  /// If it is set, messages advise such options in the form that it makes of them, as that of a flag.
+  std::function<std::string(const std::string&)> spell_source_options;
 };
 
 enum class Certainty : std::uint8_t {

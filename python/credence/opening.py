@@ -77,17 +77,18 @@ def parse(
     )
 
 
-def over(data: Data, *, key: Keys, prefer: Preferences = None) -> System:
+def over(data: Data, *, key: Keys, prefer: Preferences = None, options: str = "") -> System:
     """A system with no constraints but primary keys.
 
     The data is a DataFrame, which is then the table `df`; or DataFrames by their names; or a file, a folder or
     a database, as the command takes them. With several tables, `key` and `prefer` go by the table's name.
+    `options` says how to read the files, as in `"dates 'dmy', null 'NA'"`.
     """
     if isinstance(data, (str, os.PathLike)):
         source, frames = os.fsencode(data), None
     else:
         source, frames = b"", data if isinstance(data, Mapping) else {"df": data}
-    opened = _core.over(source, _keys(key, prefer), _options(frames))
+    opened = _core.over(source, _keys(key, prefer), options, _options(frames))
     for warning in opened.take_warnings():
         warn(CredenceWarning(*warning))
     return System(opened)
@@ -104,8 +105,9 @@ def query(
     duplicates: bool = False,
     per: Per = None,
     effort: Effort = 1,
+    options: str = "",
 ) -> pd.DataFrame:
     """`over` and `System.query` in one call."""
-    return over(data, key=key, prefer=prefer).query(
+    return over(data, key=key, prefer=prefer, options=options).query(
         sql, parameters, answers=answers, duplicates=duplicates, per=per, effort=effort
     )

@@ -183,10 +183,11 @@ void Session::attempt(Semantics semantics, const Call& call, const Limits& limit
                           [&] { return engine::open_backend(lasting_->engine_plan.options, budget); });
   }
   const std::unique_ptr<engine::Engine> engine = (*lasting_->backend.peek())->connect(budget);
-  mesh::Run run({&lasting_->file, &lasting_->engine_plan, &sources_, &snapshots_,
-                 lasting_->backend.peek()->get(), lasting_->options.long_lived},
-                {semantics, engine.get(), &budget, &network, &databases,
-                 [this](const Warning& warning) { warn(warning); }});
+  mesh::Run run(
+      {&lasting_->file, &lasting_->engine_plan, &sources_, &snapshots_, lasting_->backend.peek()->get(),
+       lasting_->options.long_lived, lasting_->options.spell_source_options},
+      {semantics, engine.get(), &budget, &network, &databases,
+       [this](const Warning& warning) { warn(warning); }});
   const Watchdog watchdog(limits, budget, engine.get());
   if (const std::string& caveat = (*lasting_->backend.peek())->caveat; !caveat.empty())
     run.warn(WarningCode::Engine, caveat);

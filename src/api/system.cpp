@@ -26,9 +26,8 @@ System System::parse(std::string_view text, const std::string& path, Options opt
 
 System System::over(const std::string& source, const std::vector<Key>& keys, Options options) {
   api::Session blank("peer p {}", "", options);
-  const std::string text = blank.ask({}, {}, {}, [&](mesh::Mesh& mesh) {
-    return commands::system_over(source, keys, options.frames, mesh);
-  });
+  const std::string text = blank.ask(
+      {}, {}, {}, [&](mesh::Mesh& mesh) { return commands::system_over(source, keys, options, mesh); });
   System system = parse(text, "(the source and its keys)", std::move(options));
   system.session_->ask({}, {}, {}, [](mesh::Mesh& mesh) {
     commands::check_keys(mesh);
@@ -112,8 +111,9 @@ std::string_view version() noexcept { return CREDENCE_VERSION; }
 std::string draft_system(const std::vector<std::string>& inputs, const std::string& folder,
                          const Options& options) {
   api::Session blank("peer p {}", "", options);
-  return blank.ask({}, {}, {},
-                   [&](mesh::Mesh& mesh) { return commands::draft_system(inputs, folder, mesh); });
+  return blank.ask({}, {}, {}, [&](mesh::Mesh& mesh) {
+    return commands::draft_system(inputs, folder, options.source_options, mesh);
+  });
 }
 
 }  // namespace credence

@@ -69,6 +69,25 @@ CLI::App& add_bare_command(CLI::App& app, Arguments& arguments, Command command,
   return sub;
 }
 
+// As one word of a shell, in double quotes.
+std::string as_flag(const std::string& source_options) {
+  std::string flag = "--with \"";
+  for (const char c : source_options)
+    flag +=
+        std::string_view("\"$`\\").find(c) == std::string_view::npos ? std::string{c} : std::string{'\\', c};
+  return flag + '"';
+}
+
+void add_source_options(CLI::App& command, Options& options) {
+  options.spell_source_options = as_flag;
+  add_text(command, "--with", "OPTIONS",
+           "Without a system file: how to read the files, as in \"dates 'dmy', null 'NA'\"",
+           [&](const std::string& text) {
+             options.source_options += (options.source_options.empty() ? "" : ", ") + text;
+           })
+      ->trigger_on_parse();
+}
+
 // Each --prefer goes with the --key before it. One that comes first goes with the first.
 void add_keys(CLI::App& command, std::vector<Key>& keys) {
   add_text(command, "--key", "COLUMNS", "Without a system file: the primary key, as id or a,b or TABLE(a,b)",
@@ -97,6 +116,7 @@ CLI::App& add_command(CLI::App& app, Arguments& arguments, Command command, cons
       ->required()
       ->type_name("");
   add_keys(sub, arguments.keys);
+  add_source_options(sub, arguments.options);
   sub.add_option("--peer", arguments.peer, "The peer to ask; not needed if there is only one")
       ->type_name("NAME");
   add_choice<RepairKind>(sub, "--repair", {kRepairNames.begin(), kRepairNames.end()},
@@ -352,6 +372,7 @@ void add_init(CLI::App& app, Arguments& arguments) {
       ->type_name("");
   init.add_option("--to", arguments.path, "Write it to this new file, and not to standard output")
       ->type_name("FILE");
+  add_source_options(init, arguments.options);
 }
 
 }  // namespace

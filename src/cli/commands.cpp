@@ -279,8 +279,13 @@ System open_system(const Arguments& arguments, Options options) {
   }
   const bool is_data =
       !arguments.system.empty() && (!arguments.keys.empty() || is_data_source(arguments.system));
-  return is_data ? System::over(arguments.system, arguments.keys, std::move(options))
-                 : System::open(arguments.system, std::move(options));
+  if (is_data) return System::over(arguments.system, arguments.keys, std::move(options));
+  if (!options.source_options.empty()) {
+    throw Error(ErrorKind::Usage, "--with is for data that has no system file",
+                R"(write the options there, as in from "t.csv" with (dates 'dmy'))");
+  }
+  options.spell_source_options = nullptr;
+  return System::open(arguments.system, std::move(options));
 }
 
 int run_on(const System& system, const Arguments& arguments, Format format, Output& output) {

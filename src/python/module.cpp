@@ -4,6 +4,9 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
+#include <iomanip>
+#include <sstream>
+
 #include "python/columns.h"
 #include "python/open_system.h"
 #include "render/cells.h"
@@ -121,7 +124,14 @@ void add_system(py::module_& module) {
     return std::make_shared<OpenSystem>(
         [&](Options own) { return System::parse(text, path, std::move(own)); }, options);
   });
-  module.def("over", [](const std::string& source, const std::vector<Key>& keys, const Options& options) {
+  module.def("over", [](const std::string& source, const std::vector<Key>& keys, std::string source_options,
+                        Options options) {
+    options.source_options = std::move(source_options);
+    options.spell_source_options = [](const std::string& text) {
+      std::ostringstream argument;
+      argument << "options=" << std::quoted(text);
+      return argument.str();
+    };
     return std::make_shared<OpenSystem>(
         [&](Options own) { return System::over(source, keys, std::move(own)); }, options);
   });

@@ -8,6 +8,7 @@
 #include "commands/init/declared_keys.h"
 #include "commands/init/declared_rules.h"
 #include "commands/init/inputs.h"
+#include "commands/init/likely_keys.h"
 #include "commands/init/spelling.h"
 #include "commands/init/suggestions.h"
 #include "io/sources/databases/mysql_connection.h"
@@ -27,9 +28,51 @@ std::string declaration_of(const std::vector<Column>& columns) {
   return list.size() > 80 ? fmt::format("\n    {}\n  ", fmt::join(declared, ",\n    ")) : list;
 }
 
+// A table whose columns have been inferred, or that has a fault.
+struct OpenTable {
+  std::string name;
+  std::string address;
+  std::unique_ptr<io::Reader> reader;  // Null for a folder, which is not read.
+  std::vector<io::InferredColumn> columns;
+  std::exception_ptr fault;
+};
+
+OpenTable opened(std::string name, std::string address,
+                 const std::function<std::unique_ptr<io::Reader>()>& open) {
+  OpenTable table{std::move(name), std::move(address)};
+  try {
+    table.reader = open();
+    table.columns = table.reader->infer();
+    if (table.columns.empty())
+      throw Error(ErrorKind::Invalid, table.address + " has no columns", "declare them");
+  } catch (const Error& error) {
+    if (error.kind() != ErrorKind::Invalid && error.kind() != ErrorKind::Limit) throw;
+    table.fault = std::current_exception();
+  }
+  return table;
+}
+
+// One file may have only ids that are numbers, and another one with a letter. Returns whether a type changed.
+bool widen_joined_columns(OpenTable& child, OpenTable& parent) {
+  bool has_changed = false;
+  for (io::InferredColumn& column : child.columns) {
+    for (io::InferredColumn& key : parent.columns) {
+      const bool is_own_id = &key == parent.columns.data() || base::same_name(key.name, column.name);
+      if (column.type == key.type || !is_own_id || !sounds_like_key(column.name) ||
+          !names_agree(column.name, parent.name, key.name))
+        continue;
+      column.widen(key);
+      key.widen(column);
+      has_changed = has_changed || column.type == key.type;
+    }
+  }
+  return has_changed;
+}
+
 class Draft {
  public:
-  Draft(const std::string& folder, mesh::Mesh& mesh) : folder_(fs::absolute(folder)), mesh_(&mesh) {}
+  Draft(const std::string& folder, std::string options, mesh::Mesh& mesh)
+      : folder_(fs::absolute(folder)), options_(std::move(options)), mesh_(&mesh) {}
 
   void add(const std::string& input) {
     if (const std::optional<std::string> conninfo = postgres_input(input)) {
@@ -42,6 +85,7 @@ class Draft {
   }
 
   [[nodiscard]] std::string text() {
+    add_waiting_tables();
     for (DraftPeer& peer : peers_) peer.keys += suggest_foreign_keys(mesh_->engine(), peer.name, tables_);
     std::string text =
         "-- A starting point: turn the comments that hold into constraints, then run credence check.\n";
@@ -87,17 +131,28 @@ class Draft {
     const auto known = std::ranges::find(peers_, whole.parent_path(), &DraftPeer::folder);
     DraftPeer& peer = known != peers_.end() ? *known : new_peer(whole.parent_path().filename().string());
     peer.folder = whole.parent_path();
+    const auto number = static_cast<std::size_t>(&peer - peers_.data());
     if (fs::is_directory(whole)) {
-      peer.tables += fmt::format("  table {} from {};\n",
-                                 spelled(fresh_name(whole.filename().string(), peer.table_names)), address);
+      waiting_.emplace_back(number, OpenTable{fresh_name(whole.filename().string(), peer.table_names),
+                                              address + table_with("", options_).with});
       return;
     }
-    for (const FileTable& table : tables_in(file, kind, mesh_->budget())) {
-      add_table(
-          peer, fresh_name(table.name, peer.table_names),
-          [&] { return io::file_reader(file.string(), table.options, context()); }, address + table.with,
-          false);
+    for (const FileTable& table : tables_in(file, kind, options_, mesh_->budget())) {
+      waiting_.emplace_back(number,
+                            opened(fresh_name(table.name, peer.table_names), address + table.with,
+                                   [&] { return io::file_reader(file.string(), table.options, context()); }));
     }
+  }
+
+  void add_waiting_tables() {
+    for (bool has_changed = true; std::exchange(has_changed, false);) {
+      for (auto& child : waiting_) {
+        for (auto& parent : waiting_)
+          has_changed =
+              (&child != &parent && widen_joined_columns(child.second, parent.second)) || has_changed;
+      }
+    }
+    for (auto& [peer, table] : waiting_) add_table(peers_[peer], std::move(table), false);
   }
 
   [[nodiscard]] io::ReadContext context() const {
@@ -124,6 +179,7 @@ class Draft {
 
   void add_database(DraftPeer& peer, const std::shared_ptr<io::Database>& database,
                     const std::string& address) {
+    refuse_source_options(options_, "a database");
     const std::vector<std::string> tables = database->tables();
     std::map<std::string, DraftedTable> drafted;
     for (const std::string& table : tables) {
@@ -139,9 +195,12 @@ class Draft {
           return false;  // Reading it will say what is wrong.
         }
       };
-      std::vector<Column> columns = add_table(
-          peer, name, [&] { return io::database_reader(database, table, context()); },
-          address + " table " + in_quotes(table, '"'), has_key());
+      const bool is_keyed = has_key();
+      std::vector<Column> columns =
+          add_table(peer,
+                    opened(name, address + " table " + in_quotes(table, '"'),
+                           [&] { return io::database_reader(database, table, context()); }),
+                    is_keyed);
       database->recover();
       if (!columns.empty()) drafted[table] = {name, std::move(columns)};
     }
@@ -154,12 +213,15 @@ class Draft {
   }
 
   // Returns its columns, or none if it cannot be read. That must not keep the other tables from the draft.
-  std::vector<Column> add_table(DraftPeer& peer, const std::string& name,
-                                const std::function<std::unique_ptr<io::Reader>()>& open,
-                                const std::string& address, bool has_key) {
+  std::vector<Column> add_table(DraftPeer& peer, OpenTable open, bool has_key) {
+    const auto [name, address, reader, inferred, fault_in_opening] = std::move(open);
+    const std::string line = fmt::format("table {} from {};", spelled(name), address);
     try {
-      const std::unique_ptr<io::Reader> reader = open();
-      const std::vector<io::InferredColumn> inferred = reader->infer();
+      if (fault_in_opening) std::rethrow_exception(fault_in_opening);
+      if (!reader) {
+        peer.tables += fmt::format("  {}\n", line);
+        return {};
+      }
       DraftTable table{peer.name, name, {inferred.begin(), inferred.end()}};
       // A table with a declared key has been designed, and its database can be far larger than memory.
       if (!has_key) table.rows = reader->load(mesh_->engine(), table.columns, false);
@@ -179,15 +241,17 @@ class Draft {
                       error.message(), error.hint());
       mesh_->run.warn(WarningCode::Source, fault);
       // An option in the system file can settle a fault that has a place.
-      const std::string line = fmt::format("table {} from {};", spelled(name), address);
       peer.tables += fmt::format("  -- {}\n  {}\n", printable(fault), at ? line : "-- " + printable(line));
       return {};
     }
   }
 
   fs::path folder_;
+  std::string options_;
   mesh::Mesh* mesh_;
   std::vector<DraftPeer> peers_;
+  std::vector<std::pair<std::size_t, OpenTable>>
+      waiting_;                     // The files of each peer, until all types are known.
   std::vector<DraftTable> tables_;  // Those whose rows were read.
   std::vector<std::string> peer_names_;
   std::set<fs::path> files_;
@@ -196,9 +260,9 @@ class Draft {
 }  // namespace
 
 std::string draft_system(const std::vector<std::string>& inputs, const std::string& folder,
-                         mesh::Mesh& mesh) {
+                         const std::string& source_options, mesh::Mesh& mesh) {
   return reading_files([&] {
-    Draft draft(folder, mesh);
+    Draft draft(folder, source_options, mesh);
     for (const std::string& input : inputs) draft.add(input);
     return draft.text();
   });

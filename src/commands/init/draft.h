@@ -7,6 +7,7 @@
 namespace credence::commands {
 
 // The mesh lends its engine, budget and warnings.
-std::string draft_system(const std::vector<std::string>& inputs, const std::string& folder, mesh::Mesh& mesh);
+std::string draft_system(const std::vector<std::string>& inputs, const std::string& folder,
+                         const std::string& source_options, mesh::Mesh& mesh);
 
 }  // namespace credence::commands

@@ -8,7 +8,9 @@
 #include "base/unicode.h"
 #include "commands/init/spelling.h"
 #include "io/sources/csv/rows.h"
+#include "io/sources/listing.h"
 #include "io/sources/workbook/workbook.h"
+#include "lang/system/source_options.h"
 #include "lang/tokens.h"
 
 namespace credence::commands {
@@ -36,18 +38,20 @@ bool looks_like_table(const std::string& path) {
   }
 }
 
-bool is_partitioned(const std::filesystem::path& folder) {
-  return std::any_of(
-      std::filesystem::directory_iterator(folder), {}, [](const std::filesystem::directory_entry& entry) {
-        return entry.is_directory() && entry.path().filename().string().find('=') != std::string::npos;
-      });
+bool is_one_table(const std::filesystem::path& folder) {
+  return io::has_table_format(folder) ||
+         std::any_of(std::filesystem::directory_iterator(folder), {},
+                     [](const std::filesystem::directory_entry& entry) {
+                       return entry.is_directory() &&
+                              entry.path().filename().string().find('=') != std::string::npos;
+                     });
 }
 
 // For an entry of a folder. A .txt file may be a table or a note.
 bool holds_tables(const std::filesystem::path& entry) {
   const std::string name = base::fold_case(entry.filename().string());
   if (name.starts_with('.') || name.starts_with("~$")) return false;
-  if (std::filesystem::is_directory(entry)) return is_partitioned(entry);
+  if (std::filesystem::is_directory(entry)) return is_one_table(entry);
   if (!std::filesystem::is_regular_file(entry)) return false;
   // Many kinds of document are zip files inside.
   if (base::is_zip(entry))
@@ -104,7 +108,7 @@ bool is_data_source(const std::string& input) {
 }
 
 std::vector<std::filesystem::path> files_of(const std::string& input) {
-  if (!std::filesystem::is_directory(input) || is_partitioned(input)) return {input};
+  if (!std::filesystem::is_directory(input) || is_one_table(input)) return {input};
   std::vector<std::filesystem::path> files(std::filesystem::directory_iterator(input), {});
   std::erase_if(files, [](const std::filesystem::path& file) { return !holds_tables(file); });
   if (files.empty())
@@ -121,17 +125,32 @@ std::filesystem::path whole_path(const std::filesystem::path& file) {
   return whole;
 }
 
-std::vector<FileTable> tables_in(const std::string& file, io::FileKind kind, const base::Budget& budget) {
-  const std::vector<std::string> parts = parts_of(file, kind, budget);
-  if (parts.size() <= 1) return {{io::stem_of(file)}};
+FileTable table_with(std::string name, const std::string& options) {
+  if (options.empty()) return {std::move(name)};
+  return {std::move(name), lang::parse_source_options(options), fmt::format(" with ({})", options)};
+}
+
+std::vector<FileTable> tables_in(const std::string& file, io::FileKind kind, const std::string& options,
+                                 const base::Budget& budget) {
+  const FileTable whole = table_with(io::stem_of(file), options);
   const bool are_sheets = kind == io::FileKind::Workbook;
+  const std::vector<std::string> parts = parts_of(file, kind, budget);
+  if (parts.size() <= 1 || !(are_sheets ? whole.options.sheet : whole.options.member).empty()) return {whole};
   std::vector<FileTable> tables;
+  tables.reserve(parts.size());
   for (const std::string& part : parts) {
-    FileTable& table = tables.emplace_back(FileTable{are_sheets ? part : io::stem_of(part)});
-    (are_sheets ? table.options.sheet : table.options.member) = part;
-    table.with = fmt::format(" with ({} {})", are_sheets ? "sheet" : "member", in_quotes(part, '\''));
+    tables.push_back(table_with(are_sheets ? part : io::stem_of(part),
+                                fmt::format("{} {}{}{}", are_sheets ? "sheet" : "member",
+                                            in_quotes(part, '\''), options.empty() ? "" : ", ", options)));
   }
   return tables;
+}
+
+void refuse_source_options(const std::string& options, std::string_view source) {
+  if (!options.empty())
+    throw Error(ErrorKind::Usage,
+                fmt::format("the options of a source are for files, and not for {}", source),
+                "leave them out");
 }
 
 std::string reading_files(const std::function<std::string()>& work) {

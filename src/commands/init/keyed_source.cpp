@@ -13,7 +13,7 @@ namespace {
 
 class Tables {
  public:
-  explicit Tables(const base::Budget& budget) : budget_(&budget) {}
+  Tables(std::string options, const base::Budget& budget) : options_(std::move(options)), budget_(&budget) {}
 
   // Returns a name for the peer.
   std::string add_source(const std::string& source) {
@@ -59,6 +59,7 @@ class Tables {
 
  private:
   void add_database(io::Database& database, const std::string& address) {
+    refuse_source_options(options_, "a database");
     for (const std::string& table : database.tables())
       add(table, address + " table " + in_quotes(table, '\''));
   }
@@ -68,7 +69,8 @@ class Tables {
     const std::filesystem::path whole = whole_path(file);
     // A look into a pipe would take its first bytes.
     if (!std::filesystem::is_regular_file(whole) || file == "/dev/stdin") {
-      add(std::filesystem::is_directory(whole) ? whole.filename().string() : io::stem_of(whole), address);
+      add(std::filesystem::is_directory(whole) ? whole.filename().string() : io::stem_of(whole),
+          address + table_with("", options_).with);
       return;
     }
     const io::FileKind kind = io::kind_of_file(file.string());
@@ -76,9 +78,11 @@ class Tables {
       add_database(*io::open_sqlite(file, *budget_), "sqlite " + address);
       return;
     }
-    for (const FileTable& table : tables_in(file, kind, *budget_)) add(table.name, address + table.with);
+    for (const FileTable& table : tables_in(file, kind, options_, *budget_))
+      add(table.name, address + table.with);
   }
 
+  std::string options_;
   const base::Budget* budget_;
   std::vector<std::string> names_;
   std::string text_;
@@ -97,12 +101,13 @@ std::string preference_of(const Key& key) {
 
 }  // namespace
 
-std::string system_over(const std::string& source, const std::vector<Key>& keys,
-                        const std::map<std::string, Rows>& frames, mesh::Mesh& mesh) {
-  Tables tables(mesh.budget());
+std::string system_over(const std::string& source, const std::vector<Key>& keys, const Options& options,
+                        mesh::Mesh& mesh) {
+  Tables tables(options.source_options, mesh.budget());
+  if (source.empty()) refuse_source_options(options.source_options, "a frame");
   const std::string peer =
       source.empty() ? "frames" : reading_files([&] { return tables.add_source(source); });
-  for (const auto& entry : frames) tables.add_frame(entry.first);
+  for (const auto& entry : options.frames) tables.add_frame(entry.first);
   std::string statements = tables.text();
   for (const Key& key : keys) {
     if (key.columns.empty()) throw Error(ErrorKind::Usage, "a key needs a column");

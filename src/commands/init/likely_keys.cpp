@@ -1,12 +1,144 @@
 #include "commands/init/likely_keys.h"
 
-#include <optional>
+#include <algorithm>
+#include <array>
 
 #include "base/unicode.h"
 
 namespace credence::commands {
-
 namespace {
+
+bool has_any(const Column& column, std::initializer_list<std::string_view> words) {
+  const std::string name = base::fold_case(column.name);
+  return std::ranges::any_of(words,
+                             [&](std::string_view word) { return name.find(word) != std::string::npos; });
+}
+
+bool is_time(const Column& column) {
+  return column.type.kind == TypeKind::Date || column.type.kind == TypeKind::Timestamp;
+}
+
+class KeySearch {
+ public:
+  KeySearch(engine::Engine& engine, const algebra::Relation& rows, std::span<const Column> columns)
+      : engine_(&engine),
+        set_(engine.keep(algebra::distinct(rows))),
+        size_(engine.count(rows)),
+        columns_(columns) {
+    std::vector<std::size_t> times;
+    for (std::size_t i = 0; i < columns.size(); ++i) {
+      const bool counts = columns[i].type.kind == TypeKind::Integer;
+      // A sequence that runs through the whole table orders changes. One that starts again numbers parts.
+      const bool is_sequence = counts && has_any(columns[i], {"seq"}) && 10 * count_values({i}) >= 9 * size_;
+      if (is_sequence ||
+          ((counts || is_time(columns[i])) &&
+           has_any(columns[i], {"updat", "modif", "chang", "version", "revision", "lsn", "loaded"}))) {
+        versions_.push_back(i);
+      } else if (counts && has_any(columns[i], {"seq", "line", "pos", "index", "idx", "rank", "ordinal"})) {
+        positions_.push_back(i);
+      } else if ((is_time(columns[i]) && !has_any(columns[i], {"birth", "born"})) ||
+                 (counts && base::fold_case(columns[i].name) == "ts")) {
+        times.push_back(i);
+      }
+    }
+    has_named_version_ = !versions_.empty();
+    versions_.insert(versions_.end(), times.begin(), times.end());
+  }
+
+  std::vector<LikelyKey> run() {
+    constexpr std::size_t kMostKeys = 3;
+    std::vector<LikelyKey> keys;
+    std::vector<std::size_t> named;
+    for (std::size_t i = 0; i < columns_.size() && keys.size() < kMostKeys; ++i) {
+      if (!could_be_key(i)) continue;
+      const bool is_named = i == 0 || sounds_like_key(columns_[i].name);
+      const bool is_version = std::ranges::count(versions_, i) > 0;
+      if (is_named || i < 2 || is_version) named.push_back(i);
+      if (const std::optional<LikelyKey> key = is_named ? as_named_key(i) : std::nullopt)
+        keys.push_back(*key);
+      // In a short table any column may be unique by chance.
+      if (!is_named && size_ >= 100 && !is_version && count_values({i}) == size_)
+        keys.push_back(described({i}));
+    }
+    if (keys.empty()) {
+      if (const std::optional<LikelyKey> pair = best_pair(named)) keys.push_back(*pair);
+    }
+    return keys;
+  }
+
+ private:
+  [[nodiscard]] std::size_t count_values(const std::vector<std::size_t>& of) const {
+    return engine_->count(algebra::distinct(algebra::project(set_, of)));
+  }
+
+  [[nodiscard]] bool could_be_key(std::size_t column) const {
+    const TypeKind kind = columns_[column].type.kind;
+    if (kind == TypeKind::Double || kind == TypeKind::Boolean) return false;
+    algebra::Select nulls{.limit = 1};
+    nulls.where = {algebra::call(algebra::Op::IsNull, {nulls.add(set_)[column]})};
+    return engine_->count(algebra::relation(nulls)) == 0;
+  }
+
+  [[nodiscard]] LikelyKey described(const std::vector<std::size_t>& columns) const {
+    LikelyKey key{columns, size_, count_values(columns), versions_};
+    std::erase_if(key.versions, [&](std::size_t each) { return std::ranges::count(columns, each) > 0; });
+    return key;
+  }
+
+  // The data is expected to have conflicts, so a key need not hold.
+  [[nodiscard]] bool covers(const LikelyKey& key, std::size_t percent) const {
+    const bool only_merges_copies = key.values == engine::size_of(set_) && key.values < size_;
+    return size_ > 0 && !only_merges_copies && 100 * key.values >= percent * size_;
+  }
+
+  [[nodiscard]] std::optional<LikelyKey> as_named_key(std::size_t column) const {
+    LikelyKey alone = described({column});
+    const bool is_id = sounds_like_key(columns_[column].name);
+    for (const std::size_t position : positions_) {
+      if (position == column || 100 * alone.values >= 98 * size_ || !is_id || !could_be_key(position))
+        continue;
+      // The lines of an order also tell apart the products in it, so only the first column takes them.
+      LikelyKey pair = described({column, position});
+      if (10 * (size_ - pair.values) <= size_ - alone.values)
+        return column == 0 ? std::optional(pair) : std::nullopt;
+    }
+    // A time alone does not show that later rows replace earlier ones. They may be readings.
+    const bool is_feed = column == 0 && is_id && has_named_version_ && alone.values > 1 && covers(alone, 0) &&
+                         10 * count_values({0, versions_.front()}) >= 9 * size_;
+    return is_feed || (covers(alone, 66) && (size_ > 1 || (is_id && column == 0)))
+               ? std::optional(std::move(alone))
+               : std::nullopt;
+  }
+
+  [[nodiscard]] std::optional<LikelyKey> best_pair(std::vector<std::size_t> columns) const {
+    constexpr std::size_t kMostPaired = 6;
+    std::erase_if(columns, [&](std::size_t each) { return std::ranges::count(positions_, each) > 0; });
+    columns.resize(std::min(columns.size(), kMostPaired));
+    std::vector<std::size_t> seconds;
+    std::ranges::copy_if(positions_, std::back_inserter(seconds),
+                         [&](std::size_t each) { return could_be_key(each); });
+    seconds.insert(seconds.end(), columns.begin(), columns.end());
+    std::optional<LikelyKey> best;
+    for (const std::size_t second : seconds) {
+      for (const std::size_t first : columns) {
+        if (first == second || size_ < 2 || (best && best->values == size_)) break;
+        LikelyKey pair = described({first, second});
+        if (covers(pair, 90) && (!best || pair.values > best->values)) best = std::move(pair);
+      }
+    }
+    return best;
+  }
+
+  engine::Engine* engine_;
+  algebra::Relation set_;
+  std::size_t size_;  // With repeated rows.
+  std::span<const Column> columns_;
+  std::vector<std::size_t> versions_;
+  bool has_named_version_ = false;
+  std::vector<std::size_t> positions_;  // The columns that may number the parts of something.
+};
+
+}  // namespace
 
 bool sounds_like_key(const std::string& name) {
   const std::string folded = base::fold_case(name);
@@ -14,92 +146,9 @@ bool sounds_like_key(const std::string& name) {
                              [&](std::string_view word) { return folded.ends_with(word); });
 }
 
-bool could_be_key(engine::Engine& engine, const algebra::Relation& rows, std::size_t column, TypeKind kind) {
-  if (kind == TypeKind::Double || kind == TypeKind::Boolean) return false;
-  algebra::Select nulls{.limit = 1};
-  nulls.where = {algebra::call(algebra::Op::IsNull, {nulls.add(rows)[column]})};
-  return engine.count(algebra::relation(nulls)) == 0;
-}
-
-}  // namespace
-
-std::vector<std::size_t> version_columns(std::span<const Column> columns) {
-  std::vector<std::size_t> named;
-  std::vector<std::size_t> times;
-  for (std::size_t i = 0; i < columns.size(); ++i) {
-    const std::string name = base::fold_case(columns[i].name);
-    const TypeKind kind = columns[i].type.kind;
-    const bool is_time = kind == TypeKind::Date || kind == TypeKind::Timestamp;
-    const auto has = [&](std::string_view word) { return name.find(word) != std::string::npos; };
-    if ((is_time || kind == TypeKind::Integer) &&
-        (name == "ts" ||
-         std::ranges::any_of(
-             std::array{"updat", "modif", "chang", "version", "revision", "seq", "lsn", "loaded"}, has))) {
-      named.push_back(i);
-    } else if (kind == TypeKind::Timestamp || (is_time && !has("birth") && !has("born"))) {
-      times.push_back(i);
-    }
-  }
-  named.insert(named.end(), times.begin(), times.end());
-  return named;
-}
-
-namespace {
-
-struct Sample {
-  algebra::Relation set;
-  std::size_t size = 0;  // With repeated rows.
-  std::span<const Column> columns;
-  std::span<const std::size_t> versions;
-};
-
-// The data is expected to have conflicts, so a key need not hold.
-std::optional<LikelyKey> as_key(engine::Engine& engine, const Sample& table,
-                                const std::vector<std::size_t>& key, std::size_t percent) {
-  const auto count_values = [&](const std::vector<std::size_t>& of) {
-    return engine.count(algebra::distinct(algebra::project(table.set, of)));
-  };
-  const std::size_t values = count_values(key);
-  if (table.size < 2 || (values == engine::size_of(table.set) && values < table.size)) return std::nullopt;
-  const bool is_feed = key == std::vector<std::size_t>{0} && sounds_like_key(table.columns[0].name) &&
-                       !table.versions.empty() && values > 1;
-  if (100 * values < percent * table.size &&
-      (!is_feed || 10 * count_values({0, table.versions.front()}) < 9 * table.size))
-    return std::nullopt;
-  return LikelyKey{key, table.size, values};
-}
-
-}  // namespace
-
 std::vector<LikelyKey> likely_keys(engine::Engine& engine, const algebra::Relation& rows,
                                    std::span<const Column> columns) {
-  constexpr std::size_t kMostKeys = 3;
-  constexpr std::size_t kMostPaired = 6;
-  const algebra::Relation set = engine.keep(algebra::distinct(rows));
-  const std::size_t size = engine.count(rows);
-  const std::vector<std::size_t> versions = version_columns(columns);
-  std::vector<LikelyKey> keys;
-
-  const auto consider = [&](const std::vector<std::size_t>& key, std::size_t percent) {
-    if (const std::optional<LikelyKey> found = as_key(engine, {set, size, columns, versions}, key, percent))
-      keys.push_back(*found);
-  };
-
-  std::vector<std::size_t> named;
-  for (std::size_t i = 0; i < columns.size() && keys.size() < kMostKeys; ++i) {
-    if (!could_be_key(engine, set, i, columns[i].type.kind)) continue;
-    const bool is_named = i == 0 || sounds_like_key(columns[i].name);
-    if (is_named || i < 2) named.push_back(i);
-    // In a short table any column may be unique by chance.
-    const bool tells = size >= 100 && std::ranges::count(versions, i) == 0;
-    if (is_named || tells) consider({i}, is_named ? 66 : 100);
-  }
-  named.resize(std::min(named.size(), kMostPaired));
-  for (std::size_t second = 1; second < named.size(); ++second) {
-    for (std::size_t first = 0; first < second && keys.empty(); ++first)
-      consider({named[first], named[second]}, 90);
-  }
-  return keys;
+  return KeySearch(engine, rows, columns).run();
 }
 
 }  // namespace credence::commands

@@ -34,8 +34,9 @@ Coded coded(const types::Cells& cells, std::size_t rows) {
 }
 
 // The odd values, if they are few. The first row of a block agrees with itself, which is no evidence; and a
-// column that is mostly one value agrees everywhere by chance.
-std::optional<std::size_t> odd_values(const Blocks& blocks, const Coded& right) {
+// column that is mostly one value agrees everywhere by chance. Reports on one thing may disagree far more
+// often.
+std::optional<std::size_t> odd_values(const Blocks& blocks, const Coded& right, bool are_reports) {
   constexpr std::size_t kLeastEvidence = 20;
   std::vector<std::size_t> counts(right.codes.size());
   std::size_t tried = 0;
@@ -55,13 +56,24 @@ std::optional<std::size_t> odd_values(const Blocks& blocks, const Coded& right) 
     odd += size - most;
   }
   const bool beats_chance = 4 * odd * right.filled < tried * (right.filled - right.most_frequent);
-  return tried >= kLeastEvidence && 10 * odd <= tried && beats_chance ? std::optional(odd) : std::nullopt;
+  const bool agree_often =
+      3 * odd <= 2 * tried && (tried - odd) * right.filled >= 3 * tried * right.most_frequent;
+  const bool holds = (10 * odd <= tried && beats_chance) || (are_reports && agree_often);
+  return tried >= kLeastEvidence && holds ? std::optional(odd) : std::nullopt;
+}
+
+// Whether every row names its subject in the column, and hardly any source reports twice on one.
+bool names_subjects(const Coded& column, const Coded& source) {
+  std::set<std::pair<std::uint32_t, std::uint32_t>> reports;
+  for (std::size_t row = 0; row < column.codes.size(); ++row)
+    reports.emplace(column.codes[row], source.codes[row]);
+  return column.filled == column.codes.size() && 100 * reports.size() >= 95 * column.filled;
 }
 
 }  // namespace
 
-std::vector<NearDependency> near_dependencies(const types::SharedColumns& table,
-                                              const std::set<std::size_t>& keys, const base::Budget& budget) {
+std::vector<NearDependency> near_dependencies(const types::SharedColumns& table, const KnownColumns& known,
+                                              const base::Budget& budget) {
   constexpr std::size_t kMostRows = 100'000;
   constexpr std::size_t kMostColumns = 40;
   constexpr std::size_t kMostFound = 6;
@@ -75,12 +87,17 @@ std::vector<NearDependency> near_dependencies(const types::SharedColumns& table,
     for (repair::Index i = 0; i < columns[left].blocks.size(); ++i)
       repeats += columns[left].blocks[i].size() - 1;
     // A column that is nearly a key determines everything, and says nothing.
-    if (keys.contains(left) || 3 * repeats < rows) continue;
+    if (known.keys.contains(left) || 3 * repeats < rows) continue;
+    const std::size_t source = known.source.value_or(columns.size());
+    const bool are_reports =
+        source < columns.size() && source != left && names_subjects(columns[left], columns[source]);
     NearDependency dependency{.left = left, .rows = rows};
     for (std::size_t right = 0; right < columns.size(); ++right) {
       budget.check();
       const std::optional<std::size_t> odd =
-          right == left ? std::nullopt : odd_values(columns[left].blocks, columns[right]);
+          right == left || right == source || known.key_parts.contains(right)
+              ? std::nullopt
+              : odd_values(columns[left].blocks, columns[right], are_reports);
       if (odd) dependency.right.push_back(right);
       dependency.odd_values += odd.value_or(0);
     }

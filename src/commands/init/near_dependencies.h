@@ -2,6 +2,7 @@
 
 #pragma once
 
+#include <optional>
 #include <set>
 #include <vector>
 
@@ -17,8 +18,14 @@ struct NearDependency {
   std::size_t odd_values = 0;  // Those that differ from the most frequent one of their block.
 };
 
+struct KnownColumns {
+  std::set<std::size_t> keys;         // Each by itself.
+  std::set<std::size_t> key_parts;    // Those of keys of any length, which no merge should change.
+  std::optional<std::size_t> source;  // It tells who reported the row.
+};
+
 // A few, those that determine most columns first. It looks at the first rows and columns only.
-std::vector<NearDependency> near_dependencies(const types::SharedColumns& table,
-                                              const std::set<std::size_t>& keys, const base::Budget& budget);
+std::vector<NearDependency> near_dependencies(const types::SharedColumns& table, const KnownColumns& known,
+                                              const base::Budget& budget);
 
 }  // namespace credence::commands

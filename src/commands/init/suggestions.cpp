@@ -9,7 +9,6 @@
 #include "base/names.h"
 #include "base/unicode.h"
 #include "commands/init/likely_keys.h"
-#include "commands/init/near_dependencies.h"
 #include "commands/init/spelling.h"
 
 namespace credence::commands {
@@ -38,14 +37,26 @@ std::size_t conflicts(mesh::Mesh& mesh, const DraftTable& table, const LikelyKey
   return start::judge(table.rows, steps, {&mesh.engine(), &mesh.budget()}).progress.ties.front();
 }
 
-// An integer is among any table's first few ids by chance, so there the names must agree too.
-bool may_refer(const Column& column, const DraftTable& parent, const Column& key) {
-  if (column.type != key.type) return false;
-  const std::string own = base::fold_case(column.name);
-  std::string stem = base::fold_case(parent.name);
-  if (stem.size() > 3 && stem.ends_with('s')) stem.resize(stem.size() - (stem.ends_with("ies") ? 3 : 1));
-  return column.type.kind == TypeKind::Text || own.find(stem) != std::string::npos ||
-         (own != "id" && own == base::fold_case(key.name));
+std::string removing(std::size_t rows) {
+  return rows == 0 ? "it removes no row" : "it removes " + counted(rows, "row");
+}
+
+// The keys to which the column may refer. An integer is among any table's first few ids by chance, so there
+// the names must agree. A text needs no such name, unless another key has one.
+std::vector<std::pair<const DraftTable*, std::size_t>> possible_parents(const Column& column,
+                                                                        std::span<const DraftTable> tables) {
+  std::vector<std::pair<const DraftTable*, std::size_t>> named;
+  std::vector<std::pair<const DraftTable*, std::size_t>> others;
+  for (const DraftTable& parent : tables) {
+    for (const std::size_t key : parent.known.keys) {
+      const Column& own = parent.columns[key];
+      if (own.type != column.type) continue;
+      if (names_agree(column.name, parent.name, own.name)) named.emplace_back(&parent, key);
+      if (own.type.kind == TypeKind::Text && (key == 0 || sounds_like_key(own.name)))
+        others.emplace_back(&parent, key);
+    }
+  }
+  return named.empty() ? others : named;
 }
 
 std::string suggest_reference(engine::Engine& engine, const DraftTable& child, std::size_t column,
@@ -62,11 +73,21 @@ std::string suggest_reference(engine::Engine& engine, const DraftTable& child, s
   return comment(fmt::format("foreign key {}({}) references {}{}({}) on delete cascade", spelled(child.name),
                              spelled(child.columns[column].name), is_own ? "" : spelled(parent.peer) + ".",
                              spelled(parent.name), spelled(parent.columns[key].name)),
-                 fmt::format("{} of {} find a parent{}", rows - orphans, counted(rows, "row"),
-                             is_own ? "" : "; it needs trust in " + spelled(parent.peer)));
+                 fmt::format("{} of {} find a parent; {}{}", rows - orphans, counted(rows, "row"),
+                             removing(orphans), is_own ? "" : "; it needs trust in " + spelled(parent.peer)));
 }
 
 }  // namespace
+
+bool names_agree(const std::string& column, const std::string& parent, const std::string& key) {
+  const std::string own = base::fold_case(column);
+  std::string stem = base::fold_case(parent);
+  if (stem.size() > 3 && stem.ends_with('s')) stem.resize(stem.size() - (stem.ends_with("ies") ? 3 : 1));
+  const bool names_parent =
+      own.find(stem) != std::string::npos && (sounds_like_key(own) || own.size() <= stem.size() + 1);
+  return own == base::fold_case(key) ? own != "id"
+                                     : names_parent && (sounds_like_key(key) || !sounds_like_key(own));
+}
 
 std::string suggest_keeping_duplicates(engine::Engine& engine, const DraftTable& table) {
   const std::size_t rows = engine.count(table.rows);
@@ -81,35 +102,42 @@ std::string suggest_keeping_duplicates(engine::Engine& engine, const DraftTable&
 std::string suggest_keys(mesh::Mesh& mesh, DraftTable& table) {
   std::string lines;
   for (const LikelyKey& key : likely_keys(mesh.engine(), table.rows, table.columns)) {
-    if (key.columns.size() == 1) table.keys.insert(key.columns.front());
+    if (key.columns.size() == 1) table.known.keys.insert(key.columns.front());
+    table.known.key_parts.insert(key.columns.begin(), key.columns.end());
     std::string statement =
         fmt::format("primary key {}({})", spelled(table.name), names_at(table, key.columns));
     std::string evidence = fmt::format("{} in {}", counted(key.values, "value"), counted(key.rows, "row"));
     const std::size_t before = key.values == key.rows ? 0 : conflicts(mesh, table, key, std::nullopt);
-    for (const std::size_t column :
-         before == 0 ? std::vector<std::size_t>() : version_columns(table.columns)) {
+    for (const std::size_t column : before == 0 ? std::vector<std::size_t>() : key.versions) {
       const std::size_t settled = before - conflicts(mesh, table, key, column);
       if (2 * settled < before) continue;
       statement += fmt::format(" prefer {} desc", spelled(table.columns[column].name));
       evidence += fmt::format("; the newest row settles {} of {}", settled, counted(before, "conflict"));
       break;
     }
-    lines += comment(statement, evidence);
+    lines += comment(statement, evidence + "; " + removing(key.rows - key.values));
   }
   return lines;
 }
 
 std::string suggest_dependencies(engine::Engine& engine, const base::Budget& budget,
                                  const DraftTable& table) {
+  static const std::set<std::string> sources{"src",      "source", "source_name", "source_system", "site",
+                                             "provider", "feed",   "reporter",    "system"};
+  KnownColumns known = table.known;
+  for (std::size_t i = 0; i < table.columns.size() && !known.source; ++i) {
+    if (sources.contains(base::fold_case(table.columns[i].name))) known.source = i;
+  }
   std::string lines;
   for (const NearDependency& each :
-       near_dependencies(engine.columns_of(table.rows, std::nullopt), table.keys, budget)) {
+       near_dependencies(engine.columns_of(table.rows, std::nullopt), known, budget)) {
     lines += comment(
         fmt::format("dependency {}({} -> {}){}", spelled(table.name), spelled(table.columns[each.left].name),
                     names_at(table, each.right), each.odd_values == 0 ? "" : " merge prefer majority"),
-        each.odd_values == 0 ? "it holds in " + counted(each.rows, "row")
-                             : fmt::format("it holds but for {} in {}", counted(each.odd_values, "value"),
-                                           counted(each.rows, "row")));
+        each.odd_values == 0
+            ? fmt::format("it holds in {}; {}", counted(each.rows, "row"), removing(0))
+            : fmt::format("it holds but for {} in {}, which merge changes; {}",
+                          counted(each.odd_values, "value"), counted(each.rows, "row"), removing(0)));
   }
   return lines;
 }
@@ -119,12 +147,9 @@ std::string suggest_foreign_keys(engine::Engine& engine, const std::string& peer
   std::string lines;
   for (const DraftTable& child : tables) {
     for (std::size_t column = 0; child.peer == peer && column < child.columns.size(); ++column) {
-      for (const DraftTable& parent : tables) {
-        for (const std::size_t key : child.keys.contains(column) ? std::set<std::size_t>() : parent.keys) {
-          if (may_refer(child.columns[column], parent, parent.columns[key]))
-            lines += suggest_reference(engine, child, column, parent, key);
-        }
-      }
+      if (child.known.keys.contains(column)) continue;
+      for (const auto& [parent, key] : possible_parents(child.columns[column], tables))
+        lines += suggest_reference(engine, child, column, *parent, key);
     }
   }
   return lines;

@@ -6,6 +6,7 @@
 #include <span>
 #include <string>
 
+#include "commands/init/near_dependencies.h"
 #include "mesh/mesh.h"
 
 namespace credence::commands {
@@ -15,8 +16,11 @@ struct DraftTable {
   std::string name;
   std::vector<Column> columns;
   algebra::Relation rows;
-  std::set<std::size_t> keys;  // The columns that are likely keys by themselves.
+  KnownColumns known;
 };
+
+// Whether the names alone say that the column refers to that one of the parent.
+bool names_agree(const std::string& column, const std::string& parent, const std::string& key);
 
 // Each returns lines of the system file.
 std::string suggest_keeping_duplicates(engine::Engine& engine, const DraftTable& table);
