@@ -89,3 +89,12 @@ select g::date from generate_series(date '2024-01-31', date '2024-05-01', interv
 select g from generate_series(3, 1) as s(g) union all select g from generate_series(3, 1, -1) as s(g)
 select * from (select mode() within group (order by k), mode() within group (order by v) filter (where v > 2) from u) a
 select * from (select percentile_disc(0) within group (order by v desc), percentile_cont(0) within group (order by v desc) from u) a
+-- Numbers near the greatest of their type, and JSON as other types.
+select 99.994::numeric(4, 2), '-99.5123'::numeric(4, 2), (d / 12.4)::numeric(4, 2) from t
+select ('{"n": 2.5, "b": true}'::jsonb -> 'n')::integer, ('[1e2]'::jsonb -> 0)::float8, ('{"b": true}'::jsonb -> 'b')::boolean
+/* fails */ select ('"1"'::jsonb)::integer
+/* fails */ select ('1'::jsonb)::boolean
+select jsonb_array_length('[1, [2, 3]]'), e ->> 'a', e.value #>> '{a}' from jsonb_array_elements('[{"a": 1}, {"a": null}]') as e
+select k, key, value from u, jsonb_each_text(('{"x": ' || v || '}')::jsonb) where k < 3
+select regexp_replace(s, '(a|ab)(b?)', s || '\2'), substring(s from '[0-9]+'), substring(s from '(z)?a') from t
+select ' [1 ] '::json #>> '{}', '"a"'::jsonb #>> '{}'

@@ -13,13 +13,15 @@ PASSWORD = "s3cret@pass"
 
 
 class Server:
+    client = "mariadb"
+
     def __init__(self, folder):
         self.socket = folder / "socket"
         self.port = postgres.free_port()
         self.url = f"mysql://tester:{PASSWORD.replace('@', '%40')}@127.0.0.1:{self.port}/shop"
 
     def run(self, script, *flags):
-        words = ["mariadb", "--no-defaults", f"--socket={self.socket}", "--user=root", "-N", *flags]
+        words = [self.client, "--no-defaults", f"--socket={self.socket}", "--user=root", "-N", *flags]
         return subprocess.run(
             [*words, "--default-character-set=utf8mb4"], input=script, capture_output=True, text=True
         )

@@ -1,9 +1,13 @@
 """One small table, and a way to read it from any source."""
 
 import contextlib
+import io
 import sqlite3
+import subprocess
+import zipfile
+from pathlib import Path
 
-from harness import CommandTest
+from harness import COMMAND, CommandTest
 
 COLUMNS = "(id integer, name text, price decimal(6, 2), day date)"
 ROWS = [[1, "Zoë", 1234.5, "2024-01-31"], [2, "a\tb\\c", None, None]]
@@ -12,6 +16,14 @@ ODD = 'it\'s; ""odd""'
 SQL = f"""create table "{ODD}" (id integer primary key, name text, price numeric(6, 2), day date, more text);
 insert into "{ODD}" values (1, 'Zoë', 1234.5, '2024-01-31', 'x'), (2, 'a\tb\\c', null, null, 'y');
 create view seen as select id, name, price, day from "{ODD}";"""
+
+
+def zipped(members):
+    whole = io.BytesIO()
+    with zipfile.ZipFile(whole, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return whole.getvalue()
 
 
 class SourceTest(CommandTest):
@@ -36,3 +48,14 @@ class SourceTest(CommandTest):
         """The tables' cores under the system that init writes."""
         self.draft = self.output("init", *inputs)
         return self.json("core", self.write("draft.cred", self.draft))["tables"]
+
+    def parquet(self, select, *changes, name="t.parquet"):
+        """DuckDB cannot write some types, so those are changed in the file's schema."""
+        path = self.folder / self.write(name, "")
+        copy = f"copy ({select}) to '{path}' (format parquet, compression uncompressed)"
+        subprocess.run([Path(COMMAND).with_name("plain_duckdb"), copy], check=True)
+        content = path.read_bytes()
+        for old, new in changes:
+            self.assertIn(old, content)
+            content = content.replace(old, new)
+        return f'"{self.write(name, content)}"'

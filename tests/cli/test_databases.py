@@ -307,6 +307,18 @@ class Mariadb(SourceTest, ServerTest):
         self.assertNotIn("s3cret", self.draft)
         self.assertIn("\n  foreign key sale(item) references it_s_odd(id) on delete cascade;", self.draft)
 
+    def test_versions_are_no_part_of_a_key_and_a_table_without_snapshots_is_spoken_of(self):
+        self.environment["MYSQL_PWD"] = mariadb.PASSWORD
+        ends = "a timestamp(6) as row start, z timestamp(6) as row end, period for system_time(a, z)"
+        for columns in ("id int primary key, v int", f"id int primary key, v int, {ends}"):
+            with self.holding("table", "kept", f"({columns}) with system versioning"):
+                self.server.execute("insert into kept(id, v) values (1, 1); update kept set v = 2")
+                self.assertEqual([row[:2] for row in self.drafted(self.server.url)["kept"]], [[1, 2]])
+                self.assertIn("primary key kept(id);", self.draft)
+        with self.holding("table", "old", "(id int) engine MyISAM") as source:
+            self.assertIn("is stored in MyISAM, which has no snapshot", self.said(source, ""))
+        self.assertEqual(self.said(self.source("code"), ""), "")
+
     def test_faults_and_limits(self):
         url = self.server.url
         for address, table, code in (

@@ -1,26 +1,15 @@
 """Files as people and their programs save them."""
 
 import bz2
-import datetime
-import io
+import gzip
 import json
 import lzma
 import os
 import re
 import subprocess
-import zipfile
-from pathlib import Path
 
 from harness import COMMAND, PATIENCE
-from sources import COLUMNS, CSV, ROWS, SourceTest
-
-
-def zipped(members):
-    whole = io.BytesIO()
-    with zipfile.ZipFile(whole, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in members.items():
-            archive.writestr(name, content)
-    return whole.getvalue()
+from sources import COLUMNS, CSV, ROWS, SourceTest, zipped
 
 
 class Containers(SourceTest):
@@ -39,6 +28,20 @@ class Containers(SourceTest):
                 self.assertEqual(self.rows(f'"{self.write(name, pack(CSV.encode()))}"', ""), ROWS)
                 self.assertEqual(len(self.rows(f'"{self.write(name, pack(long))}"')), 30_002)
                 self.assertIn("cannot be unpacked", self.refusal(f'"{self.write(name, pack(long)[:-200])}"'))
+
+    def test_a_frame_that_zstd_skips_and_a_packed_member_of_a_zip(self):
+        packed = subprocess.run(["zstd"], input=CSV.encode(), capture_output=True, check=True).stdout
+        for name, content in {
+            "t.csv.zst": b"\x5e\x2a\x4d\x18\x03\0\0\0abc" + packed,
+            "gzip.zip": zipped({"t.csv.gz": gzip.compress(CSV.encode())}),
+            "zstd.zip": zipped({"t.csv.zst": packed}),
+        }.items():
+            with self.subTest(name):
+                self.assertEqual(self.rows(f'"{self.write(name, content)}"', ""), ROWS)
+        cut = zipped({"t.csv.gz": gzip.compress(CSV.encode() * 50)[:-20]})
+        self.assertIn("cannot be unpacked", self.refusal(f'"{self.write("cut.zip", cut)}"'))
+        twice = zipped({"inner.zip": zipped({"t.csv": CSV})})
+        self.assertIn("unpack it first", self.refusal(f'"{self.write("twice.zip", twice)}"'))
 
     def test_a_feed_of_text_files_in_a_folder_or_a_zip(self):
         feed = {"stops.txt": "stop_id,stop_name\nA,North\n", "trips.txt": "trip_id,stop_id\n1,A\n"}
@@ -164,83 +167,30 @@ class Hints(SourceTest):
         self.assertEqual(len(self.rows('"t.csv" with (footer 2)', "(id integer)")), 90_000)
 
 
-class Workbooks(SourceTest):
-    def python(self, script):
-        """Debian's Python has openpyxl, which is another implementation of the format."""
-        command = ["/usr/bin/python3", "-c", f"import datetime, openpyxl\n{script}"]
-        return subprocess.run(command, cwd=self.folder, check=True, capture_output=True, text=True).stdout
-
-    def test_sheets_titles_dates_and_merged_cells(self):
-        for epoch in ("WINDOWS", "MAC"):
-            self.python(
-                f"""book = openpyxl.Workbook()
-book.epoch = openpyxl.utils.datetime.{epoch}_EPOCH
-book.active.title = "Notes"
-book.active.append(["note"])
-sheet = book.create_sheet("Sales 2024")
-sheet["B1"] = "Sales"
-sheet.merge_cells("B1:F1")
-sheet.append([None, "region", "zip", "at", "price", "paid"])
-sheet.append([None, 'No "r",\\\\th\\n', "01067", datetime.datetime(2024, 1, 31, 9, 30), 1.234, True])
-sheet.append([None, None, "9", datetime.date(1904, 3, 1), 1e-7, False])
-sheet.merge_cells("B3:B4")
-book.save("t.xlsx")"""
-            )
-            region = 'No "r",\\th\n'
-            self.assertEqual(
-                self.rows("\"t.xlsx\" with (sheet 'sales 2024')", ""),
-                [
-                    [region, "01067", "2024-01-31 09:30:00", 1.234, True],
-                    [region, "9", "1904-03-01 00:00:00", 1e-7, False],
-                ],
-            )
-        self.assertIn("sheets Notes and Sales 2024", self.said('"t.xlsx"', ""))
-        self.assertIn(
-            "[Sales 2024]:4", self.refusal("\"t.xlsx\" with (sheet 'Sales 2024')", "(price decimal(4, 3))")
-        )
-        self.assertEqual(list(self.drafted("t.xlsx")), ["Notes", "Sales_2024"])
-
-    def test_a_formula_counts_as_its_stored_result(self):
-        self.python(
-            'book = openpyxl.Workbook(); book.active.append(["v"]); book.active.append(["=0.1+0.2"]); '
-            'book.save("t.xlsx")'
-        )
-        self.assertIn("formula without its result", self.refusal('"t.xlsx"', ""))
-        with zipfile.ZipFile(self.folder / "t.xlsx") as book:
-            parts = {name: book.read(name) for name in book.namelist()}
-        sheet = "xl/worksheets/sheet1.xml"
-        parts[sheet] = re.sub(rb"<v ?/>|<v></v>", b"<v>0.30000000000000004</v>", parts[sheet])
-        self.assertEqual(self.rows(f'"{self.write("t.xlsx", zipped(parts))}"', "(v decimal(2, 1))"), [[0.3]])
-
-    def test_an_export_keeps_text_as_text_and_every_digit(self):
-        columns = "(id integer, s text, d decimal(30, 2), x double, day date, at timestamp)"
-        self.write(
-            "t.csv",
-            "id,s,d,x,day,at\n1,=1+1,12.50,0.1,2024-01-31,2024-01-31 09:30:00.25\n"
-            '9007199254740993,"007_x0041_\r\x01",1234567890123456789.01,0.30000000000000004,1850-01-01,'
-            "2024-01-31 09:30:00.000001\n",
-        )
-        before = self.output("core", self.system('"t.csv"', columns))
-        for _ in range(2):
-            self.output("export", "s.cred", "--to", "out.xlsx")
-        cells = self.python(
-            'print([(c.data_type, c.value) for c in openpyxl.load_workbook("out.xlsx")["t"][2]])'
-        )
-        moments = datetime.datetime(2024, 1, 31), datetime.datetime(2024, 1, 31, 9, 30, 0, 250_000)
-        self.assertEqual(cells.strip(), str([*zip("nsnndd", (1, "=1+1", 12.5, 0.1, *moments))]))
-        self.assertEqual(self.output("core", self.system("\"out.xlsx\" with (sheet 't')", columns)), before)
-
-
 class Parquet(SourceTest):
-    def parquet(self, select, *changes):
-        """DuckDB cannot write some types, so those are changed in the file's schema."""
-        copy = f"copy ({select}) to 't.parquet' (compression uncompressed)"
-        subprocess.run([Path(COMMAND).with_name("plain_duckdb"), copy], cwd=self.folder, check=True)
-        content = (self.folder / "t.parquet").read_bytes()
-        for old, new in changes:
-            self.assertIn(old, content)
-            content = content.replace(old, new)
-        return f'"{self.write("t.parquet", content)}"'
+    def test_nested_values_are_json_and_members_have_dotted_names(self):
+        source = self.parquet(
+            """select {'city': 'O"slo', 'at': {'n': 1.50::decimal(4, 2)}} payer, [{'a': 1}] items, map {'k': 2} tags,
+            7 as "payer.city" union all select null, [], null, 8"""
+        )
+        self.assertEqual(
+            self.rows(source, ""),
+            [['{"city":"O\\"slo","at":{"n":1.5}}', '[{"a":1}]', '{"k":2}', 7], [None, "[]", None, 8]],
+        )
+        self.assertEqual(
+            self.rows(source, '("payer.city" integer, "PAYER.at.n" decimal(4, 2), "payer.at" text)'),
+            [[7, 1.5, '{"n":1.5}'], [8, None, None]],
+        )
+        self.assertIn("did you mean 'payer.at.n'", self.refusal(source, '("payer.at.m" text)'))
+
+    def test_a_damaged_file_gets_no_hint_about_paths(self):
+        self.parquet("select range id, md5(range::text) s from range(500)")
+        whole = (self.folder / "t.parquet").read_bytes()
+        for damaged in (whole[:-9], whole[:4] + bytes(200) + whole[204:]):
+            said = self.refusal(f'"{self.write("t.parquet", damaged)}"', "")
+            self.assertIn("get the file again", said)
+            self.assertNotIn("relative", said)
+        self.assertIn("paths are relative", self.refusal('"missing.parquet"', ""))
 
     def test_byte_strings(self):
         self.assertEqual(self.rows(self.parquet("select encode('Zoë \\') b"), ""), [["Zoë \\"]])

@@ -41,11 +41,17 @@ Expr to_text(const Typed& value, const base::Span& span) {
   return value.type.is(TypeKind::Decimal) ? digits_of(value) : algebra::cast(value.expr, kText.type);
 }
 
+// In one step, DuckDB takes a number that is near the greatest of the type for one beyond it.
+Expr rounded_to(const Expr& number, const Type& type) {
+  const Type wide = wide_decimal(type.scale).type;
+  return algebra::cast(type == wide ? number : algebra::cast(number, wide), type);
+}
+
 Expr from_text(const Typed& value, const SqlType& type, const base::Span& span) {
   const Expr parsed = value.constant() != nullptr
                           ? algebra::constant(parse_at(to_string(*value.constant()), type.type.kind, span))
                           : call("parse_" + type.name(), {value.expr});
-  return type.is(TypeKind::Decimal) ? algebra::cast(parsed, type.type) : parsed;
+  return type.is(TypeKind::Decimal) ? rounded_to(parsed, type.type) : parsed;
 }
 
 // Null where PostgreSQL has no such cast.
@@ -58,6 +64,8 @@ Expr between_values(const Typed& value, const SqlType& type) {
     return algebra::cast(digits_of(value), type.type, Op::Widen);
   if (from.is(TypeKind::Double) && type.is(TypeKind::Decimal))
     return algebra::cast(call("significant_text", {value.expr}), type.type);
+  if (from.is(TypeKind::Decimal) && type.is(TypeKind::Decimal) && type.type.scale < from.type.scale)
+    return rounded_to(value.expr, type.type);
   const auto either_way = [&](TypeKind a, TypeKind b) {
     return (from.is(a) && type.is(b)) || (from.is(b) && type.is(a));
   };

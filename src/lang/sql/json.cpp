@@ -29,6 +29,7 @@ Typed text_in_json(const Typed& value) { return {call("json_text", {value.expr})
 
 // The text of a part of `jsonb` is `jsonb` too, so the steps need not know the kind.
 Typed along_path(Typed value, std::span<const Typed> steps, const base::Span& span) {
+  if (steps.empty()) value.expr = call("btrim", {value.expr, algebra::constant(std::string(" \t\r\n"))});
   for (const Typed& step : steps)
     value.expr = call("json_step", {value.expr, coerce(step, kText, span).expr});
   return value;

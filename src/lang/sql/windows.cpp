@@ -66,7 +66,9 @@ Translator::Window Translator::window(const PgQuery__WindowDef& node, Nodes name
   for (const Node* each : Nodes(node.partition_clause, node.n_partition_clause))
     made.partition.push_back(expression(*each, level).expr);
   for (const Node* each : Nodes(node.order_clause, node.n_order_clause)) {
-    made.order.push_back({expression(*each->sort_by->node, level).expr, direction(*each->sort_by)});
+    const Typed key = expression(*each->sort_by->node, level);
+    refuse_order_of_json(key.type, at(*each->sort_by->node));
+    made.order.push_back({key.expr, direction(*each->sort_by)});
   }
   if ((static_cast<unsigned>(node.frame_options) & kHasFrame) != 0) made.frame = frame(node);
   return made;

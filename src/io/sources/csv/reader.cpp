@@ -131,7 +131,7 @@ std::vector<std::string> names_of_columns(const CsvFile& file) {
   std::map<std::string, std::size_t> uses;
   for (std::size_t i = 0; i < names.size(); ++i) {
     const std::string stem = names[i].empty() ? fmt::format("column{}", i + 1) : names[i];
-    const auto [number, is_first] = uses.try_emplace(base::fold_case(stem), 1);
+    const auto [number, is_first] = uses.try_emplace(base::fold_case(names[i]), 1);
     if (is_first && !names[i].empty()) continue;
     names[i] = stem;
     while (!taken.insert(base::fold_case(names[i])).second)

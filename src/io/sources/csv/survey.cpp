@@ -17,7 +17,8 @@ namespace {
 bool changes_as_number(std::string_view text) {
   const std::optional<double> number =
       text.find_first_of(".eE") == std::string_view::npos ? std::nullopt : types::parse_double(text);
-  return number && to_string(*number) != text;
+  const std::optional<Decimal> exact = number ? types::parse_decimal(text) : std::nullopt;
+  return number && to_string(*number) != text && (!exact || to_string(*exact) != text);
 }
 
 // Addresses, phone numbers and the like only look like numbers with separators.

@@ -42,7 +42,7 @@ void JsonMembers::visit(const Block& object, std::string_view value, const std::
       if (met_.size() < kMostRemembered) met_.try_emplace(folded, name);
       continue;
     }
-    if (known == positions_.end()) check_column_count(columns_.size() + 1, object.file);
+
     const std::size_t position = known == positions_.end() ? add(name) : known->second;
     is_met_[position] = true;
     if (!values_[position].empty()) {

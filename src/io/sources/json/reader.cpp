@@ -117,6 +117,7 @@ class JsonReader final : public Reader {
     std::vector<ColumnSurvey> strings;
     std::vector<MemberSurvey> surveys;
     for_each_value(members, [&](std::size_t column, std::string_view value, const Locate& locate) {
+      if (strings.size() <= column) check_column_count(members.columns().size(), file_.shown);
       while (strings.size() <= column)
         strings.emplace_back(members.columns()[strings.size()], std::nullopt, options_);
       surveys.resize(strings.size());
