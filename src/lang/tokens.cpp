@@ -115,7 +115,7 @@ Token Tokens::take(Token::Kind kind, std::size_t length) {
 void Tokens::skip_blanks() {
   while (!rest().empty()) {
     const base::Character character = base::first_character(rest());
-    if (rest().starts_with("--") || rest().starts_with('#')) {
+    if (starts_with_comment(rest())) {
       offset_ += std::min(rest().find_first_of("\r\n"), rest().size());
     } else if (std::u32string_view(U" \t\r\n\f\u00A0").find(character.code) != std::u32string_view::npos) {
       offset_ += character.bytes;
@@ -211,6 +211,12 @@ base::Span Tokens::sql(std::initializer_list<std::string_view> ends) {
   }
   rewind(end);
   return {document_, begin, end};
+}
+
+bool starts_with_comment(std::string_view text) {
+  if (!text.starts_with("#>")) return text.starts_with("--") || text.starts_with('#');
+  text.remove_prefix(text.starts_with("#>>") ? 3 : 2);
+  return !text.substr(std::min(text.find_first_not_of(' '), text.size())).starts_with("'{");
 }
 
 std::optional<std::string> sole_name(const base::Span& text) {

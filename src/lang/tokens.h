@@ -65,6 +65,9 @@ class Tokens {
 // Checks that the text is UTF-8 without zero bytes.
 std::shared_ptr<const base::Document> make_document(std::string name, std::string_view text);
 
+// Whether the text starts with `--`, or with a `#` that is not that of `#> '{a,b}'` or `#>> '{a,b}'` in SQL.
+bool starts_with_comment(std::string_view text);
+
 // The name, if the text is nothing else.
 std::optional<std::string> sole_name(const base::Span& text);
 

@@ -77,9 +77,13 @@ void Repairs::repair_side_by_side(catalog::PeerId peer, const std::set<catalog::
 
   const auto timer = run_->budget().time(base::Stage::Ground);
   std::vector<std::uint64_t> bytes(groups.size());
+  std::vector<bool> has_only_files(groups.size(), true);
   for (std::size_t i = 0; i < groups.size(); ++i) {
-    for (const catalog::TableId table : tables_read(*run_, methods_.at(groups[i])))
-      bytes[i] += run_->sources().bytes_in_files(table);
+    for (const catalog::TableId table : tables_read(*run_, methods_.at(groups[i]))) {
+      const std::uint64_t own = run_->sources().bytes_in_files(table);
+      bytes[i] += own;
+      if (own == 0) has_only_files[i] = false;
+    }
   }
   std::vector<std::size_t> order(groups.size());
   std::iota(order.begin(), order.end(), 0);
@@ -87,9 +91,7 @@ void Repairs::repair_side_by_side(catalog::PeerId peer, const std::set<catalog::
 
   // Parsing keeps all threads busy, and grounding only one. So the largest group is loaded first, and the
   // others while it is grounded. No group waits for a database or a pipe.
-  const bool only_files =
-      std::ranges::all_of(tables_read(*run_, methods_.at(groups[order[0]])),
-                          [&](catalog::TableId table) { return run_->sources().bytes_in_files(table) > 0; });
+  const bool only_files = has_only_files[order[0]];
   std::vector<Outcome> outcomes(groups.size());
   std::atomic_flag others_may_start;
   const auto let_others_start = [&] {

@@ -98,3 +98,4 @@ select jsonb_array_length('[1, [2, 3]]'), e ->> 'a', e.value #>> '{a}' from json
 select k, key, value from u, jsonb_each_text(('{"x": ' || v || '}')::jsonb) where k < 3
 select regexp_replace(s, '(a|ab)(b?)', s || '\2'), substring(s from '[0-9]+'), substring(s from '(z)?a') from t
 select ' [1 ] '::json #>> '{}', '"a"'::jsonb #>> '{}'
+select '{"a": 1, "a": 2}'::json ->> 'a', '{"a": {"b": 1}, "a": 2}'::jsonb::text

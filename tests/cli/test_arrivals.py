@@ -233,8 +233,9 @@ class Csv(ArrivalTest):
                 self.said('"t.csv"', ""),
             )
             self.assertIn(f"shifted one column to the {side}", self.refusal('"t.csv"', "(qty integer)"))
-        self.write("t.csv", rows + "5,Lamp,many,2024-02-01,x\n")
-        self.assertNotIn("shifted", self.said('"t.csv"', ""))
+        for typed_wrongly in ("5,Lamp,many,2024-02-01,x", "x5,Lamp,3,soon,x"):
+            self.write("t.csv", f"{rows}{typed_wrongly}\n")
+            self.assertNotIn("shifted", self.said('"t.csv"', ""))
 
     def test_names_and_quotes_that_only_look_odd(self):
         self.write("t.csv", 'x,X,x_2,,column4\n5" pipe,6",1,2,3\n')

@@ -55,7 +55,8 @@ def draw_json(draw, depth=0):
     parts = [draw_json(draw, depth + 1) for _ in range(draw.randrange(4))]
     if kind == 2:
         return "[ " + ",".join(parts) + "]"
-    return "{" + " ,".join(f'"{draw.choice(("a", "b", "ab", "0", "å"))}" : {part}' for part in parts) + " }"
+    names = draw.sample(("a", "b", "ab", "0", "å"), len(parts))
+    return "{" + " ,".join(f'"{name}" : {part}' for name, part in zip(names, parts)) + " }"
 
 
 class Cleaning(CommandTest):

@@ -43,7 +43,7 @@ std::shared_ptr<const RE2> compiled(const std::string& pattern, bool ignores_cas
 }
 
 // One alternative of a pattern is a row of these.
-struct Piece {
+struct PatternPiece {
   static constexpr int kUnbounded = -1;
 
   std::string text;
@@ -67,29 +67,29 @@ std::size_t end_of_atom(std::string_view pattern, std::size_t at, int& groups) {
 }
 
 // Returns where it ends.
-std::size_t read_quantifier(std::string_view pattern, std::size_t at, Piece& piece) {
+std::size_t read_quantifier(std::string_view pattern, std::size_t at, PatternPiece& piece) {
   static const RE2 form(R"([*+?]|\{(\d+)(,?)(\d*)\})");
   re2::StringPiece rest(pattern.substr(at));
   std::array<std::string, 3> parts;
   if (!RE2::Consume(&rest, form, parts.data(), &parts[1], &parts[2])) return at;
   if (parts[0].empty()) {
     piece.least = pattern[at] == '+' ? 1 : 0;
-    piece.most = pattern[at] == '?' ? 1 : Piece::kUnbounded;
+    piece.most = pattern[at] == '?' ? 1 : PatternPiece::kUnbounded;
   } else {
     piece.least = std::stoi(parts[0]);
     piece.most = parts[1].empty()
                      ? piece.least
-                     : static_cast<int>(types::parse_integer(parts[2]).value_or(Piece::kUnbounded));
+                     : static_cast<int>(types::parse_integer(parts[2]).value_or(PatternPiece::kUnbounded));
   }
   return pattern.size() - rest.size();
 }
 
 // Neighbors that capture nothing are one piece. `groups` is how many open before the pattern, which must be
 // valid.
-std::vector<std::vector<Piece>> alternatives_in(std::string_view pattern, int groups) {
-  std::vector<std::vector<Piece>> all(1);
+std::vector<std::vector<PatternPiece>> alternatives_in(std::string_view pattern, int groups) {
+  std::vector<std::vector<PatternPiece>> all(1);
   for (std::size_t at = 0, end = 0; at < pattern.size(); at = end) {
-    Piece piece{.first_group = groups + 1};
+    PatternPiece piece{.first_group = groups + 1};
     end = end_of_atom(pattern, at, groups);
     if (pattern[at] == '|') {
       all.emplace_back();
@@ -151,24 +151,25 @@ class Matcher {
     return part.begin;
   }
 
-  static std::string joined(std::span<const Piece> pieces) {
+  static std::string joined(std::span<const PatternPiece> pieces) {
     std::string text;
-    for (const Piece& piece : pieces) text += piece.text;
+    for (const PatternPiece& piece : pieces) text += piece.text;
     return text;
   }
 
-  static std::string repeated(const Piece& piece, int done) {
+  static std::string repeated(const PatternPiece& piece, int done) {
     return fmt::format("{}{{{},{}}}", piece.atom, std::max(piece.least - done, 0),
-                       piece.most == Piece::kUnbounded ? "" : std::to_string(piece.most - done));
+                       piece.most == PatternPiece::kUnbounded ? "" : std::to_string(piece.most - done));
   }
 
   void cut(std::string_view pattern, int groups_before, Stretch part,
            std::map<int, std::string_view>& found) const {
-    const std::vector<std::vector<Piece>> all = alternatives_in(pattern, groups_before);
+    const std::vector<std::vector<PatternPiece>> all = alternatives_in(pattern, groups_before);
     const auto taken =
         std::find_if(all.begin(), all.end() - 1, [&](const auto& each) { return fills(joined(each), part); });
-    const auto captures = [](const Piece& piece) { return !piece.atom.empty(); };
-    for (std::span<const Piece> rest = *taken; std::ranges::any_of(rest, captures); rest = rest.subspan(1)) {
+    const auto captures = [](const PatternPiece& piece) { return !piece.atom.empty(); };
+    for (std::span<const PatternPiece> rest = *taken; std::ranges::any_of(rest, captures);
+         rest = rest.subspan(1)) {
       const std::size_t end =
           rest.size() == 1 ? part.end : last_cut(rest.front().text, joined(rest.subspan(1)), part);
       if (captures(rest.front())) cut_group(rest.front(), {part.begin, end}, found);
@@ -177,7 +178,7 @@ class Matcher {
   }
 
   // A group that repeats keeps its last round.
-  void cut_group(const Piece& piece, Stretch part, std::map<int, std::string_view>& found) const {
+  void cut_group(const PatternPiece& piece, Stretch part, std::map<int, std::string_view>& found) const {
     if (piece.least == 0 && (piece.most == 0 || (part.begin == part.end && !fills(piece.atom, part)))) return;
     if (piece.least > 0 && piece.most != 1) part.begin = last_cut(repeated(piece, 1), piece.atom, part);
     for (int done = 1; piece.least == 0 && done != piece.most; ++done) {

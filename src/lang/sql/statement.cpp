@@ -10,6 +10,7 @@
 #include "base/unicode.h"
 #include "lang/limits.h"
 #include "lang/sql/extensions.h"
+#include "lang/tokens.h"
 
 namespace credence::lang::sql {
 namespace {
@@ -33,7 +34,7 @@ std::string without_marks(const base::Span& span) {
   std::string text(span.text());
   char quote = 0;
   for (std::size_t at = 0; at < text.size(); ++at) {
-    if (quote == 0 && (text[at] == '#' || text.compare(at, 2, "--") == 0)) {
+    if (quote == 0 && starts_with_comment(std::string_view(text).substr(at))) {
       for (; at < text.size() && text[at] != '\n' && text[at] != '\r'; ++at) text[at] = ' ';
     } else if (quote == 0 && text[at] == '?') {
       text[at] = ' ';

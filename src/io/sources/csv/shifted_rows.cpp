@@ -54,15 +54,17 @@ UsualRow usual_row(CsvFile& file, const catalog::CsvOptions& options) {
   return usual;
 }
 
-// The first odd cell, if all the odd cells suit the column on one side of their own. One alone may be a
-// typing error, unless the row also ends early.
+// The first odd cell, if it and all cells after it suit the column on one side of their own. One odd cell
+// alone may be a typing error, unless the row also ends early.
 std::optional<std::size_t> first_moved(std::span<const Look> row, const UsualRow& usual, bool to_the_right) {
+  const auto is_odd = [&](std::size_t cell, std::size_t column) {
+    return row[cell] != Look::Empty &&
+           (column >= row.size() || (usual.looks[column] != Look::Empty && row[cell] != usual.looks[column]));
+  };
   std::vector<std::size_t> odd;
   for (std::size_t i = 0; i < row.size(); ++i) {
-    if (row[i] == Look::Empty || usual.looks[i] == Look::Empty || row[i] == usual.looks[i]) continue;
-    const std::size_t home = to_the_right ? i - 1 : i + 1;
-    if (home >= row.size() || usual.looks[home] != row[i]) return std::nullopt;
-    odd.push_back(i);
+    if (is_odd(i, i)) odd.push_back(i);
+    if (!odd.empty() && is_odd(i, to_the_right ? i - 1 : i + 1)) return std::nullopt;
   }
   const bool ends_early = !to_the_right && usual.ends_filled && row.back() == Look::Empty;
   return odd.size() > (ends_early ? 0U : 1U) ? std::optional(odd.front()) : std::nullopt;
