@@ -96,6 +96,13 @@ book.save("t.xlsx")"""
         self.assertEqual(self.rows(source, "(version double)"), [[1.1]])
         self.assertNotIn("error", self.said(source + " with (null '#DIV/0!')", ""))
 
+    def test_a_column_that_stays_text_says_why(self):
+        source = self.sheet([["price", "day"], ["12,25", "31/01/2024"], ["3,5", 45000]])
+        self.assertRegex(
+            self.said(source, ""), r"(?s)price is read as text.*with \(decimal ','\).*day is read as text"
+        )
+        self.assertEqual([row[0] for row in self.rows(source + " with (decimal ',')", "")], [3.5, 12.25])
+
     def test_a_format_that_hides_the_day_loses_no_date(self):
         source = self.sheet(
             "[['at', 'clock', 'spent'], [datetime.datetime(2024, 1, 31, 8), datetime.time(9, 30), 400.5]]",

@@ -17,6 +17,8 @@ void Remarks::observe(std::string_view text, bool is_typed, const Locate& locate
   if (sampled_ >= kSampled && (odd_ || is_typed)) return;
   ++sampled_;
   if (is_number_or_moment(text)) {
+    if (!date_ && !standard_number(text, false) && !standard_number(text, true))
+      date_ = {std::string(text), locate()};
     ++values_;
     return;
   }
@@ -63,6 +65,10 @@ std::vector<std::string> Remarks::about(const std::string& column, const Type& t
         fmt::format(
             "is read as text because '{}' is stored as text; declare it as a number to read it as one",
             code_->text));
+  if (date_ && !odd_ && type.kind == TypeKind::Text)
+    add(*date_,
+        "is read as text, since its cells are not all dates in one convention; declare it as date to see "
+        "which is not");
   if (!odd_ || type.kind != TypeKind::Text || 2 * (values_ + amounts_ + moments_) <= sampled_) return all;
   const std::string text = odd_->text.substr(0, base::character_offset(odd_->text, 60));
   std::string cure = "mend that cell, or declare the column as text if it is right";

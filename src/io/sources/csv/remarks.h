@@ -44,6 +44,7 @@ class Remarks {
   absl::flat_hash_map<double, std::string> spellings_;
   std::optional<Sample> respelled_;  // Two spellings of one number.
   std::optional<Sample> code_;
+  std::optional<Sample> date_;  // The first cell that is one.
 };
 
 }  // namespace credence::io

@@ -183,6 +183,7 @@ bool push_spelled(std::string_view text, Spelling spelling, types::Cells& cells)
   const TypeKind kind = cells.type().kind;
   if (kind == TypeKind::Text || kind == TypeKind::Boolean || base::trim(text).empty())
     return push_cell(text, cells);
+  if (!types::is_numeric(cells.type()) && push_cell(text, cells)) return true;
   const std::optional<std::string> standard = types::is_numeric(cells.type())
                                                   ? standard_amount(text, spelling.other_convention)
                                                   : standard_moment(text, spelling);

@@ -48,6 +48,9 @@ void fail_cell(std::string_view text, const Column& column, Location location) {
 }
 
 void ColumnSurvey::observe_declared(std::string_view text, const Locate& locate) {
+  // A date in its standard spelling tells nothing of the convention.
+  scratch_[0].clear();
+  if (!types::is_numeric(scratch_[0].type()) && push_cell(text, scratch_[0])) return;
   bool both = true;
   for (std::size_t convention = 0; convention < 2; ++convention) {
     scratch_[convention].clear();
@@ -91,7 +94,8 @@ void ColumnSurvey::observe_year(std::string_view text, const Locate& locate) {
 
 void ColumnSurvey::observe_undeclared(std::string_view text, const Locate& locate) {
   std::array<std::string, 2> readings{std::string(text), std::string(text)};
-  const bool plain = text.find_first_not_of("0123456789") == std::string_view::npos;
+  const bool plain =
+      text.find_first_not_of("0123456789") == std::string_view::npos || types::parse_timestamp(text);
   for (std::size_t convention = 0; convention < 2; ++convention) {
     std::optional<std::string> standard =
         plain || may_be_a_code(text) ? std::nullopt : standard_number(text, convention == 1);
@@ -187,6 +191,12 @@ ColumnSurvey::Reading ColumnSurvey::conclude(const std::vector<ColumnSurvey>& al
                   fits(convention) && (convention == 1 || !all_standard_),
                   remarks_.about(name_, type_under(convention)),
                   type_under(convention).kind == TypeKind::Text && remarks_.are_mostly_values()};
+  if (!declared_ && two_ways_ && holds_numbers() && !fits(convention) && fits(1 - convention)) {
+    reading.remarks.push_back(fmt::format(
+        "{}:{}: column {} is read as text because of '{}'; if that is a number, write with (decimal '{}')",
+        two_ways_->location.file, two_ways_->location.line, name_, two_ways_->text,
+        convention == 0 ? ',' : '.'));
+  }
   if (short_year_) {
     reading.remarks.push_back(
         fmt::format("{}:{}: column {} has years of two digits, which are read as 1969 to 2068",

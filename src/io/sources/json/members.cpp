@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "base/json_text.h"
+#include "base/names.h"
 #include "base/unicode.h"
 #include "io/sources/reader.h"
 
@@ -27,24 +28,27 @@ std::size_t JsonMembers::add(std::string name) {
   return columns_.size() - 1;
 }
 
-void JsonMembers::visit(const Block& object, std::string_view value, const std::string& prefix) {
+JsonMembers::Use JsonMembers::use_of(const std::string& name) {
   constexpr std::size_t kMostRemembered = 2000;
+  if (const auto known = met_.find(name); known != met_.end()) return known->second;
+  const std::string folded = base::fold_case(base::trim(name));
+  Use use;
+  if (const auto way = ways_.find(folded); way != ways_.end()) use.has_had_value = &way->second;
+  if (const auto column = positions_.find(folded); column != positions_.end() || takes_all_)
+    use.column = column == positions_.end() ? add(name) : column->second;
+  if (use.column) is_met_[*use.column] = true;
+  if (use.column || use.has_had_value != nullptr || met_.size() < kMostRemembered) met_.emplace(name, use);
+  return use;
+}
+
+void JsonMembers::visit(const Block& object, std::string_view value, const std::string& prefix) {
   for (const base::JsonPart& part : base::json_parts(value)) {
     const std::string name = prefix + base::json_unquoted(part.name);
-    const std::string folded = base::fold_case(base::trim(name));
-    const auto known = positions_.find(folded);
-    if (const auto way = ways_.find(folded); way != ways_.end()) {
-      way->second = way->second || part.value != "null";
-      met_.try_emplace(folded, name);
-      if (part.value.starts_with('{')) visit(object, part.value, name + ".");
-    }
-    if (known == positions_.end() && !takes_all_) {
-      if (met_.size() < kMostRemembered) met_.try_emplace(folded, name);
-      continue;
-    }
-
-    const std::size_t position = known == positions_.end() ? add(name) : known->second;
-    is_met_[position] = true;
+    const auto [column, has_had_value] = use_of(name);
+    if (has_had_value != nullptr && part.value != "null") *has_had_value = true;
+    if (has_had_value != nullptr && part.value.starts_with('{')) visit(object, part.value, name + ".");
+    if (!column) continue;
+    const std::size_t position = *column;
     if (!values_[position].empty()) {
       throw Error(ErrorKind::Invalid, fmt::format("this object has '{}' twice", name),
                   "rename one of them; names ignore letter case", object.locate(part.name));
@@ -61,13 +65,12 @@ std::span<const std::string_view> JsonMembers::values_in(const Block& object) {
 
 void JsonMembers::check_all_are_met(const std::string& file) const {
   std::vector<std::string> names;
-  for (std::size_t i = 0; i < columns_.size(); ++i) {
-    if (is_met_[i]) names.push_back(columns_[i]);
-  }
-  for (const auto& [folded, name] : met_) names.push_back(name);
+  names.reserve(met_.size());
+  for (const auto& [name, use] : met_) names.push_back(name);
+  std::ranges::sort(names);
   for (std::size_t i = 0; i < columns_.size(); ++i) {
     const auto is_below_null = [&, folded = base::fold_case(columns_[i])](const auto& way) {
-      return folded.starts_with(way.first + ".") && !way.second && met_.contains(way.first);
+      return folded.starts_with(way.first + ".") && !way.second && base::find_name(names, way.first);
     };
     if (!is_met_[i] && std::ranges::none_of(ways_, is_below_null)) position_of(columns_[i], names, file);
   }

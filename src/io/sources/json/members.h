@@ -2,6 +2,8 @@
 
 #pragma once
 
+#include <absl/container/flat_hash_map.h>
+
 #include <map>
 
 #include "io/sources/json/objects.h"
@@ -24,12 +26,20 @@ class JsonMembers {
   void visit(const Block& object, std::string_view value, const std::string& prefix);
   std::size_t add(std::string name);
 
+  // What a member is to this table.
+  struct Use {
+    std::optional<std::size_t> column;
+    bool* has_had_value = nullptr;  // Set if it is on the way to a column.
+  };
+  Use use_of(const std::string& name);
+
   std::vector<std::string> columns_;
   bool takes_all_;
   std::map<std::string, std::size_t, std::less<>> positions_;  // By the name in lower case.
   std::map<std::string, bool, std::less<>>
       ways_;  // The nested members to look into, and whether one had a value.
-  std::map<std::string, std::string, std::less<>> met_;  // The first names, by their lower case.
+  absl::flat_hash_map<std::string, Use>
+      met_;  // By the name as it is spelled. It holds only the first few that have no use.
   std::vector<bool> is_met_;
   std::vector<std::string_view> values_;
 };
