@@ -6,6 +6,7 @@ import re
 import shlex
 
 import postgres
+from servers import ServerTest
 from sources import SourceTest
 
 
@@ -273,7 +274,7 @@ class WithoutSystemFile(ArrivalTest):
             self.assertIn(said, self.run_command("query", source, "table t", "--with", options, code=code)[1])
 
 
-class Delta(ArrivalTest):
+class Delta(ArrivalTest, ServerTest):
     """tests/current reads the tables that the format's own library writes."""
 
     def setUp(self):
@@ -320,6 +321,13 @@ class Delta(ArrivalTest):
         self.assertEqual(self.drafted("t"), {"t": [["2024-01-31", 3, None], ["2024-01-31", 4, None]]})
         self.commit(7, *({"remove": {"path": f"a%20b/{number}.parquet"}} for number in (3, 4)))
         self.assertEqual(self.ids(), [])
+
+    def test_a_server_follows_the_log(self):
+        served = self.serve('peer p { table t from "t"; }')
+        added = self.add(3)
+        self.assertEqual(served.rows("select id from t"), [[2]])
+        self.commit(2, added)
+        self.assertEqual(served.rows("select id from t"), [[2], [3]])
 
     def test_what_is_not_read_is_refused_by_name(self):
         for action, said in (

@@ -141,6 +141,14 @@ class Questions(CommandTest):
         self.assertEqual(rows(credence.query(CUSTOMERS, "select sum(updated) from df", key=["id"])), [(7, 8)])
         self.assertEqual(rows(credence.query(CUSTOMERS, "q :- df(3, _, 5).", key="id")), [(True,)])
 
+    def test_the_options_of_a_file(self):
+        path = self.folder / self.write("t.csv", "id,day\n1,03/04/2024\n")
+        with self.assertRaises(credence.Error) as raised:
+            credence.query(path, "select day::text from t", key="id")
+        self.assertIn("options=\"dates 'dmy'\"", str(raised.exception))
+        found = credence.query(path, "select day::text from t", key="id", options="dates 'dmy'")
+        self.assertEqual(rows(found), [("2024-04-03",)])
+
     def test_a_report_with_ranges(self):
         system = credence.over(CUSTOMERS, key="id")
         frame = system.query("select id, city, updated from df", answers="ranges")

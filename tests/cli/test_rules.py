@@ -197,6 +197,10 @@ class Rules(ServerTest):
         system = self.inline("table t(a integer); check t(a % 2 = 0)")
         self.assertIn("cannot express the SQL expression", self.run_command("program", system, code=1)[1])
 
+    def test_a_total_in_a_check_is_sent_to_a_view(self):
+        system = self.inline("table t(a integer); table u(b integer); check t(a = (select sum(b) from u))")
+        self.assertIn("write a view", self.run_command("check", system, code=1)[1])
+
     def test_the_footer_names_the_ways_on(self):
         rows = ", ".join(f"(1, {i})" for i in range(5))
         system = self.inline(f"table t(k integer, v integer) = {{{rows}}}; unique t(k)")

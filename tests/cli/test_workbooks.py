@@ -84,6 +84,18 @@ book.save("t.xlsx")"""
         for options in ("", " with (footer 1)"):
             self.assertEqual(self.rows(source + options, ""), [["a", 1], ["b", 2]])
 
+    def test_the_placeholders_of_a_writer_that_computes_nothing(self):
+        table = """import xlsxwriter
+book = xlsxwriter.Workbook("t.xlsx"); sheet = book.add_worksheet()
+columns = [{"header": "item", "total_string": "Total"}, {"header": "n", "total_function": "sum"}]
+sheet.add_table("A1:B4", {"data": [["a", 1], ["b", %s]], "columns": columns, "total_row": True})
+book.close()"""
+        self.python(table % 2)
+        for source in ('"t.xlsx"', '"t.xlsx" with (footer 1)'):
+            self.assertEqual((self.rows(source, ""), self.said(source, "")), ([["a", 1], ["b", 2]], ""))
+        self.python(table % '"=1+1"')
+        self.assertIn("row 3, column 2 has a formula that was never computed", self.refusal('"t.xlsx"', ""))
+
     def test_errors_are_null_and_texts_keep_their_spelling(self):
         source = self.sheet(
             [["n", "code", "version", "typed"], [1, "1E5", "1.10", "42"], ["#DIV/0!", "7", "1.1", 7]]

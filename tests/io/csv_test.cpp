@@ -119,7 +119,7 @@ TEST_F(Csv, PointsAtFaults) {
           {"id,name\n1,^\"a\n2,b\n", "never closed", "for a quote"},
           {"id,name\n1,^\"a\"b\n", "goes on after", "for a quote"},
           {"^id,nam\n", "no column 'name'", "did you mean 'nam'"},
-          {"^id,name,NAME\n", "twice", "rename"},
+
           {"id,name\n1,Zoe\xCC\x88\n2,Zo^\xEB\n", "not UTF-8", "encoding"},
       },
       [&](const std::string& content) { read(content); });

@@ -33,7 +33,7 @@ TEST(Sql, RefusesWhatItCannotAnswerAndPointsAtIt) {
           {"select ^(select price from item) from seen", "more than one row", "LIMIT 1"},
           {"select id from item where kind ^similar to 'l%'", "SIMILAR TO", "LIKE"},
           {"select ^array[1]", "ARRAY", "docs/sql.md"},
-          {"select 1::^jsonb", "the type 'jsonb'", "the types are"},
+          {"select 1::^xml", "the type 'xml'", "the types are"},
           {"select ^interval '1 day'", "an interval as a result", "extract"},
       },
       [](const std::string& query) { certain(kShop, query); });

@@ -189,6 +189,7 @@ Block Translator::select(const SelectNode& node, const Level* outer) {
   Block block{.select = std::move(from.select)};
   if (node.where_clause != nullptr)
     add_conditions(*node.where_clause, level.without_calls(), block.select.where);
+  guard_json_parts(block.select);
   const std::vector<Target> list = targets(node, level);
   if (node.group_distinct != 0)
     refuse(statement_->keyword("distinct", node.group_clause[0]), "GROUP BY DISTINCT");

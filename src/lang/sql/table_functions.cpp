@@ -3,6 +3,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "algebra/transform.h"
 #include "lang/sql/json.h"
 #include "lang/sql/translator.h"
@@ -30,6 +32,32 @@ std::vector<Field> add_json_parts(From& from, const JsonParts& parts, bool with_
 }
 
 }  // namespace
+
+void guard_json_parts(algebra::Select& select) {
+  for (auto range = select.from.begin(); range != select.from.end(); ++range) {
+    const auto* given = std::get_if<algebra::Select>(&range->relation->form);
+    const auto* count = given != nullptr && given->from.empty() && given->outputs.size() == 2
+                            ? std::get_if<algebra::Function>(&given->outputs[1]->payload)
+                            : nullptr;
+    if (count == nullptr || !count->name.starts_with("json_count_") || !range->lateral ||
+        range->join != algebra::Join::Inner)
+      continue;
+    const auto comes_later = [&](const algebra::ColumnRef& column) {
+      return std::ranges::count(range, select.from.end(), column.range, &algebra::Range::id) > 0;
+    };
+    algebra::Exprs guards = select.where;
+    std::erase_if(guards, [&](const algebra::Expr& each) {
+      return algebra::has_subquery(each) || std::ranges::any_of(algebra::columns_in(each), comes_later);
+    });
+    if (guards.empty()) continue;
+    algebra::Select guarded = *given;
+    for (algebra::Expr& output : guarded.outputs) {
+      const SqlType& type = &output == guarded.outputs.data() ? kText : kInteger;
+      output = algebra::call(algebra::Op::Case, {algebra::all_of(guards), output, null_of(type)});
+    }
+    range->relation = algebra::relation(std::move(guarded));
+  }
+}
 
 From Translator::table_function(const PgQuery__RangeFunction& node, const Level& left,
                                 const base::Span& span) {

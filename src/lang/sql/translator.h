@@ -188,6 +188,9 @@ void add_ranges(Block& block, const Stage& aggregates, const Stage& windows, con
 // After its windows.
 void finish_ranges(Block& block);
 
+// Keeps a function such as jsonb_array_elements from the rows that the select's conditions reject, as it may
+// fail on them.
+void guard_json_parts(algebra::Select& select);
 // The rows of generate_series.
 Rows series(std::vector<Typed> args, const base::Span& span);
 void apply_alias(const PgQuery__Alias* alias, From& from, const base::Span& span);

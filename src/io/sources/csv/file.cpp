@@ -14,11 +14,12 @@ namespace credence::io {
 namespace {
 
 constexpr std::size_t kBlockBytes = 1U << 18U;
+constexpr const char* kBlankLine = " \t\r\n,;|";  // The characters of a line without a value.
 
 // Without its last lines. Blank ones do not count.
 std::string_view without_last_lines(std::string_view text, std::size_t count) {
   for (; count > 0 && !text.empty(); --count) {
-    text = text.substr(0, text.find_last_not_of(" \t\r\n,;") + 1);
+    text = text.substr(0, text.find_last_not_of(kBlankLine) + 1);
     text = text.substr(0, text.find_last_of("\r\n") + 1);
   }
   return text;
@@ -102,7 +103,7 @@ bool CsvFile::cut(Block& block) {
   block.text.resize(length);
   rest_.first_line += base::count_line_breaks(block.text);
   constexpr std::size_t kEnough = 200;
-  if (block.text.find_last_not_of(" \t\r\n,;") != std::string::npos)
+  if (block.text.find_last_not_of(kBlankLine) != std::string::npos)
     last_line_.assign(block.text, without_last_lines(block.text, 1).size(), kEnough);
   return length > 0;
 }

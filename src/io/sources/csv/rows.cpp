@@ -61,16 +61,15 @@ bool RowReader::fit_to_header() {
             file_->header_location().line),
         file_->header_location());
   }
-  throw Error(
-      ErrorKind::Invalid,
-      fmt::format("this row has {}, but line {} has {}", base::counted(fields_.size(), "cell"),
-                  file_->header_location().line, width),
-      fmt::format("{}; with (bad_rows 'skip') leaves such rows out",
-                  fields_.size() > width
-                      ? "put quotes around a cell that holds the delimiter"
-                      : "if its last cells are empty, write with (short_rows 'fill'); with (footer N) leaves "
-                        "out the last N lines, if they are notes"),
-      locate(std::min(width, fields_.size() - 1)));
+  throw Error(ErrorKind::Invalid,
+              fmt::format("this row has {}, but line {} has {}", base::counted(fields_.size(), "cell"),
+                          file_->header_location().line, width),
+              fmt::format("{}; with (bad_rows 'skip') leaves such rows out",
+                          fields_.size() > width ? "put quotes around a cell that holds the delimiter"
+                                                 : "give it a delimiter for each empty cell, or write with "
+                                                   "(short_rows 'fill'); with (footer N) leaves "
+                                                   "out the last N lines, if they are notes"),
+              locate(std::min(width, fields_.size() - 1)));
 }
 
 // As where files were joined end to end, each perhaps with its byte-order mark.

@@ -67,22 +67,42 @@ void leave_out_totals(std::span<const Workbook::Area> totals, std::size_t footer
   }
 }
 
-// An error is no value, and as text it would be a rival to the true one.
-void leave_out_errors(const std::string& sheet, const catalog::CsvOptions& options, Workbook::Cells& cells,
-                      const base::Warn& warn) {
-  std::size_t count = 0;
-  std::string first;
-  for (auto& [number, row] : cells) {
+// An error is no value, and as text it would be a rival to the true one. The footer's cells do not matter.
+void check_results(const std::string& sheet, const catalog::CsvOptions& options, Workbook::Cells& cells,
+                   const base::Warn& warn) {
+  using Result = Workbook::Cell::Result;
+  constexpr const char* kCure = "open the file in a spreadsheet, and save it again";
+  std::size_t errors = 0;
+  std::string first_error;
+  bool has_doubt = false;
+  for (std::size_t left = cells.size(); auto& [number, row] : cells) {
+    const bool is_footer = left-- <= options.footer;
     for (auto& [column, cell] : row) {
-      if (!cell.is_error) continue;
-      if (std::ranges::count(options.nulls, cell.text) == 0 && count++ == 0)
-        first = fmt::format("{}:{}: the error {}", sheet, number, cell.text);
+      if (is_footer && cell.text.empty())
+        cell.text = "0";  // The row must still count as one of the footer's.
+      if (is_footer) continue;
+      if (cell.result == Result::Missing) {
+        throw Error(ErrorKind::Invalid,
+                    fmt::format("{}: the cell in row {}, column {} has a formula {}", sheet, number, column,
+                                cell.text.empty() ? "without its result"
+                                                  : "that was never computed, with 0 in place of its result"),
+                    kCure);
+      }
+      has_doubt = has_doubt || cell.result == Result::Doubtful;
+      if (cell.result != Result::Error) continue;
+      if (std::ranges::count(options.nulls, cell.text) == 0 && errors++ == 0)
+        first_error = fmt::format("{}:{}: the error {}", sheet, number, cell.text);
       cell.text.clear();
     }
   }
-  if (count > 0)
-    warn(fmt::format("{} is read as null; the sheet has {} with an error", first,
-                     base::counted(count, "cell")));
+  if (errors > 0)
+    warn(fmt::format("{} is read as null; the sheet has {} with an error", first_error,
+                     base::counted(errors, "cell")));
+  if (has_doubt)
+    warn(
+        fmt::format("{} asks for its formulas to be computed when it is opened, so their stored results may "
+                    "be placeholders; {}",
+                    sheet, kCure));
 }
 
 Workbook::Sheet sheet_to_read(const Workbook& book, const std::string& file, const std::string& wanted,
@@ -108,9 +128,9 @@ class WorkbookReader final : public Reader {
     const Workbook::Sheet sheet = sheet_to_read(book, file.shown, options.sheet, context.warn);
     options.decimal_comma = options.decimal_comma == true;
     const std::string shown = fmt::format("{}[{}]", file.shown, sheet.name);
-    Workbook::Cells cells = book.cells_of(sheet, options.decimal_comma == true ? ',' : '.', context.warn);
+    Workbook::Cells cells = book.cells_of(sheet, options.decimal_comma == true ? ',' : '.');
     leave_out_totals(book.totals_in(sheet), options.footer, cells);
-    leave_out_errors(shown, options, cells, context.warn);
+    check_results(shown, options, cells, context.warn);
     write_as_csv(cells, lines_, *context.budget);
     options.delimiter = kBetweenCells;
     options.quotes_mark_text = true;

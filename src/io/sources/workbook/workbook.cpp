@@ -119,19 +119,16 @@ class SheetReader {
     if (at_.row == 0 || at_.row > kMostSheetRows || at_.column == 0 || at_.column > kMostSheetColumns)
       fail("lies outside any sheet");
     std::string value = text_of_cell();
-    if (cell_.is_formula && book_.computes_on_load) {
-      if (cell_.value == "0" && cell_.type != "b")
-        fail("has a formula that was never computed, with 0 in place of its result");
-      has_uncomputed_ = true;
-    }
     const bool is_text = cell_.type == "s" || cell_.type == "str" || cell_.type == "inlineStr";
-    if (!value.empty()) cells_[at_.row][at_.column] = {std::move(value), is_text, cell_.type == "e"};
+    if (!value.empty() || result() == Result::Missing)
+      cells_[at_.row][at_.column] = {std::move(value), is_text, result()};
   }
 
   Workbook::Cells take() { return std::move(cells_); }
-  [[nodiscard]] bool has_uncomputed() const { return has_uncomputed_; }
 
  private:
+  using Result = Workbook::Cell::Result;
+
   struct Stored {
     std::string type;
     std::int64_t style = 0;
@@ -145,10 +142,18 @@ class SheetReader {
                 "open the file in a spreadsheet, and save it again");
   }
 
+  [[nodiscard]] Result result() const {
+    if (cell_.type == "e") return Result::Error;
+    if (!cell_.is_formula) return Result::Known;
+    const bool is_placeholder = book_.computes_on_load && cell_.value == "0" && cell_.type != "b";
+    if (is_placeholder || (cell_.value.empty() && cell_.type != "str" && cell_.type != "inlineStr"))
+      return Result::Missing;
+    return book_.computes_on_load ? Result::Doubtful : Result::Known;
+  }
+
   std::string text_of_cell() {
     if (cell_.type == "str") inline_.append(cell_.value);
     if (std::string own = inline_.take(); cell_.type == "str" || cell_.type == "inlineStr") return own;
-    if (cell_.value.empty() && cell_.is_formula) fail("has a formula without its result");
     if (cell_.value.empty() || cell_.type == "e" || cell_.type == "d") return cell_.value;
     if (cell_.type == "b") return cell_.value == "1" || cell_.value == "true" ? "true" : "false";
     if (cell_.type != "s") return number_text();
@@ -186,7 +191,6 @@ class SheetReader {
   CellPlace at_;
   Stored cell_;
   RichText inline_;
-  bool has_uncomputed_ = false;
   Workbook::Cells cells_;
 };
 
@@ -249,18 +253,13 @@ std::vector<NumberStyle> Workbook::styles() const {
   return of_cells;
 }
 
-Workbook::Cells Workbook::cells_of(const Sheet& sheet, char decimal_mark, const base::Warn& warn) const {
+Workbook::Cells Workbook::cells_of(const Sheet& sheet, char decimal_mark) const {
   SheetReader reader({package_.shown(), shared_strings(), styles(), counts_from_1904_, computes_on_load_,
                       decimal_mark, budget_});
   read_xml(package_.part(sheet.part),
            {[&](const XmlElement& element) { reader.on_start(element); },
             [&](const XmlElement& element, std::string_view text) { reader.on_end(element, text); }},
            *budget_);
-  if (reader.has_uncomputed())
-    warn(package_.shown() +
-         " asks for its formulas to be computed when it is opened, so their stored results may be "
-         "placeholders; "
-         "open it in a spreadsheet, and save it again");
   return reader.take();
 }
 

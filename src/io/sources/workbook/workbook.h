@@ -20,9 +20,16 @@ class Workbook {
     bool is_hidden = false;
   };
   struct Cell {
+    enum class Result : std::uint8_t {
+      Known,
+      Error,     // What a formula gives when it fails, such as #N/A.
+      Doubtful,  // The file asks for its formulas to be computed when it is opened.
+      Missing,   // The formula has none, or in such a file 0.
+    };
+
     std::string text;
-    bool is_text = false;   // It is stored as text.
-    bool is_error = false;  // It is what a formula gives when it fails, such as #N/A.
+    bool is_text = false;  // It is stored as text.
+    Result result = Result::Known;
   };
   // By row and column, from 1. Empty cells are left out.
   using Cells = std::map<std::size_t, std::map<std::size_t, Cell>>;
@@ -38,7 +45,7 @@ class Workbook {
   // Without charts.
   [[nodiscard]] const std::vector<Sheet>& sheets() const { return sheets_; }
   // A merged cell is in each of its rows, in its first column.
-  [[nodiscard]] Cells cells_of(const Sheet& sheet, char decimal_mark, const base::Warn& warn) const;
+  [[nodiscard]] Cells cells_of(const Sheet& sheet, char decimal_mark) const;
   // The rows that the sheet's tables declare as their totals.
   [[nodiscard]] std::vector<Area> totals_in(const Sheet& sheet) const;
 
