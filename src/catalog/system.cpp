@@ -55,6 +55,10 @@ std::string System::qualified_name(TableId table) const {
   return peers[tables[table].peer].name + "." + tables[table].name;
 }
 
+bool is_place_column(std::string_view name) {
+  return base::same_name(name, kFileColumn) || base::same_name(name, kLineColumn);
+}
+
 std::vector<Column> with_place_columns(std::vector<Column> columns) {
   const std::vector<std::string> stored = base::names_of(columns);
   for (const auto& [name, kind] : {std::pair(kFileColumn, TypeKind::Text), {kLineColumn, TypeKind::Integer}})

@@ -64,6 +64,7 @@ struct Source {
 inline constexpr std::string_view kFileColumn = "_file";
 inline constexpr std::string_view kLineColumn = "_line";
 
+bool is_place_column(std::string_view name);
 // The columns, and then those two. One that a stored column hides has an empty name.
 std::vector<Column> with_place_columns(std::vector<Column> columns);
 

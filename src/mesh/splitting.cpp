@@ -7,6 +7,7 @@
 #include <numeric>
 
 #include "algebra/transform.h"
+#include "base/assert.h"
 #include "io/scan/picked_rows.h"
 #include "mesh/decisions.h"
 #include "mesh/threats.h"
@@ -22,7 +23,9 @@ using algebra::Op;
 io::ScanContext scan_context(Run& run) {
   constexpr std::size_t kUsualMemory = std::size_t{512} << 20U;
   const engine::EngineOptions& options = run.engine_plan().options;
-  return {run.engine().scanner(), &run.budget(),
+  engine::Scanner* scanner = run.engine().scanner();
+  base::expect(scanner != nullptr, "only an engine that scans leaves rows in place");
+  return {scanner, &run.budget(),
           [&run](const std::string& message) { run.warn(WarningCode::Source, message); },
           options.threads_in_use(),
           base::threshold(options.memory_limit ? (*options.memory_limit / 8) + 1 : kUsualMemory, 16)};

@@ -134,7 +134,8 @@ class Cleaning(CommandTest):
                 names = "v, w, n" if function.startswith("each") else "v, n"
                 self.assert_as_postgresql(
                     ["n", outputs],
-                    f"from t, {kind}_{function}({value}) with ordinality as e({names}) where {kind}_typeof({value}) = '{shape}'",
+                    f"from t, {kind}_{function}({value}) with ordinality as e({names}) "
+                    f"where {kind}_typeof({value}) = '{shape}'",
                 )
 
     def test_likeness(self):
@@ -207,7 +208,8 @@ class Cleaning(CommandTest):
                 self.assertEqual(self.ours(f"select {constants}"), [expected])
         self.assertEqual(
             self.ours(
-                "select try_cast(i * 50 as numeric(3, 1)), try_cast(i * 5e18::float8 as bigint) from t where i between 1 and 2"
+                "select try_cast(i * 50 as numeric(3, 1)), try_cast(i * 5e18::float8 as bigint) "
+                "from t where i between 1 and 2"
             ),
             [[50, 5 * 10**18], [None, None]],
         )

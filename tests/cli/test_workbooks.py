@@ -72,7 +72,8 @@ book.save("t.xlsx")"""
 
     def sheet(self, rows, more=""):
         self.python(
-            f"book = openpyxl.Workbook(); sheet = book.active\nfor row in {rows}: sheet.append(row)\n{more}\nbook.save('t.xlsx')"
+            f"book = openpyxl.Workbook(); sheet = book.active\nfor row in {rows}: sheet.append(row)\n"
+            f"{more}\nbook.save('t.xlsx')"
         )
         return '"t.xlsx"'
 

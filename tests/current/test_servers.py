@@ -34,7 +34,8 @@ def mysql_server():
             try:
                 until(lambda: process.poll() is not None or made.run("select 1").returncode == 0)
                 made.run(
-                    f"create database shop; create user tester@'127.0.0.1' identified by '{mariadb.PASSWORD}' require ssl;"
+                    "create database shop;"
+                    f"create user tester@'127.0.0.1' identified by '{mariadb.PASSWORD}' require ssl;"
                     "grant select, references on shop.* to tester@'127.0.0.1'"
                 )
                 yield made
@@ -82,8 +83,10 @@ class Postgres(SourceTest):
         server.execute(
             """create extension btree_gist;
             create table price(id int, valid daterange, primary key (id, valid without overlaps));
-            create table sale(n int primary key, id int, valid daterange, foreign key (id, period valid) references price(id, period valid));
-            insert into price values (1, '[2024-01-01,2025-01-01)'); insert into sale values (7, 1, '[2024-03-01,2024-03-02)')"""
+            create table sale(n int primary key, id int, valid daterange,
+                              foreign key (id, period valid) references price(id, period valid));
+            insert into price values (1, '[2024-01-01,2025-01-01)');
+            insert into sale values (7, 1, '[2024-03-01,2024-03-02)')"""
         )
         self.environment["PGPASSWORD"] = postgres.PASSWORD
         self.assertEqual(

@@ -30,6 +30,19 @@ void check_against_schema(std::span<const Column> columns, std::span<const Infer
   }
 }
 
+// Asked for the column alone, a file that lacks it tells what it has in its place.
+void fail_for_lack(Reader& file, const std::string& column, std::span<const Column> columns) {
+  file.read([](engine::RowSource& /*rows*/) { return std::size_t{0}; },
+            {*std::ranges::find(columns, column, &Column::name)}, false);
+}
+
+std::string lack_warning(const catalog::Table& table, const std::string& column,
+                         std::span<const std::string> lacking, std::size_t files) {
+  return fmt::format("column {} of table {} is null in {} of {} files, which {} it, such as {}", column,
+                     table.name, lacking.size(), files, lacking.size() == 1 ? "lacks" : "lack",
+                     lacking.front());
+}
+
 }  // namespace
 
 std::string Sources::as_written(catalog::TableId table, const std::string& path) const {
@@ -116,17 +129,10 @@ void Sources::read_files(catalog::TableId table, const catalog::Source& source, 
 
   warn_of_merged_partitions(listed, reading.columns, context.warn);
   for (const auto& [column, paths] : lacking) {
-    const bool is_in_schema = listed.schema && base::find_name(base::names_of(*listed.schema), column);
-    if (paths.size() == files.size() && !is_in_schema) {
-      // Read alone, a file tells what it has in the column's place.
-      const auto own = std::ranges::find(reading.columns, column, &Column::name);
-      file_reader(files.front(), source.csv, context)
-          ->read([](engine::RowSource& /*rows*/) { return std::size_t{0}; }, {*own}, false);
-    }
-    if (listed.schema) continue;
-    context.warn(fmt::format("column {} of table {} is null in {} of {} files, which {} it, such as {}",
-                             column, system_->tables[table].name, paths.size(), files.size(),
-                             paths.size() == 1 ? "lacks" : "lack", paths.front()));
+    if (listed.schema && base::find_name(base::names_of(*listed.schema), column)) continue;
+    if (paths.size() == files.size())
+      fail_for_lack(*file_reader(files.front(), source.csv, context), column, reading.columns);
+    if (!listed.schema) context.warn(lack_warning(system_->tables[table], column, paths, files.size()));
   }
 }
 

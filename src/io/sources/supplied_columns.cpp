@@ -78,13 +78,12 @@ class SupplyingReader final : public Reader {
   [[nodiscard]] std::string place_prefix() const override { return file_->place_prefix(); }
 
  private:
-  static bool is_place(std::string_view name) {
-    return base::same_name(name, catalog::kFileColumn) || base::same_name(name, catalog::kLineColumn);
-  }
   [[nodiscard]] std::optional<std::size_t> partition_of(std::string_view name) const {
     return base::find_name(base::names_of(supplies_.partitions), name);
   }
-  [[nodiscard]] bool is_supplied(std::string_view name) const { return is_place(name) || partition_of(name); }
+  [[nodiscard]] bool is_supplied(std::string_view name) const {
+    return catalog::is_place_column(name) || partition_of(name);
+  }
 
   [[nodiscard]] bool is_line(const Column& column) const {
     if (!base::same_name(column.name, catalog::kLineColumn) || partition_of(column.name)) return false;
@@ -98,8 +97,8 @@ class SupplyingReader final : public Reader {
   void with_stored(const std::vector<Column>& columns,
                    const std::function<void(const std::vector<Column>&)>& use) const {
     std::vector<Column> stored = columns;
-    if (!supplies_.has_names && !std::ranges::all_of(stored, is_place, &Column::name))
-      std::erase_if(stored, [](const Column& each) { return is_place(each.name); });
+    if (!supplies_.has_names && !std::ranges::all_of(stored, catalog::is_place_column, &Column::name))
+      std::erase_if(stored, [](const Column& each) { return catalog::is_place_column(each.name); });
     std::exception_ptr first_fault;
     while (true) {
       try {

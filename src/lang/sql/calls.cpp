@@ -33,6 +33,16 @@ bool sees_only_outer_columns(const algebra::Exprs& args, const Level& level) {
   return false;
 }
 
+void refuse_forms_of(const std::string& aggregate, const PgQuery__FuncCall& node, std::span<const Typed> args,
+                     const base::Span& span) {
+  const bool picks = aggregate == "mode" || picks_by_key(aggregate);
+  if ((picks || aggregate == "min" || aggregate == "max") && !args.empty())
+    refuse_order_of_json(args.back().type, span);
+  if (picks && (node.over != nullptr || node.agg_distinct != 0))
+    refuse(span, aggregate + " with OVER or DISTINCT");
+  if (picks_by_key(aggregate) && node.n_agg_order > 0) refuse(span, "ORDER BY inside " + aggregate);
+}
+
 // The expressions that tell the level's rows apart, as far as they are known here.
 algebra::Exprs tie_breakers(const Level& level) {
   if (level.aggregates != nullptr && !level.aggregates->keys.empty())
@@ -132,11 +142,7 @@ Typed Translator::aggregate_call(const PgQuery__FuncCall& node, const std::strin
   inner.aggregates = windowed ? level.aggregates : nullptr;
   std::vector<Typed> args = expressions({node.args, node.n_args}, inner);
   if (node.agg_star != 0 && name == "count") args.push_back(typed_constant(std::int64_t{1}));
-  if ((name == "min" || name == "max" || name == "mode" || picks_by_key(name)) && !args.empty())
-    refuse_order_of_json(args.back().type, span);
-  if ((windowed || node.agg_distinct != 0) && (name == "mode" || picks_by_key(name)))
-    refuse(span, name + " with OVER or DISTINCT");
-  if (picks_by_key(name) && node.n_agg_order > 0) refuse(span, "ORDER BY inside " + name);
+  refuse_forms_of(name, node, args, span);
   Clauses clauses = call_clauses(node, inner, level);
   // DuckDB marks a descending order by the sign of the fraction, which 0 cannot have.
   if (name.starts_with("percentile_") && clauses.sorted && clauses.order[0].direction.descending &&

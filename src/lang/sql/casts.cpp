@@ -5,10 +5,8 @@
 #include <limits>
 #include <map>
 
-#include "algebra/functions/emulated.h"
 #include "lang/sql/interval.h"
 #include "lang/sql/json.h"
-#include "lang/sql/operators.h"
 #include "types/value_text.h"
 
 namespace credence::lang::sql {
@@ -145,46 +143,6 @@ Typed cast(const Typed& value, const SqlType& type, const base::Span& span) {
   }
   if (!converted) refuse(span, fmt::format("a cast from {} to {}", value.type.name(), type.name()));
   return {converted, type};
-}
-
-Typed try_cast(const Typed& value, const PgQuery__TypeName& name, const Statement& statement) {
-  const base::Span span = statement.at(name.location);
-  // A literal would be converted at once, and fail there.
-  const Typed source = value.constant() != nullptr && value.type.is(TypeKind::Text)
-                           ? Typed{call(Op::Coalesce, {value.expr, value.expr}), kText}
-                           : value;
-  const Typed converted = cast(source, name, statement);
-  const Type& type = converted.type.type;
-  const std::string kind = converted.type.is_json() ? converted.type.name() : SqlType{{type.kind}}.name();
-  const std::int64_t whole_digits = type.precision - type.scale;
-  Expr succeeds;
-  if (value.type.is(TypeKind::Text) && !converted.type.is(TypeKind::Text)) {
-    succeeds = call("can_parse", {source.expr, algebra::constant(kind), algebra::integer(whole_digits),
-                                  algebra::integer(type.scale)});
-    if (value.constant() != nullptr) {
-      const bool is_value =
-          !is_null(value) && algebra::can_parse(to_string(*value.constant()), kind, whole_digits, type.scale);
-      return is_value ? cast(value, name, statement) : Typed{null_of(converted.type), converted.type};
-    }
-  } else if (value.type.is_json() && !converted.type.is_json() && !converted.type.is(TypeKind::Text)) {
-    return try_cast(cast(value, kText, span), name, statement);
-  } else if (value.type.is_number() && converted.type.is_number() && type.kind != TypeKind::Double) {
-    // The least number that would be rounded to one too large for the type.
-    const int spare = type.precision < types::kMaxPrecision ? 1 : 0;
-    const Decimal limit =
-        type.kind == TypeKind::Integer
-            ? Decimal{(Int128{std::numeric_limits<std::int64_t>::max()} * 10) + 5, 1}
-            : Decimal{types::power_of_ten(type.precision + spare) - (spare == 1 ? 5 : 1), type.scale + spare};
-    succeeds = algebra::all_of(
-        {compare(Op::Less, value, typed_constant(limit), span),
-         compare(Op::Greater, value,
-                 typed_constant(
-                     Decimal{-limit.unscaled - (type.kind == TypeKind::Integer ? 10 : 0), limit.scale}),
-                 span)});
-  } else {
-    return converted;
-  }
-  return {call(Op::Case, {succeeds, converted.expr, null_of(converted.type)}), converted.type};
 }
 
 Typed cast(const Typed& value, const PgQuery__TypeName& name, const Statement& statement) {

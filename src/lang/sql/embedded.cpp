@@ -45,8 +45,7 @@ void find_tables(const Statement& statement, const ProtobufCMessage& message, st
 // Whether it has the name `_file` or `_line` anywhere.
 bool names_place(const ProtobufCMessage& message) {
   const auto* word = as<PgQuery__String>(message, pg_query__string__descriptor);
-  return word != nullptr ? base::same_name(word->sval, catalog::kFileColumn) ||
-                               base::same_name(word->sval, catalog::kLineColumn)
+  return word != nullptr ? catalog::is_place_column(word->sval)
                          : std::ranges::any_of(children_of(message), [](const ProtobufCMessage* child) {
                              return names_place(*child);
                            });

@@ -13,6 +13,21 @@ namespace credence::lang::sql {
 using algebra::call;
 using algebra::Op;
 
+namespace {
+
+[[noreturn]] void fail_unknown_column(const std::string& name, std::span<const std::string> near,
+                                      const base::Span& span) {
+  std::string hint =
+      base::suggest(name, near) + (span.text().starts_with('"') ? " (text goes in single quotes)" : "");
+  if (catalog::is_place_column(name))
+    hint =
+        "a table from files has it in prefer, and in the queries of its peer's derived tables; to use it "
+        "elsewhere, declare it or select it there";
+  span.fail(ErrorCode::UnknownColumn, fmt::format("unknown column '{}'", name), hint);
+}
+
+}  // namespace
+
 Translator::Nesting::Nesting(Translator& translator, const base::Span& span) : depth_(&translator.depth_) {
   check_limit(*depth_ + 1, kMaxSqlDepth, "levels of nesting", span, "flatten it");
   ++*depth_;
@@ -125,15 +140,7 @@ Typed Translator::column(const PgQuery__ColumnRef& node, const Level& level) {
   }
   if (!table.empty() && near_columns.empty())
     span.fail(fmt::format("'{}' is not in the FROM list", table), base::suggest(table, near_tables));
-  if (base::same_name(parts.back(), catalog::kFileColumn) ||
-      base::same_name(parts.back(), catalog::kLineColumn)) {
-    span.fail(ErrorCode::UnknownColumn, fmt::format("unknown column '{}'", parts.back()),
-              "a table from files has it in prefer, and in the queries of its peer's derived tables; to use "
-              "it elsewhere, declare it or select it there");
-  }
-  span.fail(ErrorCode::UnknownColumn, fmt::format("unknown column '{}'", parts.back()),
-            base::suggest(parts.back(), near_columns) +
-                (span.text().starts_with('"') ? " (text goes in single quotes)" : ""));
+  fail_unknown_column(parts.back(), near_columns, span);
 }
 
 Typed Translator::case_when(const PgQuery__CaseExpr& node, const Level& level) {

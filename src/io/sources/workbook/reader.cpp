@@ -67,42 +67,49 @@ void leave_out_totals(std::span<const Workbook::Area> totals, std::size_t footer
   }
 }
 
-// An error is no value, and as text it would be a rival to the true one. The footer's cells do not matter.
-void check_results(const std::string& sheet, const catalog::CsvOptions& options, Workbook::Cells& cells,
-                   const base::Warn& warn) {
-  using Result = Workbook::Cell::Result;
-  constexpr const char* kCure = "open the file in a spreadsheet, and save it again";
-  std::size_t errors = 0;
-  std::string first_error;
-  bool has_doubt = false;
+// Calls `visit` with the row and column of each cell above the footer.
+void for_each_cell(Workbook::Cells& cells, std::size_t footer,
+                   const std::function<void(std::size_t, std::size_t, Workbook::Cell&)>& visit) {
   for (std::size_t left = cells.size(); auto& [number, row] : cells) {
-    const bool is_footer = left-- <= options.footer;
-    for (auto& [column, cell] : row) {
-      if (is_footer && cell.text.empty())
-        cell.text = "0";  // The row must still count as one of the footer's.
-      if (is_footer) continue;
-      if (cell.result == Result::Missing) {
-        throw Error(ErrorKind::Invalid,
-                    fmt::format("{}: the cell in row {}, column {} has a formula {}", sheet, number, column,
-                                cell.text.empty() ? "without its result"
-                                                  : "that was never computed, with 0 in place of its result"),
-                    kCure);
-      }
-      has_doubt = has_doubt || cell.result == Result::Doubtful;
-      if (cell.result != Result::Error) continue;
-      if (std::ranges::count(options.nulls, cell.text) == 0 && errors++ == 0)
-        first_error = fmt::format("{}:{}: the error {}", sheet, number, cell.text);
-      cell.text.clear();
-    }
+    if (left-- <= footer) break;
+    for (auto& [column, cell] : row) visit(number, column, cell);
   }
-  if (errors > 0)
-    warn(fmt::format("{} is read as null; the sheet has {} with an error", first_error,
-                     base::counted(errors, "cell")));
+}
+
+void check_formulas(const std::string& sheet, std::size_t footer, Workbook::Cells& cells,
+                    const base::Warn& warn) {
+  constexpr const char* kCure = "open the file in a spreadsheet, and save it again";
+  bool has_doubt = false;
+  for_each_cell(cells, footer, [&](std::size_t row, std::size_t column, const Workbook::Cell& cell) {
+    has_doubt = has_doubt || cell.result == Workbook::Cell::Result::Doubtful;
+    if (cell.result != Workbook::Cell::Result::Missing) return;
+    throw Error(ErrorKind::Invalid,
+                fmt::format("{}: the cell in row {}, column {} has a formula {}", sheet, row, column,
+                            cell.text == "0" ? "that was never computed, with 0 in place of its result"
+                                             : "without its result"),
+                kCure);
+  });
   if (has_doubt)
     warn(
         fmt::format("{} asks for its formulas to be computed when it is opened, so their stored results may "
                     "be placeholders; {}",
                     sheet, kCure));
+}
+
+// An error is no value, and as text it would be a rival to the true one.
+void leave_out_errors(const std::string& sheet, const catalog::CsvOptions& options, Workbook::Cells& cells,
+                      const base::Warn& warn) {
+  std::size_t count = 0;
+  std::string first;
+  for_each_cell(cells, options.footer, [&](std::size_t row, std::size_t /*column*/, Workbook::Cell& cell) {
+    if (cell.result != Workbook::Cell::Result::Error) return;
+    if (std::ranges::count(options.nulls, cell.text) == 0 && count++ == 0)
+      first = fmt::format("{}:{}: the error {}", sheet, row, cell.text);
+    cell.text.clear();
+  });
+  if (count > 0)
+    warn(fmt::format("{} is read as null; the sheet has {} with an error", first,
+                     base::counted(count, "cell")));
 }
 
 Workbook::Sheet sheet_to_read(const Workbook& book, const std::string& file, const std::string& wanted,
@@ -130,7 +137,8 @@ class WorkbookReader final : public Reader {
     const std::string shown = fmt::format("{}[{}]", file.shown, sheet.name);
     Workbook::Cells cells = book.cells_of(sheet, options.decimal_comma == true ? ',' : '.');
     leave_out_totals(book.totals_in(sheet), options.footer, cells);
-    check_results(shown, options, cells, context.warn);
+    check_formulas(shown, options.footer, cells, context.warn);
+    leave_out_errors(shown, options, cells, context.warn);
     write_as_csv(cells, lines_, *context.budget);
     options.delimiter = kBetweenCells;
     options.quotes_mark_text = true;

@@ -120,8 +120,8 @@ class SheetReader {
       fail("lies outside any sheet");
     std::string value = text_of_cell();
     const bool is_text = cell_.type == "s" || cell_.type == "str" || cell_.type == "inlineStr";
-    if (!value.empty() || result() == Result::Missing)
-      cells_[at_.row][at_.column] = {std::move(value), is_text, result()};
+    if (result() == Result::Missing) value = cell_.value.empty() ? "=" : "0";
+    if (!value.empty()) cells_[at_.row][at_.column] = {std::move(value), is_text, result()};
   }
 
   Workbook::Cells take() { return std::move(cells_); }

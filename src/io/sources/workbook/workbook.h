@@ -24,7 +24,7 @@ class Workbook {
       Known,
       Error,     // What a formula gives when it fails, such as #N/A.
       Doubtful,  // The file asks for its formulas to be computed when it is opened.
-      Missing,   // The formula has none, or in such a file 0.
+      Missing,   // The formula has none, and the text is `=`; or in such a file it has 0.
     };
 
     std::string text;
