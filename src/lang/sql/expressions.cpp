@@ -128,10 +128,8 @@ Typed Translator::column(const PgQuery__ColumnRef& node, const Level& level) {
   std::vector<std::string> near_columns;
   std::vector<std::string> near_tables;
   for (const Level* context = &level; context != nullptr; context = context->outer) {
-    for (const bool among_hidden : {false, true}) {
-      if (const Visible* found = context->find(table, parts.back(), span, among_hidden))
-        return found->field.value;
-    }
+    if (const Visible* found = context->find_even_hidden(table, parts.back(), span))
+      return found->field.value;
     for (const Visible& each : context->columns) {
       if (table.empty() || base::same_name(each.table, table)) near_columns.push_back(each.field.name);
       if (!each.table.empty() && !base::find_name(near_tables, each.table)) near_tables.push_back(each.table);

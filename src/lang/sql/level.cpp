@@ -45,6 +45,12 @@ const Visible* Level::find(const std::string& table, const std::string& name, co
   return found;
 }
 
+const Visible* Level::find_even_hidden(const std::string& table, const std::string& name,
+                                       const base::Span& span) const {
+  const Visible* shown = find(table, name, span);
+  return shown != nullptr ? shown : find(table, name, span, true);
+}
+
 bool Level::has_table(const std::string& table) const {
   return std::ranges::any_of(columns,
                              [&](const Visible& column) { return base::same_name(column.table, table); });

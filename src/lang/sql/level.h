@@ -61,6 +61,8 @@ struct Level {
   // In this level alone. Null if there is none.
   [[nodiscard]] const Visible* find(const std::string& table, const std::string& name, const base::Span& span,
                                     bool among_hidden = false) const;
+  [[nodiscard]] const Visible* find_even_hidden(const std::string& table, const std::string& name,
+                                                const base::Span& span) const;
   [[nodiscard]] bool has_table(const std::string& table) const;
 };
 

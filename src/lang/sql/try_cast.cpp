@@ -31,8 +31,8 @@ Typed only_if(const algebra::Expr& condition, const Typed& value) {
 Typed try_parse(const Typed& text, const PgQuery__TypeName& name, const Statement& statement) {
   // A constant would be converted at once, and fail there.
   const bool is_constant = text.constant() != nullptr;
-  Typed converted = cast(is_constant ? Typed{algebra::call(algebra::Op::Coalesce, {text.expr}), kText} : text,
-                         name, statement);
+  const Typed converted = cast(
+      is_constant ? Typed{algebra::call(algebra::Op::Coalesce, {text.expr}), kText} : text, name, statement);
   if (converted.type.is(TypeKind::Text)) return cast(text, name, statement);
   const Type& type = converted.type.type;
   const std::string kind = converted.type.name();
@@ -53,7 +53,7 @@ Typed try_parse(const Typed& text, const PgQuery__TypeName& name, const Statemen
 Typed try_cast(const Typed& value, const PgQuery__TypeName& name, const Statement& statement) {
   const base::Span span = statement.at(name.location);
   if (value.type.is(TypeKind::Text)) return try_parse(value, name, statement);
-  Typed converted = cast(value, name, statement);
+  const Typed converted = cast(value, name, statement);
   if (value.type.is_json()) return try_parse(cast(value, kText, span), name, statement);
   const bool may_overflow =
       value.type.is_number() && converted.type.is_number() && !converted.type.is(TypeKind::Double);
