@@ -30,6 +30,10 @@ void check_against_schema(std::span<const Column> columns, std::span<const Infer
   }
 }
 
+bool is_in_schema(const Listing& listed, const std::string& column) {
+  return listed.schema && base::find_name(base::names_of(*listed.schema), column);
+}
+
 // Asked for the column alone, a file that lacks it tells what it has in its place.
 void fail_for_lack(Reader& file, const std::string& column, std::span<const Column> columns) {
   file.read([](engine::RowSource& /*rows*/) { return std::size_t{0}; },
@@ -74,6 +78,16 @@ const Listing& Sources::listing(catalog::TableId table) {
   return known;
 }
 
+std::shared_ptr<ParquetFiles> Sources::parquet_files(catalog::TableId table,
+                                                     std::span<const base::FileName> files,
+                                                     const std::string& version) {
+  auto& [known_version, known] = parquet_[table];
+  if (std::exchange(known_version, version) == version && known) return known;
+  std::vector<std::string> paths(files.size());
+  std::ranges::transform(files, paths.begin(), &base::FileName::path);
+  return known = std::make_shared<ParquetFiles>(paths, *context_.budget);
+}
+
 // A file is read in several passes, which must see one version of it.
 void Sources::read_files(catalog::TableId table, const catalog::Source& source, const Read& use,
                          const Reading& reading) {
@@ -86,15 +100,10 @@ void Sources::read_files(catalog::TableId table, const catalog::Source& source, 
   if (listed.schema)
     check_against_schema(reading.columns, *listed.schema, address_of(system_->tables[table]));
   std::vector<base::FileName> files;
-  std::vector<std::string> to_open;
-  to_open.reserve(listed.files.size());
-  for (const ListedFile& file : listed.files)
-    to_open.push_back(files.emplace_back(readable(table, file.path)).path);
-  auto& [parquet_version, parquet] = parquet_[table];
-  if (std::exchange(parquet_version, version) != version || !parquet)
-    parquet = std::make_shared<ParquetFiles>(to_open, *context_.budget);
+  files.reserve(listed.files.size());
+  for (const ListedFile& file : listed.files) files.push_back(readable(table, file.path));
   ReadContext context = context_for(table);
-  context.parquet = parquet;
+  context.parquet = parquet_files(table, files, version);
 
   const auto read_file = [&, shelf = reading.shelf](std::size_t number) {
     const base::FileName& file = files[number];
@@ -129,8 +138,7 @@ void Sources::read_files(catalog::TableId table, const catalog::Source& source, 
 
   warn_of_merged_partitions(listed, reading.columns, context.warn);
   for (const auto& [column, paths] : lacking) {
-    if (listed.schema && base::find_name(base::names_of(*listed.schema), column)) continue;
-    if (paths.size() == files.size())
+    if (paths.size() == files.size() && !is_in_schema(listed, column))
       fail_for_lack(*file_reader(files.front(), source.csv, context), column, reading.columns);
     if (!listed.schema) context.warn(lack_warning(system_->tables[table], column, paths, files.size()));
   }

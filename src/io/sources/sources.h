@@ -104,6 +104,8 @@ class Sources {
   // Notes the version of the table's files, and throws if another was noted before.
   std::string note_version(catalog::TableId table);
   const Listing& listing(catalog::TableId table);
+  std::shared_ptr<ParquetFiles> parquet_files(catalog::TableId table, std::span<const base::FileName> files,
+                                              const std::string& version);
   // The path as the system file would write it. For an empty one, that of the table's pipe.
   [[nodiscard]] std::string as_written(catalog::TableId table, const std::string& path) const;
   [[nodiscard]] std::string advice(const std::string& message) const;
