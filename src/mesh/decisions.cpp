@@ -21,8 +21,7 @@ std::optional<std::vector<Value>> typed_row(const Fact& row, const std::vector<C
     types::Cells cell(column.type);
     if (std::holds_alternative<Null>(row.values[*index])) {
       cell.push_null();
-    } else if (const std::string text = to_string(row.values[*index]);
-               !io::push_cell(text, cell) && !io::push_exact_conversion(text, cell)) {
+    } else if (const std::string text = to_string(row.values[*index]); !io::push_without_loss(text, cell)) {
       return std::nullopt;
     }
     values.push_back(cell.value(0));

@@ -21,8 +21,7 @@ std::shared_ptr<const types::Cells> converted(const std::shared_ptr<const types:
   for (std::size_t row = 0; row < cells->size(); ++row) {
     if (cells->is_null(row)) {
       made.push_null();
-    } else if (const std::string text = to_string(cells->value(row));
-               !io::push_cell(text, made) && !io::push_exact_conversion(text, made)) {
+    } else if (const std::string text = to_string(cells->value(row)); !io::push_without_loss(text, made)) {
       table.span.fail(io::bad_cell_message(text, column),
                       "declare the column with the type that the query gives, or cast it there");
     }

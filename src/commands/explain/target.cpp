@@ -22,7 +22,7 @@ Tuple parse_answer(const std::vector<std::optional<std::string>>& row, std::span
   for (const Column& column : columns) {
     types::Cells cells(column.type);
     const std::optional<std::string>& text = row[values.size()];
-    if (text && !io::push_cell(*text, cells) && !io::push_exact_conversion(*text, cells))
+    if (text && !io::push_without_loss(*text, cells))
       throw Error(ErrorKind::Usage, io::bad_cell_message(*text, column),
                   "write the row as the query prints it");
     values.push_back(text ? cells.value(0) : Value());

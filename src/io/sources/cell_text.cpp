@@ -91,7 +91,8 @@ bool push_cell(std::string_view text, types::Cells& cells) {
   return value.has_value();
 }
 
-bool push_exact_conversion(std::string_view text, types::Cells& cells) {
+bool push_without_loss(std::string_view text, types::Cells& cells) {
+  if (push_cell(text, cells)) return true;
   std::optional<Value> value;
   if (const auto moment = cells.type().kind == TypeKind::Timestamp ? types::in_utc(text) : std::nullopt)
     value = *moment;

@@ -13,9 +13,9 @@ namespace credence::io {
 // Returns false, and adds nothing, unless the text is exactly a value of the column's type.
 bool push_cell(std::string_view text, types::Cells& cells);
 
-// The same for a value of another type that loses nothing, such as 2.0 for an integer, or a time
+// Also takes a value of another type that loses nothing, such as 2.0 for an integer, or a time
 // with an offset for a timestamp.
-bool push_exact_conversion(std::string_view text, types::Cells& cells);
+bool push_without_loss(std::string_view text, types::Cells& cells);
 
 std::string bad_cell_message(std::string_view text, const Column& column);
 

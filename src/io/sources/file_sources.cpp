@@ -16,7 +16,7 @@ namespace credence::io {
 namespace {
 
 std::string address_of(const catalog::Table& table) {
-  return catalog::expand(table.source.value_or(catalog::Source()).address);
+  return table.source ? catalog::expand(table.source->address) : "";
 }
 
 // A log knows the columns that no file has yet.

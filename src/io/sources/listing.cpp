@@ -120,7 +120,7 @@ void warn_of_merged_partitions(const Listing& listing, std::span<const Column> c
       const std::optional<std::size_t> column = base::find_name(names, name);
       if (!column) continue;
       types::Cells cell(columns[*column].type);
-      if (!push_cell(text, cell) && !push_exact_conversion(text, cell)) continue;
+      if (!push_without_loss(text, cell)) continue;
       const std::string& first =
           spellings.try_emplace({*column, to_constant(cell.value(0))}, text).first->second;
       if (first != text)

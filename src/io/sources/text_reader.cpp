@@ -11,8 +11,7 @@ namespace credence::io {
 namespace {
 
 bool push_exactly(std::string_view text, types::Cells& cells) {
-  return (!text.empty() || cells.type().kind == TypeKind::Text) &&
-         (push_cell(text, cells) || push_exact_conversion(text, cells));
+  return (!text.empty() || cells.type().kind == TypeKind::Text) && push_without_loss(text, cells);
 }
 
 // A column whose values must tell its type, or confirm the one that its source declares.

@@ -23,7 +23,8 @@ std::vector<Look> looks_of(RowReader& rows, std::size_t width) {
     } else if (standard_amount(*text, false) || standard_amount(*text, true)) {
       looks.push_back(Look::Number);
     } else {
-      looks.push_back(is_number_or_moment(*text) ? Look::Moment : Look::Words);
+      const bool is_moment = standard_moment(*text, {false}) || standard_moment(*text, {true});
+      looks.push_back(is_moment ? Look::Moment : Look::Words);
     }
   }
   return looks;

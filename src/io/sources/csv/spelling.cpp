@@ -187,7 +187,7 @@ bool push_spelled(std::string_view text, Spelling spelling, types::Cells& cells)
   const std::optional<std::string> standard = types::is_numeric(cells.type())
                                                   ? standard_amount(text, spelling.other_convention)
                                                   : standard_moment(text, spelling);
-  return standard && (push_cell(*standard, cells) || push_exact_conversion(*standard, cells));
+  return standard && push_without_loss(*standard, cells);
 }
 
 }  // namespace credence::io

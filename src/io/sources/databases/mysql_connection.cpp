@@ -87,8 +87,7 @@ MysqlConnection::MysqlConnection(const MysqlAddress& address, const base::Budget
   set(MYSQL_SET_CHARSET_NAME, "utf8mb4");
   set(MYSQL_OPT_LOCAL_INFILE, &kNo);  // Or the server could ask for any file of ours.
   // As the servers' own clients do, it takes TLS where that is offered. Only a named authority makes it
-  // insist, and
-  // check the certificate.
+  // insist, and check the certificate.
   const my_bool verifies = address.ssl_ca.empty() ? 0 : 1;
   if (verifies != 0) set(MYSQL_OPT_SSL_CA, address.ssl_ca.c_str());
   set(MYSQL_OPT_SSL_ENFORCE, &kYes);

@@ -84,9 +84,8 @@ class JsonRows final : public engine::RowSource {
       const std::optional<std::string> text = text_of_json(values[i], *options_);
       if (!text) {
         cells.push_null();
-      } else if (values[i].starts_with('"')
-                     ? !push_spelled(*text, spellings_[i], cells)
-                     : !push_cell(*text, cells) && !push_exact_conversion(*text, cells)) {
+      } else if (values[i].starts_with('"') ? !push_spelled(*text, spellings_[i], cells)
+                                            : !push_without_loss(*text, cells)) {
         return i;
       }
     }
