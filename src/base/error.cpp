@@ -14,8 +14,8 @@ namespace {
 constexpr auto kCodeNames = std::to_array<std::string_view>(
     {"other", "syntax", "unknown_table", "unknown_column", "unsupported", "no_exact_answer", "no_rewriting",
      "division_by_zero", "overflow", "cycle", "source_changed", "neighbor_unreachable", "neighbor_timeout",
-     "time_limit", "memory_limit", "busy", "internal"});
-static_assert(kCodeNames.size() == static_cast<std::size_t>(ErrorCode::Internal) + 1);
+     "time_limit", "memory_limit", "busy", "internal", "outdated"});
+static_assert(kCodeNames.size() == static_cast<std::size_t>(ErrorCode::Outdated) + 1);
 
 std::string shown_line(std::string_view text) {
   std::string spaced(text);

@@ -1,6 +1,8 @@
 // An exact fraction, in lowest terms.
 #pragma once
 
+#include <string_view>
+
 #include "base/exact.h"
 
 namespace credence::base {
@@ -16,6 +18,9 @@ class Fraction {
     numerator_ = numerator / common;
     denominator_ = denominator / common;
   }
+
+  // A number as it is written, such as `-12.5` or `1e-05`. Its exponent must be one that a double can have.
+  static Fraction spelled(std::string_view text);
 
   friend Fraction operator+(const Fraction& a, const Fraction& b) {
     return {(a.numerator_ * b.denominator_) + (b.numerator_ * a.denominator_),

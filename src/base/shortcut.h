@@ -19,6 +19,7 @@ enum class Shortcut : std::uint8_t {
   RowsInPlace,
   TablesInPlace,
   SortedGrouping,
+  LinkedValues,
   TiedColumns,
   ChildTables,
   GroundInMemory,

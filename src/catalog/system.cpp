@@ -66,6 +66,30 @@ std::vector<Column> with_place_columns(std::vector<Column> columns) {
   return columns;
 }
 
+TableId System::unmatched(TableId table) const {
+  return tables[table].match() == nullptr ? table : unmatched(tables[table].reads().front());
+}
+
+std::set<TableId> System::roots(TableId table) const {
+  std::set<TableId> found;
+  std::set<TableId> seen{table};
+  for (std::vector open{table}; !open.empty();) {
+    const TableId next = open.back();
+    open.pop_back();
+    if (!tables[next].definition || tables[next].is_view) found.insert(next);
+    for (const TableId read : tables[next].is_view ? std::span<const TableId>() : tables[next].reads()) {
+      if (seen.insert(read).second) open.push_back(read);
+    }
+  }
+  return found;
+}
+
+bool System::has_places(TableId table) const {
+  const std::set<TableId> all = roots(table);
+  return std::ranges::any_of(all, [&](TableId each) { return tables[each].is_from_files(); }) &&
+         std::ranges::none_of(all, [&](TableId each) { return is_remote(each); });
+}
+
 bool System::is_judged(TableId table) const {
   return std::ranges::any_of(tables[table].keys, [&](ConstraintId id) { return constraints[id].decides; });
 }

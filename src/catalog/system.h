@@ -68,11 +68,22 @@ bool is_place_column(std::string_view name);
 // The columns, and then those two. One that a stored column hides has an empty name.
 std::vector<Column> with_place_columns(std::vector<Column> columns);
 
+// A `match` as it is written.
+struct Match {
+  base::Span span;
+  base::Span id;
+  base::Span name;  // Of the column that it adds.
+  std::vector<base::Span> conditions;
+};
+
 // The query of a derived table or a view.
 struct Definition {
   base::Span query;
   std::vector<std::string> names;  // Those that a view gives to its first columns.
   std::vector<TableId> reads;      // The tables and views that it names.
+  // Set in place of a query. The table then reads just one other, which no name leads to: itself as it is
+  // declared, without the last column.
+  std::optional<Match> match;
 };
 
 // A table or a view.
@@ -91,6 +102,12 @@ struct Table {
       keys;  // Its own peer's keys and dependencies on it, in the order in which they are written.
 
   [[nodiscard]] bool is_from_files() const { return source && source->kind == Source::Kind::File; }
+  [[nodiscard]] const Match* match() const {
+    return definition && definition->match ? &*definition->match : nullptr;
+  }
+  [[nodiscard]] std::span<const TableId> reads() const {
+    return definition ? definition->reads : std::span<const TableId>();
+  }
 };
 
 // What planning needs to know of a disjunct.
@@ -105,8 +122,8 @@ struct Constraint {
   base::Span span;
   std::vector<TableId> antecedent;
   std::vector<DisjunctOutline> disjuncts;
-  bool decides = false;  // It has `prefer` or `merge`.
-  // By which conflicts and decisions know it: its name, or else its text without those two.
+  bool decides = false;  // It has `tolerate`, `merge` or `prefer`.
+  // By which conflicts and decisions know it: its name, or else its text without those clauses.
   std::string identity;
 
   // The tables it names, each once.
@@ -150,11 +167,14 @@ struct System {
   [[nodiscard]] bool is_remote(TableId table) const { return peers[tables[table].peer].remote.has_value(); }
   // Whether other peers know only its core, and not how that comes about.
   [[nodiscard]] bool is_only_core(TableId table) const { return is_remote(table) || tables[table].is_view; }
-  // Whether the peer's derived tables can read its `_file` and `_line`.
-  [[nodiscard]] bool has_places(PeerId reader, TableId table) const {
-    return tables[table].peer == reader && tables[table].is_from_files();
-  }
-  // Whether a `prefer` or `merge` acts on it.
+  // Whether `_file` and `_line` can be named: some of its rows may come from files, and none from a peer that
+  // runs elsewhere.
+  [[nodiscard]] bool has_places(TableId table) const;
+  // The table as it is declared, before any `match` adds a column.
+  [[nodiscard]] TableId unmatched(TableId table) const;
+  // The tables that are not derived, and from which its rows come. That may be the table itself.
+  [[nodiscard]] std::set<TableId> roots(TableId table) const;
+  // Whether a `tolerate`, `merge` or `prefer` acts on it.
   [[nodiscard]] bool is_judged(TableId table) const;
   [[nodiscard]] bool is_shared(TableId table) const;
   [[nodiscard]] bool restricts() const;

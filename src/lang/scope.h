@@ -6,6 +6,7 @@
 #include <map>
 #include <vector>
 
+#include "catalog/key.h"
 #include "credence/system.h"
 #include "lang/syntax.h"
 
@@ -19,8 +20,9 @@ struct Defined {
   algebra::Relation rows;
   std::vector<Column> columns;
   bool counts_rows = false;  // See `algebra::Query`.
-  // Whether each of the peer's own tables from files has `_file` and `_line` after its columns in `rows`.
+  // Whether each table that has places has `_file` and `_line` after its columns in `rows`.
   bool reads_places = false;
+  std::shared_ptr<const catalog::Linkage> linkage;  // Of a `match`. The rows then lack the last column.
 };
 
 struct Parameters {

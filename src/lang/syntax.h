@@ -9,6 +9,7 @@
 #include <string>
 #include <vector>
 
+#include "base/fraction.h"
 #include "catalog/system.h"
 
 namespace credence::lang::syntax {
@@ -73,6 +74,16 @@ struct Preference {
   std::optional<base::Span> value;
   bool descending = false;
   base::Span span;
+  std::optional<base::Fraction> least_share;
+  std::optional<base::Span> source;  // Of `reliable`.
+  std::optional<base::Span> judged_by;
+};
+
+struct Tolerance {
+  Name column;
+  std::optional<base::Fraction> within;
+  std::optional<base::Span> by;
+  base::Span span;
 };
 
 // What a key or dependency has beyond a list of columns.
@@ -81,8 +92,9 @@ struct KeyClauses {
   std::optional<std::array<base::Span, 2>> period;
   bool nulls_distinct = true;
   std::optional<base::Span> where;
-  std::optional<base::Span> merge;
-  std::optional<base::Span> prefer;
+  std::optional<base::Span> first_action;  // The first of the words `tolerate`, `merge` and `prefer`.
+  std::vector<Tolerance> tolerances;
+  bool merges = false;
   std::vector<Preference> preferences;
 };
 
@@ -117,6 +129,11 @@ struct Trust {
   catalog::Trust level = catalog::Trust::More;
 };
 
+struct Match {
+  TableName table;
+  catalog::Match written;
+};
+
 struct Peer {
   Name name;
   std::optional<catalog::Remote> remote;
@@ -125,6 +142,7 @@ struct Peer {
   std::vector<catalog::Table> tables;
   std::vector<Trust> trusts;
   std::vector<Constraint> constraints;
+  std::vector<Match> matches;
 };
 
 struct Rule {

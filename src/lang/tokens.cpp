@@ -186,11 +186,24 @@ void Tokens::rewind(std::size_t mark) {
   offset_ = taken_end_ = mark;
 }
 
+// The token must be the last that was scanned.
+bool Tokens::is_start_of(const Token& token, std::string_view end) {
+  const std::size_t blank = end.find(' ');
+  if (!token.is(end.substr(0, blank))) return false;
+  if (blank == std::string_view::npos) return true;
+  const std::size_t after = offset_;
+  skip_blanks();
+  const bool follows = sql_only_length(rest()) == 0 && scan().is(end.substr(blank + 1));
+  offset_ = after;
+  return follows;
+}
+
 base::Span Tokens::sql(std::initializer_list<std::string_view> ends) {
   rewind(taken_end_);
   skip_blanks();
   const std::size_t begin = offset_;
   std::size_t end = begin;
+  std::size_t cases = 0;
   for (std::size_t depth = 0; skip_blanks(), !rest().empty(); end = offset_) {
     if (const std::size_t length = sql_only_length(rest()); length > 0) {
       offset_ += length;
@@ -198,9 +211,12 @@ base::Span Tokens::sql(std::initializer_list<std::string_view> ends) {
     }
     const Token token = scan();
     // A word where a value must stand is a column, whatever it is called.
-    const bool may_end = token.kind == Token::Kind::Symbol || end > begin;
+    const bool is_member = end > begin && document_->text[end - 1] == '.';
+    const bool may_end = token.kind == Token::Kind::Symbol || (end > begin && cases == 0 && !is_member);
+    if (!is_member && token.is("case")) ++cases;
+    if (!is_member && token.is("end") && cases > 0) --cases;
     const bool is_end =
-        may_end && std::ranges::any_of(ends, [&](std::string_view each) { return token.is(each); });
+        may_end && std::ranges::any_of(ends, [&](std::string_view each) { return is_start_of(token, each); });
     if (token.is(";") || token.is("}") || (depth == 0 && (token.is(")") || is_end))) break;
     if (token.is("(")) ++depth;
     if (token.is(")")) --depth;

@@ -37,7 +37,8 @@ class Tokens {
   [[noreturn]] void fail_expected(std::string_view what, std::string_view hint);
 
   // Takes SQL, up to what closes the statement or the parenthesis around it, or up to one of the keywords or
-  // symbols in `ends` outside any parentheses. SQL has tokens of its own, so this goes by the text.
+  // symbols in `ends` outside any parentheses and CASE. An end may be two tokens with a blank between them.
+  // SQL has tokens of its own, so this goes by the text.
   base::Span sql(std::initializer_list<std::string_view> ends);
 
   // For trying one reading and then another.
@@ -49,6 +50,7 @@ class Tokens {
 
  private:
   Token scan();
+  bool is_start_of(const Token& token, std::string_view end);
   void skip_blanks();
   Token scan_quoted(Token::Kind kind);
   Token scan_number();

@@ -135,6 +135,11 @@ void Cells::reserve_like(const Cells& sample, std::size_t times) {
   characters_.reserve(sample.characters_.size() * times);
 }
 
+void append_row(std::initializer_list<Value> values, Batch& batch) {
+  for (auto cells = batch.columns.begin(); const Value& value : values) cells++->push(value);
+  ++batch.size;
+}
+
 Batch numbered_batch(std::span<const Type> types, std::span<const std::vector<Value>> rows) {
   Batch batch(types);
   batch.columns.emplace_back(Type{TypeKind::Integer});

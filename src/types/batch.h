@@ -85,6 +85,8 @@ struct Batch {
   void clear();
 };
 
+void append_row(std::initializer_list<Value> values, Batch& batch);
+
 // The rows, each followed by its position among them.
 Batch numbered_batch(std::span<const Type> types, std::span<const std::vector<Value>> rows);
 

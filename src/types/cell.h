@@ -2,6 +2,7 @@
 
 #pragma once
 
+#include <algorithm>
 #include <bit>
 #include <cmath>
 #include <compare>
@@ -80,6 +81,28 @@ inline std::uint64_t mix(std::uint64_t hash, std::uint64_t more) {
   constexpr std::uint64_t kGolden = 0x9E3779B97F4A7C15;
   hash = (hash ^ more) * kGolden;
   return (hash ^ (hash >> 32U)) * kGolden;
+}
+
+inline std::uint64_t hash_of_row(const SharedColumns& columns, std::size_t row) {
+  std::uint64_t hash = 0;
+  for (const auto& cells : columns) hash = mix(hash, fingerprint({cells.get(), row}));
+  return hash;
+}
+
+inline bool is_same_row(const SharedColumns& columns, std::size_t row, const SharedColumns& others,
+                        std::size_t other) {
+  for (std::size_t i = 0; i < columns.size(); ++i) {
+    if (!is_same({columns[i].get(), row}, {others[i].get(), other})) return false;
+  }
+  return true;
+}
+
+// The same, but that -0.0 is not 0.0, since an expression can tell them apart.
+inline bool is_identical_row(const SharedColumns& columns, std::size_t a, std::size_t b) {
+  return is_same_row(columns, a, columns, b) && std::ranges::all_of(columns, [&](const auto& cells) {
+           return cells->type().kind != TypeKind::Double || cells->is_null(a) ||
+                  cells->words()[a] == cells->words()[b];
+         });
 }
 
 // The values of a column of words lie from `least` to `least + span`.

@@ -53,9 +53,12 @@ bool names_place(const ProtobufCMessage& message) {
 
 void refuse_subqueries(const Statement& statement, const ProtobufCMessage& message, std::string_view clause) {
   if (const auto* link = as<PgQuery__SubLink>(message, pg_query__sub_link__descriptor))
-    refuse(statement.at(link->location), fmt::format("a subquery in {}", clause),
-           "name the other table in a constraint; to compare with a total over it, write a view, since a "
-           "derived table would add up all the rivals");
+    refuse(
+        statement.at(link->location), fmt::format("a subquery in {}", clause),
+        clause == "match"
+            ? "it compares two rows, a and b, and can read no third; join what it needs in a derived table"
+            : "name the other table in a constraint; to compare with a total over it, write a view, since a "
+              "derived table would add up all the rivals");
   for (const ProtobufCMessage* child : children_of(message)) refuse_subqueries(statement, *child, clause);
 }
 
@@ -69,6 +72,9 @@ Expression Translator::sole_expression(const ExpressionScope& over, bool is_cond
     if (!over.slots[i].name.empty())
       columns.push_back({over.table, {over.slots[i].name, {algebra::slot(i), {over.slots[i].type}}}});
   }
+  for (std::size_t i = 0; !over.second.empty() && i < over.slots.size(); ++i)
+    columns.push_back(
+        {over.second, {over.slots[i].name, {algebra::slot(over.slots.size() + i), {over.slots[i].type}}}});
   clause_ = over.clause;
   Typed value = expression(node, {nullptr, columns});
   if (is_condition) value = coerce(value, kBoolean, at(0));

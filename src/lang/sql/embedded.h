@@ -26,6 +26,7 @@ struct ExpressionScope {
   std::span<const Column> slots;  // A name that is empty cannot be used.
   std::string table;              // The name that may qualify them.
   std::string_view clause;        // For messages, as in "check".
+  std::string second;             // If it is set, it names a second such row, whose slots follow.
 };
 
 Expression compile_expression(const base::Span& text, const ExpressionScope& over, const Scope& scope);

@@ -21,7 +21,7 @@ namespace {
       base::suggest(name, near) + (span.text().starts_with('"') ? " (text goes in single quotes)" : "");
   if (catalog::is_place_column(name))
     hint =
-        "a table from files has it in prefer, and in the queries of its peer's derived tables; to use it "
+        "a table from local files has it in prefer, and in the queries of derived tables; to use it "
         "elsewhere, declare it or select it there";
   span.fail(ErrorCode::UnknownColumn, fmt::format("unknown column '{}'", name), hint);
 }
@@ -136,6 +136,9 @@ Typed Translator::column(const PgQuery__ColumnRef& node, const Level& level) {
     }
     if (!table.empty() && context->has_table(table)) break;
   }
+  if (!table.empty() && near_columns.empty() && clause_ == "match")
+    span.fail(fmt::format("a match compares two rows, a and b, and '{}' is neither", table),
+              "write a.COLUMN and b.COLUMN");
   if (!table.empty() && near_columns.empty())
     span.fail(fmt::format("'{}' is not in the FROM list", table), base::suggest(table, near_tables));
   fail_unknown_column(parts.back(), near_columns, span);

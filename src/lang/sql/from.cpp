@@ -176,7 +176,7 @@ From Translator::table(const PgQuery__RangeVar& node) {
     if (*node.schemaname != '\0' && !is_own_schema(node.schemaname)) name.peer = {node.schemaname, span};
     const catalog::TableId id = scope_->find_queried_table(name);
     Defined table = scope_->rows_of(id);
-    if (reads_places_ && scope_->system->has_places(scope_->peer, id)) {
+    if (reads_places_ && scope_->system->has_places(id)) {
       table.columns = catalog::with_place_columns(std::move(table.columns));
       table.rows = algebra::relation(algebra::PeerTable{id, table.columns.size()});
       hidden = 2;

@@ -55,7 +55,7 @@ void link_definitions(catalog::System& system, const std::function<void(const sy
   // By number, since declaring adds tables.
   for (catalog::TableId id = 0; id < system.tables.size(); ++id) {
     std::optional<catalog::Definition> definition = system.tables[id].definition;
-    if (!definition) continue;
+    if (!definition || definition->match) continue;
     const Scope scope{
         .system = &system, .peer = system.tables[id].peer, .reads_neighbors = !system.tables[id].is_view};
     std::set<catalog::TableId> reads;

@@ -5,12 +5,9 @@
 #include <algorithm>
 
 #include "algebra/transform.h"
-#include "base/names.h"
-#include "lang/sql/embedded.h"
 #include "lang/system/formula_checker.h"
+#include "lang/system/item_checker.h"
 #include "lang/system/shorthand.h"
-#include "lang/tokens.h"
-#include "types/value_text.h"
 
 namespace credence::lang {
 namespace {
@@ -19,93 +16,10 @@ using algebra::call;
 using algebra::Expr;
 using algebra::Op;
 
-// Expressions over one row of a table, and implications over one or two.
-class RowScope {
- public:
-  RowScope(const syntax::TableName& name, const Scope& scope)
-      : scope_(&scope), table_(scope.find_table(name)), columns_(&scope.columns(table_)) {}
-
-  [[nodiscard]] catalog::TableId table() const { return table_; }
-  [[nodiscard]] std::size_t width() const { return columns_->size(); }
-
-  [[nodiscard]] sql::Expression column(const syntax::Name& name) const {
-    const std::size_t index = scope_->find_column(table_, name);
-    return {algebra::slot(index), (*columns_)[index].type, {}};
-  }
-
-  [[nodiscard]] sql::Expression value(const base::Span& text, std::string_view clause) const {
-    if (const std::optional<std::string> name = sole_name(text)) return column({*name, text});
-    return sql::compile_expression(text, {*columns_, scope_->system->tables[table_].name, clause}, *scope_);
-  }
-
-  // An item of `prefer` may also read where the row is.
-  [[nodiscard]] sql::Expression rank(const base::Span& text) const {
-    const catalog::Table& declared = scope_->system->tables[table_];
-    const std::vector<Column> placed = catalog::with_place_columns(*columns_);
-    const std::optional<std::string> name = sole_name(text);
-    if (name && !base::find_name(base::names_of(std::span(placed).last(2)), *name))
-      return value(text, "prefer");
-    sql::Expression ranked = sql::compile_expression(text, {placed, declared.name, "prefer"}, *scope_);
-    if (reads_place(ranked) && !declared.is_from_files()) {
-      text.fail(ErrorCode::UnknownColumn,
-                fmt::format("table '{}' has no _file and no _line, since it does not come from files",
-                            declared.name),
-                declared.definition ? "select them in its query, where they become columns like any other"
-                                    : "prefer by one of its columns");
-    }
-    return ranked;
-  }
-
-  [[nodiscard]] bool reads_place(const sql::Expression& ranked) const {
-    return std::ranges::any_of(algebra::slots_in(ranked.value),
-                               [&](std::size_t slot) { return slot >= width(); });
-  }
-
-  [[nodiscard]] sql::Expression condition(const base::Span& text, std::string_view clause) const {
-    if (!sole_name(text))
-      return sql::compile_condition(text, {*columns_, scope_->system->tables[table_].name, clause}, *scope_);
-    sql::Expression named = value(text, clause);
-    if (named.type.kind != TypeKind::Boolean)
-      text.fail("expected boolean here, not " + to_string(named.type), "compare the column with something");
-    return named;
-  }
-
-  // An atom for each row, with a variable of its own for each column. Row r has the variables from r * width
-  // on.
-  [[nodiscard]] catalog::Implication over_rows(std::size_t rows) const {
-    catalog::Implication implication{.universals = rows * width()};
-    for (std::size_t row = 0; row < rows; ++row) {
-      catalog::Atom& atom = implication.antecedent.atoms.emplace_back(catalog::Atom{table_, {}});
-      for (const Column& each : *columns_) {
-        atom.terms.emplace_back(implication.variables.size());
-        implication.variables.push_back({each.name, each.type});
-      }
-    }
-    return implication;
-  }
-
-  [[nodiscard]] algebra::Exprs variables_of(std::size_t row) const {
-    algebra::Exprs slots;
-    while (slots.size() < width()) slots.push_back(algebra::slot((row * width()) + slots.size()));
-    return slots;
-  }
-
-  // That the one row makes the condition true.
-  [[nodiscard]] catalog::Implication requiring(catalog::Test test) const {
-    catalog::Implication implication = over_rows(1);
-    implication.disjuncts = {{{}, {std::move(test)}}};
-    return implication;
-  }
-
- private:
-  const Scope* scope_;
-  catalog::TableId table_;
-  const std::vector<Column>* columns_;
-};
-
 class KeyChecker {
  public:
-  KeyChecker(const syntax::Constraint& written, const Scope& scope) : row_(written.left.table, scope) {
+  KeyChecker(const syntax::Constraint& written, const Scope& scope)
+      : row_(scope.find_table(written.left.table), scope) {
     const syntax::KeyClauses& clauses = written.clauses;
     auto key =
         std::make_shared<catalog::BlockKey>(catalog::BlockKey{.nulls_distinct = clauses.nulls_distinct});
@@ -118,15 +32,19 @@ class KeyChecker {
     if (clauses.where) key->where = noted(row_.condition(*clauses.where, "where"));
     rule_ = {.key = key,
              .is_primary = written.kind == syntax::Constraint::Kind::PrimaryKey,
-             .merges = clauses.merge.has_value()};
+             .merges = clauses.merges};
     if (written.kind == syntax::Constraint::Kind::Dependency) {
       std::set<std::size_t>& right = rule_.right.emplace();
       for (const syntax::Name& name : written.right.columns)
         right.insert(scope.find_column(row_.table(), name));
     }
     if (clauses.period) check_period(*clauses.period);
-    for (const syntax::Preference& item : clauses.preferences) rule_.preferences.push_back(preference(item));
-    if (rule_.merges) rule_.merged = rule_.right ? *rule_.right : columns_but(key->reads());
+    rule_.judged = rule_.right ? *rule_.right : columns_but(key->reads());
+    if (rule_.merges) rule_.merged = rule_.judged;
+    for (const syntax::Tolerance& item : clauses.tolerances)
+      rule_.tolerances.push_back(check_tolerance(item, rule_, row_));
+    for (const syntax::Preference& item : clauses.preferences)
+      rule_.preferences.push_back(check_preference(item, row_));
   }
 
   [[nodiscard]] const catalog::KeyRule& rule() const { return rule_; }
@@ -238,25 +156,6 @@ class KeyChecker {
     return pair;
   }
 
-  [[nodiscard]] catalog::Preference preference(const syntax::Preference& item) const {
-    catalog::Preference checked{item.is_majority, nullptr, item.descending,
-                                base::on_one_line(item.span.text())};
-    if (!item.value) return checked;
-    const sql::Expression value = row_.rank(*item.value);
-    if (item.is_majority && !types::is_numeric(value.type))
-      item.value->fail("the weight of a vote must be a number, not " + to_string(value.type),
-                       "write majority by a column or an expression that is one");
-    if (!item.is_majority && algebra::slots_in(value.value).empty())
-      item.value->fail("this is the same for every row, so it prefers none",
-                       "name a column, without single quotes");
-    checked.value = value.value;
-    checked.type = value.type;
-    checked.columns = algebra::slots_in(value.value);
-    checked.columns.erase(checked.columns.lower_bound(row_.width()), checked.columns.end());
-    checked.reads_place = row_.reads_place(value);
-    return checked;
-  }
-
   RowScope row_;
   catalog::KeyRule rule_;
   algebra::Exprs period_;
@@ -279,7 +178,7 @@ catalog::CheckedConstraint check_key(const syntax::Constraint& written, const Sc
 
 catalog::CheckedConstraint check_row_condition(const syntax::TableName& table, const base::Span& condition,
                                                const Scope& scope) {
-  const RowScope row(table, scope);
+  const RowScope row(scope.find_table(table), scope);
   return {{row.requiring(sql_test(row.condition(condition, "check"), true))}, std::nullopt};
 }
 

@@ -5,11 +5,19 @@
 #include "lang/limits.h"
 #include "lang/sql/embedded.h"
 #include "lang/system/formula_parser.h"
+#include "types/value_text.h"
 
 namespace credence::lang {
 namespace {
 
 using KeyKind = syntax::Constraint::Kind;
+
+constexpr std::string_view kToleranceHint =
+    "write tolerate (amount within 0.01, name by lower(name), source)";
+
+bool is_among(const Token& token, std::initializer_list<std::string_view> spellings) {
+  return std::ranges::any_of(spellings, [&](std::string_view each) { return token.is(each); });
+}
 
 class KeyParser {
  public:
@@ -80,33 +88,116 @@ class KeyParser {
       clauses.nulls_distinct = !tokens_->accept("not");
       tokens_->expect("distinct", "write nulls not distinct");
     }
-    if (tokens_->accept("where")) clauses.where = expression({"merge", "prefer", "nulls"});
-    if (clauses.period && (tokens_->peek().is("merge") || tokens_->peek().is("prefer"))) {
+    if (tokens_->accept("where")) clauses.where = expression({"tolerate (", "merge", "prefer", "nulls"});
+    if (is_among(tokens_->peek(), {"tolerate", "merge", "prefer"}))
+      clauses.first_action = tokens_->peek().span;
+    if (clauses.period && clauses.first_action) {
       const Token word = tokens_->next();
       word.span.fail(word.text + " does not go with a period key, since rows that overlap form no blocks",
                      "let a key on the start of the period choose first, as in unique t(k, a) prefer ...");
     }
-    if (tokens_->peek().is("merge")) clauses.merge = tokens_->next().span;
-    if (tokens_->peek().is("prefer")) clauses.prefer = tokens_->peek().span;
+    if (tokens_->accept("tolerate")) {
+      tokens_->expect("(", kToleranceHint);
+      for (bool more = true; more; more = tokens_->accept(",")) tolerance();
+      if (!tokens_->accept(")")) tokens_->fail_expected("'within', 'by', ',' or ')'", kToleranceHint);
+    }
+    clauses.merges = tokens_->accept("merge");
     for (bool more = tokens_->accept("prefer"); more; more = tokens_->accept(",")) preference();
     const Token& next = tokens_->peek();
-    if (next.is("nulls") || next.is("where") || next.is("merge") || next.is("prefer"))
-      next.span.fail(
-          ErrorCode::Syntax, "'" + next.text + "' cannot stand here",
-          "the order is nulls not distinct, where, merge, prefer; in prefer, null always comes last");
+    if (is_among(next, {"nulls", "where", "tolerate", "merge", "prefer"}))
+      next.span.fail(ErrorCode::Syntax, "'" + next.text + "' cannot stand here",
+                     "the order is nulls not distinct, where, tolerate, merge, prefer; in prefer, null "
+                     "always comes last");
+  }
+
+  base::Fraction number(std::string_view what, std::string_view advice) {
+    constexpr std::size_t kLongest = 40;
+    if (tokens_->peek().is("-"))
+      tokens_->peek().span.fail(std::string(what) + " cannot be negative", std::string(advice));
+    if (tokens_->peek().kind != Token::Kind::Number) tokens_->fail_expected("a number", advice);
+    const Token token = tokens_->next();
+    const std::size_t exponent = std::min(token.text.find_first_of("eE"), token.text.size());
+    if (token.text.size() > kLongest || token.text.size() > exponent + 4 || !types::parse_double(token.text))
+      token.span.fail("this number is out of range", std::string(advice));
+    return base::Fraction::spelled(token.text);
+  }
+
+  void tolerance() {
+    syntax::Tolerance item{FormulaParser(*tokens_).name("a column name", kToleranceHint)};
+    if (tokens_->accept("within")) {
+      item.within = number("a tolerance", "write a plain number: days for dates, and seconds for timestamps");
+    } else if (tokens_->accept("by")) {
+      item.by = expression({","});
+    }
+    item.span = tokens_->since(item.column.span);
+    key_.clauses.tolerances.push_back(std::move(item));
+    check_limit(key_.clauses.tolerances.size(), kMaxColumns, "items in one tolerate", tokens_->peek().span,
+                "use fewer");
+  }
+
+  base::Fraction share() {
+    constexpr std::string_view kHint = "write at least 60%";
+    const base::Span start = tokens_->peek().span;
+    const base::Fraction percent = number("a share", kHint);
+    if (tokens_->peek().text != "%") tokens_->fail_expected("'%'", kHint);
+    tokens_->next();
+    if (percent > 100)
+      tokens_->since(start).fail("no side can have more than 100% of the votes", std::string(kHint));
+    return percent / 100;
+  }
+
+  // A column may be called `reliable` or `majority`, so what follows the word tells.
+  bool starts_reliable() {
+    const Token second = tokens_->peek(1);
+    const bool continues =
+        is_among(second, {"asc", "desc", "nulls", "merge", "where", "is", "isnull", "notnull", "in", "not",
+                          "and", "or", "like", "ilike", "between", "similar", "collate"}) ||
+        (second.is("at") && tokens_->peek(2).is("time"));
+    return tokens_->peek().is("reliable") && (second.is_name() || second.is("(")) && !continues;
+  }
+
+  bool starts_majority() {
+    return tokens_->peek().is("majority") &&
+           (is_among(tokens_->peek(1), {"by", ",", ";", "}", "merge", "where", "tolerate"}) ||
+            is_at_least(1));
+  }
+
+  bool is_at_least(std::size_t ahead) {
+    return tokens_->peek(ahead).is("at") && tokens_->peek(ahead + 1).is("least");
+  }
+
+  base::Span item_expression() {
+    return expression({",", "asc", "desc", "nulls", "merge", "where", "tolerate (", "at least", "judged by"});
   }
 
   void preference() {
     const base::Span start = tokens_->peek().span;
-    const Token second = tokens_->peek(1);
     syntax::Preference& item = key_.clauses.preferences.emplace_back();
-    item.is_majority = tokens_->peek().is("majority") &&
-                       std::ranges::any_of(std::array{"by", ",", ";", "}", "merge", "where"},
-                                           [&](const char* each) { return second.is(each); });
-    if (item.is_majority) tokens_->next();
-    if (!item.is_majority || tokens_->accept("by"))
-      item.value = expression({",", "asc", "desc", "nulls", "merge", "where"});
-    if (!item.is_majority) item.descending = !tokens_->accept("asc") && tokens_->accept("desc");
+    if (starts_reliable()) {
+      tokens_->next();
+      if (is_at_least(0) || (tokens_->peek().is("judged") && tokens_->peek(1).is("by")))
+        tokens_->fail_expected("what tells a row's source", "write reliable COLUMN, or reliable _file");
+      item.is_majority = true;
+      item.source = item_expression();
+      if (tokens_->accept("judged")) {
+        tokens_->next();
+        item.judged_by = item_expression();
+      }
+    } else if (starts_majority()) {
+      tokens_->next();
+      item.is_majority = true;
+      if (tokens_->accept("by")) item.value = item_expression();
+    } else {
+      item.value = item_expression();
+      item.descending = !tokens_->accept("asc") && tokens_->accept("desc");
+    }
+    if (is_at_least(0)) {
+      if (!item.is_majority)
+        tokens_->peek().span.fail("only a vote has a share", "put at least after majority or reliable");
+      tokens_->next();
+      tokens_->next();
+      item.least_share = share();
+    }
     item.span = tokens_->since(start);
     check_limit(key_.clauses.preferences.size(), kMaxLiterals, "items in one prefer", start, "use fewer");
   }

@@ -13,6 +13,7 @@
 #include "lang/system/formula_checker.h"
 #include "lang/system/formula_parser.h"
 #include "lang/system/key_checker.h"
+#include "lang/system/match.h"
 #include "lang/system/shorthand.h"
 #include "lang/system/system_parser.h"
 #include "lang/tokens.h"
@@ -84,6 +85,9 @@ SystemFile::SystemFile(std::string_view text, const std::string& path, std::map<
   system_.folder = path.substr(0, path.rfind('/') + 1);
   std::vector<syntax::Peer> peers = parse_peers(make_document(path, text));
   for (syntax::Peer& peer : peers) declare(peer);
+  for (catalog::PeerId peer = 0; peer < peers.size(); ++peer) {
+    for (const syntax::Match& match : peers[peer].matches) declare_match(system_, peer, match);
+  }
   link_definitions(system_, [this](const syntax::TableName& name) { declare_if_remote(name); });
   for (catalog::PeerId peer = 0; peer < peers.size(); ++peer) {
     for (const syntax::Trust& trust : peers[peer].trusts) add_trust(peer, trust);
@@ -102,7 +106,7 @@ void SystemFile::check_definitions() const {
     if (table.definition && std::ranges::none_of(table.definition->reads, [&](catalog::TableId read) {
           return scope.columns(read).empty();
         }))
-      sql::compile_definition(table, scope);
+      define(table, scope);
   }
 }
 
@@ -183,8 +187,7 @@ void SystemFile::add_constraint(catalog::PeerId peer, syntax::Constraint written
       }
     }
   }
-  const base::Span end =
-      written.clauses.merge.value_or(written.clauses.prefer.value_or(base::Span{nullptr, written.span.end}));
+  const base::Span end = written.clauses.first_action.value_or(base::Span{nullptr, written.span.end});
   constraint.identity =
       written.name
           ? constraint.name
@@ -193,13 +196,13 @@ void SystemFile::add_constraint(catalog::PeerId peer, syntax::Constraint written
     return system_.tables[table].columns;
   };
   outline(written, {&system_, peer, declared}, constraint);
-  constraint.decides = written.clauses.merge || !written.clauses.preferences.empty();
+  constraint.decides = written.clauses.first_action.has_value();
   if (written.is_key()) {
     catalog::Table& table = system_.tables[constraint.antecedent.front()];
     if (table.peer == peer) table.keys.push_back(system_.constraints.size());
     if (table.peer != peer && constraint.decides) {
       written.left.table.table.span.fail(
-          "prefer and merge act only on the peer's own tables",
+          "tolerate, merge and prefer act only on the peer's own tables",
           fmt::format("gather the rows in a derived table, as in table own as select * from {}",
                       system_.qualified_name(constraint.antecedent.front())));
     }
@@ -213,6 +216,23 @@ void SystemFile::add_constraint(catalog::PeerId peer, syntax::Constraint written
   if (!waits) checked(own.back(), declared);
 }
 
+// Tolerating such a column would move rows out of the blocks that gave them their values.
+void SystemFile::check_tolerances(catalog::ConstraintId constraint, const ColumnsOf& columns) const {
+  const Scope scope{&system_, system_.constraints[constraint].peer, columns};
+  for (const syntax::Tolerance& item : written_[constraint].clauses.tolerances) {
+    const catalog::TableId table = system_.constraints[constraint].antecedent.front();
+    for (const catalog::ConstraintId earlier : system_.tables[table].keys) {
+      if (earlier >= constraint || !written_[earlier].clauses.merges) continue;
+      const std::optional<catalog::KeyRule> rule = checked(earlier, columns)->rule;
+      if (!rule || !rule->key->reads().contains(scope.find_column(table, item.column))) continue;
+      item.column.span.fail(
+          fmt::format("column '{}' cannot be tolerated here, since {} has merged rows by it",
+                      item.column.text, system_.constraints[earlier].label()),
+          "write this constraint before that one");
+    }
+  }
+}
+
 std::shared_ptr<const catalog::CheckedConstraint> SystemFile::checked(catalog::ConstraintId constraint,
                                                                       const ColumnsOf& columns) const {
   Checked made;
@@ -224,6 +244,7 @@ std::shared_ptr<const catalog::CheckedConstraint> SystemFile::checked(catalog::C
   if (!known || known->columns != made.columns) {
     made.constraint =
         check_constraint(written_[constraint], {&system_, system_.constraints[constraint].peer, columns});
+    check_tolerances(constraint, columns);
     known = std::make_shared<const Checked>(std::move(made));
     lock.lock();
     checked_[constraint] = known;

@@ -42,6 +42,7 @@ class SystemFile {
   void declare_if_remote(const syntax::TableName& name);
   void declare_remote_tables(const syntax::Constraint& written);
   void check_definitions() const;
+  void check_tolerances(catalog::ConstraintId constraint, const ColumnsOf& columns) const;
   void declare(syntax::Peer& written);
   void add_trust(catalog::PeerId peer, const syntax::Trust& written);
   void add_constraint(catalog::PeerId peer, syntax::Constraint written);

@@ -6,6 +6,7 @@
 #include "lang/sql/embedded.h"
 #include "lang/system/formula_parser.h"
 #include "lang/system/key_parser.h"
+#include "lang/system/match.h"
 #include "lang/system/table_parser.h"
 
 namespace credence::lang {
@@ -88,6 +89,8 @@ class SystemParser {
       if (peer.decisions)
         file.span.fail("a peer has one file of decisions", "keep one of the two statements");
       peer.decisions = file;
+    } else if (tokens_.peek().is("match")) {
+      peer.matches.push_back(parse_match(tokens_));
     } else if (tokens_.accept("trust")) {
       peer.trusts.push_back(trust());
     } else {
@@ -122,8 +125,8 @@ class SystemParser {
       return parse_key(tokens_, ConstraintKind::PrimaryKey);
     }
     const std::vector<std::string> statements{
-        "table",       "trust",  "constraint", "not null", "dependency", "unique",   "primary key",
-        "foreign key", "import", "share",      "check",    "view",       "decisions"};
+        "table",       "trust",  "constraint", "not null", "dependency", "unique",    "primary key",
+        "foreign key", "import", "share",      "check",    "view",       "decisions", "match"};
     const bool unclosed = tokens_.peek().kind == Token::Kind::End || tokens_.peek().is("peer");
     tokens_.fail_expected("a statement or '}'", unclosed ? "the peer's block is not closed"
                                                          : base::suggest(tokens_.peek().text, statements));
