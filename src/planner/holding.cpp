@@ -32,8 +32,10 @@ class HoldingPlanner {
 
   void run() {
     for (const catalog::ConstraintId id : holding_->constraints) {
-      if (add(id)) continue;
-      object(id, "is no key, dependency, check or foreign key");
+      const bool is_placed = prefers_by_derived_place(id);
+      if (!is_placed && add(id)) continue;
+      object(id, is_placed ? "reads where the rows of a derived table come from"
+                           : "is no key, dependency, check or foreign key");
       return;
     }
     // A dependency whose left side has a key can disagree only among the rows that share that key.
@@ -46,7 +48,7 @@ class HoldingPlanner {
       const bool merges_suit = suits_merges(all, id);
       if (merges_suit && suits_stubs(id)) continue;
       object(id, merges_suit ? "could be violated by a row that is inserted for a child"
-                             : "reads columns that a merge changes");
+                             : "reads columns that a merge or a tolerance changes");
       return;
     }
   }
@@ -54,6 +56,13 @@ class HoldingPlanner {
  private:
   void object(catalog::ConstraintId id, const char* words) {
     holding_->objection = catalog_->system().constraints[id].label() + " " + words;
+  }
+
+  // The scan of a derived table is a file of its own, whose positions tell nothing of the sources.
+  bool prefers_by_derived_place(catalog::ConstraintId id) {
+    const catalog::Constraint& constraint = catalog_->system().constraints[id];
+    return constraint.decides && catalog_->system().tables[constraint.antecedent.front()].definition &&
+           catalog_->rule(id).reads_places();
   }
 
   bool add(catalog::ConstraintId id) {
@@ -104,15 +113,16 @@ class HoldingPlanner {
   bool suits_merges(std::span<const Holding::Blocks> all, catalog::ConstraintId id) {
     for (const Holding::Blocks& merging : all) {
       const std::optional<catalog::KeyRule>& rule = catalog_->checked(merging.origin).rule;
-      if (merging.origin == id || !rule || !rule->merges) continue;
+      if (merging.origin == id || !rule || !rule->changes_values()) continue;
       for (const Holding::Blocks& own : all) {
-        if (own.origin == id && own.table == merging.table && !suits_merged(own, rule->merged)) return false;
+        if (own.origin == id && own.table == merging.table && !suits_merged(own, rule->changed()))
+          return false;
       }
       for (const catalog::Implication& each : catalog_->implications(id)) {
         const catalog::Atom& child = each.antecedent.atoms.front();
         if (child.table != merging.table || std::ranges::count(holding_->references, &each) == 0) continue;
         const std::vector<std::size_t> read = catalog::involved_columns(each, child);
-        if (!is_safe({read.begin(), read.end()}, rule->merged)) return false;
+        if (!is_safe({read.begin(), read.end()}, rule->changed())) return false;
       }
     }
     return true;

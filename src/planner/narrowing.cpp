@@ -134,7 +134,7 @@ const catalog::KeyRule* sole_rule(Catalog& catalog, const Plan& plan, const Hold
 
 void narrow_rows(const catalog::KeyRule& rule, std::span<const algebra::Exprs> uses, Narrowing& narrowing) {
   narrowing.key_filter = filter_of(uses, rule.key->reads());
-  narrowing.filter = rule.merges ? narrowing.key_filter : filter_of(uses, std::nullopt);
+  narrowing.filter = rule.changes_values() ? narrowing.key_filter : filter_of(uses, std::nullopt);
   for (const algebra::Expr& each : uses.front()) {
     const ground::Columns read = algebra::slots_in(each);
     if (!narrowing.filter && read.size() == 1) narrowing.filter = filter_of(uses, read);

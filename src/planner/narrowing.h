@@ -3,13 +3,12 @@
 // Both shortcuts need a table whose only constraints are one key on plain columns, and checks. No row of one
 // block then says less than a row of another, so each block is repaired alone.
 //
-// - Under `filtered-blocks`, a block in which no row passes the query's filter is left out. A merge combines
-// the values
-//   of several rows, so there only the conditions on one column count.
+// - Under `filtered-blocks`, a block in which no row passes the query's filter is left out. A merge or a
+//   tolerance combines the values of several rows, so there only the conditions on one column count.
 // - Under `narrow-rivals`, the columns that nothing reads are taken to be equal in all rows. Rivals that
-// differ only there
-//   become one row, and a solution had one of them anyway. A null could make one rival say less than another
-//   that it differed from, so the run takes this only where the files' statistics show none.
+//   differ only there become one row, and a solution had one of them anyway. A null could make one rival say
+//   less than another that it differed from, so the run takes this only where the files' statistics show
+//   none.
 
 #pragma once
 

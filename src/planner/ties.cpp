@@ -29,7 +29,7 @@ Columns columns_read(const catalog::CheckedConstraint& constraint, catalog::Tabl
     return read;
   }
   read = constraint.rule->key->reads();
-  read.merge(constraint.rule->right.value_or(constraint.rule->merged));
+  read.merge(constraint.rule->right.value_or(constraint.rule->changed()));
   return read;
 }
 
@@ -43,8 +43,9 @@ Columns free_columns(Catalog& catalog, catalog::TableId table, catalog::Constrai
   for (const catalog::ConstraintId id : system.peers[system.tables[table].peer].constraints) {
     if (id == merge || std::ranges::count(system.constraints[id].tables(), table) == 0) continue;
     const catalog::CheckedConstraint& other = catalog.checked(id);
-    if (id > merge && other.rule &&
-        std::ranges::any_of(block, [&](std::size_t column) { return other.rule->merged.contains(column); }))
+    if (id > merge && other.rule && std::ranges::any_of(block, [&](std::size_t column) {
+          return other.rule->changed().contains(column);
+        }))
       return {};
     for (const std::size_t column : columns_read(other, table)) free.erase(column);
   }

@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "io/sources/csv/spelling.h"
-#include "start/evaluation.h"
 #include "types/value_text.h"
 
 namespace credence::start {
@@ -60,41 +59,57 @@ Weight weight_in(types::Cell cell) {
   }
 }
 
+// Whether the leading side has that share of the votes.
+bool has_share(Int128 most, std::span<const Int128> votes, const base::Fraction& share) {
+  base::Exact all;
+  for (const Int128 each : votes) all += each;
+  return share.denominator() * most >= share.numerator() * all;
+}
+
+bool has_share(double most, std::span<const double> votes, const base::Fraction& share) {
+  std::vector<double> all(votes.begin(), votes.end());
+  // Three equal weights of five are 60%, however their sums are rounded.
+  constexpr double kRounding = 1 - 1e-12;
+  return share.denominator().to_double(0) * most >=
+         share.numerator().to_double(0) * total(std::span(all)) * kRounding;
+}
+
 }  // namespace
 
-Contest::Contest(engine::Engine& engine, const Variants& variants, std::span<const catalog::Preference> items,
-                 std::vector<Row> competing) {
-  algebra::Exprs computed;
-  for (const catalog::Preference& each : items) {
-    Item& item =
-        items_.emplace_back(Item{&each, nullptr, each.value && each.value->op == algebra::Op::Column});
-    if (item.is_column) item.values = variants.slot(std::get<algebra::ColumnRef>(each.value->payload).index);
-    if (!item.is_column && each.value) computed.push_back(each.value);
+Contest::Contest(const Clause& clause, const Variants& variants, const std::vector<Row>& competing,
+                 const Marks& marks, const Context& context)
+    : marks_(&marks) {
+  for (const catalog::Preference& each : clause.rule->preferences) {
+    const auto values_of = [&](const algebra::Expr& expression) {
+      return RowValues(*context.engine, variants, competing, expression);
+    };
+    items_.push_back({&each, values_of(each.source ? each.source : each.value),
+                      each.source ? std::make_shared<const Lessons>(clause, each, context) : nullptr,
+                      values_of(each.judged_by)});
   }
-  if (computed.empty() || competing.empty()) return;
-  std::ranges::sort(competing);
-  competing.erase(std::ranges::unique(competing).begin(), competing.end());
-  places_.resize(variants.rows());
-  for (std::uint32_t place = 0; place < competing.size(); ++place) places_[competing[place]] = place;
-  const types::SharedColumns values = evaluate(engine, variants, competing, true, computed);
-  for (std::size_t next = 0; Item & item : items_) {
-    if (!item.is_column && item.preference->value) item.values = values[next++];
+}
+
+Reliabilities Contest::reliabilities() const {
+  Reliabilities all;
+  for (std::size_t i = 0; i < items_.size(); ++i) {
+    if (items_[i].lessons) all[i] = {items_[i].lessons, items_[i].values};
   }
+  return all;
 }
 
 void Contest::keep_best(const Item& item, std::vector<Entry>& entries) {
   const auto beats = [&](const Entry& a, const Entry& b) {
-    const types::Cell x = value(item, a.row);
-    const types::Cell y = value(item, b.row);
+    const types::Cell x = item.values[a.row];
+    const types::Cell y = item.values[b.row];
     return item.preference->descending && !x.is_null() && !y.is_null() ? types::compare(x, y) > 0
                                                                        : types::compare(x, y) < 0;
   };
   const Entry best = *std::ranges::min_element(entries, beats);
   for (const Entry& each :
-       std::span(entries).first(item.values->type().kind == TypeKind::Text ? entries.size() : 0)) {
-    if (text_order_ || value(item, each.row).is_null() || !beats(best, each)) continue;
-    const std::string_view winner = item.values->text(value(item, best.row).row);
-    const std::string_view loser = item.values->text(value(item, each.row).row);
+       std::span(entries).first(item.values.cells()->type().kind == TypeKind::Text ? entries.size() : 0)) {
+    if (text_order_ || item.values[each.row].is_null() || !beats(best, each)) continue;
+    const std::string_view winner = item.values.cells()->text(item.values[best.row].row);
+    const std::string_view loser = item.values.cells()->text(item.values[each.row].row);
     if (is_misordered(std::min(winner, loser), std::max(winner, loser)))
       text_order_ = {static_cast<std::uint32_t>(&item - items_.data()), std::string(winner),
                      std::string(loser)};
@@ -104,41 +119,80 @@ void Contest::keep_best(const Item& item, std::vector<Entry>& entries) {
 
 template <class Weight>
 void Contest::keep_majority(const Item& item, std::vector<Entry>& entries) const {
-  std::vector<Weight> votes(lost_by_.size());
-  std::vector<Weight> weights;
+  std::vector<Weight> votes(losses_.size());
+  std::vector<Weight> own;
   for (std::size_t i = 0; i < entries.size(); ++i) {
-    weights.push_back(item.values ? weight_in<Weight>(value(item, entries[i].row)) : 1);
+    own.push_back(item.values.cells() == nullptr ? 1 : weight_in<Weight>(item.values[entries[i].row]));
     if (i + 1 < entries.size() && entries[i + 1].side == entries[i].side) continue;
-    votes[entries[i].side] = total(std::span(weights));
-    weights.clear();
+    votes[entries[i].side] = total(std::span(own));
+    own.clear();
   }
   const Weight most =
       votes[std::ranges::max(entries, {}, [&](const Entry& each) { return votes[each.side]; }).side];
+  const std::optional<base::Fraction>& share = item.preference->least_share;
+  if (share && !has_share(most, votes, *share)) return;
   std::erase_if(entries, [&](const Entry& each) { return votes[each.side] < most; });
 }
 
-void Contest::judge(std::vector<Entry>& entries, const std::function<bool(Row)>& is_outvoted) {
+bool Contest::keep_known(const Item& item, std::vector<Entry>& entries) {
+  const auto is_kept = [&](const Entry& each) { return marks_->is_kept(each.row); };
+  const bool is_decided = std::ranges::any_of(entries, is_kept);
+  std::vector<std::uint32_t> sides;
+  for (const Entry& each : entries) {
+    if (is_decided ? is_kept(each) : is_true(item.is_audited, each.row)) sides.push_back(each.side);
+  }
+  if (sides.empty()) return false;
+  for (const Entry& each : entries) losses_[each.side].weighing.leader_is_known = true;
+  std::erase_if(entries, [&](const Entry& each) { return !std::ranges::binary_search(sides, each.side); });
+  return true;
+}
+
+void Contest::keep_reliable(const Item& item, std::vector<Entry>& entries, std::size_t column) {
+  if (keep_known(item, entries)) return;
+  const Lessons::Scorecard* card = item.lessons->scorecard(column);
+  weights_.assign(losses_.size(), 0);
+  for (std::size_t i = 0; i < entries.size(); ++i) {
+    sources_.push_back(card == nullptr ? 0 : item.lessons->source_of(item.values[entries[i].row]));
+    if (i + 1 < entries.size() && entries[i + 1].side == entries[i].side) continue;
+    weights_[entries[i].side] =
+        card == nullptr ? static_cast<double>(sources_.size()) : scale_.weigh(*card, sources_);
+    sources_.clear();
+  }
+  const double most = std::ranges::max(weights_);
+  for (const Entry& each : entries)
+    losses_[each.side].weighing = {static_cast<float>(weights_[each.side]), static_cast<float>(most)};
+  const std::optional<base::Fraction>& share = item.preference->least_share;
+  if (share && !has_share(most, weights_, *share)) return;
+  std::erase_if(entries, [&](const Entry& each) { return weights_[each.side] + Scale::kLeastLead < most; });
+}
+
+void Contest::apply(const Item& item, std::vector<Entry>& entries, std::size_t column) {
+  if (item.lessons) {
+    keep_reliable(item, entries, column);
+  } else if (!item.preference->is_majority) {
+    keep_best(item, entries);
+  } else if (item.preference->value && item.preference->type.kind == TypeKind::Double) {
+    keep_majority<double>(item, entries);
+  } else {
+    keep_majority<Int128>(item, entries);
+  }
+}
+
+void Contest::judge(std::vector<Entry>& entries, std::size_t column) {
   // A stored row has one vote for a side, however many of its variants are there.
   std::ranges::sort(entries);
   entries.erase(std::ranges::unique(entries).begin(), entries.end());
-  lost_by_.assign(entries.back().side + 1, kNoItem);
-  if (is_outvoted && !std::ranges::all_of(entries, is_outvoted, &Entry::row)) {
-    std::ranges::fill(lost_by_, kByDecision);
-    std::erase_if(entries, [&](const Entry& each) { return is_outvoted(each.row); });
-    for (const Entry& each : entries) lost_by_[each.side] = kNoItem;
-  }
-  for (std::uint32_t i = 0; i < items_.size() && entries.front().side != entries.back().side; ++i) {
-    const Item& item = items_[i];
-    for (const Entry& each : entries) lost_by_[each.side] = i;
-    if (!item.preference->is_majority) {
-      keep_best(item, entries);
-    } else if (item.values && item.values->type().kind == TypeKind::Double) {
-      keep_majority<double>(item, entries);
-    } else {
-      keep_majority<Int128>(item, entries);
-    }
-    for (const Entry& each : entries) lost_by_[each.side] = kNoItem;
-  }
+  losses_.assign(entries.back().side + 1, {});
+  const auto narrow = [&](std::uint32_t item, const auto& keep) {
+    for (const Entry& each : entries) losses_[each.side].item = item;
+    keep();
+    for (const Entry& each : entries) losses_[each.side] = {};
+  };
+  const auto is_outvoted = [&](const Entry& each) { return marks_->is_outvoted(each.row); };
+  if (std::ranges::any_of(entries, is_outvoted) && !std::ranges::all_of(entries, is_outvoted))
+    narrow(kByDecision, [&] { std::erase_if(entries, is_outvoted); });
+  for (std::uint32_t i = 0; i < items_.size() && entries.front().side != entries.back().side; ++i)
+    narrow(i, [&] { apply(items_[i], entries, column); });
 }
 
 }  // namespace credence::start

@@ -4,22 +4,10 @@
 
 #include <vector>
 
-#include "catalog/key.h"
-#include "engine/engine.h"
-#include "start/variants.h"
+#include "start/block_search.h"
+#include "start/lessons.h"
 
 namespace credence::start {
-
-inline constexpr std::uint32_t kNoItem = ~std::uint32_t{0};
-inline constexpr std::uint32_t kByDecision =
-    kNoItem - 1;  // In place of an item, which a decision comes before.
-
-// Two texts that an item put in one order, and that have the other as the numbers or dates that they spell.
-struct TextOrder {
-  std::uint32_t item = 0;
-  std::string winner;
-  std::string loser;
-};
 
 class Contest {
  public:
@@ -29,37 +17,52 @@ class Contest {
     Row row = 0;
     auto operator<=>(const Entry&) const = default;
   };
+  struct Loss {
+    std::uint32_t item = kNoItem;  // The one that kept no row of the side.
+    Weighing weighing;
+  };
 
-  // Evaluates the items on those stored rows that will compete.
-  Contest(engine::Engine& engine, const Variants& variants, std::span<const catalog::Preference> items,
-          std::vector<Row> competing);
+  // Evaluates the items on those stored rows that will compete. The rows that a decision outvotes will lose
+  // first, unless there are no others.
+  Contest(const Clause& clause, const Variants& variants, const std::vector<Row>& competing,
+          const Marks& marks, const Context& context);
 
-  // Leaves the entries that all the items keep, sorted. Every side must have an entry. Rows that
-  // `is_outvoted` names lose first, unless there are no others.
-  void judge(std::vector<Entry>& entries, const std::function<bool(Row)>& is_outvoted = {});
+  // Leaves the entries that all the items keep, sorted. Every side must have an entry. `column` is the one
+  // that the sides differ in, or kWholeRow.
+  void judge(std::vector<Entry>& entries, std::size_t column);
+  // These two tell what `judge` has just found.
+  [[nodiscard]] bool wins(std::uint32_t side) const { return losses_[side].item == kNoItem; }
+  [[nodiscard]] const Loss& loss(std::uint32_t side) const { return losses_[side]; }
+
   // The first that any block has shown.
   [[nodiscard]] const std::optional<TextOrder>& text_order() const { return text_order_; }
-  // After that: the item that kept no row of the side, or kNoItem if the side wins.
-  [[nodiscard]] std::uint32_t lost_by(std::uint32_t side) const { return lost_by_[side]; }
+  [[nodiscard]] Reliabilities reliabilities() const;
 
  private:
   struct Item {
     const catalog::Preference* preference = nullptr;
-    std::shared_ptr<const types::Cells> values;
-    bool is_column = false;  // The values are by stored row, and not by `places_`.
+    RowValues values;  // Under `reliable`, the sources.
+    std::shared_ptr<const Lessons> lessons;
+    RowValues is_audited;
   };
 
-  [[nodiscard]] types::Cell value(const Item& item, Row row) const {
-    return {item.values.get(), item.is_column ? row : places_[row]};
-  }
+  void apply(const Item& item, std::vector<Entry>& entries, std::size_t column);
   void keep_best(const Item& item, std::vector<Entry>& entries);
   template <class Weight>
   void keep_majority(const Item& item, std::vector<Entry>& entries) const;
+  void keep_reliable(const Item& item, std::vector<Entry>& entries, std::size_t column);
+  // Returns false, and keeps all, if no value is known.
+  bool keep_known(const Item& item, std::vector<Entry>& entries);
 
   std::vector<Item> items_;
-  std::vector<std::uint32_t> places_;
-  std::vector<std::uint32_t> lost_by_;
+  const Marks* marks_;
+  Scale scale_;
   std::optional<TextOrder> text_order_;
+
+  // For the block at hand.
+  std::vector<Loss> losses_;
+  std::vector<double> weights_;  // By side.
+  std::vector<Lessons::Source> sources_;
 };
 
 }  // namespace credence::start

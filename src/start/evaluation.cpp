@@ -1,5 +1,8 @@
 #include "start/evaluation.h"
 
+#include <absl/container/flat_hash_map.h>
+
+#include <algorithm>
 #include <numeric>
 
 #include "algebra/transform.h"
@@ -64,6 +67,30 @@ types::SharedColumns evaluate(engine::Engine& engine, const Variants& variants,
     if (!failing) throw;
     throw FailedOnRow(error, variants.stored_row(variants.origin(bundles[*failing])));
   }
+}
+
+RowValues::RowValues(engine::Engine& engine, const Variants& variants, std::span<const Row> rows,
+                     const algebra::Expr& expression) {
+  if (!expression || rows.empty()) return;
+  if (expression->op == algebra::Op::Column) {
+    values_ = variants.slot(std::get<algebra::ColumnRef>(expression->payload).index);
+    return;
+  }
+  // The expression is evaluated once for each distinct input, of which a source's name has few.
+  types::SharedColumns read;
+  for (const std::size_t column : algebra::slots_in(expression)) read.push_back(variants.slot(column));
+  const auto hash = [&](Row row) { return std::rotl(types::hash_of_row(read, row), 32); };
+  const auto alike = [&](Row a, Row b) { return types::is_identical_row(read, a, b); };
+  absl::flat_hash_map<Row, std::uint32_t, decltype(hash), decltype(alike)> seen(0, hash, alike);
+  std::vector<std::uint32_t> places(variants.rows());
+  std::vector<Row> firsts;
+  for (const Row row : rows) {
+    const auto [entry, is_new] = seen.try_emplace(row, firsts.size());
+    if (is_new) firsts.push_back(row);
+    places[row] = entry->second;
+  }
+  values_ = evaluate(engine, variants, firsts, true, {expression}).front();
+  places_ = std::make_shared<const std::vector<std::uint32_t>>(std::move(places));
 }
 
 }  // namespace credence::start

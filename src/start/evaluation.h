@@ -29,4 +29,28 @@ types::SharedColumns evaluate(engine::Engine& engine, const Variants& variants,
                               std::span<const Bundle> bundles, bool as_stored,
                               const algebra::Exprs& expressions);
 
+// The value of one expression on some of the stored rows.
+class RowValues {
+ public:
+  RowValues() = default;
+  // The rows may repeat. Throws FailedOnRow.
+  RowValues(engine::Engine& engine, const Variants& variants, std::span<const Row> rows,
+            const algebra::Expr& expression);
+
+  // Null if there is no expression, or no row.
+  [[nodiscard]] const types::Cells* cells() const { return values_.get(); }
+  [[nodiscard]] types::Cell operator[](Row row) const {
+    return {values_.get(), places_ ? (*places_)[row] : row};
+  }
+
+ private:
+  std::shared_ptr<const types::Cells> values_;
+  std::shared_ptr<const std::vector<std::uint32_t>> places_;  // Null if the values are a stored column.
+};
+
+// For the values of a condition, which may be missing.
+inline bool is_true(const RowValues& condition, Row row) {
+  return condition.cells() != nullptr && !condition[row].is_null() && condition[row].word() != 0;
+}
+
 }  // namespace credence::start

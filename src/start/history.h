@@ -28,9 +28,18 @@ class History {
   // step.
   [[nodiscard]] std::vector<Ruling> rulings(Row row) const;
   // A stored row with a ruling that has these values.
-  [[nodiscard]] std::optional<Row> find(std::span<const Value> values) const;
+  [[nodiscard]] std::optional<Row> find(const std::vector<Value>& values) const {
+    return find_all({&values, 1}).front();
+  }
+  [[nodiscard]] std::vector<std::optional<Row>> find_all(std::span<const std::vector<Value>> rows) const;
   // One of which these values are a variant.
   [[nodiscard]] std::optional<Row> find_origin(std::span<const Value> values) const;
+  // The rulings in which a side of these values has beaten another under that step, one for each column and
+  // side that lost. `key` has the columns that tell the step's blocks apart.
+  [[nodiscard]] std::vector<Ruling> victories(std::span<const Value> values, std::uint32_t step,
+                                              const Columns& key) const;
+  // The stored row with the values that tolerances have given it. Empty if they have given it none.
+  [[nodiscard]] std::vector<Value> tolerated(Row row) const;
 
  private:
   [[nodiscard]] bool has_variant(Bundle bundle, const std::function<types::Cell(std::size_t)>& value) const;

@@ -2,48 +2,23 @@
 
 #include <algorithm>
 
-#include "start/evaluation.h"
+#include "start/block_search.h"
 
 namespace credence::start {
 namespace {
 
-using algebra::call;
-using algebra::Op;
 using Steps = std::span<const Clause>;
 
-// If not, a merge can move a row into a block where it had no place as stored.
+// If not, a merge or a tolerance can move a row into a block where it had no place as stored.
 bool blocks_stay(Steps steps) {
   Columns merged;
   for (const Clause& step : steps) {
     if (std::ranges::any_of(step.rule->key->reads(),
                             [&](std::size_t column) { return merged.contains(column); }))
       return false;
-    merged.insert(step.rule->merged.begin(), step.rule->merged.end());
+    merged.merge(step.rule->changed());
   }
   return true;
-}
-
-algebra::Relation crowded_keys(const algebra::Relation& rows, const catalog::BlockKey& key) {
-  algebra::Select keyed;
-  const algebra::Exprs row = keyed.add(rows).columns();
-  keyed.where = key.applies(row);
-  keyed.outputs = key.values(row);
-  algebra::Select crowded{.having = {call(Op::Greater, {call(Op::CountRows), algebra::integer(1)})}};
-  crowded.outputs = crowded.group_by.emplace(crowded.add(algebra::relation(std::move(keyed))).columns());
-  return algebra::relation(std::move(crowded));
-}
-
-algebra::Relation joined(const algebra::Relation& rows, algebra::Join join, const algebra::Relation& keys,
-                         const catalog::BlockKey& key) {
-  algebra::Select select;
-  select.outputs = select.add(rows).columns();
-  const algebra::Range other(keys);
-  algebra::Exprs on;
-  for (const algebra::Expr& value : key.values(select.outputs))
-    on.push_back(call(key.nulls_distinct ? Op::Equal : Op::Same, {value, other[on.size()]}));
-  if (key.where) on.push_back(key.applies(select.outputs).front());
-  select.attach(join, other, std::move(on));
-  return algebra::relation(std::move(select));
 }
 
 // Tables that are not resident may not fit in memory, so there the engine keeps the rows that have no rival.
@@ -56,8 +31,8 @@ Judged fetch_rivals(const algebra::Relation& stored, Steps steps, const Context&
       std::vector<algebra::Relation> rivals;
       for (const Clause& step : steps) {
         const algebra::Relation keys = engine.keep(crowded_keys(stored, *step.rule->key));
-        rivals.push_back(joined(rest, algebra::Join::Semi, keys, *step.rule->key));
-        rest = joined(rest, algebra::Join::Anti, keys, *step.rule->key);
+        rivals.push_back(rows_by_key(rest, algebra::Join::Semi, keys, *step.rule->key));
+        rest = rows_by_key(rest, algebra::Join::Anti, keys, *step.rule->key);
       }
       return {{Variants(engine.columns_of(algebra::union_all(std::move(rivals)), std::nullopt), has_places)},
               has_places ? algebra::first_columns(rest, algebra::width_of(rest) - 2) : rest};
@@ -96,7 +71,7 @@ Judged judge(const algebra::Relation& stored, Steps steps, const Context& contex
   Judged judged = fetch_rivals(stored, steps, context);
   for (std::size_t i = 0; i < steps.size(); ++i) {
     try {
-      apply_step(steps[i], judged.progress, *context.engine, *context.budget, context.threads);
+      apply_step(steps[i], judged.progress, context);
     } catch (const FailedOnRow& error) {
       throw FailedStep(error, i, error.row);
     } catch (const Error& error) {

@@ -1,5 +1,5 @@
-// Decides which rows a peer starts with, by applying a table's `prefer` and `merge` clauses in their order.
-// The repair then runs on those rows as on any others.
+// Decides which rows a peer starts with, by applying a table's `tolerate`, `merge` and `prefer` clauses in
+// their order. The repair then runs on those rows as on any others.
 
 #pragma once
 
@@ -19,13 +19,6 @@ struct Judged {
 
   // The columns in which some bundle has several values.
   Columns tied;
-};
-
-struct Context {
-  engine::Engine* engine = nullptr;
-  const base::Budget* budget = nullptr;
-  bool resident = false;
-  unsigned threads = 1;
 };
 
 // A step failed, by its number.

@@ -4,95 +4,20 @@
 #include <functional>
 #include <map>
 
-#include "algebra/transform.h"
-#include "start/blocks.h"
-#include "start/evaluation.h"
+#include "start/contest.h"
+#include "start/tolerance.h"
 
 namespace credence::start {
 namespace {
 
-using Block = std::span<const Bundle>;
-
-// A bundle must be in one block, so it is split on the columns that decide which.
+// A bundle must be in one block, so it is split on the columns that decide which. A tolerance also
+// takes one value at a time.
 void split_on(const Columns& columns, Progress& progress) {
   Variants& variants = progress.variants;
   for (const std::size_t column : columns) {
     for (Bundle bundle = 0; variants.is_touched(column) && bundle < variants.bundles(); ++bundle) {
       if (variants.is_live(bundle)) variants.split(bundle, column);
     }
-  }
-}
-
-repair::Lists<Bundle> plain_blocks(const Variants& variants, const std::vector<std::size_t>& columns,
-                                   bool nulls_distinct, unsigned threads) {
-  const auto cell = [&](Bundle bundle, std::size_t column) {
-    return variants.cell(variants.values(bundle, column).front(), column);
-  };
-  return crowded_classes(
-      variants.bundles(),
-      [&](Bundle bundle) {
-        return variants.is_live(bundle) &&
-               (!nulls_distinct ||
-                std::ranges::none_of(columns, [&](std::size_t i) { return cell(bundle, i).is_null(); }));
-      },
-      [&](Bundle bundle) {
-        std::uint64_t hash = 0;
-        for (const std::size_t i : columns) hash = types::mix(hash, types::fingerprint(cell(bundle, i)));
-        return hash;
-      },
-      [&](Bundle a, Bundle b) {
-        return std::ranges::all_of(columns,
-                                   [&](std::size_t i) { return types::is_same(cell(a, i), cell(b, i)); });
-      },
-      threads);
-}
-
-repair::Lists<Bundle> computed_blocks(const Variants& variants, const catalog::BlockKey& key,
-                                      engine::Engine& engine) {
-  std::vector<Bundle> live;
-  std::vector<std::size_t> places(variants.bundles());
-  for (Bundle bundle = 0; bundle < variants.bundles(); ++bundle) {
-    places[bundle] = live.size();
-    if (variants.is_live(bundle)) live.push_back(bundle);
-  }
-  if (live.empty()) return {};
-  algebra::Exprs row;
-  while (row.size() < variants.width()) row.push_back(algebra::slot(row.size()));
-  types::SharedColumns parts = evaluate(
-      engine, variants, live, false, algebra::concat({algebra::all_of(key.applies(row))}, key.values(row)));
-  return crowded_classes(
-      variants.bundles(),
-      [&](Bundle bundle) { return variants.is_live(bundle) && parts.front()->words()[places[bundle]] != 0; },
-      [&](Bundle bundle) {
-        std::uint64_t hash = 0;
-        for (const auto& part : parts)
-          hash = types::mix(hash, types::fingerprint({part.get(), places[bundle]}));
-        return hash;
-      },
-      [&](Bundle a, Bundle b) {
-        return std::ranges::all_of(parts, [&](const auto& part) {
-          return types::is_same({part.get(), places[a]}, {part.get(), places[b]});
-        });
-      });
-}
-
-std::vector<Row> rows_in(const repair::Lists<Bundle>& blocks, const Variants& variants) {
-  std::vector<Row> rows;
-  for (repair::Index i = 0; i < blocks.size(); ++i) {
-    for (const Bundle bundle : blocks[i]) rows.push_back(variants.origin(bundle));
-  }
-  return rows;
-}
-
-// The rows of a block lie anywhere in the table.
-void prefetch_after(repair::Index place, const repair::Lists<Bundle>& blocks, const Variants& variants) {
-  constexpr repair::Index kAhead = 3;
-  if (place + (2 * kAhead) >= blocks.size()) return;
-  for (std::size_t column = 0; column < variants.width(); ++column) {
-    for (const Bundle bundle : blocks[place + kAhead])
-      variants.cell(variants.origin(bundle), column).prefetch();
-    for (const Bundle bundle : blocks[place + (2 * kAhead)])
-      variants.cell(variants.origin(bundle), column).prefetch_place();
   }
 }
 
@@ -104,8 +29,6 @@ class Step {
         variants_(&progress.variants),
         contest_(std::move(contest)),
         number_(static_cast<std::uint32_t>(progress.ties.size())) {
-    if (clause.is_outvoted)
-      is_outvoted_ = [this, &clause](Row row) { return clause.is_outvoted(variants_->stored_row(row)); };
     if (std::ranges::any_of(rule_->merged,
                             [&](std::size_t column) { return progress.read_by_merges.contains(column); }))
       has_several_ = variants_->rows_with_several();
@@ -118,15 +41,14 @@ class Step {
     if (!rule_->merges && !rule_->right) return judge_rows({block.begin(), block.end()});
     // A bundle that one column drops still takes part in the others, since all are judged on the same rows.
     bool is_tied = false;
-    for (const std::size_t column : rule_->right ? *rule_->right : rule_->merged)
-      is_tied = judge_column(block, column) || is_tied;
+    for (const std::size_t column : rule_->judged) is_tied = judge_column(block, column) || is_tied;
     return is_tied;
   }
 
  private:
-  void rule(Ruling::Kind kind, Bundle bundle, Row rival, std::size_t column, std::uint32_t item) {
-    progress_->rulings.push_back(
-        {kind, number_, variants_->origin(bundle), rival, static_cast<std::uint32_t>(column), item});
+  void rule(Ruling::Kind kind, Bundle bundle, Row rival, std::size_t column, Contest::Loss loss) {
+    progress_->rulings.push_back({kind, number_, variants_->origin(bundle), rival,
+                                  static_cast<std::uint32_t>(column), loss.item, loss.weighing});
   }
 
   // Whether two bundles share some of their values there, but not all.
@@ -160,11 +82,11 @@ class Step {
       sides.push_back(i == 0 ? 0 : sides.back() + (variants_->compare(block[i - 1], block[i]) == 0 ? 0 : 1));
       entries_.push_back({sides.back(), variants_->origin(block[i])});
     }
-    contest_.judge(entries_);
+    contest_.judge(entries_, kWholeRow);
     for (std::size_t i = 0; i < block.size(); ++i) {
-      if (contest_.lost_by(sides[i]) == kNoItem) continue;
+      if (contest_.wins(sides[i])) continue;
       variants_->drop(block[i]);
-      rule(Ruling::Kind::Overruled, block[i], entries_.front().row, kWholeRow, contest_.lost_by(sides[i]));
+      rule(Ruling::Kind::Overruled, block[i], entries_.front().row, kWholeRow, contest_.loss(sides[i]));
     }
     return entries_.front().side != entries_.back().side;
   }
@@ -200,10 +122,10 @@ class Step {
       for (const Row value : values_but_null(bundle, column))
         entries_.push_back({side_of(value, column), variants_->origin(bundle)});
     }
-    contest_.judge(entries_, is_outvoted_);
+    contest_.judge(entries_, column);
     winners_.clear();
     for (std::uint32_t side = 0; side < sides_.size(); ++side) {
-      if (contest_.lost_by(side) == kNoItem) winners_.push_back(sides_[side]);
+      if (contest_.wins(side)) winners_.push_back(sides_[side]);
     }
     const Variants::Choice winning = variants_->choice_of(winners_, neutral_winner(block, column));
     const bool guards_rows = !has_several_.empty() && progress_->read_by_merges.contains(column);
@@ -234,32 +156,35 @@ class Step {
     return static_cast<std::size_t>(std::ranges::min_element(winners_, {}, hash) - winners_.begin());
   }
 
-  // Leaves the bundle's winning values in `kept_`. Returns the item that the last of the others lost by.
-  std::uint32_t sift(Bundle bundle, std::size_t column) {
-    std::uint32_t item = kNoItem;
+  // Leaves the bundle's winning values in `kept_`. Returns how the last of the others lost.
+  Contest::Loss sift(Bundle bundle, std::size_t column) {
+    Contest::Loss loss;
     kept_.clear();
     for (const Row value : values_but_null(bundle, column)) {
-      const std::uint32_t lost_by = contest_.lost_by(side_of(value, column));
-      if (lost_by == kNoItem) kept_.push_back(value);
-      if (lost_by != kNoItem) item = lost_by;
+      const std::uint32_t side = side_of(value, column);
+      if (contest_.wins(side)) {
+        kept_.push_back(value);
+      } else {
+        loss = contest_.loss(side);
+      }
     }
-    return item;
+    return loss;
   }
 
   void overrule_losers(Bundle bundle, std::size_t column) {
-    const std::uint32_t item = sift(bundle, column);
-    if (item == kNoItem) return;
+    const Contest::Loss loss = sift(bundle, column);
+    if (loss.item == kNoItem) return;
     kept_.empty() ? variants_->drop(bundle) : variants_->set(bundle, column, variants_->choice_of(kept_));
-    rule(Ruling::Kind::Overruled, bundle, entries_.front().row, column, item);
+    rule(Ruling::Kind::Overruled, bundle, entries_.front().row, column, loss);
   }
 
   void mend(Bundle bundle, std::size_t column, Variants::Choice winning) {
-    const std::uint32_t item = sift(bundle, column);
-    if (item == kNoItem && kept_.size() == winners_.size()) return;
-    const bool is_tie = item == kNoItem && !kept_.empty();
+    const Contest::Loss loss = sift(bundle, column);
+    if (loss.item == kNoItem && kept_.size() == winners_.size()) return;
+    const bool is_tie = loss.item == kNoItem && !kept_.empty();
     const bool has_first = is_tie && side_of(kept_.front(), column) == entries_.front().side;
     rule(is_tie ? Ruling::Kind::Tied : Ruling::Kind::Mended, bundle,
-         has_first ? entries_.back().row : entries_.front().row, column, item);
+         has_first ? entries_.back().row : entries_.front().row, column, loss);
     variants_->set(bundle, column, winning);
   }
 
@@ -268,7 +193,6 @@ class Step {
   Progress* progress_;
   Variants* variants_;
   Contest contest_;
-  std::function<bool(Row)> is_outvoted_;
   std::uint32_t number_;
   std::vector<bool> has_several_;  // Empty unless it merges a column that an earlier merge read.
 
@@ -281,28 +205,28 @@ class Step {
 
 }  // namespace
 
-void apply_step(const Clause& clause, Progress& progress, engine::Engine& engine, const base::Budget& budget,
-                unsigned threads) {
+void apply_step(const Clause& clause, Progress& progress, const Context& context) {
   const catalog::KeyRule& rule = *clause.rule;
   const Columns reads = rule.key->reads();
   split_on(reads, progress);
+  for (const catalog::Tolerance& each : rule.tolerances) split_on({each.column}, progress);
   // A bundle alone in its block has nothing to lose to: its variants have the same votes and lend the same
   // values.
-  const std::optional<std::vector<std::size_t>> columns = rule.key->plain_columns();
-  const repair::Lists<Bundle> blocks =
-      columns ? plain_blocks(progress.variants, *columns, rule.key->nulls_distinct, threads)
-              : computed_blocks(progress.variants, *rule.key, engine);
+  const Blocks blocks = blocks_of(progress.variants, *rule.key, *context.engine, context.threads);
+  const Marks marks(progress.variants, clause);
+  tolerate(rule, blocks, marks, progress, context);
   Step step(clause, progress,
-            Contest(engine, progress.variants, rule.preferences, rows_in(blocks, progress.variants)));
+            Contest(clause, progress.variants, rows_in(blocks, progress.variants), marks, context));
   std::size_t ties = 0;
   for (repair::Index i = 0; i < blocks.size(); ++i) {
-    budget.check();
+    context.budget->check();
     prefetch_after(i, blocks, progress.variants);
     if (step.judge(blocks[i])) ++ties;
   }
   if (const std::optional<TextOrder>& order = step.contest().text_order())
     progress.text_orders[progress.ties.size()] = *order;
   progress.ties.push_back(ties);
+  progress.reliabilities.push_back(step.contest().reliabilities());
   if (rule.merges) progress.read_by_merges.insert(reads.begin(), reads.end());
 }
 
