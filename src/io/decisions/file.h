@@ -1,5 +1,12 @@
-// Reads and replaces the file of a peer's decisions. It is only ever replaced whole, so a reader needs no
-// lock, and a writer that is killed leaves the old file or the new one.
+// Reads and replaces the file of a peer's decisions, so that a reader sees the old text or the new, also
+// after a writer was killed.
+//
+// A writer puts a new file in the old one's place. It cannot where the file is mounted by itself, has other
+// names, or has an owner whom the writer cannot give a file. It then appends the new text as a journal,
+// copies that to the start, and cuts the rest off. A reader takes a journal that is whole, and ignores one
+// that is not.
+//
+// The locks are on the file itself, since that is all that two containers or two hosts may share.
 
 #pragma once
 
@@ -13,24 +20,29 @@ namespace credence::io {
 // Empty if there is no such file yet.
 std::string read_decisions_text(const std::string& path);
 
-// While it exists, no other writer can come between reading the file and replacing it. The lock is on the
-// folder, since the file is a new one each time.
+// While it exists, no other writer can come between reading the file and replacing it.
 class DecisionsWriter {
  public:
   DecisionsWriter(const std::string& path, const base::Budget& budget);
-  ~DecisionsWriter();
+  ~DecisionsWriter() { release(); }
   DecisionsWriter(const DecisionsWriter&) = delete;
   DecisionsWriter& operator=(const DecisionsWriter&) = delete;
 
   [[nodiscard]] std::string read() const { return read_decisions_text(path_); }
-  void replace(const std::string& text) const;
+  // Once at most.
+  void replace(const std::string& text);
 
  private:
-  [[noreturn]] void fail(const std::error_code& fault) const;
+  void lock(const base::Budget& budget);
+  void release();
+  [[nodiscard]] std::filesystem::path staged() const;
+  [[nodiscard]] bool replace_whole(const std::string& text) const;
+  void replace_in_place(const std::string& text) const;
 
   std::string path_;
   std::filesystem::path target_;  // Behind any link.
-  int folder_ = -1;
+  int file_ = -1;
+  bool is_only_for_lock_ = false;  // This writer has made the file, and has written nothing yet.
 };
 
 }  // namespace credence::io
