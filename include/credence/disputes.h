@@ -42,6 +42,7 @@ struct Dispute {
   State state = State::Open;
   std::vector<Rival> rivals;
   std::vector<std::string> open_columns;  ///< Those on which the rivals that are still disputed differ.
+  std::vector<Decision> decisions;        ///< Those that act on its rivals. Only `Peer::dispute` gives them.
 };
 
 inline std::string_view name_of(Rival::Fate fate) {
@@ -123,6 +124,29 @@ struct Choice {
   Action action = Action::Keep;
   std::string author;
   std::string note;
+  bool all = false;  ///< Whether it may drop the last rival that is left of a key value.
+  /// The ids of `Dispute::decisions`, as whoever decides saw them. If they are others now, it is refused.
+  std::optional<std::vector<std::string>> seen;
+};
+
+/// What `Peer::decide_where` is to record.
+struct BulkChoice {
+  std::string keep_where;  ///< An SQL condition over a rival's row.
+  /// One over a row of `credence.conflicts`. Unless it reads `state`, only open conflicts are decided.
+  std::string where;
+  std::string author;
+  std::string note;
+  bool writes = false;  ///< If not, the result only tells what would be done.
+};
+
+struct BulkDecision {
+  std::vector<Decision> decisions;  ///< One for each conflict, and all with one id.
+  bool is_written = false;
+  /// These count the conflicts that are left as they are.
+  std::size_t without_side = 0;
+  std::size_t with_several_sides = 0;
+  std::size_t refused = 0;
+  std::string first_refusal;
 };
 
 }  // namespace credence

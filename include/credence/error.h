@@ -43,6 +43,7 @@ enum class ErrorCode : std::uint8_t {
   MemoryLimit,
   Busy,      ///< A server has too many queries under way.
   Internal,  ///< A fault in Credence.
+  Outdated,  ///< Another decision has come between what the sender of this one saw and now.
 };
 
 /// The code as JSON spells it, such as `unknown_table`.

@@ -35,7 +35,7 @@ struct Citation {
 struct Decision {
   std::string id;
   std::string conflict;    ///< The id that it had.
-  std::string constraint;  ///< Its name, or else its text without `merge` and `prefer`.
+  std::string constraint;  ///< Its name, or else its text without `tolerate`, `merge` and `prefer`.
   std::string time;        ///< In UTC, as in `2024-01-31T09:30:00Z`.
   std::string author;
   std::string note;
@@ -47,6 +47,7 @@ struct Decision {
   std::string stale;  ///< Why it does not act. Empty if it does.
   /// Under `merge`: the rows in `dropped` stay, and only their values lose.
   bool picks_values = false;
+  bool spent = false;  ///< None of the rows that it is about is left. It is not stale then.
 };
 
 struct Violation {
@@ -73,6 +74,8 @@ struct ConstraintReport {
     std::size_t overruled = 0;      ///< Distinct stored rows.
     std::size_t mended_values = 0;  ///< Each in a distinct stored row.
     std::size_t ties = 0;           ///< Blocks in which several sides win.
+    /// By column, the values that `tolerate` has replaced, each in a distinct stored row.
+    std::vector<std::pair<std::string, std::size_t>> tolerated;
   };
   std::optional<Decisions> decisions;
   /// Under `keep duplicates`, the further copies of rows to which this key applies. Each counts as a
@@ -81,6 +84,39 @@ struct ConstraintReport {
   /// Its rows in `credence.conflicts`, unless the peer is inconsistent. They include the conflicts that a
   /// preference or a decision has settled, and those of rows that a repair inserts.
   std::optional<std::size_t> conflicts;
+
+  /// What many of the violations of a key or dependency have in common.
+  struct Pattern {
+    std::size_t violations = 0;
+    std::string difference;   ///< As in `by at most 0.01 in amount`, or `only in day`.
+    std::string clause;       ///< What the key would have to end with to settle them. May be empty.
+    std::size_t settled = 0;  ///< Those of them that the clause settles.
+    std::string proviso;      ///< What must be true for the clause to be right, if the data cannot show that.
+  };
+  std::vector<Pattern> patterns;  ///< The commonest first.
+
+  /// The keys that one source lacks and another has, as in `credence.missing`.
+  struct Gap {
+    std::string source;
+    std::size_t keys = 0;
+    std::vector<std::string> samples;  ///< Only the first few gaps have any.
+  };
+  std::vector<Gap> gaps;  ///< The largest first.
+};
+
+/// The groups that a `match` has made.
+struct MatchReport {
+  struct Group {
+    Value id;
+    std::size_t rows = 0;
+  };
+
+  std::string table;
+  std::string column;
+  std::size_t line = 0;
+  std::size_t rows = 0;
+  std::size_t groups = 0;
+  std::vector<Group> largest;  ///< Of those with several rows.
 };
 
 struct TableReport {
@@ -101,8 +137,8 @@ struct TableReport {
   std::optional<Fates> fates;  ///< Unless the peer is inconsistent.
   bool keeps_duplicates = false;
   std::size_t overruled = 0;  ///< Rows that lost under `prefer`.
-  std::size_t joined = 0;     ///< Rows that `merge` has made like another.
-  std::size_t mended = 0;     ///< Rows in which `merge` has replaced a value.
+  std::size_t joined = 0;     ///< Rows that `tolerate` or `merge` has made like another.
+  std::size_t mended = 0;     ///< Rows in which `tolerate` or `merge` has replaced a value.
   std::size_t dropped = 0;    ///< By decisions.
 };
 
@@ -116,6 +152,7 @@ struct Report {
   std::vector<TableReport> tables;
   std::vector<ConstraintReport> constraints;
   std::vector<Decision> stale_decisions;
+  std::vector<MatchReport> matches;
 };
 
 struct PeerState {
@@ -130,20 +167,45 @@ struct PeerState {
 /// In every solution, in some, or in none.
 enum class Standing : std::uint8_t { Certain, Disputed, Impossible };
 
-/// What a `prefer` or `merge` did to a stored row.
+/// Why `reliable` let one side lose to another.
+struct Weighing {
+  struct Side {
+    double weight = 0;   ///< Of all its votes. It is 0 if a known value has won.
+    std::string source;  ///< That of the row which is shown for it.
+    std::size_t known_right = 0;
+    std::size_t known_wrong = 0;
+  };
+
+  Side own;
+  Side rival;
+  bool rival_is_known = false;     ///< It has won for that, whatever the weights.
+  std::size_t known_values = 0;    ///< From which the weights were learnt.
+  std::size_t decided_values = 0;  ///< Those of them that decisions keep.
+};
+
+/// Two stored rows that a `match` links.
+struct Link {
+  Fact from;
+  Fact to;
+  std::string condition;  ///< Empty if they have one id.
+};
+
+/// What a `tolerate`, `merge` or `prefer` did to a stored row.
 struct Ruling {
   enum class Kind : std::uint8_t {
     Overruled,
-    Mended,  ///< Its value lost, or was null.
-    Tied,    ///< Its value won, and so did the rival's.
+    Mended,     ///< Its value lost, or was null.
+    Tied,       ///< Its value won, and so did the rival's.
+    Tolerated,  ///< Its value became the rival's, which is like it.
   };
 
   Kind kind = Kind::Overruled;
   Fact row;
   Citation constraint;
   std::string column;      ///< Empty where whole rows compete.
-  std::string preference;  ///< The item by which it lost. Empty for a tie, and for a null.
+  std::string preference;  ///< The item by which it lost, or was tolerated. Empty for a tie, and for a null.
   Fact rival;              ///< A stored row of a winning side.
+  std::optional<Weighing> weighing;
 };
 
 /// What one solution does with a row, and why.
@@ -162,6 +224,11 @@ struct Account {
   /// For a row that is overruled or mended, why. For a variant, how it came from its stored row.
   std::vector<Ruling> rulings;
   std::optional<Decision> decision;  ///< That which drops the row, or keeps it.
+  std::vector<Ruling>
+      victories;  ///< For a row that a preference has let win, the rulings on some that it beat.
+  /// Under a `match`, what leads from the row and its rivals to the row that gives their group its id.
+  std::vector<Link> links;
+  std::size_t more_links = 0;
 };
 
 /// One way in which the query gives an answer.

@@ -306,9 +306,13 @@ class CREDENCE_API Peer {
   /// Whether the system file names a file for its decisions.
   [[nodiscard]] bool takes_decisions() const;
   [[nodiscard]] std::vector<Decision> decisions() const;
-  /// These two change that file. As with any source, `System::renewed` then gives a system that sees it.
+  /// The conflicts whose decision would teach `reliable` most, each given that those before it are decided.
+  [[nodiscard]] std::vector<Dispute> suggest(std::size_t count) const;
+  /// These three change that file. As with any source, `System::renewed` then gives a system that sees it.
   Decision decide(const Choice& choice) const;
-  /// Takes back the decision with that id, or all on the conflict with that id, and returns them.
+  BulkDecision decide_where(const BulkChoice& choice) const;
+  /// Takes back the decisions with that id, or all on the conflict with that id, and returns them.
+  /// `DECISION/CONFLICT` names one of many that were made together.
   std::vector<Decision> undo(const std::string& id) const;
 
   /// Writes the tables, and a list of the inserted and deleted rows, to a folder or a SQLite file.

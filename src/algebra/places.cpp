@@ -1,6 +1,7 @@
 #include "algebra/places.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "algebra/calls.h"
 #include "algebra/transform.h"
@@ -55,7 +56,7 @@ Expr with_places(Call window, const Exprs& places, const Range& input) {
 
 class Placer {
  public:
-  explicit Placer(const std::function<Relation(TableId)>& table) : table_(&table) {}
+  explicit Placer(const std::function<Relation(const PeerTable&)>& table) : table_(&table) {}
 
   // With `passes_on`, the result has the places of its rows as further columns.
   Relation placed(const Relation& rows, bool passes_on) {
@@ -69,7 +70,7 @@ class Placer {
     if (const auto* select = std::get_if<Select>(&rows->form)) return place_select(*select, passes_on);
     std::vector<Relation> parts;
     if (const auto* table = std::get_if<PeerTable>(&rows->form)) {
-      parts = {(*table_)(table->table)};
+      parts = {(*table_)(*table)};
     } else if (const auto* all = std::get_if<UnionAll>(&rows->form)) {
       for (const Relation& part : all->parts) parts.push_back(placed(part, passes_on));
     } else {
@@ -109,11 +110,42 @@ class Placer {
     return relation(std::move(select));
   }
 
-  const std::function<Relation(TableId)>* table_;
+  const std::function<Relation(const PeerTable&)>* table_;
   std::map<std::pair<Relation, bool>, Relation> known_;
 };
 
 }  // namespace
+
+Relation with_origins(const Relation& rows) {
+  const Relation unplaced = extended(rows, constant(Null(), {TypeKind::Integer}));
+  if (const auto* table = std::get_if<PeerTable>(&rows->form))
+    return relation(PeerTable{table->table, table->width + 1});
+  if (const auto* all = std::get_if<UnionAll>(&rows->form)) {
+    std::vector<Relation> parts;
+    for (const Relation& part : all->parts) parts.push_back(with_origins(part));
+    return union_all(std::move(parts));
+  }
+  const auto* written = std::get_if<Select>(&rows->form);
+  if (written == nullptr || written->group_by ||
+      (written->distinct && (!written->order_by.empty() || written->limit || written->offset > 0)))
+    return unplaced;
+  Select select = *written;
+  const auto gives_rows = [](const Range& range) {
+    return (range.join == Join::Inner || range.join == Join::Left) && !peer_tables(range.relation).empty();
+  };
+  if (std::ranges::count_if(select.from, gives_rows) != 1) return unplaced;
+  Range& range = *std::ranges::find_if(select.from, gives_rows);
+  select.outputs.push_back(column({range.id, width_of(range.relation)}));
+  range.relation = with_origins(range.relation);
+  if (!range.nulls.empty()) range.nulls.push_back(constant(Null(), {TypeKind::Integer}));
+  if (!std::exchange(select.distinct, false)) return relation(std::move(select));
+  // Of equal rows, the first lends its place.
+  Select firsts;
+  const Range row = firsts.add(relation(std::move(select)));
+  firsts.outputs = firsts.group_by.emplace(row.columns(width_of(rows)));
+  firsts.outputs.push_back(call(Op::Min, {row[width_of(rows)]}));
+  return relation(std::move(firsts));
+}
 
 std::vector<TieCheck> tie_checks(const Relation& rows) {
   std::vector<TieCheck> checks;
@@ -155,7 +187,8 @@ Relation with_unordered_ties_closed(const Relation& rows) {
   });
 }
 
-Relation with_ties_broken_by_places(const Relation& rows, const std::function<Relation(TableId)>& table) {
+Relation with_ties_broken_by_places(const Relation& rows,
+                                    const std::function<Relation(const PeerTable&)>& table) {
   return Placer(table).placed(rows, false);
 }
 

@@ -23,6 +23,11 @@ Relation with_unordered_ties_closed(const Relation& rows);
 
 // The rows with each peer's table replaced by `table`, which may add two last columns: a row's file and its
 // line. Ties are broken by those first.
-Relation with_ties_broken_by_places(const Relation& rows, const std::function<Relation(TableId)>& table);
+Relation with_ties_broken_by_places(const Relation& rows,
+                                    const std::function<Relation(const PeerTable&)>& table);
+
+// The rows with one more column, an integer. For a row that comes from one row of a peer's table, it is a
+// further last column that this table is taken to have, as its width tells. For any other row it is null.
+Relation with_origins(const Relation& rows);
 
 }  // namespace credence::algebra

@@ -18,6 +18,12 @@ struct FoundConflict {
     std::vector<Value> values;
     Rival::Fate fate = Rival::Fate::Deleted;
     repair::Literal literal = repair::kFalse;  // In the peer's space, in the mesh that listed it.
+    std::vector<Value> tolerated;   // Its values after `tolerate`. Empty if those are the stored ones.
+    std::vector<std::size_t> tied;  // Under `merge`: the columns in which its value ties with another.
+
+    [[nodiscard]] const std::vector<Value>& compared() const {
+      return tolerated.empty() ? values : tolerated;
+    }
   };
 
   catalog::ConstraintId constraint = 0;
@@ -35,9 +41,9 @@ struct ConflictList {
   std::vector<FoundConflict> conflicts;
   std::vector<std::string> ids;
   std::shared_ptr<const catalog::CheckedConstraint> constraint;  // The conflicts point into it.
-  // Their rows in `credence.conflicts` and `credence.rivals`.
-  std::unique_ptr<std::array<base::Once<algebra::Relation>, 2>> tables =
-      std::make_unique<std::array<base::Once<algebra::Relation>, 2>>();
+  // Their rows in the tables of the schema `credence`, by that table and by whether places are withheld.
+  using Tables = std::array<std::array<base::Once<algebra::Relation>, 2>, 3>;
+  std::unique_ptr<Tables> tables = std::make_unique<Tables>();
 };
 
 }  // namespace credence::mesh

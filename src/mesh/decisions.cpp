@@ -4,70 +4,32 @@
 
 #include "base/names.h"
 #include "io/decisions/format.h"
-#include "io/sources/cell_text.h"
 #include "mesh/held_rows.h"
+#include "mesh/renamed_constraints.h"
 
 namespace credence::mesh {
 namespace {
 
-// Nothing if the table's columns are others now, or no longer hold a value.
-std::optional<std::vector<Value>> typed_row(const Fact& row, const std::vector<Column>& columns) {
-  if (row.columns.size() != columns.size()) return std::nullopt;
-  const std::vector<std::string> names = base::names_of(row.columns);
-  std::vector<Value> values;
-  for (const Column& column : columns) {
-    const std::optional<std::size_t> index = base::find_name(names, column.name);
-    if (!index) return std::nullopt;
-    types::Cells cell(column.type);
-    if (std::holds_alternative<Null>(row.values[*index])) {
-      cell.push_null();
-    } else if (const std::string text = to_string(row.values[*index]); !io::push_without_loss(text, cell)) {
-      return std::nullopt;
-    }
-    values.push_back(cell.value(0));
-  }
-  return values;
+bool is_dropped_at(const Decision& decision, std::size_t rival) {
+  const std::size_t first = decision.kept ? 1 : 0;
+  return rival >= first && rival < first + decision.dropped.size();
 }
 
-bool is_row_of(const catalog::System& system, const Fact& row, const catalog::Table& table) {
-  return base::same_name(row.table, table.name) && base::same_name(row.peer, system.peers[table.peer].name);
+const Decision* decision_in(const Decisions::Ruled::Rows& rows, const std::string& key) {
+  const auto found = rows.find(key);
+  return found == rows.end() ? nullptr : found->second.decision;
 }
 
-bool drops_from(const catalog::System& system, const Decision& decision, const catalog::Table& table) {
-  return std::ranges::any_of(decision.dropped,
-                             [&](const Fact& row) { return is_row_of(system, row, table); });
-}
-
-const std::vector<Decision>& decisions_of(Run& run, catalog::PeerId peer) {
-  return run.own().supposed_decisions.contains(peer) ? run.own().supposed_decisions.at(peer)
-                                                     : run.sources().decisions(peer);
+void judge_by_rows(const Decision& decision, Decisions::Status& status) {
+  const auto is_gone = [](const auto& rows) { return rows.empty(); };
+  const std::span present(status.present);
+  status.is_spent =
+      std::ranges::all_of(decision.kept ? present : present.first(decision.dropped.size()), is_gone);
+  if (decision.kept && !status.is_spent && is_gone(present.front()))
+    status.stale = "the row that it keeps has changed or gone";
 }
 
 }  // namespace
-
-std::vector<std::vector<std::vector<Value>>> named_rows(Schema& schema, catalog::TableId table) {
-  const catalog::Table& declared = schema.system().tables[table];
-  std::vector<std::vector<std::vector<Value>>> all;
-  for (const Decision& decision : decisions_of(schema.run(), declared.peer)) {
-    std::vector<std::vector<Value>> rows;
-    for (const Fact* fact : io::rivals_of(decision)) {
-      if (!is_row_of(schema.system(), *fact, declared)) continue;
-      if (std::optional<std::vector<Value>> values = typed_row(*fact, schema.columns(table)))
-        rows.push_back(std::move(*values));
-    }
-    if (!rows.empty()) all.push_back(std::move(rows));
-  }
-  return all;
-}
-
-std::string row_key(std::span<const Value> row) {
-  std::string key;
-  for (const Value& value : row) {
-    const auto* real = std::get_if<double>(&value);
-    key.append(to_constant(real != nullptr ? Value(*real + 0.0) : value)).append(1, ',');
-  }
-  return key;
-}
 
 algebra::Exprs is_in_block(const catalog::KeyRule& rule, std::span<const algebra::Expr> row) {
   algebra::Exprs conditions = rule.key->applies(row);
@@ -84,95 +46,105 @@ Decisions::Decisions(HeldRows& held, catalog::PeerId peer)
       stored_(&held.stored()),
       run_(&stored_->schema().run()),
       peer_(peer),
-      all_(&decisions_of(*run_, peer)) {
+      all_(&decisions_of(*run_, peer)),
+      statuses_(all_->size()) {
+  std::size_t orphans = 0;
   for (const Decision& each : *all_) {
-    const auto [entry, is_new] = constraints_.try_emplace(each.constraint);
-    if (!is_new) continue;
-    const std::vector<catalog::ConstraintId>& own = run_->system().peers[peer].constraints;
-    const auto found = std::ranges::find_if(own, [&](catalog::ConstraintId id) {
-      return run_->system().constraints[id].is_called(each.constraint);
-    });
-    if (found != own.end()) entry->second = *found;
+    std::set<catalog::TableId>& tables = tables_.emplace_back();
+    for (const Fact* row : io::rivals_of(each)) {
+      if (const std::optional<catalog::TableId> table = table_of(*row)) tables.insert(*table);
+    }
+    for (const catalog::TableId table : tables) by_table_[table].push_back(&each);
+    if (std::ranges::none_of(each.dropped, [&](const Fact& row) { return table_of(row).has_value(); }))
+      ++orphans;
   }
   // No table would warn of these, which is what renaming one leaves behind.
-  const auto orphans = static_cast<std::size_t>(std::ranges::count_if(*all_, [&](const Decision& each) {
-    return std::ranges::none_of(run_->system().tables, [&](const catalog::Table& table) {
-      return drops_from(run_->system(), each, table);
-    });
-  }));
   if (orphans > 0) {
-    run_->warn(WarningCode::StaleDecision,
-               fmt::format("peer '{}' has {} on a table that is gone; credence decide lists them",
-                           run_->system().peers[peer].name, base::counted(orphans, "stale decision")));
+    run_->warn(
+        WarningCode::StaleDecision,
+        fmt::format(
+            "peer '{}' has {} on a table that is gone or has no constraint; credence decide lists them",
+            run_->system().peers[peer].name, base::counted(orphans, "stale decision")));
   }
 }
 
-std::optional<catalog::TableId> Decisions::table_of(const Fact& row, catalog::ConstraintId constraint) const {
+// Among those that the peer's constraints can find rivals in.
+std::optional<catalog::TableId> Decisions::table_of(const Fact& row) {
   const catalog::System& system = run_->system();
-  for (const catalog::TableId table : system.constraints[constraint].antecedent) {
-    if (is_row_of(system, row, system.tables[table])) return table;
+  const auto [known, is_new] = table_names_.try_emplace({row.peer, row.table});
+  for (const catalog::ConstraintId id :
+       is_new ? system.peers[peer_].constraints : std::span<const catalog::ConstraintId>()) {
+    for (const catalog::TableId table : system.constraints[id].antecedent) {
+      if (is_row_of(system, row, table)) known->second = table;
+    }
   }
-  return std::nullopt;
+  return known->second;
 }
 
-std::set<catalog::TableId> Decisions::tables_of(const Decision& decision) const {
-  std::set<catalog::TableId> tables;
-  const std::optional<catalog::ConstraintId> constraint = constraint_of(decision);
-  for (const Fact* row : io::rivals_of(decision)) {
-    if (const auto table = constraint ? table_of(*row, *constraint) : std::nullopt) tables.insert(*table);
-  }
-  return tables;
+std::optional<catalog::ConstraintId> Decisions::constraint_called(const std::string& name) {
+  const auto [known, is_new] = constraint_names_.try_emplace(name);
+  if (!is_new) return known->second;
+  const std::vector<catalog::ConstraintId>& own = run_->system().peers[peer_].constraints;
+  const auto found = std::ranges::find_if(
+      own, [&](catalog::ConstraintId id) { return run_->system().constraints[id].is_called(name); });
+  if (found != own.end()) known->second = *found;
+  return known->second;
 }
 
-std::vector<const Decision*> Decisions::on(catalog::TableId table) const {
-  std::vector<const Decision*> found;
-  for (const Decision& each : *all_) {
-    if (drops_from(run_->system(), each, run_->system().tables[table])) found.push_back(&each);
-  }
-  return found;
+std::span<const Decision* const> Decisions::on(catalog::TableId table) const {
+  const auto found = by_table_.find(table);
+  return found == by_table_.end() ? std::span<const Decision* const>() : found->second;
 }
 
 // Returns why the decision cannot act, whatever the rows are.
-std::string Decisions::read_rows(const Decision& decision, catalog::ConstraintId constraint) {
+std::string Decisions::read_rows(const Decision& decision, Status& status) {
   const catalog::System& system = run_->system();
-  std::vector<Row>& rows = rows_[&decision];
+  Schema& schema = stored_->schema();
+  status.constraint = constraint_called(decision.constraint);
   for (const Fact* fact : io::rivals_of(decision)) {
-    const std::optional<catalog::TableId> table = table_of(*fact, constraint);
-    if (!table) return fmt::format("its constraint no longer has the table {}", fact->table);
-    const bool is_dropped =
-        std::ranges::any_of(decision.dropped, [&](const Fact& each) { return &each == fact; });
-    if (is_dropped && !system.is_changeable(peer_, *table))
+    const std::optional<catalog::TableId> table = table_of(*fact);
+    if (!status.constraint && !table) return "the peer no longer has its constraint";
+    if (!table || (status.constraint &&
+                   std::ranges::count(system.constraints[*status.constraint].antecedent, *table) == 0))
+      return fmt::format("its constraint no longer has the table {}", fact->table);
+    if (is_dropped_at(decision, status.recorded.size()) && !system.is_changeable(peer_, *table))
       return fmt::format("the rows of {} are trusted more", system.qualified_name(*table));
     if (!source_of(*table)) return fmt::format("peer '{}' is inconsistent", fact->peer);
-    std::optional<std::vector<Value>> values = typed_row(*fact, stored_->schema().columns(*table));
-    if (!values) return fmt::format("the columns of {} have changed", fact->table);
-    rows.push_back({*table, std::move(*values)});
+    std::optional<RecordedRow> row = as_recorded(schema, *fact, *table);
+    if (!row) return fmt::format("a column of {} is gone, or has another type", fact->table);
+    status.recorded.push_back(std::move(*row));
   }
+  if (!status.constraint) status.constraint = renamed_constraint(schema, peer_, decision, status.recorded);
+  if (!status.constraint) return "the peer no longer has its constraint";
+  status.picks_values = status.recorded.size() > 1 && system.constraints[*status.constraint].decides &&
+                        schema.rule(*status.constraint).merges;
+  status.present.resize(status.recorded.size());
   return {};
 }
 
 // Null for a neighbor that passes nothing on.
 algebra::Relation Decisions::source_of(catalog::TableId table) {
-  return run_->system().tables[table].peer == peer_
-             ? held_->rows(table)
-             : stored_->passed_on(table, "has a row that a decision names");
+  if (const auto found = sources_.find(table); found != sources_.end()) return found->second;
+  return sources_[table] = run_->system().tables[table].peer == peer_
+                               ? held_->rows(table)
+                               : stored_->passed_on(table, "has a row that a decision names");
 }
 
-void Decisions::find_missing(const std::vector<const Decision*>& decisions, catalog::TableId table) {
-  std::vector<std::vector<Value>> recorded;
-  std::vector<const Decision*> owners;
-  for (const Decision* decision : decisions) {
-    for (const Row& row : rows_.at(decision)) {
-      if (row.table != table) continue;
-      recorded.push_back(row.values);
-      owners.push_back(decision);
+void Decisions::find_rows(std::span<Status* const> statuses, catalog::TableId table, bool in_place) {
+  std::vector<RecordedRow> wanted;
+  std::vector<std::vector<std::vector<Value>>*> places;
+  for (Status* status : statuses) {
+    for (std::size_t i = 0; i < status->recorded.size(); ++i) {
+      if (status->recorded[i].table != table || !status->present[i].empty()) continue;
+      wanted.push_back(status->recorded[i]);
+      places.push_back(&status->present[i]);
     }
   }
-  if (recorded.empty()) return;
-  const std::vector<bool> is_given = are_given(table, recorded);
-  for (std::size_t i = 0; i < owners.size(); ++i) {
-    if (!is_given[i]) staleness_[owners[i]] = "one of its rivals has changed or gone";
-  }
+  if (wanted.empty()) return;
+  const algebra::Relation rows = in_place ? held_->in_place_beside(wanted) : source_of(table);
+  if (!rows) return;
+  for (auto place = places.begin(); auto& found : find_recorded(stored_->schema(), wanted, rows))
+    **place++ = std::move(found);
 }
 
 std::vector<bool> Decisions::are_given(catalog::TableId table, std::span<const std::vector<Value>> rows) {
@@ -189,86 +161,78 @@ std::vector<bool> Decisions::are_given(catalog::TableId table, std::span<const s
   return is_given;
 }
 
-void Decisions::find_newcomers(const std::vector<const Decision*>& decisions,
-                               catalog::ConstraintId constraint) {
-  const catalog::KeyRule& rule = stored_->schema().rule(constraint);
-  const catalog::TableId table = run_->system().constraints[constraint].antecedent.front();
-  std::vector<std::vector<Value>> firsts;
-  for (const Decision* decision : decisions) firsts.push_back(rows_.at(decision).front().values);
-  algebra::Select members{.distinct = true};
-  const algebra::Range first = members.add(stored_->upload_numbered(table, firsts));
-  const algebra::Range row = members.add(source_of(table));
-  members.where =
-      algebra::concat(algebra::same(rule.key->values(row.columns()), rule.key->values(first.columns())),
-                      is_in_block(rule, row.columns()));
-  members.outputs = algebra::concat({first.columns().back()}, row.columns());
-  const types::Batch found = run_->engine().fetch(algebra::relation(std::move(members)));
-  std::vector<std::size_t> sizes(decisions.size());
-  for (const std::int64_t number : found.columns[0].words()) ++sizes[static_cast<std::size_t>(number)];
-  for (std::size_t i = 0; i < decisions.size(); ++i) {
-    if (sizes[i] > rows_.at(decisions[i]).size()) staleness_[decisions[i]] = "it has a new rival";
-  }
-}
-
-// All the decisions under one constraint together, in one pass over each table.
-void Decisions::judge(catalog::ConstraintId constraint) {
-  std::vector<const Decision*> readable;
+// All the decisions on just those tables together, in one pass over each.
+void Decisions::judge(const std::set<catalog::TableId>& tables) {
+  std::vector<std::pair<const Decision*, Status>> judged;
   for (const Decision& each : *all_) {
-    if (constraint_of(each) != constraint) continue;
-    staleness_[&each] = read_rows(each, constraint);
-    if (staleness_.at(&each).empty()) readable.push_back(&each);
+    if (tables_of(each) != tables) continue;
+    Status& status = judged.emplace_back(&each, Status()).second;
+    status.stale = read_rows(each, status);
   }
-  for (const catalog::TableId table : run_->system().constraints[constraint].tables())
-    find_missing(readable, table);
-  std::erase_if(readable, [&](const Decision* each) {
-    return !staleness_.at(each).empty() || rows_.at(each).size() < 2;
-  });
-  if (readable.empty()) return;
-  const std::optional<catalog::KeyRule>& rule = stored_->schema().checked(constraint).rule;
-  if (rule && !rule->period_is_filled) find_newcomers(readable, constraint);
+  // A rival that has lost its opponents is no longer held, and yet tells a stale decision from a spent one.
+  for (const bool in_place : {false, true}) {
+    std::vector<Status*> open;
+    for (auto& [decision, status] : judged) {
+      if (status.stale.empty() && (!in_place || (decision->kept && status.present.front().empty())))
+        open.push_back(&status);
+    }
+    for (const catalog::TableId table : tables) {
+      if (!in_place || run_->system().tables[table].peer == peer_) find_rows(open, table, in_place);
+    }
+  }
+  for (auto& [decision, status] : judged) {
+    if (status.stale.empty()) judge_by_rows(*decision, status);
+    statuses_[number_of(*decision)] = std::move(status);
+  }
 }
 
-const std::string& Decisions::staleness(const Decision& decision) {
-  if (const auto found = staleness_.find(&decision); found != staleness_.end()) return found->second;
-  const std::optional<catalog::ConstraintId> constraint = constraint_of(decision);
-  if (!constraint) return staleness_[&decision] = "the peer no longer has its constraint";
-  judge(*constraint);
-  return staleness_.at(&decision);
-}
-
-bool Decisions::picks_values(const Decision& decision) {
-  const std::optional<catalog::ConstraintId> constraint = constraint_of(decision);
-  return constraint && io::rivals_of(decision).size() > 1 &&
-         run_->system().constraints[*constraint].decides && stored_->schema().rule(*constraint).merges;
+const Decisions::Status& Decisions::status(const Decision& decision) {
+  const std::optional<Status>& known = statuses_[number_of(decision)];
+  if (!known) judge(tables_of(decision));
+  return known.value();  // NOLINT(bugprone-unchecked-optional-access): it has just been judged.
 }
 
 const Decision* Decisions::Ruled::against(const std::string& key) const {
-  for (const auto& [constraint, rows] : outvoted) {
-    if (rows.contains(key)) return rows.at(key);
+  for (const auto& [constraint, own] : choices) {
+    if (own.outvoted.contains(key)) return own.outvoted.at(key).decision;
   }
-  return dropped.contains(key) ? dropped.at(key) : nullptr;
+  return decision_in(dropped, key);
+}
+
+const Decision* Decisions::Ruled::against(const std::string& key, catalog::ConstraintId constraint) const {
+  if (const Decision* dropper = decision_in(dropped, key)) return dropper;
+  return choices.contains(constraint) ? decision_in(choices.at(constraint).outvoted, key) : nullptr;
+}
+
+void Decisions::add_rulings(const Decision& decision, catalog::TableId table, Ruled& ruled) {
+  const Status& own = status(decision);
+  Ruled::Choices& choices = ruled.choices[own.constraint.value_or(0)];
+  Ruled::Rows& rejected = own.picks_values ? choices.outvoted : choices.dropped;
+  for (std::size_t i = 0; i < own.recorded.size() - decision.others.size(); ++i) {
+    if (own.recorded[i].table != table) continue;
+    const bool is_dropped = is_dropped_at(decision, i);
+    for (const std::vector<Value>& row : own.present[i]) {
+      const std::string key = row_key(row);
+      (is_dropped ? choices.kept : rejected).erase(key);
+      (is_dropped ? rejected : choices.kept).try_emplace(key, Ruled::Row{&decision, &row});
+    }
+  }
 }
 
 const Decisions::Ruled& Decisions::ruled(catalog::TableId table) {
   if (const auto found = ruled_.find(table); found != ruled_.end()) return found->second;
   Ruled made;
-  for (const Decision* each : on(table)) made.stale += staleness(*each).empty() ? 0U : 1U;
-  std::vector<std::vector<Value>> dropped;
-  for (const Decision& each : *all_) {
-    if (!tables_of(each).contains(table) || !staleness(each).empty()) continue;
-    const std::size_t first = each.kept ? 1 : 0;
-    for (std::size_t i = 0; i < first + each.dropped.size(); ++i) {
-      const Row& row = rows_.at(&each)[i];
-      if (row.table != table) continue;
-      if (i < first) {
-        made.kept.try_emplace(row_key(row.values), &each);
-      } else if (picks_values(each)) {
-        made.outvoted[constraint_of(each).value_or(0)].try_emplace(row_key(row.values), &each);
-      } else if (made.dropped.try_emplace(row_key(row.values), &each).second) {
-        dropped.push_back(row.values);
-      }
-    }
+  for (const Decision* each : on(table)) {
+    const auto is_own = [&](const Fact& row) { return table_of(row) == table; };
+    if (status(*each).acts()) add_rulings(*each, table, made);
+    if (!status(*each).stale.empty() && std::ranges::any_of(each->dropped, is_own)) ++made.stale;
   }
+  for (const auto& [constraint, own] : made.choices) {
+    made.dropped.insert(own.dropped.begin(), own.dropped.end());
+    made.kept.insert(own.kept.begin(), own.kept.end());
+  }
+  std::vector<std::vector<Value>> dropped;
+  for (const auto& [key, row] : made.dropped) dropped.push_back(*row.values);
   if (!dropped.empty()) made.dropped_rows = ground::without_literal(stored_->upload_numbered(table, dropped));
   return ruled_[table] = std::move(made);
 }

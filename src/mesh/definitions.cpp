@@ -8,6 +8,7 @@
 #include "answer/reasoner.h"
 #include "base/names.h"
 #include "io/sources/cell_text.h"
+#include "mesh/failing_rows.h"
 #include "mesh/question.h"
 
 namespace credence::mesh {
@@ -115,22 +116,22 @@ algebra::Relation StoredRows::with_ties_broken(catalog::TableId table, const alg
   } else if (!has_other_ties) {
     return by_values;
   }
-  return algebra::with_ties_broken_by_places(query, [&](catalog::TableId read) {
-    if (!run_->system().has_places(declared.peer, read)) return inputs.at(read);
+  return algebra::with_ties_broken_by_places(query, [&](const algebra::PeerTable& read) {
+    if (!breaks_ties(table, read.table)) return inputs.at(read.table);
     algebra::Select placed;
-    const algebra::Range row = placed.add(run_->sources().placed_rows(read, schema_->columns(read)));
+    const algebra::Range row = placed.add(rows_with_places(read.table));
     // The query may have the two as columns too.
-    placed.outputs = algebra::concat(row.columns(algebra::width_of(inputs.at(read))),
-                                     row.slice(schema_->columns(read).size(), 2));
+    placed.outputs =
+        algebra::concat(row.columns(read.width), row.slice(schema_->columns(read.table).size(), 2));
     return algebra::relation(std::move(placed));
   });
 }
 
-void StoredRows::derive(catalog::TableId table, Computed& made) {
+// With the table's columns in their order, and with the types that the query gives.
+algebra::Relation StoredRows::query_of(catalog::TableId table) {
   const catalog::Table& declared = run_->system().tables[table];
   const lang::Defined& defined = schema_->definition(table);
   std::vector<std::size_t> positions;
-  bool converts = false;
   for (const Column& column : schema_->columns(table)) {
     const std::optional<std::size_t> found = base::find_name(base::names_of(defined.columns), column.name);
     if (!found) {
@@ -140,27 +141,67 @@ void StoredRows::derive(catalog::TableId table, Computed& made) {
           base::suggest(column.name, base::names_of(defined.columns)));
     }
     positions.push_back(*found);
-    converts = converts || defined.columns[*found].type != column.type;
   }
+  return algebra::project(defined.rows, positions);
+}
+
+algebra::Relation StoredRows::input_of(catalog::TableId table, catalog::TableId read) {
+  if (schema_->definition(table).reads_places && run_->system().has_places(read))
+    return places_as_read(table, read).with_file_and_line(run_->engine());
+  return run_->system().tables[read].peer == run_->system().tables[table].peer ? rows(read)
+                                                                               : read_neighbor(table, read);
+}
+
+// The query itself if it gives the declared types. It may have further columns.
+algebra::Relation StoredRows::as_declared(catalog::TableId table, const algebra::Relation& query) {
+  const std::vector<Column>& given = schema_->definition(table).columns;
+  const auto is_given = [&](const Column& column) {
+    return given[base::find_name(base::names_of(given), column.name).value_or(0)].type == column.type;
+  };
+  if (std::ranges::all_of(schema_->columns(table), is_given)) return query;
+  return attach_as(run_->engine(), run_->engine().columns_of(query, std::nullopt), schema_->columns(table),
+                   run_->system().tables[table]);
+}
+
+void StoredRows::match(catalog::TableId table, Computed& made) {
+  const catalog::TableId declared = run_->system().tables[table].reads().front();
+  const types::SharedColumns all = run_->engine().columns_of(rows(declared), std::nullopt);
+  const auto timer = run_->budget().time(base::Stage::Load);
+  const bool takes_shortcut = run_->engine_plan().enabled.has(base::Shortcut::LinkedValues);
+  run_->budget().meter().count(base::Shortcut::LinkedValues, takes_shortcut);
+  try {
+    made.linked = std::make_shared<const start::Linked>(
+        start::link_rows(all, *schema_->definition(table).linkage, takes_shortcut, run_->start_context()));
+  } catch (const start::FailedOnRow& failed) {
+    const base::Span& id = run_->system().tables[table].match()->id;
+    id.fail(failed.code(),
+            fmt::format("{} has no id to be matched by: {}", row_in_words(*this, declared, *failed.row),
+                        failed.message()),
+            "give every row one, or leave such rows out in a derived table");
+  }
+  made.rows = run_->engine().attach(made.linked->columns);
+}
+
+void StoredRows::derive(catalog::TableId table, Computed& made) {
+  const catalog::Table& declared = run_->system().tables[table];
+  if (declared.match() != nullptr) {
+    match(table, made);
+    return;
+  }
+  const algebra::Relation written = query_of(table);
   std::map<catalog::TableId, algebra::Relation> inputs;
-  for (const catalog::TableId read : algebra::peer_tables(defined.rows)) {
-    if (defined.reads_places && run_->system().has_places(declared.peer, read)) {
-      inputs[read] = run_->sources().placed_rows(read, schema_->columns(read));
-    } else {
-      inputs[read] =
-          run_->system().tables[read].peer == declared.peer ? rows(read) : read_neighbor(table, read);
-    }
-  }
+  for (const catalog::TableId read : algebra::peer_tables(written)) inputs[read] = input_of(table, read);
   const auto timer = run_->budget().time(base::Stage::Load);
   try {
-    const algebra::Relation query =
-        with_ties_broken(table, algebra::project(defined.rows, positions), inputs);
-    if (!converts && schema_->is_large(table)) {
+    const algebra::Relation query = with_ties_broken(table, written, inputs);
+    made.rows = as_declared(table, query);
+    if (made.rows != query) return;
+    if (schema_->is_large(table)) {
       made.scan = staged(table, query);
       made.rows = made.scan->rows();
       return;
     }
-    made.rows = converts || run_->engine_plan().options.resident
+    made.rows = run_->engine_plan().options.resident
                     ? attach_as(run_->engine(), run_->engine().columns_of(query, std::nullopt),
                                 schema_->columns(table), declared)
                     : run_->engine().store(query);

@@ -72,18 +72,19 @@ Culprits failing_match(engine::Engine& engine, const catalog::Implication& impli
 
 }  // namespace
 
+std::string row_in_words(StoredRows& stored, catalog::TableId table, const std::vector<Value>& row) {
+  std::vector<std::string> values;
+  for (const Column& column : stored.schema().columns(table))
+    values.push_back(column.name + ": " + to_constant(row[values.size()]));
+  const std::string place = stored.places_of(table, {&row, 1}).front();
+  return fmt::format("{}({}){}", stored.schema().system().tables[table].name, fmt::join(values, ", "),
+                     place.empty() ? "" : " [" + place + "]");
+}
+
 void fail_on(StoredRows& stored, const Error& error, catalog::ConstraintId constraint,
              std::span<const std::pair<catalog::TableId, std::vector<Value>>> rows) {
   std::vector<std::string> named;
-
-  for (const auto& [table, row] : rows) {
-    std::vector<std::string> values;
-    for (const Column& column : stored.schema().columns(table))
-      values.push_back(column.name + ": " + to_constant(row[values.size()]));
-    const std::string place = stored.places_of(table, {&row, 1}).front();
-    named.push_back(fmt::format("{}({}){}", stored.schema().system().tables[table].name,
-                                fmt::join(values, ", "), place.empty() ? "" : " [" + place + "]"));
-  }
+  for (const auto& [table, row] : rows) named.push_back(row_in_words(stored, table, row));
   stored.schema().system().constraints[constraint].span.fail(
       error.code(),
       fmt::format("an expression fails on {}: {}",

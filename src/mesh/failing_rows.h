@@ -6,6 +6,9 @@
 
 namespace credence::mesh {
 
+// With its place.
+std::string row_in_words(StoredRows& stored, catalog::TableId table, const std::vector<Value>& row);
+
 [[noreturn]] void fail_on(StoredRows& stored, const Error& error, catalog::ConstraintId constraint,
                           std::span<const std::pair<catalog::TableId, std::vector<Value>>> rows);
 

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 
+#include "io/scan/picked_rows.h"
 #include "mesh/splitting.h"
+#include "mesh/threats.h"
 
 namespace credence::mesh {
 
@@ -48,7 +50,16 @@ const Held& HeldRows::of(catalog::TableId table) {
 }
 
 algebra::Relation HeldRows::rows_with_places(catalog::TableId table) {
-  return run_->sources().placed_rows(table, schema_->columns(table), of(table).numbered);
+  if (!of(table).numbered) return stored_->rows_with_places(table);
+  return io::Places{of(table).numbered, stored_->places(table).origins}.with_file_and_line(run_->engine());
+}
+
+algebra::Relation HeldRows::in_place_beside(std::span<const RecordedRow> rows) {
+  const catalog::TableId table = rows.front().table;
+  if (group_of(table) == nullptr) return nullptr;
+  const std::shared_ptr<const io::Scan> scan = stored_->scan(table);
+  const engine::Positions positions = positions_beside(*schema_, *scan, rows);
+  return positions.empty() ? nullptr : io::rows_at(*scan, positions, *run_->engine().scanner());
 }
 
 std::size_t HeldRows::count_in_place(catalog::TableId table) {
@@ -66,7 +77,7 @@ std::vector<std::string> HeldRows::places_of(catalog::TableId table,
   const Held& held = of(table);
   const algebra::Relation placed =
       group_of(table)->entry->placed.at(table)->get(run_->budget(), [&] { return placed_rows(*run_, held); });
-  std::vector<std::string> places = run_->sources().places_of(table, schema_->columns(table), wanted, placed);
+  std::vector<std::string> places = stored_->places_of(table, wanted, placed);
   // Equal rows are held together, so a row that was found has no earlier place.
   std::vector<std::vector<Value>> others;
   for (std::size_t i = 0; i < wanted.size(); ++i) {

@@ -4,6 +4,7 @@
 
 #pragma once
 
+#include "mesh/recorded_rows.h"
 #include "mesh/stored_rows.h"
 #include "planner/holding.h"
 
@@ -21,6 +22,9 @@ class HeldRows {
   algebra::Relation rows(catalog::TableId table) { return of(table).rows; }
   algebra::Relation in_place(catalog::TableId table) { return of(table).in_place; }
   std::size_t count_in_place(catalog::TableId table);
+  // Stored rows of one table, among which are all those recorded ones that are not held. Null if there are
+  // none.
+  algebra::Relation in_place_beside(std::span<const RecordedRow> rows);
   // The held rows of a table whose `prefer` reads places, each followed by its `_file` and its `_line`.
   algebra::Relation rows_with_places(catalog::TableId table);
   // Rows that stand for the held ones, together with the others.

@@ -32,6 +32,7 @@ class Run {
     const NetworkState* network = nullptr;
     io::OpenDatabases* databases = nullptr;
     std::function<void(const Warning&)> warn;  // Gets each warning as it arises.
+    bool shared_only = false;                  // The caller sees only what `share` statements let through.
     // The decisions that a peer is to have in place of those in its file.
     std::map<catalog::PeerId, std::vector<Decision>> supposed_decisions;
   };
@@ -50,6 +51,9 @@ class Run {
   [[nodiscard]] const base::Budget& budget() const { return *own_.budget; }
   [[nodiscard]] const NetworkState& network() const { return *own_.network; }
   io::Sources& sources() { return sources_; }
+  [[nodiscard]] start::Context start_context() const {
+    return {&engine(), &budget(), engine_plan().options.resident, engine_plan().options.threads_in_use()};
+  }
 
   void warn(WarningCode code, std::string message);
   // Does some work whose result other runs will share, and returns its warnings, to be kept with the result.

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "lang/sql/embedded.h"
+#include "lang/system/match.h"
 
 namespace credence::mesh {
 
@@ -33,7 +33,9 @@ const RemoteTable& Schema::offered(catalog::TableId table) const {
 
 bool Schema::is_large(catalog::TableId table) {
   const catalog::Table& declared = system().tables[table];
-  if (system().is_remote(table) || declared.is_view || !run_->sources().can_scan()) return false;
+  if (system().is_remote(table) || declared.is_view || declared.match() != nullptr ||
+      !run_->sources().can_scan())
+    return false;
   return declared.definition ? std::ranges::any_of(declared.definition->reads,
                                                    [&](catalog::TableId read) { return is_large(read); })
                              : run_->sources().is_large(table);
@@ -56,7 +58,7 @@ std::shared_ptr<const catalog::CheckedConstraint> Schema::shared_checked(catalog
 const lang::Defined& Schema::definition(catalog::TableId table) {
   if (const auto found = definitions_.find(table); found != definitions_.end()) return found->second;
   const catalog::Table& declared = system().tables[table];
-  return definitions_[table] = lang::sql::compile_definition(declared, scope(declared.peer));
+  return definitions_[table] = lang::define(declared, scope(declared.peer));
 }
 
 lang::Scope Schema::scope(catalog::PeerId peer) {

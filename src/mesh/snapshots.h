@@ -17,10 +17,12 @@
 #include "credence/warning.h"
 #include "ground/repaired_table.h"
 #include "io/scan/scan.h"
+#include "io/sources/places.h"
 #include "mesh/conflict_list.h"
 #include "planner/needs.h"
 #include "repair/space.h"
 #include "start/expansion.h"
+#include "start/linkage.h"
 
 namespace credence::mesh {
 
@@ -36,7 +38,8 @@ struct Computed {
   algebra::Relation rows;
   bool is_disputed = false;  // Of a view: it has answers that are not certain.
   std::vector<Warning> warnings;
-  std::shared_ptr<const io::Scan> scan;  // Set if the rows are those of a scan.
+  std::shared_ptr<const io::Scan> scan;         // Set if the rows are those of a scan.
+  std::shared_ptr<const start::Linked> linked;  // Set for a table with a `match`.
 };
 
 // The stored rows of a table, in two parts.
@@ -86,6 +89,7 @@ class Snapshots {
     base::Recent<catalog::TableId, base::Once<algebra::Relation>>
         placed;  // Their held rows, each with its place.
     base::Once<start::Judged> judged;
+    base::Once<io::Places> places;  // Of a derived table.
     base::Once<std::size_t> lost_copies;
     base::Once<std::set<std::size_t>> columns_with_nulls;
     base::Recent<start::Thinning, base::Once<start::Starting>> starting;

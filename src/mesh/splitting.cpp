@@ -8,8 +8,8 @@
 
 #include "algebra/transform.h"
 #include "base/assert.h"
+#include "io/decisions/format.h"
 #include "io/scan/picked_rows.h"
-#include "mesh/decisions.h"
 #include "mesh/threats.h"
 #include "types/arrange.h"
 
@@ -31,31 +31,28 @@ io::ScanContext scan_context(Run& run) {
           base::threshold(options.memory_limit ? (*options.memory_limit / 8) + 1 : kUsualMemory, 16)};
 }
 
-// Whether the rows are held if all of them are there. If one is not, their decision is stale whichever are
-// held.
-bool are_rivals(std::span<const std::vector<Value>> rows, const planner::Holding::Blocks& blocks) {
+// Whether the two rows are held if both are there.
+bool are_rivals(const RecordedRow& a, const RecordedRow& b, const planner::Holding::Blocks& blocks) {
   const auto differ_in = [&](std::size_t column) {
-    return std::ranges::any_of(rows, [&](const std::vector<Value>& row) {
-      return row_key({&row[column], 1}) != row_key({&rows.front()[column], 1});
-    });
+    return row_key({&a.values[column], 1}) != row_key({&b.values[column], 1});
   };
   const auto splits = [&](std::size_t column) {
-    return differ_in(column) || std::holds_alternative<Null>(rows.front()[column]);
+    return differ_in(column) || std::holds_alternative<Null>(a.values[column]);
   };
   const std::optional<std::vector<std::size_t>> key = blocks.key->plain_columns();
-  if (rows.size() < 2 || !key || std::ranges::any_of(*key, splits)) return false;
+  if (blocks.table != a.table || !key || std::ranges::any_of(*key, splits)) return false;
   return blocks.right ? std::ranges::any_of(*blocks.right, differ_in)
-                      : row_key(rows.front()) != row_key(rows.back());
+                      : row_key(a.values) != row_key(b.values);
 }
 
 // What one question holds of one table, once its decisions are taken into account.
 struct Wanted {
   planner::Narrowing narrowing;
-  std::vector<std::vector<Value>> named;  // As in `SearchedTable`.
+  std::vector<RecordedRow> named;  // As in `SearchedTable`.
   bool holds_copies = false;
 };
 
-// A decision is about whole rows, and is stale unless they are found.
+// A decision is about whole rows, and does not act unless they are found.
 void mind_decisions(std::span<const std::vector<Value>> rivals, const planner::Holding& holding,
                     std::span<const Column> columns, Wanted& wanted) {
   const std::size_t most = base::threshold(1000, 2);
@@ -75,6 +72,17 @@ void mind_decisions(std::span<const std::vector<Value>> rivals, const planner::H
   }
 }
 
+// The rows of the table that the decision keeps and drops, in that order, whether they are stored or not.
+std::vector<RecordedRow> ruled_rows(Schema& schema, const Decision& decision, catalog::TableId table) {
+  const std::vector<const Fact*> rivals = io::rivals_of(decision);
+  std::vector<RecordedRow> rows;
+  for (const Fact* fact : std::span(rivals).first(rivals.size() - decision.others.size())) {
+    if (!is_row_of(schema.system(), *fact, table)) continue;
+    if (std::optional<RecordedRow> row = as_recorded(schema, *fact, table)) rows.push_back(std::move(*row));
+  }
+  return rows;
+}
+
 Wanted wanted_of(StoredRows& stored, const planner::Holding& holding, const planner::Demand& demand,
                  catalog::TableId table) {
   Schema& schema = stored.schema();
@@ -86,13 +94,18 @@ Wanted wanted_of(StoredRows& stored, const planner::Holding& holding, const plan
   // The warning about equal rows counts them all.
   if (wanted.holds_copies) wanted.narrowing.filter = wanted.narrowing.key_filter = nullptr;
   std::vector<std::vector<Value>> rivals;
-  for (const std::vector<std::vector<Value>>& rows : named_rows(schema, table)) {
-    const auto holds_them = [&](const planner::Holding::Blocks& blocks) {
-      return blocks.table == table && are_rivals(rows, blocks);
+  for (const Decision& decision : decisions_of(schema.run(), schema.system().tables[table].peer)) {
+    std::vector<RecordedRow> rows = ruled_rows(schema, decision, table);
+    const auto is_held_with_kept = [&](const RecordedRow& row) {
+      return std::ranges::any_of(holding.blocks,
+                                 [&](const auto& blocks) { return are_rivals(rows.front(), row, blocks); });
     };
-    std::ranges::any_of(holding.blocks, holds_them)
-        ? rivals.push_back(rows.front())
-        : static_cast<void>(wanted.named.insert(wanted.named.end(), rows.begin(), rows.end()));
+    if (decision.kept && rows.size() == decision.dropped.size() + 1 &&
+        std::ranges::all_of(std::span(rows).subspan(1), is_held_with_kept)) {
+      rivals.push_back(rows.front().values);
+    } else {
+      std::ranges::move(rows, std::back_inserter(wanted.named));
+    }
   }
   mind_decisions(rivals, holding, schema.columns(table), wanted);
   return wanted;
@@ -305,7 +318,8 @@ std::string signature_of(StoredRows& stored, const planner::Holding& holding, co
     text += fmt::format("table {} copies {} columns {};", table, holds_copies,
                         narrowing.columns ? fmt::format("{}", fmt::join(*narrowing.columns, " ")) : "all");
     describe(narrowing.filter, text);
-    for (const std::vector<Value>& row : named) text += row_key(row);
+    for (const RecordedRow& row : named)
+      text += fmt::format("{} {}", fmt::join(row.columns, " "), row_key(row.values));
   }
   return text;
 }

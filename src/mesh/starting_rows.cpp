@@ -13,11 +13,6 @@ namespace credence::mesh {
 using algebra::call;
 using algebra::Op;
 
-start::Context StartingRows::start_context() const {
-  const engine::EngineOptions& options = run_->engine_plan().options;
-  return {&run_->engine(), &run_->budget(), options.resident, options.threads_in_use()};
-}
-
 std::vector<catalog::ConstraintId> StartingRows::steps_of(catalog::TableId table) const {
   std::vector<catalog::ConstraintId> steps = run_->system().tables[table].keys;
   std::erase_if(steps, [&](catalog::ConstraintId id) { return !run_->system().constraints[id].decides; });
@@ -38,7 +33,8 @@ Snapshots::TableEntry& StartingRows::start_entry(catalog::TableId table) {
   held_->add_inputs(table, inputs);
   if (inputs.decisions.empty() && inputs.holding.empty()) return stored_->entry(table);
   std::set<catalog::TableId> others;
-  for (const Decision* each : decisions(peer).on(table)) others.merge(decisions(peer).tables_of(*each));
+  for (const Decision* each : decisions(peer).on(table))
+    others.insert(decisions(peer).tables_of(*each).begin(), decisions(peer).tables_of(*each).end());
   for (const catalog::TableId other : others) stored_->add_inputs(peer, other, inputs);
   return *start_entries_
               .emplace(table, run_->shared().snapshots->table_entry(
@@ -62,24 +58,31 @@ algebra::Relation StartingRows::undropped(catalog::TableId table) {
       .rows;
 }
 
+start::Clause StartingRows::clause_of(catalog::ConstraintId constraint) {
+  const catalog::Constraint& declared = run_->system().constraints[constraint];
+  const catalog::TableId table = declared.antecedent.front();
+  start::Clause clause{.rule = &schema_->rule(constraint), .types = types::types_of(schema_->columns(table))};
+  const auto& choices = decisions(declared.peer).ruled(table).choices;
+  if (const auto found = choices.find(constraint); found != choices.end()) {
+    for (const auto& [key, row] : found->second.kept) clause.kept.push_back(*row.values);
+    for (const auto& [key, row] : found->second.outvoted) clause.outvoted.push_back(*row.values);
+  }
+  if (clause.rule->reliable() != nullptr)
+    clause.evidence = clause.rule->reads_places() ? stored_->rows_with_places(table) : stored_->rows(table);
+  return clause;
+}
+
 const start::Judged& StartingRows::judged(catalog::TableId table) {
   return start_entry(table).judged.get(run_->budget(), [&] {
     const std::vector<catalog::ConstraintId> ids = steps_of(table);
     std::vector<start::Clause> steps;
-    const Decisions::Ruled& ruled = decisions(run_->system().tables[table].peer).ruled(table);
-    for (const catalog::ConstraintId id : ids) {
-      start::Clause& step = steps.emplace_back(start::Clause{&schema_->rule(id)});
-      if (!ruled.outvoted.contains(id)) continue;
-      step.is_outvoted = [&rows = ruled.outvoted.at(id)](const std::vector<Value>& row) {
-        return rows.contains(row_key(row));
-      };
-    }
+    for (const catalog::ConstraintId id : ids) steps.push_back(clause_of(id));
     try {
       const algebra::Relation rows = start::reads_places(steps)
                                          ? decisions(run_->system().tables[table].peer)
                                                .without_dropped(table, held_->rows_with_places(table))
                                          : undropped(table);
-      return start::judge(rows, steps, start_context());
+      return start::judge(rows, steps, run_->start_context());
     } catch (const start::FailedStep& failed) {
       std::vector<std::pair<catalog::TableId, std::vector<Value>>> rows;
       if (failed.row) rows.emplace_back(table, *failed.row);
@@ -135,7 +138,7 @@ algebra::Relation StartingRows::neutral_variants(catalog::TableId table) {
 const start::Starting& StartingRows::expanded(catalog::TableId table, const start::Thinning& thinning) {
   return start_entry(table).starting.at(thinning)->get(run_->budget(), [&] {
     return start::starting_rows(judged(table), thinning, run_->system().tables[table].keeps_duplicates,
-                                start_context());
+                                run_->start_context());
   });
 }
 
@@ -160,7 +163,7 @@ const start::Starting& StartingRows::of(catalog::TableId table) {
 }
 
 algebra::Relation StartingRows::tied_variants(catalog::TableId table) {
-  return start::tied_variants(judged(table), thinning(table), start_context());
+  return start::tied_variants(judged(table), thinning(table), run_->start_context());
 }
 
 // The rows to which no key applies. Null if one applies to all that can stay.

@@ -43,7 +43,7 @@ class StartingRows {
   void add_decisions(catalog::PeerId peer, catalog::TableId table, Inputs& inputs);
 
  private:
-  [[nodiscard]] start::Context start_context() const;
+  start::Clause clause_of(catalog::ConstraintId constraint);
   Snapshots::TableEntry& start_entry(catalog::TableId table);
   start::Thinning free_columns(catalog::TableId table, base::Shortcuts enabled);
   const start::Starting& expanded(catalog::TableId table, const start::Thinning& thinning);

@@ -105,11 +105,8 @@ const std::set<std::size_t>& StoredRows::columns_with_nulls(catalog::TableId tab
   });
 }
 
-std::vector<std::string> StoredRows::places_of(catalog::TableId table,
-                                               std::span<const std::vector<Value>> wanted) {
-  if (wanted.empty() || run_->system().is_remote(table) || run_->system().tables[table].definition)
-    return std::vector<std::string>(wanted.size());
-  return run_->sources().places_of(table, schema_->columns(table), wanted);
+const start::Linked* StoredRows::linked(catalog::TableId table) {
+  return run_->system().tables[table].match() == nullptr ? nullptr : computed(table).linked.get();
 }
 
 algebra::Relation StoredRows::upload_numbered(catalog::TableId table,

@@ -27,8 +27,26 @@ class StoredRows {
   bool holds_rows_back(catalog::TableId table) { return computed(table).is_disputed; }
   // Neither `prefer` nor `merge` makes a null, so the starting rows have nulls in no other column.
   const std::set<std::size_t>& columns_with_nulls(catalog::TableId table);
-  // Where the table's source has each of the rows. The place is empty for a row that the source lacks.
-  std::vector<std::string> places_of(catalog::TableId table, std::span<const std::vector<Value>> wanted);
+  // Null unless the table has a `match`.
+  const start::Linked* linked(catalog::TableId table);
+
+  // places.cpp
+  // The rows, each with its position. That takes another reading of the sources. The table must not be known
+  // only by its core.
+  const io::Places& places(catalog::TableId table);
+  // Each of the rows, followed by its `_file` and its `_line`.
+  algebra::Relation rows_with_places(catalog::TableId table) {
+    return places(table).with_file_and_line(run_->engine());
+  }
+  // Where a source has each of the rows. The place is empty for a row that none has. If `among` is set, only
+  // those rows of the table's scan are searched, which are followed by their positions.
+  std::vector<std::string> places_of(catalog::TableId table, std::span<const std::vector<Value>> wanted,
+                                     const algebra::Relation& among = nullptr);
+  // How a message names the place that has that `_file` and `_line`.
+  std::string place_at(catalog::TableId table, std::string_view file, std::int64_t line);
+  // Whether the caller may be told that rows of the table come from there.
+  [[nodiscard]] bool may_tell(catalog::TableId table, const io::Origin& origin) const;
+
   // Rows of the table's types, each followed by its position among them.
   algebra::Relation upload_numbered(catalog::TableId table, std::span<const std::vector<Value>> wanted);
   // The core of a neighbor's table, or null if that neighbor is inconsistent. Under another transport it
@@ -46,16 +64,28 @@ class StoredRows {
   Mesh& upstream();
 
   // definitions.cpp
+  algebra::Relation query_of(catalog::TableId table);
+  algebra::Relation input_of(catalog::TableId table, catalog::TableId read);
   algebra::Relation with_ties_broken(catalog::TableId table, const algebra::Relation& query,
                                      const std::map<catalog::TableId, algebra::Relation>& inputs);
+  algebra::Relation as_declared(catalog::TableId table, const algebra::Relation& query);
+  void match(catalog::TableId table, Computed& made);
   void derive(catalog::TableId table, Computed& made);
   void answer_view(catalog::TableId view, Computed& made);
   algebra::Relation read_neighbor(catalog::TableId derived, catalog::TableId table);
+
+  // places.cpp
+  io::Places places_as_read(catalog::TableId table, catalog::TableId read);
+  io::Places places_of_matched(catalog::TableId table);
+  io::Places places_of_derived(catalog::TableId table);
+  [[nodiscard]] bool breaks_ties(catalog::TableId table, catalog::TableId read) const;
 
   Schema* schema_;
   Run* run_;
   std::map<catalog::TableId, std::shared_ptr<Snapshots::TableEntry>> entries_;
   std::unique_ptr<Mesh> upstream_;
+  std::map<catalog::TableId, io::Places> places_;
+  std::map<catalog::TableId, std::map<std::string, const io::Origin*, std::less<>>> origins_by_file_;
 };
 
 }  // namespace credence::mesh

@@ -23,6 +23,26 @@ catalog::BlockKey whole_row(std::size_t width) {
   return key;
 }
 
+engine::Positions positions_in(engine::Engine& engine, const algebra::Relation& rows) {
+  const types::Batch found = engine.fetch_integers(rows);
+  engine::Positions positions(found.columns[0].words().begin(), found.columns[0].words().end());
+  std::ranges::sort(positions);
+  positions.erase(std::ranges::unique(positions).begin(), positions.end());
+  return positions;
+}
+
+// The positions of the rows whose key is among the `keys`.
+algebra::Relation in_blocks(const io::Scan& scan, const catalog::BlockKey& key,
+                            const algebra::Relation& keys) {
+  algebra::Select members;
+  const algebra::Exprs row = members.add(scan.numbered()).columns();
+  const algebra::Range found(keys);
+  members.where = key.applies(row);
+  members.attach(algebra::Join::Semi, found, algebra::same(key.values(row), found.columns()));
+  members.outputs = {row.back()};
+  return algebra::relation(std::move(members));
+}
+
 // The part of the search that the engine does by joins. Unlike the search for contested keys, it starts anew
 // when any file has changed.
 class ThreatSearch {
@@ -42,17 +62,18 @@ class ThreatSearch {
   std::optional<PositionsByTable> run() {
     PositionsByTable flagged;
     const auto flag = [&](catalog::TableId table, const algebra::Relation& positions) {
-      flagged[table] = united(flagged[table], positions_in(positions));
+      flagged[table] = united(flagged[table], positions_in(schema_->run().engine(), positions));
     };
     for (const planner::Holding::Blocks& blocks : holding_->blocks) {
-      if (blocks.right) flag(blocks.table, in_blocks(blocks.table, *blocks.key, disagreeing(blocks)));
+      if (blocks.right)
+        flag(blocks.table, in_blocks(scan_of(blocks.table), *blocks.key, disagreeing(blocks)));
     }
     for (const catalog::Implication* check : holding_->checks) {
       if (may_fail(*check)) flag(child_of(*check), unmet(*check, {}));
     }
     for (const auto& [id, table] : *tables_) {
-      if (table.named.empty()) continue;
-      for (const algebra::Relation& rows : beside_named(id, table)) flag(id, rows);
+      if (!table.named.empty())
+        flagged[id] = united(flagged[id], positions_beside(*schema_, *table.scan, table.named));
     }
     if (holding_->references.empty()) return flagged;
     for (const auto& [id, table] : *tables_) flagged[id] = united(flagged[id], table.held);
@@ -71,14 +92,6 @@ class ThreatSearch {
     return !column || !scan_of(child_of(check)).is_filled(*column);
   }
 
-  [[nodiscard]] engine::Positions positions_in(const algebra::Relation& rows) const {
-    const types::Batch found = schema_->run().engine().fetch_integers(rows);
-    engine::Positions positions(found.columns[0].words().begin(), found.columns[0].words().end());
-    std::ranges::sort(positions);
-    positions.erase(std::ranges::unique(positions).begin(), positions.end());
-    return positions;
-  }
-
   // The values of the key under which rows differ on the right side, where null counts as a value.
   [[nodiscard]] algebra::Relation disagreeing(const planner::Holding::Blocks& blocks) const {
     algebra::Select sides{.distinct = true};
@@ -92,35 +105,6 @@ class ThreatSearch {
         keys.add(algebra::relation(std::move(sides))).columns(blocks.key->parts.size()));
     keys.outputs.push_back(count);  // For a key of no columns.
     return schema_->run().engine().store(algebra::relation(std::move(keys)));
-  }
-
-  // The positions of the rows whose key is among the `keys`.
-  [[nodiscard]] algebra::Relation in_blocks(catalog::TableId table, const catalog::BlockKey& key,
-                                            const algebra::Relation& keys) const {
-    algebra::Select members;
-    const algebra::Exprs row = members.add(scan_of(table).numbered()).columns();
-    const algebra::Range found(keys);
-    members.where = key.applies(row);
-    members.attach(algebra::Join::Semi, found, algebra::same(key.values(row), found.columns()));
-    members.outputs = {row.back()};
-    return algebra::relation(std::move(members));
-  }
-
-  // The rows that decisions name, and the others of their blocks, by which a decision may turn out stale.
-  [[nodiscard]] std::vector<algebra::Relation> beside_named(catalog::TableId id,
-                                                            const SearchedTable& table) const {
-    const std::size_t width = table.scan->columns().size();
-    const algebra::Relation named = schema_->run().engine().upload(
-        types::numbered_batch(types::types_of(table.scan->columns()), table.named));
-    std::vector<algebra::Relation> parts{in_blocks(id, whole_row(width), named)};
-    for (const planner::Holding::Blocks& blocks : holding_->blocks) {
-      if (blocks.table != id || !blocks.right) continue;
-      algebra::Select keys;
-      const algebra::Exprs row = keys.add(named).columns();
-      keys.outputs = algebra::concat(blocks.key->values(row), algebra::Exprs{row.back()});
-      parts.push_back(in_blocks(id, *blocks.key, algebra::relation(std::move(keys))));
-    }
-    return parts;
   }
 
   // The positions of the rows that violate it, if the threatened rows can meet no reference.
@@ -166,8 +150,8 @@ class ThreatSearch {
           continue;
         has_looked = true;
         engine::Positions& to = rows.at(upward ? target.table : child_of(*reference));
-        to =
-            united(to, positions_in(upward ? parents_of(*reference, target, from) : unmet(*reference, rows)));
+        to = united(to, positions_in(schema_->run().engine(), upward ? parents_of(*reference, target, from)
+                                                                     : unmet(*reference, rows)));
       }
       if (!has_looked) return true;
     }
@@ -199,7 +183,8 @@ io::Shelf::Label label_of_search(const catalog::System& system, const planner::H
     version.text(table.scan->shelf().folder());
     io::write_files(*table.scan, version);
     version.number(table.named.size());
-    for (const std::vector<Value>& row : table.named) version.text(row_key(row));
+    for (const RecordedRow& row : table.named)
+      version.text(fmt::format("{} {}", fmt::join(row.columns, " "), row_key(row.values)));
   }
   return {.kind = kind.bytes(), .version = version.bytes()};
 }
@@ -225,6 +210,18 @@ std::optional<PositionsByTable> recall_or_search(ThreatSearch& search, const io:
 }
 
 }  // namespace
+
+engine::Positions positions_beside(Schema& schema, const io::Scan& scan, std::span<const RecordedRow> rows) {
+  engine::Engine& engine = schema.run().engine();
+  const catalog::BlockKey key = key_for(schema, rows);
+  std::vector<std::vector<Value>> values;
+  for (const RecordedRow& row : rows) values.push_back(row.values);
+  algebra::Select keys;
+  const algebra::Exprs row =
+      keys.add(engine.upload(types::numbered_batch(types::types_of(scan.columns()), values))).columns();
+  keys.outputs = algebra::concat(key.values(row), algebra::Exprs{row.back()});
+  return positions_in(engine, in_blocks(scan, key, algebra::relation(std::move(keys))));
+}
 
 engine::Positions united(const engine::Positions& some, const engine::Positions& others) {
   engine::Positions all;

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "io/sources/listing.h"
+#include "io/sources/places.h"
 #include "io/sources/source_cache.h"
 #include "lang/system/source_options.h"
 
@@ -58,19 +59,7 @@ class Sources {
   void check_values(catalog::TableId table, const std::vector<Column>& columns);
 
   // places.cpp
-  // The rows of a table from files, each followed by its `_file` and its `_line`. If `among` is set, they are
-  // just
-  // those rows of the table's scan, which are followed by their places.
-  algebra::Relation placed_rows(catalog::TableId table, const std::vector<Column>& columns,
-                                const algebra::Relation& among = nullptr);
-  // How a message names the place that has those two values.
-  std::string place_at(catalog::TableId table, const std::vector<Column>& columns, std::string_view file,
-                       std::int64_t line);
-  // Where the source first has each row. Empty for one that it does not have. If `among` is set, only those
-  // rows of the table's scan are searched.
-  std::vector<std::string> places_of(catalog::TableId table, const std::vector<Column>& columns,
-                                     std::span<const std::vector<Value>> rows,
-                                     const algebra::Relation& among = nullptr);
+  Places places(catalog::TableId table, const std::vector<Column>& columns);
 
   // sources.cpp
   // Empty if the peer has no file of them.
@@ -133,10 +122,9 @@ class Sources {
   engine::Engine* engine_;
   ReadContext context_;
   Options options_;
-  std::map<catalog::TableId, std::pair<std::string, std::shared_ptr<ParquetFiles>>>
-      parquet_;                                                                    // With their version.
-  std::map<catalog::TableId, std::pair<std::string, Listing>> listings_;           // Likewise.
-  std::map<catalog::TableId, std::map<std::string, std::string>> place_prefixes_;  // By `_file`.
+  // Each with the version of the files.
+  std::map<catalog::TableId, std::pair<std::string, std::shared_ptr<ParquetFiles>>> parquet_;
+  std::map<catalog::TableId, std::pair<std::string, Listing>> listings_;
 };
 
 // Of the text of a peer's file.

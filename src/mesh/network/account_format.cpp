@@ -37,13 +37,35 @@ json citation_json(const Citation& each) {
   return {{"peer", each.peer}, {"name", each.name}, {"text", each.text}, {"line", each.line}};
 }
 
+json side_json(const Weighing::Side& side) {
+  return {{"weight", side.weight},
+          {"source", side.source},
+          {"right", side.known_right},
+          {"wrong", side.known_wrong}};
+}
+
+// A peer of an earlier release knows no tolerance, and takes such a value as mended.
 json ruling_json(const Ruling& each) {
-  return {{"kind", each.kind},
-          {"row", fact_json(each.row)},
-          {"constraint", citation_json(each.constraint)},
-          {"column", each.column},
-          {"preference", each.preference},
-          {"rival", fact_json(each.rival)}};
+  const bool is_tolerated = each.kind == Ruling::Kind::Tolerated;
+  json made{{"kind", is_tolerated ? Ruling::Kind::Mended : each.kind},
+            {"tolerated", is_tolerated},
+            {"row", fact_json(each.row)},
+            {"constraint", citation_json(each.constraint)},
+            {"column", each.column},
+            {"preference", each.preference},
+            {"rival", fact_json(each.rival)}};
+  if (const std::optional<Weighing>& weighing = each.weighing) {
+    made["weighing"] = {{"own", side_json(weighing->own)},
+                        {"rival", side_json(weighing->rival)},
+                        {"is_known", weighing->rival_is_known},
+                        {"known", weighing->known_values},
+                        {"decided", weighing->decided_values}};
+  }
+  return made;
+}
+
+json link_json(const Link& link) {
+  return {{"from", fact_json(link.from)}, {"to", fact_json(link.to)}, {"condition", link.condition}};
 }
 
 json account_json(const Account& account) {
@@ -53,7 +75,10 @@ json account_json(const Account& account) {
             {"outcome", account.outcome},
             {"because", list_json(account.because, account_json)},
             {"withheld", account.withheld},
-            {"rulings", list_json(account.rulings, ruling_json)}};
+            {"rulings", list_json(account.rulings, ruling_json)},
+            {"victories", list_json(account.victories, ruling_json)},
+            {"links", list_json(account.links, link_json)},
+            {"more_links", account.more_links}};
   if (account.constraint) made["constraint"] = citation_json(*account.constraint);
   if (account.missing) made["missing"] = fact_json(*account.missing);
   if (const std::optional<Decision>& each = account.decision) {
@@ -80,11 +105,11 @@ class AccountReader {
     if (read.contains("constraint")) made.constraint = citation(read["constraint"]);
     if (read.contains("missing")) made.missing = fact(read["missing"]);
     for (const json& each : read.at("because")) made.because.push_back(account(each));
-    for (const json& each : read.at("rulings")) {
-      made.rulings.push_back({choice(each.at("kind"), Ruling::Kind::Tied), fact(each.at("row")),
-                              citation(each.at("constraint")), each.at("column"), each.at("preference"),
-                              fact(each.at("rival"))});
-    }
+    for (const json& each : read.at("rulings")) made.rulings.push_back(ruling(each));
+    for (const json& each : read.value("victories", json::array())) made.victories.push_back(ruling(each));
+    for (const json& each : read.value("links", json::array()))
+      made.links.push_back({fact(each.at("from")), fact(each.at("to")), each.at("condition")});
+    made.more_links = read.value("more_links", std::size_t{0});
     if (read.contains("decision")) {
       const json& each = read["decision"];
       made.decision = {.id = each.at("id"),
@@ -108,6 +133,24 @@ class AccountReader {
 
   [[nodiscard]] std::string peer(const json& read) const {
     return read == own_name_ ? our_name_ : read.get<std::string>();
+  }
+
+  [[nodiscard]] Ruling ruling(const json& read) const {
+    Ruling made{read.value("tolerated", false) ? Ruling::Kind::Tolerated
+                                               : choice(read.at("kind"), Ruling::Kind::Tied),
+                fact(read.at("row")),
+                citation(read.at("constraint")),
+                read.at("column"),
+                read.at("preference"),
+                fact(read.at("rival"))};
+    if (!read.contains("weighing")) return made;
+    const auto side = [](const json& each) {
+      return Weighing::Side{each.at("weight"), each.at("source"), each.at("right"), each.at("wrong")};
+    };
+    const json& each = read["weighing"];
+    made.weighing = {side(each.at("own")), side(each.at("rival")), each.at("is_known"), each.at("known"),
+                     each.at("decided")};
+    return made;
   }
 
   [[nodiscard]] Citation citation(const json& read) const {
