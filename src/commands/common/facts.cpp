@@ -71,7 +71,10 @@ Fact make_fact(mesh::Mesh& mesh, catalog::TableId table, Tuple values, std::vect
 
 void find_places(mesh::Mesh& mesh, std::span<Fact* const> facts) {
   const catalog::System& system = mesh.system();
-  for (catalog::TableId id = 0; id < system.tables.size(); ++id) {
+  std::vector<catalog::TableId> named;
+  for (const catalog::Peer& peer : system.peers)
+    named.insert(named.end(), peer.tables.begin(), peer.tables.end());
+  for (const catalog::TableId id : named) {
     std::vector<Fact*> own;
     std::vector<Tuple> rows;
     for (Fact* fact : facts) {

@@ -29,6 +29,8 @@ void find_places(mesh::Mesh& mesh, std::span<Fact* const> facts);
 // Rows of the table as a result: each once, and sorted.
 Rows read_rows(mesh::Mesh& mesh, catalog::TableId table, const algebra::Relation& rows);
 
+inline Value text_or_null(const std::optional<std::string>& text) { return text ? Value(*text) : Value(); }
+
 // As one JSON object.
 std::string row_json(std::span<const Column> columns, std::span<const Value> row);
 Citation cite(const catalog::System& system, catalog::ConstraintId constraint);

@@ -67,16 +67,17 @@ class Listing {
     for (const Blocks& each : all.blocks) add_blocks(each);
     for (const Violations& each : all.violations) add_violations(*each.implication, each.matches);
     for (const catalog::TableId table : constraint_->tables()) add_fates(table);
-    const auto variants = rule && constraint_->decides && is_merged(constraint_->antecedent.front())
-                              ? std::optional(disputed_variants(*rule))
-                              : std::nullopt;
+    const auto variants =
+        rule && constraint_->decides && has_step(constraint_->antecedent.front(), &catalog::KeyRule::merges)
+            ? std::optional(disputed_variants(*rule))
+            : std::nullopt;
     for (FoundConflict& conflict : found_) {
       mesh_->budget().check();
       if (variants && conflict.implication == nullptr) {
         const auto own = variants->find(mesh::row_key(conflict.key));
         if (own != variants->end() && own->second.size() > 1) conflict.ways = own->second;
         for (const FoundConflict::Row& row : conflict.rivals)
-          conflict.tied_columns.merge(ties_[mesh::row_key(row.values)]);
+          conflict.tied_columns.insert(row.tied.begin(), row.tied.end());
         set_state(conflict, !conflict.ways.empty());
       } else {
         judge(conflict);
@@ -90,18 +91,20 @@ class Listing {
     return mesh_->system().tables[table].peer == peer_;
   }
 
-  [[nodiscard]] bool is_merged(catalog::TableId table) const {
+  template <class Test>
+  [[nodiscard]] bool has_step(catalog::TableId table, Test test) const {
     return is_own(table) &&
-           std::ranges::any_of(mesh_->starting.steps_of(table),
-                               [&](catalog::ConstraintId step) { return mesh_->schema.rule(step).merges; });
+           std::ranges::any_of(mesh_->starting.steps_of(table), [&](catalog::ConstraintId step) {
+             return std::invoke(test, mesh_->schema.rule(step));
+           });
   }
 
   // The rows that can be rivals. Those that a decision or a preference has taken away are among them, so that
-  // their conflict stays in sight. A constraint that acts after a merge sees the variants.
+  // their conflict stays in sight. A constraint that acts after a merge or a tolerance sees the variants.
   algebra::Relation rivals_in(catalog::TableId table) {
     const algebra::Relation given = mesh_->repairs.held(peer_, table);
     std::vector<algebra::Relation> parts;
-    if (is_own(table) && (constraint_->decides || !is_merged(table))) {
+    if (is_own(table) && (constraint_->decides || !has_step(table, &catalog::KeyRule::changes_values))) {
       parts = {mesh_->held.rows(table)};
     } else {
       parts = {given};
@@ -147,25 +150,23 @@ class Listing {
     }
   }
 
-  // Of the stored rows that a preference or a merge has taken away.
-  std::map<std::string, Fate> fates_before_repair(catalog::TableId table) {
-    std::map<std::string, Fate> fates;
-    if (is_own(table) && mesh_->system().is_judged(table)) {
-      const std::vector<catalog::ConstraintId> steps = mesh_->starting.steps_of(table);
-      const start::History history(mesh_->starting.judged(table));
-      for (const start::Row row : history.ruled()) {
-        for (const start::Ruling& each : history.rulings(row)) {
-          if (each.kind == start::Ruling::Kind::Tied && steps[each.step] == id_)
-            ties_[mesh::row_key(history.variants().stored_row(row))].insert(each.column);
-        }
-        if (history.fate(row) == start::History::Fate::Stays) continue;
-        fates[mesh::row_key(history.variants().stored_row(row))] =
-            history.fate(row) == start::History::Fate::Mended ? Fate::Mended : Fate::Overruled;
+  // Gives each row the fate that it has unless some solution has it, and what the clauses have made of it.
+  void add_history(catalog::TableId table, std::span<FoundConflict::Row* const> rows,
+                   const std::vector<Tuple>& values) {
+    const std::vector<catalog::ConstraintId> steps = mesh_->starting.steps_of(table);
+    const start::History history(mesh_->starting.judged(table));
+    for (auto next = rows.begin(); const std::optional<start::Row> found : history.find_all(values)) {
+      FoundConflict::Row& row = **next++;
+      if (!found) continue;
+      if (history.fate(*found) != start::History::Fate::Stays)
+        row.fate = history.fate(*found) == start::History::Fate::Mended ? Fate::Mended : Fate::Overruled;
+      if (!constraint_->decides) continue;
+      row.tolerated = history.tolerated(*found);
+      for (const start::Ruling& each : history.rulings(*found)) {
+        if (each.kind == start::Ruling::Kind::Tied && steps[each.step] == id_)
+          row.tied.push_back(each.column);
       }
     }
-    for (const auto& entry : mesh_->starting.decisions(peer_).ruled(table).dropped)
-      fates[entry.first] = Fate::Dropped;
-    return fates;
   }
 
   void add_fates(catalog::TableId table) {
@@ -177,20 +178,22 @@ class Listing {
       }
     }
     if (rows.empty()) return;
-    const algebra::Relation numbered = mesh_->stored.upload_numbered(table, values);
-    for (std::size_t i = 0; i < rows.size(); ++i) rows[i]->values = std::move(values[i]);
-    for (const auto& [number, literal] :
-         context_.tables->at(table).held().literals_of(*context_.engine, numbered))
-      rows[number]->literal = decider_.settled(literal);
-    const std::map<std::string, Fate> earlier = fates_before_repair(table);
+    if (is_own(table) && mesh_->system().is_judged(table)) add_history(table, rows, values);
+    types::Batch compared(types::types_of(mesh_->schema.columns(table)));
+    compared.columns.emplace_back(Type{TypeKind::Integer});
+    const mesh::Decisions::Ruled::Rows& dropped = mesh_->starting.decisions(peer_).ruled(table).dropped;
     for (FoundConflict::Row* row : rows) {
-      if (is_possible(*row)) {
-        row->fate = row->literal == repair::kTrue ? Fate::Certain : Fate::Disputed;
-      } else if (const auto found =
-                     earlier.empty() ? earlier.end() : earlier.find(mesh::row_key(row->values));
-                 found != earlier.end()) {
-        row->fate = found->second;
-      }
+      row->values = std::move(values[compared.size]);
+      if (!dropped.empty() && dropped.contains(mesh::row_key(row->values))) row->fate = Fate::Dropped;
+      for (auto cells = compared.columns.begin(); const Value& value : row->compared()) cells++->push(value);
+      compared.columns.back().push_word(static_cast<std::int64_t>(compared.size++));
+    }
+    const algebra::Relation numbered = context_.engine->attach(types::share(std::move(compared)));
+    for (const auto& [number, literal] :
+         context_.tables->at(table).held().literals_of(*context_.engine, numbered)) {
+      FoundConflict::Row& row = *rows[number];
+      row.literal = decider_.settled(literal);
+      if (is_possible(row)) row.fate = row.literal == repair::kTrue ? Fate::Certain : Fate::Disputed;
     }
   }
 
@@ -220,7 +223,7 @@ class Listing {
     std::vector<const Tuple*> rows;
     rows.reserve(block.rivals.size());
     for (const FoundConflict::Row& row : block.rivals) {
-      if (is_possible(row)) rows.push_back(&row.values);
+      if (is_possible(row)) rows.push_back(&row.compared());
     }
     return has_two_sides(rows, *block.dependencies);
   }
@@ -240,9 +243,10 @@ class Listing {
 
   void set_state(FoundConflict& conflict, bool is_open) const {
     const bool is_decided = std::ranges::any_of(conflict.rivals, [&](const FoundConflict::Row& row) {
-      const auto& outvoted = mesh_->starting.decisions(peer_).ruled(row.table).outvoted;
+      const mesh::Decisions::Ruled& ruled = mesh_->starting.decisions(peer_).ruled(row.table);
       return row.fate == Fate::Dropped ||
-             (outvoted.contains(id_) && outvoted.at(id_).contains(mesh::row_key(row.values)));
+             (ruled.choices.contains(id_) &&
+              ruled.choices.at(id_).outvoted.contains(mesh::row_key(row.values)));
     });
     if (!is_open) conflict.state = is_decided ? Dispute::State::Decided : Dispute::State::Settled;
   }
@@ -255,8 +259,6 @@ class Listing {
   repair::Circuit circuit_;
   repair::Decider decider_;
   std::vector<FoundConflict> found_;
-  std::map<std::string, std::set<std::size_t>>
-      ties_;  // By stored row: the columns in which this merge left it a tie.
 };
 
 template <class Use>
@@ -306,8 +308,15 @@ bool may_gain_rows(mesh::Mesh& mesh, catalog::PeerId peer, catalog::TableId tabl
 
 bool disagree(const FoundConflict& conflict, std::size_t a, std::size_t b) {
   if (conflict.implication != nullptr) return a != b;
-  return has_two_sides(std::array{&conflict.rivals[a].values, &conflict.rivals[b].values},
+  return has_two_sides(std::array{&conflict.rivals[a].compared(), &conflict.rivals[b].compared()},
                        *conflict.dependencies);
+}
+
+bool have_two_sides(const FoundConflict& conflict, std::span<const std::size_t> rivals) {
+  if (conflict.implication != nullptr) return rivals.size() > 1;
+  std::vector<const Tuple*> rows;
+  for (const std::size_t rival : rivals) rows.push_back(&conflict.rivals[rival].compared());
+  return has_two_sides(rows, *conflict.dependencies);
 }
 
 }  // namespace credence::commands

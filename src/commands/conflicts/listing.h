@@ -27,5 +27,7 @@ bool may_gain_rows(mesh::Mesh& mesh, catalog::PeerId peer, catalog::TableId tabl
 
 // Whether both cannot stay.
 bool disagree(const FoundConflict& conflict, std::size_t a, std::size_t b);
+// Whether any two of those rivals disagree.
+bool have_two_sides(const FoundConflict& conflict, std::span<const std::size_t> rivals);
 
 }  // namespace credence::commands

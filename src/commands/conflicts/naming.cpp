@@ -8,15 +8,8 @@
 namespace credence::commands {
 namespace {
 
-std::optional<std::string> key_text(const Tuple& key) {
-  if (key.empty() || (key.size() == 1 && std::holds_alternative<Null>(key[0]))) return std::nullopt;
-  if (key.size() == 1) return to_string(key[0]);
-  std::vector<std::string> parts;
-  for (const Value& value : key) parts.push_back(to_constant(value));
-  return fmt::format("({})", fmt::join(parts, ", "));
-}
-
-// Of several rows of one table. With `only_open`, among those that are still disputed.
+// Of several rows of one table. With `only_open`, among those that are still disputed, and beyond any
+// tolerance.
 std::vector<std::size_t> differing_columns(const FoundConflict& conflict, bool only_open) {
   std::vector<std::size_t> found;
   for (std::size_t column = 0; column < conflict.rivals.front().values.size(); ++column) {
@@ -26,13 +19,16 @@ std::vector<std::size_t> differing_columns(const FoundConflict& conflict, bool o
       counts = counts || values.contains(column);
       counts_null = counts_null || (values.contains(column) && !not_null.contains(column));
     }
-    std::set<std::string> seen;
-    for (const FoundConflict::Row& row : conflict.rivals) {
-      if (counts && (!only_open || row.fate == Rival::Fate::Disputed) &&
-          (counts_null || !std::holds_alternative<Null>(row.values[column])))
-        seen.insert(mesh::row_key({&row.values[column], 1}));
-    }
-    if (seen.size() > 1) found.push_back(column);
+    const Value* first = nullptr;
+    const auto differs = [&](const FoundConflict::Row& row) {
+      const Value& value = (only_open ? row.compared() : row.values)[column];
+      if ((only_open && row.fate != Rival::Fate::Disputed) ||
+          (!counts_null && std::holds_alternative<Null>(value)))
+        return false;
+      if (first == nullptr) first = &value;
+      return !(*first == value) && mesh::row_key({first, 1}) != mesh::row_key({&value, 1});
+    };
+    if (counts && std::ranges::any_of(conflict.rivals, differs)) found.push_back(column);
   }
   return found;
 }
@@ -53,6 +49,14 @@ std::vector<std::size_t> tested_columns(const catalog::Implication& implication,
 }
 
 }  // namespace
+
+std::optional<std::string> key_text(const Tuple& key) {
+  if (key.empty() || (key.size() == 1 && std::holds_alternative<Null>(key[0]))) return std::nullopt;
+  if (key.size() == 1) return to_string(key[0]);
+  std::vector<std::string> parts;
+  for (const Value& value : key) parts.push_back(to_constant(value));
+  return fmt::format("({})", fmt::join(parts, ", "));
+}
 
 std::string digest_of(std::string_view text) {
   static const std::shared_ptr<EVP_MD> algorithm(EVP_MD_fetch(nullptr, "SHA256", nullptr), EVP_MD_free);

@@ -6,6 +6,8 @@
 
 namespace credence::commands {
 
+// As `credence.conflicts` has it.
+std::optional<std::string> key_text(const Tuple& key);
 // 16 hexadecimal digits, the same in every release.
 std::string digest_of(std::string_view text);
 std::string id_of(const catalog::System& system, const FoundConflict& conflict);

@@ -2,23 +2,21 @@
 
 #include <fmt/format.h>
 
+#include "commands/conflicts/cells.h"
+#include "commands/conflicts/missing.h"
 #include "commands/conflicts/naming.h"
+#include "commands/conflicts/sourced_rows.h"
 
 namespace credence::commands {
 namespace {
 
-void append_row(std::initializer_list<Value> values, types::Batch& batch) {
-  for (auto cells = batch.columns.begin(); const Value& value : values) cells++->push(value);
-  ++batch.size;
-}
-
-Value text_or_null(const std::string& text) { return text.empty() ? Value() : Value(text); }
+Value filled_or_null(const std::string& text) { return text.empty() ? Value() : Value(text); }
 
 }  // namespace
 
 ConflictTables::ConflictTables(mesh::Mesh& mesh, catalog::PeerId peer,
                                const std::function<bool(catalog::TableId)>& sees)
-    : mesh_(&mesh) {
+    : mesh_(&mesh), peer_(peer) {
   constraints_ = mesh.repairs.constraints(peer);
   std::erase_if(constraints_, [&](catalog::ConstraintId id) {
     return !is_listed(mesh.system().constraints[id], peer, sees);
@@ -28,12 +26,46 @@ ConflictTables::ConflictTables(mesh::Mesh& mesh, catalog::PeerId peer,
 
 const std::vector<Column>& ConflictTables::columns(ReportTable table) {
   constexpr Type kNumber{TypeKind::Integer};
-  static const std::vector<Column> conflicts{
-      {"id"},      {"peer"},  {"table_name"},  {"constraint_name"}, {"key"}, {"size", kNumber},
-      {"columns"}, {"state"}, {"open_columns"}};
-  static const std::vector<Column> rivals{{"conflict"}, {"rival", kNumber}, {"peer"}, {"table_name"},
-                                          {"row"},      {"source"},         {"fate"}};
-  return table == ReportTable::Conflicts ? conflicts : rivals;
+  constexpr Type kShare{TypeKind::Double};
+  static const std::array<std::vector<Column>, kReportTableNames.size()> all{
+      {{{"id"},
+        {"peer"},
+        {"table_name"},
+        {"constraint_name"},
+        {"key"},
+        {"size", kNumber},
+        {"columns"},
+        {"state"},
+        {"open_columns"}},
+       {{"conflict"},
+        {"rival", kNumber},
+        {"peer"},
+        {"table_name"},
+        {"row"},
+        {"source"},
+        {"fate"},
+        {"votes", kNumber}},
+       {{"conflict"},
+        {"table_name"},
+        {"key"},
+        {"column_name"},
+        {"value"},
+        {"votes", kNumber},
+        {"share", kShare},
+        {"sources"},
+        {"fate"}},
+       {{"table_name"},
+        {"column_name"},
+        {"source"},
+        {"claims", kNumber},
+        {"agreed", kNumber},
+        {"overruled", kNumber},
+        {"disputed", kNumber},
+        {"known_right", kNumber},
+        {"known_wrong", kNumber},
+        {"weight", kShare}},
+       {{"table_name"}, {"key"}, {"source"}, {"found_in"}}}};
+  return all.at(static_cast<std::size_t>(table));
 }
 
 const mesh::ConflictList& conflicts_of(mesh::Mesh& mesh, catalog::ConstraintId constraint) {
@@ -44,64 +76,116 @@ const mesh::ConflictList& conflicts_of(mesh::Mesh& mesh, catalog::ConstraintId c
   });
 }
 
-algebra::Relation ConflictTables::conflict_rows(const mesh::ConflictList& listed) {
-  types::Batch batch(types::types_of(columns(ReportTable::Conflicts)));
+void ConflictTables::add_conflicts(const mesh::ConflictList& listed, types::Batch& batch) {
   for (const FoundConflict& conflict : listed.conflicts) {
     mesh_->budget().check();
     const Dispute each = dispute_of(*mesh_, conflict, false);
-    append_row(
-        {each.id, each.peer, each.table, each.constraint, each.key ? Value(*each.key) : Value(),
+    types::append_row(
+        {each.id, each.peer, each.table, each.constraint, text_or_null(each.key),
          std::int64_t{std::ssize(conflict.rivals)},
-         text_or_null(fmt::format("{}", fmt::join(each.columns, ", "))), std::string(name_of(each.state)),
-         text_or_null(fmt::format("{}", fmt::join(each.open_columns, ", ")))},
+         filled_or_null(fmt::format("{}", fmt::join(each.columns, ", "))), std::string(name_of(each.state)),
+         filled_or_null(fmt::format("{}", fmt::join(each.open_columns, ", ")))},
         batch);
   }
-  return mesh_->engine().attach(types::share(std::move(batch)));
 }
 
-algebra::Relation ConflictTables::rival_rows(const mesh::ConflictList& listed) {
+// A neighbor passes on each row once, and a row that is not stored has no vote.
+std::vector<std::size_t> ConflictTables::votes_of(catalog::TableId table, std::span<const Tuple> rows) {
+  const bool is_own = mesh_->system().tables[table].peer == peer_;
+  algebra::Select copies;
+  const algebra::Range rival = copies.add(mesh_->stored.upload_numbered(table, rows));
+  const algebra::Range row =
+      copies.add(is_own ? mesh_->held.rows(table) : algebra::distinct(mesh_->repairs.held(peer_, table)));
+  copies.where = algebra::same(row.columns(), rival.columns());
+  copies.outputs = {rival.columns().back()};
+  const types::Batch found = mesh_->engine().fetch_integers(algebra::relation(std::move(copies)));
+  std::vector<std::size_t> votes(rows.size());
+  for (const std::int64_t number : found.columns[0].words()) ++votes[static_cast<std::size_t>(number)];
+  return votes;
+}
+
+void ConflictTables::add_rivals(const mesh::ConflictList& listed, types::Batch& batch) {
   std::map<catalog::TableId, std::vector<Tuple>> rows;
   for (const FoundConflict& conflict : listed.conflicts) {
     for (const FoundConflict::Row& row : conflict.rivals) rows[row.table].push_back(row.values);
   }
-  std::map<catalog::TableId, std::pair<std::vector<std::string>, std::size_t>>
-      places;  // With the next to take.
-  for (const auto& [table, own] : rows) places[table].first = mesh_->held.places_of(table, own);
+  struct Found {
+    std::vector<std::string> places;
+    std::vector<std::size_t> votes;
+    std::size_t next = 0;
+  };
+  std::map<catalog::TableId, Found> found;
+  for (const auto& [table, own] : rows)
+    found[table] = {mesh_->held.places_of(table, own), votes_of(table, own)};
 
   const catalog::System& system = mesh_->system();
-  types::Batch batch(types::types_of(columns(ReportTable::Rivals)));
   for (std::size_t i = 0; i < listed.conflicts.size(); ++i) {
     mesh_->budget().check();
     for (std::int64_t number = 0; const FoundConflict::Row& row : listed.conflicts[i].rivals) {
       const catalog::Table& table = system.tables[row.table];
-      auto& [own, next] = places[row.table];
-      append_row({listed.ids[i], ++number, system.peers[table.peer].name, table.name,
-                  row_json(mesh_->schema.columns(row.table), row.values), text_or_null(own[next++]),
-                  std::string(name_of(row.fate))},
-                 batch);
+      auto& [places, votes, next] = found[row.table];
+      types::append_row({listed.ids[i], ++number, system.peers[table.peer].name, table.name,
+                         row_json(mesh_->schema.columns(row.table), row.values), filled_or_null(places[next]),
+                         std::string(name_of(row.fate)), static_cast<std::int64_t>(votes[next])},
+                        batch);
+      ++next;
     }
   }
-  return mesh_->engine().attach(types::share(std::move(batch)));
+}
+
+// Each column is scored under one constraint: the first with `reliable`, or else the first that decides, or
+// else the first.
+void ConflictTables::add_sources(types::Batch& batch) {
+  std::vector<catalog::ConstraintId> keys = constraints_;
+  std::erase_if(keys, [&](catalog::ConstraintId id) { return !has_blocks(*mesh_, id); });
+  std::ranges::stable_sort(keys, {}, [&](catalog::ConstraintId id) {
+    return std::pair(mesh_->schema.rule(id).reliable() == nullptr, !mesh_->system().constraints[id].decides);
+  });
+  std::map<catalog::TableId, std::set<std::size_t>> scored;
+  for (const catalog::ConstraintId id : keys) {
+    std::set<std::size_t>& taken = scored[mesh_->system().constraints[id].antecedent.front()];
+    std::set<std::size_t> own = mesh_->schema.rule(id).claimed();
+    std::erase_if(own, [&](std::size_t column) { return !taken.insert(column).second; });
+    if (!own.empty()) add_scorecards(*mesh_, id, own, batch);
+  }
+}
+
+algebra::Relation ConflictTables::rows_of(catalog::ConstraintId constraint, ReportTable table) {
+  const mesh::ConflictList& listed = conflicts_of(*mesh_, constraint);
+  const bool withholds = mesh_->run.own().shared_only && mesh_->system().restricts();
+  return listed.tables->at(static_cast<std::size_t>(table)).at(withholds ? 1 : 0).get(mesh_->budget(), [&] {
+    types::Batch batch(types::types_of(columns(table)));
+    if (table == ReportTable::Conflicts) add_conflicts(listed, batch);
+    if (table == ReportTable::Rivals) add_rivals(listed, batch);
+    if (table == ReportTable::Cells && has_blocks(*mesh_, constraint)) add_cells(*mesh_, constraint, batch);
+    return mesh_->engine().attach(types::share(std::move(batch)));
+  });
 }
 
 algebra::Relation ConflictTables::rows(ReportTable table) {
-  std::vector<algebra::Relation> parts{mesh_->engine().upload(types::Batch(types::types_of(columns(table))))};
+  types::Batch batch(types::types_of(columns(table)));
+  std::vector<algebra::Relation> parts;
+  if (table == ReportTable::Sources) add_sources(batch);
   for (const catalog::ConstraintId id : constraints_) {
-    const mesh::ConflictList& listed = conflicts_of(*mesh_, id);
-    parts.push_back(listed.tables->at(static_cast<std::size_t>(table)).get(mesh_->budget(), [&] {
-      return table == ReportTable::Conflicts ? conflict_rows(listed) : rival_rows(listed);
-    }));
+    if (table < ReportTable::Sources) parts.push_back(rows_of(id, table));
+    if (table == ReportTable::Missing && compares_sources(*mesh_, id)) add_missing(*mesh_, id, batch);
   }
+  parts.push_back(mesh_->engine().attach(types::share(std::move(batch))));
   return algebra::union_all(std::move(parts));
 }
 
-FoundConflict ConflictTables::find(const std::string& id) {
+const FoundConflict* ConflictTables::look_up(const std::string& id) const {
   for (const catalog::ConstraintId constraint : constraints_) {
     const mesh::ConflictList& listed = conflicts_of(*mesh_, constraint);
     const auto found = std::ranges::find(listed.ids, id);
     if (found != listed.ids.end())
-      return listed.conflicts[static_cast<std::size_t>(found - listed.ids.begin())];
+      return &listed.conflicts[static_cast<std::size_t>(found - listed.ids.begin())];
   }
+  return nullptr;
+}
+
+FoundConflict ConflictTables::find(const std::string& id) const {
+  if (const FoundConflict* found = look_up(id)) return *found;
   throw Error(ErrorKind::Usage, fmt::format("there is no conflict '{}'", id.substr(0, 100)),
               "its rivals may have changed; select * from credence.conflicts lists those there are");
 }

@@ -1,4 +1,4 @@
-// The tables `credence.conflicts` and `credence.rivals`. What they hold for each constraint is kept with that
+// The tables of the schema `credence`. What the first three hold for each constraint is kept with that
 // constraint's snapshot, so a decision renews only the part that it bears on.
 
 #pragma once
@@ -7,8 +7,9 @@
 
 namespace credence::commands {
 
-enum class ReportTable : std::uint8_t { Conflicts, Rivals };
-inline constexpr std::array<std::string_view, 2> kReportTableNames{"conflicts", "rivals"};
+enum class ReportTable : std::uint8_t { Conflicts, Rivals, Cells, Sources, Missing };
+inline constexpr std::array<std::string_view, 5> kReportTableNames{"conflicts", "rivals", "cells", "sources",
+                                                                   "missing"};
 
 // As `list_conflicts` gives them, but their literals mean nothing.
 const mesh::ConflictList& conflicts_of(mesh::Mesh& mesh, catalog::ConstraintId constraint);
@@ -19,14 +20,22 @@ class ConflictTables {
 
   static const std::vector<Column>& columns(ReportTable table);
   algebra::Relation rows(ReportTable table);
-  // Its literals mean nothing. Throws if there is none with that id.
-  FoundConflict find(const std::string& id);
+  // Those whose conflicts are listed.
+  [[nodiscard]] const std::vector<catalog::ConstraintId>& constraints() const { return constraints_; }
+  // Its literals mean nothing. Null if there is none with that id.
+  [[nodiscard]] const FoundConflict* look_up(const std::string& id) const;
+  // The same, but it throws.
+  [[nodiscard]] FoundConflict find(const std::string& id) const;
 
  private:
-  algebra::Relation conflict_rows(const mesh::ConflictList& listed);
-  algebra::Relation rival_rows(const mesh::ConflictList& listed);
+  void add_conflicts(const mesh::ConflictList& listed, types::Batch& batch);
+  void add_rivals(const mesh::ConflictList& listed, types::Batch& batch);
+  void add_sources(types::Batch& batch);
+  std::vector<std::size_t> votes_of(catalog::TableId table, std::span<const Tuple> rows);
+  algebra::Relation rows_of(catalog::ConstraintId constraint, ReportTable table);
 
   mesh::Mesh* mesh_;
+  catalog::PeerId peer_;
   std::vector<catalog::ConstraintId> constraints_;
 };
 
