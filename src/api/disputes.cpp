@@ -4,9 +4,12 @@
 
 #include "api/asking.h"
 #include "api/sharing.h"
+#include "base/names.h"
 #include "commands/conflicts/naming.h"
 #include "commands/conflicts/tables.h"
-#include "commands/decide/decide.h"
+#include "commands/decide/bulk.h"
+#include "commands/decide/consequences.h"
+#include "commands/decide/suggest.h"
 #include "commands/impact/cells.h"
 #include "commands/impact/impact.h"
 #include "commands/impact/report_doubt.h"
@@ -39,12 +42,50 @@ std::string without_lines(std::string_view text, const std::set<std::size_t>& nu
   return rest;
 }
 
+// The text with a line for each, whose number the draft gets.
+std::string with_lines(std::string text, std::span<commands::DraftDecision> drafts, const std::string& peer) {
+  if (!text.empty() && !text.ends_with('\n')) text += '\n';
+  auto number = static_cast<std::size_t>(std::ranges::count(text, '\n'));
+  for (commands::DraftDecision& draft : drafts) {
+    text += io::decision_line(draft.decision, peer) + "\n";
+    draft.decision.line = ++number;
+  }
+  return text;
+}
+
+void warn_of_doubt(mesh::Run& run, std::size_t still_disputed, std::size_t decisions) {
+  if (still_disputed == 0) return;
+  run.warn(WarningCode::StillDisputed,
+           decisions == 1
+               ? "the row that is kept is still disputed, under another constraint"
+               : fmt::format("in {}, the row that is kept is still disputed, under another constraint",
+                             base::counted(still_disputed, "conflict")));
+}
+
+commands::ConflictTables conflicts_in(mesh::Mesh& mesh, catalog::PeerId peer, const Call& call) {
+  return {mesh, peer, api::sight_of(mesh.system(), peer, call)};
+}
+
+// The lines of the decisions on a conflict that has gained or lost rivals since, and so has another id now.
+std::set<std::size_t> lines_on(mesh::Mesh& mesh, catalog::PeerId peer, const Call& call,
+                               const std::string& conflict) {
+  std::set<std::size_t> lines;
+  const commands::ConflictTables tables = conflicts_in(mesh, peer, call);
+  if (const commands::FoundConflict* found = tables.look_up(conflict)) {
+    for (const Decision* each : commands::decisions_on(mesh, *found)) lines.insert(each->line);
+  }
+  return lines;
+}
+
 }  // namespace
 
 Dispute Peer::dispute(const std::string& id) const {
   return api::Asking::on_mesh(*this, planner::Demand::of_report(), [&](mesh::Mesh& mesh) {
-    Dispute found = commands::dispute_of(
-        mesh, commands::ConflictTables(mesh, id_, api::sight_of(mesh.system(), id_, call_)).find(id));
+    const commands::FoundConflict conflict = conflicts_in(mesh, id_, call_).find(id);
+    Dispute found = commands::dispute_of(mesh, conflict);
+    for (const Decision* each : commands::decisions_on(mesh, conflict))
+      found.decisions.push_back(commands::judged_decision(mesh.starting.decisions(id_), *each));
+    if (call_.shared_only) api::Sharing(mesh.system(), id_).redact(found.decisions);
     commands::find_places(mesh, std::array{&found});
     return found;
   });
@@ -86,45 +127,100 @@ std::vector<Decision> Peer::decisions() const {
 
 bool Peer::takes_decisions() const { return session_->system().peers[id_].decisions.has_value(); }
 
+std::vector<Dispute> Peer::suggest(std::size_t count) const {
+  return api::Asking::on_mesh(*this, planner::Demand::of_report(), [&](mesh::Mesh& mesh) {
+    std::vector<Dispute> best;
+    for (const commands::FoundConflict* each :
+         commands::instructive_conflicts(mesh, conflicts_in(mesh, id_, call_), count))
+      best.push_back(commands::dispute_of(mesh, *each));
+    std::vector<Dispute*> placed;
+    for (Dispute& each : best) placed.push_back(&each);
+    commands::find_places(mesh, placed);
+    return best;
+  });
+}
+
 // The file is read again under the lock, so the decision is judged with all that any writer has made.
 Decision Peer::decide(const Choice& choice) const {
   return api::Asking::on_mesh(*this, planner::Demand::of_report(), [&](mesh::Mesh& outer) {
-    const std::string path = decisions_path(outer, id_);
-    const io::DecisionsWriter file(path, outer.budget());
-    std::string text = file.read();
-    commands::DraftDecision draft = session_->with_decisions(id_, text)->ask(
-        semantics_, call_, planner::Demand::of_report(), [&](mesh::Mesh& mesh) {
-          return commands::draft_decision(
-              mesh,
-              commands::ConflictTables(mesh, id_, api::sight_of(mesh.system(), id_, call_))
-                  .find(choice.conflict),
-              choice);
-        });
-    if (!text.empty() && !text.ends_with('\n')) text += '\n';
-    text += io::decision_line(draft.decision, name()) + "\n";
-    draft.decision.line = static_cast<std::size_t>(std::ranges::count(text, '\n'));
-    const std::optional<std::string> warning = session_->with_decisions(id_, text)->ask(
-        semantics_, call_, planner::Demand::of_report(),
-        [&](mesh::Mesh& mesh) { return commands::check_decision(mesh, id_, draft); });
+    const auto given = [&](const std::string& text, const auto& work) {
+      return session_->with_decisions(id_, text)->ask(semantics_, call_, planner::Demand::of_report(), work);
+    };
+    io::DecisionsWriter file(decisions_path(outer, id_), outer.budget());
+    const std::string before = file.read();
+    std::array drafts{given(before, [&](mesh::Mesh& mesh) {
+      return commands::draft_decision(mesh, conflicts_in(mesh, id_, call_).find(choice.conflict), choice);
+    })};
+    const std::string after = with_lines(before, drafts, name());
+    const commands::Consequences found =
+        given(after, [&](mesh::Mesh& mesh) { return commands::consequences_of(mesh, id_, drafts); });
+    if (found.first_refusal) throw Error(*found.first_refusal);
     outer.budget().check();
-    file.replace(text);
-    if (warning) outer.run.warn(WarningCode::StillDisputed, *warning);
-    return draft.decision;
+    file.replace(after);
+    warn_of_doubt(outer.run, found.still_disputed, 1);
+    return drafts.front().decision;
+  });
+}
+
+BulkDecision Peer::decide_where(const BulkChoice& choice) const {
+  return api::Asking::on_mesh(*this, planner::Demand::of_report(), [&](mesh::Mesh& outer) {
+    const auto given = [&](const std::string& text, const auto& work) {
+      return session_->with_decisions(id_, text)->ask(semantics_, call_, planner::Demand::of_report(), work);
+    };
+    const std::string path = decisions_path(outer, id_);
+    std::optional<io::DecisionsWriter> file;
+    const std::string before =
+        choice.writes ? file.emplace(path, outer.budget()).read() : io::read_decisions_text(path);
+    BulkDecision result;
+    std::vector<commands::DraftDecision> drafts = given(before, [&](mesh::Mesh& mesh) {
+      commands::ConflictTables tables = conflicts_in(mesh, id_, call_);
+      result = {};
+      return commands::draft_in_bulk(mesh, id_, tables, choice, result);
+    });
+    // Leaving out those that are refused can change what follows from the others.
+    while (!drafts.empty()) {
+      const std::string after = with_lines(before, drafts, name());
+      const commands::Consequences found =
+          given(after, [&](mesh::Mesh& mesh) { return commands::consequences_of(mesh, id_, drafts); });
+      if (found.first_refusal) {
+        commands::leave_out_refused(found, drafts, result);
+        continue;
+      }
+      outer.budget().check();
+      if (file) file->replace(after);
+      result.is_written = choice.writes;
+      warn_of_doubt(outer.run, found.still_disputed, drafts.size());
+      break;
+    }
+    for (commands::DraftDecision& draft : drafts) result.decisions.push_back(std::move(draft.decision));
+    return result;
   });
 }
 
 std::vector<Decision> Peer::undo(const std::string& id) const {
-  return api::Asking::on_mesh(*this, planner::Demand::of_report(), [&](mesh::Mesh& mesh) {
-    const std::string path = decisions_path(mesh, id_);
-    const io::DecisionsWriter file(path, mesh.budget());
+  return api::Asking::on_mesh(*this, planner::Demand::of_report(), [&](mesh::Mesh& outer) {
+    const std::string path = decisions_path(outer, id_);
+    io::DecisionsWriter file(path, outer.budget());
     const std::string text = file.read();
     std::vector<Decision> undone = io::parse_decisions(text, path, name());
-    std::erase_if(undone, [&](const Decision& each) { return each.id != id && each.conflict != id; });
-    if (call_.shared_only) api::Sharing(mesh.system(), id_).redact(undone);
+    const auto is_named = [&](const Decision& each) {
+      return each.id == id || each.conflict == id || each.id + "/" + each.conflict == id;
+    };
+    std::set<std::size_t> lines;
+    // A damaged file can be mended by the id of a decision, so the conflicts are listed only if no line has
+    // it.
+    if (!undone.empty() && std::ranges::none_of(undone, is_named)) {
+      lines = session_->with_decisions(id_, text)->ask(
+          semantics_, call_, planner::Demand::of_report(),
+          [&](mesh::Mesh& mesh) { return lines_on(mesh, id_, call_, id); });
+    }
+    std::erase_if(undone,
+                  [&](const Decision& each) { return !is_named(each) && !lines.contains(each.line); });
+    if (call_.shared_only) api::Sharing(outer.system(), id_).redact(undone);
     if (undone.empty())
       throw Error(ErrorKind::Usage, fmt::format("there is no decision '{}'", id.substr(0, 100)),
                   "credence decide lists them");
-    std::set<std::size_t> lines;
+    lines.clear();
     for (const Decision& each : undone) lines.insert(each.line);
     file.replace(without_lines(text, lines));
     return undone;

@@ -187,7 +187,7 @@ void Session::attempt(Semantics semantics, const Call& call, const Limits& limit
       {&lasting_->file, &lasting_->engine_plan, &sources_, &snapshots_, lasting_->backend.peek()->get(),
        lasting_->options.long_lived, lasting_->options.spell_source_options},
       {semantics, engine.get(), &budget, &network, &databases,
-       [this](const Warning& warning) { warn(warning); }});
+       [this](const Warning& warning) { warn(warning); }, call.shared_only});
   const Watchdog watchdog(limits, budget, engine.get());
   if (const std::string& caveat = (*lasting_->backend.peek())->caveat; !caveat.empty())
     run.warn(WarningCode::Engine, caveat);

@@ -83,6 +83,7 @@ void Sharing::redact(Report& report) const {
   std::erase_if(report.tables, [&](const TableReport& table) { return !sees(report.peer, table.name); });
   std::erase_if(report.constraints, [&](const ConstraintReport& each) { return !sees(each.constraint); });
   redact(report.stale_decisions);
+  std::erase_if(report.matches, [&](const MatchReport& each) { return !sees(report.peer, each.table); });
 }
 
 // A row that is neither stored nor in any solution is made of other tables' values, which no query would

@@ -295,16 +295,33 @@ void add_decide(CLI::App& app, Arguments& arguments) {
   };
   add_action("--keep", Choice::Action::Keep, "Keep this rival, and drop those that disagree with it")
       ->excludes(add_action("--drop", Choice::Action::Drop, "Drop this rival alone"));
-  decide.add_option("--author", arguments.choice.author, "Who decides")->type_name("NAME")->needs(conflict);
-  decide.add_option("--note", arguments.choice.note, "Why")->type_name("TEXT")->needs(conflict);
+  decide.add_flag("--all", arguments.choice.all, "Let --drop take the last rival that is left of a key")
+      ->needs(conflict);
+  add_text(decide, "--seen", "IDS", "Refuse if the conflict's decisions are no longer these, or none",
+           [&arguments](const std::string& text) { arguments.choice.seen = server::ids_in(text); })
+      ->needs(conflict);
+  CLI::Option* bulk = decide
+                          .add_option("--keep-where", arguments.keep_where,
+                                      "In each open conflict, keep the rival of which this is true")
+                          ->type_name("CONDITION")
+                          ->excludes(conflict);
+  decide.add_option("--where", arguments.bulk.where, "Only in these rows of credence.conflicts")
+      ->type_name("CONDITION")
+      ->needs(bulk);
+  decide.add_flag("--yes", arguments.bulk.writes, "Record that, and do not only show it")->needs(bulk);
+  decide.add_option("--author", arguments.choice.author, "Who decides")->type_name("NAME");
+  decide.add_option("--note", arguments.choice.note, "Why")->type_name("TEXT");
+  CLI::Option* suggest =
+      add_text(decide, "--suggest", "N", "List the conflicts whose decision would teach reliable most",
+               [&arguments](const std::string& text) { arguments.suggest = parse_count(text, "--suggest"); })
+          ->excludes(conflict, bulk);
   CLI::Option* undo =
       decide.add_option("--undo", arguments.undo, "Take back this decision, or all on this conflict")
           ->type_name("ID")
-          ->excludes(conflict);
+          ->excludes(conflict, bulk, suggest);
   decide.add_flag("--list")
       ->description("List the decisions, as it does without any option")
-      ->excludes(conflict)
-      ->excludes(undo);
+      ->excludes(conflict, bulk, suggest, undo);
 }
 
 void add_writers(CLI::App& app, Arguments& arguments) {
@@ -422,7 +439,8 @@ std::optional<Arguments> parse_arguments(std::span<const char* const> words, std
                 words.size() < 2 ? "no command was given" : "unknown command '" + std::string(words[1]) + "'",
                 "see credence --help");
   }
-  if (!arguments.has_rival && !(arguments.choice.author + arguments.choice.note).empty())
+  if (!arguments.has_rival && !arguments.keep_where &&
+      !(arguments.choice.author + arguments.choice.note).empty())
     throw Error(ErrorKind::Usage, "an author or a note needs a decision", "add --keep N or --drop N");
   if (arguments.graph && requested_format(words) == Format::Junit)
     throw Error(ErrorKind::Usage, "--graph does not go with --format junit", "leave one of them out");

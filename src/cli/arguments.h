@@ -69,6 +69,9 @@ struct Arguments {
   Choice choice;  // Without a rival, the conflict is only shown.
   bool has_rival = false;
   std::optional<std::string> undo;
+  std::optional<std::string> keep_where;
+  BulkChoice bulk;
+  std::optional<std::size_t> suggest;
   ExportOptions exporting;
   server::Settings serving;
   ProgramDialect dialect = ProgramDialect::Clingo;

@@ -190,7 +190,30 @@ class Run {
     }
   }
 
+  void decide_in_bulk(const Peer& peer, const std::string& condition) const {
+    const BulkDecision made = peer.decide_where({condition, arguments_->bulk.where, arguments_->choice.author,
+                                                 arguments_->choice.note, arguments_->bulk.writes});
+    // The JSON has every decision, and is not worth making for a person.
+    show(format_ == Format::Json ? render::json_of(made) : render::Json::null(),
+         render::text_of(made, peer.name()));
+  }
+
+  void suggest(const Peer& peer, std::size_t count) const {
+    const std::vector<Dispute> best = peer.suggest(count);
+    std::string text = best.empty() ? "No conflict is left to learn from.\n" : "";
+    for (const Dispute& each : best) text += render::text_of(each, peer.name());
+    show(render::json_of(best), text);
+  }
+
   void decide(const Peer& peer) const {
+    if (arguments_->keep_where) {
+      decide_in_bulk(peer, *arguments_->keep_where);
+      return;
+    }
+    if (arguments_->suggest) {
+      suggest(peer, *arguments_->suggest);
+      return;
+    }
     if (!arguments_->choice.conflict.empty() && !arguments_->has_rival) {
       const Dispute dispute = peer.dispute(arguments_->choice.conflict);
       show(render::json_of(dispute), render::text_of(dispute, peer.name()));

@@ -84,4 +84,12 @@ std::optional<std::string> Choices::get(std::string_view name) const {
   return name == "transport" ? std::optional<std::string>(name_of(semantics.transport)) : std::nullopt;
 }
 
+std::vector<std::string> ids_in(std::string_view text) {
+  std::vector<std::string> ids;
+  for (text = text == "none" ? "" : text; !text.empty();
+       text.remove_prefix(std::min(ids.back().size() + 1, text.size())))
+    ids.emplace_back(text.substr(0, text.find(',')));
+  return ids;
+}
+
 }  // namespace credence::server

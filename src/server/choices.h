@@ -34,4 +34,7 @@ inline constexpr std::array<std::string_view, 6> kAnswerNames{"certain",  "possi
 inline constexpr std::array<std::string_view, 7> kChoiceNames{"answers",   "duplicates", "repair", "trust",
                                                               "transport", "per",        "effort"};
 
+// The ids of decisions, with commas between them. `none` stands for the empty list.
+std::vector<std::string> ids_in(std::string_view text);
+
 }  // namespace credence::server

@@ -1,4 +1,5 @@
-// `credence decide`: turns a choice into a decision, and refuses one that would not hold.
+// `credence decide`: turns a choice into a decision, and refuses one that the conflict or an earlier decision
+// speaks against.
 
 #pragma once
 
@@ -12,12 +13,23 @@ struct DraftDecision {
   std::optional<FoundConflict::Row> kept;
 };
 
-// On the peer as it is.
-DraftDecision draft_decision(mesh::Mesh& mesh, const FoundConflict& conflict, const Choice& choice);
-// On the peer whose last decision it is. Returns a warning if the row that it keeps is still in doubt.
-std::optional<std::string> check_decision(mesh::Mesh& mesh, catalog::PeerId peer, const DraftDecision& draft);
+// The first three are on the peer as it is.
 
-// Each with the reason for which it is stale.
+// For each rival of each conflict, whether the peer stores it or a neighbor passes it on.
+std::vector<std::vector<bool>> given_rivals(mesh::Mesh& mesh,
+                                            std::span<const FoundConflict* const> conflicts);
+// `is_given` is that of the conflict's rivals.
+DraftDecision draft_decision(mesh::Mesh& mesh, const FoundConflict& conflict, const Choice& choice,
+                             const std::vector<bool>& is_given);
+DraftDecision draft_decision(mesh::Mesh& mesh, const FoundConflict& conflict, const Choice& choice);
+
+// Whether a draft may have thrown it to say no.
+bool is_refusal(const Error& error);
+
+// Those that keep or drop any of its rivals, in the order of the file.
+std::vector<const Decision*> decisions_on(mesh::Mesh& mesh, const FoundConflict& conflict);
+// With whether and how it acts.
+Decision judged_decision(mesh::Decisions& decisions, const Decision& decision);
 std::vector<Decision> judged_decisions(mesh::Mesh& mesh, catalog::PeerId peer);
 
 }  // namespace credence::commands

@@ -90,6 +90,9 @@ bool stands_alone(mesh::Mesh& mesh, const repair::Space& space, const FoundConfl
   for (const FoundConflict::Row& row : conflict.rivals) {
     if (!mesh.system().is_judged(row.table)) continue;
     if (mesh.starting.steps_of(row.table) != std::vector{conflict.constraint}) return false;
+    // A decision changes which of the values that are alike stays, and what the sources weigh elsewhere.
+    const catalog::KeyRule& rule = mesh.schema.rule(conflict.constraint);
+    if (!rule.tolerances.empty() || rule.reliable() != nullptr) return false;
   }
   const std::vector<Literal> ways = repair::distinct_open(conflict.ways);
   if (ways.size() < 2 || ways.front() < 0 || repair::is_gate(ways.back())) return false;

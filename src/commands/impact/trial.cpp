@@ -24,9 +24,7 @@ std::optional<std::vector<Amount>> doubt_after(mesh::Question& question, const D
     for (const Gains& measure : doubt_of(decided)->measure({})) totals.push_back(measure.total);
     return totals;
   } catch (const Error& error) {
-    const bool is_refusal = error.kind() == ErrorKind::Usage || error.kind() == ErrorKind::Inconsistent ||
-                            (error.kind() == ErrorKind::Invalid && error.code() == ErrorCode::Other);
-    if (!is_refusal) throw;
+    if (!is_refusal(error)) throw;
     return std::nullopt;
   }
 }

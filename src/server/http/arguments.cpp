@@ -52,6 +52,12 @@ std::string Arguments::required(const std::string& name) {
   return *value;
 }
 
+bool Arguments::flag(const std::string& name) {
+  const std::string value = text(name).value_or("false");
+  if (value != "true" && value != "false") throw Error(ErrorKind::Usage, name + " must be true or false");
+  return value == "true";
+}
+
 std::size_t Arguments::count(const std::string& name, std::size_t otherwise, std::size_t most) {
   const std::optional<std::string> digits = text(name);
   if (!digits) return otherwise;

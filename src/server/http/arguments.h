@@ -20,6 +20,8 @@ class Arguments {
   // A list comes as its JSON.
   std::optional<std::string> text_or_list(const std::string& name);
   std::string required(const std::string& name);
+  // False unless it is given.
+  bool flag(const std::string& name);
   std::size_t count(const std::string& name, std::size_t otherwise, std::size_t most = ~std::size_t{0});
   std::vector<std::optional<std::string>> list(const std::string& name);
   void check_all_used() const;

@@ -171,14 +171,38 @@ class Exchange {
     send(render::json_of(all));
   }
 
+  void suggest() {
+    const std::size_t count = arguments_.count("limit", ImpactOptions().limit);
+    Json reply = Json::null();
+    ask([&](const Peer& peer) { reply = render::json_of(peer.suggest(count)); });
+    send(reply);
+  }
+
+  void decide_in_bulk(const std::string& condition) {
+    const BulkChoice choice{condition, arguments_.text("where").value_or(""),
+                            arguments_.text("author").value_or(""), arguments_.text("note").value_or(""),
+                            arguments_.flag("yes")};
+    Json reply = Json::null();
+    ask([&](const Peer& peer) { reply = render::json_of(peer.decide_where(choice)); });
+    send(reply);
+  }
+
   void decide() {
+    if (const std::optional<std::string> condition = arguments_.text("keep_where")) {
+      decide_in_bulk(*condition);
+      return;
+    }
     const std::size_t kept = arguments_.count("keep", 0);
     const std::size_t dropped = arguments_.count("drop", 0);
     if ((kept == 0) == (dropped == 0))
       throw Error(ErrorKind::Usage, "give either keep or drop, as the number of a rival");
-    const Choice choice{arguments_.required("conflict"), kept + dropped,
-                        kept > 0 ? Choice::Action::Keep : Choice::Action::Drop,
-                        arguments_.text("author").value_or(""), arguments_.text("note").value_or("")};
+    Choice choice{arguments_.required("conflict"),
+                  kept + dropped,
+                  kept > 0 ? Choice::Action::Keep : Choice::Action::Drop,
+                  arguments_.text("author").value_or(""),
+                  arguments_.text("note").value_or(""),
+                  arguments_.flag("all")};
+    if (const std::optional<std::string> seen = arguments_.text("seen")) choice.seen = ids_in(*seen);
     std::vector<Decision> made;
     ask([&](const Peer& peer) { made = {peer.decide(choice)}; });
     send(render::json_of(made));
@@ -267,6 +291,7 @@ class Exchange {
 
 int http_status(const Error& error) {
   if (error.code() == ErrorCode::Busy) return 503;
+  if (error.code() == ErrorCode::Outdated) return 409;
   if (error.code() == ErrorCode::NeighborTimeout) return 504;
   switch (error.kind()) {
     case ErrorKind::Usage: return 400;
@@ -293,7 +318,8 @@ bool answer_route(Service& service, const Connection& connection, const httplib:
       {"/v1/cells", &Exchange::explain_cells}, {"/v1/offer", &Exchange::offer},
       {"/v1/trace", &Exchange::trace},         {"/v1/impact", &Exchange::impact},
       {"/v1/conflict", &Exchange::conflict},   {"/v1/decisions", &Exchange::decisions},
-      {"/v1/decide", &Exchange::decide},       {"/v1/undo", &Exchange::undo}};
+      {"/v1/decide", &Exchange::decide},       {"/v1/undo", &Exchange::undo},
+      {"/v1/suggest", &Exchange::suggest}};
   if (request.path == "/v1/health") {
     response.set_content(render::ok({{"peer", service.name()}}).text() + "\n", "application/json");
   } else if (request.path == "/v1/metrics") {
