@@ -120,10 +120,29 @@ interface Account {
   withheld: boolean;
   rulings: Ruling[];
   decision: Decision | null;
+  victories: Ruling[];
+  links: { from: Fact; to: Fact; condition: string | null }[];
+  more_links: number;
+}
+
+interface WeighedSide {
+  weight: number;
+  source: string;
+  known_right: number;
+  known_wrong: number;
+}
+
+interface Weighing {
+  own: WeighedSide;
+  rival: WeighedSide;
+  rival_is_known: boolean;
+  known_values: number;
+  decided_values: number;
 }
 
 interface Ruling {
-  kind: "overruled" | "mended" | "tied";
+  kind: "overruled" | "mended" | "tied" | "tolerated";
+  weighing: Weighing | null;
   row: Fact;
   constraint: Citation;
   column: string | null;
@@ -167,6 +186,10 @@ interface Dispute {
   open_columns: string[];
   state: string;
   rivals: (Fact & { fate: string })[];
+}
+
+interface DecidedDispute extends Dispute {
+  decisions: Decision[];
 }
 
 interface Gain {

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <span>
 #include <utility>
 
 #include "render/disputes.h"
@@ -35,8 +36,56 @@ std::string table_line(const TableReport& table) {
 }
 
 std::string decisions_line(const ConstraintReport::Decisions& decisions) {
-  return fmt::format("    {} overruled, {} mended, {} left.\n", counted(decisions.overruled, "row"),
+  std::vector<std::string> tolerated;
+  for (const auto& [column, count] : decisions.tolerated)
+    tolerated.push_back(fmt::format(
+        "{} in {}", tolerated.empty() ? counted(count, "value") : std::to_string(count), printable(column)));
+  return (tolerated.empty() ? "" : fmt::format("    It tolerates {}.\n", fmt::join(tolerated, ", "))) +
+         fmt::format("    {} overruled, {} mended, {} left.\n", counted(decisions.overruled, "row"),
                      counted(decisions.mended_values, "value"), counted(decisions.ties, "tie"));
+}
+
+std::string pattern_lines(const ConstraintReport& report) {
+  std::string text;
+  for (const ConstraintReport::Pattern& each : report.patterns) {
+    text += printable(
+                fmt::format("    {} of {} differ {}.", each.violations, report.violations, each.difference)) +
+            "\n";
+    if (each.clause.empty()) continue;
+    text += printable(fmt::format(
+                "      {} {} with: {}", each.proviso.empty() ? "Settle" : "If " + each.proviso + ", settle",
+                each.settled == each.violations ? "them" : fmt::format("{} of them", each.settled),
+                each.clause)) +
+            "\n";
+  }
+  return text;
+}
+
+std::string gap_lines(const std::vector<ConstraintReport::Gap>& gaps) {
+  constexpr std::size_t kMostShown = 5;
+  std::string text;
+  for (const ConstraintReport::Gap& gap : std::span(gaps).first(std::min(gaps.size(), kMostShown))) {
+    text += printable(fmt::format("    {} lacks {} that another source has{}{}{}.", gap.source,
+                                  counted(gap.keys, "key"), gap.samples.empty() ? "" : ": ",
+                                  fmt::join(gap.samples, ", "),
+                                  gap.samples.empty() || gap.samples.size() == gap.keys ? "" : " and more")) +
+            "\n";
+  }
+  if (gaps.size() > kMostShown)
+    text += fmt::format("    So do {}.\n", counted(gaps.size() - kMostShown, "other source"));
+  return gaps.empty() ? text : text + "    credence.missing lists those keys.\n";
+}
+
+std::string match_lines(const MatchReport& match) {
+  std::vector<std::string> largest;
+  for (const auto& [id, rows] : match.largest)
+    largest.push_back(fmt::format("{} ({})", to_constant(id), counted(rows, "row")));
+  return printable(fmt::format("  match {} as {} (line {}): {} in {}", match.table, match.column, match.line,
+                               counted(match.rows, "row"), counted(match.groups, "group"))) +
+         (largest.empty()
+              ? ""
+              : "\n" + printable(fmt::format("    The largest are {}.", fmt::join(largest, ", ")))) +
+         "\n";
 }
 
 std::string constraint_lines(const ConstraintReport& report, const std::string& peer) {
@@ -50,6 +99,7 @@ std::string constraint_lines(const ConstraintReport& report, const std::string& 
     text += fmt::format("    credence.conflicts lists {} for it.\n",
                         counted(report.conflicts.value_or(0), "conflict"));
   for (const Violation& sample : report.samples) text += violation_text(sample, peer, "    ");
+  text += pattern_lines(report) + gap_lines(report.gaps);
   if (report.skipped_rows == 0) return text;
   return text +
          printable(fmt::format("    It skips {} with null in {}.", counted(report.skipped_rows, "row"),
@@ -100,6 +150,7 @@ std::string text_of(const std::vector<Report>& reports) {
                     report.consistent ? "" : " is inconsistent; credence explain, without a query, says why");
     text += fmt::format("  class: {} ({})\n", name_of(report.peer_class), cost_of(report.peer_class));
     for (const TableReport& table : report.tables) text += table_line(table);
+    for (const MatchReport& match : report.matches) text += match_lines(match);
     for (const ConstraintReport& constraint : report.constraints)
       text += constraint_lines(constraint, report.peer);
     text += text_of(report.stale_decisions, report.peer, "  ");

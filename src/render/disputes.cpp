@@ -33,11 +33,37 @@ std::string whole_row(Fact row, const std::string& peer) {
   return placed_row(row, peer);
 }
 
+std::string effects_text(const Decision& decision, const std::string& peer, const std::string& indent) {
+  std::string text =
+      decision.kept ? fmt::format("{}  keeps {}\n", indent, whole_row(*decision.kept, peer)) : "";
+  for (const Fact& row : decision.dropped)
+    text += fmt::format("{}  {} {}\n", indent, decision.picks_values ? "outvotes" : "drops",
+                        whole_row(row, peer));
+  return text;
+}
+
 bool is_zero(const Value& value) { return to_string(value).find_first_not_of("0.") == std::string::npos; }
 
 }  // namespace
 
-Json json_of(const Dispute& dispute) { return ok(dispute_members(dispute)); }
+Json json_of(const Dispute& dispute) {
+  return ok(dispute_members(dispute)).with("decisions", Json::array(dispute.decisions, decision_json));
+}
+
+Json json_of(const std::vector<Dispute>& disputes) {
+  return ok({{"conflicts", Json::array(disputes, [](const Dispute& each) {
+                return Json::object(dispute_members(each));
+              })}});
+}
+
+Json json_of(const BulkDecision& bulk) {
+  return json_of(bulk.decisions)
+      .with("written", bulk.is_written)
+      .with("without_side", bulk.without_side)
+      .with("with_several_sides", bulk.with_several_sides)
+      .with("refused", bulk.refused)
+      .with("first_refusal", text_or_null(bulk.first_refusal));
+}
 
 Json::Members members_of(const Impact& impact) {
   const auto measure_json = [](const Impact::Measure& each) {
@@ -71,7 +97,8 @@ Json decision_json(const Decision& decision) {
                        {"keep", decision.kept ? fact_json(*decision.kept) : Json::null()},
                        {"drop", Json::array(decision.dropped, fact_json)},
                        {"picks_values", decision.picks_values},
-                       {"stale", text_or_null(decision.stale)}});
+                       {"stale", text_or_null(decision.stale)},
+                       {"spent", decision.spent}});
 }
 
 Json json_of(const std::vector<Decision>& decisions) {
@@ -85,7 +112,32 @@ std::string text_of(const Dispute& dispute, const std::string& peer) {
       "\n";
   for (std::size_t number = 0; const Rival& rival : dispute.rivals)
     text += fmt::format("  {}. {}  ({})\n", ++number, whole_row(rival.row, peer), name_of(rival.fate));
+  for (const Decision& each : dispute.decisions) text += fmt::format("  It has {}.\n", decision_text(each));
   return text;
+}
+
+std::string text_of(const BulkDecision& bulk, const std::string& peer) {
+  constexpr std::size_t kMostShown = 3;
+  const std::size_t count = bulk.decisions.size();
+  std::string text;
+  std::size_t rejected = 0;
+  for (std::size_t number = 0; const Decision& each : bulk.decisions) {
+    rejected += each.dropped.size();
+    if (++number <= kMostShown)
+      text += fmt::format("conflict {}\n", each.conflict) + effects_text(each, peer, "");
+  }
+  if (count > kMostShown) text += fmt::format("and {} more\n", count - kMostShown);
+  const auto add = [&](std::size_t conflicts, std::string_view what) {
+    if (conflicts > 0) text += fmt::format("In {}, {}.\n", counted(conflicts, "conflict"), what);
+  };
+  add(bulk.without_side, "the condition picks no side");
+  add(bulk.with_several_sides, "it picks several sides");
+  add(bulk.refused, "the decision is refused; the first is " + printable(bulk.first_refusal));
+  if (count == 0) return text + "There is nothing to decide.\n";
+  const std::string all = fmt::format("{} against {}", counted(count, "conflict"), counted(rejected, "row"));
+  return text + (bulk.is_written
+                     ? fmt::format("Decided {}, as decision {}.\n", all, bulk.decisions.front().id)
+                     : fmt::format("This would decide {}; add --yes to do so.\n", all));
 }
 
 std::string decision_text(const Decision& decision) {
@@ -101,10 +153,8 @@ std::string text_of(const std::vector<Decision>& decisions, const std::string& p
     text += fmt::format("{}{}, on line {}\n", indent, decision_text(each), each.line);
     if (!each.stale.empty())
       text += fmt::format("{}  is stale, and does not act: {}\n", indent, printable(each.stale));
-    if (each.kept) text += fmt::format("{}  keeps {}\n", indent, whole_row(*each.kept, peer));
-    for (const Fact& row : each.dropped)
-      text +=
-          fmt::format("{}  {} {}\n", indent, each.picks_values ? "outvotes" : "drops", whole_row(row, peer));
+    if (each.spent) text += fmt::format("{}  is spent: none of its rows is left\n", indent);
+    text += effects_text(each, peer, indent);
   }
   return text;
 }

@@ -8,6 +8,8 @@
 namespace credence::render {
 
 Json json_of(const Dispute& dispute);
+Json json_of(const std::vector<Dispute>& disputes);
+Json json_of(const BulkDecision& bulk);
 Json::Members members_of(const Impact& impact);
 Json json_of(const Impact& impact);
 Json decision_json(const Decision& decision);
@@ -15,6 +17,7 @@ Json json_of(const std::vector<Decision>& decisions);
 
 // Each is safe to show on a terminal. `peer` is the one that was asked.
 std::string text_of(const Dispute& dispute, const std::string& peer);
+std::string text_of(const BulkDecision& bulk, const std::string& peer);
 std::string text_of(const std::vector<Decision>& decisions, const std::string& peer,
                     const std::string& indent = {});
 // Its id, time, author and note.

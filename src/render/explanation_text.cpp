@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 #include "render/disputes.h"
 #include "render/reports.h"
@@ -15,6 +16,11 @@ namespace {
 bool is_ruled_out(const Account& account) {
   using enum Account::Outcome;
   return account.outcome == Overruled || account.outcome == Mended || account.outcome == Dropped;
+}
+
+bool has_reasons(const Account& account) {
+  return account.constraint || account.decision || account.withheld || !account.rulings.empty() ||
+         !account.victories.empty() || !account.links.empty();
 }
 
 std::string fate_of(const Account& account, const std::string& peer,
@@ -36,25 +42,68 @@ std::string account_text(const Account& account, const std::string& peer, const 
          reasons_text(account, peer, indent);
 }
 
+std::string record_of(const Weighing::Side& side) {
+  return fmt::format("{} was right on {} of {}", printable(side.source), side.known_right,
+                     side.known_right + side.known_wrong);
+}
+
+std::string weighing_text(const Ruling& ruling, const std::string& indent) {
+  if (!ruling.weighing) return "";
+  const Weighing& weighing = *ruling.weighing;
+  if (weighing.rival_is_known) return indent + "    The winning value is known.\n";
+  const std::string weights = fmt::format("{}    The winning side weighs {}, and the losing side {}", indent,
+                                          weighing.rival.weight, weighing.own.weight);
+  if (weighing.known_values == 0) return weights + ": no value is known yet, so each vote weighs 1.\n";
+  return fmt::format("{}.\n{}    That was learnt from {}, {} of them from decisions: {}, and {}.\n", weights,
+                     indent, counted(weighing.known_values, "known value"), weighing.decided_values,
+                     record_of(weighing.rival), record_of(weighing.own));
+}
+
+std::string verb_of(const Ruling& ruling) {
+  if (ruling.kind == Ruling::Kind::Tolerated)
+    return fmt::format("is tolerated ({}), and is taken from", printable(ruling.preference));
+  if (!ruling.preference.empty()) return fmt::format("loses by {} to", printable(ruling.preference));
+  return ruling.kind == Ruling::Kind::Tied ? "ties with" : "is null, and is filled from";
+}
+
 std::string rulings_text(const Account& account, const std::string& peer, const std::string& indent) {
-  if (account.rulings.empty()) return "";
-  const Fact& stored = account.rulings.front().row;
-  std::string text =
-      stored.values == account.row.values ? "" : indent + "  is made from " + placed_row(stored, peer) + "\n";
-  for (const Ruling& ruling : account.rulings) {
-    const std::string subject = ruling.column.empty() ? "it" : "its " + printable(ruling.column);
-    const std::string verb = ruling.kind == Ruling::Kind::Tied ? "ties with" : "is null, and is filled from";
-    text += fmt::format(
-        "{0}    under {1},\n{0}    {2} {3}\n{0}      {4}\n", indent, citation_text(ruling.constraint),
-        subject,
-        ruling.preference.empty() ? verb : fmt::format("loses by {} to", printable(ruling.preference)),
-        placed_row(ruling.rival, peer));
-  }
+  std::string text;
+  if (!account.rulings.empty() && account.rulings.front().row.values != account.row.values)
+    text = indent + "  is made from " + placed_row(account.rulings.front().row, peer) + "\n";
+  std::string under;
+  const auto add = [&](const Ruling& ruling, const std::string& verb, const Fact& other) {
+    if (const std::string cited = citation_text(ruling.constraint); std::exchange(under, cited) != cited)
+      text += fmt::format("{}    under {},\n", indent, cited);
+    text += fmt::format("{0}    {1} {2}\n{0}      {3}\n", indent,
+                        ruling.column.empty() ? "it" : "its " + printable(ruling.column), verb,
+                        placed_row(other, peer)) +
+            weighing_text(ruling, indent);
+  };
+  for (const Ruling& each : account.rulings) add(each, verb_of(each), each.rival);
+  for (const Ruling& each : account.victories)
+    add(each, fmt::format("wins by {} over", printable(each.preference)), each.row);
   return text;
 }
 
+std::string links_text(const Account& account, const std::string& peer, const std::string& indent) {
+  std::string text = account.links.empty() ? "" : indent + "    these rows are matched:\n";
+  const Fact* last = nullptr;
+  for (const Link& link : account.links) {
+    if (last == nullptr || last->values != link.from.values)
+      text += fmt::format("{}      {}\n", indent, placed_row(link.from, peer));
+    text += fmt::format(
+        "{0}        {1}\n{0}      {2}\n", indent,
+        link.condition.empty() ? "has the id of" : "is linked by " + printable(link.condition) + " to",
+        placed_row(link.to, peer));
+    last = &link.to;
+  }
+  return account.more_links == 0
+             ? text
+             : text + fmt::format("{}      and {}\n", indent, counted(account.more_links, "more link"));
+}
+
 std::string reasons_text(const Account& account, const std::string& peer, const std::string& indent) {
-  std::string more = rulings_text(account, peer, indent);
+  std::string more = rulings_text(account, peer, indent) + links_text(account, peer, indent);
   if (account.decision) {
     more += fmt::format(
         "{}    {} {}\n", indent,
@@ -80,7 +129,7 @@ std::string derivation_text(const Derivation& derivation, const std::string& pee
           account.standing == Standing::Impossible ? "in no solution" : name_of(account.standing);
       text += fmt::format("  {} {}{}  ({})\n", text.empty() ? '-' : ' ',
                           list == &derivation.rows ? "" : "unless ", placed_row(account.row, peer), standing);
-      if (account.constraint || !account.rulings.empty() || account.decision || account.withheld)
+      if (has_reasons(account))
         text += "      " + fate_of(account, peer, " in one solution") + reasons_text(account, peer, "    ");
     }
   }

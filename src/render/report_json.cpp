@@ -24,9 +24,58 @@ Json violation_json(const Violation& violation) {
 }
 
 Json decisions_json(const ConstraintReport::Decisions& decisions) {
-  return Json::object({{"overruled", decisions.overruled},
-                       {"mended_values", decisions.mended_values},
-                       {"ties", decisions.ties}});
+  std::size_t tolerated = 0;
+  for (const auto& [column, count] : decisions.tolerated) tolerated += count;
+  return Json::object(
+      {{"overruled", decisions.overruled},
+       {"mended_values", decisions.mended_values},
+       {"ties", decisions.ties},
+       {"tolerated_values", tolerated},
+       {"tolerated", Json::object({decisions.tolerated.begin(), decisions.tolerated.end()})}});
+}
+
+Json weighing_json(const Weighing& weighing) {
+  const auto side_json = [](const Weighing::Side& side) {
+    return Json::object({{"weight", Json::raw(to_json(side.weight))},
+                         {"source", side.source},
+                         {"known_right", side.known_right},
+                         {"known_wrong", side.known_wrong}});
+  };
+  return Json::object({{"own", side_json(weighing.own)},
+                       {"rival", side_json(weighing.rival)},
+                       {"rival_is_known", weighing.rival_is_known},
+                       {"known_values", weighing.known_values},
+                       {"decided_values", weighing.decided_values}});
+}
+
+Json link_json(const Link& link) {
+  return Json::object({{"from", fact_json(link.from)},
+                       {"to", fact_json(link.to)},
+                       {"condition", text_or_null(link.condition)}});
+}
+
+Json pattern_json(const ConstraintReport::Pattern& pattern) {
+  return Json::object({{"violations", pattern.violations},
+                       {"difference", pattern.difference},
+                       {"clause", text_or_null(pattern.clause)},
+                       {"settled", pattern.settled},
+                       {"proviso", text_or_null(pattern.proviso)}});
+}
+
+Json gap_json(const ConstraintReport::Gap& gap) {
+  return Json::object({{"source", gap.source}, {"keys", gap.keys}, {"samples", Json::array(gap.samples)}});
+}
+
+Json match_json(const MatchReport& match) {
+  const auto group_json = [](const MatchReport::Group& group) {
+    return Json::object({{"id", Json::raw(to_json(group.id))}, {"rows", group.rows}});
+  };
+  return Json::object({{"table", match.table},
+                       {"column", match.column},
+                       {"line", match.line},
+                       {"rows", match.rows},
+                       {"groups", match.groups},
+                       {"largest", Json::array(match.largest, group_json)}});
 }
 
 Json ruling_json(const Ruling& ruling) {
@@ -35,7 +84,8 @@ Json ruling_json(const Ruling& ruling) {
                        {"constraint", citation_json(ruling.constraint)},
                        {"column", text_or_null(ruling.column)},
                        {"preference", text_or_null(ruling.preference)},
-                       {"rival", fact_json(ruling.rival)}});
+                       {"rival", fact_json(ruling.rival)},
+                       {"weighing", or_null(ruling.weighing, weighing_json)}});
 }
 
 Json constraint_json(const ConstraintReport& report) {
@@ -48,7 +98,9 @@ Json constraint_json(const ConstraintReport& report) {
                        {"null_columns", Json::array(report.null_columns)},
                        {"decisions", or_null(report.decisions, decisions_json)},
                        {"copies", report.copies},
-                       {"conflicts", report.conflicts ? Json(*report.conflicts) : Json::null()}});
+                       {"conflicts", report.conflicts ? Json(*report.conflicts) : Json::null()},
+                       {"patterns", Json::array(report.patterns, pattern_json)},
+                       {"missing", Json::array(report.gaps, gap_json)}});
 }
 
 Json table_json(const TableReport& table) {
@@ -75,7 +127,10 @@ Json account_json(const Account& account) {
                        {"missing", or_null(account.missing, fact_json)},
                        {"withheld", account.withheld},
                        {"rulings", Json::array(account.rulings, ruling_json)},
-                       {"decision", or_null(account.decision, decision_json)}});
+                       {"decision", or_null(account.decision, decision_json)},
+                       {"victories", Json::array(account.victories, ruling_json)},
+                       {"links", Json::array(account.links, link_json)},
+                       {"more_links", account.more_links}});
 }
 
 }  // namespace
@@ -110,7 +165,8 @@ Json json_of(const std::vector<Report>& reports) {
                          {"consistent", report.consistent},
                          {"tables", Json::array(report.tables, table_json)},
                          {"constraints", Json::array(report.constraints, constraint_json)},
-                         {"stale_decisions", Json::array(report.stale_decisions, decision_json)}});
+                         {"stale_decisions", Json::array(report.stale_decisions, decision_json)},
+                         {"matches", Json::array(report.matches, match_json)}});
   };
   return ok({{"violations", violations_in(reports)}, {"peers", Json::array(reports, peer_json)}});
 }

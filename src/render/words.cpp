@@ -21,7 +21,7 @@ std::string name_of(Account::Outcome outcome) {
 }
 
 std::string name_of(Ruling::Kind kind) {
-  return std::array{"overruled", "mended", "tied"}.at(static_cast<std::size_t>(kind));
+  return std::array{"overruled", "mended", "tied", "tolerated"}.at(static_cast<std::size_t>(kind));
 }
 
 std::string name_of(PeerClass peer_class) {

@@ -67,7 +67,7 @@ function footer(name, cells) {
   );
 }
 
-/** @param {Dispute} dispute @param {Setting} setting @param {boolean} mayDecide */
+/** @param {DecidedDispute} dispute @param {Setting} setting @param {boolean} mayDecide */
 function footers(dispute, setting, mayDecide) {
   const { impact } = setting;
   const rivals = dispute.rivals.slice(0, MOST_RIVALS);
@@ -84,7 +84,8 @@ function footers(dispute, setting, mayDecide) {
       verb,
       () => {
         const signature = { author: author.value.trim(), note: note.value.trim() };
-        write("decide", { conflict: dispute.id, [verb.toLowerCase()]: rival, ...signature }, setting);
+        const seen = dispute.decisions.map((each) => each.id).join();
+        write("decide", { conflict: dispute.id, [verb.toLowerCase()]: rival, seen, ...signature }, setting);
       },
       { "aria-label": `${verb} rival ${rival}`, class: verb === "Keep" && "primary" },
     );
@@ -109,23 +110,18 @@ export async function showDispute(id, setting) {
   const why = obstacle(schema);
   if (takesFocus) fill(outcome);
   await panel.load(async (signal) => {
-    /** @type {[Dispute, { decisions: Decision[] }]} */
-    const [dispute, { decisions }] = await Promise.all([
-      ask("conflict", { ...choices, id }, signal),
-      schema.takes_decisions ? ask("decisions", choices, signal) : { decisions: [] },
-    ]);
+    /** @type {DecidedDispute} */
+    const dispute = await ask("conflict", { ...choices, id }, signal);
     const mayDecide = !why && dispute.state !== "decided";
     signing.hidden = !mayDecide;
-    const made = decisions
-      .filter((each) => each.conflict === id)
-      .map((each) =>
-        html(
-          "p",
-          { class: "row decision" },
-          !why && button("Undo", () => write("undo", { id: each.id }, setting)),
-          html("span", {}, decisionWords(each)),
-        ),
-      );
+    const made = dispute.decisions.map((each) =>
+      html(
+        "p",
+        { class: "row decision" },
+        !why && button("Undo", () => write("undo", { id: `${each.id}/${each.conflict}` }, setting)),
+        html("span", {}, decisionWords(each)),
+      ),
+    );
     const shown = dispute.rivals.slice(0, MOST_RIVALS);
     return [
       html(

@@ -2,7 +2,7 @@
 
 import { html } from "./dom.js";
 import { factLine } from "./facts.js";
-import { badge, cited, decisionWords, number, value, warned } from "./words.js";
+import { badge, cited, counted, decisionWords, number, value, warned } from "./words.js";
 
 const MEANINGS = {
   certain: "It holds however the conflicts are resolved.",
@@ -20,18 +20,54 @@ function fate(account, peer, where) {
   return `is ${account.outcome}${at ? `${at} under some resolutions, so it is not passed on` : ` ${where}`}`;
 }
 
+/** @param {Weighing} weighing */
+function weighingLine({ own, rival, rival_is_known: isKnown, known_values: known, decided_values: decided }) {
+  if (isKnown) return html("p", { class: "reason" }, "The winning value is known.");
+  /** @param {WeighedSide} side */
+  const record = ({ source, known_right: right, known_wrong: wrong }) => [
+    value(source),
+    ` was right on ${number(right)} of ${number(right + wrong)}`,
+  ];
+  return html(
+    "p",
+    { class: "reason" },
+    `The winning side weighs ${rival.weight}, and the losing side ${own.weight}`,
+    known === 0
+      ? ": no value is known yet, so each vote weighs 1."
+      : [
+          `. That was learnt from ${counted(known, "known value")}, ${number(decided)} of them from decisions: `,
+          record(rival),
+          ", and ",
+          record(own),
+          ".",
+        ],
+  );
+}
+
 /** @param {Ruling} ruling */
-function rulingLine({ kind, constraint, column, preference, rival }) {
-  const without = kind === "tied" ? "ties with" : "is null, and is filled from";
-  const verb = preference === null ? without : `loses by ${preference} to`;
+function verbOf({ kind, preference }) {
+  if (kind === "tolerated") return `is tolerated (${preference}), and is taken from`;
+  if (preference !== null) return `loses by ${preference} to`;
+  return kind === "tied" ? "ties with" : "is null, and is filled from";
+}
+
+/** @param {Ruling} ruling @param {string} verb @param {Fact} other */
+function rulingLine({ constraint, column, weighing }, verb, other) {
   return html(
     "li",
     {},
     "under ",
     ...cited(constraint),
     `, ${column === null ? "it" : `its ${column}`} ${verb}`,
-    factLine(rival),
+    factLine(other),
+    weighing && weighingLine(weighing),
   );
+}
+
+/** @param {Account["links"][number]} link */
+function linkLine({ from, to, condition }) {
+  const verb = condition === null ? "has the id of" : ["is linked by ", html("code", {}, condition), " to"];
+  return html("li", {}, factLine(from), verb, factLine(to));
 }
 
 /** @param {Account} account @param {string} peer @returns {HTMLElement[]} */
@@ -46,7 +82,13 @@ function reasons(account, peer, where = "in that resolution") {
     constraint && [", under ", ...cited(constraint), causes.length > 0 && ", since"],
     withheld && ". The reason lies in a table that is not shared.",
   );
-  causes.push(...account.rulings.map(rulingLine));
+  causes.push(
+    ...account.rulings.map((each) => rulingLine(each, verbOf(each), each.rival)),
+    ...account.victories.map((each) => rulingLine(each, `wins by ${each.preference} over`, each.row)),
+    ...account.links.map(linkLine),
+  );
+  if (account.more_links > 0)
+    causes.push(html("li", { class: "quiet" }, `and ${counted(account.more_links, "more link")}`));
   if (account.decision) {
     const verb = account.outcome === "dropped" ? "by " : "it was chosen by ";
     causes.push(html("li", {}, verb, decisionWords(account.decision)));
@@ -70,7 +112,7 @@ function derivation({ rows, absent }, peer) {
       (account.constraint !== null ||
         account.withheld ||
         account.decision !== null ||
-        account.rulings.length > 0) &&
+        account.rulings.length + account.victories.length + account.links.length > 0) &&
         reasons(account, peer, "in one resolution"),
     ),
   );

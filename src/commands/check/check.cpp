@@ -4,10 +4,14 @@
 
 #include "base/names.h"
 #include "commands/check/fates.h"
+#include "commands/check/groups.h"
+#include "commands/check/patterns.h"
 #include "commands/common/classes.h"
 #include "commands/common/inspection.h"
 #include "commands/common/matches.h"
 #include "commands/conflicts/listing.h"
+#include "commands/conflicts/missing.h"
+#include "commands/conflicts/sourced_rows.h"
 #include "commands/decide/decide.h"
 #include "ground/workspace.h"
 
@@ -73,6 +77,14 @@ void add_copies(mesh::Mesh& mesh, catalog::ConstraintId id, std::size_t samples,
   find_places(mesh, facts);
 }
 
+void add_advice(mesh::Mesh& mesh, catalog::ConstraintId id, std::size_t samples, ConstraintReport& report) {
+  // Fewer are soon read one by one.
+  constexpr std::size_t kLeastForPatterns = 5;
+  if (report.violations >= kLeastForPatterns && has_blocks(mesh, id))
+    report.patterns = find_patterns(mesh, id);
+  if (compares_sources(mesh, id)) report.gaps = find_gaps(mesh, id, samples);
+}
+
 }  // namespace
 
 Report check(mesh::Mesh& mesh, catalog::PeerId peer, std::size_t samples) {
@@ -80,8 +92,10 @@ Report check(mesh::Mesh& mesh, catalog::PeerId peer, std::size_t samples) {
   const std::vector<catalog::ConstraintId> remaining = mesh.repairs.constraints(peer);
   Report report{declared.name, classify(mesh, remaining), mesh.repairs.is_consistent(peer)};
   DecisionsByConstraint decisions;
-  for (const catalog::TableId table : declared.tables)
+  for (const catalog::TableId table : declared.tables) {
     report.tables.push_back(report_table(mesh, table, report.consistent, decisions));
+    std::ranges::move(report_matches(mesh, table), std::back_inserter(report.matches));
+  }
   const Instance given = [&](catalog::TableId table) { return mesh.repairs.held(peer, table); };
   const Instance whole = [&](catalog::TableId table) { return mesh.repairs.given(peer, table); };
   for (const catalog::ConstraintId id : declared.constraints) {
@@ -102,6 +116,7 @@ Report check(mesh::Mesh& mesh, catalog::PeerId peer, std::size_t samples) {
     if (report.consistent)
       found.conflicts = has_other_rivals || repeats_another(mesh.system(), id) ? count_conflicts(mesh, id)
                                                                                : found.violations;
+    add_advice(mesh, id, samples, found);
     add_copies(mesh, id, samples, found);
   }
   report.stale_decisions = judged_decisions(mesh, peer);

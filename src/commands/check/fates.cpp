@@ -15,6 +15,7 @@ void count_rulings(mesh::Mesh& mesh, catalog::TableId table, TableReport& report
   const start::History history(mesh.starting.judged(table));
   for (std::size_t i = 0; i < steps.size(); ++i)
     decisions[steps[i]].ties = mesh.starting.judged(table).progress.ties[i];
+  std::map<std::pair<std::size_t, std::size_t>, std::size_t> tolerated;  // By step and column.
   for (const start::Row row : history.ruled()) {
     const std::vector<start::Ruling> rulings = history.rulings(row);
     if (history.fate(row) == Fate::Mended) ++report.mended;
@@ -24,8 +25,12 @@ void count_rulings(mesh::Mesh& mesh, catalog::TableId table, TableReport& report
     }
     for (const start::Ruling& each : rulings) {
       if (each.kind == start::Ruling::Kind::Mended) ++decisions[steps[each.step]].mended_values;
+      if (each.kind == start::Ruling::Kind::Tolerated) ++tolerated[{each.step, each.column}];
     }
   }
+  for (const auto& [place, count] : tolerated)
+    decisions[steps[place.first]].tolerated.emplace_back(mesh.schema.columns(table)[place.second].name,
+                                                         count);
 }
 
 // The starting rows, with all the variants of one stored row counting as one.

@@ -4,6 +4,7 @@
 
 #include "base/names.h"
 #include "commands/common/rulings.h"
+#include "commands/explain/links.h"
 #include "mesh/network/client.h"
 
 namespace credence::commands {
@@ -153,8 +154,17 @@ void ReasonFinder::add_rulings(const Subject& subject, Account& account) {
   } else if (account.outcome != Inserted && !has(mesh_->stored.rows(table), subject)) {
     row = history.find_origin(subject.row);
   }
+  if (row) account.rulings = rulings_on(*mesh_, table, history, *row);
+  if (account.outcome == Kept || account.outcome == Deleted)
+    account.victories = victories_of(*mesh_, table, history, subject.row);
+  // A row that was itself mended there has told how the column was decided.
+  std::erase_if(account.victories, [&](const Ruling& victory) {
+    return std::ranges::any_of(account.rulings, [&](const Ruling& each) {
+      return each.column == victory.column && each.kind == victory.kind && !each.preference.empty();
+    });
+  });
+  find_places(*mesh_, account.victories);
   if (!row) return;
-  account.rulings = rulings_on(*mesh_, table, history, *row);
   std::erase_if(account.rulings, [&](const Ruling& each) {
     // A tie matters only to a variant that has the rival's value.
     const std::size_t column = base::find_name(base::names_of(each.row.columns), each.column).value_or(0);
@@ -175,9 +185,9 @@ void ReasonFinder::add_decision(const Subject& subject, Account& account) {
   const std::string key = mesh::row_key(subject.row);
   if (ruled.dropped.contains(key) && account.outcome == Account::Outcome::NotInserted) {
     account.outcome = Account::Outcome::Dropped;
-    account.decision = *ruled.dropped.at(key);
+    account.decision = *ruled.dropped.at(key).decision;
   } else if (ruled.kept.contains(key)) {
-    account.decision = *ruled.kept.at(key);
+    account.decision = *ruled.kept.at(key).decision;
   } else if (!ruled.dropped.contains(key) && ruled.against(key) != nullptr) {
     account.decision = *ruled.against(key);
   }
@@ -239,6 +249,7 @@ Account ReasonFinder::account(SolutionView& view, catalog::TableId table, const 
   if (!given) account.outcome = present ? Inserted : NotInserted;
   add_decision(subject, account);
   add_rulings(subject, account);
+  if (mesh_->system().tables[table].peer == subject.peer) add_links(*mesh_, table, account);
 
   if (path_.empty()) reasons_given_ = 0;
   if (!with_reasons || path_.size() == kMostDepth || ++reasons_given_ > kMostReasons ||

@@ -33,7 +33,8 @@ Rows ChangeList::take() {
 }
 
 void ReasonList::add(const std::string& table, const Ruling& ruling) {
-  add_row({table, std::array{"overruled", "mended", "tied"}.at(static_cast<std::size_t>(ruling.kind)),
+  add_row({table,
+           std::array{"overruled", "mended", "tied", "tolerated"}.at(static_cast<std::size_t>(ruling.kind)),
            row_json(ruling.row.columns, ruling.row.values), ruling.row.source,
            ruling.constraint.name.empty() ? ruling.constraint.text : ruling.constraint.name, ruling.column,
            ruling.preference, row_json(ruling.rival.columns, ruling.rival.values), ruling.rival.source},

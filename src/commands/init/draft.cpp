@@ -7,6 +7,7 @@
 #include "base/names.h"
 #include "commands/init/declared_keys.h"
 #include "commands/init/declared_rules.h"
+#include "commands/init/gathering.h"
 #include "commands/init/inputs.h"
 #include "commands/init/likely_keys.h"
 #include "commands/init/spelling.h"
@@ -87,6 +88,14 @@ class Draft {
   [[nodiscard]] std::string text() {
     add_waiting_tables();
     for (DraftPeer& peer : peers_) peer.keys += suggest_foreign_keys(mesh_->engine(), peer.name, tables_);
+    const auto named = [&](const std::string& name) -> DraftPeer& {
+      return *std::ranges::find(peers_, name, &DraftPeer::name);
+    };
+    const auto fresh_table = [&](const std::string& peer, std::string_view wanted) {
+      return fresh_name(wanted, named(peer).table_names);
+    };
+    for (const auto& [peer, lines] : draft_gatherings(mesh_->engine(), tables_, fresh_table))
+      named(peer).keys += lines;
     std::string text =
         "-- A starting point: turn the comments that hold into constraints, then run credence check.\n";
     for (const DraftPeer& peer : peers_) {

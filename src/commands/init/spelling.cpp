@@ -7,6 +7,8 @@
 #include <cctype>
 
 #include "base/names.h"
+#include "lang/sql/embedded.h"
+#include "lang/tokens.h"
 
 namespace credence::commands {
 namespace {
@@ -25,6 +27,18 @@ std::string spelled(const std::string& name) {
   const bool bare = !name.empty() && name != "_" && std::isdigit(static_cast<unsigned char>(name[0])) == 0 &&
                     std::ranges::all_of(name, is_word_part);
   return bare ? name : in_quotes(name, '"');
+}
+
+std::string spelled_in_sql(const std::string& name) {
+  std::string bare = spelled(name);
+  try {
+    // A reserved word cannot qualify a column, even one that is a value by itself, as `user` is.
+    const auto probe = lang::make_document("", bare + ".x");
+    lang::sql::check_syntax({probe, 0, probe->text.size()});
+    return bare;
+  } catch (const Error& /*reserved*/) {
+    return in_quotes(name, '"');
+  }
 }
 
 std::string spelled(const std::vector<std::string>& names) {

@@ -10,6 +10,8 @@ namespace credence::commands {
 
 std::string in_quotes(std::string_view text, char quote);
 std::string spelled(const std::string& name);
+// The same inside SQL, where some words are reserved.
+std::string spelled_in_sql(const std::string& name);
 // With commas between.
 std::string spelled(const std::vector<std::string>& names);
 std::string spelled_address(const std::string& address);

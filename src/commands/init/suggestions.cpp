@@ -16,10 +16,6 @@ namespace {
 
 using base::counted;
 
-std::string comment(const std::string& statement, const std::string& evidence) {
-  return fmt::format("  -- {};  -- {}\n", printable(statement), printable(evidence));
-}
-
 std::string names_at(const DraftTable& table, std::span<const std::size_t> columns) {
   std::vector<std::string> names;
   for (const std::size_t i : columns) names.push_back(table.columns[i].name);
@@ -78,6 +74,10 @@ std::string suggest_reference(engine::Engine& engine, const DraftTable& child, s
 }
 
 }  // namespace
+
+std::string comment(const std::string& statement, const std::string& evidence) {
+  return fmt::format("  -- {};  -- {}\n", printable(statement), printable(evidence));
+}
 
 bool names_agree(const std::string& column, const std::string& parent, const std::string& key) {
   const std::string own = base::fold_case(column);

@@ -19,6 +19,9 @@ struct DraftTable {
   KnownColumns known;
 };
 
+// A line of the system file that has the statement as a comment.
+std::string comment(const std::string& statement, const std::string& evidence);
+
 // Whether the names alone say that the column refers to that one of the parent.
 bool names_agree(const std::string& column, const std::string& parent, const std::string& key);
 

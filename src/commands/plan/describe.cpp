@@ -41,7 +41,14 @@ Plan::Source describe_source(planner::Catalog& catalog, catalog::TableId id) {
       "the system file",
       base::names_of(catalog.columns(id)),
       {"load", "a repair keeps or deletes whole rows, so all the table's columns are read", {}}};
-  if (table.definition) {
+  if (table.match() != nullptr) {
+    const std::string name(base::describe(base::Shortcut::LinkedValues).name);
+    const bool is_taken = catalog.engine_plan().enabled.has(base::Shortcut::LinkedValues);
+    described.source = "the table as it is declared";
+    described.method = {"match",
+                        "any two rows may be linked, so all are held",
+                        {{name, is_taken, is_taken ? "the table has a match" : "it is disabled"}}};
+  } else if (table.definition) {
     std::vector<std::string> reads;
     for (const catalog::TableId read : table.definition->reads)
       reads.push_back(catalog.system().qualified_name(read));

@@ -46,6 +46,8 @@ Relation best_of_each(const Relation& rows, const Values& ranked, Op best) {
 
 Relation kept_by(const catalog::Preference& item, const Relation& rows, const catalog::BlockKey& key,
                  const Values& side, Script& script) {
+  if (item.source) refuse("prefer " + item.text + " learns its weights, which a database cannot");
+  if (item.least_share) refuse("prefer " + item.text + " has at least");
   if (item.reads_place)
     refuse("prefer " + item.text + " reads where a row is in its file, which a database does not know");
   const auto value = [&](const Exprs& row) {

@@ -208,6 +208,7 @@ Relation Tables::stored(catalog::TableId table) {
   const std::string name = mesh_->system().qualified_name(table);
   if (!declared.definition) return script_->stored(table);
   if (declared.is_view) refuse(name + " is a neighbor's view");
+  if (declared.match() != nullptr) refuse(name + " has a match");
   const lang::Defined& defined = mesh_->schema.definition(table);
   std::vector<std::size_t> positions;
   for (const Column& column : mesh_->schema.columns(table)) {
@@ -218,7 +219,7 @@ Relation Tables::stored(catalog::TableId table) {
   }
   const Relation rows = algebra::with_tables(defined.rows, [&](catalog::TableId read) {
     if (mesh_->system().tables[read].peer != declared.peer) refuse(name + " is derived from a neighbor");
-    if (!defined.reads_places || !mesh_->system().has_places(declared.peer, read)) return stored(read);
+    if (!defined.reads_places || !mesh_->system().has_places(read)) return stored(read);
     // Stored columns may have those names.
     const std::size_t width = mesh_->schema.columns(read).size();
     std::vector<Relation> roots{defined.rows};
@@ -234,13 +235,13 @@ Relation Tables::stored(catalog::TableId table) {
 Relation Tables::starting(catalog::TableId table) {
   if (starting_.contains(table)) return starting_.at(table);
   const catalog::PeerId owner = mesh_->system().tables[table].peer;
-  for (const Decision& each : mesh_->starting.decisions(owner).all()) {
-    if (mesh_->starting.decisions(owner).tables_of(each).contains(table))
-      refuse(mesh_->system().qualified_name(table) + " has decisions");
-  }
+  if (!mesh_->starting.decisions(owner).on(table).empty())
+    refuse(mesh_->system().qualified_name(table) + " has decisions");
   Relation rows = stored(table);
   for (const catalog::ConstraintId id : mesh_->starting.steps_of(table)) {
     if (mesh_->schema.rule(id).merges) refuse(mesh_->system().constraints[id].label() + " has merge");
+    if (!mesh_->schema.rule(id).tolerances.empty())
+      refuse(mesh_->system().constraints[id].label() + " has tolerate");
     rows = preferred_rows(rows, mesh_->schema.rule(id), *script_);
   }
   return starting_[table] = rows;
