@@ -16,6 +16,7 @@ import in_postgres
 import lake
 import plain_sql
 import realistic
+import reconcile
 import repair_programs
 import reports
 import rewritten
@@ -214,6 +215,17 @@ class Bench:
             self.build, self.folder("sales", self.rows // 10), self.folder("tangles", self.rows // 50)
         )
 
+    def reconcile_rows(self) -> Iterator[list[str]]:
+        return reconcile.speed_rows(
+            self.build / "credence", self.data / f"reconcile-{self.rows}", self.rows, self.rounds
+        )
+
+    def flight_rows(self) -> Iterator[list[str]]:
+        if self.public:
+            yield from reconcile.flight_rows(
+                self.build / "credence", self.public, self.data / "flights", 2 * self.rounds
+            )
+
     def network_rows(self) -> Iterator[list[str]]:
         folder = self.folder("mesh", self.rows)
         for _, query in self.queries("mesh"):
@@ -315,6 +327,8 @@ def main() -> None:
             "bounded cell | column | width | width that a search reaches | ÷ search",
             Bench.width_rows,
         ),
+        "reconcile": ("task | time | ÷ prefer majority", Bench.reconcile_rows),
+        "flights": ("item | known from | precision | recall", Bench.flight_rows),
         "network": ("query | one process | four servers | ÷ one", Bench.network_rows),
         "lookup": ("rows | median | longest | beside a slow query | longest | ÷ alone", Bench.lookup_rows),
         "clients": ("rows | lookups a second, one client | eight clients | ÷ one", Bench.client_rows),

@@ -78,7 +78,7 @@ set_tests_properties(page PROPERTIES ENVIRONMENT "CREDENCE=$<TARGET_FILE:credenc
 add_test(NAME bench.agreement
   COMMAND Python3::Interpreter -B ${PROJECT_SOURCE_DIR}/bench/run.py --build ${PROJECT_BINARY_DIR}
     --data ${PROJECT_BINARY_DIR}/bench --rows 1000 --rounds 1 --clingo-limit 10000 --part floor --part clingo --part formulas
-    --part tpch --part rewrite --part tangles --part widths --part audits --part parquet --part lake)
+    --part tpch --part rewrite --part tangles --part widths --part audits --part parquet --part lake --part reconcile)
 
 # The longest start first, so that no core idles at the end.
 set_tests_properties(cli.test_engine cli.test_network cli.test_dialect cli.test_sources page PROPERTIES COST 100)

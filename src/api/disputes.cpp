@@ -207,12 +207,17 @@ std::vector<Decision> Peer::undo(const std::string& id) const {
       return each.id == id || each.conflict == id || each.id + "/" + each.conflict == id;
     };
     std::set<std::size_t> lines;
-    // A damaged file can be mended by the id of a decision, so the conflicts are listed only if no line has
-    // it.
-    if (!undone.empty() && std::ranges::none_of(undone, is_named)) {
-      lines = session_->with_decisions(id_, text)->ask(
-          semantics_, call_, planner::Demand::of_report(),
-          [&](mesh::Mesh& mesh) { return lines_on(mesh, id_, call_, id); });
+    try {
+      if (!undone.empty() && std::ranges::count(undone, id.substr(0, id.find('/')), &Decision::id) == 0)
+        lines = session_->with_decisions(id_, text)->ask(
+            semantics_, call_, planner::Demand::of_report(),
+            [&](mesh::Mesh& mesh) { return lines_on(mesh, id_, call_, id); });
+    } catch (const Error& error) {
+      // Taking decisions back is also the way to mend a peer whose conflicts cannot be listed.
+      if (std::ranges::none_of(undone, is_named) ||
+          (error.kind() != ErrorKind::Invalid && error.kind() != ErrorKind::Inconsistent &&
+           error.kind() != ErrorKind::Unreachable))
+        throw;
     }
     std::erase_if(undone,
                   [&](const Decision& each) { return !is_named(each) && !lines.contains(each.line); });

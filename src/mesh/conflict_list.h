@@ -37,6 +37,12 @@ struct FoundConflict {
   Dispute::State state = Dispute::State::Open;
 };
 
+// Most conflicts may be settled, as they are under `tolerate`, and listing those costs most.
+enum class ConflictScope : std::uint8_t {
+  All,
+  Open,  // It may have some others too.
+};
+
 struct ConflictList {
   std::vector<FoundConflict> conflicts;
   std::vector<std::string> ids;

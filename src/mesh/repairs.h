@@ -50,7 +50,7 @@ class Repairs {
   // Whether some of the peer's `constraints` have a solution by themselves.
   bool can_satisfy(catalog::PeerId peer, const std::vector<catalog::ConstraintId>& constraints);
   // Where the constraint's conflicts are kept, for as long as the snapshot of its group.
-  base::Once<ConflictList>& conflicts_of(catalog::ConstraintId constraint);
+  base::Once<ConflictList>& conflicts_of(catalog::ConstraintId constraint, ConflictScope scope);
   // Adds the versions of the table, and of its owner's repair unless the reader takes the table as stored.
   void add_inputs(std::optional<catalog::PeerId> reader, catalog::TableId table, Inputs& inputs);
 

@@ -75,7 +75,7 @@ class Snapshots {
     base::Once<Snapshot> snapshot;
     std::map<catalog::TableId, base::Once<algebra::Relation>> cores;
     std::map<catalog::TableId, base::Once<bool>> is_disputed;
-    std::map<catalog::ConstraintId, base::Once<ConflictList>> conflicts;
+    std::map<catalog::ConstraintId, std::array<base::Once<ConflictList>, 2>> conflicts;  // By their scope.
   };
   // The place of what is made of one table before any repair.
   struct TableEntry {

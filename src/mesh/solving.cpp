@@ -102,10 +102,10 @@ bool Repairs::can_satisfy(catalog::PeerId peer, const std::vector<catalog::Const
   return solve(peer, workspace(peer, constraints), scratch).has_value();
 }
 
-base::Once<ConflictList>& Repairs::conflicts_of(catalog::ConstraintId constraint) {
+base::Once<ConflictList>& Repairs::conflicts_of(catalog::ConstraintId constraint, ConflictScope scope) {
   for (const planner::GroupId id : run_->needs().groups_of(run_->system().constraints[constraint].peer)) {
     if (std::ranges::count(run_->needs().group(id).constraints, constraint) > 0)
-      return entry(id).conflicts.at(constraint);
+      return entry(id).conflicts.at(constraint).at(static_cast<std::size_t>(scope));
   }
   base::fail_assertion("every constraint is in a group");
 }

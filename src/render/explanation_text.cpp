@@ -61,7 +61,8 @@ std::string weighing_text(const Ruling& ruling, const std::string& indent) {
 
 std::string verb_of(const Ruling& ruling) {
   if (ruling.kind == Ruling::Kind::Tolerated)
-    return fmt::format("is tolerated ({}), and is taken from", printable(ruling.preference));
+    return fmt::format("is tolerated{}, and is taken from",
+                       ruling.preference == ruling.column ? "" : " (" + printable(ruling.preference) + ")");
   if (!ruling.preference.empty()) return fmt::format("loses by {} to", printable(ruling.preference));
   return ruling.kind == Ruling::Kind::Tied ? "ties with" : "is null, and is filled from";
 }

@@ -9,7 +9,7 @@
 
 namespace credence::sqlgen {
 
-PostgresSpelling postgres_spelling(const std::string& function, const std::string& case_collation) {
+PostgresSpelling postgres_spelling(const std::string& function, const SqlStyle& style) {
   static const std::map<std::string, std::size_t> narrow{
       {"left", 1},       {"right", 1}, {"repeat", 1}, {"lpad", 1},      {"rpad", 1},
       {"split_part", 2}, {"lag", 1},   {"lead", 1},   {"nth_value", 1}, {"ntile", 0}};
@@ -66,15 +66,16 @@ PostgresSpelling postgres_spelling(const std::string& function, const std::strin
        "CAST(1000000 * (extract(epoch FROM $1) - CASE WHEN pg_typeof($1) = 'interval'::regtype THEN 453600 * "
        "extract(year FROM $1) ELSE 0 END) AS bigint)"}};
   const auto lettered = [&](int argument) {
-    return fmt::format("(${}) COLLATE {}", argument, quote_name(case_collation));
+    return fmt::format("(${}) COLLATE {}", argument, quote_name(style.case_collation));
   };
   if (function == "lower" || function == "upper" || function == "initcap")
     return {fmt::format(R"({}({}) COLLATE "C")", function, lettered(1)), {}};
   if (function == "regexp_match")
-    return {
-        fmt::format("({} ~ ('(?' || $3 || ')' || $2) COLLATE {})", lettered(1), quote_name(case_collation)),
-        {}};
-  if (is_postgres_helper(function)) return {std::string(kPostgresHelper) + function, {}};
+    return {fmt::format("({} ~ ('(?' || $3 || ')' || $2) COLLATE {})", lettered(1),
+                        quote_name(style.case_collation)),
+            {}};
+  if (is_postgres_helper(function) || (function == "levenshtein" && !style.has_levenshtein))
+    return {std::string(kPostgresHelper) + function, {}};
   if (function.starts_with("regexp_replace"))
     return {fmt::format(R"(regexp_replace({}, {}, {}, {}) COLLATE "C")", lettered(1), lettered(2),
                         lettered(3), lettered(4)),

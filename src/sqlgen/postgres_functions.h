@@ -5,6 +5,8 @@
 #include <optional>
 #include <string>
 
+#include "sqlgen/sql_text.h"
+
 namespace credence::sqlgen {
 
 struct PostgresSpelling {
@@ -13,7 +15,7 @@ struct PostgresSpelling {
   std::optional<std::size_t> narrow_argument;  // With a name: one that must have 32 bits.
 };
 
-// For a function of the algebra. `case_collation` is used for letter case.
-PostgresSpelling postgres_spelling(const std::string& function, const std::string& case_collation);
+// For a function of the algebra.
+PostgresSpelling postgres_spelling(const std::string& function, const SqlStyle& style);
 
 }  // namespace credence::sqlgen

@@ -70,15 +70,42 @@ BEGIN
   RETURN CASE WHEN jaro > 0.7 THEN jaro + prefix * 0.1::float8 * (1 - jaro) ELSE jaro END;
 END $body$)sql";
 
+// It is far slower than that of fuzzystrmatch, and stands in only on a server that lacks the extension.
+constexpr std::string_view kLevenshtein = R"sql((one text, other text) RETURNS int
+LANGUAGE plpgsql STRICT AS $body$
+DECLARE
+  a constant text[] := string_to_array(one, NULL);
+  b constant text[] := string_to_array(other, NULL);
+  costs int[] := ARRAY(SELECT generate_series(0, length(other)));
+  diagonal int;
+  above int;
+BEGIN
+  IF one <> '' AND other <> '' AND greatest(length(one), length(other)) > 255 THEN
+    RAISE 'levenshtein argument exceeds maximum length of 255 characters' USING ERRCODE = '22023';
+  END IF;
+  FOR i IN 1..length(one) LOOP
+    diagonal := costs[1];
+    costs[1] := i;
+    FOR j IN 1..length(other) LOOP
+      above := costs[j + 1];
+      costs[j + 1] := least(above + 1, costs[j] + 1, diagonal + CAST(a[i] <> b[j] AS int));
+      diagonal := above;
+    END LOOP;
+  END LOOP;
+  RETURN costs[length(other) + 1];
+END $body$)sql";
+
 const std::map<std::string, std::string_view>& postgres_helpers() {
-  static const std::map<std::string, std::string_view> all{{"can_parse", kCanParse},
-                                                           {"jaro_winkler_similarity", kJaroWinkler}};
+  static const std::map<std::string, std::string_view> all{
+      {"can_parse", kCanParse}, {"jaro_winkler_similarity", kJaroWinkler}, {"levenshtein", kLevenshtein}};
   return all;
 }
 
 }  // namespace
 
-bool is_postgres_helper(const std::string& function) { return postgres_helpers().contains(function); }
+bool is_postgres_helper(const std::string& function) {
+  return function != "levenshtein" && postgres_helpers().contains(function);
+}
 
 std::string helpers_for(std::string_view sql) {
   std::string statements;

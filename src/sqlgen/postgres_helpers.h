@@ -1,4 +1,4 @@
-// The functions that PostgreSQL has in no extension of its own. The engine defines them for its session.
+// The functions that a PostgreSQL server may lack. The engine defines them for its session.
 
 #pragma once
 
@@ -9,6 +9,7 @@ namespace credence::sqlgen {
 
 inline constexpr std::string_view kPostgresHelper = "pg_temp.credence_";  // The start of their names.
 
+// Whether no server has it, whatever its extensions.
 bool is_postgres_helper(const std::string& function);
 // The statements that define those that the SQL calls, each with its semicolon.
 std::string helpers_for(std::string_view sql);

@@ -338,9 +338,8 @@ class Writer {
     const auto keys = args.last(function.order.size());
     const auto partition = args.first(args.size() - keys.size()).last(function.partition);
     const auto own = args.first(args.size() - keys.size() - partition.size() - (function.filtered ? 1 : 0));
-    const PostgresSpelling postgres = is(SqlDialect::Postgres)
-                                          ? postgres_spelling(function.name, style_->case_collation)
-                                          : PostgresSpelling();
+    const PostgresSpelling postgres =
+        is(SqlDialect::Postgres) ? postgres_spelling(function.name, *style_) : PostgresSpelling();
     const std::string spelled = is(SqlDialect::Postgres) ? postgres.text : spelling_of(function.name);
     if (spelled.find('$') != std::string::npos) {
       from_template(spelled, own);

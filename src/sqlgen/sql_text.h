@@ -21,6 +21,7 @@ struct SqlStyle {
   // For PostgreSQL: the types of a relation's columns, and a collation that knows all letters.
   std::function<std::vector<Type>(const algebra::Relation&)> types_of;
   std::string case_collation = "default";
+  bool has_levenshtein = true;  // Whether the server has the extension fuzzystrmatch.
 };
 
 // In SQLite's dialect it must have no function, cast or arithmetic but what the algebra's own helpers make.

@@ -10,7 +10,7 @@
 namespace credence::start {
 namespace {
 
-// These two are the paper's: a wrong claim takes one of so many values, and a copier copies that share.
+// The model takes a wrong claim to have one of so many values, and a copier to copy that share of its claims.
 constexpr double kWrongValues = 10;
 constexpr double kCopiedShare = 0.8;
 // A source starts as if it had made so many claims, and had been right as often as all sources are.

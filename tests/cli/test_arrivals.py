@@ -85,9 +85,9 @@ class Places(ArrivalTest):
                 "does not come from files",
             ),
             (
-                'table r from "t.csv"; table t as table r; unique t(id) prefer _line',
+                "table r(id integer); table t as table r; unique t(id) prefer _line",
                 ("check",),
-                "select them",
+                "a column that names the source",
             ),
             ('table t from "t.csv"', ("query", "select _line from t"), "declare it or select it"),
             ('table t from "t.csv"; primary key t(id) prefer _line', ("rewrite", "table t"), "does not know"),

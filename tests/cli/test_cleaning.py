@@ -145,6 +145,11 @@ class Cleaning(CommandTest):
                 tuple("".join(draw.choices("aAbphwsCøé1 -", k=draw.randrange(9))) for _ in "ab")
                 for _ in range(300)
             ]
+            # Texts of up to 63 bytes of ASCII take a way of their own.
+            + [
+                tuple("".join(draw.choices("abc ", k=draw.choice((0, 20, 62, 63, 64)))) for _ in "ab")
+                for _ in range(100)
+            ]
         )
         self.assert_as_postgresql(
             ["levenshtein(a, b)", "soundex(a)", "similarity(a, b)::float8", "similarity(a, b) > 0.1"]

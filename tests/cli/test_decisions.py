@@ -1,10 +1,13 @@
 """Decisions: what they do, when they go stale, and the file that keeps them."""
 
+import fcntl
 import itertools
 import json
+import os
 import sqlite3
 import subprocess
 import sys
+import unittest
 from decimal import Decimal
 
 from harness import PATIENCE, ROOT
@@ -90,25 +93,6 @@ class Deciding(DecisionTest):
         self.assertRegex((self.folder / "out/_changes.csv").read_text(), "t,dropped,certain,.*Milan")
         self.assertIn("decision", self.run_command("rewrite", "s.cred", "select id from t", code=1)[1])
 
-    def test_it_lasts_until_its_rivals_change(self):
-        self.decide("keep", "Rome")
-        self.store(["z,Bern,1", *reversed(ROWS), "b-2,Milan,1"])
-        self.assertIn(["b-2", "Rome"], self.rows())
-        for rows, reason in (
-            ([*ROWS, "b-2,Turin,1"], "new rival"),
-            ([row.replace("Milan", "Milano") for row in ROWS], "changed or gone"),
-            ([row for row in ROWS if "Rome" not in row], "changed or gone"),
-        ):
-            self.store(rows)
-            out, err = self.run_command(
-                "query", "s.cred", "select city from t where id = 'b-2'", "--possible"
-            )
-            self.assertIn("Milan", out)
-            self.assertIn("1 stale decision", err)
-            self.assertRegex(self.output("check", "s.cred", code=6), f"is stale.*{reason}")
-        self.store(ROWS)
-        self.assertEqual([each["stale"] for each in self.listed()], [None])
-
     def test_renaming_a_table_is_not_silent(self):
         self.decide("keep", "Oslo")
         self.write("s.cred", SYSTEM.replace(" t(", " u("))
@@ -151,6 +135,157 @@ class Deciding(DecisionTest):
         self.assertEqual(len(self.json("query", "s.cred", "select * from t", "--peer", "q")["rows"]), 2)
 
 
+class Lasting(DecisionTest):
+    MODES = (), ("--cache", "cache")
+
+    def cities(self, key, *flags):
+        """The possible ones, and whether a warning tells of a stale decision."""
+        out, err = self.run_command(
+            "query", "s.cred", f"select city from t where id = '{key}'", "--possible", *flags
+        )
+        return out.split()[1:], "stale decision" in err
+
+    def test_a_rejected_row_stays_rejected_beside_a_new_rival(self):
+        self.store(["a,Oslo,2", "a,Bergen,3"])
+        self.decide("keep", "Oslo")
+        for clause, flags in itertools.product(("prefer", "merge prefer"), self.MODES):
+            self.write("s.cred", SYSTEM.replace("prefer", clause))
+            for newcomer, cities in (
+                ("a,Pau,1", ["Oslo"]),
+                ("a,Pau,2", ["Oslo", "Pau"]),
+                ("a,Pau,4", ["Pau"]),
+            ):
+                self.store([newcomer, "a,Bergen,3", "a,Oslo,2"])
+                self.assertEqual(self.cities("a", *flags), (cities, False))
+
+    def test_it_is_stale_without_its_kept_row_and_spent_without_any(self):
+        self.decide("keep", "Rome")
+        for rows, cities, stale, spent in (
+            (["b-2,Rome,1"], ["Rome"], False, False),
+            (["b-2,Milan,1"], ["Milan"], True, False),
+            (["b-2,Milan,1", "b-2,Roma,1"], ["Milan", "Roma"], True, False),
+            (["b-2,Turin,1"], ["Turin"], False, True),
+        ):
+            self.store([*rows, "z,Bern,1"])
+            for flags in self.MODES:
+                self.assertEqual(self.cities("b-2", *flags), (cities, stale))
+                (listed,) = self.json("decide", "s.cred", *flags)["decisions"]
+                self.assertEqual((listed["stale"] is not None, listed["spent"]), (stale, spent))
+
+    def test_a_drop_holds_while_its_row_is_there(self):
+        self.decide("drop", "Milan")
+        for rows, cities in ((["b-2,Milan,1"], []), (["b-2,Rome,1"], ["Rome"])):
+            self.store([*rows, "z,Bern,1"])
+            for flags in self.MODES:
+                self.assertEqual(self.cities("b-2", *flags), (cities, False))
+        self.assertTrue(self.listed()[0]["spent"])
+
+    def test_it_outlasts_a_new_column_and_a_reworded_constraint(self):
+        self.decide("keep", "Oslo")
+        self.write(
+            "t.csv", "\n".join(["tag,id,city,updated", *(f"{i},{row}" for i, row in enumerate(ROWS * 2))])
+        )
+        for key in (
+            "primary key t(id)",
+            "unique t(id) merge",
+            "dependency t(id -> city) prefer updated desc",
+            "constraint c: t(id: i, city: x), t(id: i, city: y) -> x = y",
+        ):
+            self.write(
+                "s.cred",
+                f'peer p {{ table t from "t.csv"; not null t(city); {key}; decisions "decisions.jsonl"; }}',
+            )
+            for flags in self.MODES:
+                self.assertEqual(self.cities("a-1", *flags), (["Oslo"], False), key)
+
+    def test_a_choice_of_values_does_not_move_to_another_column(self):
+        self.store(["a,Oslo,1", "a,Bergen,2"])
+        self.write(
+            "s.cred",
+            SYSTEM.replace("primary key t(id) prefer updated desc", "dependency t(id -> updated) merge"),
+        )
+        self.decide("keep", "Oslo")
+        self.write(
+            "s.cred",
+            SYSTEM.replace("primary key t(id) prefer updated desc", "dependency t(id -> city) merge"),
+        )
+        self.assertEqual(self.cities("a"), (["Bergen", "Oslo"], True))
+
+    def test_a_later_decision_may_prefer_a_new_rival(self):
+        self.decide("keep", "Rome")
+        self.store([*ROWS, "b-2,Turin,1"])
+        self.decide("keep", "Turin")
+        self.assertEqual(self.cities("b-2"), (["Turin"], False))
+        self.assertEqual(len(self.json("decide", "s.cred", "--undo", self.rival("Turin")[0])["decisions"]), 2)
+
+    def test_a_file_in_which_a_stale_decision_was_overturned_keeps_its_meaning(self):
+        self.decide("keep", "Rome")
+        first = self.file.read_text()
+        self.file.unlink()
+        self.store([*ROWS, "b-2,Turin,1"])
+        self.decide("keep", "Milan")
+        self.file.write_text(first + self.file.read_text())
+        self.assertEqual(self.cities("b-2"), (["Milan"], False))
+
+
+class Bulk(DecisionTest):
+    def test_it_shows_then_writes_and_is_undone_as_one(self):
+        self.store(
+            [
+                "a,Oslo,1",
+                "a,Pau,1",
+                "b,Oslo,1",
+                "b,Rome,1",
+                "c,Bern,1",
+                "c,Pau,1",
+                "d,Oslo,1",
+                "d,Orly,1",
+                "e,Oslo,1",
+                "e,Pau,2",
+            ]
+        )
+        words = "decide", "s.cred", "--keep-where", "city like 'O%'"
+        self.assertIn("This would decide 2 conflicts against 2 rows", self.output(*words))
+        self.assertFalse(self.file.exists())
+        made = self.json(*words, "--yes", "--author", "Zoë")
+        self.assertEqual((made["written"], made["without_side"], made["with_several_sides"]), (True, 1, 1))
+        self.assertEqual(self.rows(), [["a", "Oslo"], ["b", "Oslo"], ["e", "Pau"]])
+        self.output(*words, "--where", "state = 'settled'", "--yes")
+        first, second = made["decisions"]
+        self.assertEqual((first["id"], first["author"]), (second["id"], "Zoë"))
+        self.output("decide", "s.cred", "--undo", f"{first['id']}/{first['conflict']}")
+        self.assertEqual(self.rows(), [["b", "Oslo"], ["e", "Oslo"]])
+        self.output("decide", "s.cred", "--undo", first["id"])
+        self.assertEqual(self.rows(), [["e", "Oslo"]])
+
+    def test_a_refused_conflict_does_not_stop_the_others(self):
+        self.store(["a,Oslo,1", "a,Pau,1", "b,Orly,1", "b,Rome,1"])
+        self.write("s.cred", SYSTEM.replace("decisions ", "check t(city <> 'Orly'); decisions "))
+        made = self.json(
+            "decide",
+            "s.cred",
+            "--keep-where",
+            "city like 'O%'",
+            "--where",
+            "size = 2 and state <> 'decided'",
+            "--yes",
+        )
+        self.assertEqual((len(made["decisions"]), made["refused"]), (1, 1))
+        self.assertIn("would still be lost", made["first_refusal"])
+        self.assertEqual(self.rows(), [["a", "Oslo"], ["b", "Rome"]])
+
+    def test_a_bad_condition_writes_nothing(self):
+        for words, message in (
+            (("--keep-where", "citty = 'x'"), "did you mean"),
+            (("--keep-where", "city"), "boolean"),
+            (("--keep-where", "true; drop table t"), "--keep-where:1:"),
+            (("--keep-where", "true", "--where", "true) or (true"), "--where:1:"),
+            (("--keep-where", "1 / (updated - 1) = 0"), "by zero"),
+        ):
+            self.assertIn(message, self.run_command("decide", "s.cred", *words, "--yes", code=1)[1])
+            self.assertFalse(self.file.exists())
+
+
 class Refusals(DecisionTest):
     def refusal(self, *words, code):
         before = self.file.read_text() if self.file.exists() else None
@@ -178,6 +313,21 @@ class Refusals(DecisionTest):
         made = self.decide("keep", "Rome")
         for action, text in (("keep", "Milan"), ("drop", "Rome"), ("keep", "Rome")):
             self.assertIn(made["id"], self.refusal(*self.words(action, text), code=2))
+
+    def test_the_last_rival_goes_only_with_all(self):
+        self.decide("drop", "Rome", "--author", "Zoë")
+        self.assertRegex(self.refusal(*self.words("drop", "Milan"), code=2), "(?s)last rival.*by Zoë.*--all")
+        self.decide("drop", "Milan", "--all")
+        self.assertEqual(self.rows("select city from t where id = 'b-2'", "--possible"), [])
+
+    def test_one_whose_sender_has_not_seen_another(self):
+        made = self.decide("drop", "Pau", "--seen", "none", "--author", "Zoë")
+        message = self.refusal(*self.words("drop", "Oslo"), "--seen", "none", code=2)
+        self.assertIn(f"{made['id']} (by Zoë at {made['time']}) has come between", message)
+        self.assertIn(
+            "no longer acts", self.refusal(*self.words("drop", "Oslo"), "--seen", f"{made['id']},abc", code=2)
+        )
+        self.decide("drop", "Oslo", "--seen", made["id"])
 
     def test_bad_requests(self):
         conflict = self.rival("Rome")[0]
@@ -239,21 +389,74 @@ class File(DecisionTest):
         self.assertEqual((codes[1:-1], sorted([codes[0], codes[-1]])), ([0] * 5, [0, 2]))
         self.assertCountEqual([each["conflict"] for each in self.listed()], ids)
 
-    def test_a_kill_at_any_step_leaves_the_old_file_or_the_new(self):
+    def kill_at_each_step(self, calls):
         self.decide("keep", "Rome")
-        old = self.file.read_text()
-        words = self.words("keep", "Oslo")
+        old, names = self.file.read_text(), {"trace", *os.listdir(self.folder)}
+        adding, undoing = self.words("keep", "Oslo"), ("decide", "s.cred", "--undo", self.listed()[0]["id"])
         seen = set()
-        for call in ("flock", "write,writev", "fsync", "rename"):
+        for words, call in itertools.product((adding, undoing), calls):
             for step in itertools.count(1):
                 self.file.write_text(old)
                 if self.outlives_a_kill(call, step, *words):
                     break
-                self.assertTrue(self.file.read_text().startswith(old))
-                seen.add(len(self.listed()))
+                count = len(self.listed())
+                seen.add(count)
+                self.output(*(self.words("drop", "Pau") if count < 2 else undoing))
+                self.assertEqual(
+                    len([json.loads(line) for line in self.file.read_text().splitlines()]),
+                    count + 1 if count < 2 else 1,
+                )
+                self.assertEqual(
+                    {name for name in os.listdir(self.folder) if not name.startswith("credence-")}, names
+                )
                 self.assertLess(step, 30)
-            self.assertGreater(step, 1, call)
-        self.assertEqual(seen, {1, 2})
+            self.assertTrue(step > 1 or words is undoing, call)
+        self.assertEqual(seen, {0, 1, 2})
+
+    def test_a_kill_at_any_step_leaves_the_old_file_or_the_new(self):
+        self.kill_at_each_step(("fchown", "pwrite64", "fsync", "rename"))
+
+    def test_so_it_does_where_the_file_is_written_in_place(self):
+        self.file.touch()
+        os.link(self.file, self.folder / "other name")
+        self.kill_at_each_step(("pwrite64", "fsync", "ftruncate"))
+        self.assertTrue(self.file.samefile(self.folder / "other name"))
+
+    def test_a_journal_that_was_cut_off_anywhere_is_ignored(self):
+        self.decide("keep", "Rome")
+        old = self.file.read_bytes()
+        journal = b"\x01\x02 unfinished write\n\x01\x03 bytes: 0\n"
+        for size in (1, 9, len(journal) - 12, len(journal) - 1):
+            self.file.write_bytes(old + journal[:size])
+            self.assertEqual(len(self.listed()), 1)
+
+    def test_a_writer_waits_for_a_lock_on_the_file(self):
+        words = self.words("keep", "Rome")
+        with self.file.open("w") as held:
+            fcntl.lockf(held, fcntl.LOCK_EX, 1)
+            self.run_command(*words, "--timeout", "1", code=4)
+        self.output(*words)
+
+    @unittest.skipUnless(os.geteuid() == 0, "only root can give a file away")
+    def test_it_keeps_its_owner_and_group(self):
+        self.file.touch(0o640)
+        os.chown(self.file, 1234, 5678)
+        self.decide("keep", "Rome")
+        status = self.file.stat()
+        self.assertEqual((status.st_uid, status.st_gid, status.st_mode & 0o777), (1234, 5678, 0o640))
+
+    @unittest.skipIf(
+        subprocess.run("unshare -rm true", shell=True, capture_output=True).returncode, "it cannot mount"
+    )
+    def test_it_works_when_it_is_mounted_by_itself(self):
+        self.write("outside", "")
+        self.file.touch()
+        mounted = "unshare", "-rm", "sh", "-c", 'mount --bind outside decisions.jsonl && exec "$@"', "sh"
+        for text in ("Rome", "Oslo"):
+            self.output(*self.words("keep", text), under=mounted)
+        self.output("decide", "s.cred", "--undo", self.rival("Rome")[0], under=mounted)
+        self.assertEqual(self.file.read_text(), "")
+        self.assertEqual(json.loads((self.folder / "outside").read_text())["keep"]["row"]["city"], "Oslo")
 
 
 class Served(DecisionTest):
@@ -274,6 +477,17 @@ class Served(DecisionTest):
             ["b-2", "Rome"],
             served.ask("/v1/query", {"query": "select id, city from t"}, headers=token)["rows"],
         )
+
+    def test_in_bulk_and_with_what_the_sender_saw(self):
+        served = self.serve(SYSTEM, "--allow-decisions")
+        conflict, number = self.rival("Milan")
+        self.assertFalse(served.ask("/v1/decide", {"keep_where": "city = 'Rome'"})["written"])
+        (made,) = served.ask("/v1/decide", {"keep_where": "city = 'Rome'", "yes": True})["decisions"]
+        self.assertEqual(
+            [each["id"] for each in served.ask(f"/v1/conflict?id={conflict}")["decisions"]], [made["id"]]
+        )
+        refusal = served.ask("/v1/decide", {"conflict": conflict, "keep": int(number), "seen": ""}, 409)
+        self.assertEqual(refusal["code"], "outdated")
 
     def test_a_server_sees_what_the_command_decides(self):
         served = self.serve(SYSTEM)

@@ -46,7 +46,13 @@ class Release:
         self.assertGreater(len(self.replies["commands"]), 15)
         for each in self.replies["commands"]:
             with self.subTest(each["words"]):
-                self.assert_keeps(self.json(*each["words"], code=each["code"]), each["reply"])
+                reply = self.json(*each["words"], code=each["code"])
+                if any("select * from credence." in word for word in each["words"]):
+                    # Credence's own tables may gain columns at their end.
+                    width = len(each["reply"]["columns"])
+                    reply["rows"] = [row[:width] for row in reply["rows"]]
+                    reply["columns"] = reply["columns"][:width]
+                self.assert_keeps(reply, each["reply"])
 
     def test_routes(self):
         served = self.serve((self.folder / "system.cred").read_text(), *self.serving, name="system.cred")

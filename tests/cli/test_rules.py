@@ -38,7 +38,10 @@ class Rules(ServerTest):
                 report = self.json("check", self.people(clauses), code=6)["peers"][0]
                 names = "rows", "overruled", "joined", "mended", "certain", "disputed"
                 self.assertEqual([report["tables"][0][name] for name in names], counts)
-                self.assertEqual(report["constraints"][0]["decisions"], decisions)
+                self.assertEqual(
+                    report["constraints"][0]["decisions"],
+                    {**decisions, "tolerated_values": 0, "tolerated": {}},
+                )
 
     def test_check_lists_each_violation_once_and_all_if_asked(self):
         rows = ", ".join(f"({i // 2}, {i})" for i in range(20))

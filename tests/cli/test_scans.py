@@ -15,6 +15,8 @@ RULES = (
     "primary key c(id){}",
     "primary key c(id){}",
     "unique c(id, a){}",
+    "primary key c(id) tolerate (a within 1, note by lower(note)){}",
+    "dependency c(id -> a, note) tolerate (note){}",
     "unique c(b) where a > 1{}",
     "unique c(lower(note), id) nulls not distinct{}",
     "dependency c(id -> a){}",
@@ -27,7 +29,15 @@ RULES = (
     "unique p(up)",
     "constraint p(i, _, x), p(i, _, y) -> x = y",
 )
-CLAUSES = ("", "", " prefer a desc", " prefer majority", " merge", " merge prefer a")
+CLAUSES = (
+    "",
+    "",
+    " prefer a desc",
+    " prefer majority",
+    " merge",
+    " merge prefer a",
+    " merge prefer reliable id % 2 judged by id % 7 = 0 and a > 0",
+)
 QUERIES = (
     ("select * from c", "--label"),
     ("select id, a from c where id = 3", "--label"),
@@ -43,6 +53,7 @@ QUERIES = (
     ("select a, note from c where b < 30", "--solution"),
     ("select * from credence.conflicts",),
     ("select * from credence.rivals",),
+    ("select * from credence.cells",),
 )
 
 

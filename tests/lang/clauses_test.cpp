@@ -42,6 +42,51 @@ TEST(Clauses, PointAtFaults) {
       [](const std::string& text) { static_cast<void>(credence::System::parse(text)); });
 }
 
+TEST(Clauses, PointAtFaultsInReconciling) {
+  support::expect_faults(
+      {
+          {with_clause("primary key t(k) tolerate (^k within 1)"), "tells which rows are rivals", "match"},
+          {with_clause("unique t(k) where a > 0 tolerate (^a)"), "tells which rows are rivals", ""},
+          {with_clause("dependency t(k -> a) tolerate (^b)"), "not on the right side", ""},
+          {with_clause("primary key t(k) tolerate (^s within 1)"), "column 's' is text", "s by lower(s)"},
+          {with_clause("primary key t(k) tolerate (a within ^-1)"), "cannot be negative", ""},
+          {with_clause("primary key t(k) tolerate (a within ^1e999)"), "out of range", ""},
+          {with_clause("primary key t(k) tolerate (a within 1 ^day)"), "expected", "within 0.01"},
+          {with_clause("primary key t(k) tolerate (a by ^a + b)"), "and no other", ""},
+          {with_clause("primary key t(k) tolerate (^aa)"), "aa", "did you mean"},
+          {with_clause("primary key t(k) merge ^tolerate (a)"), "cannot stand here", "the order is"},
+          {with_clause("dependency t(a -> b) merge; primary key t(k) tolerate (^a)"), "has merged rows by it",
+           "before"},
+          {with_clause("unique q.^u(k) tolerate (k)"), "only on the peer's own tables", ""},
+          {with_clause("primary key t(k) prefer majority at least ^100.5%"), "more than 100%", ""},
+          {with_clause("primary key t(k) prefer majority at least 0.6^"), "expected '%'", "60%"},
+          {with_clause("primary key t(k) prefer a desc ^at least 60%"), "only a vote has a share", ""},
+          {with_clause("primary key t(k) prefer reliable ^judged by a = 1"), "source", "reliable _file"},
+          {with_clause("primary key t(k) prefer reliable s judged by ^a"), "boolean", ""},
+          {with_clause("primary key t(k) prefer reliable ^_file"), "does not come from files", ""},
+          {with_clause("match t(k) as m when a.a = ^c.a"), "'c' is neither", ""},
+          {with_clause("match t(k) as m when a.a = b.a and a.k ^in (select k from t)"), "subquery",
+           "no third"},
+          {with_clause("match t(k) as m when ^a.a = a.b"), "does not compare a with b", ""},
+          {with_clause("match t(k) as m when ^s = b.s"), "ambiguous", ""},
+          {with_clause("match t(k) as ^s when a.a = b.a"), "has a column 's' already", ""},
+          {with_clause("match t(k^, a) as m when a.a = b.a"), "expected", "source || id"},
+          {with_clause("match q.^u(k) as m when a.k = b.k"), "only on the peer's own tables", ""},
+          {with_clause("view v as select k from t; match ^v(k) as m when a.k = b.k"), "a view", ""},
+      },
+      [](const std::string& text) { static_cast<void>(credence::System::parse(text)); });
+}
+
+TEST(Clauses, TheirWordsCanStillNameColumns) {
+  const credence::System system = credence::System::parse(
+      "peer p { table t(k integer, reliable integer, at integer, tolerate boolean) = {(1, 1, 1, true), (1, "
+      "2, 1, true), (1, 2, 2, true)};"
+      "unique t(k) where k = 1 and tolerate prefer reliable desc, majority by 1 + at; }");
+  const credence::Rows rows = system.peer().query("select reliable + at from t").rows;
+  ASSERT_EQ(rows.size(), 1U);
+  EXPECT_EQ(to_string(rows.at(0, 0)), "4");
+}
+
 TEST(Clauses, AnExpressionThatFailsNamesItsRow) {
   const std::string failing = "t(k: 1, a: 6, b: 0, s: 'y') [system.cred:1]";
   for (const bool in_sql : {false, true}) {

@@ -61,6 +61,7 @@ std::vector<ShortcutCase> shortcut_cases() {
   const std::string all = "select * from t";
   return {
       {"resident-tables", keyed, all},
+      {"linked-values", peer_with(few, "match t(k) as m when a.g = b.g;"), all},
       {"rows-in-place", keyed, all, {}, false, Certainty::Certain, true},
       {"filtered-blocks", keyed, "select k from t where g = 2", {}, false, Certainty::Certain, true},
       {"narrow-rivals", keyed, "select g from t", {}, false, Certainty::Certain, true},

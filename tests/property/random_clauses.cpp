@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <span>
 
 #include "property/random_system.h"
 #include "reference/matches.h"
@@ -49,7 +50,8 @@ class ClauseMaker {
  public:
   ClauseMaker(support::Dice& dice, std::string table) : dice_(&dice), table_(std::move(table)) {}
 
-  reference::Constraint key() {
+  // After those constraints.
+  reference::Constraint key(std::span<const reference::Constraint> earlier) {
     const std::string kind = dice_->pick({"primary key", "unique", "dependency", "dependency"});
     reference::Key key{table_, dice_->chance(75) ? bare(dice_->chance(50) ? 0 : column()) : number(),
                        always_one()};
@@ -70,6 +72,7 @@ class ClauseMaker {
       text += " where " + key.where.text;
     }
     const bool uses_constant = text.find('2') != std::string::npos;
+    if (dice_->chance(35)) text += add_tolerances(key, earlier);
     key.merges = dice_->chance(55);
     text += (key.merges ? " merge" : "") + add_preferences(key);
 
@@ -152,16 +155,55 @@ class ClauseMaker {
     return {letter(i) + " <> 2", [i](const Tuple& row) { return row[i] ? Cell(row[i] != 2) : Cell(); }, {i}};
   }
 
+  std::string add_tolerances(reference::Key& key, std::span<const reference::Constraint> earlier) {
+    std::vector<std::string> items;
+    for (std::size_t n = dice_->between(1, 3); n > 0; --n) {
+      const std::size_t i = column();
+      const auto reads = [&](const reference::Key& each) {
+        return each.left.reads.contains(i) || each.where.reads.contains(i);
+      };
+      const auto has_merged_by_it = [&](const reference::Constraint& each) {
+        return each.key && each.key->table == table_ && each.key->merges && reads(*each.key);
+      };
+      if ((key.right.empty() ? reads(key) : !key.right.contains(i)) ||
+          std::ranges::any_of(earlier, has_merged_by_it))
+        continue;
+      const std::vector<std::pair<std::string, decltype(reference::Tolerance::are_alike)>> forms{
+          {"", nullptr},
+          {" within 1", [](std::int64_t x, std::int64_t y) { return std::abs(x - y) <= 1; }},
+          {fmt::format(" by abs({} - 2)", letter(i)),
+           [](std::int64_t x, std::int64_t y) { return std::abs(x - 2) == std::abs(y - 2); }},
+          {fmt::format(" by nullif({} > 1, true)", letter(i)),
+           [](std::int64_t x, std::int64_t y) { return x <= 1 && y <= 1; }}};
+      const auto& [form, are_alike] = forms[dice_->below(forms.size())];
+      items.push_back(letter(i) + form);
+      key.tolerances.push_back({i, are_alike});
+    }
+    return items.empty() ? "" : fmt::format(" tolerate ({})", fmt::join(items, ", "));
+  }
+
+  std::string add_vote(reference::Preference& item) {
+    const std::size_t form = dice_->below(100);
+    std::string text = form < 70 ? "majority" : "reliable " + letter(column());
+    if (form < 25) {
+      text += " by " + item.by.text;
+    } else {
+      item.by = always_one();
+    }
+    if (form >= 80)
+      text += fmt::format(" is null and false judged by {}", item.judged_by.emplace(condition()).text);
+    if (dice_->chance(35)) item.least_percent = dice_->pick<std::int64_t>({50, 60, 75, 100});
+    return item.least_percent == 0 ? text : fmt::format("{} at least {}%", text, item.least_percent);
+  }
+
   std::string add_preferences(reference::Key& key) {
     std::string text;
     for (auto n = dice_->pick<int>({0, 0, 1, 1, 2}); n > 0; --n) {
-      reference::Preference item{dice_->chance(45), dice_->chance(70) ? bare(column()) : number(),
+      reference::Preference item{dice_->chance(50), dice_->chance(70) ? bare(column()) : number(),
                                  dice_->chance(50)};
-      if (item.is_majority && dice_->chance(65)) item.by = always_one();
       if (!item.is_majority && dice_->chance(25)) item.by = condition();
       text += text.empty() ? " prefer " : ", ";
-      if (item.is_majority) text += item.by.text.empty() ? "majority" : "majority by ";
-      text += item.by.text + (item.descending && !item.is_majority ? " desc" : "");
+      text += item.is_majority ? add_vote(item) : item.by.text + (item.descending ? " desc" : "");
       key.preferences.push_back(std::move(item));
     }
     return text;
@@ -191,9 +233,33 @@ reference::Constraint random_clause(support::Dice& dice, const reference::Peer& 
   if (kind < 22)
     return inclusion(fmt::format("foreign key {}(a) references {}(a) on delete cascade", own, table), own,
                      table, "x", false);
-  if (kind >= 30 || peer.trusts_more.empty()) return ClauseMaker(dice, table).key();
+  if (kind >= 30 || peer.trusts_more.empty()) return ClauseMaker(dice, table).key(peer.constraints);
   const std::string view = peer.trusts_more.begin()->first + ".v";
   return inclusion(fmt::format("import {} into {}", view, own), view, own, "x?", true);
+}
+
+// The table t as the rows of r, with their groups.
+reference::Definition random_match(support::Dice& dice, const std::string& peer) {
+  const std::vector<std::pair<std::string, RowsTest>> conditions{
+      {"a.b = b.b", [](const Tuple& x, const Tuple& y) { return x[1] && x[1] == y[1]; }},
+      {"a.a = b.b and b.a <> 1",
+       [](const Tuple& x, const Tuple& y) { return x[0] && x[0] == y[1] && y[0] && y[0] != 1; }},
+      {"a.b is not distinct from b.b and a.a < b.a",
+       [](const Tuple& x, const Tuple& y) { return x[1] == y[1] && x[0] && y[0] && x[0] < y[0]; }},
+      {"a.b > b.b + 1 or a.b = b.a",
+       [](const Tuple& x, const Tuple& y) {
+         return x[1] && ((y[1] && x[1] > y[1].value_or(0) + 1) || x[1] == y[0]);
+       }},
+      {"a.b <> b.b and a.b > 1 and b.b > 1",
+       [](const Tuple& x, const Tuple& y) { return x[1] != y[1] && x[1] > 1 && y[1] > 1; }}};
+  const auto& one = conditions[dice.below(conditions.size())];
+  const auto& other = dice.chance(30) ? conditions[dice.below(conditions.size())] : one;
+  return {.parts = {{peer + ".r", {0, 1}}},
+          .match = fmt::format("match t(coalesce(a, 3)::integer) as c when {} when {}", one.first, other.first),
+          .id = {"", [](const Tuple& row) { return row[0].value_or(3); }, {0}},
+          .links = [one, other](const Tuple& x, const Tuple& y) {
+            return one.second(x, y) || other.second(x, y);
+          }};
 }
 
 }  // namespace
@@ -211,6 +277,7 @@ reference::System random_system_with_clauses(support::Dice& dice) {
       if (dice.chance(35)) peer.keeps_duplicates.insert(peer.name + table);
     }
     peer.definitions[peer.name + ".v"] = {{{peer.name + ".t", {dice.below(3)}}}, true};
+    if (dice.chance(15)) peer.definitions[peer.name + ".t"] = random_match(dice, peer.name);
     if (dice.chance(65)) continue;
     reference::Definition& derived = peer.definitions[peer.name + ".s"];
     derived.parts = {{peer.name + ".t", {0, dice.below(3)}}};

@@ -1,4 +1,4 @@
-// Random systems that use every clause of docs/rules.md.
+// Random systems that use every clause of docs/rules.md and docs/reconcile.md.
 
 #pragma once
 
@@ -7,7 +7,8 @@
 
 namespace property {
 
-// As `random_system`, but a peer's table s may be derived, and each peer has a view v of one column.
+// As `random_system`, but a peer's table s may be derived, its table t may have a match, and each peer has a
+// view v of one column.
 reference::System random_system_with_clauses(support::Dice& dice);
 
 // For tests that see a solution as sets of rows.

@@ -287,10 +287,13 @@ std::string declaration(const reference::Peer& peer, const std::string& table) {
     const std::string once = "(" + joined(row, ", ", show_cell) + ")";
     return reference::stored_copies(row) == 2 ? fmt::format("{0}, {0}", once) : once;
   };
+  const std::string match = peer.definitions.contains(table) ? peer.definitions.at(table).match : "";
+  if (!match.empty()) columns.pop_back();
   const char* keeps = peer.keeps_duplicates.contains(table) ? " keep duplicates" : "";
-  return fmt::format("  table {}({}){} {};\n", table.back(), fmt::join(columns, ", "), keeps,
+  return fmt::format("  table {}({}){} {};{}\n", table.back(), fmt::join(columns, ", "), keeps,
                      peer.definitions.contains(table) ? "as " + show(peer.definitions.at(table))
-                                                      : "= {" + joined(rows, ", ", show_row) + "}");
+                                                      : "= {" + joined(rows, ", ", show_row) + "}",
+                     match.empty() ? "" : " " + match + ";");
 }
 
 }  // namespace

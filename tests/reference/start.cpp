@@ -20,6 +20,19 @@ std::vector<Tuple> projected(const std::vector<Tuple>& rows, const std::vector<s
   return shown;
 }
 
+// Passes the least id along every link until nothing changes.
+void add_groups(const Definition& table, std::vector<Tuple>& rows) {
+  for (Tuple& row : rows) row.push_back(table.id.value(row));
+  for (std::size_t round = 0; round < rows.size(); ++round) {
+    for (Tuple& a : rows) {
+      for (Tuple& b : rows) {
+        if (&a != &b && (table.id.value(a) == table.id.value(b) || table.links(a, b)))
+          a.back() = b.back() = std::min(a.back(), b.back());
+      }
+    }
+  }
+}
+
 std::vector<Tuple> stored_rows(const System& system, const Peer& peer, const std::string& table,
                                const Options& options) {
   std::vector<Tuple> rows;
@@ -33,6 +46,7 @@ std::vector<Tuple> stored_rows(const System& system, const Peer& peer, const std
     for (const auto& [read, columns] : peer.definitions.at(table).parts)
       std::ranges::copy(projected(stored_rows(system, peer, read, options), columns),
                         std::back_inserter(rows));
+    if (!peer.definitions.at(table).match.empty()) add_groups(peer.definitions.at(table), rows);
   } else {
     for (const Tuple& row : peer.stored.at(table)) rows.insert(rows.end(), stored_copies(row), row);
   }
@@ -58,6 +72,11 @@ class Table {
     Variants after;
     for (const Variant& each : variants_)
       (key.applies(each.first) ? blocks[key.left.value(each.first)] : after).insert(each);
+    variants_ = after;
+    for (auto& [value, block] : blocks) {
+      for (const Tolerance& item : key.tolerances) block = tolerated(item, block);
+      variants_.insert(block.begin(), block.end());
+    }
     for (const auto& [value, block] : blocks)
       after.merge(key.merges || !key.right.empty() ? by_columns(key, block) : by_rows(key, block));
     variants_ = std::move(after);
@@ -67,6 +86,29 @@ class Table {
   }
 
  private:
+  static Variants tolerated(const Tolerance& item, const Variants& block) {
+    std::map<std::int64_t, std::set<std::size_t>> voters;
+    for (const auto& [row, origin] : block) {
+      if (const Cell& value = row[item.column]) voters[*value].insert(origin);
+    }
+    std::set<std::pair<std::ptrdiff_t, std::int64_t>> turns;
+    for (const auto& [value, own] : voters) turns.emplace(-std::ssize(own), value);
+    std::vector<std::int64_t> kept;
+    std::map<Cell, Cell> becomes;
+    for (const auto& turn : turns) {
+      const auto like = std::ranges::find_if(
+          kept, [&](std::int64_t each) { return !item.are_alike || item.are_alike(each, turn.second); });
+      becomes[turn.second] = like == kept.end() ? kept.emplace_back(turn.second) : *like;
+    }
+    if (!item.are_alike && !kept.empty()) becomes[Cell()] = kept.front();
+    Variants made;
+    for (auto [row, origin] : block) {
+      row[item.column] = becomes[row[item.column]];
+      made.emplace(row, origin);
+    }
+    return made;
+  }
+
   // The greater, the better.
   [[nodiscard]] std::pair<bool, std::int64_t> rank(const Preference& item, const Variant& row,
                                                    const Variants& kept, const SideOf& side_of) const {
@@ -79,17 +121,32 @@ class Table {
       if (side_of(other) == side_of(row.first)) voters.insert(origin);
     }
     std::int64_t votes = 0;
-    for (const std::size_t voter : voters) votes += item.by.value(stored_[voter]).value_or(0);
-    return {true, votes};
+    for (const std::size_t voter : voters) {
+      if (item.judged_by && item.judged_by->value(stored_[voter]) == 1) return {true, 0};
+      votes += item.by.value(stored_[voter]).value_or(0);
+    }
+    return {false, votes};
+  }
+
+  [[nodiscard]] Variants kept_by(const Preference& item, const Variants& kept, const SideOf& side_of) const {
+    std::map<std::pair<bool, std::int64_t>, Variants> ranked;
+    std::map<std::optional<Tuple>, std::int64_t> votes;
+    for (const Variant& each : kept) {
+      const std::pair<bool, std::int64_t> own = rank(item, each, kept, side_of);
+      ranked[own].insert(each);
+      votes[side_of(each.first)] = own.second;
+    }
+    if (ranked.empty()) return kept;
+    std::int64_t all = 0;
+    for (const auto& [side, own] : votes) all += own;
+    const auto [is_known, most] = ranked.rbegin()->first;
+    return item.is_majority && !is_known && 100 * most < item.least_percent * all ? kept
+                                                                                  : ranked.rbegin()->second;
   }
 
   [[nodiscard]] Tuples winners(const Key& key, Variants kept, const SideOf& side_of) const {
     std::erase_if(kept, [&](const Variant& each) { return !side_of(each.first); });
-    for (const Preference& item : key.preferences) {
-      std::map<std::pair<bool, std::int64_t>, Variants> ranked;
-      for (const Variant& each : kept) ranked[rank(item, each, kept, side_of)].insert(each);
-      if (!ranked.empty()) kept = ranked.rbegin()->second;
-    }
+    for (const Preference& item : key.preferences) kept = kept_by(item, kept, side_of);
     Tuples sides;
     for (const Variant& each : kept) sides.insert(side_of(each.first).value_or(Tuple()));
     return sides;
@@ -141,7 +198,7 @@ Start start_of(const System& system, const Peer& peer, const Options& options) {
       if (each.key && each.key->table == name) keys.push_back(*each.key);
     }
     for (const Key& key : keys) {
-      if (key.merges || !key.preferences.empty()) table.apply(key);
+      if (key.merges || !key.preferences.empty() || !key.tolerances.empty()) table.apply(key);
     }
     Tuples& rows = start.rows[name];
     for (const Variant& variant : table.variants()) {

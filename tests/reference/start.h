@@ -1,4 +1,5 @@
-// The reference's reading of docs/rules.md: the rows with which a peer starts. It builds every variant.
+// The reference's reading of docs/rules.md and docs/reconcile.md: the rows with which a peer starts. It
+// builds every variant.
 
 #pragma once
 

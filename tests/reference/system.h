@@ -63,6 +63,14 @@ struct Preference {
   bool is_majority = false;
   Expression by;  // Under a plain majority its value is 1.
   bool descending = false;
+  std::int64_t least_percent = 0;
+  // Of a `reliable` whose rows all have one source, and so one weight: the condition that makes a row known.
+  std::optional<Expression> judged_by;
+};
+
+struct Tolerance {
+  std::size_t column = 0;
+  std::function<bool(std::int64_t, std::int64_t)> are_alike;  // Empty if all values are, and null too.
 };
 
 // A key, or with `right` a dependency.
@@ -75,6 +83,7 @@ struct Key {
   bool merges = false;
   std::vector<Preference> preferences;
   std::function<bool(const Tuple&)> has_period;  // For a key with one: that it is not empty.
+  std::vector<Tolerance> tolerances;
 
   [[nodiscard]] bool applies(const Tuple& row) const {
     return where.value(row) == 1 && (!nulls_distinct || left.value(row)) && (!has_period || has_period(row));
@@ -85,6 +94,10 @@ struct Key {
 struct Definition {
   std::vector<std::pair<std::string, std::vector<std::size_t>>> parts;
   bool is_view = false;
+  // A `match` that adds the last column, if its text is not empty.
+  std::string match;
+  Expression id;
+  std::function<bool(const Tuple&, const Tuple&)> links;
 };
 
 // `text` goes into the system file, and `meaning` is what the semantics says it means.

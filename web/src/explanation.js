@@ -36,17 +36,18 @@ function weighingLine({ own, rival, rival_is_known: isKnown, known_values: known
       ? ": no value is known yet, so each vote weighs 1."
       : [
           `. That was learnt from ${counted(known, "known value")}, ${number(decided)} of them from decisions: `,
-          record(rival),
+          ...record(rival),
           ", and ",
-          record(own),
+          ...record(own),
           ".",
         ],
   );
 }
 
 /** @param {Ruling} ruling */
-function verbOf({ kind, preference }) {
-  if (kind === "tolerated") return `is tolerated (${preference}), and is taken from`;
+function verbOf({ kind, column, preference }) {
+  if (kind === "tolerated")
+    return `is tolerated${preference === column ? "" : ` (${preference})`}, and is taken from`;
   if (preference !== null) return `loses by ${preference} to`;
   return kind === "tied" ? "ties with" : "is null, and is filled from";
 }

@@ -16,6 +16,8 @@ struct Emulated {
   std::vector<TypeKind> parameters;
   TypeKind result = TypeKind::Text;
   Value (*apply)(std::span<const Value>) = nullptr;
+  // The same for two texts where they lie. It may be null. A `match` calls those that have it on every pair.
+  Value (*compare_texts)(std::string_view, std::string_view) = nullptr;
 };
 
 const std::vector<Emulated>& emulated_functions();

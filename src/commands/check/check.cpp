@@ -6,6 +6,7 @@
 #include "commands/check/fates.h"
 #include "commands/check/groups.h"
 #include "commands/check/patterns.h"
+#include "commands/check/stored_samples.h"
 #include "commands/common/classes.h"
 #include "commands/common/inspection.h"
 #include "commands/common/matches.h"
@@ -80,6 +81,7 @@ void add_copies(mesh::Mesh& mesh, catalog::ConstraintId id, std::size_t samples,
 void add_advice(mesh::Mesh& mesh, catalog::ConstraintId id, std::size_t samples, ConstraintReport& report) {
   // Fewer are soon read one by one.
   constexpr std::size_t kLeastForPatterns = 5;
+  if (has_blocks(mesh, id)) show_as_stored(mesh, id, report.samples);
   if (report.violations >= kLeastForPatterns && has_blocks(mesh, id))
     report.patterns = find_patterns(mesh, id);
   if (compares_sources(mesh, id)) report.gaps = find_gaps(mesh, id, samples);

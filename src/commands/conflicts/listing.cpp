@@ -4,6 +4,7 @@
 #include "commands/common/violations.h"
 #include "lineage/formulas.h"
 #include "mesh/failing_rows.h"
+#include "start/block_search.h"
 #include "start/history.h"
 
 namespace credence::commands {
@@ -49,9 +50,12 @@ class Listing {
         circuit_(context_.space->circuit()),
         decider_(*context_.space, circuit_) {}
 
-  Conflicts find(Purpose purpose) {
+  Conflicts find(Purpose purpose, ConflictScope scope = ConflictScope::All) {
     return find_conflicts(
-        *mesh_, id_, [&](catalog::TableId table) { return rivals_in(table); },
+        *mesh_, id_,
+        [&](catalog::TableId table) {
+          return scope == ConflictScope::Open ? beside_disputed(table) : rivals_in(table);
+        },
         [&](const catalog::Implication& implication) -> Instance {
           // A trusted row that every solution imports is in no conflict.
           if (has_only_fixed_rows(implication))
@@ -61,9 +65,9 @@ class Listing {
         purpose);
   }
 
-  std::vector<FoundConflict> run() {
+  std::vector<FoundConflict> run(ConflictScope scope) {
     const std::optional<catalog::KeyRule>& rule = mesh_->schema.checked(id_).rule;
-    const Conflicts all = find(Purpose::Listing);
+    const Conflicts all = find(Purpose::Listing, scope);
     for (const Blocks& each : all.blocks) add_blocks(each);
     for (const Violations& each : all.violations) add_violations(*each.implication, each.matches);
     for (const catalog::TableId table : constraint_->tables()) add_fates(table);
@@ -115,6 +119,29 @@ class Listing {
       parts.push_back(context_.engine->keep(
           algebra::without(answer::possible_rows(context_, table, answer::Part::Held), given)));
     return algebra::union_all(std::move(parts));
+  }
+
+  // An open block has a disputed row, which has the key of its rivals unless some clause changes that.
+  algebra::Relation beside_disputed(catalog::TableId table) {
+    if (!constraint_->decides) return rivals_in(table);
+    const catalog::BlockKey& key = *mesh_->schema.rule(id_).key;
+    const auto moves_rows = [&](const catalog::KeyRule& rule) {
+      return std::ranges::any_of(key.reads(),
+                                 [&](std::size_t column) { return rule.changed().contains(column); });
+    };
+    if (has_step(table, moves_rows)) return rivals_in(table);
+    algebra::Select keys;
+    const algebra::Exprs row = keys.add(disputed_rows(table)).columns();
+    keys.where = key.applies(row);
+    keys.outputs = key.values(row);
+    return context_.engine->store(
+        start::rows_by_key(rivals_in(table), algebra::Join::Semi, algebra::relation(std::move(keys)), key));
+  }
+
+  // With their literals.
+  [[nodiscard]] algebra::Relation disputed_rows(catalog::TableId table) const {
+    return ground::where_literal(context_.tables->at(table).held().possible, algebra::Op::NotEqual,
+                                 repair::kTrue);
   }
 
   void add_blocks(const Blocks& blocks) {
@@ -200,11 +227,7 @@ class Listing {
   // By their key.
   std::map<std::string, std::vector<repair::Literal>> disputed_variants(const catalog::KeyRule& rule) {
     algebra::Select select{.distinct = true};
-    const algebra::Exprs row =
-        select
-            .add(ground::where_literal(context_.tables->at(constraint_->antecedent.front()).held().possible,
-                                       algebra::Op::NotEqual, repair::kTrue))
-            .columns();
+    const algebra::Exprs row = select.add(disputed_rows(constraint_->antecedent.front())).columns();
     select.where = mesh::is_in_block(rule, row);
     select.outputs = algebra::concat({row.back()}, rule.key->values(row));
     const types::Batch found = context_.engine->fetch(algebra::relation(std::move(select)));
@@ -284,8 +307,9 @@ bool repeats_another(const catalog::System& system, catalog::ConstraintId id) {
   });
 }
 
-std::vector<FoundConflict> list_conflicts(mesh::Mesh& mesh, catalog::ConstraintId constraint) {
-  return on_listing(mesh, constraint, [](Listing& listing) { return listing.run(); });
+std::vector<FoundConflict> list_conflicts(mesh::Mesh& mesh, catalog::ConstraintId constraint,
+                                          ConflictScope scope) {
+  return on_listing(mesh, constraint, [&](Listing& listing) { return listing.run(scope); });
 }
 
 std::size_t count_conflicts(mesh::Mesh& mesh, catalog::ConstraintId constraint) {

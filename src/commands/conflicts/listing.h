@@ -8,11 +8,13 @@
 
 namespace credence::commands {
 
+using mesh::ConflictScope;
 using mesh::FoundConflict;
 
 // The constraint must be among those that the peer's solutions satisfy.
-std::vector<FoundConflict> list_conflicts(mesh::Mesh& mesh, catalog::ConstraintId constraint);
-// The size of that list.
+std::vector<FoundConflict> list_conflicts(mesh::Mesh& mesh, catalog::ConstraintId constraint,
+                                          ConflictScope scope = ConflictScope::All);
+// The size of the whole list.
 std::size_t count_conflicts(mesh::Mesh& mesh, catalog::ConstraintId constraint);
 
 // Whether an earlier constraint says the same. Such a one lists no conflict, since they would have the same

@@ -68,9 +68,14 @@ const std::vector<Column>& ConflictTables::columns(ReportTable table) {
   return all.at(static_cast<std::size_t>(table));
 }
 
-const mesh::ConflictList& conflicts_of(mesh::Mesh& mesh, catalog::ConstraintId constraint) {
-  return mesh.repairs.conflicts_of(constraint).get(mesh.budget(), [&] {
-    mesh::ConflictList made{list_conflicts(mesh, constraint), {}, mesh.schema.shared_checked(constraint)};
+const mesh::ConflictList& conflicts_of(mesh::Mesh& mesh, catalog::ConstraintId constraint,
+                                       ConflictScope scope) {
+  if (!mesh.system().constraints[constraint].decides ||
+      mesh.repairs.conflicts_of(constraint, ConflictScope::All).peek() != nullptr)
+    scope = ConflictScope::All;
+  return mesh.repairs.conflicts_of(constraint, scope).get(mesh.budget(), [&] {
+    mesh::ConflictList made{
+        list_conflicts(mesh, constraint, scope), {}, mesh.schema.shared_checked(constraint)};
     for (const FoundConflict& each : made.conflicts) made.ids.push_back(id_of(mesh.system(), each));
     return made;
   });
@@ -150,8 +155,9 @@ void ConflictTables::add_sources(types::Batch& batch) {
   }
 }
 
-algebra::Relation ConflictTables::rows_of(catalog::ConstraintId constraint, ReportTable table) {
-  const mesh::ConflictList& listed = conflicts_of(*mesh_, constraint);
+algebra::Relation ConflictTables::rows_of(catalog::ConstraintId constraint, ReportTable table,
+                                          ConflictScope scope) {
+  const mesh::ConflictList& listed = conflicts_of(*mesh_, constraint, scope);
   const bool withholds = mesh_->run.own().shared_only && mesh_->system().restricts();
   return listed.tables->at(static_cast<std::size_t>(table)).at(withholds ? 1 : 0).get(mesh_->budget(), [&] {
     types::Batch batch(types::types_of(columns(table)));
@@ -162,12 +168,12 @@ algebra::Relation ConflictTables::rows_of(catalog::ConstraintId constraint, Repo
   });
 }
 
-algebra::Relation ConflictTables::rows(ReportTable table) {
+algebra::Relation ConflictTables::rows(ReportTable table, ConflictScope scope) {
   types::Batch batch(types::types_of(columns(table)));
   std::vector<algebra::Relation> parts;
   if (table == ReportTable::Sources) add_sources(batch);
   for (const catalog::ConstraintId id : constraints_) {
-    if (table < ReportTable::Sources) parts.push_back(rows_of(id, table));
+    if (table < ReportTable::Sources) parts.push_back(rows_of(id, table, scope));
     if (table == ReportTable::Missing && compares_sources(*mesh_, id)) add_missing(*mesh_, id, batch);
   }
   parts.push_back(mesh_->engine().attach(types::share(std::move(batch))));
@@ -175,11 +181,13 @@ algebra::Relation ConflictTables::rows(ReportTable table) {
 }
 
 const FoundConflict* ConflictTables::look_up(const std::string& id) const {
-  for (const catalog::ConstraintId constraint : constraints_) {
-    const mesh::ConflictList& listed = conflicts_of(*mesh_, constraint);
-    const auto found = std::ranges::find(listed.ids, id);
-    if (found != listed.ids.end())
-      return &listed.conflicts[static_cast<std::size_t>(found - listed.ids.begin())];
+  for (const ConflictScope scope : {ConflictScope::Open, ConflictScope::All}) {
+    for (const catalog::ConstraintId constraint : constraints_) {
+      const mesh::ConflictList& listed = conflicts_of(*mesh_, constraint, scope);
+      const auto found = std::ranges::find(listed.ids, id);
+      if (found != listed.ids.end())
+        return &listed.conflicts[static_cast<std::size_t>(found - listed.ids.begin())];
+    }
   }
   return nullptr;
 }

@@ -12,14 +12,16 @@ inline constexpr std::array<std::string_view, 5> kReportTableNames{"conflicts", 
                                                                    "missing"};
 
 // As `list_conflicts` gives them, but their literals mean nothing.
-const mesh::ConflictList& conflicts_of(mesh::Mesh& mesh, catalog::ConstraintId constraint);
+const mesh::ConflictList& conflicts_of(mesh::Mesh& mesh, catalog::ConstraintId constraint,
+                                       ConflictScope scope = ConflictScope::All);
 
 class ConflictTables {
  public:
   ConflictTables(mesh::Mesh& mesh, catalog::PeerId peer, const std::function<bool(catalog::TableId)>& sees);
 
   static const std::vector<Column>& columns(ReportTable table);
-  algebra::Relation rows(ReportTable table);
+  // The scope may be narrowed only for the conflicts themselves.
+  algebra::Relation rows(ReportTable table, ConflictScope scope = ConflictScope::All);
   // Those whose conflicts are listed.
   [[nodiscard]] const std::vector<catalog::ConstraintId>& constraints() const { return constraints_; }
   // Its literals mean nothing. Null if there is none with that id.
@@ -32,7 +34,7 @@ class ConflictTables {
   void add_rivals(const mesh::ConflictList& listed, types::Batch& batch);
   void add_sources(types::Batch& batch);
   std::vector<std::size_t> votes_of(catalog::TableId table, std::span<const Tuple> rows);
-  algebra::Relation rows_of(catalog::ConstraintId constraint, ReportTable table);
+  algebra::Relation rows_of(catalog::ConstraintId constraint, ReportTable table, ConflictScope scope);
 
   mesh::Mesh* mesh_;
   catalog::PeerId peer_;

@@ -23,23 +23,28 @@ base::Span as_condition(const char* option, const std::string& text) {
   const auto document = lang::make_document(option, text);
   if (base::on_one_line(text).find_first_not_of(' ') == std::string::npos)
     throw Error(ErrorKind::Usage, fmt::format("the condition of {} is empty", option), "write it as in SQL");
-  return {document, 0, document->text.size()};
+  // It ends where one in a system file would, so that it cannot close the parenthesis that it is put in.
+  lang::Tokens tokens(document);
+  base::Span condition = tokens.sql({","});
+  if (tokens.peek().kind != lang::Token::Kind::End)
+    tokens.fail_expected("the end of the condition", "write one condition, as after WHERE");
+  return condition;
 }
 
 std::vector<Candidate> candidates_of(mesh::Mesh& mesh, catalog::PeerId peer, ConflictTables& tables,
                                      const std::string& where) {
   const std::vector<Column>& columns = ConflictTables::columns(ReportTable::Conflicts);
-  bool takes_any_state = false;
+  ConflictScope scope = ConflictScope::Open;
   absl::flat_hash_set<std::string> ids;
   if (!where.empty()) {
     const algebra::Expr condition =
         lang::sql::compile_condition(as_condition("--where", where), {columns, "conflicts", "--where"},
                                      mesh.schema.scope(peer))
             .value;
-    takes_any_state =
-        algebra::slots_in(condition).contains(base::find_name(base::names_of(columns), "state").value_or(0));
+    if (algebra::slots_in(condition).contains(base::find_name(base::names_of(columns), "state").value_or(0)))
+      scope = ConflictScope::All;
     algebra::Select select;
-    const algebra::Exprs row = select.add(tables.rows(ReportTable::Conflicts)).columns();
+    const algebra::Exprs row = select.add(tables.rows(ReportTable::Conflicts, scope)).columns();
     select.where = {algebra::fill_slots(condition, row)};
     select.outputs = {row.front()};
     const types::Batch found = mesh.engine().fetch(algebra::relation(std::move(select)));
@@ -47,9 +52,9 @@ std::vector<Candidate> candidates_of(mesh::Mesh& mesh, catalog::PeerId peer, Con
   }
   std::vector<Candidate> candidates;
   for (const catalog::ConstraintId constraint : tables.constraints()) {
-    const mesh::ConflictList& listed = conflicts_of(mesh, constraint);
+    const mesh::ConflictList& listed = conflicts_of(mesh, constraint, scope);
     for (std::size_t i = 0; i < listed.ids.size(); ++i) {
-      if ((takes_any_state || listed.conflicts[i].state == Dispute::State::Open) &&
+      if ((scope == ConflictScope::All || listed.conflicts[i].state == Dispute::State::Open) &&
           (where.empty() || ids.contains(listed.ids[i])))
         candidates.push_back({&listed.conflicts[i], &listed.ids[i]});
     }

@@ -125,7 +125,8 @@ class Gatherer {
     return overlap;
   }
 
-  // Of the keys that any of the tables seems to have, the one under which most rows are alike.
+  // Of the keys that any of the tables seems to have, the one under which the greatest share of the rows is
+  // alike.
   [[nodiscard]] std::optional<Overlap> best_key() const {
     std::set<std::vector<std::string>> keys;
     for (const DraftTable* part : parts_) {
@@ -139,8 +140,11 @@ class Gatherer {
         keys.insert(all_parts);
     }
     std::optional<Overlap> best;
-    const auto rank = [](const Overlap& each) {
-      return std::pair(sounds_like_key(each.key.front()) && 2 * each.alike > each.shared, each.alike);
+    const auto rank = [&](const Overlap& each) {
+      const TypeKind kind = column_in(*parts_.front(), each.key.front()).type.kind;
+      const bool can_be_id = kind == TypeKind::Text || kind == TypeKind::Integer;
+      return std::tuple(can_be_id, sounds_like_key(each.key.front()) && 2 * each.alike > each.shared,
+                        static_cast<double>(each.alike) / static_cast<double>(each.values + 1));
     };
     for (const std::vector<std::string>& key : keys) {
       Overlap own = overlap_under(key);

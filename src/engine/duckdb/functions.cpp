@@ -23,11 +23,15 @@ void run_emulated(duckdb_function_info info, duckdb_data_chunk input, duckdb_vec
     types::Cells results({function.result});
     std::vector<Value> args(columns.size());
     for (std::size_t row = 0; row < count; ++row) {
-      std::ranges::transform(columns, args.begin(),
-                             [&](const types::Cells& cells) { return cells.value(row); });
-      const bool any_null =
-          std::ranges::any_of(columns, [&](const types::Cells& cells) { return cells.is_null(row); });
-      results.push(any_null ? Value() : function.apply(args));
+      if (std::ranges::any_of(columns, [&](const types::Cells& cells) { return cells.is_null(row); })) {
+        results.push_null();
+      } else if (function.compare_texts != nullptr) {
+        results.push(function.compare_texts(columns[0].text(row), columns[1].text(row)));
+      } else {
+        std::ranges::transform(columns, args.begin(),
+                               [&](const types::Cells& cells) { return cells.value(row); });
+        results.push(function.apply(args));
+      }
     }
     write_vector(results, 0, count, output);
   } catch (const Error& error) {

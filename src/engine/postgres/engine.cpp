@@ -64,7 +64,8 @@ class PostgresSession {
     style_ = {SqlDialect::Postgres,
               {},
               [this](const algebra::Relation& rows) { return types_of(rows); },
-              collations.empty() ? "default" : collations[0][0]};
+              collations.empty() ? "default" : collations[0][0],
+              !connection_.ask("SELECT to_regprocedure('levenshtein(text, text)')")[0][0].empty()};
     connection_.run("SAVEPOINT done");
   }
 
