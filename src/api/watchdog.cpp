@@ -6,17 +6,22 @@
 #include <fstream>
 #include <mutex>
 
+#include "base/spill.h"
+
 namespace credence::api {
 namespace {
 
 using Stop = base::Budget::Stop;
 
-// Measuring the process counts the engine, the solver and the results alike.
+// Measuring the process counts the engine, the solver and the results alike. A fast machine fills many pages
+// of a spilled result between two of their releases, and the system can take those back whenever it needs to.
 std::uint64_t resident_bytes() {
   std::uint64_t mapped = 0;
   std::uint64_t resident = 0;
-  std::ifstream("/proc/self/statm") >> mapped >> resident;
-  return resident * static_cast<std::uint64_t>(sysconf(_SC_PAGESIZE));
+  std::uint64_t in_files = 0;
+  std::ifstream("/proc/self/statm") >> mapped >> resident >> in_files;
+  return (resident - (base::has_spilled() ? std::min(in_files, resident) : 0)) *
+         static_cast<std::uint64_t>(sysconf(_SC_PAGESIZE));
 }
 
 }  // namespace

@@ -34,6 +34,8 @@ class Mappings {
     ++count_;
   }
 
+  [[nodiscard]] bool has_any() const { return count_ > 0; }
+
   bool remove(void* memory) {
     if (count_ == 0) return false;
     const std::scoped_lock lock(mutex_);
@@ -91,5 +93,7 @@ void* allocate_spilled(std::size_t bytes) {
 }
 
 bool free_spilled(void* memory) noexcept { return Mappings::all().remove(memory); }
+
+bool has_spilled() { return Mappings::all().has_any(); }
 
 }  // namespace credence::base

@@ -28,4 +28,7 @@ void* allocate_spilled(std::size_t bytes);
 // Returns false for memory that `allocate_spilled` did not give.
 bool free_spilled(void* memory) noexcept;
 
+// Whether any memory lies in such files now.
+bool has_spilled();
+
 }  // namespace credence::base
