@@ -11,15 +11,13 @@ from pathlib import Path
 
 from timing import Run, in_turns, run
 
-SYSTEMS = {
-    "billing": 0.01,
-    "ledger": 0.03,
-    "bank": 0.06,
-}  # With the share of its amounts that each has wrong.
+# With the share of its amounts that each has wrong.
+SYSTEMS = {"billing": 0.01, "ledger": 0.03, "bank": 0.06}
 AUDITED = 100
+TOLERATE = "tolerate (amount within 0.01, paid within 1, customer by lower(customer), system)"
 CLAUSES = {
     "prefer majority": "merge prefer majority",
-    "tolerate": "tolerate (amount within 0.01, paid within 1, customer by lower(customer), system) merge prefer majority",
+    "tolerate": f"{TOLERATE} merge prefer majority",
     "reliable": "merge prefer reliable system judged by system = 'audit'",
 }
 SYLLABLES = [consonant + vowel for consonant in "bdfgklmnprstv" for vowel in "aeiou"]
@@ -96,9 +94,8 @@ def speed_rows(credence: Path, folder: Path, rows: int, rounds: int) -> Iterator
         raise SystemExit(f"match finds {count_in(output)} people in {rows} rows")
     yield [f"match, {count_in(output):,} groups", f"{done.seconds:.2f} s", ""]
 
-    tolerances = CLAUSES["tolerate"].partition(" merge")[0]
     system = system_with(
-        folder, "decide", "invoices", f'primary key t(id) {tolerances}; decisions "decisions.jsonl";'
+        folder, "decide", "invoices", f'primary key t(id) {TOLERATE}; decisions "decisions.jsonl";'
     )
     # About a tenth of the invoices are in an open conflict.
     some = [

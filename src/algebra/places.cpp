@@ -117,7 +117,7 @@ class Placer {
 }  // namespace
 
 Relation with_origins(const Relation& rows) {
-  const Relation unplaced = extended(rows, constant(Null(), {TypeKind::Integer}));
+  Relation unplaced = extended(rows, constant(Null(), {TypeKind::Integer}));
   if (const auto* table = std::get_if<PeerTable>(&rows->form))
     return relation(PeerTable{table->table, table->width + 1});
   if (const auto* all = std::get_if<UnionAll>(&rows->form)) {

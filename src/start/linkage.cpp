@@ -1,43 +1,10 @@
 #include "start/linkage.h"
 
-#include <numeric>
-
 #include "start/block_search.h"
 #include "start/blocks.h"
 #include "start/links.h"
 
 namespace credence::start {
-namespace {
-
-// Union-find, in which the row with the least id leads its group.
-class Groups {
- public:
-  Groups(std::size_t count, RowValues ids) : ids_(std::move(ids)), parents_(count) {
-    std::iota(parents_.begin(), parents_.end(), 0);
-  }
-
-  Row leader_of(Row row) {
-    while (parents_[row] != row) row = parents_[row] = parents_[parents_[row]];
-    return row;
-  }
-
-  // Returns false if the two were in one group already.
-  bool unite(Row a, Row b) {
-    a = leader_of(a);
-    b = leader_of(b);
-    if (a == b) return false;
-    const std::weak_ordering order = types::compare(ids_[a], ids_[b]);
-    if (order > 0 || (order == 0 && a > b)) std::swap(a, b);
-    parents_[b] = a;
-    return true;
-  }
-
- private:
-  RowValues ids_;
-  std::vector<Row> parents_;
-};
-
-}  // namespace
 
 std::vector<Linked::Link> Linked::chain(Row row) const {
   std::multimap<Row, Link> from;
@@ -72,9 +39,11 @@ Linked link_rows(const types::SharedColumns& rows, const catalog::Linkage& linka
       throw FailedOnRow(Error(ErrorKind::Invalid, "it is null"), variants.stored_row(row));
   }
   Linked linked{rows};
-  Groups groups(all.size(), ids);
+  repair::Partition groups(all.size());
   const auto link = [&](Row a, Row b, std::uint32_t condition) {
-    if (groups.unite(a, b)) linked.links.push_back({a, b, condition});
+    if (groups.find(a) == groups.find(b)) return;
+    groups.join(a, b);
+    linked.links.push_back({a, b, condition});
   };
   const repair::Lists<Row> with_one_id = crowded_classes(
       all.size(), [](Row /*any*/) { return true; },
@@ -92,9 +61,14 @@ Linked link_rows(const types::SharedColumns& rows, const catalog::Linkage& linka
                                       "keep such rows from it, as with CASE, NULLIF or an earlier condition");
     }
   }
+  std::vector<Row> least = all;  // By the row that stands for a group.
+  for (const Row row : all) {
+    Row& own = least[groups.find(row)];
+    if (types::compare(ids[row], ids[own]) < 0) own = row;
+  }
   types::Cells names(linkage.type);
   for (const Row row : all)
-    names.push(*ids.cells(), ids[linked.leaders.emplace_back(groups.leader_of(row))].row);
+    names.push(*ids.cells(), ids[linked.leaders.emplace_back(least[groups.find(row)])].row);
   linked.columns.push_back(std::make_shared<types::Cells>(std::move(names)));
   return linked;
 }

@@ -230,9 +230,9 @@ class LinkSearch {
     if (is_one_way()) guards.insert(guards.begin(), call(Op::LessEqual, {a[keys()], b[keys()]}));
     // One part after another, so that an earlier one keeps from a later the pairs on which that would fail.
     Expr holds = algebra::constant(true);
-    for (auto part = pairing_.others.rbegin(); part != pairing_.others.rend(); ++part)
-      holds = call(Op::Case,
-                   {algebra::fill_slots(*part, slots_of(a, b, keys())), holds, algebra::constant(false)});
+    for (std::size_t i = pairing_.others.size(); i > 0; --i)
+      holds = call(Op::Case, {algebra::fill_slots(pairing_.others[i - 1], slots_of(a, b, keys())), holds,
+                              algebra::constant(false)});
     select.where.push_back(
         call(Op::Case, {algebra::all_of(std::move(guards)), holds, algebra::constant(false)}));
     select.outputs = {a[keys()], b[keys()]};

@@ -53,7 +53,8 @@ class Tolerances(ReconcileTest):
                 self.table("t.csv", "k,v", [(1, base), (1, near), (2, base), (2, far)])
                 self.write(
                     "s.cred",
-                    f'peer p {{ table t(k integer, v {kind}) from "t.csv"; primary key t(k) tolerate (v within {limit}); }}',
+                    f'peer p {{ table t(k integer, v {kind}) from "t.csv"; '
+                    f"primary key t(k) tolerate (v within {limit}); }}",
                 )
                 self.assertEqual([k for k, _ in self.rows("select * from t")], [1])
 
@@ -246,9 +247,17 @@ class Cells(ReconcileTest):
         )
         self.assertEqual(
             self.rows("select key, value, round(share::numeric, 2), fate from credence.cells"),
-            [["1", "5", 0.75, "certain"], ["1", "6", 0.25, "overruled"], ["2", "5", 0.5, "disputed"], ["2", "6", 0.5, "disputed"],
-             ["3", "-1", 0.67, "deleted"], ["3", "6", 0.33, "overruled"], ["4", "5", 0.9, "dropped"], ["4", "6", 0.1, "certain"]],
-        )  # fmt: skip
+            [
+                ["1", "5", 0.75, "certain"],
+                ["1", "6", 0.25, "overruled"],
+                ["2", "5", 0.5, "disputed"],
+                ["2", "6", 0.5, "disputed"],
+                ["3", "-1", 0.67, "deleted"],
+                ["3", "6", 0.33, "overruled"],
+                ["4", "5", 0.9, "dropped"],
+                ["4", "6", 0.1, "certain"],
+            ],
+        )
         self.assertEqual(
             self.rows("select source, claims, agreed, overruled, disputed from credence.sources"),
             [["t.csv", 9, 3, 4, 2]],
@@ -425,7 +434,8 @@ class Reliable(ReconcileTest):
             )
             self.assertRegex(
                 self.output("explain", "s.cred", "select k, v from t", "--row", f"{turned},0"),
-                r"The winning side weighs [\d.]+, and the losing side [\d.]+\.\s+That was learnt from 12 known values, 12 of them from decisions",
+                r"The winning side weighs [\d.]+, and the losing side [\d.]+\.\s+"
+                "That was learnt from 12 known values, 12 of them from decisions",
             )
             (self.folder / "d.jsonl").unlink()
 

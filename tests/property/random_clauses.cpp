@@ -254,12 +254,13 @@ reference::Definition random_match(support::Dice& dice, const std::string& peer)
        [](const Tuple& x, const Tuple& y) { return x[1] != y[1] && x[1] > 1 && y[1] > 1; }}};
   const auto& one = conditions[dice.below(conditions.size())];
   const auto& other = dice.chance(30) ? conditions[dice.below(conditions.size())] : one;
-  return {.parts = {{peer + ".r", {0, 1}}},
-          .match = fmt::format("match t(coalesce(a, 3)::integer) as c when {} when {}", one.first, other.first),
-          .id = {"", [](const Tuple& row) { return row[0].value_or(3); }, {0}},
-          .links = [one, other](const Tuple& x, const Tuple& y) {
-            return one.second(x, y) || other.second(x, y);
-          }};
+  return {
+      .parts = {{peer + ".r", {0, 1}}},
+      .match = fmt::format("match t(coalesce(a, 3)::integer) as c when {} when {}", one.first, other.first),
+      .id = {"", [](const Tuple& row) { return row[0].value_or(3); }, {0}},
+      .links = [one, other](const Tuple& x, const Tuple& y) {
+        return one.second(x, y) || other.second(x, y);
+      }};
 }
 
 }  // namespace

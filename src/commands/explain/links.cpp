@@ -7,6 +7,33 @@
 namespace credence::commands {
 namespace {
 
+// Its rows have no places yet.
+Link as_shown(mesh::Mesh& mesh, catalog::TableId matched, const start::Variants& rows,
+              const start::Linked::Link& link) {
+  const catalog::Linkage& linkage = *mesh.schema.definition(matched).linkage;
+  std::set<std::size_t> involved = algebra::slots_in(linkage.id);
+  std::string condition;
+  if (link.condition != start::Linked::kSameId) {
+    condition = base::on_one_line(linkage.conditions[link.condition].text.text());
+    for (const std::size_t slot : algebra::slots_in(linkage.conditions[link.condition].holds))
+      involved.insert(slot % (rows.width() - 1));
+  }
+  const auto fact = [&](start::Row row) {
+    return unplaced_fact(mesh, matched, rows.stored_row(row), {involved.begin(), involved.end()});
+  };
+  return {fact(link.from), fact(link.to), condition};
+}
+
+void add_places(mesh::Mesh& mesh, catalog::TableId matched, std::span<Link> links) {
+  std::vector<Tuple> rows;
+  for (const Link& link : links) rows.insert(rows.end(), {link.from.values, link.to.values});
+  const std::vector<std::string> places = mesh.stored.places_of(matched, rows);
+  for (auto place = places.begin(); Link & link : links) {
+    link.from.source = *place++;
+    link.to.source = *place++;
+  }
+}
+
 // Each link once, for those rows of a table that has a `match`, which may have further columns.
 void add_chains(mesh::Mesh& mesh, catalog::TableId matched, std::vector<Tuple> rows, Account& account) {
   constexpr std::size_t kMostLinks = 20;
@@ -17,7 +44,6 @@ void add_chains(mesh::Mesh& mesh, catalog::TableId matched, std::vector<Tuple> r
   start::for_each_among(variants, start::all_rows(variants), rows, [&](start::Row row, std::size_t number) {
     if (!firsts[number]) firsts[number] = row;
   });
-  const catalog::Linkage& linkage = *mesh.schema.definition(matched).linkage;
   std::set<start::Row> told;
   for (const std::optional<start::Row>& first : firsts) {
     for (const start::Linked::Link& link :
@@ -29,17 +55,7 @@ void add_chains(mesh::Mesh& mesh, catalog::TableId matched, std::vector<Tuple> r
         ++account.more_links;
         continue;
       }
-      const catalog::Linkage::Condition* condition =
-          link.condition == start::Linked::kSameId ? nullptr : &linkage.conditions[link.condition];
-      std::set<std::size_t> involved = algebra::slots_in(linkage.id);
-      for (const std::size_t slot :
-           condition == nullptr ? std::set<std::size_t>() : algebra::slots_in(condition->holds))
-        involved.insert(slot % (variants.width() - 1));
-      const auto fact = [&](start::Row row) {
-        return make_fact(mesh, matched, variants.stored_row(row), {involved.begin(), involved.end()});
-      };
-      account.links.push_back({fact(link.from), fact(link.to),
-                               condition == nullptr ? "" : base::on_one_line(condition->text.text())});
+      account.links.push_back(as_shown(mesh, matched, variants, link));
     }
   }
 }
@@ -50,8 +66,12 @@ void add_links(mesh::Mesh& mesh, catalog::TableId table, Account& account) {
   std::vector<Tuple> rows{account.rulings.empty() ? account.row.values : account.rulings.front().row.values};
   for (const Ruling& each : account.rulings) rows.push_back(each.rival.values);
   for (const Ruling& each : account.victories) rows.push_back(each.row.values);
-  for (; mesh.system().tables[table].match() != nullptr; table = mesh.system().tables[table].reads().front())
+  for (; mesh.system().tables[table].match() != nullptr;
+       table = mesh.system().tables[table].reads().front()) {
+    const std::size_t before = account.links.size();
     add_chains(mesh, table, rows, account);
+    add_places(mesh, table, std::span(account.links).subspan(before));
+  }
 }
 
 }  // namespace credence::commands

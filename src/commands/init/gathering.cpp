@@ -108,11 +108,12 @@ class Gatherer {
   }
 
   [[nodiscard]] Overlap overlap_under(std::vector<std::string> key) const {
-    algebra::Select blocks{.group_by = algebra::Exprs()};
+    algebra::Select blocks;
+    algebra::Exprs& parts = blocks.group_by.emplace();
     const algebra::Range row = blocks.add(rows());
     algebra::Exprs agreements;
     for (std::size_t i = 0; i < shared_.size(); ++i)
-      base::find_name(key, shared_[i]) ? blocks.group_by->push_back(row[i])
+      base::find_name(key, shared_[i]) ? parts.push_back(row[i])
                                        : agreements.push_back(call(Op::IsTrue, {call(Op::Agree, {row[i]})}));
     blocks.outputs = {call(Op::Not, {call(Op::Agree, {row[shared_.size()]})}),
                       agreements.empty() ? algebra::constant(true) : algebra::any_of(agreements)};
@@ -155,7 +156,7 @@ class Gatherer {
 
   [[nodiscard]] std::string key_line() const {
     const std::optional<Overlap> best = best_key();
-    const std::string advice =
+    const char* advice =
         "  -- Rows without a common id can be grouped by match; the manual's page on golden records shows "
         "how.\n";
     if (!best) return advice;

@@ -27,15 +27,27 @@ enum class FileLock : std::uint8_t {
   Content,  // Readers share it, and a writer holds it while it writes in place.
 };
 
-bool take(int file, FileLock which, int kind, int command) {
+bool try_lock(int file, FileLock which, int kind) {
   struct flock range{.l_type = static_cast<std::int16_t>(kind),
                      .l_whence = SEEK_SET,
                      .l_start = static_cast<off_t>(which),
                      .l_len = 1};
-  int result = 0;
-  while ((result = fcntl(file, command, &range)) != 0 && errno == EINTR) {
+  return fcntl(file, F_OFD_SETLK, &range) == 0;
+}
+
+constexpr std::chrono::milliseconds kPause{10};
+
+bool is_locked_by_another() { return errno == EAGAIN || errno == EACCES; }
+
+// Credence holds that lock only for a moment, so whoever holds it for seconds is stuck, or is another
+// program.
+bool lock_content(int file, int kind) {
+  constexpr int kMostTries = 500;
+  for (int tries = 1; !try_lock(file, FileLock::Content, kind); ++tries) {
+    if (!is_locked_by_another() || tries == kMostTries) return false;
+    std::this_thread::sleep_for(kPause);
   }
-  return result == 0;
+  return true;
 }
 
 void check(bool has_succeeded) {
@@ -118,8 +130,8 @@ std::string read_decisions_text(const std::string& path) {
   try {
     check(file >= 0);
     const base::Finally close_file([&] { close(file); });
-    take(file, FileLock::Content, F_RDLCK, F_OFD_SETLKW);  // Where there are no locks, there are no writers.
-    std::string bytes = bytes_of(file);
+    lock_content(file, F_RDLCK);  // Where there are no locks, there are no writers.
+    const std::string bytes = bytes_of(file);
     if (const std::optional<std::string_view> journal = journal_in(bytes)) return std::string(*journal);
     if (const std::size_t end = end_of_text(bytes);
         end < bytes.size() || bytes.empty() || bytes.starts_with("{\""))
@@ -158,10 +170,10 @@ void DecisionsWriter::lock(const base::Budget& budget) {
     if (is_new) file_ = open(target_.c_str(), O_RDWR | O_CLOEXEC | O_CREAT | O_EXCL, kUsualMode);
     if (file_ < 0 && errno == EEXIST) continue;
     check(file_ >= 0);
-    while (!take(file_, FileLock::Turn, F_WRLCK, F_OFD_SETLK)) {
-      check(errno == EAGAIN || errno == EACCES);
+    while (!try_lock(file_, FileLock::Turn, F_WRLCK)) {
+      check(is_locked_by_another());
       budget.check();
-      std::this_thread::sleep_for(std::chrono::milliseconds(10));
+      std::this_thread::sleep_for(kPause);
     }
     struct stat held{};
     struct stat named{};
@@ -206,7 +218,7 @@ bool DecisionsWriter::replace_whole(const std::string& text) const {
 }
 
 void DecisionsWriter::replace_in_place(const std::string& text) const {
-  check(take(file_, FileLock::Content, F_WRLCK, F_OFD_SETLKW));
+  check(lock_content(file_, F_WRLCK));
   settle(file_);
   const std::size_t size = bytes_of(file_).size();
   // The copy must not reach the journal's text.

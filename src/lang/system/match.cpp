@@ -59,7 +59,7 @@ void declare_match(catalog::System& system, catalog::PeerId peer, const syntax::
   const catalog::TableId id = scope.find_in(peer, name);
   if (system.tables[id].is_view)
     name.span.fail("a view has no stored rows to match", "make it a derived table");
-  system.tables.push_back(catalog::Table(system.tables[id]));
+  system.tables.push_back(system.tables[id]);
   const catalog::Table& declared = system.tables.back();
   catalog::Table matched{
       .name = declared.name,
