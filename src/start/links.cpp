@@ -23,9 +23,10 @@ void add_parts(const Expr& condition, Op op, Exprs& parts) {
 }
 
 bool is_symmetric_call(const Expr& expr) {
+  static const std::set<std::string> likenesses{"levenshtein", "similarity", "jaro_winkler_similarity"};
   const auto* function = std::get_if<algebra::Function>(&expr->payload);
   return expr->op == Op::Equal || expr->op == Op::NotEqual || expr->op == Op::Same ||
-         (function != nullptr && (function->name == "levenshtein" || function->name == "similarity"));
+         (function != nullptr && likenesses.contains(function->name));
 }
 
 // Whether two expressions are alike but for the order of operands where that does not matter.

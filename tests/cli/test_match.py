@@ -1,5 +1,6 @@
 """Rows without a common key."""
 
+import itertools
 import random
 import shutil
 
@@ -43,6 +44,13 @@ class Match(CommandTest):
         words = "query", "s.cred", "select a.id, b.id, levenshtein(a.name, substr(b.name, 2)) from t a, t b"
         server = self.enterContext(postgres.server())
         self.assertEqual(self.output(*words, "--engine", f"postgres:{server.conninfo}"), self.output(*words))
+
+    def test_the_likenesses_that_are_tried_one_way_are_symmetric(self):
+        words = ["".join(each) for size in range(1, 6) for each in itertools.product("ab ", repeat=size)]
+        self.system([(i, f'"a{word}b"', 0) for i, word in enumerate(words)], "a.name = b.name")
+        for name in ("levenshtein", "similarity", "jaro_winkler_similarity"):
+            query = f"select {name}(a.name, b.name) = {name}(b.name, a.name) from t a, t b"
+            self.assertEqual(self.json("query", "s.cred", query)["rows"], [[True]])
 
     def test_too_many_pairs_are_refused_at_their_condition(self):
         rows = [(i, f"name {i}", 0) for i in range(30_000)]
