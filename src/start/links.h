@@ -5,8 +5,8 @@
 //
 // - Rows that are equal in all that the condition reads fare alike, so one of them is tried for all.
 // - A condition that means the same either way round is tried one way.
-// - If the equalities are all that relates the two, every `a` of a key is linked to every `b` of it. Linking
-// each to the first of the other kind makes the same group.
+// - If the equalities are all that relates the two, every `a` of a key is linked to every `b` of it.
+//   Linking each to the first of the other kind makes the same group.
 
 #pragma once
 

@@ -297,6 +297,18 @@ class Patterns(ReconcileTest):
             self.system(f"primary key t(k) {each['clause']};")
             self.assertEqual(self.report()["violations"], 34 - each["settled"], each)
 
+    def test_no_clause_is_promised_where_the_key_itself_is_spelled_differently(self):
+        self.table(
+            "t.csv",
+            "k,amount",
+            [(f"{k}{key}", amount) for key in range(9) for k, amount in (("a", 7.5), ("A", 7.51))],
+        )
+        self.system("unique t(lower(k));")
+        (pattern,) = self.report()["patterns"]
+        self.assertEqual(
+            (pattern["difference"], pattern["clause"]), ("in k and by at most 0.01 in amount", None)
+        )
+
     def test_a_real_difference_gets_no_tolerance(self):
         self.table("t.csv", "k,amount", [(key, amount + key) for key in range(9) for amount in (7.5, 90.25)])
         self.system("primary key t(k);")

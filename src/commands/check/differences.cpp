@@ -15,7 +15,8 @@ class DifferenceFinder {
         counts_null_(!rule.right),
         found_{column} {
     // Values that a tolerance has replaced no longer tell how far apart the stored ones are.
-    is_tolerated_ = std::ranges::count(rule.tolerances, column, &catalog::Tolerance::column) > 0;
+    can_be_tolerated_ = rule.judged.contains(column) &&
+                        std::ranges::count(rule.tolerances, column, &catalog::Tolerance::column) == 0;
     for (const std::string& limit : limits_for(cells_->type()))
       limits_.emplace_back(cells_->type(), base::Fraction::spelled(limit));
   }
@@ -33,7 +34,7 @@ class DifferenceFinder {
     if (values_.empty() || types::is_same(cell(values_.front()), cell(values_.back()))) return;
     difference.kind = Difference::Kind::Other;
     difference.has_majority = has_majority();
-    if (!is_tolerated_) soften(difference);
+    if (can_be_tolerated_) soften(difference);
     for (const start::Row row : found_.has_few_values ? values_ : std::span<const start::Row>())
       seen_.insert(types::fingerprint(cell(row)));
     found_.has_few_values = seen_.size() <= kFew;
@@ -83,7 +84,7 @@ class DifferenceFinder {
   const start::Variants* variants_;
   const types::Cells* cells_;
   bool counts_null_;
-  bool is_tolerated_ = false;
+  bool can_be_tolerated_ = false;
   std::vector<start::Nearness> limits_;
   ColumnDifferences found_;
   std::set<std::uint64_t> seen_;
@@ -95,7 +96,10 @@ std::vector<ColumnDifferences> differences_among(const start::Variants& variants
                                                  const start::Context& context) {
   const start::Blocks blocks = start::blocks_of(variants, *rule.key, *context.engine, context.threads);
   std::vector<ColumnDifferences> all;
-  for (const std::size_t column : rule.judged) {
+  // Rows that agree on an expression can differ in what it reads.
+  std::set<std::size_t> columns = rule.judged;
+  if (!rule.right && !rule.key->plain_columns()) columns.merge(rule.key->reads());
+  for (const std::size_t column : columns) {
     DifferenceFinder finder(variants, rule, column);
     for (repair::Index i = 0; i < blocks.size(); ++i) finder.add(blocks[i]);
     context.budget->check();

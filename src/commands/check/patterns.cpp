@@ -96,7 +96,8 @@ class PatternFinder {
     if (!steps.empty() && (has_fractions || 2 * steps.size() >= traits.differing))
       traits.step = steps[(steps.size() - 1) * 9 / 10];
     const bool sounds_so = has_word(column.name, {"source", "system", "src", "origin", "feed", "file"});
-    traits.is_label = own.has_few_values && traits.differing * 10 >= blocks_.size() * 9 &&
+    traits.is_label = rule_->judged.contains(own.column) && own.has_few_values &&
+                      traits.differing * 10 >= blocks_.size() * 9 &&
                       (sounds_so || (column.type.kind == TypeKind::Text &&
                                      traits.differing == blocks_.size() && differences_.size() > 1));
     return traits;
@@ -109,6 +110,7 @@ class PatternFinder {
       DifferenceKind kind = own.kind;
       if (kind == DifferenceKind::Near && (!traits_[i].step || traits_[i].step < own.step))
         kind = DifferenceKind::Other;
+      if (own.has_null && !rule_->judged.contains(differences_[i].column)) kind = DifferenceKind::Other;
       if (kind == DifferenceKind::LetterCase && traits_[i].has_blanks) kind = DifferenceKind::Blanks;
       cause.push_back(traits_[i].is_label ? std::pair(DifferenceKind::None, false)
                                           : std::pair(kind, own.has_null));
@@ -139,6 +141,7 @@ class PatternFinder {
   // For blocks that really differ in just that column. Returns how many the clauses then settle.
   std::size_t settle(std::size_t i, std::span<const std::size_t> blocks, Clauses& clauses,
                      ConstraintReport::Pattern& pattern) const {
+    if (!rule_->judged.contains(differences_[i].column)) return 0;
     const Column& column = column_at(i);
     const bool is_time = column.type.kind == TypeKind::Date || column.type.kind == TypeKind::Timestamp;
     if (is_time ||
