@@ -17,6 +17,10 @@ std::string row_key(std::span<const Value> row) {
   return key;
 }
 
+bool differ_in(const RecordedRow& a, const RecordedRow& b, std::size_t column) {
+  return row_key({&a.values[column], 1}) != row_key({&b.values[column], 1});
+}
+
 bool is_row_of(const catalog::System& system, const Fact& row, catalog::TableId table) {
   const catalog::Table& declared = system.tables[table];
   return base::same_name(row.table, declared.name) &&

@@ -17,6 +17,8 @@ struct RecordedRow {
 // Equal for rows of one table that are the same.
 std::string row_key(std::span<const Value> row);
 
+bool differ_in(const RecordedRow& a, const RecordedRow& b, std::size_t column);
+
 bool is_row_of(const catalog::System& system, const Fact& row, catalog::TableId table);
 
 // Nothing if the table has lost one of the columns, or that no longer holds the value. A column that a

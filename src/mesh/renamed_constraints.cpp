@@ -8,10 +8,6 @@
 namespace credence::mesh {
 namespace {
 
-bool differ_in(const RecordedRow& a, const RecordedRow& b, std::size_t column) {
-  return row_key({&a.values[column], 1}) != row_key({&b.values[column], 1});
-}
-
 // Expressions are not evaluated, so only the plain columns of the key can speak against it.
 bool fits_key(const catalog::KeyRule& rule, const Decision& decision, std::span<const RecordedRow> rivals) {
   const RecordedRow& first = rivals.front();

@@ -33,16 +33,13 @@ io::ScanContext scan_context(Run& run) {
 
 // Whether the two rows are held if both are there.
 bool are_rivals(const RecordedRow& a, const RecordedRow& b, const planner::Holding::Blocks& blocks) {
-  const auto differ_in = [&](std::size_t column) {
-    return row_key({&a.values[column], 1}) != row_key({&b.values[column], 1});
-  };
+  const auto differs = [&](std::size_t column) { return differ_in(a, b, column); };
   const auto splits = [&](std::size_t column) {
-    return differ_in(column) || std::holds_alternative<Null>(a.values[column]);
+    return differs(column) || std::holds_alternative<Null>(a.values[column]);
   };
   const std::optional<std::vector<std::size_t>> key = blocks.key->plain_columns();
   if (blocks.table != a.table || !key || std::ranges::any_of(*key, splits)) return false;
-  return blocks.right ? std::ranges::any_of(*blocks.right, differ_in)
-                      : row_key(a.values) != row_key(b.values);
+  return blocks.right ? std::ranges::any_of(*blocks.right, differs) : row_key(a.values) != row_key(b.values);
 }
 
 // What one question holds of one table, once its decisions are taken into account.

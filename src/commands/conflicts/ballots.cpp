@@ -5,7 +5,9 @@
 #include "commands/conflicts/tables.h"
 
 namespace credence::commands {
+namespace {
 
+// What the first `reliable` item of the constraint has learnt. Null if it has none.
 std::shared_ptr<const start::Lessons> lessons_of(mesh::Mesh& mesh, catalog::ConstraintId constraint) {
   if (mesh.schema.rule(constraint).reliable() == nullptr) return nullptr;
   const catalog::TableId table = mesh.system().constraints[constraint].antecedent.front();
@@ -13,6 +15,8 @@ std::shared_ptr<const start::Lessons> lessons_of(mesh::Mesh& mesh, catalog::Cons
   const auto step = static_cast<std::size_t>(std::ranges::find(steps, constraint) - steps.begin());
   return mesh.starting.judged(table).progress.reliabilities[step].begin()->second.lessons;
 }
+
+}  // namespace
 
 Ballots::Ballots(mesh::Mesh& mesh, catalog::ConstraintId constraint)
     : listed_(&conflicts_of(mesh, constraint)),
@@ -24,7 +28,6 @@ Ballots::Ballots(mesh::Mesh& mesh, catalog::ConstraintId constraint)
 }
 
 void Ballots::count_votes(mesh::Mesh& mesh, catalog::ConstraintId constraint, const algebra::Expr& weight) {
-  using algebra::call;
   std::vector<Tuple> rivals;
   for (const FoundConflict& conflict : listed_->conflicts) {
     firsts_.push_back(rivals.size());
@@ -72,7 +75,6 @@ std::vector<ValueSide> Ballots::sides(std::size_t conflict, std::size_t column) 
     std::vector<start::Lessons::Source> voters;
     for (const std::size_t rival : side.rivals) {
       for (const Vote& vote : votes(conflict, rival)) {
-        side.votes += vote.copies;
         side.weight += vote.weight;
         if (card != nullptr) voters.insert(voters.end(), vote.copies, sources_[vote.source].judged);
       }

@@ -12,7 +12,6 @@ namespace credence::commands {
 struct ValueSide {
   const Value* value = nullptr;
   std::vector<std::size_t> rivals;
-  std::size_t votes = 0;
   double weight = 0;
 };
 
@@ -58,8 +57,5 @@ class Ballots {
   std::vector<std::size_t> firsts_;       // For each conflict, the number of its first rival among all.
   std::vector<std::vector<Vote>> votes_;  // By that number.
 };
-
-// What the first `reliable` item of the constraint has learnt. Null if it has none.
-std::shared_ptr<const start::Lessons> lessons_of(mesh::Mesh& mesh, catalog::ConstraintId constraint);
 
 }  // namespace credence::commands
