@@ -60,6 +60,7 @@ struct Client {
   std::map<std::string, std::string> settings;
   /// Carries out `set_config(name, value, is_local)`, which is refused without it.
   std::function<void(const std::string&, const std::string&, bool)> set;
+  std::int32_t process = 0;  ///< What `pg_backend_pid()` shows.
 };
 
 }  // namespace credence

@@ -26,6 +26,11 @@ std::string oid_alias_of(const Node& node) {
   return Functions::is_oid_alias(type) ? type : "";
 }
 
+bool is_function_name(const Node& node) {
+  return is_function_column(column_named(node)) ||
+         (node.node_case == PG_QUERY__NODE__NODE_TYPE_CAST && type_named(*node.type_cast) == "regproc");
+}
+
 }  // namespace
 
 std::string duckdb_type(std::string_view name) {
@@ -91,13 +96,64 @@ std::string Writer::shown_or_plain(const Node& node) {
   return text ? *text : expression(node);
 }
 
+std::string Writer::function_oid(const Node& node) {
+  return fmt::format("coalesce({}, 0::uinteger)", functions_.oid_of("regproc", expression(node), false));
+}
+
+std::string Writer::compared(const Node& node, const Node& other) {
+  if (!is_function_name(node) || is_function_name(other)) return expression(node);
+  const std::optional<Parameter> value = known_value(other);
+  const bool is_name = value && !types::parse_integer(value->text.value_or(""));
+  return is_name ? expression(node) : function_oid(node);
+}
+
+// PostgreSQL's format(), with %s, %I and %L, each perhaps with a position.
+std::string Writer::formatted(const PgQuery__FuncCall& node) {
+  const base::Span span = statement_->at(node.location);
+  const Nodes args(node.args, node.n_args);
+  const std::optional<Parameter> pattern = args.empty() ? std::nullopt : known_value(*args[0]);
+  if (!pattern || !pattern->text) refuse(span, "format without a constant pattern");
+  std::vector<std::string> parts;
+  std::string_view rest = *pattern->text;
+  for (std::size_t next = 1, mark = 0; (mark = rest.find('%')) != std::string_view::npos;
+       rest.remove_prefix(1)) {
+    parts.push_back(quote_text(rest.substr(0, mark + (rest.substr(mark).starts_with("%%") ? 1 : 0))));
+    rest.remove_prefix(mark + 1);
+    if (rest.starts_with('%')) continue;
+    if (const auto position = types::parse_integer(rest.substr(0, rest.find('$')));
+        position && rest.find('$') != std::string_view::npos) {
+      next = static_cast<std::size_t>(*position);
+      rest.remove_prefix(rest.find('$') + 1);
+    }
+    if (rest.empty() || std::string_view("sIL").find(rest[0]) == std::string_view::npos || next == 0 ||
+        next >= args.size())
+      refuse(span, "this pattern of format");
+    const std::array value{as_text(shown_or_plain(*args[next++]))};
+    const std::string quoted =
+        functions_.call(rest[0] == 'I' ? "quote_ident" : "quote_literal", value).value_or("");
+    parts.push_back(
+        rest[0] == 's'
+            ? value[0]
+            : fmt::format("coalesce({}, {})", quoted,
+                          rest[0] == 'L' ? "'NULL'" : "error('a null cannot be formatted as a name')"));
+  }
+  parts.push_back(quote_text(rest));
+  return "concat(" + comma_list(parts) + ")";
+}
+
 std::string Writer::cast(const PgQuery__TypeCast& node) {
   const std::string name = type_named(node);
   const bool is_array = node.type_name->n_array_bounds > 0;
   if (const PostgresType* known = find_postgres_type(name))
     note_type(*node.arg, is_array ? known->array_oid : known->oid);
   if (Functions::is_oid_alias(name) && !is_array) return functions_.oid_of(name, expression(*node.arg), true);
-  if (name == "regproc") return fmt::format("replace({}::text, 'pg_catalog.', '')", expression(*node.arg));
+  if (name == "regproc") {
+    const std::string given = fmt::format("replace({}::text, 'pg_catalog.', '')", expression(*node.arg));
+    return fmt::format("coalesce({}, {})", functions_.name_of(name, "TRY_CAST(" + given + " AS uinteger)"),
+                       given);
+  }
+  if (is_function_name(*node.arg) && !is_array && (name == "oid" || name.starts_with("int")))
+    return fmt::format("CAST({} AS {})", function_oid(*node.arg), duckdb_type(name == "oid" ? name : "int8"));
   const std::optional<Parameter> known = known_value(*node.arg);
   if (known && !is_array && (name == "timestamptz" || name == "numeric") && node.type_name->n_typmods == 0)
     return literal({known->text, find_postgres_type(name)->kind, false, name == "timestamptz"},
@@ -149,6 +205,7 @@ std::string Writer::function(const PgQuery__FuncCall& node) {
   const std::string name = built_in_name({node.funcname, node.n_funcname});
   if (node.func_variadic != 0 || node.agg_within_group != 0) refuse(span, "VARIADIC or WITHIN GROUP");
   if (const std::optional<std::string> own = aggregate_named(name)) return aggregate(*own, node);
+  if (name == "format") return formatted(node);
   const Nodes args(node.args, node.n_args);
   const bool takes_names = name.starts_with("concat");
   std::vector<std::string> written;

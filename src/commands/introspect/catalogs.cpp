@@ -122,16 +122,30 @@ std::string key_list(Schema& schema) {
                  rows);
 }
 
+// What the names of a type's functions begin with.
+std::string function_stem(const PostgresType& type) {
+  static const std::set<std::string_view> with_a_gap{"numeric", "date",  "timestamp", "timestamptz", "uuid",
+                                                     "json",    "jsonb", "time",      "interval"};
+  return std::string(type.name) + (with_a_gap.contains(type.name) ? "_" : "");
+}
+
 std::string type_list() {
   std::vector<std::string> rows;
   for (const PostgresType& type : postgres_types()) {
-    rows.push_back(fmt::format("{}, '{}', '{}', {}, '{}', 0, {}", type.oid, type.name, type.sql_name,
-                               type.size, type.category, type.array_oid));
-    rows.push_back(
-        fmt::format("{}, '_{}', '{}[]', -1, 'A', {}, 0", type.array_oid, type.name, type.sql_name, type.oid));
+    rows.push_back(fmt::format("{}, '{}', '{}', {}, '{}', 0, {}, '{}'", type.oid, type.name, type.sql_name,
+                               type.size, type.category, type.array_oid, function_stem(type)));
+    rows.push_back(fmt::format("{}, '_{}', '{}[]', -1, 'A', {}, 0, 'array_'", type.array_oid, type.name,
+                               type.sql_name, type.oid));
   }
-  return list_of("_type",
-                 "id oid; name text; sql_name text; size int2; category text; item oid; array_id oid;", rows);
+  return list_of(
+      "_type",
+      "id oid; name text; sql_name text; size int2; category text; item oid; array_id oid; stem text;", rows);
+}
+
+std::string function_list() {
+  std::vector<std::string> rows;
+  for (const auto& [oid, name] : type_functions()) rows.push_back(fmt::format("{}, '{}'", oid, name));
+  return list_of("_function", "id oid; name text;", rows);
 }
 
 template <class Map>
@@ -178,6 +192,23 @@ bool is_vector_column(std::string_view name) {
          name == "proargtypes";
 }
 
+bool is_function_column(std::string_view name) {
+  return name == "typinput" || name == "typoutput" || name == "typreceive" || name == "typsend" ||
+         name == "typsubscript";
+}
+
+std::vector<std::pair<Oid, std::string>> type_functions() {
+  constexpr Oid kFirst = 9000;  // Clients know them by name, so the oids are our own.
+  std::vector<std::pair<Oid, std::string>> functions{{kFirst, "array_subscript_handler"}};
+  const auto add = [&](const std::string& stem) {
+    for (const char* ending : {"in", "out", "recv", "send"})
+      functions.emplace_back(functions.back().first + 1, stem + ending);
+  };
+  add("array_");
+  for (const PostgresType& type : postgres_types()) add(function_stem(type));
+  return functions;
+}
+
 std::vector<std::string> facts_for(std::string_view selects, Schema& schema, const Client& client,
                                    bool has_widths) {
   const auto needs = [&](const std::string& name) {
@@ -188,6 +219,7 @@ std::vector<std::string> facts_for(std::string_view selects, Schema& schema, con
   if (needs("_column")) lists.push_back(column_list(schema));
   if (needs("_key")) lists.push_back(key_list(schema));
   if (needs("_type")) lists.push_back(type_list());
+  if (needs("_function")) lists.push_back(function_list());
   if (needs("_setting")) lists.push_back(pair_list("_setting", client.settings));
   if (needs("_word")) lists.push_back(pair_list("_word", keywords()));
   if (needs("_session")) {

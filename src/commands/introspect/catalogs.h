@@ -1,6 +1,6 @@
 // The tables of `pg_catalog` and `information_schema`, each a query in DuckDB's SQL over a few lists of
 // facts:
-// `_relation`, `_column`, `_key`, `_type`, `_setting`, `_word` and `_session`.
+// `_relation`, `_column`, `_key`, `_type`, `_function`, `_setting`, `_word` and `_session`.
 
 #pragma once
 
@@ -29,6 +29,11 @@ std::string select_of(const CatalogTable& table);
 // Whether some catalog has an array of that name. A vector is one whose subscripts start at 0.
 bool is_array_column(std::string_view name);
 bool is_vector_column(std::string_view name);
+// Whether it is a `regproc`. The catalogs hold the function's name there.
+bool is_function_column(std::string_view name);
+// The functions that read and write each type, which are all that `pg_proc` lists. Drivers tell types by
+// them.
+std::vector<std::pair<Oid, std::string>> type_functions();
 
 // The items of a WITH for those lists that `selects` names. A relation's width is null without `has_widths`,
 // so that listing the tables reads no source.

@@ -204,12 +204,12 @@ std::string Writer::like(const std::string& left, const std::string& symbol, con
 
 std::string Writer::binary(const std::string& symbol, const PgQuery__AExpr& node) {
   static const std::set<std::string_view> alike{"+", "-", "*", "&", "|", "<<", ">>", "@>", "<@", "&&"};
-  const std::string left = symbol == "||" ? shown_or_plain(*node.lexpr) : expression(*node.lexpr);
+  const std::string left = symbol == "||" ? shown_or_plain(*node.lexpr) : compared(*node.lexpr, *node.rexpr);
   const bool is_negated = symbol.starts_with('!');
   const std::string_view bare = std::string_view(symbol).substr(is_negated ? 1 : 0);
   if (bare == "~~" || bare == "~~*") return like(left, symbol, node);
   const auto items = is_array_column(column_named(*node.lexpr)) ? known_items(*node.rexpr) : std::nullopt;
-  std::string right = symbol == "||" ? shown_or_plain(*node.rexpr) : expression(*node.rexpr);
+  std::string right = symbol == "||" ? shown_or_plain(*node.rexpr) : compared(*node.rexpr, *node.lexpr);
   if (items) right = "TRY_CAST([" + comma_list(*items) + "] AS text[])";
   if (bare == "~" || bare == "~*") {
     // psql puts a table's name in lower case, and names ignore letter case.

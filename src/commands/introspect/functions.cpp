@@ -43,6 +43,11 @@ const Templates& general_templates() {
       {{"ltrim", 1}, "ltrim(@0, ' ')"},
       {{"ltrim", 2}, "ltrim(@0, @1)"},
       {{"md5", 1}, "md5(@0)"},
+      {{"parse_ident", 1},
+       R"sql(if(regexp_full_match(@0, '(\s*("([^"]|"")+"|[\pL_][\pL\pN_$]*)\s*\.)*\s*("([^"]|"")+"|[\pL_][\pL\pN_$]*)\s*') IS NOT FALSE,
+          list_transform(regexp_extract_all(@0, '"(?:[^"]|"")+"|[^."\s]+'),
+            lambda part: if(starts_with(part, '"'), replace(part[2:-2], '""', '"'), lower(part))),
+          error('string is not a valid identifier: "' || @0 || '"')))sql"},
       {{"position", 2}, "strpos(@0, @1)::int4"},
       {{"regexp_replace", 3}, "regexp_replace(@*)"},
       {{"regexp_replace", 4}, "regexp_replace(@*)"},
@@ -147,9 +152,9 @@ bool is_privilege_test(const std::string& name) {
 }  // namespace
 
 bool is_catalog_function(const std::string& name) {
-  static const std::set<std::string_view> others{"current_database", "current_schema", "current_schemas",
-                                                 "current_setting",  "format_type",    "quote_ident",
-                                                 "quote_literal",    "set_config",     "version"};
+  static const std::set<std::string_view> others{
+      "current_database", "current_schema", "current_schemas", "current_setting", "format", "format_type",
+      "parse_ident",      "quote_ident",    "quote_literal",   "set_config",      "version"};
   return name.starts_with("pg_") || name.starts_with("to_reg") || name.starts_with("information_schema.") ||
          others.contains(name) || null_functions().contains(name) || is_privilege_test(name);
 }
@@ -182,6 +187,7 @@ bool Functions::is_oid_alias(std::string_view type) {
 // With their names as they are shown.
 std::vector<std::pair<Oid, std::string>> Functions::objects(std::string_view type) const {
   if (type == "regnamespace") return {{11, "pg_catalog"}, {2200, "public"}, {13'000, "information_schema"}};
+  if (type == "regproc") return type_functions();
   if (type == "regrole") return {{10, identifier(schema_->database())}, {12, identifier(client_->user)}};
   std::vector<std::pair<Oid, std::string>> found;
   if (type == "regtype") {
@@ -237,6 +243,7 @@ std::optional<std::string> Functions::of_session(const std::string& name, std::s
   if ((name == "current_user" || name == "current_role" || name == "session_user" || name == "user") &&
       args.empty())
     return quote_text(client_->user);
+  if (name == "pg_backend_pid" && args.empty()) return fmt::format("{}::int4", client_->process);
   if (name == "pg_get_userbyid" && args.size() == 1)
     return lookup(args[0] + "::int8",
                   {{"10", quote_text(schema_->database())}, {"12", quote_text(client_->user)}});

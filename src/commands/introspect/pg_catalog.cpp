@@ -38,14 +38,24 @@ std::span<const CatalogTable> pg_catalog_tables() {
           typispreferred bool = name IN ('text', 'float8', 'bool', 'timestamptz', 'oid', 'interval');
           typisdefined bool = true; typdelim text = ','; typrelid oid = 0;
           typsubscript text = if(item > 0, 'array_subscript_handler', '-'); typelem oid = item;
-          typarray oid = array_id; typinput text = if(item > 0, 'array_in', name || 'in');
-          typoutput text = if(item > 0, 'array_out', name || 'out');
-          typreceive text = if(item > 0, 'array_recv', name || 'recv');
-          typsend text = if(item > 0, 'array_send', name || 'send'); typalign text = 'i';
+          typarray oid = array_id; typinput text = stem || 'in'; typoutput text = stem || 'out';
+          typreceive text = stem || 'recv'; typsend text = stem || 'send'; typalign text = 'i';
           typstorage text = if(size > 0, 'p', 'x'); typnotnull bool = false; typbasetype oid = 0;
           typtypmod int4 = -1; typndims int4 = 0; typcollation oid = if(category = 'S', 100, 0);
           typdefaultbin text; typdefault text; typacl text[];)",
        "_type"},
+      {"pg_proc", 1255,
+       R"(oid oid = id; proname text = name; pronamespace oid = 11; proowner oid = 10; prolang oid = 12;
+          prokind text = 'f'; prosecdef bool = false; proisstrict bool = true; proretset bool = false;
+          provolatile text = 'i'; proparallel text = 's'; pronargs int2 = 1; prorettype oid; proargtypes oid[];
+          proallargtypes oid[]; proargmodes text[]; proargnames text[]; prosrc text = name; proacl text[];)",
+       "_function"},
+      {"pg_stat_user_tables", 0,
+       R"(relid oid = id; schemaname text = 'public'; relname text = name; seq_scan int8; seq_tup_read int8;
+          idx_scan int8; idx_tup_fetch int8; n_tup_ins int8; n_tup_upd int8; n_tup_del int8; n_tup_hot_upd int8;
+          n_live_tup int8; n_dead_tup int8; n_mod_since_analyze int8; last_vacuum timestamp;
+          last_autovacuum timestamp; last_analyze timestamp; last_autoanalyze timestamp;)",
+       "_relation WHERE kind = 'r'"},
       {"pg_constraint", 2606,
        R"(oid oid = id; conname text = name; connamespace oid = 2200; contype text = kind;
           condeferrable bool = false; condeferred bool = false; convalidated bool = true; conrelid oid = child;
@@ -122,6 +132,8 @@ std::span<const CatalogTable> pg_catalog_tables() {
       {"pg_enum", 3501, "oid oid; enumtypid oid; enumsortorder float4; enumlabel text;"},
       {"pg_extension", 3079,
        "oid oid; extname text; extowner oid; extnamespace oid; extrelocatable bool; extversion text;"},
+      {"pg_available_extensions", 0,
+       "name text; default_version text; comment text; installed_version text;"},
       {"pg_foreign_server", 1417, "oid oid; srvname text; srvowner oid; srvfdw oid; srvoptions text[];"},
       {"pg_foreign_table", 3118, "ftrelid oid; ftserver oid; ftoptions text[];"},
       {"pg_inherits", 2611, "inhrelid oid; inhparent oid; inhseqno int4; inhdetachpending bool;"},
@@ -135,11 +147,6 @@ std::span<const CatalogTable> pg_catalog_tables() {
       {"pg_policy", 3256,
        R"(oid oid; polname text; polrelid oid; polcmd text; polpermissive bool; polroles oid[]; polqual text;
           polwithcheck text;)"},
-      {"pg_proc", 1255,
-       R"(oid oid; proname text; pronamespace oid; proowner oid; prolang oid; prokind text; prosecdef bool;
-          proisstrict bool; proretset bool; provolatile text; proparallel text; pronargs int2; prorettype oid;
-          proargtypes oid[]; proallargtypes oid[]; proargmodes text[]; proargnames text[]; prosrc text;
-          proacl text[];)"},
       {"pg_publication", 6104, "oid oid; pubname text; pubowner oid; puballtables bool;"},
       {"pg_publication_namespace", 6237, "oid oid; pnpubid oid; pnnspid oid;"},
       {"pg_publication_rel", 6106, "oid oid; prpubid oid; prrelid oid; prqual text; prattrs int2[];"},

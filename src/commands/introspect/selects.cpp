@@ -223,7 +223,8 @@ std::string Writer::table_function(const PgQuery__RangeFunction& node, const bas
   if (node.n_functions > 1 || node.n_coldeflist > 0 || call.node_case != PG_QUERY__NODE__NODE_FUNC_CALL)
     refuse(span, "this function in FROM");
   const std::string name = lang::sql::implied_name(call);
-  if (name == "pg_get_keywords") return catalog(*find_catalog("", name)) + alias_of(node.alias, name);
+  if (name == "pg_get_keywords" || name == "pg_available_extensions")
+    return catalog(*find_catalog("", name)) + alias_of(node.alias, name);
   const std::string rows = function(*call.func_call);
   std::string outputs = rows + " AS " + quote_name(node.alias == nullptr ? name : node.alias->aliasname);
   if (name == "_pg_expandarray") outputs = "unnest(" + rows + ")";

@@ -73,6 +73,10 @@ class Writer {
   // As a client is to see it: a `regclass` as a name, and a vector with blanks between its items.
   std::optional<std::string> shown(const Node& node);
   std::string shown_or_plain(const Node& node);
+  // As an operand beside `other`: a `regproc` as an oid, unless that is a name.
+  std::string compared(const Node& node, const Node& other);
+  std::string function_oid(const Node& node);
+  std::string formatted(const PgQuery__FuncCall& node);
   std::string set_config(const PgQuery__FuncCall& node);
   // Of a constant or a parameter, and otherwise nothing.
   std::optional<Parameter> known_value(const Node& node);

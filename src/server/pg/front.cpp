@@ -36,10 +36,11 @@ void Front::serve(Connection& connection, Wire& wire, const Startup& startup) {
       throw Fault("28P01", "password authentication failed", "the password is the server's token");
     }
   }
-  SessionState state(service_->default_choices(), startup.parameters);
-
   std::random_device random;
-  const std::string key = numbers({random() / 2, random()});
+  const auto process = static_cast<std::int32_t>(random() / 2);
+  SessionState state(service_->default_choices(), startup.parameters, process);
+
+  const std::string key = numbers({process, random()});
   const auto flag = std::make_shared<std::atomic<bool>>(false);
   {
     const std::scoped_lock lock(mutex_);

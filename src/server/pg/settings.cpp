@@ -45,6 +45,8 @@ constexpr auto kKnown = std::to_array<Known>({
     {"search_path", "public"},
     {"bytea_output", "hex"},
     {"client_min_messages", "notice"},
+    {"default_table_access_method", "heap"},
+    {"default_tablespace", ""},
     {"extra_float_digits", "1"},
     {"idle_in_transaction_session_timeout", "0"},
     {"jit", "off"},

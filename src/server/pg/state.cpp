@@ -32,9 +32,11 @@ std::string setting_named(Words& words) {
 
 }  // namespace
 
-SessionState::SessionState(const Choices& choices, const std::map<std::string, std::string>& parameters)
+SessionState::SessionState(const Choices& choices, const std::map<std::string, std::string>& parameters,
+                           std::int32_t process)
     : initial_(choices, printable(value_or_empty(parameters, "user"))),
-      serves_a_foreign_table_(value_or_empty(parameters, "application_name") == "postgres_fdw") {
+      serves_a_foreign_table_(value_or_empty(parameters, "application_name") == "postgres_fdw"),
+      process_(process) {
   if (serves_a_foreign_table_) initial_.set("credence.duplicates", "on");
   for (const auto& [spelled, value] : parameters) {
     const std::string name = lowered(spelled);
@@ -60,9 +62,9 @@ Client SessionState::client() {
           .time_zone = now_.get("timezone"),
           .user = now_.get("session_authorization"),
           .settings = now_.all(),
-          .set = [this](const std::string& name, const std::string& value, bool is_local) {
-            set(lowered(name), value, is_local);
-          }};
+          .set = [this](const std::string& name, const std::string& value,
+                        bool is_local) { set(lowered(name), value, is_local); },
+          .process = process_};
 }
 
 std::weak_ptr<const void> SessionState::lifetime() const {

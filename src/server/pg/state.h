@@ -14,7 +14,8 @@ namespace credence::server::pg {
 class SessionState {
  public:
   // `parameters` are those of the startup packet. They become the defaults.
-  SessionState(const Choices& choices, const std::map<std::string, std::string>& parameters);
+  SessionState(const Choices& choices, const std::map<std::string, std::string>& parameters,
+               std::int32_t process = 0);
 
   [[nodiscard]] const SessionSettings& settings() const { return now_; }
   // As in ReadyForQuery.
@@ -58,6 +59,7 @@ class SessionState {
   SessionSettings now_ = initial_;
   SessionSettings lasting_ = initial_;  // Without what SET LOCAL did.
   bool serves_a_foreign_table_ = false;
+  std::int32_t process_;  // The client knows its session by it.
 
   char status_ = 'I';
   std::vector<Mark> marks_;
