@@ -128,6 +128,7 @@ Result Executor::declare(const Declaration& declaration, const std::vector<Param
 
 Result Executor::run(const Statement& statement, const std::vector<Parameter>& parameters) {
   if (std::optional<Result> local = answer_locally(statement, true)) return std::move(*local);
+  serves_connectorx_ = serves_connectorx_ || comes_from_connectorx(statement);
   if (!inner_query(statement)) return run_query(statement, parameters);
   Words words(statement);
   if (words.take() == "declare") return declare(parse_declaration(statement, words), parameters);

@@ -4,6 +4,7 @@
 
 #include <atomic>
 
+#include "server/pg/connectorx.h"
 #include "server/pg/cursors.h"
 #include "server/pg/state.h"
 #include "server/pg/wire.h"
@@ -69,6 +70,7 @@ class Executor {
   // queries.cpp
   void ask(const Service::Work& work);
   QueryOptions options_for(std::vector<Parameter> parameters);
+  [[nodiscard]] std::optional<Wrapping> wrapping_of(const Statement& statement) const;
   Description describe_query(const Statement& statement, const std::vector<Parameter>& parameters);
   Result run_query(const Statement& statement, std::vector<Parameter> parameters,
                    bool keeps_duplicates = false);
@@ -81,6 +83,7 @@ class Executor {
   std::map<std::string, Prepared> prepared_;
   std::map<std::string, std::shared_ptr<Portal>> portals_;  // Shared, since one may close itself.
   Statement current_;
+  bool serves_connectorx_ = false;  // It takes a result for a plain table, and so gets every copy of a row.
 };
 
 }  // namespace credence::server::pg

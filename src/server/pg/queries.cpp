@@ -71,7 +71,15 @@ QueryOptions Executor::options_for(std::vector<Parameter> parameters) {
           .ranges = state_.settings().choices().ranges};
 }
 
+// On one solution, a query means what connectorx takes it to.
+std::optional<Wrapping> Executor::wrapping_of(const Statement& statement) const {
+  return state_.settings().choices().answers == Certainty::Solution ? std::nullopt
+                                                                    : Wrapping::around(statement);
+}
+
 Description Executor::describe_query(const Statement& statement, const std::vector<Parameter>& parameters) {
+  if (const std::optional<Wrapping> wrapping = wrapping_of(statement))
+    return wrapping->applied_to(describe_query(wrapping->inner(), parameters));
   current_ = statement;
   QueryOptions options = options_for(parameters);
   for (Parameter& each : options.parameters) each.text.reset();
@@ -82,6 +90,9 @@ Description Executor::describe_query(const Statement& statement, const std::vect
 
 Result Executor::run_query(const Statement& statement, std::vector<Parameter> parameters,
                            bool keeps_duplicates) {
+  if (const std::optional<Wrapping> wrapping = wrapping_of(statement))
+    return wrapping->applied_to(run_query(wrapping->inner(), std::move(parameters), keeps_duplicates),
+                                state_.settings().choices().answers);
   current_ = statement;
   if (std::ranges::any_of(parameters, length_without_zone)) {
     const std::vector<Oid> oids = describe_query(statement, parameters).parameter_oids;
@@ -93,7 +104,7 @@ Result Executor::run_query(const Statement& statement, std::vector<Parameter> pa
     }
   }
   QueryOptions options = options_for(std::move(parameters));
-  options.duplicates = keeps_duplicates || state_.settings().choices().duplicates;
+  options.duplicates = keeps_duplicates || serves_connectorx_ || state_.settings().choices().duplicates;
   Result result;
   std::vector<std::string> notices;
   bool more_could_rank = false;
