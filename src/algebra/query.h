@@ -41,6 +41,7 @@ struct Report {
   std::vector<std::size_t> per;  // The outputs that identify a row.
   Relation plain;  // The body as it runs on one solution. The query's own gives just the outputs, cut by its
                    // LIMIT.
+  bool is_flagged = false;  // It gives the rows of the one solution with their doubt, and no ranges.
 };
 
 // A checked query, from SQL or from rules.

@@ -4,6 +4,7 @@
 
 #include "algebra/preparation.h"
 #include "algebra/transform.h"
+#include "answer/flagged.h"
 #include "answer/one_solution.h"
 #include "answer/page.h"
 #include "answer/ranges.h"
@@ -95,6 +96,7 @@ Answers find_answers(const Context& context, const algebra::Query& query, const 
 }  // namespace
 
 Answers answer_query(const Context& context, const algebra::Query& query, const QueryOptions& options) {
+  if (query.report && query.report->is_flagged) return flagged_rows(context, query);
   if (query.report) return report_of(context, query, options.ranges.effort);
   if (options.answers != Certainty::Solution) return find_answers(context, query, options);
   return {.rows = types::make_rows(on_one_solution(context, query), query.names), .one_solution = true};

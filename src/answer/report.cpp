@@ -17,6 +17,34 @@ using ranging::Verdict;
 using repair::Index;
 using repair::Literal;
 
+namespace {
+
+// Any other row is in every solution, and so are all the rows with its identity. The identity determines the
+// other columns there, so none of them varies.
+lineage::Symbolic with_identity_in_doubt(lineage::Symbolic rows, std::span<const std::size_t> per,
+                                         engine::Engine& engine) {
+  if (per.empty()) return rows;
+  const auto identity_in = [&](const algebra::Range& range) {
+    const algebra::Exprs all = rows.columns_in(range);
+    algebra::Exprs own;
+    for (const std::size_t column : per) own.push_back(all[column]);
+    return own;
+  };
+  algebra::Select doubtful{.distinct = true};
+  const algebra::Range any = doubtful.add(rows.stored.rows);
+  doubtful.where = {algebra::call(algebra::Op::Not, {rows.stored.is_settled(any)})};
+  doubtful.outputs = identity_in(any);
+  const algebra::Range identities(engine.store(algebra::relation(std::move(doubtful))));
+  algebra::Select kept;
+  const algebra::Range row = kept.add(rows.stored.rows);
+  kept.attach(algebra::Join::Semi, identities, algebra::same(identity_in(row), identities.columns()));
+  kept.outputs = row.columns();
+  rows.stored.rows = algebra::relation(std::move(kept));
+  return rows;
+}
+
+}  // namespace
+
 TracedReport::TracedReport(const Context& given, const algebra::Query& asked, double effort)
     : Tracing(given, asked),
       report_(asked.report.value_or(algebra::Report())),
@@ -26,7 +54,10 @@ TracedReport::TracedReport(const Context& given, const algebra::Query& asked, do
     throw Error(ErrorKind::Usage, "the effort must not be negative",
                 "give 0, a multiple of the default, or all");
   const auto timer = given.space->budget().time(base::Stage::Evaluate);
-  sheet_ = ranging::Sheet::load(ranger_, tracer_for(analytics_).trace_symbolic(asked.body));
+  const lineage::Symbolic traced = tracer_for(analytics_).trace_symbolic(asked.body);
+  omits_settled_ = report_.is_flagged && traced.is_concrete() && traced.stored.is_repeatable();
+  sheet_ = ranging::Sheet::load(
+      ranger_, omits_settled_ ? with_identity_in_doubt(traced, report_.per, *given.engine) : traced);
   for (const std::size_t column : report_.per) {
     if (sheet_.split(ranger_, column, ~std::size_t{0})) continue;
     throw Error(
@@ -39,7 +70,7 @@ TracedReport::TracedReport(const Context& given, const algebra::Query& asked, do
   identities_ = sheet_.classes(rows, report_.per);
 }
 
-std::vector<std::optional<std::size_t>> TracedReport::first_rows_in(const types::Batch& found) const {
+std::vector<Index> TracedReport::identities_in(const types::Batch& found) const {
   const auto compare = [&](Index identity, std::size_t row) {
     for (const std::size_t column : report_.per) {
       const auto order = types::compare({&sheet_.columns[column].values, identities_[identity].front()},
@@ -48,15 +79,13 @@ std::vector<std::optional<std::size_t>> TracedReport::first_rows_in(const types:
     }
     return std::weak_ordering::equivalent;
   };
-  std::vector<std::optional<std::size_t>> firsts(identities_.size());
+  std::vector<Index> own(found.size, kSettled);
   const auto all = std::views::iota(Index{0}, identities_.size());
-  for (std::size_t row = found.size; row-- > 0;) {
+  for (std::size_t row = 0; row < found.size; ++row) {
     const auto identity =
         std::ranges::partition_point(all, [&](Index each) { return compare(each, row) < 0; });
-    if (identity != all.end() && compare(*identity, row) == 0) {
-      firsts[*identity] = row;
-      continue;
-    }
+    if (identity != all.end() && compare(*identity, row) == 0) own[row] = *identity;
+    if (own[row] != kSettled || omits_settled_) continue;
     const auto is_double = [&](std::size_t column) {
       return found.columns[column].type().kind == TypeKind::Double;
     };
@@ -66,16 +95,19 @@ std::vector<std::optional<std::size_t>> TracedReport::first_rows_in(const types:
         "a computed double cannot identify a row, since its last digits depend on the order of the rows",
         "round it, or name other columns with --per");
   }
-  return firsts;
+  return own;
 }
 
-const types::Batch& TracedReport::shown() {
-  if (shown_) return *shown_;
+TracedReport::SolutionRows TracedReport::solution_rows() {
   algebra::Query plain = *query;
   plain.body = report_.plain;
   for (const algebra::SortKey& key : query->order) plain.outputs.push_back(key.expr);
-  const types::Batch found = on_one_solution(*context, plain);
-  firsts_ = first_rows_in(found);
+  types::Batch found = on_one_solution(*context, plain);
+  std::vector<Index> owners = identities_in(found);
+  firsts_.assign(identities_.size(), std::nullopt);
+  for (std::size_t row = found.size; row-- > 0;) {
+    if (owners[row] != kSettled) firsts_[owners[row]] = row;
+  }
   types::Batch made;
   made.size = identities_.size();
   for (std::size_t column = 0; column < found.columns.size(); ++column) {
@@ -93,7 +125,14 @@ const types::Batch& TracedReport::shown() {
       }
     }
   }
-  return shown_.emplace(std::move(made));
+  shown_ = std::move(made);
+  has_shown_ = true;
+  return {std::move(found), std::move(owners)};
+}
+
+const types::Batch& TracedReport::shown() {
+  if (!has_shown_) solution_rows();
+  return shown_;
 }
 
 bool TracedReport::is_shown(Index identity) {

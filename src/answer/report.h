@@ -30,6 +30,16 @@ class TracedReport : public Tracing {
   [[nodiscard]] const repair::Lists<repair::Index>& identities() const { return identities_; }
   // For each identity: the outputs on the one solution, and then the sort keys.
   const types::Batch& shown();
+  bool is_shown(repair::Index identity);
+
+  // Stands for an identity that a flagged report leaves out of its sheet, since nothing about it is in doubt.
+  static constexpr repair::Index kSettled = ~repair::Index{0};
+  struct SolutionRows {
+    types::Batch rows;
+    std::vector<repair::Index> identities;  // One for each row.
+  };
+  // All the rows of the one solution, in the columns of `shown`.
+  SolutionRows solution_rows();
 
   // That a solution has a row with the identity.
   repair::Literal presence(repair::Index identity);
@@ -46,16 +56,17 @@ class TracedReport : public Tracing {
   std::vector<std::string> rivals(repair::Index identity, std::size_t column);
 
  private:
-  std::vector<std::optional<std::size_t>> first_rows_in(const types::Batch& found) const;
-  bool is_shown(repair::Index identity);
+  std::vector<repair::Index> identities_in(const types::Batch& found) const;
   void check_effort(const std::string& what);
 
   algebra::Report report_;
   ranging::Ranger ranger_;
   ranging::RangingAnalytics analytics_;
   ranging::Sheet sheet_;
+  bool omits_settled_ = false;
   repair::Lists<repair::Index> identities_;
-  std::optional<types::Batch> shown_;
+  bool has_shown_ = false;
+  types::Batch shown_;
   std::vector<std::optional<std::size_t>> firsts_;  // For each identity, its first row in the one solution.
 };
 

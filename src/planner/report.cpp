@@ -91,8 +91,10 @@ algebra::Query as_report(Catalog& catalog, const Request& request) {
   algebra::Query query = *request.query;
   const algebra::Relation rows = shown_rows(query);
   const std::optional<std::vector<std::string>>& per = request.ranges->per;
-  query.report = {per ? named_columns(query, *per) : inferred_columns(catalog, request, rows), query.body};
-  check_names(query, query.report->per);
+  const bool is_flagged = query.report && query.report->is_flagged;
+  query.report = {per ? named_columns(query, *per) : inferred_columns(catalog, request, rows), query.body,
+                  is_flagged};
+  if (!is_flagged) check_names(query, query.report->per);
   query.body = rows;
   query.counts_rows = query.counts_rows || query.limit || query.offset > 0;
   return query;
