@@ -8,6 +8,7 @@
 #include "base/unicode.h"
 #include "commands/init/spelling.h"
 #include "io/sources/csv/rows.h"
+#include "io/sources/databases/address.h"
 #include "io/sources/listing.h"
 #include "io/sources/workbook/workbook.h"
 #include "lang/system/source_options.h"
@@ -73,18 +74,9 @@ std::vector<std::string> parts_of(const std::string& file, io::FileKind kind, co
 
 }  // namespace
 
-std::optional<std::string> postgres_input(const std::string& input) {
-  if (input.starts_with("postgres://") || input.starts_with("postgresql://")) return input;
-  return input.starts_with("postgres:") ? std::optional(input.substr(input.find(':') + 1)) : std::nullopt;
-}
-
-bool is_mysql_input(const std::string& input) {
-  return input.starts_with("mysql://") || input.starts_with("mariadb://");
-}
-
 // A system file may have any name, so one that opens like a system file is one.
 bool is_data_source(const std::string& input) {
-  if (postgres_input(input) || is_mysql_input(input)) return true;
+  if (io::postgres_address(input) || io::is_mysql_address(input)) return true;
   std::error_code ignored;
   if (std::filesystem::is_directory(input, ignored)) return true;
   if (input.ends_with(".cred") || !std::filesystem::is_regular_file(input, ignored) || input == "/dev/stdin")

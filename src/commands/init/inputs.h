@@ -10,9 +10,6 @@
 
 namespace credence::commands {
 
-// The connection string, if the input is one for PostgreSQL.
-std::optional<std::string> postgres_input(const std::string& input);
-bool is_mysql_input(const std::string& input);
 // Whether it names data, and not a system file.
 bool is_data_source(const std::string& input);
 

@@ -5,6 +5,7 @@
 #include "base/names.h"
 #include "commands/init/inputs.h"
 #include "commands/init/spelling.h"
+#include "io/sources/databases/address.h"
 #include "io/sources/databases/mysql_connection.h"
 #include "lang/tokens.h"
 
@@ -13,15 +14,16 @@ namespace {
 
 class Tables {
  public:
-  Tables(std::string options, const base::Budget& budget) : options_(std::move(options)), budget_(&budget) {}
+  Tables(std::string options, const std::vector<Key>& keys, const base::Budget& budget)
+      : options_(std::move(options)), keys_(&keys), budget_(&budget) {}
 
   // Returns a name for the peer.
   std::string add_source(const std::string& source) {
-    if (const std::optional<std::string> conninfo = postgres_input(source)) {
+    if (const std::optional<std::string> conninfo = io::postgres_address(source)) {
       add_database(*io::open_postgres(*conninfo, *budget_), "postgres " + spelled_address(*conninfo));
       return io::database_name(*conninfo);
     }
-    if (is_mysql_input(source)) {
+    if (io::is_mysql_address(source)) {
       add_database(*io::open_mysql(source, *budget_), "mysql " + spelled_address(source));
       return io::MysqlAddress(source).database;
     }
@@ -58,9 +60,24 @@ class Tables {
   }
 
  private:
+  // A result that was published beside its sources must not become one of them, or it could not be published
+  // again. It does if a key names it, if there is no key, or if the database has nothing else.
+  [[nodiscard]] std::vector<std::string> sources_in(io::Database& database) const {
+    const std::vector<std::string> all = database.tables();
+    const std::vector<std::string> published = database.published_tables();
+    std::vector<std::string> sources = all;
+    std::erase_if(sources, [&](const std::string& table) {
+      std::vector<std::string> taken;
+      const std::string name = fresh_name(table, taken);
+      return std::ranges::count(published, table) > 0 &&
+             std::ranges::none_of(*keys_, [&](const Key& key) { return base::same_name(key.table, name); });
+    });
+    return sources.empty() || keys_->empty() ? all : sources;
+  }
+
   void add_database(io::Database& database, const std::string& address) {
     refuse_source_options(options_, "a database");
-    for (const std::string& table : database.tables())
+    for (const std::string& table : sources_in(database))
       add(table, address + " table " + in_quotes(table, '\''));
   }
 
@@ -83,6 +100,7 @@ class Tables {
   }
 
   std::string options_;
+  const std::vector<Key>* keys_;
   const base::Budget* budget_;
   std::vector<std::string> names_;
   std::string text_;
@@ -103,7 +121,7 @@ std::string preference_of(const Key& key) {
 
 std::string system_over(const std::string& source, const std::vector<Key>& keys, const Options& options,
                         mesh::Mesh& mesh) {
-  Tables tables(options.source_options, mesh.budget());
+  Tables tables(options.source_options, keys, mesh.budget());
   if (source.empty()) refuse_source_options(options.source_options, "a frame");
   const std::string peer =
       source.empty() ? "frames" : reading_files([&] { return tables.add_source(source); });

@@ -13,6 +13,9 @@
 
 namespace credence::io {
 
+// It is in the comment on each table that Credence has written.
+inline constexpr std::string_view kPublishedMark = "Published by Credence";
+
 struct DeclaredColumn : SourceColumn {
   std::string declared;           // Its type, in the database's words.
   bool compares_loosely = false;  // Different texts can be equal in it.
@@ -60,6 +63,8 @@ class Database {
   virtual void recover() {}
   // Tables and views.
   virtual std::vector<std::string> tables() = 0;
+  // Those of a server that bear `kPublishedMark`.
+  virtual std::vector<std::string> published_tables() { return {}; }
   // Empty if there is no such table.
   virtual std::vector<DeclaredColumn> columns(const std::string& table) = 0;
   virtual std::vector<DeclaredKey> keys(const std::string& table) = 0;

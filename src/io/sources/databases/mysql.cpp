@@ -11,12 +11,6 @@
 namespace credence::io {
 namespace {
 
-std::string in_backticks(const std::string& name) {
-  std::string quoted = "`";
-  for (const char c : name) quoted.append(c == '`' ? 2 : 1, c);
-  return quoted + "`";
-}
-
 DeclaredColumn mysql_column(const std::string& name, const std::string& type, const std::string& collation) {
   DeclaredColumn column{{name, type_for_sql(type)}, type};
   if (type.starts_with("bigint") && type.find("unsigned") != std::string::npos)
@@ -81,12 +75,9 @@ class Mysql final : public Database {
                .at(0);
   }
 
-  std::vector<std::string> tables() override {
-    std::vector<std::string> names;
-    for (const auto& row : connection_.ask(
-             "SELECT table_name FROM information_schema.tables WHERE table_schema = DATABASE() ORDER BY 1"))
-      names.push_back(row[0]);
-    return names;
+  std::vector<std::string> tables() override { return tables_where("TRUE"); }
+  std::vector<std::string> published_tables() override {
+    return tables_where(fmt::format("INSTR(table_comment, '{}') > 0", kPublishedMark));
   }
 
   std::uint64_t bytes(const std::string& table) override {
@@ -193,6 +184,15 @@ class Mysql final : public Database {
   }
 
  private:
+  std::vector<std::string> tables_where(const std::string& condition) {
+    std::vector<std::string> names;
+    for (const auto& row : connection_.ask(fmt::format("SELECT table_name FROM information_schema.tables "
+                                                       "WHERE table_schema = DATABASE() AND {} ORDER BY 1",
+                                                       condition)))
+      names.push_back(row[0]);
+    return names;
+  }
+
   [[nodiscard]] std::string indexes_on_expressions(const std::string& table) const {
     return "SELECT DISTINCT index_name FROM information_schema.statistics WHERE table_schema = DATABASE() "
            "AND non_unique = 0 "

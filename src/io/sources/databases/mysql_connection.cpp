@@ -30,6 +30,12 @@ MYSQL* new_handle() {
 
 }  // namespace
 
+std::string in_backticks(const std::string& name) {
+  std::string quoted = "`";
+  for (const char c : name) quoted.append(c == '`' ? 2 : 1, c);
+  return quoted + "`";
+}
+
 MysqlAddress::MysqlAddress(const std::string& url) {
   static const std::regex form(
       R"((?:mysql|mariadb)://(?:([^:@/]*)(:[^@/]*)?@)?([\w.-]*|\[[\da-fA-F:]+\])(?::(\d{1,5}))?/([^?@/]+)(?:\?((?:socket|ssl_ca)=[^&]+)(?:&((?:socket|ssl_ca)=[^&]+))?)?)");

@@ -15,6 +15,9 @@
 
 namespace credence::io {
 
+// The name as SQL has it.
+std::string in_backticks(const std::string& name);
+
 // From mysql://USER:PASSWORD@HOST:PORT/DATABASE?socket=FILE&ssl_ca=FILE.
 struct MysqlAddress {
   explicit MysqlAddress(const std::string& url);

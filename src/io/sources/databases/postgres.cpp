@@ -82,6 +82,16 @@ class Postgres final : public Database {
     return names;
   }
 
+  std::vector<std::string> published_tables() override {
+    std::vector<std::string> names;
+    for (const auto& row : connection_.ask(
+             fmt::format(R"(SELECT {} FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
+        WHERE strpos(obj_description(c.oid, 'pg_class'), '{}') > 0)",
+                         kShownName, kPublishedMark)))
+      names.push_back(row[0]);
+    return names;
+  }
+
   std::vector<DeclaredColumn> columns(const std::string& table) override {
     std::vector<DeclaredColumn> all;
     for (const auto& row : connection_.ask(fmt::format(R"(
