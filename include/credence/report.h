@@ -145,6 +145,32 @@ struct TableReport {
 /// The narrowest of the paper's classes that a peer's constraints fall in.
 enum class PeerClass : std::uint8_t { UnrestrictedImport, Denial, RefAcyclic, General };
 
+/// An open conflict, as a baseline records it.
+struct BaselineEntry {
+  std::string peer;
+  std::string table;
+  std::string constraint;
+  std::optional<std::string> key;
+  std::string rivals;  ///< What is in dispute, shortened for people.
+  std::string digest;  ///< Of all that is in dispute.
+  std::string id;      ///< In `credence.conflicts`. It is not recorded, so a conflict that is gone has none.
+};
+
+struct BaselineChanges {
+  struct Changed {
+    BaselineEntry now;
+    std::string earlier_rivals;
+  };
+
+  std::vector<BaselineEntry> added;
+  std::vector<Changed> changed;  ///< The same key is in conflict, over other values.
+  std::vector<BaselineEntry> gone;
+  std::size_t known = 0;          ///< The conflicts that are as they were.
+  std::size_t disputed_rows = 0;  ///< In the added and the changed ones.
+
+  [[nodiscard]] bool has_news() const { return !added.empty() || !changed.empty(); }
+};
+
 struct Report {
   std::string peer;
   PeerClass peer_class = PeerClass::General;
@@ -153,6 +179,10 @@ struct Report {
   std::vector<ConstraintReport> constraints;
   std::vector<Decision> stale_decisions;
   std::vector<MatchReport> matches;
+  /// `Peer::check` leaves these two empty. They are for the results of `Peer::compare_with_baseline` and
+  /// `Peer::save_baseline`.
+  std::optional<BaselineChanges> baseline;
+  std::optional<std::size_t> recorded;
 };
 
 struct PeerState {

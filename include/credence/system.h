@@ -186,15 +186,33 @@ struct ExplainOptions {
   std::string origin = "query";
 };
 
-struct ExportOptions {
-  enum class Format : std::uint8_t { Csv, Parquet, Sqlite, Xlsx };
+/// How to write to a target. That is a file, or a database as sources are written: `postgres:CONNINFO`, or a
+/// URL of PostgreSQL or MySQL.
+struct PublishOptions {
+  std::string into;          ///< The table of a database, or the sheet of a workbook.
+  bool replace = false;      ///< Also replace a table that Credence has not written.
+  bool spreadsheet = false;  ///< As in `CsvStyle`.
+};
 
-  /// By default SQLite for a path that ends in `.sqlite`, `.sqlite3` or `.db`, Excel for `.xlsx`, and
-  /// otherwise CSV.
+struct Published {
+  Answers answers;    ///< A yes/no query was written as the one column `answer`.
+  std::string place;  ///< Where they are now, in words that hold no password.
+};
+
+struct ExportOptions {
+  enum class Format : std::uint8_t { Csv, Parquet, Sqlite, Xlsx, JsonLines };
+
+  /// By default the ending of the path tells, and otherwise it is CSV.
   std::optional<Format> format;
   bool solution = false;      ///< One solution, and not the core.
   bool neighborhood = false;  ///< As in `SolutionOptions`.
   bool spreadsheet = false;   ///< As in `CsvStyle`.
+  bool flagged = false;       ///< That solution, with the columns `_certainty` and `_varies` of a report.
+  bool views = false;         ///< The peer's views too.
+  /// If there are any: just these tables and views, without the lists of changes.
+  std::vector<std::string> tables;
+  std::string into;      ///< As in `PublishOptions`, where one table is exported.
+  bool replace = false;  ///< Also replace the tables and files that Credence has not written.
 };
 
 struct Exported {
@@ -204,6 +222,13 @@ struct Exported {
   std::size_t overruled = 0;
   std::size_t mended = 0;
   std::size_t dropped = 0;  ///< By decisions.
+  bool has_lists = true;    ///< If not, `_changes` was not written, and those five counts mean nothing.
+  /// By table, where there are any: the disputed rows that the core lacks. Of a flagged table, the keys that
+  /// only other solutions have.
+  std::vector<std::pair<std::string, std::size_t>> left_out;
+  bool is_flagged = false;
+  std::vector<std::string> omitted_views;  ///< Those that `ExportOptions::views` would add.
+  std::string place;                       ///< As in `Published`.
 };
 
 enum class ProgramDialect : std::uint8_t { Clingo, Dlv };
@@ -284,6 +309,13 @@ class CREDENCE_API Peer {
 
   /// How the stored rows and the neighbors' cores violate the peer's constraints.
   [[nodiscard]] Report check(std::size_t samples = kSamples) const;
+  /// How its open conflicts differ from those that the file records. With `may_be_missing`, a file that does
+  /// not exist records none.
+  [[nodiscard]] BaselineChanges compare_with_baseline(const std::string& path,
+                                                      bool may_be_missing = false) const;
+  /// Records its open conflicts, and returns their number. Those of the system's other peers stay in the
+  /// file.
+  std::size_t save_baseline(const std::string& path) const;
   /// Why a row is a certain answer, a disputed one, or none. `row` holds its values as text. For an
   /// aggregate it names a group, and the ranges may be left out.
   [[nodiscard]] Explanation explain(std::string_view query,
@@ -315,8 +347,11 @@ class CREDENCE_API Peer {
   /// `DECISION/CONFLICT` names one of many that were made together.
   std::vector<Decision> undo(const std::string& id) const;
 
-  /// Writes the tables, and a list of the inserted and deleted rows, to a folder or a SQLite file.
+  /// Writes the tables, and a list of the inserted and deleted rows, to a folder, a file or a database.
   Exported export_to(const std::string& path, const ExportOptions& options = {}) const;
+  /// Writes the result of `query` to a target, where a reader sees the old result or the new.
+  Published publish(std::string_view text, const std::string& target, const PublishOptions& writing = {},
+                    const QueryOptions& options = {}) const;
   /// Throws, and says why, if there is no rewriting or Credence knows none.
   [[nodiscard]] Rewriting rewrite(std::string_view query, SqlDialect dialect = SqlDialect::Postgres) const;
   /// The paper's solution program, with the rules of `query` unless that is empty. Warns where its models may
@@ -363,6 +398,9 @@ class CREDENCE_API System {
   /// The system as its files and sources are now, or nothing if this one is current. The two share all that
   /// does not depend on what has changed. This one stays as it is, for the questions that it is answering.
   [[nodiscard]] std::optional<System> renewed(const Call& call = {}) const;
+  /// The system with the peer's decisions as its file has them now, and with all other sources as this one
+  /// has read them.
+  [[nodiscard]] System with_current_decisions(std::string_view peer = {}) const;
   /// Whether any of its peers has a `share` statement.
   [[nodiscard]] bool restricts() const;
 
@@ -373,12 +411,15 @@ class CREDENCE_API System {
 };
 
 /// A starting system file for some files, folders and databases (`postgres:CONNINFO`), with paths that lead
-/// there from `folder`.
+/// there from `folder`. It also has a table for each of `options.frames`.
 CREDENCE_API std::string draft_system(const std::vector<std::string>& inputs, const std::string& folder = ".",
                                       const Options& options = {});
 
 /// Whether it names data for `System::over`, and not a system file.
 CREDENCE_API bool is_data_source(const std::string& source);
+
+/// Throws if the path of a file to write looks like the address of a database. The message does not quote it.
+CREDENCE_API void refuse_address(const std::string& path);
 
 /// Reads a text file, such as a query, into UTF-8 the way system files are read.
 CREDENCE_API std::string read_text(const std::string& path);

@@ -8,12 +8,14 @@
 #include "api/asking.h"
 #include "api/sharing.h"
 #include "base/names.h"
+#include "commands/check/baseline.h"
 #include "commands/check/check.h"
 #include "commands/check/survey.h"
 #include "commands/common/facts.h"
 #include "commands/explain/conflict.h"
 #include "commands/explain/explain.h"
 #include "commands/explain/for_neighbor.h"
+#include "commands/export/destination.h"
 #include "commands/export/export.h"
 #include "commands/introspect/introspect.h"
 #include "commands/plan/describe.h"
@@ -51,6 +53,32 @@ template <class Result>
 Result redacted(Result result, mesh::Mesh& mesh, catalog::PeerId peer, const Call& call) {
   if (call.shared_only) api::Sharing(mesh.system(), peer).redact(result);
   return result;
+}
+
+template <class Work>
+auto advising_ranges(const QueryOptions& options, Work work) {
+  try {
+    return work();
+  } catch (const RangeOutOfReach&) {
+    throw;
+  } catch (const Error& error) {
+    if (error.kind() != ErrorKind::Limit || error.code() == ErrorCode::Busy ||
+        options.answers == Certainty::Solution || options.answers == Certainty::Ranges)
+      throw;
+    throw Error(
+        error.kind(), error.code(), error.message(),
+        error.hint() + (error.hint().empty() ? "" : "; ") +
+            "--ranges gives each cell a value and its range, and settles for a bound where that is hard",
+        error.location());
+  }
+}
+
+Rows with_a_column(const Rows& rows) {
+  if (!rows.columns().empty()) return rows;
+  RowsBuilder answer;
+  answer.start({"answer", {TypeKind::Boolean}});
+  answer.add(!rows.empty());
+  return answer.finish();
 }
 
 }  // namespace
@@ -192,24 +220,23 @@ std::vector<PeerState> Peer::survey() const {
 }
 
 Answers Peer::query(std::string_view text, const QueryOptions& options) const {
-  try {
+  return advising_ranges(options, [&] {
     return Asking::on_query(*this, text, options, [&](mesh::Mesh& mesh, const api::Request& request) {
-      const std::optional<algebra::Query> compiled = request.compile_unless_catalog();
-      return compiled ? request.answers(*compiled)
-                      : commands::introspect::answer(mesh, request.scope(), text, options.origin);
+      return request.answers(mesh);
     });
-  } catch (const RangeOutOfReach&) {
-    throw;
-  } catch (const Error& error) {
-    if (error.kind() != ErrorKind::Limit || error.code() == ErrorCode::Busy ||
-        options.answers == Certainty::Solution || options.answers == Certainty::Ranges)
-      throw;
-    throw Error(
-        error.kind(), error.code(), error.message(),
-        error.hint() + (error.hint().empty() ? "" : "; ") +
-            "--ranges gives each cell a value and its range, and settles for a bound where that is hard",
-        error.location());
-  }
+  });
+}
+
+Published Peer::publish(std::string_view text, const std::string& target, const PublishOptions& writing,
+                        const QueryOptions& options) const {
+  const commands::Destination destination(target, writing);
+  return advising_ranges(options, [&] {
+    return Asking::on_query(*this, text, options, [&](mesh::Mesh& mesh, const api::Request& request) {
+      Published published{request.answers(mesh)};
+      published.place = destination.write(mesh, {{"result", with_a_column(published.answers.rows)}});
+      return published;
+    });
+  });
 }
 
 Plan Peer::plan(std::string_view text, const QueryOptions& options) const {
@@ -257,6 +284,17 @@ Report Peer::check(std::size_t samples) const {
   return Asking::on_mesh(*this, Demand::of_report(), [&](mesh::Mesh& mesh) {
     return redacted(commands::check(mesh, id_, samples), mesh, id_, call_);
   });
+}
+
+BaselineChanges Peer::compare_with_baseline(const std::string& path, bool may_be_missing) const {
+  return Asking::on_mesh(*this, Demand::of_report(), [&](mesh::Mesh& mesh) {
+    return commands::compare_with_baseline(mesh, id_, path, may_be_missing);
+  });
+}
+
+std::size_t Peer::save_baseline(const std::string& path) const {
+  return Asking::on_mesh(*this, Demand::of_report(),
+                         [&](mesh::Mesh& mesh) { return commands::save_baseline(mesh, id_, path); });
 }
 
 Explanation Peer::explain(std::string_view query, const std::vector<std::optional<std::string>>& row,

@@ -110,8 +110,10 @@ planner::Plan Request::checked_plan(const algebra::Query& query, planner::Purpos
   return plan;
 }
 
-Answers Request::answers(const algebra::Query& query) const {
-  return mesh::answers_to(*schema_, to_plan(query, purpose()), options_,
+Answers Request::answers(mesh::Mesh& mesh) const {
+  const std::optional<algebra::Query> query = compile_unless_catalog();
+  if (!query) return commands::introspect::answer(mesh, scope_, text_, options_.origin);
+  return mesh::answers_to(*schema_, to_plan(*query, purpose()), options_,
                           [&](const planner::Plan& plan) { check_frozen(plan); });
 }
 

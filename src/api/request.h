@@ -32,7 +32,8 @@ class Request {
   [[nodiscard]] planner::Plan plan_to_explain(const algebra::Query& query) const {
     return checked_plan(query, planner::Purpose::Explanation);
   }
-  [[nodiscard]] Answers answers(const algebra::Query& query) const;
+  // Also to a query of the catalogs.
+  [[nodiscard]] Answers answers(mesh::Mesh& mesh) const;
 
  private:
   void add_report_tables(const Call& call);

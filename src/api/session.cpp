@@ -6,6 +6,7 @@
 #include <random>
 
 #include "base/finally.h"
+#include "io/sources/databases/address.h"
 
 namespace credence {
 
@@ -50,6 +51,7 @@ struct Session::Lasting {
     static const std::string process = new_query_id();
     name = fmt::format("{}{:x}", process, std::hash<std::string>()(path));
     std::error_code absent;
+    io::refuse_address(options.cache);
     if (std::filesystem::exists(options.cache, absent) &&
         !std::filesystem::is_directory(options.cache, absent))
       throw Error(ErrorKind::Usage, fmt::format("the cache {} is not a folder", options.cache),
@@ -134,9 +136,14 @@ std::shared_ptr<Session> Session::renewed(const Call& call) const {
 std::shared_ptr<Session> Session::with_decisions(catalog::PeerId peer, const std::string& text) {
   const io::CachedSource::DecisionsFile* read = sources_.decisions_of(peer).decisions.peek();
   if (read != nullptr && read->text == text) return shared_from_this();
-  auto other = std::make_shared<Session>(*this, std::set{sources_.decisions_of(peer).serial});
+  std::shared_ptr<Session> other = with_decisions_unread(peer);
   other->sources_.decisions_of(peer).decisions.get({},
                                                    [&] { return io::decisions_in(text, system(), peer); });
+  return other;
+}
+
+std::shared_ptr<Session> Session::with_decisions_unread(catalog::PeerId peer) {
+  auto other = std::make_shared<Session>(*this, std::set{sources_.decisions_of(peer).serial});
   const std::scoped_lock lock(lasting_->mutex);
   other->told_ = told_;
   return other;

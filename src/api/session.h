@@ -34,6 +34,7 @@ class Session : public std::enable_shared_from_this<Session> {
   [[nodiscard]] std::shared_ptr<Session> renewed(const Call& call) const;
   // The system as it would be if the peer's file of decisions had this text.
   std::shared_ptr<Session> with_decisions(catalog::PeerId peer, const std::string& text);
+  std::shared_ptr<Session> with_decisions_unread(catalog::PeerId peer);
 
   // Runs one question under the limits, perhaps more than once. Whatever stops it, only finished work is
   // kept.

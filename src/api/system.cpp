@@ -11,6 +11,7 @@
 #include "commands/init/inputs.h"
 #include "commands/init/keyed_source.h"
 #include "commands/introspect/schema.h"
+#include "io/sources/databases/address.h"
 
 namespace credence {
 
@@ -93,6 +94,11 @@ std::optional<System> System::renewed(const Call& call) const {
   return session ? std::optional(System(std::move(session))) : std::nullopt;
 }
 
+System System::with_current_decisions(std::string_view peer) const {
+  const Peer asked = this->peer(peer);
+  return asked.takes_decisions() ? System(session_->with_decisions_unread(asked.id_)) : *this;
+}
+
 bool System::restricts() const { return session_->system().restricts(); }
 
 Statistics System::statistics() const { return session_->statistics(); }
@@ -104,6 +110,8 @@ std::vector<Shortcut> shortcuts() {
   return all;
 }
 
+void refuse_address(const std::string& path) { io::refuse_address(path); }
+
 std::string read_text(const std::string& path) { return base::read_whole_text(path); }
 
 std::string_view version() noexcept { return CREDENCE_VERSION; }
@@ -111,9 +119,8 @@ std::string_view version() noexcept { return CREDENCE_VERSION; }
 std::string draft_system(const std::vector<std::string>& inputs, const std::string& folder,
                          const Options& options) {
   api::Session blank("peer p {}", "", options);
-  return blank.ask({}, {}, {}, [&](mesh::Mesh& mesh) {
-    return commands::draft_system(inputs, folder, options.source_options, mesh);
-  });
+  return blank.ask({}, {}, {},
+                   [&](mesh::Mesh& mesh) { return commands::draft_system(inputs, folder, options, mesh); });
 }
 
 }  // namespace credence

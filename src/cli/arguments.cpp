@@ -149,6 +149,19 @@ CLI::App& with_csv(CLI::App& command, Arguments& arguments) {
   return command;
 }
 
+CLI::Option* add_target(CLI::App& command, Arguments& arguments, const std::string& files) {
+  CLI::Option* target = command
+                            .add_option("--to", arguments.path,
+                                        files + "; postgres:CONNINFO; or a postgresql:// or mysql:// URL")
+                            ->type_name("TARGET");
+  command.add_option("--into", arguments.writing.into, "The table to write in that database")
+      ->type_name("NAME")
+      ->needs(target);
+  command.add_flag("--replace", arguments.writing.replace, "Replace it even if Credence has not written it")
+      ->needs(target);
+  return target;
+}
+
 std::vector<CLI::Option*> add_ranges(CLI::App& command, Arguments& arguments) {
   CLI::Option* ranges = command.add_flag_callback(
       "--ranges", [&] { arguments.answers = Certainty::Ranges; },
@@ -203,6 +216,7 @@ void add_questions(CLI::App& app, Arguments& arguments) {
                   "credence query shop.cred 'select name from customer' --peer crm");
   with_csv(with_query(query, arguments), arguments);
   with_certainty(query, arguments);
+  add_target(query, arguments, "Write the result to a .csv, .parquet, .jsonl, .xlsx or .sqlite file");
   query.add_flag("--quiet", arguments.quiet,
                  "Do not say on standard error that there are more possible answers");
 
@@ -237,12 +251,22 @@ void add_reports(CLI::App& app, Arguments& arguments) {
                                 "credence check shop.cred");
   add_text(check, "--limit", "N|all", "Show at most this many violations of each constraint (3)",
            [&](const std::string& text) {
-             arguments.limit = text == "all" ? kAllSamples : parse_count(text, "--limit");
+             arguments.checking.limit = text == "all" ? kAllSamples : parse_count(text, "--limit");
            });
   check.add_flag("--graph", arguments.graph, "Print only the peers and their trust, as Graphviz DOT");
   add_text(check, "--fail-on", "N|N%",
            "Fail only if at least this many rows, or this share of them, are disputed",
-           [&](const std::string& text) { arguments.threshold = parse_threshold(text); })
+           [&](const std::string& text) { arguments.checking.threshold = render::parse_threshold(text); })
+      ->excludes("--graph");
+  check
+      .add_option("--baseline", arguments.checking.baseline,
+                  "Fail only on the open conflicts that are new or changed since this file was saved")
+      ->type_name("FILE")
+      ->excludes("--graph");
+  check
+      .add_option("--save-baseline", arguments.checking.save_baseline,
+                  "Record the open conflicts in this file")
+      ->type_name("FILE")
       ->excludes("--graph");
 
   CLI::App& explain =
@@ -325,16 +349,19 @@ void add_decide(CLI::App& app, Arguments& arguments) {
 }
 
 void add_writers(CLI::App& app, Arguments& arguments) {
-  CLI::App& exporting =
-      add_command(app, arguments, Command::Export, "export", "Write the core or one solution to files",
-                  "credence export shop.cred --peer crm --to cleaned.sqlite");
-  with_csv(exporting, arguments)
-      .add_option("--to", arguments.path, "A folder, or a file that ends in .sqlite or .xlsx")
-      ->type_name("PATH")
-      ->required();
-  add_choice<ExportOptions::Format>(exporting, "--as", {"csv", "parquet", "sqlite", "xlsx"},
+  CLI::App& exporting = add_command(
+      app, arguments, Command::Export, "export", "Write the core or one solution to files or a database",
+      "credence export shop.cred --peer crm --flagged --views --to cleaned.sqlite");
+  add_target(with_csv(exporting, arguments), arguments, "A folder, or a file as for query")->required();
+  add_choice<ExportOptions::Format>(exporting, "--as", {"csv", "parquet", "sqlite", "xlsx", "jsonl"},
                                     "The kind of files (default: by --to)", arguments.exporting.format);
   exporting.add_flag("--solution", arguments.exporting.solution, "One solution, and not the core");
+  exporting.add_flag("--flagged", arguments.exporting.flagged,
+                     "That solution, with _certainty and _varies on each row");
+  exporting.add_flag("--views", arguments.exporting.views, "Include the views");
+  exporting.add_option("--table", arguments.exporting.tables, "Only this table or view; may be repeated")
+      ->type_name("NAME")
+      ->allow_extra_args(false);
   exporting.add_flag("--neighborhood", arguments.neighborhood, "Include the neighbors' tables");
 
   CLI::App& program =

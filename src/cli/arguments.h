@@ -8,7 +8,7 @@
 #include <string>
 
 #include "credence/system.h"
-#include "render/threshold.h"
+#include "render/checking.h"
 #include "server/serve.h"
 
 namespace credence::cli {
@@ -62,7 +62,7 @@ struct Arguments {
   std::vector<std::string> inputs;
   std::optional<std::string> path;  // To write to, or of a candidate.
   bool graph = false;
-  std::optional<render::Threshold> threshold;
+  render::CheckOptions checking;
   std::vector<std::optional<std::string>> row;
   std::optional<std::string> column;
   bool impact = false;
@@ -73,6 +73,7 @@ struct Arguments {
   BulkChoice bulk;
   std::optional<std::size_t> suggest;
   ExportOptions exporting;
+  PublishOptions writing;
   server::Settings serving;
   ProgramDialect dialect = ProgramDialect::Clingo;
   SqlDialect sql_dialect = SqlDialect::Postgres;

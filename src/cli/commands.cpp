@@ -9,10 +9,10 @@
 #include "cli/shell/shell.h"
 #include "render/cells.h"
 #include "render/disputes.h"
-#include "render/junit.h"
 #include "render/plan.h"
 #include "render/reports.h"
 #include "render/words.h"
+#include "render/written.h"
 
 namespace credence::cli {
 
@@ -59,6 +59,7 @@ class Run {
         printer_(make_printer(format, output, arguments)) {}
 
   void init() const {
+    if (arguments_->path) refuse_address(*arguments_->path);
     const std::filesystem::path folder = std::filesystem::path(arguments_->path.value_or("")).parent_path();
     const std::string text =
         draft_system(arguments_->inputs, folder.empty() ? "." : folder, arguments_->options);
@@ -82,7 +83,7 @@ class Run {
       case Command::Plan: plan(peer); break;
       case Command::Verify: return verify(peer);
       case Command::Program: show_text("program", peer.program(query_text(), arguments_->dialect)); break;
-      default: query(peer);
+      default: arguments_->path ? publish(peer, *arguments_->path) : query(peer);
     }
     return 0;
   }
@@ -106,10 +107,23 @@ class Run {
   void query(const Peer& peer) const {
     const Answers answers = peer.query(query_text(), query_options());
     printer_->answers(answers, arguments_->answers);
-    // JSON has a member for it, and a person at a terminal reads the footer.
-    if (arguments_->quiet || format_ == Format::Json ||
-        (format_ == Format::Table && isatty(STDOUT_FILENO) != 0))
-      return;
+    // A person at a terminal reads the footer.
+    if (format_ != Format::Table || isatty(STDOUT_FILENO) == 0) note_what_is_missing(answers);
+  }
+
+  void publish(const Peer& peer, const std::string& target) const {
+    PublishOptions writing = arguments_->writing;
+    writing.spreadsheet = arguments_->spreadsheet;
+    QueryOptions options = query_options();
+    options.count_disputed = false;
+    const Published published = peer.publish(query_text(), target, writing, options);
+    show(render::json_of(published), render::text_of(published));
+    note_what_is_missing(published.answers);
+  }
+
+  // JSON has members for it.
+  void note_what_is_missing(const Answers& answers) const {
+    if (arguments_->quiet || format_ == Format::Json) return;
     if (answers.more_possible)
       tell(fmt::format("note: {}; {} them{}", render::kMorePossible, arguments_->phrases.asks_for_possible,
                        answers.cells_may_vary ? fmt::format(", or {} for a range in each cell",
@@ -152,25 +166,17 @@ class Run {
       show_text("graph", render::dot_of(system));
       return 0;
     }
-    std::vector<Report> reports;
+    std::vector<Peer> peers;
     for (const std::string& name :
-         arguments_->peer.empty() ? system.local_peers() : std::vector{arguments_->peer}) {
-      reports.push_back(system.peer(name, arguments_->semantics).check(arguments_->limit.value_or(kSamples)));
-    }
-    const std::optional<render::Threshold>& threshold = arguments_->threshold;
+         arguments_->peer.empty() ? system.local_peers() : std::vector{arguments_->peer})
+      peers.push_back(system.peer(name, arguments_->semantics));
+    const render::Checked checked(peers, arguments_->checking);
     if (format_ == Format::Junit) {
-      output_->buffer() += render::junit_of(reports, threshold);
-    } else if (threshold) {
-      const render::Disputes disputes(reports, *threshold);
-      show(render::json_of(reports).with("fail_on",
-                                         render::Json::object({{"disputed", disputes.disputed},
-                                                               {"rows", disputes.rows},
-                                                               {"reached", disputes.is_reached()}})),
-           render::text_of(reports) + disputes.sentence() + "\n");
+      output_->buffer() += checked.junit();
     } else {
-      show(render::json_of(reports), render::text_of(reports));
+      show(checked.json(), checked.text());
     }
-    return render::fails(reports, threshold) ? kFoundFaults : 0;
+    return checked.fails() ? kFoundFaults : 0;
   }
 
   void impact(const Peer& peer) const {
@@ -200,9 +206,7 @@ class Run {
 
   void suggest(const Peer& peer, std::size_t count) const {
     const std::vector<Dispute> best = peer.suggest(count);
-    std::string text = best.empty() ? "No conflict is left to learn from.\n" : "";
-    for (const Dispute& each : best) text += render::text_of(each, peer.name());
-    show(render::json_of(best), text);
+    show(render::json_of(best), render::text_of(best, peer.name()));
   }
 
   void decide(const Peer& peer) const {
@@ -230,8 +234,7 @@ class Run {
     } else {
       decisions = peer.decisions();
     }
-    show(render::json_of(decisions), render::text_of(decisions, peer.name()) + verb +
-                                         render::counted(decisions.size(), "decision") + ".\n");
+    show(render::json_of(decisions), render::listing_of(decisions, peer.name(), verb));
   }
 
   void explain(const Peer& peer) const {
@@ -261,6 +264,8 @@ class Run {
     ExportOptions options = arguments_->exporting;
     options.neighborhood = arguments_->neighborhood;
     options.spreadsheet = arguments_->spreadsheet;
+    options.into = arguments_->writing.into;
+    options.replace = arguments_->writing.replace;
     const Exported exported = peer.export_to(arguments_->path.value_or(""), options);
     show(render::json_of(exported), render::text_of(exported));
   }

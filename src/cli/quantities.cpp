@@ -57,21 +57,6 @@ std::uint64_t parse_bytes(std::string_view text) {
   return static_cast<std::uint64_t>(*bytes);
 }
 
-render::Threshold parse_threshold(std::string_view text) {
-  const bool is_percent = text.ends_with('%');
-  const std::string_view digits = text.substr(0, text.size() - (is_percent ? 1 : 0));
-  double amount = 0;
-  const auto [end, error] = std::from_chars(digits.begin(), digits.end(), amount);
-  if (error != std::errc() || end != digits.end() ||
-      digits.find_first_not_of(is_percent ? "0123456789." : "0123456789") != std::string_view::npos ||
-      (is_percent && amount > 100)) {
-    throw Error(ErrorKind::Usage,
-                fmt::format("--fail-on: '{}' is no number of rows, and no share of them", text),
-                "for example 100 or 0.5%");
-  }
-  return {amount, is_percent};
-}
-
 std::size_t parse_count(std::string_view text, std::string_view option) {
   std::size_t count = 0;
   const auto [end, error] = std::from_chars(text.begin(), text.end(), count);

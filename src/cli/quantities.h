@@ -8,13 +8,10 @@
 #include <cstdint>
 #include <string_view>
 
-#include "render/threshold.h"
-
 namespace credence::cli {
 
 std::chrono::duration<double> parse_duration(std::string_view text);
 std::uint64_t parse_bytes(std::string_view text);
 std::size_t parse_count(std::string_view text, std::string_view option);
-render::Threshold parse_threshold(std::string_view text);
 
 }  // namespace credence::cli

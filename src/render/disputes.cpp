@@ -202,4 +202,15 @@ std::string summary_of(const Impact& impact) {
                            impact.count > impact.effects.size() ? "; raise --limit to see more" : "");
 }
 
+std::string listing_of(const std::vector<Decision>& decisions, const std::string& peer,
+                       const std::string& verb) {
+  return text_of(decisions, peer) + verb + counted(decisions.size(), "decision") + ".\n";
+}
+
+std::string text_of(const std::vector<Dispute>& suggested, const std::string& peer) {
+  std::string text = suggested.empty() ? "No conflict is left to learn from.\n" : "";
+  for (const Dispute& each : suggested) text += text_of(each, peer);
+  return text;
+}
+
 }  // namespace credence::render

@@ -20,6 +20,11 @@ std::string text_of(const Dispute& dispute, const std::string& peer);
 std::string text_of(const BulkDecision& bulk, const std::string& peer);
 std::string text_of(const std::vector<Decision>& decisions, const std::string& peer,
                     const std::string& indent = {});
+// With a last line that counts them after the verb, such as "Recorded ".
+std::string listing_of(const std::vector<Decision>& decisions, const std::string& peer,
+                       const std::string& verb);
+// Of the conflicts that `Peer::suggest` gives.
+std::string text_of(const std::vector<Dispute>& suggested, const std::string& peer);
 // Its id, time, author and note.
 std::string decision_text(const Decision& decision);
 

@@ -252,15 +252,4 @@ std::string text_of(const Rewriting& rewriting) {
   return text + rewriting.query + "\n";
 }
 
-std::string text_of(const Exported& exported) {
-  std::string text;
-  for (const auto& [name, rows] : exported.tables)
-    text += fmt::format("{}: {}\n", printable(name), counted(rows, "row"));
-  text += fmt::format("_changes: {} inserted, {} deleted", exported.inserted, exported.deleted);
-  if (exported.dropped > 0) text += fmt::format(", {} dropped", exported.dropped);
-  if (exported.overruled + exported.mended > 0)
-    text += fmt::format(", {} overruled, {} mended; _reasons says why", exported.overruled, exported.mended);
-  return text + "\n";
-}
-
 }  // namespace credence::render

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "render/baseline.h"
 #include "render/disputes.h"
 #include "render/words.h"
 
@@ -83,7 +84,8 @@ TestCase case_for(const ConstraintReport& report, const std::string& peer, bool 
 
 }  // namespace
 
-std::string junit_of(const std::vector<Report>& reports, const std::optional<Threshold>& threshold) {
+std::string junit_of(const std::vector<Report>& reports, const std::optional<Threshold>& threshold,
+                     std::size_t most_listed) {
   std::vector<TestSuite> suites;
   for (const Report& report : reports) {
     std::vector<TestCase>& cases = suites.emplace_back(TestSuite{report.peer}).cases;
@@ -91,7 +93,11 @@ std::string junit_of(const std::vector<Report>& reports, const std::optional<Thr
                                       : TestCase{"has a solution", "failure", "the peer is inconsistent",
                                                  "credence explain, without a query, says why"});
     for (const ConstraintReport& each : report.constraints)
-      cases.push_back(case_for(each, report.peer, !threshold));
+      cases.push_back(case_for(each, report.peer, !threshold && !report.baseline && !report.recorded));
+    if (report.baseline) {
+      cases.push_back({"no new conflicts", report.baseline->has_news() && !threshold ? "failure" : "",
+                       summary_of(*report.baseline), lines_of(*report.baseline, most_listed)});
+    }
     for (const Decision& each : report.stale_decisions)
       cases.push_back({"decision " + each.id, "skipped", "it is stale: " + each.stale,
                        text_of(std::vector{each}, report.peer)});

@@ -8,8 +8,9 @@
 
 namespace credence::render {
 
-// It has a failure exactly if `fails` says so. Under a threshold, a violation is only told of.
-std::string junit_of(const std::vector<Report>& reports, const std::optional<Threshold>& threshold);
+// It has a failure exactly if `fails` says so. Under a threshold or a baseline, a violation is only told of.
+std::string junit_of(const std::vector<Report>& reports, const std::optional<Threshold>& threshold,
+                     std::size_t most_listed);
 std::string junit_of(const Error& error);
 
 }  // namespace credence::render

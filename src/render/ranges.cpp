@@ -76,7 +76,7 @@ std::string rows_per(std::span<const std::string> per) {
   return text;
 }
 
-DrawnReport::DrawnReport(const Answers& report) : footer(footer_of(report)) {
+DrawnReport::DrawnReport(const Answers& report, std::size_t most) : footer(footer_of(report)) {
   const Rows& all = report.rows;
   const std::size_t certainty = all.columns().size() - kNotes;
   std::vector<std::size_t> shown;
@@ -88,14 +88,15 @@ DrawnReport::DrawnReport(const Answers& report) : footer(footer_of(report)) {
     is_certain = is_certain && to_string(all.at(row, certainty)) == "certain";
   if (!is_certain) shown.push_back(certainty);
   for (const std::size_t column : shown) columns.push_back(all.columns()[column]);
-  auto varying = report.varying.begin();
-  for (std::size_t row = 0; row < all.size(); ++row) {
+  auto next = report.varying.begin();
+  for (std::size_t row = 0; row < std::min(most, all.size()); ++row) {
     std::vector<std::string>& cells = rows.emplace_back();
     for (const std::size_t column : shown) {
       std::string& text = cells.emplace_back(text_at(all, row, column, "NULL"));
       const bool has_ends = std::ranges::count(report.ranges, column + 1) > 0;
-      if (varying != report.varying.end() && varying->row == row && varying->column == column) {
-        text += doubt_of(all, *varying++);
+      if (next != report.varying.end() && next->row == row && next->column == column) {
+        text += doubt_of(all, *next++);
+        varying.emplace_back(row, cells.size() - 1);
       } else if (has_ends) {
         text = text_at(all, row, column + 1,
                        "NULL");  // It has that value wherever the row is, if not in the one solution.

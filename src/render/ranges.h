@@ -12,10 +12,13 @@ std::string rows_per(std::span<const std::string> per);
 // With one cell for a value and its two ends, as in `12 (10..15)`, and with `_certainty` only if some row is
 // not certain.
 struct DrawnReport {
-  explicit DrawnReport(const Answers& report);
+  // Of its first rows. The footer tells of all.
+  explicit DrawnReport(const Answers& report, std::size_t most = ~std::size_t{0});
 
   std::vector<Column> columns;
   std::vector<std::vector<std::string>> rows;
+  std::vector<std::pair<std::size_t, std::size_t>>
+      varying;  // The row and the column of each cell that varies.
   std::string footer;
 };
 

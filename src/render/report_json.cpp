@@ -227,13 +227,4 @@ Json json_of(const Rewriting& rewriting) {
              {"tables", Json::object({rewriting.tables.begin(), rewriting.tables.end()})}});
 }
 
-Json json_of(const Exported& exported) {
-  return ok({{"tables", Json::object({exported.tables.begin(), exported.tables.end()})},
-             {"inserted", exported.inserted},
-             {"deleted", exported.deleted},
-             {"overruled", exported.overruled},
-             {"mended", exported.mended},
-             {"dropped", exported.dropped}});
-}
-
 }  // namespace credence::render

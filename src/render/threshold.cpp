@@ -3,19 +3,36 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <charconv>
 
-#include "render/reports.h"
 #include "render/words.h"
 
 namespace credence::render {
+
+Threshold parse_threshold(std::string_view text) {
+  const bool is_percent = text.ends_with('%');
+  const std::string_view digits = text.substr(0, text.size() - (is_percent ? 1 : 0));
+  double amount = 0;
+  const auto [end, error] = std::from_chars(digits.begin(), digits.end(), amount);
+  if (error != std::errc() || end != digits.end() ||
+      digits.find_first_not_of(is_percent ? "0123456789." : "0123456789") != std::string_view::npos ||
+      (is_percent && amount > 100)) {
+    throw Error(ErrorKind::Usage,
+                fmt::format("--fail-on: '{}' is no number of rows, and no share of them", text),
+                "for example 100 or 0.5%");
+  }
+  return {amount, is_percent};
+}
 
 Disputes::Disputes(const std::vector<Report>& reports, Threshold given) : threshold(given) {
   for (const Report& report : reports) {
     for (const TableReport& table : report.tables) {
       const TableReport::Fates fates = table.fates.value_or(TableReport::Fates());
-      disputed += fates.disputed;
+      disputed += report.baseline ? 0 : fates.disputed;
       rows += table.rows + fates.imported + fates.insertable;
     }
+    if (report.baseline) disputed += report.baseline->disputed_rows;
+    counts_only_news = counts_only_news || report.baseline.has_value();
   }
 }
 
@@ -28,15 +45,21 @@ bool Disputes::is_reached() const {
 
 std::string Disputes::sentence() const {
   const double percent = rows == 0 ? 0 : 100 * static_cast<double>(disputed) / static_cast<double>(rows);
-  return fmt::format("{} of {} {} disputed ({:.3g}%), which {} the threshold of {}{}.", disputed,
-                     counted(rows, "row"), disputed == 1 ? "is" : "are", percent,
-                     is_reached() ? "reaches" : "does not reach", threshold.amount,
-                     threshold.is_percent ? "%" : "");
+  return fmt::format(
+      "{} of {} {} disputed{} ({:.3g}%), which {} the threshold of {}{}.", disputed, counted(rows, "row"),
+      disputed == 1 ? "is" : "are", counts_only_news ? " in new or changed conflicts" : "", percent,
+      is_reached() ? "reaches" : "does not reach", threshold.amount, threshold.is_percent ? "%" : "");
 }
 
 bool fails(const std::vector<Report>& reports, const std::optional<Threshold>& threshold) {
-  return !std::ranges::all_of(reports, &Report::consistent) ||
-         (threshold ? Disputes(reports, *threshold).is_reached() : violations_in(reports) > 0);
+  if (!std::ranges::all_of(reports, &Report::consistent)) return true;
+  if (threshold) return Disputes(reports, *threshold).is_reached();
+  return std::ranges::any_of(reports, [](const Report& report) {
+    if (report.baseline) return report.baseline->has_news();
+    return !report.recorded && std::ranges::any_of(report.constraints, [](const ConstraintReport& each) {
+      return each.violations > 0;
+    });
+  });
 }
 
 }  // namespace credence::render

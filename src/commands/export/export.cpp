@@ -4,24 +4,17 @@
 
 #include "answer/core.h"
 #include "base/names.h"
-#include "base/unicode.h"
 #include "commands/common/facts.h"
 #include "commands/common/inspection.h"
 #include "commands/common/rulings.h"
+#include "commands/export/destination.h"
 #include "commands/export/lists.h"
-#include "io/export/staging.h"
-#include "io/export/writers.h"
-#include "io/sources/databases/database.h"
-#include "io/sources/files.h"
-#include "io/sources/workbook/workbook.h"
+#include "commands/export/queried.h"
 #include "mesh/neutral.h"
 
 namespace credence::commands {
 
 namespace {
-
-namespace fs = std::filesystem;
-using Format = ExportOptions::Format;
 
 // Those held rows and all that stay in place, with every copy if the table keeps duplicates.
 Rows rows_to_write(mesh::Mesh& mesh, catalog::PeerId peer, catalog::TableId id,
@@ -63,143 +56,156 @@ std::string unused_name(std::string name, const std::vector<Table>& tables) {
   return name;
 }
 
-std::vector<Table> collect(mesh::Mesh& mesh, catalog::PeerId peer, const ExportOptions& options,
-                           Exported& exported) {
-  const std::set<catalog::TableId> shown = mesh.repairs.shown_tables(peer, options.neighborhood);
-  const answer::Context context = mesh.repairs.prepare(peer, shown);
-  mesh::NeutralSolution neutral(mesh, peer);
-  std::vector<Table> tables;
-  ChangeList changes;
-  ReasonList reasons;
-  bool has_reasons = false;
-  for (const catalog::TableId id : shown) {
-    const std::string name =
-        options.neighborhood ? mesh.system().qualified_name(id) : mesh.system().tables[id].name;
-    const algebra::Relation core = answer::core_of(context, id, answer::Part::Held);
-    const algebra::Relation possible = answer::possible_rows(context, id, answer::Part::Held);
-    const algebra::Relation rows =
-        options.solution ? mesh.engine().keep(context.tables->at(id).held().rows_where(
-                               mesh.engine(), [&](repair::Literal row) { return neutral.holds(row); }))
-                         : core;
-    const algebra::Relation given = mesh.repairs.held(peer, id);
-    tables.push_back({name, rows_to_write(mesh, peer, id, rows)});
-    exported.tables.emplace_back(name, tables.back().rows.size());
+// In the order of their declarations.
+std::set<catalog::TableId> chosen_tables(mesh::Mesh& mesh, catalog::PeerId peer,
+                                         const ExportOptions& options) {
+  const catalog::System& system = mesh.system();
+  if (options.neighborhood && (options.flagged || !options.tables.empty()))
+    throw Error(ErrorKind::Usage, "--neighborhood goes with neither --flagged nor --table", "leave it out");
+  std::set<catalog::TableId> chosen;
+  if (options.tables.empty()) chosen = mesh.repairs.shown_tables(peer, options.neighborhood);
+  if (options.views) chosen.insert(system.peers[peer].views.begin(), system.peers[peer].views.end());
+  const std::vector<std::string> names = system.table_names(peer);
+  for (const std::string& name : options.tables) {
+    const std::optional<std::size_t> found = base::find_name(names, name);
+    if (!found)
+      throw Error(ErrorKind::Usage, ErrorCode::UnknownTable,
+                  fmt::format("unknown table '{}' in peer '{}'", name, system.peers[peer].name),
+                  base::suggest(name, names));
+    chosen.insert(system.tables_and_views(peer)[*found]);
+  }
+  return chosen;
+}
 
-    const std::size_t before = changes.size();
-    changes.add(name, "inserted", "certain", read_rows(mesh, id, algebra::without(core, given)));
-    changes.add(name, "inserted", "disputed",
-                read_rows(mesh, id, algebra::without(algebra::without(rows, core), given)));
-    exported.inserted += changes.size() - before;
-    const algebra::Relation gone = algebra::without(given, rows);
-    changes.add(name, "deleted", "certain", read_rows(mesh, id, algebra::without(given, possible)));
-    changes.add(name, "deleted", "disputed",
-                read_rows(mesh, id, algebra::without(gone, algebra::without(given, possible))));
-    if (const algebra::Relation dropped = mesh.starting.decisions(peer).ruled(id).dropped_rows) {
-      changes.add(name, "dropped", "certain", read_rows(mesh, id, dropped));
-      exported.dropped += mesh.starting.decisions(peer).ruled(id).dropped.size();
+class Export {
+ public:
+  Export(mesh::Mesh& mesh, catalog::PeerId peer, const ExportOptions& options, bool has_lists)
+      : mesh_(&mesh),
+        peer_(peer),
+        options_(&options),
+        summary_{.has_lists = has_lists, .is_flagged = options.flagged} {}
+
+  [[nodiscard]] const Exported& summary() const { return summary_; }
+
+  std::vector<Table> collect(const std::set<catalog::TableId>& chosen) {
+    std::set<catalog::TableId> repaired = chosen;
+    std::erase_if(repaired, [&](catalog::TableId id) {
+      return is_own_view(id) || (options_->flagged && !summary_.has_lists);
+    });
+    if (!repaired.empty() || summary_.has_lists) {
+      context_ = mesh_->repairs.prepare(peer_, repaired);
+      neutral_ = std::make_unique<mesh::NeutralSolution>(*mesh_, peer_);
     }
-    if (mesh.system().tables[id].peer != peer || !mesh.system().is_judged(id)) continue;
-    has_reasons = true;
-    const start::History history(mesh.starting.judged(id));
+    for (const catalog::TableId id : chosen) {
+      if (options_->flagged || is_own_view(id)) add_queried(id);
+      if (repaired.contains(id)) add_repaired(id);
+    }
+    if (!summary_.has_lists) return std::move(tables_);
+    if (!shows_solution()) warn_of_violations(*mesh_, peer_);
+    if (has_reasons_) tables_.push_back({unused_name("_reasons", tables_), reasons_.take()});
+    tables_.push_back({unused_name("_changes", tables_), changes_.take()});
+    return std::move(tables_);
+  }
+
+ private:
+  [[nodiscard]] bool shows_solution() const { return options_->solution || options_->flagged; }
+  [[nodiscard]] bool is_own_view(catalog::TableId id) const {
+    return mesh_->system().tables[id].is_view && mesh_->system().tables[id].peer == peer_;
+  }
+  [[nodiscard]] std::string name_of(catalog::TableId id) const {
+    return options_->neighborhood ? mesh_->system().qualified_name(id) : mesh_->system().tables[id].name;
+  }
+
+  void add(catalog::TableId id, const Rows& rows, std::size_t left_out) {
+    tables_.push_back({name_of(id), rows});
+    summary_.tables.emplace_back(name_of(id), rows.size());
+    if (left_out > 0) summary_.left_out.emplace_back(name_of(id), left_out);
+  }
+
+  void add_queried(catalog::TableId id) {
+    const QueriedRows found = options_->flagged    ? flagged_rows_of(mesh_->schema, id)
+                              : options_->solution ? solution_rows_of(mesh_->schema, id)
+                                                   : certain_rows_of(mesh_->schema, id);
+    add(id, found.rows, found.left_out);
+  }
+
+  void add_repaired(catalog::TableId id) {
+    const algebra::Relation core = answer::core_of(context_, id, answer::Part::Held);
+    const algebra::Relation possible = answer::possible_rows(context_, id, answer::Part::Held);
+    const auto in_solution = [&](repair::Literal row) { return neutral_->holds(row); };
+    const algebra::Relation rows =
+        shows_solution()
+            ? mesh_->engine().keep(context_.tables->at(id).held().rows_where(mesh_->engine(), in_solution))
+            : core;
+    if (!options_->flagged)
+      add(id, rows_to_write(*mesh_, peer_, id, rows),
+          options_->solution ? 0
+                             : mesh_->engine().count(algebra::distinct(algebra::without(possible, core))));
+    if (!summary_.has_lists) return;
+    list_changes(id, rows, core, possible);
+    if (mesh_->system().tables[id].peer == peer_ && mesh_->system().is_judged(id)) list_rulings(id);
+  }
+
+  void list_changes(catalog::TableId id, const algebra::Relation& rows, const algebra::Relation& core,
+                    const algebra::Relation& possible) {
+    using algebra::without;
+    const auto list = [&](const char* change, const char* certainty, const algebra::Relation& changed) {
+      const Rows read = read_rows(*mesh_, id, changed);
+      changes_.add(name_of(id), change, certainty, read);
+      return read.size();
+    };
+    const algebra::Relation given = mesh_->repairs.held(peer_, id);
+    summary_.inserted += list("inserted", "certain", without(core, given));
+    summary_.inserted += list("inserted", "disputed", without(without(rows, core), given));
+    summary_.deleted += list("deleted", "certain", without(given, possible));
+    summary_.deleted += list("deleted", "disputed", without(without(given, rows), without(given, possible)));
+    if (const algebra::Relation dropped = mesh_->starting.decisions(peer_).ruled(id).dropped_rows)
+      summary_.dropped += list("dropped", "certain", dropped);
+  }
+
+  void list_rulings(catalog::TableId id) {
+    has_reasons_ = true;
+    const std::string name = name_of(id);
+    const start::History history(mesh_->starting.judged(id));
     std::vector<Ruling> rulings;
     for (const start::Row row : history.ruled()) {
       if (history.fate(row) == start::History::Fate::Stays) continue;
-      mesh.budget().check();
+      mesh_->budget().check();
       const bool is_mended = history.fate(row) == start::History::Fate::Mended;
-      ++(is_mended ? exported.mended : exported.overruled);
-      changes.add(name, is_mended ? "mended" : "overruled", "certain", mesh.schema.columns(id),
-                  history.variants().stored_row(row));
-      std::ranges::move(rulings_on(mesh, id, history, row), std::back_inserter(rulings));
+      ++(is_mended ? summary_.mended : summary_.overruled);
+      changes_.add(name, is_mended ? "mended" : "overruled", "certain", mesh_->schema.columns(id),
+                   history.variants().stored_row(row));
+      std::ranges::move(rulings_on(*mesh_, id, history, row), std::back_inserter(rulings));
     }
-    find_places(mesh, rulings);
-    for (const Ruling& each : rulings) reasons.add(name, each);
+    find_places(*mesh_, rulings);
+    for (const Ruling& each : rulings) reasons_.add(name, each);
   }
-  exported.deleted =
-      changes.size() - exported.inserted - exported.overruled - exported.mended - exported.dropped;
-  if (!options.solution) warn_of_violations(mesh, peer);
-  if (has_reasons) tables.push_back({unused_name("_reasons", tables), reasons.take()});
-  tables.push_back({unused_name("_changes", tables), changes.take()});
-  return tables;
-}
 
-// Only an earlier export is replaced, and never if it has become a source.
-void check_target(mesh::Mesh& mesh, const fs::path& file, bool was_exported) {
-  if (mesh.run.sources().reads(file))
-    throw Error(ErrorKind::Invalid, fmt::format("{} is a source of this system", file.string()),
-                "export to another place; a source is never written");
-  if (fs::exists(file) && (!was_exported || !fs::is_regular_file(file))) {
-    throw Error(ErrorKind::Invalid,
-                fmt::format("{} exists, and is not part of an earlier export", file.string()),
-                "remove it, or export to another place");
-  }
-}
-
-void write_database(mesh::Mesh& mesh, const fs::path& target, const std::vector<Table>& tables) {
-  const bool was_exported =
-      fs::is_regular_file(target) && io::kind_of_file(target.string()) == io::FileKind::Sqlite &&
-      base::find_name(io::open_sqlite(target, mesh.budget())->tables(), tables.back().name);
-  check_target(mesh, target, was_exported);
-  io::Staging staging(target);
-  io::write_sqlite(staging.path(), tables, mesh.budget());
-  io::retire_sqlite(target);
-  staging.commit();
-}
-
-void write_sheets(mesh::Mesh& mesh, const fs::path& target, const std::vector<Table>& tables) {
-  const bool was_exported =
-      io::kind_of_file(target.string()) == io::FileKind::Workbook &&
-      base::find_name(base::names_of(io::Workbook(target.string(), mesh.budget()).sheets()),
-                      tables.back().name);
-  check_target(mesh, target, was_exported);
-  io::Staging staging(target);
-  io::write_workbook(staging.path(), tables, mesh.budget(),
-                     [&](const std::string& remark) { mesh.run.warn(WarningCode::Export, remark); });
-  staging.commit();
-}
-
-void write_folder(mesh::Mesh& mesh, const fs::path& target, const std::vector<Table>& tables, Format format,
-                  CsvStyle style) {
-  const auto file_name = [&](const Table& table) {
-    return io::file_stem(table.name) + (format == Format::Csv ? ".csv" : ".parquet");
-  };
-  if (!fs::is_directory(target)) check_target(mesh, target, false);
-  for (const Table& table : tables)
-    check_target(mesh, target / file_name(table), fs::exists(target / file_name(tables.back())));
-  io::Staging staging(target);
-  fs::create_directory(staging.path());
-  for (const Table& table : tables) {
-    const fs::path file = staging.path() / file_name(table);
-    format == Format::Csv ? io::write_csv(file, table.rows, style, mesh.budget())
-                          : io::write_parquet(file, table.rows, mesh.budget());
-  }
-  staging.commit();
-}
+  mesh::Mesh* mesh_;
+  catalog::PeerId peer_;
+  const ExportOptions* options_;
+  Exported summary_;
+  answer::Context context_;
+  std::unique_ptr<mesh::NeutralSolution> neutral_;
+  std::vector<Table> tables_;
+  ChangeList changes_;
+  ReasonList reasons_;
+  bool has_reasons_ = false;
+};
 
 }  // namespace
 
 Exported export_tables(mesh::Mesh& mesh, catalog::PeerId peer, const std::string& path,
                        const ExportOptions& options) {
-  if (path.empty()) throw Error(ErrorKind::Usage, "the path to export to is empty");
-  const std::string ending = base::fold_case(fs::path(path).extension().string());
-  static const std::map<std::string, Format> formats{{".sqlite", Format::Sqlite},
-                                                     {".sqlite3", Format::Sqlite},
-                                                     {".db", Format::Sqlite},
-                                                     {".xlsx", Format::Xlsx}};
-  const Format format = options.format.value_or(formats.contains(ending) ? formats.at(ending) : Format::Csv);
-  Exported exported;
-  const std::vector<Table> tables = collect(mesh, peer, options, exported);
-  try {
-    fs::path target = fs::weakly_canonical(fs::absolute(path));
-    if (!target.has_filename()) target = target.parent_path();
-    if (format == Format::Sqlite) {
-      write_database(mesh, target, tables);
-    } else if (format == Format::Xlsx) {
-      write_sheets(mesh, target, tables);
-    } else {
-      write_folder(mesh, target, tables, format, {.spreadsheet = options.spreadsheet});
-    }
-  } catch (const fs::filesystem_error& error) {
-    throw Error(ErrorKind::Invalid, fmt::format("cannot write {}: {}", path, error.code().message()));
+  const std::set<catalog::TableId> chosen = chosen_tables(mesh, peer, options);
+  const Destination destination(path, options, chosen.size());
+  Export work(mesh, peer, options, destination.takes_lists());
+  const std::string place = destination.write(mesh, work.collect(chosen));
+  Exported exported = work.summary();
+  exported.place = place;
+  for (const catalog::TableId view : mesh.system().peers[peer].views) {
+    if (options.tables.empty() && !options.views)
+      exported.omitted_views.push_back(mesh.system().tables[view].name);
   }
   return exported;
 }

@@ -1,4 +1,5 @@
-// `credence export`: writes the core or one solution, with a list of its changes.
+// `credence export`: writes the core or one solution, with a list of its changes, or with the doubt of each
+// row.
 
 #pragma once
 

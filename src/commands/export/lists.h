@@ -16,7 +16,6 @@ class ChangeList {
   void add(const std::string& table, const char* change, const char* certainty,
            std::span<const Column> columns, std::span<const Value> row);
   void add(const std::string& table, const char* change, const char* certainty, const Rows& rows);
-  [[nodiscard]] std::size_t size() const { return batch_.size; }
   Rows take();
 
  private:

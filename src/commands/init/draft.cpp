@@ -12,6 +12,7 @@
 #include "commands/init/likely_keys.h"
 #include "commands/init/spelling.h"
 #include "commands/init/suggestions.h"
+#include "io/sources/databases/address.h"
 #include "io/sources/databases/mysql_connection.h"
 #include "io/sources/files.h"
 
@@ -76,12 +77,23 @@ class Draft {
       : folder_(fs::absolute(folder)), options_(std::move(options)), mesh_(&mesh) {}
 
   void add(const std::string& input) {
-    if (const std::optional<std::string> conninfo = postgres_input(input)) {
+    if (const std::optional<std::string> conninfo = io::postgres_address(input)) {
       add_postgres(*conninfo);
-    } else if (is_mysql_input(input)) {
+    } else if (io::is_mysql_address(input)) {
       add_mysql(input);
     } else {
       for (const fs::path& file : files_of(input)) add_file(file);
+    }
+  }
+
+  void add_frames(const std::map<std::string, Rows>& frames) {
+    if (frames.empty()) return;
+    DraftPeer& peer = new_peer("frames");
+    for (const auto& entry : frames) {
+      const std::string& name = entry.first;
+      waiting_.emplace_back(peers_.size() - 1,
+                            opened(fresh_name(name, peer.table_names), "frame " + in_quotes(name, '"'),
+                                   [&] { return io::frame_reader(frames, name, context()); }));
     }
   }
 
@@ -269,10 +281,11 @@ class Draft {
 }  // namespace
 
 std::string draft_system(const std::vector<std::string>& inputs, const std::string& folder,
-                         const std::string& source_options, mesh::Mesh& mesh) {
+                         const Options& options, mesh::Mesh& mesh) {
   return reading_files([&] {
-    Draft draft(folder, source_options, mesh);
+    Draft draft(folder, options.source_options, mesh);
     for (const std::string& input : inputs) draft.add(input);
+    draft.add_frames(options.frames);
     return draft.text();
   });
 }

@@ -8,6 +8,6 @@ namespace credence::commands {
 
 // The mesh lends its engine, budget and warnings.
 std::string draft_system(const std::vector<std::string>& inputs, const std::string& folder,
-                         const std::string& source_options, mesh::Mesh& mesh);
+                         const Options& options, mesh::Mesh& mesh);
 
 }  // namespace credence::commands

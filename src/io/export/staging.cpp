@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <cstdio>
 #include <cstdlib>
+#include <fstream>
 #include <memory>
 
 namespace credence::io {
@@ -29,6 +30,11 @@ bool is_mount_point(const fs::path& folder) {
 }
 
 }  // namespace
+
+void close_written(std::ofstream& file, const fs::path& path) {
+  file.close();
+  if (!file) fail_on(path);
+}
 
 void flush_to_disk(const fs::path& file) {
   std::FILE* opened = std::fopen(file.c_str(), "re");
@@ -59,6 +65,7 @@ void Staging::commit() {
                                           : std::vector{path()};
   std::ranges::for_each(files, flush_to_disk);
   if (!fs::is_directory(target_)) {
+    if (fs::exists(target_)) fs::permissions(path(), fs::status(target_).permissions());
     flush_to_disk(path());
     fs::rename(path(), target_);
     flush_to_disk(target_.parent_path());

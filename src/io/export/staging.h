@@ -3,11 +3,14 @@
 #pragma once
 
 #include <filesystem>
+#include <iosfwd>
 #include <string>
 #include <vector>
 
 namespace credence::io {
 
+// These two throw as the functions of std::filesystem do.
+void close_written(std::ofstream& file, const std::filesystem::path& path);
 void flush_to_disk(const std::filesystem::path& file);
 
 // A hidden folder beside a target, in which files are written before they take their place in one step.

@@ -2,36 +2,17 @@
 
 #include <fmt/format.h>
 
-#include <cmath>
 #include <filesystem>
 #include <fstream>
 
 #include "engine/duckdb/connection.h"
 #include "engine/duckdb/scan.h"
-#include "io/sources/databases/sqlite_connection.h"
+#include "io/export/staging.h"
 #include "sqlgen/sql_words.h"
 
 namespace credence::io {
 
 namespace {
-
-// SQLite would round a decimal in a numeric column.
-std::string sqlite_type(const Type& type) {
-  return type.kind == TypeKind::Decimal ? "text" : to_string(type);
-}
-
-int bind_value(sqlite3_stmt* statement, int place, const Value& value, std::string& text) {
-  if (std::holds_alternative<Null>(value)) return sqlite3_bind_null(statement, place);
-  if (const auto* number = std::get_if<std::int64_t>(&value))
-    return sqlite3_bind_int64(statement, place, *number);
-  if (const auto* truth = std::get_if<bool>(&value))
-    return sqlite3_bind_int(statement, place, *truth ? 1 : 0);
-  // It would store NaN as null.
-  if (const auto* number = std::get_if<double>(&value); number != nullptr && !std::isnan(*number))
-    return sqlite3_bind_double(statement, place, *number);
-  text = to_string(value);
-  return sqlite3_bind_text64(statement, place, text.data(), text.size(), nullptr, SQLITE_UTF8);
-}
 
 // The rows of a result, a few at a time.
 class ResultSource final : public engine::RowSource {
@@ -73,10 +54,20 @@ void write_csv(const std::string& path, const Rows& rows, CsvStyle style, const 
     // Readers skip an empty line, so a lone null gets quotes unless those would make it empty text.
     file << (line.empty() && rows.columns().front().type.kind != TypeKind::Text ? "\"\"" : line) << '\n';
   }
-  file.close();
-  if (!file)
-    throw Error(ErrorKind::Invalid,
-                fmt::format("cannot write {}: {}", path, std::generic_category().message(errno)));
+  close_written(file, path);
+}
+
+void write_json_lines(const std::string& path, const Rows& rows, const base::Budget& budget) {
+  std::vector<std::string> openings;
+  for (const Column& column : rows.columns())
+    openings.push_back(fmt::format("{}{}: ", openings.empty() ? "{" : ", ", to_json(column.name)));
+  std::ofstream file(path, std::ios::binary);
+  for (std::size_t row = 0; row < rows.size(); ++row) {
+    budget.check();
+    for (std::size_t i = 0; i < openings.size(); ++i) file << openings[i] << to_json(rows.at(row, i));
+    file << "}\n";
+  }
+  close_written(file, path);
 }
 
 void write_parquet(const std::string& path, const Rows& rows, const base::Budget& budget) {
@@ -92,46 +83,6 @@ void write_parquet(const std::string& path, const Rows& rows, const base::Budget
     connection.run(fmt::format("COPY (SELECT {} FROM {}) TO {} (FORMAT parquet)", fmt::join(outputs, ", "),
                                from, sqlgen::quote_text(path)));
   });
-}
-
-void write_sqlite(const std::string& path, const std::vector<Table>& tables, const base::Budget& budget) {
-  const SqliteConnection connection(path, true);
-  connection.execute("BEGIN");
-  for (const auto& [name, rows] : tables) {
-    std::vector<std::string> columns;
-    for (const Column& column : rows.columns())
-      columns.push_back(sqlgen::quote_name(column.name) + " " + sqlite_type(column.type));
-    connection.execute(
-        fmt::format("CREATE TABLE {} ({})", sqlgen::quote_name(name), fmt::join(columns, ", ")));
-    const SqliteConnection::Statement insert =
-        connection.prepare(fmt::format("INSERT INTO {} VALUES ({})", sqlgen::quote_name(name),
-                                       fmt::join(std::vector(columns.size(), '?'), ", ")));
-    std::vector<std::string> texts(columns.size());
-    for (std::size_t row = 0; row < rows.size(); ++row) {
-      budget.check();
-      for (std::size_t i = 0; i < columns.size(); ++i) {
-        if (bind_value(insert.get(), static_cast<int>(i) + 1, rows.at(row, i), texts[i]) != SQLITE_OK)
-          throw Error(ErrorKind::Invalid, "a value is too large for SQLite");
-      }
-      connection.step(insert);
-      sqlite3_reset(insert.get());
-    }
-  }
-  connection.execute("COMMIT");
-}
-
-void retire_sqlite(const std::string& path) {
-  if (std::filesystem::exists(path)) {
-    // This moves what is in a log into the file. It fails while another program has the file open in WAL
-    // mode.
-    try {
-      SqliteConnection(path, true).execute("PRAGMA journal_mode = DELETE");
-    } catch (const Error& error) {
-      throw Error(ErrorKind::Invalid, "cannot replace " + error.message(),
-                  "close the programs that have it open");
-    }
-  }
-  for (const char* ending : {"-wal", "-shm", "-journal"}) std::filesystem::remove(path + ending);
 }
 
 std::string file_stem(std::string_view table) {

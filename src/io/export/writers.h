@@ -1,4 +1,4 @@
-// Writes rows as CSV, Parquet, SQLite or Excel files.
+// Writes rows as CSV, JSON lines, Parquet or Excel files.
 
 #pragma once
 
@@ -12,14 +12,10 @@ namespace credence::io {
 // Each makes a new file.
 void write_csv(const std::string& path, const Rows& rows, CsvStyle style, const base::Budget& budget);
 void write_parquet(const std::string& path, const Rows& rows, const base::Budget& budget);
-void write_sqlite(const std::string& path, const std::vector<Table>& tables, const base::Budget& budget);
+void write_json_lines(const std::string& path, const Rows& rows, const base::Budget& budget);
 // An exact number or a time that a spreadsheet would round is written as text.
 void write_workbook(const std::string& path, const std::vector<Table>& tables, const base::Budget& budget,
                     const base::Warn& warn);
-
-// Leaves no log beside the file, if there is a file. A new database of that name would take the log for its
-// own.
-void retire_sqlite(const std::string& path);
 
 // A table's name as that of a file in a folder, without an ending.
 std::string file_stem(std::string_view table);
