@@ -1,6 +1,6 @@
 """Certain answers from databases that disagree.
 
-For one DataFrame with a key, call `query`. For more, `open` a system file or `parse` its text.
+For one frame with a key, call `query`. For more, `open` a system file or `parse` its text.
 """
 
 from ._core import version as __version__
@@ -15,8 +15,9 @@ from .errors import (
     UnreachableError,
     UsageError,
 )
-from .opening import open, over, parse, query
-from .reports import Check, Explanation, Report
+from .opening import init, open, over, parse, query
+from .reports import Check, Explanation, Impact, Report
+from .results import Result
 from .system import System
 
 __all__ = [
@@ -25,15 +26,18 @@ __all__ = [
     "DisputedAnswers",
     "Error",
     "Explanation",
+    "Impact",
     "InconsistentError",
     "InvalidError",
     "LimitError",
     "Location",
     "Report",
+    "Result",
     "System",
     "UnreachableError",
     "UsageError",
     "__version__",
+    "init",
     "open",
     "over",
     "parse",

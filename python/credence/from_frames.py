@@ -1,4 +1,4 @@
-"""DataFrames as tables, a column at a time. No value is ever rounded: what does not fit is refused."""
+"""The DataFrames of pandas as tables, a column at a time. No value is ever rounded: what does not fit is refused."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from . import _core
-from .errors import InvalidError, UsageError
+from .errors import InvalidError
 from .kinds import EXACT, Kind, kind_of
 
 _EPOCH = datetime.datetime(1970, 1, 1)
@@ -102,20 +102,27 @@ def _packed(series: pd.Series, nulls: Any) -> _Packed:
     return _objects(series.astype(object), nulls)
 
 
-def rows_of(name: str, frame: pd.DataFrame) -> _core.Rows:
-    """A copy, so that later changes to the frame change no answer. An index counts only if it has a name."""
-    if not isinstance(frame, pd.DataFrame):
-        raise UsageError(f"frame {name} is a {type(frame).__name__}, and no pandas DataFrame")
+def _arrow_stream(series: pd.Series) -> object | None:
+    """pandas cannot compute with all the types that it can hold for Arrow, so those are read as Arrow has them."""
+    if not isinstance(series.dtype, pd.ArrowDtype):
+        return None
+    stream = getattr(series.array.__arrow_array__(), "__arrow_c_stream__", None)
+    return stream and stream()
+
+
+def add_frame(builder: _core.RowsBuilder, name: str, frame: pd.DataFrame) -> None:
+    """An index counts only if it has a name."""
     columns = [
         (label, frame.index.get_level_values(level).to_series())
         for level, label in enumerate(frame.index.names)
         if label is not None and label not in frame.columns
     ]
-    builder = _core.RowsBuilder()
     for label, series in [*columns, *frame.items()]:
+        if stream := _arrow_stream(series):
+            builder.add_arrow_stream(stream, name, str(label))
+            continue
         nulls = series.isna().to_numpy(dtype=np.bool_)
         try:
             builder.add(str(label), *_packed(series, nulls), nulls.tobytes())
         except _Unfit as unfit:
             raise InvalidError(f"column {label} of frame {name} has {unfit}") from None
-    return builder.finish()

@@ -5,9 +5,9 @@ from __future__ import annotations
 import datetime
 import decimal
 import enum
+import sys
 import uuid
-
-import numpy as np
+from typing import Any
 
 # It never rounds a number that Credence can hold.
 EXACT = decimal.Context(prec=100)
@@ -28,16 +28,23 @@ class Kind(enum.IntEnum):
 # A bool is an int, and a datetime is a date, so each comes first.
 _CLASSES: tuple[tuple[Kind, tuple[type, ...]], ...] = (
     (Kind.TEXT, (str, uuid.UUID)),
-    (Kind.BOOLEAN, (bool, np.bool_)),
-    (Kind.INTEGER, (int, np.integer)),
-    (Kind.DOUBLE, (float, np.floating)),
+    (Kind.BOOLEAN, (bool,)),
+    (Kind.INTEGER, (int,)),
+    (Kind.DOUBLE, (float,)),
     (Kind.DECIMAL, (decimal.Decimal,)),
     (Kind.TIMESTAMP, (datetime.datetime,)),
     (Kind.DATE, (datetime.date,)),
 )
+_NUMPY_KINDS = {"b": Kind.BOOLEAN, "i": Kind.INTEGER, "u": Kind.INTEGER, "f": Kind.DOUBLE, "U": Kind.TEXT}
+
+
+def loaded(module: str) -> Any:
+    """None unless the program has imported it. No value of its classes can exist until then."""
+    return sys.modules.get(module)
 
 
 def kind_of(cls: type) -> Kind | None:
-    if issubclass(cls, np.timedelta64):  # NumPy counts it among its integers.
-        return None
+    numpy = loaded("numpy")
+    if numpy and issubclass(cls, numpy.generic):
+        return _NUMPY_KINDS.get(numpy.dtype(cls).kind)
     return next((kind for kind, classes in _CLASSES if issubclass(cls, classes)), None)

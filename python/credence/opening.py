@@ -6,15 +6,17 @@ import os
 from collections.abc import Mapping, Sequence
 from typing import Any, Optional, Union
 
-import pandas as pd
-
 from . import _core
+from .arguments import AnswerKind, Effort, Path, Per
 from .errors import CredenceWarning, UsageError, warn
-from .from_frames import rows_of
-from .system import AnswerKind, Effort, Path, Per, System
+from .results import Output
+from .system import System
+from .tables import rows_of
 
-Frames = Optional[Mapping[str, pd.DataFrame]]
-Data = Union[pd.DataFrame, Mapping[str, pd.DataFrame], Path]
+# A DataFrame of pandas, or any table that speaks Arrow.
+Frame = Any
+Frames = Optional[Mapping[str, Frame]]
+Data = Union[Frame, Mapping[str, Frame], Path]
 Columns = Union[str, Sequence[str]]
 Keys = Union[Columns, Mapping[str, Columns]]
 Preferences = Union[str, Mapping[str, str], None]
@@ -55,9 +57,14 @@ def open(
     threads: int = 0,
     engine: str = "duckdb",
     cache: Path | None = None,
+    output: Output = None,
 ) -> System:
     """Opens a system file. Its `table t from frame "name"` reads `frames["name"]`. The limit is in bytes."""
-    return System(_core.open(os.fsencode(path), _options(frames, memory_limit, threads, engine, cache)), peer)
+    return System(
+        _core.open(os.fsencode(path), _options(frames, memory_limit, threads, engine, cache)),
+        peer,
+        output=output,
+    )
 
 
 def parse(
@@ -70,17 +77,22 @@ def parse(
     threads: int = 0,
     engine: str = "duckdb",
     cache: Path | None = None,
+    output: Output = None,
 ) -> System:
     """Reads the text as if it were the system file at `path`, which need not exist."""
     return System(
-        _core.parse(text, os.fsencode(path), _options(frames, memory_limit, threads, engine, cache)), peer
+        _core.parse(text, os.fsencode(path), _options(frames, memory_limit, threads, engine, cache)),
+        peer,
+        output=output,
     )
 
 
-def over(data: Data, *, key: Keys, prefer: Preferences = None, options: str = "") -> System:
+def over(
+    data: Data, *, key: Keys, prefer: Preferences = None, options: str = "", output: Output = None
+) -> System:
     """A system with no constraints but primary keys.
 
-    The data is a DataFrame, which is then the table `df`; or DataFrames by their names; or a file, a folder or
+    The data is a frame, which is then the table `df`; or frames by their names; or a file, a folder or
     a database, as the command takes them. With several tables, `key` and `prefer` go by the table's name.
     `options` says how to read the files, as in `"dates 'dmy', null 'NA'"`.
     """
@@ -91,7 +103,30 @@ def over(data: Data, *, key: Keys, prefer: Preferences = None, options: str = ""
     opened = _core.over(source, _keys(key, prefer), options, _options(frames))
     for warning in opened.take_warnings():
         warn(CredenceWarning(*warning))
-    return System(opened)
+    return System(opened, output=output)
+
+
+def init(*data: Data, folder: Path = ".", options: str = "") -> str:
+    """The text of a starting system file, with the keys and rules that the data suggests.
+
+    Each of the data is as for `over`. The paths in the text lead to it from `folder`.
+    """
+    paths: list[bytes] = []
+    frames: dict[str, Frame] = {}
+    for each in data:
+        if isinstance(each, (str, os.PathLike)):
+            paths.append(os.fsencode(each))
+            continue
+        named = each if isinstance(each, Mapping) else {"df": each}
+        if frames.keys() & named.keys():
+            raise UsageError("two frames have one name; give them in a dictionary, by their names")
+        frames.update(named)
+    if not paths and not frames:
+        raise UsageError("give some files, folders, databases or frames")
+    text, warnings = _core.draft(paths, os.fsencode(folder), options, _options(frames))
+    for warning in warnings:
+        warn(CredenceWarning(*warning))
+    return text
 
 
 def query(
@@ -106,8 +141,9 @@ def query(
     per: Per = None,
     effort: Effort = 1,
     options: str = "",
-) -> pd.DataFrame:
+    output: Output = None,
+) -> Any:
     """`over` and `System.query` in one call."""
-    return over(data, key=key, prefer=prefer, options=options).query(
+    return over(data, key=key, prefer=prefer, options=options, output=output).query(
         sql, parameters, answers=answers, duplicates=duplicates, per=per, effort=effort
     )

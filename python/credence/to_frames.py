@@ -1,4 +1,4 @@
-"""Results as DataFrames, a column at a time."""
+"""Results as the DataFrames of pandas, a column at a time."""
 
 from __future__ import annotations
 
@@ -50,10 +50,7 @@ def _column(rows: _core.Rows, index: int, kind: Kind, scale: int) -> Any:
 
 
 def frame_of(rows: _core.Rows) -> pd.DataFrame:
-    """A yes/no query has no columns, and gives the one column `answer`."""
     columns = rows.columns()
-    if not columns:
-        return pd.DataFrame({"answer": pd.array([len(rows) > 0], dtype="boolean")})
     # By position, since two columns may have one name.
     frame = pd.DataFrame(
         {

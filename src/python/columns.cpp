@@ -14,14 +14,6 @@ std::size_t width_of(const Type& type) {
   return type.kind == TypeKind::Decimal ? sizeof(Int128) : sizeof(std::int64_t);
 }
 
-std::int64_t word_of(const Value& value) {
-  if (const auto* number = std::get_if<double>(&value)) return std::bit_cast<std::int64_t>(*number);
-  if (const auto* truth = std::get_if<bool>(&value)) return *truth ? 1 : 0;
-  if (const auto* date = std::get_if<Date>(&value)) return date->days;
-  if (const auto* moment = std::get_if<Timestamp>(&value)) return moment->microseconds;
-  return std::get<std::int64_t>(value);
-}
-
 Value value_at(const char* bytes, const Type& type) {
   if (type.kind == TypeKind::Decimal) {
     Decimal number{0, type.scale};
@@ -71,6 +63,22 @@ void add_texts(RowsBuilder& builder, const Column& column, const py::list& texts
 }
 
 }  // namespace
+
+std::vector<std::tuple<std::string, TypeFields, std::string>> fields_of(const std::vector<Column>& columns) {
+  std::vector<std::tuple<std::string, TypeFields, std::string>> fields;
+  for (const auto& [name, type] : columns)
+    fields.emplace_back(name, TypeFields{static_cast<std::uint8_t>(type.kind), type.precision, type.scale},
+                        to_string(type));
+  return fields;
+}
+
+std::int64_t word_of(const Value& value) {
+  if (const auto* number = std::get_if<double>(&value)) return std::bit_cast<std::int64_t>(*number);
+  if (const auto* truth = std::get_if<bool>(&value)) return *truth ? 1 : 0;
+  if (const auto* date = std::get_if<Date>(&value)) return date->days;
+  if (const auto* moment = std::get_if<Timestamp>(&value)) return moment->microseconds;
+  return std::get<std::int64_t>(value);
+}
 
 py::tuple read_column(const Rows& rows, std::size_t column) {
   const Type& type = rows.columns().at(column).type;

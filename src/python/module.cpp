@@ -8,40 +8,15 @@
 #include <sstream>
 
 #include "python/columns.h"
-#include "python/open_system.h"
-#include "render/cells.h"
-#include "render/reports.h"
+#include "python/from_arrow.h"
+#include "python/peer.h"
+#include "python/to_arrow.h"
+#include "render/ranges.h"
 
 namespace credence::python {
 namespace {
 
 namespace py = pybind11;
-
-using TypeFields = std::tuple<std::uint8_t, int, int>;
-using Rendered = std::pair<std::string, std::string>;  // As JSON, and as text.
-
-// One peer of an open system, under one semantics and time limit.
-struct Asked {
-  std::shared_ptr<OpenSystem> system;
-  std::string peer;
-  Semantics semantics;
-  std::optional<double> timeout;
-
-  template <class Question>
-  auto ask(Question question) const {
-    std::optional<decltype(question(std::declval<Peer>()))> result;
-    system->ask(peer, semantics, timeout, [&](const Peer& asked) { result = question(asked); });
-    return std::move(result).value();  // NOLINT(bugprone-unchecked-optional-access): `ask` sets it or throws.
-  }
-};
-
-std::vector<std::tuple<std::string, TypeFields, std::string>> fields_of(const std::vector<Column>& columns) {
-  std::vector<std::tuple<std::string, TypeFields, std::string>> fields;
-  for (const auto& [name, type] : columns)
-    fields.emplace_back(name, TypeFields{static_cast<std::uint8_t>(type.kind), type.precision, type.scale},
-                        to_string(type));
-  return fields;
-}
 
 // A message may quote bytes of a file that are not UTF-8.
 py::object lenient_text(const std::string& text) {
@@ -60,11 +35,45 @@ void raise(const Error& error) {
   PyErr_SetObject(py::type::of(raised).ptr(), raised.ptr());
 }
 
+std::vector<std::vector<std::string>> first_texts(const Rows& rows, std::size_t most) {
+  std::vector<std::vector<std::string>> texts(std::min(most, rows.size()));
+  for (std::size_t row = 0; row < texts.size(); ++row) {
+    for (const Value& value : rows.row(row))
+      texts[row].push_back(std::holds_alternative<Null>(value) ? "NULL" : printable(to_string(value)));
+  }
+  return texts;
+}
+
+Options with_source_options(Options options, std::string text) {
+  options.source_options = std::move(text);
+  options.spell_source_options = [](const std::string& advised) {
+    std::ostringstream argument;
+    argument << "options=" << std::quoted(advised);
+    return argument.str();
+  };
+  return options;
+}
+
+std::pair<std::string, Warnings> draft(const std::vector<std::string>& inputs, const std::string& folder,
+                                       std::string source_options, Options given) {
+  Options options = with_source_options(std::move(given), std::move(source_options));
+  std::pair<std::string, Warnings> made;
+  std::atomic<bool> stop = false;
+  options.cancel = &stop;
+  options.on_coded_warning = [&](const Warning& each) {
+    made.second.emplace_back(printable(each.message), name_of(each.code));
+  };
+  run_until_signal([&] { made.first = draft_system(inputs, folder, options); }, stop);
+  return made;
+}
+
 void add_rows(py::module_& module) {
   py::class_<Rows>(module, "Rows")
       .def("__len__", &Rows::size)
       .def("columns", [](const Rows& rows) { return fields_of(rows.columns()); })
-      .def("read", &read_column);
+      .def("read", &read_column)
+      .def("texts", &first_texts)
+      .def("arrow_stream", &arrow_stream_of);
   py::class_<RowsBuilder>(module, "RowsBuilder")
       .def(py::init())
       .def("add",
@@ -73,13 +82,20 @@ void add_rows(py::module_& module) {
              const auto [kind, precision, scale] = type;
              add_column(builder, {name, {static_cast<TypeKind>(kind), precision, scale}}, values, nulls);
            })
+      .def("add_arrow_stream", &add_arrow_stream)
+      .def("add_arrow_array", &add_arrow_array)
       .def("finish", &RowsBuilder::finish);
   py::class_<Answers>(module, "Answers")
       .def_readonly("rows", &Answers::rows)
       .def_readonly("more_possible", &Answers::more_possible)
       .def_readonly("more_could_rank", &Answers::more_could_rank)
       .def_readonly("one_solution", &Answers::one_solution)
-      .def_readonly("per", &Answers::per);
+      .def_readonly("per", &Answers::per)
+      .def("drawn", [](const Answers& report, std::size_t most) {
+        render::DrawnReport drawn(report, most);
+        return std::tuple(fields_of(drawn.columns), std::move(drawn.rows), std::move(drawn.varying),
+                          std::move(drawn.footer));
+      });
 }
 
 void add_arguments(py::module_& module) {
@@ -101,6 +117,15 @@ void add_arguments(py::module_& module) {
         return Parameter{std::move(text), kind ? std::optional(static_cast<TypeKind>(*kind)) : std::nullopt,
                          is_array, has_zone};
       }));
+  py::class_<PublishOptions>(module, "PublishOptions").def(py::init<std::string, bool, bool>());
+  py::class_<QueryOptions>(module, "QueryOptions")
+      .def(py::init(
+          [](std::vector<Parameter> parameters, std::uint8_t answers, bool duplicates, RangeOptions ranges) {
+            return QueryOptions{.answers = static_cast<Certainty>(answers),
+                                .parameters = std::move(parameters),
+                                .duplicates = duplicates,
+                                .ranges = std::move(ranges)};
+          }));
   module.def("array_text", &array_text);
 }
 
@@ -126,79 +151,11 @@ void add_system(py::module_& module) {
   });
   module.def("over", [](const std::string& source, const std::vector<Key>& keys, std::string source_options,
                         Options options) {
-    options.source_options = std::move(source_options);
-    options.spell_source_options = [](const std::string& text) {
-      std::ostringstream argument;
-      argument << "options=" << std::quoted(text);
-      return argument.str();
-    };
     return std::make_shared<OpenSystem>(
-        [&](Options own) { return System::over(source, keys, std::move(own)); }, options);
+        [&](Options own) { return System::over(source, keys, std::move(own)); },
+        with_source_options(std::move(options), std::move(source_options)));
   });
-}
-
-void add_peer(py::module_& module) {
-  py::class_<Asked>(module, "Peer")
-      .def("tables",
-           [](const Asked& asked) { return asked.ask([](const Peer& peer) { return peer.tables(); }); })
-      .def("views",
-           [](const Asked& asked) { return asked.ask([](const Peer& peer) { return peer.views(); }); })
-      .def("columns",
-           [](const Asked& asked, const std::string& table) {
-             return asked.ask([&](const Peer& peer) { return fields_of(peer.columns(table)); });
-           })
-      .def("query",
-           [](const Asked& asked, const std::string& text, const std::vector<Parameter>& parameters,
-              std::uint8_t answers, bool duplicates, const RangeOptions& ranges) {
-             const QueryOptions options{.answers = static_cast<Certainty>(answers),
-                                        .parameters = parameters,
-                                        .duplicates = duplicates,
-                                        .ranges = ranges};
-             return asked.ask([&](const Peer& peer) { return peer.query(text, options); });
-           })
-      .def("core",
-           [](const Asked& asked, const std::string& table) {
-             return asked.ask([&](const Peer& peer) { return peer.core(table).rows; });
-           })
-      .def("check",
-           [](const Asked& asked, std::size_t samples) {
-             return asked.ask([&](const Peer& peer) {
-               const std::vector<Report> reports{peer.check(samples)};
-               return Rendered{render::json_of(reports).text(), render::text_of(reports)};
-             });
-           })
-      .def("explain",
-           [](const Asked& asked, const std::string& query, const ArrayItems& row, std::size_t limit) {
-             return asked.ask([&](const Peer& peer) {
-               const Explanation explanation = peer.explain(query, row, {limit});
-               return Rendered{render::json_of(explanation).text(),
-                               render::text_of(explanation, peer.name())};
-             });
-           })
-      .def("explain_cells",
-           [](const Asked& asked, const std::string& query, const ArrayItems& row, const RangeOptions& ranges,
-              const std::optional<std::string>& column, std::size_t limit) {
-             return asked.ask([&](const Peer& peer) {
-               const CellExplanation cells = peer.explain_cells(query, row, {ranges, column, limit});
-               return Rendered{render::json_of(cells).text(), render::text_of(cells)};
-             });
-           })
-      .def("conflict",
-           [](const Asked& asked) {
-             return asked.ask([&](const Peer& peer) {
-               const std::optional<Conflict> conflict = peer.conflict();
-               return Rendered{render::json_of(conflict).text(), render::text_of(conflict, peer.name())};
-             });
-           })
-      .def("export", [](const Asked& asked, const std::string& path, std::optional<std::uint8_t> format,
-                        bool solution, bool neighborhood, bool spreadsheet) {
-        ExportOptions options{std::nullopt, solution, neighborhood, spreadsheet};
-        if (format) options.format = static_cast<ExportOptions::Format>(*format);
-        return asked.ask([&](const Peer& peer) {
-          const Exported exported = peer.export_to(path, options);
-          return Rendered{render::json_of(exported).text(), render::text_of(exported)};
-        });
-      });
+  module.def("draft", &draft);
 }
 
 }  // namespace

@@ -5,7 +5,6 @@
 #include <future>
 
 namespace credence::python {
-namespace {
 
 // Python runs signal handlers only on its main thread, and only with the lock. So that thread waits and
 // looks, and another one works.
@@ -22,8 +21,6 @@ void run_until_signal(const std::function<void()>& work, std::atomic<bool>& stop
   done.get();
 }
 
-}  // namespace
-
 OpenSystem::OpenSystem(const std::function<System(Options)>& open, Options options) {
   options.cancel = &stops_opening_;
   options.on_coded_warning = [this](const Warning& warning) {
@@ -38,10 +35,22 @@ void OpenSystem::ask(const std::string& peer, Semantics semantics, std::optional
   std::atomic<bool> stop = false;
   Call call{.should_stop = [&] { return stop.load(); }};
   if (timeout) call.timeout = std::chrono::duration<double>(*timeout);
-  run_until_signal([&] { work(system_->peer(peer, semantics).during(call)); }, stop);
+  run_until_signal([&] { work(system().peer(peer, semantics).during(call)); }, stop);
 }
 
-std::vector<std::pair<std::string, std::string>> OpenSystem::take_warnings() {
+System OpenSystem::system() const {
+  const std::scoped_lock lock(mutex_);
+  return *system_;
+}
+
+void OpenSystem::read_decisions_again(const std::string& peer) {
+  const std::scoped_lock turn(renewing_);
+  System renewed = system().with_current_decisions(peer);
+  const std::scoped_lock lock(mutex_);
+  std::swap(*system_, renewed);
+}
+
+Warnings OpenSystem::take_warnings() {
   const std::scoped_lock lock(mutex_);
   return std::exchange(warnings_, {});
 }
