@@ -27,6 +27,7 @@ test: configure
 	$(CTEST) --test-dir build/release
 
 test-current: build
+	$(BUILD) build/release --target credence_python
 	scripts/test-current build/release/credence
 
 bench: configure

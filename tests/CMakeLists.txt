@@ -40,7 +40,7 @@ set_tests_properties(low_thresholds.conformance low_thresholds.properties PROPER
   ENVIRONMENT "CREDENCE_ASSERT=1;CREDENCE_LOW_THRESHOLDS=1;CREDENCE_SYSTEMS=15")
 
 file(GLOB command_tests CONFIGURE_DEPENDS cli/test_*.py)
-list(FILTER command_tests EXCLUDE REGEX "/test_python\\.py$")
+list(FILTER command_tests EXCLUDE REGEX "/test_python[a-z_]*\\.py$")
 function(credence_command_test name interpreter)
   add_test(NAME cli.${name} COMMAND ${interpreter} -B -m unittest ${name} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/cli)
   set(environment CREDENCE_ASSERT=1 CREDENCE=$<TARGET_FILE:credence_command> CREDENCE_TESTS=$<TARGET_FILE:credence_tests>
@@ -53,7 +53,9 @@ foreach(file IN LISTS command_tests)
 endforeach()
 # A sanitized module would need a sanitized interpreter.
 if(CREDENCE_BUILD_PYTHON)
-  credence_command_test(test_python ${Python_EXECUTABLE} PYTHONPATH=${PROJECT_BINARY_DIR}/python)
+  foreach(name test_python test_python_pipeline)
+    credence_command_test(${name} ${Python_EXECUTABLE} PYTHONPATH=${PROJECT_BINARY_DIR}/python)
+  endforeach()
 endif()
 
 # Each was written against one release, and must stay as it is.

@@ -125,3 +125,37 @@ set transaction isolation level read committed; rollback; show transaction_isola
 set session characteristics as transaction isolation level serializable; begin; show transaction_isolation; commit and chain;
 show transaction_isolation; end; reset all; show transaction_isolation;
 select set_config('application_name', 'x', false); show application_name; set client_encoding = 'utf-8'; unlisten *; close all; deallocate all;
+
+-- What ADBC and Npgsql need: a type's functions, by name and as oids.
+select t.oid, typname, typreceive, typsend, typarray from pg_type t
+  where (typreceive != 0 or typsend <> 0) and typreceive::text != 'array_recv'
+    and typname in ('bool', 'int8', 'text', 'float8', 'numeric', 'date', 'timestamp', 'uuid', '_int8') order by 1;
+select t.typname, f.proname, case when f.proname = 'array_recv' then t.typelem else 0 end as item, rngsubtype
+  from pg_type t join pg_proc f on f.oid = t.typreceive left join pg_range on rngtypid = t.oid
+  where t.typname in ('int8', '_int8', 'numeric', 'timestamptz', 'varchar') order by t.oid;
+select typname, typinput = 'pg_catalog.array_in'::regproc, typoutput::oid::regproc, typsubscript = 0
+  from pg_type where typname in ('text', '_text') order by oid;
+
+-- What Metabase needs: estimates of sizes, and names put together with format.
+select c.relname, coalesce(s.n_live_tup, 0) < 100 from pg_class c join pg_namespace n on n.oid = c.relnamespace
+  join pg_stat_user_tables s on (s.schemaname, s.relname) = (n.nspname, c.relname) and s.relid = c.oid order by 1;
+select column_name, format('%s', udt_name), format('"%s"."%s"', udt_schema, udt_name),
+  col_description(format('%I.%I', table_schema::text, table_name::text)::regclass::oid, ordinal_position)
+  from information_schema.columns where table_name = 'line' order by ordinal_position;
+select format('%I %L %L [%s] 100%% %2$s %s', 'Net Price', 'it''s', null, null), format('%s $ %s', 1, 'x');
+
+-- What Grafana needs: the parts of a name, and the schemas on the search path.
+select parse_ident('Public . "Net ""x"".y"'), array_length(parse_ident('line'), 1), (parse_ident('a.b'))[2];
+select quote_ident(column_name), data_type from information_schema.columns
+  where quote_ident(table_name) = (parse_ident('public.stock'))[2] and quote_ident(table_schema) in (
+    select case when trim(path[i]) = '"$user"' then user else trim(path[i]) end
+    from generate_series(array_lower(string_to_array(current_setting('search_path'), ','), 1),
+                         array_upper(string_to_array(current_setting('search_path'), ','), 1)) as i,
+      string_to_array(current_setting('search_path'), ',') path)
+  order by ordinal_position;
+select current_setting('server_version_num')::int / 10000, (select extversion from pg_extension where extname = 'timescaledb') as more;
+
+-- What Superset, SQLAlchemy and a current psql need.
+select pg_backend_pid() > 0, current_setting('default_table_access_method');
+select e.extname from pg_extension e left join pg_available_extensions() a(name, default_version, comment)
+  on a.name = e.extname where e.extname <> 'plpgsql';

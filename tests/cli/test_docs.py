@@ -94,7 +94,7 @@ class Manual(CommandTest):
         )
         self.environment["WAREHOUSE"] = warehouse.conninfo
         (self.folder / "models").mkdir()
-        recipe = re.search(r"^```sh\n(.*?)^```", page, re.S | re.M)[1]
+        recipe = re.findall(r"^```sh\n(.*?)^```", page, re.S | re.M)[-1]
         self.assertIn("reached dbt", self.in_shell(recipe.replace("dbt run", "echo reached dbt")))
         model = (self.folder / "models/certain_contacts.sql").read_text()
         shown = warehouse.execute(f"create view model as (\n{model}\n); select * from model order by 1")

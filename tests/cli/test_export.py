@@ -132,7 +132,7 @@ class Replacing(CommandTest):
         return {int((self.folder / target / f"{name}.csv").read_text().split()[1]) for name in "ab"}
 
     def leave_a_log(self):
-        script = "pragma journal_mode = wal; update a set v = v + 0; create table more(v)"
+        script = "pragma journal_mode = wal; update a set v = v + 1; update a set v = v - 1"
         crash = f"import os, sqlite3; d = sqlite3.connect('out.db'); d.executescript('{script}'); os._exit(0)"
         subprocess.run([sys.executable, "-c", crash], cwd=self.folder, check=True)
         self.assertGreater((self.folder / "out.db-wal").stat().st_size, 0)

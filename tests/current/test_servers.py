@@ -1,4 +1,4 @@
-"""Sources in the current MySQL and PostgreSQL."""
+"""Sources and targets in the current MySQL and PostgreSQL."""
 
 import contextlib
 import getpass
@@ -8,8 +8,10 @@ from pathlib import Path
 
 import mariadb
 import postgres
+from harness import CommandTest
 from servers import ServerTest, until
 from sources import SourceTest
+from targets import MysqlCases, PostgresCases
 
 
 class MysqlServer(mariadb.Server):
@@ -95,3 +97,11 @@ class Postgres(SourceTest):
         self.assertIn("\n  primary key sale(n);", self.draft)
         self.assertRegex(self.draft, r"-- sale: FOREIGN KEY \(id, PERIOD valid\).*Not carried over")
         self.assertNotIn("\n  foreign key", self.draft)
+
+
+class MysqlTarget(MysqlCases, CommandTest):
+    start_server = staticmethod(mysql_server)
+
+
+class PostgresTarget(PostgresCases, CommandTest):
+    pass

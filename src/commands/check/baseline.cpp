@@ -26,41 +26,56 @@ std::string steady_constant(const Value& value) {
   return to_constant(real != nullptr ? Value(*real + 0.0) : value);
 }
 
-// Under a key, a rival is its values in the columns that are open. Under any other constraint, only the whole
-// row tells one violation from another.
-std::string claim_of(mesh::Mesh& mesh, const FoundConflict& conflict, const Dispute& dispute,
-                     const FoundConflict::Row& row) {
+template <class Counts>
+std::string values_where(mesh::Mesh& mesh, const FoundConflict::Row& row, Counts counts) {
   const std::vector<Column>& columns = mesh.schema.columns(row.table);
-  const bool is_block = conflict.implication == nullptr;
   std::vector<std::string> parts;
   for (std::size_t i = 0; i < columns.size(); ++i) {
-    const bool counts =
-        !is_block || (row.tied.empty() ? std::ranges::count(dispute.open_columns, columns[i].name) > 0
-                                       : std::ranges::count(row.tied, i) > 0);
-    if (counts) parts.push_back(fmt::format("{}: {}", columns[i].name, steady_constant(row.compared()[i])));
+    if (counts(i, columns[i].name))
+      parts.push_back(fmt::format("{}: {}", columns[i].name, steady_constant(row.compared()[i])));
   }
-  return fmt::format("{}({})", is_block ? "" : mesh.system().tables[row.table].name, fmt::join(parts, ", "));
+  return fmt::format("({})", fmt::join(parts, ", "));
+}
+
+// What is in dispute, each with its number of rows. Under a key that is a rival's values in the open columns.
+// Under `merge` it is single values, whose rows become one. Under any other constraint, only the whole rows
+// tell one violation from another.
+std::map<std::string, std::size_t> claims_in(mesh::Mesh& mesh, const FoundConflict& conflict,
+                                             std::span<const FoundConflict::Row* const> disputed,
+                                             const std::vector<std::string>& open_columns) {
+  std::map<std::string, std::size_t> claims;
+  if (conflict.implication != nullptr) {
+    for (const FoundConflict::Row& row : conflict.rivals)
+      ++claims[mesh.system().tables[row.table].name + values_where(mesh, row, [](auto...) { return true; })];
+    return claims;
+  }
+  for (const FoundConflict::Row* row : disputed) {
+    for (const std::size_t tied : row->tied)
+      claims[values_where(mesh, *row, [&](std::size_t column, auto) { return column == tied; })] = 1;
+    if (conflict.tied_columns.empty())
+      ++claims[values_where(mesh, *row, [&](auto, const std::string& name) {
+        return std::ranges::count(open_columns, name) > 0;
+      })];
+  }
+  return claims;
 }
 
 OpenConflict described(mesh::Mesh& mesh, const FoundConflict& conflict, catalog::PeerId peer) {
   constexpr std::size_t kMostCharacters = 200;
   const Dispute dispute = dispute_of(mesh, conflict, false);
   OpenConflict made{{mesh.system().peers[peer].name, dispute.table, dispute.constraint, dispute.key}};
+  const auto is_in_doubt = [](const FoundConflict::Row& row) {
+    return row.fate == Rival::Fate::Disputed || !row.tied.empty();
+  };
+  // Trusted rows are in an open conflict if there are several ways to give them what they ask for.
+  const bool all_count = std::ranges::none_of(conflict.rivals, is_in_doubt);
   for (const FoundConflict::Row& row : conflict.rivals) {
-    if (row.fate == Rival::Fate::Disputed || !row.tied.empty()) made.disputed.push_back(&row);
+    if (all_count || is_in_doubt(row)) made.disputed.push_back(&row);
   }
-  const bool all_count = made.disputed.empty();
-  std::map<std::string, std::size_t> claims;
-  for (const FoundConflict::Row& row : conflict.rivals) {
-    if (all_count) made.disputed.push_back(&row);
-    if (conflict.implication != nullptr || all_count || row.fate == Rival::Fate::Disputed ||
-        !row.tied.empty())
-      ++claims[claim_of(mesh, conflict, dispute, row)];
-  }
-  std::string text;
-  for (const auto& [claim, rows] : claims)
-    text += fmt::format("{}{}{}", text.empty() ? "" : " vs ", claim,
-                        rows > 1 ? fmt::format(" in {} rows", rows) : "");
+  std::vector<std::string> claims;
+  for (const auto& [claim, rows] : claims_in(mesh, conflict, made.disputed, dispute.open_columns))
+    claims.push_back(rows > 1 ? fmt::format("{} in {} rows", claim, rows) : claim);
+  const std::string text = fmt::format("{}", fmt::join(claims, " vs "));
   const std::size_t shown = base::character_offset(text, kMostCharacters);
   made.entry.rivals = shown < text.size() ? text.substr(0, shown) + "..." : text;
   made.entry.digest = digest_of(text);

@@ -133,7 +133,8 @@ std::string Destination::write_to_server(mesh::Mesh& mesh, const std::vector<Tab
 }
 
 void Destination::write_rows(mesh::Mesh& mesh, const fs::path& file, const Rows& rows) const {
-  if (format_ == Format::Csv) io::write_csv(file, rows, {.spreadsheet = options_.spreadsheet}, mesh.budget());
+  if (format_ == Format::Csv)
+    io::write_csv(file, rows, {.spreadsheet = options_.spreadsheet}, takes_lists_, mesh.budget());
   if (format_ == Format::JsonLines) io::write_json_lines(file, rows, mesh.budget());
   if (format_ == Format::Parquet) io::write_parquet(file, rows, mesh.budget());
 }

@@ -30,6 +30,30 @@ std::string alias_of(const PgQuery__Alias* alias, const std::string& otherwise =
   return " AS " + quote_name(alias->aliasname) + column_names({alias->colnames, alias->n_colnames});
 }
 
+// What an item of FROM calls pg_attribute. Empty if it does not read that itself.
+std::string attributes_in(const Node& node) {
+  if (node.node_case == PG_QUERY__NODE__NODE_JOIN_EXPR && node.join_expr->alias == nullptr) {
+    const std::string left = attributes_in(*node.join_expr->larg);
+    return left.empty() ? attributes_in(*node.join_expr->rarg) : left;
+  }
+  if (node.node_case != PG_QUERY__NODE__NODE_RANGE_VAR) return {};
+  const PgQuery__RangeVar& table = *node.range_var;
+  if (std::string_view(table.relname) != "pg_attribute") return {};
+  if (table.alias == nullptr) return table.relname;
+  return table.alias->n_colnames == 0 ? table.alias->aliasname : "";
+}
+
+// PostgreSQL happens to list a table's columns in their order, and ADBC relies on that without asking for it.
+std::string order_of_columns(const lang::sql::SelectNode& node) {
+  const auto is_column = [](const Node* each) { return !column_named(*each->res_target->val).empty(); };
+  if (node.n_from_clause != 1 || node.n_distinct_clause + node.n_group_clause + node.n_sort_clause > 0 ||
+      node.with_clause != nullptr ||
+      !std::ranges::all_of(Nodes(node.target_list, node.n_target_list), is_column))
+    return {};
+  const std::string name = attributes_in(**node.from_clause);
+  return name.empty() ? "" : fmt::format(" ORDER BY {0}.attrelid, {0}.attnum", quote_name(name));
+}
+
 }  // namespace
 
 std::string comma_list(const std::vector<std::string>& items) {
@@ -103,7 +127,7 @@ std::string Writer::select(const lang::sql::SelectNode& node, bool shows_names) 
       names.push_back(fmt::format("column{}", names.size() + 1));
     text += fmt::format("SELECT * FROM (VALUES {}) AS v({})", comma_list(rows), comma_list(names));
   } else {
-    text += select_core(node, shows_names);
+    text += select_core(node, shows_names) + (depth_ == 1 ? order_of_columns(node) : "");
   }
   text += order_by({node.sort_clause, node.n_sort_clause});
   if (node.limit_count != nullptr) text += " LIMIT " + expression(*node.limit_count);

@@ -42,7 +42,9 @@ class ResultSource final : public engine::RowSource {
 
 }  // namespace
 
-void write_csv(const std::string& path, const Rows& rows, CsvStyle style, const base::Budget& budget) {
+void write_csv(const std::string& path, const Rows& rows, CsvStyle style, bool keeps_null_text,
+               const base::Budget& budget) {
+  const bool stays_empty = keeps_null_text && rows.columns().front().type.kind == TypeKind::Text;
   std::ofstream file(path, std::ios::binary);
   std::string line;
   append_csv_header(rows, style, line);
@@ -51,8 +53,7 @@ void write_csv(const std::string& path, const Rows& rows, CsvStyle style, const 
     budget.check();
     line.clear();
     append_csv_row(rows, row, style, line);
-    // Readers skip an empty line, so a lone null gets quotes unless those would make it empty text.
-    file << (line.empty() && rows.columns().front().type.kind != TypeKind::Text ? "\"\"" : line) << '\n';
+    file << (line.empty() && !stays_empty ? "\"\"" : line) << '\n';
   }
   close_written(file, path);
 }

@@ -10,7 +10,11 @@
 namespace credence::io {
 
 // Each makes a new file.
-void write_csv(const std::string& path, const Rows& rows, CsvStyle style, const base::Budget& budget);
+
+// Readers skip an empty line, so a row that is a lone null gets quotes. With `keeps_null_text` it does not
+// where those would make it empty text, since `verify` must tell the two apart.
+void write_csv(const std::string& path, const Rows& rows, CsvStyle style, bool keeps_null_text,
+               const base::Budget& budget);
 void write_parquet(const std::string& path, const Rows& rows, const base::Budget& budget);
 void write_json_lines(const std::string& path, const Rows& rows, const base::Budget& budget);
 // An exact number or a time that a spreadsheet would round is written as text.

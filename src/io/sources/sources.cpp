@@ -233,11 +233,16 @@ const std::vector<Decision>& Sources::decisions(catalog::PeerId peer) {
       .list;
 }
 
+// A file that is yet to come has only its name to be known by.
 bool Sources::reads(const std::filesystem::path& file) const {
   std::error_code ignored;
-  return has_rows_in(file) || std::ranges::any_of(system_->peers, [&](const catalog::Peer& peer) {
-           return peer.decisions &&
-                  std::filesystem::equivalent(system_->path_of(*peer.decisions), file, ignored);
+  const auto whole = [&](const std::filesystem::path& path) {
+    return std::filesystem::weakly_canonical(std::filesystem::absolute(path, ignored), ignored);
+  };
+  return has_rows_in(whole(file)) || std::ranges::any_of(system_->peers, [&](const catalog::Peer& peer) {
+           if (!peer.decisions) return false;
+           const std::filesystem::path own = whole(system_->path_of(*peer.decisions));
+           return own == whole(file) || std::filesystem::equivalent(own, file, ignored);
          });
 }
 

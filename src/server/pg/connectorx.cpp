@@ -11,7 +11,7 @@ namespace credence::server::pg {
 namespace {
 
 constexpr std::size_t kLongestClause = 1000;
-constexpr const char* kPlainSetting = "add ?options=-c%20credence.answers%3Dsolution to the URL";
+constexpr const char* kPlainSetting = "add ?options=--credence.answers%3Dsolution to the URL";
 
 bool is_keyword(const Word& word, std::string_view keyword) {
   return !word.is_quoted && word.text == keyword;

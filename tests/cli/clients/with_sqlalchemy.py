@@ -12,7 +12,9 @@ assert [each["column_names"] for each in inspector.get_unique_constraints("custo
 reflected = sa.MetaData()
 reflected.reflect(engine, views=True)
 customer, line = reflected.tables["customer"], reflected.tables["line"]
-assert [(column.name, str(column.type), column.nullable) for column in customer.columns] == [
+assert [
+    (column.name, str(column.type).replace("E P", "E_P"), column.nullable) for column in customer.columns
+] == [
     ("id", "BIGINT", False),
     ("name", "TEXT", False),
     ("credit", "NUMERIC(9, 2)", True),
