@@ -15,6 +15,7 @@ import formulas
 import in_postgres
 import lake
 import plain_sql
+import publishing
 import realistic
 import reconcile
 import repair_programs
@@ -132,6 +133,9 @@ class Bench:
 
     def lake_rows(self) -> Iterator[list[str]]:
         return lake.lake_rows(lake.lake_in(self.build, self.data, 10 * self.rows), self.rounds)
+
+    def publishing_rows(self) -> Iterator[list[str]]:
+        return publishing.publishing_rows(lake.lake_in(self.build, self.data, 10 * self.rows), self.rounds)
 
     def large_lake_rows(self) -> Iterator[list[str]]:
         return lake.growth_rows(
@@ -302,6 +306,10 @@ def main() -> None:
         "lake": (
             "query | no cache | row_number | ÷ row_number | cached | plain | ÷ plain | one more day ÷ cached",
             Bench.lake_rows,
+        ),
+        "publishing": (
+            "system | export --flagged | row_number | ÷ row_number | open conflicts | check --baseline | ÷ check",
+            Bench.publishing_rows,
         ),
         "large-lake": ("query | ten times the rows | ÷ base | memory", Bench.large_lake_rows),
         "impact": ("query | conflicts with an impact | query | impact | ÷ query", Bench.impact_rows),

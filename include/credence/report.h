@@ -1,4 +1,4 @@
-// What `check`, `explain`, `conflict` and `verify` return.
+// What `check`, `compare_with_baseline`, `explain`, `conflict` and `verify` return.
 
 #pragma once
 
