@@ -57,6 +57,18 @@ void append_number(Number number, std::string& bytes) {
   bytes.append(reinterpret_cast<const char*>(&number), sizeof number);
 }
 
+// A null takes the same room.
+void append_fixed(const Value& value, TypeKind kind, std::string& bytes) {
+  const bool is_filled = !std::holds_alternative<Null>(value);
+  if (kind == TypeKind::Decimal) {
+    append_number(is_filled ? std::get<Decimal>(value).unscaled : Int128{0}, bytes);
+  } else if (kind == TypeKind::Date) {
+    append_number(is_filled ? std::get<Date>(value).days : 0, bytes);
+  } else {
+    append_number(is_filled ? word_of(value) : 0, bytes);
+  }
+}
+
 void set_bit(std::string& bits, std::size_t index) {
   bits[index / 8] = static_cast<char>(static_cast<unsigned char>(bits[index / 8]) | (1U << (index % 8)));
 }
@@ -78,13 +90,9 @@ void fill_column(ArrowArray& array, const Rows& rows, std::size_t column, std::s
     is_filled ? set_bit(valid, i) : void(++array.null_count);
     if (kind == TypeKind::Text) {
       append_number(std::int64_t{std::ssize(characters)}, values);
-    } else if (kind == TypeKind::Decimal) {
-      append_number(is_filled ? std::get<Decimal>(value).unscaled : Int128{0}, values);
-    } else if (kind == TypeKind::Date) {
-      append_number(is_filled ? std::get<Date>(value).days : 0, values);
     } else if (kind != TypeKind::Boolean) {
-      append_number(is_filled ? word_of(value) : 0, values);
-    } else if (is_filled && std::get<bool>(value)) {
+      append_fixed(value, kind, values);
+    } else if (value == Value(true)) {
       set_bit(values, i);
     }
   }

@@ -94,9 +94,9 @@ std::string junit_of(const std::vector<Report>& reports, const std::optional<Thr
                                                  "credence explain, without a query, says why"});
     for (const ConstraintReport& each : report.constraints)
       cases.push_back(case_for(each, report.peer, !threshold && !report.baseline && !report.recorded));
-    if (report.baseline) {
-      cases.push_back({"no new conflicts", report.baseline->has_news() && !threshold ? "failure" : "",
-                       summary_of(*report.baseline), lines_of(*report.baseline, most_listed)});
+    if (const std::optional<BaselineChanges>& changes = report.baseline) {
+      cases.push_back({"no new conflicts", changes->has_news() && !threshold ? "failure" : "",
+                       summary_of(*changes), lines_of(*changes, most_listed)});
     }
     for (const Decision& each : report.stale_decisions)
       cases.push_back({"decision " + each.id, "skipped", "it is stale: " + each.stale,

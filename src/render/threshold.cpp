@@ -31,7 +31,7 @@ Disputes::Disputes(const std::vector<Report>& reports, Threshold given) : thresh
       disputed += report.baseline ? 0 : fates.disputed;
       rows += table.rows + fates.imported + fates.insertable;
     }
-    if (report.baseline) disputed += report.baseline->disputed_rows;
+    if (const std::optional<BaselineChanges>& changes = report.baseline) disputed += changes->disputed_rows;
     counts_only_news = counts_only_news || report.baseline.has_value();
   }
 }

@@ -7,7 +7,8 @@ import postgres
 
 NASTY = "x\"`'; drop table y; -- é"
 ALL_TYPES = r"""peer p {
-  table t(id integer, "Note ""x"" `y`" text, amount decimal(38, 2), score double, vip boolean, day date, seen timestamp) = {
+  table t(id integer, "Note ""x"" `y`" text, amount decimal(38, 2), score double,
+          vip boolean, day date, seen timestamp) = {
     (1, 'it''s \N	\ "é😀", =1;
 x', 123456789012345678901234567890123456.78, 0.1, true, '0001-01-01', '9999-12-31 23:59:59.999999'),
     (9223372036854775807, 'NULL x', -0.01, 1e300, false, '2024-02-29', '1969-12-31 00:00:00'),
@@ -38,8 +39,10 @@ class ServerCases:
             )
         self.assertNotIn("s3cret", said)
         name = NASTY.replace("'", "''")
-        listed = f"select data_type from information_schema.columns where table_name = '{name}' order by ordinal_position"
-        self.assertEqual("|".join(self.execute(listed).splitlines()), self.types)
+        listed = f"select data_type from information_schema.columns where table_name = '{name}'"
+        self.assertEqual(
+            "|".join(self.execute(listed + " order by ordinal_position").splitlines()), self.types
+        )
         declared = ALL_TYPES[ALL_TYPES.index("table") : ALL_TYPES.index(" = ")]
         again = self.write("again.cred", f"peer p {{ {declared} from {self.source} table '{name}'; }}")
         self.assertEqual(

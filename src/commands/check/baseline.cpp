@@ -46,14 +46,16 @@ std::map<std::string, std::size_t> claims_in(mesh::Mesh& mesh, const FoundConfli
   std::map<std::string, std::size_t> claims;
   if (conflict.implication != nullptr) {
     for (const FoundConflict::Row& row : conflict.rivals)
-      ++claims[mesh.system().tables[row.table].name + values_where(mesh, row, [](auto...) { return true; })];
+      ++claims[mesh.system().tables[row.table].name +
+               values_where(mesh, row, [](const auto&...) { return true; })];
     return claims;
   }
   for (const FoundConflict::Row* row : disputed) {
     for (const std::size_t tied : row->tied)
-      claims[values_where(mesh, *row, [&](std::size_t column, auto) { return column == tied; })] = 1;
+      claims[values_where(
+          mesh, *row, [&](std::size_t column, const std::string& /*name*/) { return column == tied; })] = 1;
     if (conflict.tied_columns.empty())
-      ++claims[values_where(mesh, *row, [&](auto, const std::string& name) {
+      ++claims[values_where(mesh, *row, [&](std::size_t /*column*/, const std::string& name) {
         return std::ranges::count(open_columns, name) > 0;
       })];
   }

@@ -123,9 +123,8 @@ class Export {
   }
 
   void add_queried(catalog::TableId id) {
-    const QueriedRows found = options_->flagged    ? flagged_rows_of(mesh_->schema, id)
-                              : options_->solution ? solution_rows_of(mesh_->schema, id)
-                                                   : certain_rows_of(mesh_->schema, id);
+    const auto unflagged = options_->solution ? solution_rows_of : certain_rows_of;
+    const QueriedRows found = (options_->flagged ? flagged_rows_of : unflagged)(mesh_->schema, id);
     add(id, found.rows, found.left_out);
   }
 

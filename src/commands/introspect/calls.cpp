@@ -100,6 +100,16 @@ std::string Writer::function_oid(const Node& node) {
   return fmt::format("coalesce({}, 0::uinteger)", functions_.oid_of("regproc", expression(node), false));
 }
 
+std::string Writer::function_cast(const Node& value, const std::string& type) {
+  if (type == "regproc") {
+    const std::string given = fmt::format("replace({}::text, 'pg_catalog.', '')", expression(value));
+    return fmt::format("coalesce({}, {})", functions_.name_of(type, "TRY_CAST(" + given + " AS uinteger)"),
+                       given);
+  }
+  if (!is_function_name(value) || (type != "oid" && type != "int4" && type != "int8")) return {};
+  return fmt::format("CAST({} AS {})", function_oid(value), duckdb_type(type));
+}
+
 std::string Writer::compared(const Node& node, const Node& other) {
   if (!is_function_name(node) || is_function_name(other)) return expression(node);
   const std::optional<Parameter> value = known_value(other);
@@ -147,13 +157,8 @@ std::string Writer::cast(const PgQuery__TypeCast& node) {
   if (const PostgresType* known = find_postgres_type(name))
     note_type(*node.arg, is_array ? known->array_oid : known->oid);
   if (Functions::is_oid_alias(name) && !is_array) return functions_.oid_of(name, expression(*node.arg), true);
-  if (name == "regproc") {
-    const std::string given = fmt::format("replace({}::text, 'pg_catalog.', '')", expression(*node.arg));
-    return fmt::format("coalesce({}, {})", functions_.name_of(name, "TRY_CAST(" + given + " AS uinteger)"),
-                       given);
-  }
-  if (is_function_name(*node.arg) && !is_array && (name == "oid" || name.starts_with("int")))
-    return fmt::format("CAST({} AS {})", function_oid(*node.arg), duckdb_type(name == "oid" ? name : "int8"));
+  if (const std::string function = is_array ? "" : function_cast(*node.arg, name); !function.empty())
+    return function;
   const std::optional<Parameter> known = known_value(*node.arg);
   if (known && !is_array && (name == "timestamptz" || name == "numeric") && node.type_name->n_typmods == 0)
     return literal({known->text, find_postgres_type(name)->kind, false, name == "timestamptz"},

@@ -76,6 +76,8 @@ class Writer {
   // As an operand beside `other`: a `regproc` as an oid, unless that is a name.
   std::string compared(const Node& node, const Node& other);
   std::string function_oid(const Node& node);
+  // Empty unless it is a cast to `regproc`, or of one to a number.
+  std::string function_cast(const Node& value, const std::string& type);
   std::string formatted(const PgQuery__FuncCall& node);
   std::string set_config(const PgQuery__FuncCall& node);
   // Of a constant or a parameter, and otherwise nothing.

@@ -72,6 +72,7 @@ class Executor {
   QueryOptions options_for(std::vector<Parameter> parameters);
   [[nodiscard]] std::optional<Wrapping> wrapping_of(const Statement& statement) const;
   Description describe_query(const Statement& statement, const std::vector<Parameter>& parameters);
+  void drop_ignored_zones(const Statement& statement, std::vector<Parameter>& parameters);
   Result run_query(const Statement& statement, std::vector<Parameter> parameters,
                    bool keeps_duplicates = false);
 

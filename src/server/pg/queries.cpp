@@ -88,21 +88,24 @@ Description Executor::describe_query(const Statement& statement, const std::vect
   return description;
 }
 
+void Executor::drop_ignored_zones(const Statement& statement, std::vector<Parameter>& parameters) {
+  if (std::ranges::none_of(parameters, length_without_zone)) return;
+  const std::vector<Oid> oids = describe_query(statement, parameters).parameter_oids;
+  for (std::size_t i = 0; i < std::min(oids.size(), parameters.size()); ++i) {
+    const std::size_t length = length_without_zone(parameters[i]);
+    if (length > 0 &&
+        (oids[i] == postgres_type(TypeKind::Date).oid || oids[i] == postgres_type(TypeKind::Timestamp).oid))
+      parameters[i].text = parameters[i].text.value_or("").substr(0, length);
+  }
+}
+
 Result Executor::run_query(const Statement& statement, std::vector<Parameter> parameters,
                            bool keeps_duplicates) {
   if (const std::optional<Wrapping> wrapping = wrapping_of(statement))
     return wrapping->applied_to(run_query(wrapping->inner(), std::move(parameters), keeps_duplicates),
                                 state_.settings().choices().answers);
   current_ = statement;
-  if (std::ranges::any_of(parameters, length_without_zone)) {
-    const std::vector<Oid> oids = describe_query(statement, parameters).parameter_oids;
-    for (std::size_t i = 0; i < std::min(oids.size(), parameters.size()); ++i) {
-      const std::size_t length = length_without_zone(parameters[i]);
-      if (length > 0 &&
-          (oids[i] == postgres_type(TypeKind::Date).oid || oids[i] == postgres_type(TypeKind::Timestamp).oid))
-        parameters[i].text = parameters[i].text.value_or("").substr(0, length);
-    }
-  }
+  drop_ignored_zones(statement, parameters);
   QueryOptions options = options_for(std::move(parameters));
   options.duplicates = keeps_duplicates || serves_connectorx_ || state_.settings().choices().duplicates;
   Result result;

@@ -179,7 +179,8 @@ class Pipeline(CommandTest):
         job = next(part for part in page.split("```") if part.startswith("python\n"))[len("python\n") :]
         self.environment["WAREHOUSE"] = server.conninfo
         decide = "\nsystem.decide(check.new[0]['id'], keep=2)"
-        report = "\nimport json; print(json.dumps([check.ok, *([e['key'] for e in k] for k in (check.new, check.gone))]))"
+        keys = "([each['key'] for each in some] for some in (check.new, check.gone))"
+        report = f"\nimport json; print(json.dumps([check.ok, *{keys}]))"
         for day, (new, gone, _) in feed.DAYS.items():
             feed.arrive(self.folder, day)
             script = job[: job.index("if not check.ok")] + report + (decide if day == 1 else "")
