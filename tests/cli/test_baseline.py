@@ -68,6 +68,12 @@ class Baseline(CommandTest):
         self.assertEqual(self.compare(KNOWN + "a,1,101,x\na,1,102,x\n", code=6), [[None], [], []])
         self.assertEqual(self.reply["baseline"]["known"], 2)
 
+    def test_a_conflict_that_another_rule_keeps_open(self):
+        self.declare("dependency t(seq -> price) merge prefer majority; dependency t(price -> load) merge;")
+        rows = "a,9,1,n\nb,9,1,n\nc,9,{},x\n"
+        self.save(rows.format(2))
+        self.assertEqual(self.compare(rows.format(3), code=6), [[], ["9"], []])
+
     def test_each_peer_has_its_own_lines_and_an_inconsistent_one_fails(self):
         other = "peer q { table t(id text, v integer) = {('a', 1), ('a', 2)}; primary key t(id); %s }"
         self.declare("primary key t(id) prefer seq desc;", other % "")

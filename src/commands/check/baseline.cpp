@@ -39,17 +39,12 @@ std::string values_where(mesh::Mesh& mesh, const FoundConflict::Row& row, Counts
 
 // What is in dispute, each with its number of rows. Under a key that is a rival's values in the open columns.
 // Under `merge` it is single values, whose rows become one. Under any other constraint, only the whole rows
-// tell one violation from another.
+// tell one violation from another. They do too if another rule keeps the conflict open, and its own values
+// show no two sides.
 std::map<std::string, std::size_t> claims_in(mesh::Mesh& mesh, const FoundConflict& conflict,
                                              std::span<const FoundConflict::Row* const> disputed,
                                              const std::vector<std::string>& open_columns) {
   std::map<std::string, std::size_t> claims;
-  if (conflict.implication != nullptr) {
-    for (const FoundConflict::Row& row : conflict.rivals)
-      ++claims[mesh.system().tables[row.table].name +
-               values_where(mesh, row, [](const auto&...) { return true; })];
-    return claims;
-  }
   for (const FoundConflict::Row* row : disputed) {
     for (const std::size_t tied : row->tied)
       claims[values_where(
@@ -59,6 +54,11 @@ std::map<std::string, std::size_t> claims_in(mesh::Mesh& mesh, const FoundConfli
         return std::ranges::count(open_columns, name) > 0;
       })];
   }
+  if (conflict.implication == nullptr && claims.size() > 1) return claims;
+  claims.clear();
+  for (const FoundConflict::Row& row : conflict.rivals)
+    ++claims[mesh.system().tables[row.table].name +
+             values_where(mesh, row, [](const auto&...) { return true; })];
   return claims;
 }
 
