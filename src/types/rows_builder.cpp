@@ -1,5 +1,7 @@
 #include <fmt/core.h>
 
+#include <utility>
+
 #include "base/names.h"
 #include "base/unicode.h"
 #include "credence/rows.h"

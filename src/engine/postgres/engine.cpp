@@ -6,6 +6,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "algebra/nulls.h"
 #include "algebra/transform.h"
 #include "base/concurrency.h"

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "base/names.h"
 #include "lang/limits.h"
 #include "types/value_text.h"

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "algebra/calls.h"
 #include "algebra/transform.h"

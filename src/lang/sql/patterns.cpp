@@ -4,6 +4,7 @@
 
 #include "lang/sql/functions.h"
 #include "lang/sql/operators.h"
+#include "lang/sql/statement.h"
 
 namespace credence::lang::sql {
 namespace {
