@@ -51,7 +51,7 @@ struct Session::Lasting {
     static const std::string process = new_query_id();
     name = fmt::format("{}{:x}", process, std::hash<std::string>()(path));
     std::error_code absent;
-    io::refuse_address(options.cache);
+    if (!options.cache.empty()) io::refuse_address(options.cache);
     if (std::filesystem::exists(options.cache, absent) &&
         !std::filesystem::is_directory(options.cache, absent))
       throw Error(ErrorKind::Usage, fmt::format("the cache {} is not a folder", options.cache),

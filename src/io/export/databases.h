@@ -10,6 +10,7 @@
 #include "base/budget.h"
 #include "credence/error.h"
 #include "credence/rows.h"
+#include "io/sources/databases/database.h"
 #include "io/sources/databases/stores.h"
 
 namespace credence::io {
@@ -30,6 +31,13 @@ std::string write_mysql(const std::string& url, const std::vector<Table>& tables
 // A whole export also removes the other tables of the one before it. Its last table is its list of changes.
 void write_sqlite(const std::string& path, const std::vector<Table>& tables, const Replacing& replacing,
                   bool is_whole_export, const base::Budget& budget);
+
+inline bool has_mark(const std::string& comment) { return comment.find(kPublishedMark) != std::string::npos; }
+
+// What others have written in the comment stays.
+inline std::string with_mark(const std::string& comment) {
+  return has_mark(comment) ? comment : comment + (comment.empty() ? "" : "\n") + std::string(kPublishedMark);
+}
 
 inline Error not_published(const std::string& label) {
   return {ErrorKind::Invalid, label + " exists, and Credence has not written it",

@@ -55,7 +55,7 @@ class MysqlWriter {
     if (found[0][0] != "1")
       throw Error(ErrorKind::Invalid, label_ + " is a view, or no plain table", "choose another name");
     comment_ = found[0][1];
-    if (!is_marked() && !replacing.any_table) throw not_published(label_);
+    if (!has_mark(comment_) && !replacing.any_table) throw not_published(label_);
     refuse_ties(R"(SELECT table_name FROM information_schema.referential_constraints
         WHERE unique_constraint_schema = DATABASE() AND referenced_table_name = {0}
           AND delete_rule NOT IN ('RESTRICT', 'NO ACTION'))");
@@ -78,7 +78,7 @@ class MysqlWriter {
   // The rows are published by now. Without the right to alter the table, it just needs --replace again.
   void mark_refilled() {
     try {
-      if (!is_marked())
+      if (!has_mark(comment_))
         connection_->ask(fmt::format("ALTER TABLE {} {}", in_backticks(table_->name), mark()));
     } catch (const Error& error) {
       if (error.kind() != ErrorKind::Invalid) throw;
@@ -95,19 +95,13 @@ class MysqlWriter {
 
  private:
   [[nodiscard]] const std::vector<Column>& columns() const { return table_->rows.columns(); }
-  [[nodiscard]] bool is_marked() const { return comment_.find(kPublishedMark) != std::string::npos; }
 
   [[nodiscard]] bool stays(const Column& column) const {
     const std::optional<std::size_t> old = base::find_name(old_names_, column.name);
     return old && old_names_[*old] == column.name && serves_as(old_types_[*old], column.type);
   }
 
-  [[nodiscard]] std::string mark() const {
-    return "COMMENT " + connection_->quoted(is_marked()
-                                                ? comment_
-                                                : fmt::format("{}{}{}", comment_,
-                                                              comment_.empty() ? "" : "\n", kPublishedMark));
-  }
+  [[nodiscard]] std::string mark() const { return "COMMENT " + connection_->quoted(with_mark(comment_)); }
 
   // `{0}` stands for the table's name.
   std::vector<std::vector<std::string>> ask(std::string_view sql) {

@@ -19,20 +19,18 @@ namespace {
 
 using sqlgen::quote_name;
 
+constexpr std::string_view kVarchar = "character varying";
+
 template <class Narrow>
 bool is_within(const Value& value) {
   return std::in_range<Narrow>(std::get<std::int64_t>(value));
 }
 
-// Nothing unless the declared type is of the column's kind. A view keeps a column from changing its type, so
-// one that holds the new values stays as it is.
+// Nothing unless the declared type is a bounded one of the column's kind. A view keeps a column from changing
+// its type, so one that holds the new values stays as it is.
 std::function<bool(const Value&)> test_of_fit(const std::string& declared, const Type& type) {
-  constexpr std::string_view kVarchar = "character varying";
-  const auto any = [](const Value& /*value*/) { return true; };
-  if (declared == postgres_type(type.kind).sql_name) return any;
   if (type.kind == TypeKind::Integer && declared == "integer") return is_within<std::int32_t>;
   if (type.kind == TypeKind::Integer && declared == "smallint") return is_within<std::int16_t>;
-  if (type.kind == TypeKind::Text && declared == kVarchar) return any;
   if (type.kind == TypeKind::Text && declared.starts_with(kVarchar) && declared.ends_with(')')) {
     return [most = std::stoul(declared.substr(kVarchar.size() + 1))](const Value& value) {
       return base::count_characters(std::get<std::string>(value)) <= most;
@@ -48,7 +46,8 @@ std::function<bool(const Value&)> test_of_fit(const std::string& declared, const
 bool fits_column(const std::string& declared, const Rows& rows, std::size_t column) {
   const Type& type = rows.columns()[column].type;
   if (type.kind == TypeKind::Decimal && type_for_sql(declared) == type) return true;
-  if (type.kind != TypeKind::Decimal && declared == postgres_type(type.kind).sql_name) return true;
+  if (declared == postgres_type(type.kind).sql_name || (type.kind == TypeKind::Text && declared == kVarchar))
+    return true;
   const std::function<bool(const Value&)> fits = test_of_fit(declared, type);
   for (std::size_t row = 0; fits && row < rows.size(); ++row) {
     const Value value = rows.at(row, column);
@@ -118,13 +117,13 @@ class PostgresWriter {
     exists_ = !found.empty();
     if (!exists_) return;
     const std::string& comment = found[0][1];
-    const bool is_marked = comment.find(kPublishedMark) != std::string::npos;
+    const bool is_marked = has_mark(comment);
     if (found[0][0] != "t")
       throw Error(ErrorKind::Invalid, label_ + " is a view, or something else that holds no rows of its own",
                   "choose another name");
     if (!is_marked && !replacing.any_table) throw not_published(label_);
     if (!found[0][3].empty()) throw would_change_others(label_, found[0][3]);
-    new_comment_ = fmt::format("{}{}{}", comment, comment.empty() ? "" : "\n", kPublishedMark);
+    new_comment_ = with_mark(comment);
     if (is_marked || found[0][2] != "t") new_comment_.reset();
     connection_->ask(fmt::format("LOCK TABLE {} IN EXCLUSIVE MODE", name_));  // Readers go on.
   }

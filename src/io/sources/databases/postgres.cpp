@@ -70,26 +70,9 @@ class Postgres final : public Database {
                : "";
   }
 
-  std::vector<std::string> tables() override {
-    std::vector<std::string> names;
-    for (const auto& row : connection_.ask(
-             fmt::format(R"(SELECT {} FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
-        WHERE c.relkind IN ('r', 'v', 'm', 'p', 'f') AND NOT c.relispartition AND n.nspname !~ '^(pg_|information_schema$)'
-          AND has_table_privilege(c.oid, 'SELECT') ORDER BY 1)",
-                         kShownName))) {
-      names.push_back(row[0]);
-    }
-    return names;
-  }
-
+  std::vector<std::string> tables() override { return tables_where("true"); }
   std::vector<std::string> published_tables() override {
-    std::vector<std::string> names;
-    for (const auto& row : connection_.ask(
-             fmt::format(R"(SELECT {} FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
-        WHERE strpos(obj_description(c.oid, 'pg_class'), '{}') > 0)",
-                         kShownName, kPublishedMark)))
-      names.push_back(row[0]);
-    return names;
+    return tables_where(fmt::format("strpos(obj_description(c.oid, 'pg_class'), '{}') > 0", kPublishedMark));
   }
 
   std::vector<DeclaredColumn> columns(const std::string& table) override {
@@ -211,6 +194,18 @@ class Postgres final : public Database {
   }
 
  private:
+  std::vector<std::string> tables_where(const std::string& condition) {
+    std::vector<std::string> names;
+    for (const auto& row : connection_.ask(
+             fmt::format(R"(SELECT {} FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
+        WHERE c.relkind IN ('r', 'v', 'm', 'p', 'f') AND NOT c.relispartition AND n.nspname !~ '^(pg_|information_schema$)'
+          AND has_table_privilege(c.oid, 'SELECT') AND {} ORDER BY 1)",
+                         kShownName, condition))) {
+      names.push_back(row[0]);
+    }
+    return names;
+  }
+
   engine::PostgresConnection connection_;
   std::string line_;
 };

@@ -31,6 +31,26 @@ PostgresTable source_named(engine::PostgresConnection& connection, const std::st
   return found.empty() ? place_for(connection, name) : PostgresTable{found[0][0], found[0][1]};
 }
 
+void add_postgres_stores(engine::PostgresConnection& connection, const std::vector<std::string>& servers,
+                         const PostgresTable& table, Stores& stores) {
+  const auto found = connection.ask(R"(
+      WITH RECURSIVE named AS (
+        SELECT c.oid, nspname::text, relname::text FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace
+      ), link (outer_id, inner_id) AS (
+        SELECT inhparent, inhrelid FROM pg_inherits
+        UNION ALL SELECT ev_class, refobjid FROM pg_rewrite r JOIN pg_depend ON objid = r.oid
+          WHERE ev_type = '1' AND classid = 'pg_rewrite'::regclass AND refclassid = 'pg_class'::regclass
+      ), part (id) AS (
+        SELECT oid FROM named WHERE (nspname, relname) = ($1::text, $2::text)
+        UNION SELECT inner_id FROM part JOIN link ON outer_id = id)
+      SELECT current_database(), nspname, relname FROM part JOIN named ON oid = id
+      UNION SELECT current_database(), $1::text, $2::text)",
+                                    {table.schema, table.name});
+  for (const std::string& server : servers) {
+    for (const auto& row : found) stores.insert(fmt::format("{}\n{}", server, fmt::join(row, "\n")));
+  }
+}
+
 // A server writes each table of a view's definition as `database`.`table`. So it does some columns, which
 // then count as tables that do not exist.
 void add_mysql_stores(MysqlConnection& connection, const std::string& server, const std::string& database,
@@ -49,6 +69,18 @@ void add_mysql_stores(MysqlConnection& connection, const std::string& server, co
   }
 }
 
+Stores mysql_stores(MysqlConnection& connection, const std::vector<std::string>& tables) {
+  const auto found = connection.ask("SELECT CONCAT_WS(' ', @@hostname, @@port, @@datadir), DATABASE()").at(0);
+  Stores stores;
+  for (const std::string& table : tables) {
+    // Names that differ only in case are one store, and may yet be two views.
+    Stores own;
+    add_mysql_stores(connection, found[0], found[1], table, own);
+    stores.merge(own);
+  }
+  return stores;
+}
+
 }  // namespace
 
 PostgresTable place_for(engine::PostgresConnection& connection, const std::string& name) {
@@ -59,49 +91,30 @@ PostgresTable place_for(engine::PostgresConnection& connection, const std::strin
 }
 
 Stores stores_behind(engine::PostgresConnection& connection, const PostgresTable& table) {
-  const auto found = connection.ask(R"(
-      WITH RECURSIVE named AS (
-        SELECT c.oid, nspname::text, relname::text FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace
-      ), link (outer_id, inner_id) AS (
-        SELECT inhparent, inhrelid FROM pg_inherits
-        UNION ALL SELECT ev_class, refobjid FROM pg_rewrite r JOIN pg_depend ON objid = r.oid
-          WHERE ev_type = '1' AND classid = 'pg_rewrite'::regclass AND refclassid = 'pg_class'::regclass
-      ), part (id) AS (
-        SELECT oid FROM named WHERE (nspname, relname) = ($1::text, $2::text)
-        UNION SELECT inner_id FROM part JOIN link ON outer_id = id)
-      SELECT current_database(), nspname, relname FROM part JOIN named ON oid = id
-      UNION SELECT current_database(), $1::text, $2::text)",
-                                    {table.schema, table.name});
   Stores stores;
-  for (const std::string& server : server_names(connection)) {
-    for (const auto& row : found) stores.insert(fmt::format("{}\n{}", server, fmt::join(row, "\n")));
-  }
+  add_postgres_stores(connection, server_names(connection), table, stores);
   return stores;
 }
 
 Stores stores_behind(MysqlConnection& connection, const std::string& table) {
-  const auto found = connection.ask("SELECT CONCAT_WS(' ', @@hostname, @@port, @@datadir), DATABASE()").at(0);
-  Stores stores;
-  add_mysql_stores(connection, found[0], found[1], table, stores);
-  return stores;
+  return mysql_stores(connection, {table});
 }
 
 Stores stores_in_postgres(const std::string& conninfo, const std::vector<std::string>& sources,
                           const base::Budget& budget) {
   engine::PostgresConnection connection(conninfo, budget);
   connection.run("SET client_encoding = 'UTF8'");
+  const std::vector<std::string> servers = server_names(connection);
   Stores stores;
   for (const std::string& name : sources)
-    stores.merge(stores_behind(connection, source_named(connection, name)));
+    add_postgres_stores(connection, servers, source_named(connection, name), stores);
   return stores;
 }
 
 Stores stores_in_mysql(const std::string& url, const std::vector<std::string>& sources,
                        const base::Budget& budget) {
   MysqlConnection connection(MysqlAddress(url), budget);
-  Stores stores;
-  for (const std::string& name : sources) stores.merge(stores_behind(connection, name));
-  return stores;
+  return mysql_stores(connection, sources);
 }
 
 }  // namespace credence::io
