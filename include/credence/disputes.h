@@ -28,6 +28,25 @@ struct Rival {
   Fate fate = Fate::Disputed;
 };
 
+/// The rivals of a conflict that agree in all that its constraint compares.
+struct Side {
+  /// What `Peer::decide` would do with one rival.
+  struct Move {
+    std::size_t rival = 0;             ///< The number to give it.
+    std::vector<std::size_t> against;  ///< The numbers of the rivals that it would drop, or outvote.
+    bool picks_values = false;         ///< As in `Decision`.
+    std::string refusal;               ///< Why it would be refused. Empty if it would not.
+  };
+
+  std::vector<std::size_t> rivals;  ///< Their numbers, from 1.
+  std::size_t votes = 0;            ///< The stored copies of all of them.
+  /// Those votes by their source, as `credence.sources` names it, the most first.
+  std::vector<std::pair<std::optional<std::string>, std::size_t>> sources;
+  /// Both are empty if the peer takes no decisions. Only a side of one rival can be dropped.
+  std::optional<Move> keep;
+  std::optional<Move> drop;
+};
+
 /// A row of `credence.conflicts`: the rows of one key value that disagree, or one violation of another
 /// constraint.
 struct Dispute {
@@ -43,6 +62,8 @@ struct Dispute {
   std::vector<Rival> rivals;
   std::vector<std::string> open_columns;  ///< Those on which the rivals that are still disputed differ.
   std::vector<Decision> decisions;        ///< Those that act on its rivals. Only `Peer::dispute` gives them.
+  std::vector<Side> sides;     ///< As many as `Peer::dispute` was asked for, those with the most votes first.
+  std::size_t side_count = 0;  ///< Of all its sides, if any was asked for.
 };
 
 inline std::string_view name_of(Rival::Fate fate) {
@@ -127,6 +148,7 @@ struct Choice {
   bool all = false;  ///< Whether it may drop the last rival that is left of a key value.
   /// The ids of `Dispute::decisions`, as whoever decides saw them. If they are others now, it is refused.
   std::optional<std::vector<std::string>> seen;
+  bool counts_side_effects = false;  ///< It takes listing all the conflicts twice.
 };
 
 /// What `Peer::decide_where` is to record.
@@ -137,6 +159,11 @@ struct BulkChoice {
   std::string author;
   std::string note;
   bool writes = false;  ///< If not, the result only tells what would be done.
+  /// In place of `keep_where`: the rivals from this source, as `Side::sources` names it.
+  std::optional<std::string> keep_source;
+  /// The id that the decisions had when they were only told. If they would be others now, it is refused.
+  std::optional<std::string> seen;
+  bool counts_side_effects = false;  ///< As in `Choice`.
 };
 
 struct BulkDecision {
@@ -147,6 +174,13 @@ struct BulkDecision {
   std::size_t with_several_sides = 0;
   std::size_t refused = 0;
   std::string first_refusal;
+  std::optional<SideEffects> side_effects;
+};
+
+/// Whose decision `Peer::undo` is to take back. Two people who make the same choice get the same id.
+struct Signature {
+  std::string time;
+  std::string author;
 };
 
 }  // namespace credence

@@ -31,6 +31,12 @@ struct Citation {
   std::size_t line = 0;
 };
 
+/// What a decision does to the conflicts that it is not about.
+struct SideEffects {
+  std::size_t settled = 0;  ///< They were open, and are settled or gone.
+  std::size_t opened = 0;   ///< They are open, and were not.
+};
+
 /// What someone has decided of one conflict.
 struct Decision {
   std::string id;
@@ -48,6 +54,8 @@ struct Decision {
   /// Under `merge`: the rows in `dropped` stay, and only their values lose.
   bool picks_values = false;
   bool spent = false;  ///< None of the rows that it is about is left. It is not stale then.
+  std::optional<SideEffects>
+      side_effects;  ///< Only from `Peer::decide`, and only if it was asked to count them.
 };
 
 struct Violation {
@@ -299,6 +307,8 @@ struct Explanation {
   /// A sentence for each place beyond which rows could not be followed, such as a neighbor that does not
   /// tell.
   std::vector<std::string> stops;
+  /// The query aggregates without GROUP BY, so it can give its row although none of the derivations holds.
+  bool needs_no_rows = false;
 };
 
 /// Trusted rows and constraints that cannot hold together, and that can if any one is left out.

@@ -184,6 +184,8 @@ struct ExplainOptions {
   /// The most derivations, and the most rows of a loss, to spell out.
   std::size_t limit = 5;
   std::string origin = "query";
+  /// If it is set, the row has just these columns, and stands for all the answers that have its values there.
+  std::optional<std::vector<std::string>> columns;
 };
 
 /// How to write to a target. That is a file, or a database as sources are written: `postgres:CONNINFO`, or a
@@ -328,6 +330,8 @@ class CREDENCE_API Peer {
 
   /// One row of `credence.conflicts`, with its rivals.
   [[nodiscard]] Dispute dispute(const std::string& id) const;
+  /// The same with up to so many of its sides, and with what deciding for or against each would do.
+  [[nodiscard]] Dispute dispute(const std::string& id, std::size_t sides) const;
   /// The conflicts that bear on the query, by how much of its doubt would go with each.
   [[nodiscard]] Impact impact(std::string_view query, const ImpactOptions& options = {}) const;
   /// Which conflicts move the cells of one row of a report. `row` has the values of its identifying columns.
@@ -346,6 +350,8 @@ class CREDENCE_API Peer {
   /// Takes back the decisions with that id, or all on the conflict with that id, and returns them.
   /// `DECISION/CONFLICT` names one of many that were made together.
   std::vector<Decision> undo(const std::string& id) const;
+  /// The same, but it is refused if one of them was made at another time, or by someone else.
+  std::vector<Decision> undo(const std::string& id, const Signature& seen) const;
 
   /// Writes the tables, and a list of the inserted and deleted rows, to a folder, a file or a database.
   Exported export_to(const std::string& path, const ExportOptions& options = {}) const;
@@ -365,6 +371,7 @@ class CREDENCE_API Peer {
   Peer(std::shared_ptr<api::Session> session, std::size_t id, Semantics semantics);
 
   [[nodiscard]] std::size_t table_id(std::string_view table, bool or_view = false) const;
+  std::vector<Decision> take_back(const std::string& id, const Signature* seen) const;
 
   std::shared_ptr<api::Session> session_;
   std::size_t id_;
@@ -391,6 +398,8 @@ class CREDENCE_API System {
   /// Without a name, the system's only local peer.
   [[nodiscard]] Peer peer(std::string_view name = {}, Semantics semantics = {}) const;
   [[nodiscard]] std::vector<TrustLink> trust() const;
+  /// Each peer that has a derived table or a view, with each other peer whose tables that reads.
+  [[nodiscard]] std::vector<std::pair<std::string, std::string>> derivations() const;
   [[nodiscard]] Statistics statistics() const;
   /// Whether the system file and the sources read so far are unchanged. Neighbors are asked with each
   /// question.
@@ -401,6 +410,9 @@ class CREDENCE_API System {
   /// The system with the peer's decisions as its file has them now, and with all other sources as this one
   /// has read them.
   [[nodiscard]] System with_current_decisions(std::string_view peer = {}) const;
+  /// It is another text for a renewed system, and once a question has found that a remote neighbor has
+  /// changed.
+  [[nodiscard]] std::string data_version() const;
   /// Whether any of its peers has a `share` statement.
   [[nodiscard]] bool restricts() const;
 

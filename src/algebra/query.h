@@ -28,11 +28,12 @@ struct RangeColumn {
 };
 
 struct Grouping {
-  std::size_t keys = 0;  // So many last columns of the body tell the groups apart.
+  // So many last columns of the body tell the groups apart. All but the very last are those of GROUP BY.
+  std::size_t keys = 0;
   std::vector<RangeColumn> ranges;
   bool shows_keys = true;  // If not, two groups can give the same row.
-  // Like the body, but with a row for each row that is grouped. Null unless each such row makes its group an
-  // answer.
+  // Like the body, but with a row for each row that is grouped, and 0 as the last key. Null unless each such
+  // row makes its group an answer.
   Relation members;
 };
 

@@ -230,12 +230,10 @@ Answers Peer::query(std::string_view text, const QueryOptions& options) const {
 Published Peer::publish(std::string_view text, const std::string& target, const PublishOptions& writing,
                         const QueryOptions& options) const {
   const commands::Destination destination(target, writing);
-  return advising_ranges(options, [&] {
-    return Asking::on_query(*this, text, options, [&](mesh::Mesh& mesh, const api::Request& request) {
-      Published published{request.answers(mesh)};
-      published.place = destination.write(mesh, {{"result", with_a_column(published.answers.rows)}});
-      return published;
-    });
+  return Asking::on_query(*this, text, options, [&](mesh::Mesh& mesh, const api::Request& request) {
+    Published published{advising_ranges(options, [&] { return request.answers(mesh); })};
+    published.place = destination.write(mesh, {{"result", with_a_column(published.answers.rows)}});
+    return published;
   });
 }
 
@@ -299,11 +297,11 @@ std::size_t Peer::save_baseline(const std::string& path) const {
 
 Explanation Peer::explain(std::string_view query, const std::vector<std::optional<std::string>>& row,
                           const ExplainOptions& options) const {
-  return Asking::on_query(
-      *this, query, {.origin = options.origin}, [&](mesh::Mesh& mesh, const api::Request& request) {
-        mesh::Question question(mesh.schema, request.plan_to_explain(request.compile()));
-        return redacted(commands::explain(question, row, options.limit), mesh, id_, call_);
-      });
+  return Asking::on_query(*this, query, {.origin = options.origin},
+                          [&](mesh::Mesh& mesh, const api::Request& request) {
+                            mesh::Question question(mesh.schema, request.plan_to_explain(request.compile()));
+                            return redacted(commands::explain(question, row, options), mesh, id_, call_);
+                          });
 }
 
 std::optional<Conflict> Peer::conflict() const {

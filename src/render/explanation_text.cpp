@@ -169,6 +169,9 @@ std::string origin_text(const Explanation& explanation, const std::string& peer)
   std::string text = fmt::format("{} is {}: {}.\n",
                                  values.empty() ? "The answer" : fmt::format("({})", fmt::join(values, ", ")),
                                  name_of(explanation.verdict), meaning);
+  const auto varies = [](const RangeAccount& range) { return range.least.value != range.greatest.value; };
+  if (std::ranges::any_of(explanation.ranges, varies))
+    text += "That is said of the row. Its values depend on the solution.\n";
   if (!explanation.traced)
     return text +
            "\nIts rows cannot be followed through an aggregate, window or scalar subquery over a table with "
@@ -177,8 +180,9 @@ std::string origin_text(const Explanation& explanation, const std::string& peer)
   const bool is_possible = explanation.verdict != Standing::Impossible;
   if (explanation.derivations.empty())
     return is_possible ? text : text + "\nNo rows that are stored or could be inserted give it.\n";
-  text += fmt::format("\nIt {} from{}:\n", is_possible ? "comes" : "would come",
-                      explanation.derivations.size() > 1 ? " any of" : "");
+  text += explanation.needs_no_rows ? "\nIt aggregates those of these rows that a solution keeps, if any:\n"
+                                    : fmt::format("\nIt {} from{}:\n", is_possible ? "comes" : "would come",
+                                                  explanation.derivations.size() > 1 ? " any of" : "");
   for (const Derivation& derivation : explanation.derivations) text += derivation_text(derivation, peer);
   if (explanation.more_derivations > 0)
     text += fmt::format("  and {} more; raise --limit to see them\n", explanation.more_derivations);

@@ -196,7 +196,8 @@ Json json_of(const Explanation& explanation) {
              {"loss", Json::array(explanation.loss, account_json)},
              {"more_loss", explanation.more_loss},
              {"ranges", Json::array(explanation.ranges, range_json)},
-             {"stops", Json::array(explanation.stops)}});
+             {"stops", Json::array(explanation.stops)},
+             {"needs_no_rows", explanation.needs_no_rows}});
 }
 
 Json json_of(const std::optional<Conflict>& conflict) {

@@ -2,6 +2,8 @@
 // traced a second time with a variable for every row, to learn which rows give the answer and which lose it.
 #include "commands/explain/explain.h"
 
+#include <fmt/core.h>
+
 #include "algebra/calls.h"
 #include "algebra/preparation.h"
 #include "algebra/transform.h"
@@ -10,6 +12,7 @@
 #include "commands/explain/range_ends.h"
 #include "commands/explain/reasons.h"
 #include "commands/explain/target.h"
+#include "commands/explain/telling_apart.h"
 #include "lang/limits.h"
 #include "repair/sat/justify.h"
 
@@ -144,7 +147,8 @@ class Provenance {
                             with_reasons);
   }
 
-  // A row is shown as the derivation needs it, which tells where an inserted one comes from. Beside a certain
+  // A row is shown as the derivation needs it, which tells where an inserted one comes from, and which rival
+  // takes the place of one that must be absent. Beside a certain
   // answer there is no loss to show what puts a row in doubt, so there it is shown the other way.
   Account account_in_derivation(SolutionView& any, repair::Variable variable, bool needed, Standing verdict) {
     const Standing standing = standing_of(*context_.space, context_.space->circuit(), literals_[variable]);
@@ -152,7 +156,7 @@ class Provenance {
       return account(any, variable, needed && standing == Standing::Certain);
     SolutionView view =
         SolutionView::where(*mesh_, peer_, literals_[variable], needed != (verdict == Standing::Certain));
-    return account(view, variable, needed || verdict == Standing::Certain);
+    return account(view, variable, true);
   }
 
   mesh::Mesh* mesh_;
@@ -167,23 +171,32 @@ class Provenance {
       numbered_;  // By their first variable.
 };
 
-}  // namespace
-
-Explanation explain(mesh::Question& question, const std::vector<std::optional<std::string>>& row,
-                    std::size_t limit) {
+Explanation trace_answer(mesh::Question& question, const std::vector<std::optional<std::string>>& row,
+                         const ExplainOptions& options) {
+  const std::size_t limit = options.limit;
   mesh::Mesh& mesh = question.mesh();
   const catalog::PeerId peer = question.plan().peer;
   const algebra::Query& query = question.query();
   const answer::Context context = mesh.repairs.prepare(peer, question.plan().repaired);
   answer::Reasoner reasoner(question.context(), query);
   const lineage::Traced traced = reasoner.tracer.trace(query.body);
-  const Target target(*context.engine, query, traced, row);
+  Target target(*context.engine, query, traced, row, options.columns);
+  types::Batch keys = query.grouping ? target.group_keys(traced) : types::Batch();
+  if (keys.size > 1 && !target.ends().empty()) {
+    keys = groups_with_ends(reasoner, query, std::move(keys), target.ends());
+    target.narrow_to(keys);
+  }
   const repair::Literal lineage = reasoner.circuit.any_of(target.derivations(reasoner.formulas, traced));
   Explanation explanation{standing_of(*context.space, reasoner.circuit, lineage), target.columns(),
                           target.values()};
-  if (query.grouping && explanation.verdict != Standing::Impossible) {
-    const types::Batch keys = target.group_keys(traced, query.grouping->keys);
-    if (keys.size == 1) explanation.ranges = explain_ranges(question, reasoner, keys, limit);
+  explanation.needs_no_rows = query.grouping && query.grouping->keys == 1;
+  if (keys.size == 1 && explanation.verdict != Standing::Impossible)
+    explanation.ranges = explain_ranges(question, reasoner, keys, limit);
+  if (keys.size > 1 && !query.ranges.empty() && !options.columns) {
+    explanation.stops.push_back(
+        fmt::format("This is about all the {} groups that have these values. {}", keys.size,
+                    target.ends().empty() ? "Give the ends of the ranges too, to pick among them."
+                                          : "Select the columns of GROUP BY, to tell them apart."));
   }
 
   // A group comes from its members, if it takes no more to be listed.
@@ -202,7 +215,16 @@ Explanation explain(mesh::Question& question, const std::vector<std::optional<st
     SolutionView losing(mesh, peer, reasoner.circuit, -lineage);
     provenance.add_loss(losing, limit, explanation);
   }
-  explanation.stops = provenance.stops();
+  std::ranges::move(provenance.stops(), std::back_inserter(explanation.stops));
+  return explanation;
+}
+
+}  // namespace
+
+Explanation explain(mesh::Question& question, const std::vector<std::optional<std::string>>& row,
+                    const ExplainOptions& options) {
+  Explanation explanation = trace_answer(question, row, options);
+  tell_rows_apart(question.mesh(), explanation);
   return explanation;
 }
 

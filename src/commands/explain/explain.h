@@ -4,11 +4,12 @@
 
 #include "algebra/query.h"
 #include "credence/report.h"
+#include "credence/system.h"
 #include "mesh/question.h"
 
 namespace credence::commands {
 
 Explanation explain(mesh::Question& question, const std::vector<std::optional<std::string>>& row,
-                    std::size_t limit);
+                    const ExplainOptions& options);
 
 }  // namespace credence::commands

@@ -5,6 +5,7 @@
 #include "algebra/transform.h"
 #include "answer/ranges.h"
 #include "commands/common/solution_view.h"
+#include "lineage/groups.h"
 #include "repair/sat/supports.h"
 
 namespace credence::commands {
@@ -63,6 +64,25 @@ std::vector<RangeAccount> explain_ranges(mesh::Question& question, answer::Reaso
                         choices_for(question, reasoner, ends[1], components, limit)});
   }
   return accounts;
+}
+
+types::Batch groups_with_ends(answer::Reasoner& reasoner, const algebra::Query& query, types::Batch keys,
+                              std::span<const std::optional<std::string>> ends) {
+  const algebra::Grouping grouping = query.grouping.value_or(algebra::Grouping());
+  for (std::size_t i = 0; i < query.ranges.size() && keys.size > 0; ++i) {
+    const answer::RangeEnds found = answer::ends_of(reasoner, grouping.ranges[i], keys);
+    const std::array columns{Column{query.names[query.ranges[i]], found.type},
+                             Column{query.names[query.ranges[i] + 1], found.type}};
+    const std::string wanted =
+        mesh::row_key(parse_answer({ends[2 * i], ends[(2 * i) + 1]}, columns, "a range has"));
+    std::vector<std::uint32_t> fitting;
+    for (std::uint32_t group = 0; group < keys.size; ++group) {
+      if (mesh::row_key(std::array{found.ends[group][0].value, found.ends[group][1].value}) == wanted)
+        fitting.push_back(group);
+    }
+    keys = lineage::gathered(keys, fitting);
+  }
+  return keys;
 }
 
 }  // namespace credence::commands

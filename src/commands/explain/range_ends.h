@@ -11,4 +11,8 @@ namespace credence::commands {
 std::vector<RangeAccount> explain_ranges(mesh::Question& question, answer::Reasoner& reasoner,
                                          const types::Batch& keys, std::size_t limit);
 
+// Those of the groups whose ranges have these ends, two for each range.
+types::Batch groups_with_ends(answer::Reasoner& reasoner, const algebra::Query& query, types::Batch keys,
+                              std::span<const std::optional<std::string>> ends);
+
 }  // namespace credence::commands

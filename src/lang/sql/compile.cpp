@@ -151,6 +151,8 @@ void add_ranges(Block& block, const Stage& aggregates, const Stage& windows, con
                                                                   .where = algebra::concat({fails}, having),
                                                                   .outputs = {algebra::integer(1)}});
   }
+  members.outputs = algebra::concat(std::move(members.outputs), keys);
+  members.outputs.back() = algebra::integer(0);
   if (lists_every_group) grouping.members = algebra::relation(std::move(members));
   block.select.outputs = algebra::concat(std::move(block.select.outputs), keys);
 }
