@@ -94,7 +94,7 @@ Session::Session(std::string_view text, const std::string& path, Options options
 Session::Session(const Session& earlier, const std::set<std::uint64_t>& changed)
     : lasting_(earlier.lasting_),
       sources_(earlier.sources_.without(changed)),
-      snapshots_(earlier.snapshots_, changed) {}
+      snapshots_(earlier.newest()->snapshots_, changed) {}
 
 std::shared_ptr<Session> Session::open(const std::string& path, Options options) {
   const std::string version = io::version_of_files({path}, options.long_lived);
@@ -140,6 +140,20 @@ std::shared_ptr<Session> Session::with_decisions(catalog::PeerId peer, const std
   other->sources_.decisions_of(peer).decisions.get({},
                                                    [&] { return io::decisions_in(text, system(), peer); });
   return other;
+}
+
+void Session::hand_down(std::shared_ptr<const Session> decided) {
+  const std::scoped_lock lock(lasting_->mutex);
+  if (decided.get() != this) decided_.swap(decided);
+}
+
+std::shared_ptr<const Session> Session::newest() const {
+  const std::scoped_lock lock(lasting_->mutex);
+  return decided_ ? decided_ : shared_from_this();
+}
+
+std::string Session::data_version() const {
+  return fmt::format("{}-{}-{}", lasting_->version.substr(0, 12), serial_, lasting_->neighbors.changes());
 }
 
 std::shared_ptr<Session> Session::with_decisions_unread(catalog::PeerId peer) {

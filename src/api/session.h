@@ -35,6 +35,10 @@ class Session : public std::enable_shared_from_this<Session> {
   // The system as it would be if the peer's file of decisions had this text.
   std::shared_ptr<Session> with_decisions(catalog::PeerId peer, const std::string& text);
   std::shared_ptr<Session> with_decisions_unread(catalog::PeerId peer);
+  // `decided` has the decisions that were just written. The sessions that follow this one start from its
+  // snapshots, so that what was repaired to judge a decision is not repaired again.
+  void hand_down(std::shared_ptr<const Session> decided);
+  [[nodiscard]] std::string data_version() const;
 
   // Runs one question under the limits, perhaps more than once. Whatever stops it, only finished work is
   // kept.
@@ -62,6 +66,7 @@ class Session : public std::enable_shared_from_this<Session> {
   };
   using Question = std::function<void(mesh::Schema&)>;
 
+  [[nodiscard]] std::shared_ptr<const Session> newest() const;
   [[nodiscard]] Changes changes(const Call& call) const;
   void run(Semantics semantics, const Call& call, const Frozen* frozen, const Question& question);
   void run_with_neighbors(Semantics semantics, const Call& call, const Frozen* frozen,
@@ -73,7 +78,9 @@ class Session : public std::enable_shared_from_this<Session> {
   std::shared_ptr<Lasting> lasting_;
   io::SourceCache sources_;
   mesh::Snapshots snapshots_;
-  // These two are under the mutex of `lasting_`.
+  std::uint64_t serial_ = base::next_serial();
+  // These three are under the mutex of `lasting_`.
+  std::shared_ptr<const Session> decided_;
   std::set<Warning> told_;
   std::shared_ptr<Session> successor_;  // It answers in place of this one, if it is set.
 };

@@ -63,6 +63,10 @@ std::function<bool(catalog::TableId)> sight_of(const catalog::System& system, ca
   };
 }
 
+commands::ConflictTables conflicts_in(mesh::Mesh& mesh, catalog::PeerId peer, const Call& call) {
+  return {mesh, peer, sight_of(mesh.system(), peer, call)};
+}
+
 catalog::System Sharing::narrowed() const {
   catalog::System seen{.peers = system_->peers, .tables = system_->tables};
   for (catalog::Peer& peer : seen.peers) {

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "catalog/system.h"
+#include "commands/conflicts/tables.h"
 #include "credence/call.h"
 #include "credence/plan.h"
 #include "credence/report.h"
@@ -43,5 +44,8 @@ class Sharing {
 // Whether the caller sees a table.
 std::function<bool(catalog::TableId)> sight_of(const catalog::System& system, catalog::PeerId peer,
                                                const Call& call);
+
+// The conflicts that the caller may see.
+commands::ConflictTables conflicts_in(mesh::Mesh& mesh, catalog::PeerId peer, const Call& call);
 
 }  // namespace credence::api

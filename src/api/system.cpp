@@ -65,6 +65,18 @@ std::vector<TrustLink> System::trust() const {
   return links;
 }
 
+std::vector<std::pair<std::string, std::string>> System::derivations() const {
+  const catalog::System& system = session_->system();
+  std::set<std::pair<std::string, std::string>> links;
+  for (const catalog::Table& table : system.tables) {
+    for (const catalog::TableId read : table.reads()) {
+      if (system.tables[read].peer != table.peer)
+        links.emplace(system.peers[table.peer].name, system.peers[system.tables[read].peer].name);
+    }
+  }
+  return {links.begin(), links.end()};
+}
+
 Peer System::peer(std::string_view name, Semantics semantics) const {
   if (semantics.transport == Transport::All && semantics.trust == TrustKind::Soft) {
     throw Error(ErrorKind::Usage, "--transport all does not go with --trust soft", "leave one of them out");
@@ -98,6 +110,8 @@ System System::with_current_decisions(std::string_view peer) const {
   const Peer asked = this->peer(peer);
   return asked.takes_decisions() ? System(session_->with_decisions_unread(asked.id_)) : *this;
 }
+
+std::string System::data_version() const { return session_->data_version(); }
 
 bool System::restricts() const { return session_->system().restricts(); }
 

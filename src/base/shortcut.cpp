@@ -72,6 +72,14 @@ constexpr auto kTable = std::to_array<credence::Shortcut>({
      "Decides a row under keys and foreign keys from the rows above it, without the solver.",
      "Rows that violate nothing, with a reason for each that is absent, extend to a solution by restoring "
      "the others."},
+    {"lasting-rivals",
+     "In a server, keeps the rivals of each conflict across decisions, and finds only their fates anew.",
+     "They are kept only while they would be found among the very same rows, which include the dropped "
+     "ones."},
+    {"evident-choices", "Offers to keep or drop a rival without trying the decision first.",
+     "It is done only if nothing can bring a dropped row back, and some solution already follows the choice "
+     "or "
+     "no other constraint bears on it."},
     {"key-joins",
      "Has the engine find the certain answers of a join under keys by grouping, with no grounding.",
      "If no table is attacked from below, an answer is certain exactly if all the rows of some block give "

@@ -37,6 +37,8 @@ enum class Shortcut : std::uint8_t {
   ListSolutions,
   DenialReasoning,
   ReferenceReasoning,
+  LastingRivals,
+  EvidentChoices,
   // The planner decides on the rest for each query.
   KeyJoins,
   FilteredBlocks,

@@ -165,6 +165,16 @@ algebra::Relation Repairs::held(catalog::PeerId peer, catalog::TableId table) {
   return run_->system().tables[table].peer == peer ? starting_->of(table).rows : given(peer, table);
 }
 
+algebra::Relation Repairs::gained(catalog::PeerId peer, catalog::TableId table) {
+  const auto find = [&] {
+    repair_table(peer, table);
+    return run_->engine().keep(
+        algebra::without(answer::possible_rows(context(peer), table, answer::Part::Held), held(peer, table)));
+  };
+  const std::optional<planner::GroupId> group = run_->needs().group_of(peer, table);
+  return group ? entry(*group).gained.at(table).get(run_->budget(), find) : find();
+}
+
 algebra::Relation Repairs::core(catalog::TableId table) {
   const catalog::PeerId owner = run_->system().tables[table].peer;
   const std::optional<planner::GroupId> group = run_->needs().group_of(owner, table);

@@ -38,6 +38,8 @@ class Repairs {
   algebra::Relation given(catalog::PeerId peer, catalog::TableId table);
   // The same without the rows that stay in place, which are in no conflict.
   algebra::Relation held(catalog::PeerId peer, catalog::TableId table);
+  // The rows that some solution has and that are not given, as a stored table. The peer must be consistent.
+  algebra::Relation gained(catalog::PeerId peer, catalog::TableId table);
   // These three need a table whose peer is consistent.
   algebra::Relation core(catalog::TableId table);
   bool is_disputed(catalog::TableId table);

@@ -56,6 +56,7 @@ std::shared_ptr<Snapshots::Entry> Snapshots::entry(Semantics semantics, planner:
   for (const catalog::ConstraintId id : members.constraints) entry->conflicts.try_emplace(id);
   for (const catalog::TableId table : members.tables) {
     entry->cores.try_emplace(table);
+    entry->gained.try_emplace(table);
     entry->is_disputed.try_emplace(table);
   }
   return entry;
@@ -69,6 +70,19 @@ std::shared_ptr<Snapshots::TableEntry> Snapshots::table_entry(Semantics semantic
   if (entry && entry->inputs == inputs) return entry;
   freed_after_unlocking = std::exchange(entry, std::make_shared<TableEntry>());
   entry->inputs = std::move(inputs);
+  return entry;
+}
+
+std::shared_ptr<Snapshots::RivalsEntry> Snapshots::rivals_entry(Semantics semantics,
+                                                                catalog::ConstraintId constraint,
+                                                                std::span<const algebra::Relation> rows) {
+  std::shared_ptr<RivalsEntry> freed_after_unlocking;
+  const std::scoped_lock lock(mutex_);
+  std::shared_ptr<RivalsEntry>& entry = shelves_[semantics].rivals[constraint];
+  if (entry && std::ranges::equal(entry->rows, rows, {}, [](const auto& own) { return own.lock(); }))
+    return entry;
+  freed_after_unlocking = std::exchange(entry, std::make_shared<RivalsEntry>());
+  entry->rows.assign(rows.begin(), rows.end());
   return entry;
 }
 

@@ -74,6 +74,7 @@ class Snapshots {
     Inputs inputs;
     base::Once<Snapshot> snapshot;
     std::map<catalog::TableId, base::Once<algebra::Relation>> cores;
+    std::map<catalog::TableId, base::Once<algebra::Relation>> gained;
     std::map<catalog::TableId, base::Once<bool>> is_disputed;
     std::map<catalog::ConstraintId, std::array<base::Once<ConflictList>, 2>> conflicts;  // By their scope.
   };
@@ -95,6 +96,12 @@ class Snapshots {
     base::Recent<start::Thinning, base::Once<start::Starting>> starting;
   };
 
+  // The place of one constraint's conflicts before their fates are known, for the shortcut lasting-rivals.
+  struct RivalsEntry {
+    std::vector<std::weak_ptr<const algebra::RelationNode>> rows;  // Those among which they are found.
+    base::Once<ConflictList> list;
+  };
+
   enum class Stage : std::uint8_t { Stored, Held, Started };
 
   explicit Snapshots(const catalog::System& system) : system_(&system) {}
@@ -108,6 +115,9 @@ class Snapshots {
   // The same for a table. Each stage has an entry of its own, since the later ones depend on more.
   std::shared_ptr<TableEntry> table_entry(Semantics semantics, catalog::TableId table, Inputs inputs,
                                           Stage stage = Stage::Stored);
+  // The constraint's entry for these very relations. It takes the place of one for others.
+  std::shared_ptr<RivalsEntry> rivals_entry(Semantics semantics, catalog::ConstraintId constraint,
+                                            std::span<const algebra::Relation> rows);
   // Those of all the snapshots made so far.
   [[nodiscard]] std::set<Warning> warnings(Semantics semantics) const;
 
@@ -116,6 +126,7 @@ class Snapshots {
     std::shared_ptr<const planner::Needs> needs;
     std::multimap<planner::GroupId, std::shared_ptr<Entry>> entries;
     std::map<std::pair<catalog::TableId, Stage>, std::shared_ptr<TableEntry>> tables;
+    std::map<catalog::ConstraintId, std::shared_ptr<RivalsEntry>> rivals;
   };
 
   const catalog::System* system_;

@@ -64,7 +64,7 @@ std::map<std::string, std::size_t> claims_in(mesh::Mesh& mesh, const FoundConfli
 
 OpenConflict described(mesh::Mesh& mesh, const FoundConflict& conflict, catalog::PeerId peer) {
   constexpr std::size_t kMostCharacters = 200;
-  const Dispute dispute = dispute_of(mesh, conflict, false);
+  const Dispute dispute = outline_of(mesh, conflict);
   OpenConflict made{{mesh.system().peers[peer].name, dispute.table, dispute.constraint, dispute.key}};
   const auto is_in_doubt = [](const FoundConflict::Row& row) {
     return row.fate == Rival::Fate::Disputed || !row.tied.empty();
@@ -81,7 +81,7 @@ OpenConflict described(mesh::Mesh& mesh, const FoundConflict& conflict, catalog:
   const std::size_t shown = base::character_offset(text, kMostCharacters);
   made.entry.rivals = shown < text.size() ? text.substr(0, shown) + "..." : text;
   made.entry.digest = digest_of(text);
-  made.entry.id = dispute.id;
+  made.entry.id = id_of(mesh.system(), conflict);
   return made;
 }
 

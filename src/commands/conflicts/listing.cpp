@@ -1,10 +1,11 @@
 #include "commands/conflicts/listing.h"
 
-#include "answer/core.h"
+#include <absl/container/flat_hash_set.h>
+
 #include "commands/common/violations.h"
+#include "commands/conflicts/rivals.h"
 #include "lineage/formulas.h"
 #include "mesh/failing_rows.h"
-#include "start/block_search.h"
 #include "start/history.h"
 
 namespace credence::commands {
@@ -22,20 +23,6 @@ Tuple tuple_at(const types::Batch& rows, std::size_t row, std::size_t first, std
 
 bool is_possible(const FoundConflict::Row& row) { return row.literal != repair::kFalse; }
 
-// The variables that join its atoms, or else those for which it asks for a row.
-std::vector<catalog::VariableId> key_variables(const catalog::Implication& implication) {
-  std::map<catalog::VariableId, std::size_t> atoms_with;
-  for (const catalog::Atom& atom : implication.antecedent.atoms) {
-    const std::vector<catalog::VariableId> own = catalog::variables_in(catalog::Conjunction{{atom}});
-    for (const catalog::VariableId variable : std::set(own.begin(), own.end())) ++atoms_with[variable];
-  }
-  std::vector<catalog::VariableId> joining;
-  for (const auto& [variable, count] : atoms_with) {
-    if (count > 1) joining.push_back(variable);
-  }
-  return joining.empty() ? implication.frontier() : joining;
-}
-
 class Listing {
  public:
   Listing(mesh::Mesh& mesh, catalog::ConstraintId id)
@@ -43,36 +30,17 @@ class Listing {
         id_(id),
         constraint_(&mesh.system().constraints[id]),
         peer_(constraint_->peer),
-        context_([&] {
-          const std::vector<catalog::TableId> tables = constraint_->tables();
-          return mesh.repairs.prepare(peer_, {tables.begin(), tables.end()});
-        }()),
+        context_(context_of(mesh, id)),
         circuit_(context_.space->circuit()),
         decider_(*context_.space, circuit_) {}
 
-  Conflicts find(Purpose purpose, ConflictScope scope = ConflictScope::All) {
-    return find_conflicts(
-        *mesh_, id_,
-        [&](catalog::TableId table) {
-          return scope == ConflictScope::Open ? beside_disputed(table) : rivals_in(table);
-        },
-        [&](const catalog::Implication& implication) -> Instance {
-          // A trusted row that every solution imports is in no conflict.
-          if (has_only_fixed_rows(implication))
-            return [&](catalog::TableId table) { return answer::core_of(context_, table); };
-          return [&](catalog::TableId table) { return mesh_->repairs.held(peer_, table); };
-        },
-        purpose);
-  }
-
-  std::vector<FoundConflict> run(ConflictScope scope) {
+  std::vector<FoundConflict> run(std::vector<FoundConflict> conflicts) {
     const std::optional<catalog::KeyRule>& rule = mesh_->schema.checked(id_).rule;
-    const Conflicts all = find(Purpose::Listing, scope);
-    for (const Blocks& each : all.blocks) add_blocks(each);
-    for (const Violations& each : all.violations) add_violations(*each.implication, each.matches);
+    found_ = std::move(conflicts);
     for (const catalog::TableId table : constraint_->tables()) add_fates(table);
     const auto variants =
-        rule && constraint_->decides && has_step(constraint_->antecedent.front(), &catalog::KeyRule::merges)
+        rule && constraint_->decides &&
+                has_step(*mesh_, peer_, constraint_->antecedent.front(), &catalog::KeyRule::merges)
             ? std::optional(disputed_variants(*rule))
             : std::nullopt;
     for (FoundConflict& conflict : found_) {
@@ -95,88 +63,6 @@ class Listing {
     return mesh_->system().tables[table].peer == peer_;
   }
 
-  template <class Test>
-  [[nodiscard]] bool has_step(catalog::TableId table, Test test) const {
-    return is_own(table) &&
-           std::ranges::any_of(mesh_->starting.steps_of(table), [&](catalog::ConstraintId step) {
-             return std::invoke(test, mesh_->schema.rule(step));
-           });
-  }
-
-  // The rows that can be rivals. Those that a decision or a preference has taken away are among them, so that
-  // their conflict stays in sight. A constraint that acts after a merge or a tolerance sees the variants.
-  algebra::Relation rivals_in(catalog::TableId table) {
-    const algebra::Relation given = mesh_->repairs.held(peer_, table);
-    std::vector<algebra::Relation> parts;
-    if (is_own(table) && (constraint_->decides || !has_step(table, &catalog::KeyRule::changes_values))) {
-      parts = {mesh_->held.rows(table)};
-    } else {
-      parts = {given};
-      if (const algebra::Relation dropped = mesh_->starting.decisions(peer_).ruled(table).dropped_rows)
-        parts.push_back(dropped);
-    }
-    if (may_gain_rows(*mesh_, peer_, table))
-      parts.push_back(context_.engine->keep(
-          algebra::without(answer::possible_rows(context_, table, answer::Part::Held), given)));
-    return algebra::union_all(std::move(parts));
-  }
-
-  // An open block has a disputed row, which has the key of its rivals unless some clause changes that.
-  algebra::Relation beside_disputed(catalog::TableId table) {
-    if (!constraint_->decides) return rivals_in(table);
-    const catalog::BlockKey& key = *mesh_->schema.rule(id_).key;
-    const auto moves_rows = [&](const catalog::KeyRule& rule) {
-      return std::ranges::any_of(key.reads(),
-                                 [&](std::size_t column) { return rule.changed().contains(column); });
-    };
-    if (has_step(table, moves_rows)) return rivals_in(table);
-    algebra::Select keys;
-    const algebra::Exprs row = keys.add(disputed_rows(table)).columns();
-    keys.where = key.applies(row);
-    keys.outputs = key.values(row);
-    return context_.engine->store(
-        start::rows_by_key(rivals_in(table), algebra::Join::Semi, algebra::relation(std::move(keys)), key));
-  }
-
-  // With their literals.
-  [[nodiscard]] algebra::Relation disputed_rows(catalog::TableId table) const {
-    return ground::where_literal(context_.tables->at(table).held().possible, algebra::Op::NotEqual,
-                                 repair::kTrue);
-  }
-
-  void add_blocks(const Blocks& blocks) {
-    const auto dependencies = std::make_shared<ground::Values>(blocks.dependencies);
-    for (auto& [key, rows] : blocks_in(*context_.engine, blocks.members, blocks.key_width)) {
-      FoundConflict& conflict = found_.emplace_back(
-          FoundConflict{.constraint = id_, .dependencies = dependencies, .key = std::move(key)});
-      conflict.rivals.reserve(rows.size());
-      for (Tuple& row : rows) conflict.rivals.push_back({blocks.key.table, std::move(row)});
-    }
-  }
-
-  [[nodiscard]] bool has_only_fixed_rows(const catalog::Implication& implication) const {
-    return mesh_->semantics().trust == TrustKind::Hard &&
-           std::ranges::none_of(implication.antecedent.atoms, [&](const catalog::Atom& atom) {
-             return mesh_->system().is_changeable(peer_, atom.table);
-           });
-  }
-
-  void add_violations(const catalog::Implication& implication, const algebra::Relation& matches) {
-    const std::vector<catalog::VariableId> key = key_variables(implication);
-    for (const Match& match : first_matches(*context_.engine, implication.antecedent, matches, kAllSamples)) {
-      FoundConflict conflict{.constraint = id_, .implication = &implication};
-      std::set<std::pair<catalog::TableId, std::string>> members;
-      for (std::size_t i = 0; i < match.size(); ++i) {
-        const catalog::TableId table = implication.antecedent.atoms[i].table;
-        if (members.emplace(table, mesh::row_key(match[i])).second)
-          conflict.rivals.push_back({table, match[i]});
-      }
-      const Tuple bound = bindings_of(implication, match);
-      for (const catalog::VariableId variable : key) conflict.key.push_back(bound[variable]);
-      found_.push_back(std::move(conflict));
-    }
-  }
-
   // Gives each row the fate that it has unless some solution has it, and what the clauses have made of it.
   void add_history(catalog::TableId table, std::span<FoundConflict::Row* const> rows,
                    const std::vector<Tuple>& values) {
@@ -196,6 +82,19 @@ class Listing {
     }
   }
 
+  void add_dropped(catalog::TableId table, std::span<FoundConflict::Row* const> rows,
+                   const std::vector<Tuple>& values) {
+    const mesh::Decisions::Ruled::Rows& dropped = mesh_->starting.decisions(peer_).ruled(table).dropped;
+    if (dropped.empty()) return;
+    // Spelling out whole rows is slow, and the first value rules most of them out.
+    absl::flat_hash_set<std::string> firsts;
+    for (const auto& [key, row] : dropped) firsts.insert(mesh::row_key({row.values->data(), 1}));
+    for (std::size_t i = 0; i < rows.size(); ++i) {
+      if (firsts.contains(mesh::row_key({values[i].data(), 1})) && dropped.contains(mesh::row_key(values[i])))
+        rows[i]->fate = Fate::Dropped;
+    }
+  }
+
   void add_fates(catalog::TableId table) {
     std::vector<FoundConflict::Row*> rows;
     std::vector<Tuple> values;
@@ -206,12 +105,11 @@ class Listing {
     }
     if (rows.empty()) return;
     if (is_own(table) && mesh_->system().is_judged(table)) add_history(table, rows, values);
+    add_dropped(table, rows, values);
     types::Batch compared(types::types_of(mesh_->schema.columns(table)));
     compared.columns.emplace_back(Type{TypeKind::Integer});
-    const mesh::Decisions::Ruled::Rows& dropped = mesh_->starting.decisions(peer_).ruled(table).dropped;
     for (FoundConflict::Row* row : rows) {
       row->values = std::move(values[compared.size]);
-      if (!dropped.empty() && dropped.contains(mesh::row_key(row->values))) row->fate = Fate::Dropped;
       for (auto cells = compared.columns.begin(); const Value& value : row->compared()) cells++->push(value);
       compared.columns.back().push_word(static_cast<std::int64_t>(compared.size++));
     }
@@ -227,7 +125,7 @@ class Listing {
   // By their key.
   std::map<std::string, std::vector<repair::Literal>> disputed_variants(const catalog::KeyRule& rule) {
     algebra::Select select{.distinct = true};
-    const algebra::Exprs row = select.add(disputed_rows(constraint_->antecedent.front())).columns();
+    const algebra::Exprs row = select.add(disputed_rows(context_, constraint_->antecedent.front())).columns();
     select.where = mesh::is_in_block(rule, row);
     select.outputs = algebra::concat({row.back()}, rule.key->values(row));
     const types::Batch found = context_.engine->fetch(algebra::relation(std::move(select)));
@@ -255,23 +153,25 @@ class Listing {
     for (const FoundConflict::Row& row : conflict.rivals) {
       if (row.fate == Fate::Disputed) conflict.ways.push_back(row.literal);
     }
-    const bool is_open = conflict.implication == nullptr
-                             ? has_sides(conflict)
-                             : std::ranges::all_of(conflict.rivals, is_possible) &&
-                                   (!conflict.ways.empty() || has_only_fixed_rows(*conflict.implication));
+    const bool is_open =
+        conflict.implication == nullptr
+            ? has_sides(conflict)
+            : std::ranges::all_of(conflict.rivals, is_possible) &&
+                  (!conflict.ways.empty() || has_only_fixed_rows(*mesh_, peer_, *conflict.implication));
     if (conflict.ways.size() == 1) conflict.ways.push_back(-conflict.ways.front());
     if (!is_open) conflict.ways.clear();
     set_state(conflict, is_open);
   }
 
   void set_state(FoundConflict& conflict, bool is_open) const {
+    if (is_open) return;
     const bool is_decided = std::ranges::any_of(conflict.rivals, [&](const FoundConflict::Row& row) {
       const mesh::Decisions::Ruled& ruled = mesh_->starting.decisions(peer_).ruled(row.table);
       return row.fate == Fate::Dropped ||
              (ruled.choices.contains(id_) &&
               ruled.choices.at(id_).outvoted.contains(mesh::row_key(row.values)));
     });
-    if (!is_open) conflict.state = is_decided ? Dispute::State::Decided : Dispute::State::Settled;
+    conflict.state = is_decided ? Dispute::State::Decided : Dispute::State::Settled;
   }
 
   mesh::Mesh* mesh_;
@@ -284,11 +184,11 @@ class Listing {
   std::vector<FoundConflict> found_;
 };
 
-template <class Use>
-auto on_listing(mesh::Mesh& mesh, catalog::ConstraintId constraint, Use use) {
+template <class List>
+auto on_constraint(mesh::Mesh& mesh, catalog::ConstraintId constraint, List list) {
   try {
-    Listing listing(mesh, constraint);
-    return repeats_another(mesh.system(), constraint) ? decltype(use(listing))() : use(listing);
+    context_of(mesh, constraint);
+    return repeats_another(mesh.system(), constraint) ? decltype(list())() : list();
   } catch (const Error& error) {
     // An expression may fail on a row that a preference has kept from the repair.
     if (!engine::is_fault_of_value(error)) throw;
@@ -309,12 +209,21 @@ bool repeats_another(const catalog::System& system, catalog::ConstraintId id) {
 
 std::vector<FoundConflict> list_conflicts(mesh::Mesh& mesh, catalog::ConstraintId constraint,
                                           ConflictScope scope) {
-  return on_listing(mesh, constraint, [&](Listing& listing) { return listing.run(scope); });
+  return on_constraint(mesh, constraint,
+                       [&] { return Listing(mesh, constraint).run(find_rivals(mesh, constraint, scope)); });
+}
+
+mesh::ConflictList list_named_conflicts(mesh::Mesh& mesh, catalog::ConstraintId constraint,
+                                        ConflictScope scope) {
+  return on_constraint(mesh, constraint, [&] {
+    mesh::ConflictList list = find_named_rivals(mesh, constraint, scope);
+    list.conflicts = Listing(mesh, constraint).run(std::move(list.conflicts));
+    return list;
+  });
 }
 
 std::size_t count_conflicts(mesh::Mesh& mesh, catalog::ConstraintId constraint) {
-  return on_listing(mesh, constraint,
-                    [](Listing& listing) { return listing.find(Purpose::Counting).count(); });
+  return on_constraint(mesh, constraint, [&] { return count_rivalries(mesh, constraint); });
 }
 
 bool is_listed(const catalog::Constraint& constraint, catalog::PeerId peer,

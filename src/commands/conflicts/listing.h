@@ -14,6 +14,9 @@ using mesh::FoundConflict;
 // The constraint must be among those that the peer's solutions satisfy.
 std::vector<FoundConflict> list_conflicts(mesh::Mesh& mesh, catalog::ConstraintId constraint,
                                           ConflictScope scope = ConflictScope::All);
+// The same with their ids.
+mesh::ConflictList list_named_conflicts(mesh::Mesh& mesh, catalog::ConstraintId constraint,
+                                        ConflictScope scope);
 // The size of the whole list.
 std::size_t count_conflicts(mesh::Mesh& mesh, catalog::ConstraintId constraint);
 

@@ -26,7 +26,9 @@ std::vector<std::size_t> differing_columns(const FoundConflict& conflict, bool o
           (!counts_null && std::holds_alternative<Null>(value)))
         return false;
       if (first == nullptr) first = &value;
-      return !(*first == value) && mesh::row_key({first, 1}) != mesh::row_key({&value, 1});
+      // Of doubles, NaN is the same as itself.
+      return !(*first == value) && (!std::holds_alternative<double>(value) ||
+                                    mesh::row_key({first, 1}) != mesh::row_key({&value, 1}));
     };
     if (counts && std::ranges::any_of(conflict.rivals, differs)) found.push_back(column);
   }
@@ -46,6 +48,46 @@ std::vector<std::size_t> tested_columns(const catalog::Implication& implication,
            });
   });
   return columns;
+}
+
+Dispute described(mesh::Mesh& mesh, const FoundConflict& conflict, bool with_rivals) {
+  const catalog::System& system = mesh.system();
+  const catalog::Constraint& constraint = system.constraints[conflict.constraint];
+  const auto own = std::ranges::find_if(conflict.rivals, [&](const FoundConflict::Row& row) {
+    return system.tables[row.table].peer == constraint.peer;
+  });
+  const catalog::Table& table =
+      system.tables[(own == conflict.rivals.end() ? conflict.rivals.front() : *own).table];
+  Dispute dispute{.peer = system.peers[table.peer].name,
+                  .table = table.name,
+                  .constraint = constraint.identity,
+                  .key = key_text(conflict.key),
+                  .state = conflict.state};
+  const bool is_one_table =
+      conflict.rivals.size() > 1 && std::ranges::all_of(conflict.rivals, [&](const auto& row) {
+        return row.table == conflict.rivals.front().table;
+      });
+  std::map<catalog::TableId, std::vector<std::size_t>> marked;
+  for (const FoundConflict::Row& row : conflict.rivals) {
+    const auto [entry, is_new] = marked.try_emplace(row.table);
+    if (is_new) {
+      entry->second = is_one_table ? differing_columns(conflict, false)
+                                   : tested_columns(*conflict.implication, row.table);
+      for (const std::size_t column : entry->second) {
+        const std::string& name = mesh.schema.columns(row.table)[column].name;
+        if (!base::find_name(dispute.columns, name)) dispute.columns.push_back(name);
+      }
+    }
+    if (with_rivals)
+      dispute.rivals.push_back({unplaced_fact(mesh, row.table, row.values, entry->second), row.fate});
+  }
+  if (conflict.state != Dispute::State::Open) return dispute;
+  if (!is_one_table) dispute.open_columns = dispute.columns;
+  std::vector<std::size_t> open(conflict.tied_columns.begin(), conflict.tied_columns.end());
+  if (is_one_table && open.empty()) open = differing_columns(conflict, true);
+  for (const std::size_t column : open)
+    dispute.open_columns.push_back(mesh.schema.columns(conflict.rivals.front().table)[column].name);
+  return dispute;
 }
 
 }  // namespace
@@ -79,44 +121,13 @@ std::string id_of(const catalog::System& system, const FoundConflict& conflict) 
       fmt::format("{}\n{}", system.constraints[conflict.constraint].identity, fmt::join(rows, "\n")));
 }
 
-Dispute dispute_of(mesh::Mesh& mesh, const FoundConflict& conflict, bool with_rivals) {
-  const catalog::System& system = mesh.system();
-  const catalog::Constraint& constraint = system.constraints[conflict.constraint];
-  const auto own = std::ranges::find_if(conflict.rivals, [&](const FoundConflict::Row& row) {
-    return system.tables[row.table].peer == constraint.peer;
-  });
-  const catalog::Table& table =
-      system.tables[(own == conflict.rivals.end() ? conflict.rivals.front() : *own).table];
-  Dispute dispute{.id = id_of(system, conflict),
-                  .peer = system.peers[table.peer].name,
-                  .table = table.name,
-                  .constraint = constraint.identity,
-                  .key = key_text(conflict.key),
-                  .state = conflict.state};
-  const bool is_one_table =
-      conflict.rivals.size() > 1 && std::ranges::all_of(conflict.rivals, [&](const auto& row) {
-        return row.table == conflict.rivals.front().table;
-      });
-  std::map<catalog::TableId, std::vector<std::size_t>> marked;
-  for (const FoundConflict::Row& row : conflict.rivals) {
-    const auto [entry, is_new] = marked.try_emplace(row.table);
-    if (is_new) {
-      entry->second = is_one_table ? differing_columns(conflict, false)
-                                   : tested_columns(*conflict.implication, row.table);
-      for (const std::size_t column : entry->second) {
-        const std::string& name = mesh.schema.columns(row.table)[column].name;
-        if (!base::find_name(dispute.columns, name)) dispute.columns.push_back(name);
-      }
-    }
-    if (with_rivals)
-      dispute.rivals.push_back({unplaced_fact(mesh, row.table, row.values, entry->second), row.fate});
-  }
-  if (conflict.state != Dispute::State::Open) return dispute;
-  if (!is_one_table) dispute.open_columns = dispute.columns;
-  std::vector<std::size_t> open(conflict.tied_columns.begin(), conflict.tied_columns.end());
-  if (is_one_table && open.empty()) open = differing_columns(conflict, true);
-  for (const std::size_t column : open)
-    dispute.open_columns.push_back(mesh.schema.columns(conflict.rivals.front().table)[column].name);
+Dispute outline_of(mesh::Mesh& mesh, const FoundConflict& conflict) {
+  return described(mesh, conflict, false);
+}
+
+Dispute dispute_of(mesh::Mesh& mesh, const FoundConflict& conflict) {
+  Dispute dispute = described(mesh, conflict, true);
+  dispute.id = id_of(mesh.system(), conflict);
   return dispute;
 }
 

@@ -11,8 +11,10 @@ std::optional<std::string> key_text(const Tuple& key);
 // 16 hexadecimal digits, the same in every release.
 std::string digest_of(std::string_view text);
 std::string id_of(const catalog::System& system, const FoundConflict& conflict);
-// Without its rivals, unless `with_rivals`. They have no places yet.
-Dispute dispute_of(mesh::Mesh& mesh, const FoundConflict& conflict, bool with_rivals = true);
+// Its rivals have no places yet.
+Dispute dispute_of(mesh::Mesh& mesh, const FoundConflict& conflict);
+// The same without its id and its rivals.
+Dispute outline_of(mesh::Mesh& mesh, const FoundConflict& conflict);
 void find_places(mesh::Mesh& mesh, std::span<Dispute* const> disputes);
 
 }  // namespace credence::commands

@@ -18,6 +18,17 @@ struct SourcedRows {
   algebra::Expr source;
 };
 
+// The number of copies of each row. A neighbor passes on each row once, and a row that is not stored has
+// none.
+std::vector<std::size_t> votes_of(mesh::Mesh& mesh, catalog::PeerId peer, catalog::TableId table,
+                                  std::span<const Tuple> rows);
+
+// The votes for one rival, by the name of their source. Outside a block, that is the peer which has the row.
+using VotesBySource = std::map<std::optional<std::string>, std::size_t>;
+// For each rival of each of the conflicts, which are of one constraint.
+std::vector<std::vector<VotesBySource>> votes_by_source(
+    mesh::Mesh& mesh, std::span<const mesh::FoundConflict* const> conflicts);
+
 // Nothing for null.
 std::optional<std::string> source_name(const Value& source);
 

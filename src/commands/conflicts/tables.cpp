@@ -74,39 +74,21 @@ const mesh::ConflictList& conflicts_of(mesh::Mesh& mesh, catalog::ConstraintId c
       mesh.repairs.conflicts_of(constraint, ConflictScope::All).peek() != nullptr)
     scope = ConflictScope::All;
   return mesh.repairs.conflicts_of(constraint, scope).get(mesh.budget(), [&] {
-    mesh::ConflictList made{
-        list_conflicts(mesh, constraint, scope), {}, mesh.schema.shared_checked(constraint)};
-    for (const FoundConflict& each : made.conflicts) made.ids.push_back(id_of(mesh.system(), each));
-    return made;
+    return list_named_conflicts(mesh, constraint, scope);
   });
 }
 
 void ConflictTables::add_conflicts(const mesh::ConflictList& listed, types::Batch& batch) {
-  for (const FoundConflict& conflict : listed.conflicts) {
+  for (auto id = listed.ids.begin(); const FoundConflict& conflict : listed.conflicts) {
     mesh_->budget().check();
-    const Dispute each = dispute_of(*mesh_, conflict, false);
+    const Dispute each = outline_of(*mesh_, conflict);
     types::append_row(
-        {each.id, each.peer, each.table, each.constraint, text_or_null(each.key),
+        {*id++, each.peer, each.table, each.constraint, text_or_null(each.key),
          std::int64_t{std::ssize(conflict.rivals)},
          filled_or_null(fmt::format("{}", fmt::join(each.columns, ", "))), std::string(name_of(each.state)),
          filled_or_null(fmt::format("{}", fmt::join(each.open_columns, ", ")))},
         batch);
   }
-}
-
-// A neighbor passes on each row once, and a row that is not stored has no vote.
-std::vector<std::size_t> ConflictTables::votes_of(catalog::TableId table, std::span<const Tuple> rows) {
-  const bool is_own = mesh_->system().tables[table].peer == peer_;
-  algebra::Select copies;
-  const algebra::Range rival = copies.add(mesh_->stored.upload_numbered(table, rows));
-  const algebra::Range row =
-      copies.add(is_own ? mesh_->held.rows(table) : algebra::distinct(mesh_->repairs.held(peer_, table)));
-  copies.where = algebra::same(row.columns(), rival.columns());
-  copies.outputs = {rival.columns().back()};
-  const types::Batch found = mesh_->engine().fetch_integers(algebra::relation(std::move(copies)));
-  std::vector<std::size_t> votes(rows.size());
-  for (const std::int64_t number : found.columns[0].words()) ++votes[static_cast<std::size_t>(number)];
-  return votes;
 }
 
 void ConflictTables::add_rivals(const mesh::ConflictList& listed, types::Batch& batch) {
@@ -121,7 +103,7 @@ void ConflictTables::add_rivals(const mesh::ConflictList& listed, types::Batch& 
   };
   std::map<catalog::TableId, Found> found;
   for (const auto& [table, own] : rows)
-    found[table] = {mesh_->held.places_of(table, own), votes_of(table, own)};
+    found[table] = {mesh_->held.places_of(table, own), votes_of(*mesh_, peer_, table, own)};
 
   const catalog::System& system = mesh_->system();
   for (std::size_t i = 0; i < listed.conflicts.size(); ++i) {

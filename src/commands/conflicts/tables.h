@@ -33,7 +33,6 @@ class ConflictTables {
   void add_conflicts(const mesh::ConflictList& listed, types::Batch& batch);
   void add_rivals(const mesh::ConflictList& listed, types::Batch& batch);
   void add_sources(types::Batch& batch);
-  std::vector<std::size_t> votes_of(catalog::TableId table, std::span<const Tuple> rows);
   algebra::Relation rows_of(catalog::ConstraintId constraint, ReportTable table, ConflictScope scope);
 
   mesh::Mesh* mesh_;

@@ -6,6 +6,7 @@
 #include "algebra/transform.h"
 #include "base/names.h"
 #include "commands/conflicts/naming.h"
+#include "commands/conflicts/sourced_rows.h"
 #include "lang/system/row_scope.h"
 #include "lang/tokens.h"
 
@@ -120,6 +121,25 @@ void pick_rivals(mesh::Mesh& mesh, catalog::TableId table, const algebra::Expr& 
   }
 }
 
+// The candidates come constraint by constraint.
+void pick_by_source(mesh::Mesh& mesh, const std::string& source, std::span<Candidate> candidates) {
+  while (!candidates.empty()) {
+    std::vector<const FoundConflict*> conflicts;
+    for (const Candidate& each : candidates) {
+      if (each.conflict->constraint != candidates.front().conflict->constraint) break;
+      conflicts.push_back(each.conflict);
+    }
+    for (const std::vector<VotesBySource>& votes : votes_by_source(mesh, conflicts)) {
+      Candidate& own = candidates.front();
+      for (std::size_t rival = 0; rival < votes.size(); ++rival) {
+        if (votes[rival].contains(source) && own.conflict->rivals[rival].fate != Rival::Fate::Dropped)
+          own.picked.push_back(rival);
+      }
+      candidates = candidates.subspan(1);
+    }
+  }
+}
+
 // The picked rival that says most, if keeping it would drop another and none that is picked.
 std::optional<std::size_t> rival_to_keep(const Candidate& candidate, BulkDecision& result) {
   const FoundConflict& conflict = *candidate.conflict;
@@ -168,9 +188,13 @@ void leave_out_refused(const Consequences& found, std::vector<DraftDecision>& dr
 
 std::vector<DraftDecision> draft_in_bulk(mesh::Mesh& mesh, catalog::PeerId peer, ConflictTables& tables,
                                          const BulkChoice& choice, BulkDecision& result) {
-  const auto conditions = conditions_by_table(mesh, peer, tables, choice.keep_where);
+  if (choice.keep_source && !choice.keep_where.empty())
+    throw Error(ErrorKind::Usage, "rivals are picked by a condition or by a source, and not by both");
+  std::map<catalog::TableId, lang::sql::Expression> conditions;
+  if (!choice.keep_source) conditions = conditions_by_table(mesh, peer, tables, choice.keep_where);
   std::vector<Candidate> candidates = candidates_of(mesh, peer, tables, choice.where);
   for (const auto& [table, condition] : conditions) pick_rivals(mesh, table, condition.value, candidates);
+  if (choice.keep_source) pick_by_source(mesh, *choice.keep_source, candidates);
   std::vector<const FoundConflict*> conflicts;
   std::vector<Choice> choices;
   for (const Candidate& each : candidates) {
@@ -198,6 +222,9 @@ std::vector<DraftDecision> draft_in_bulk(mesh::Mesh& mesh, catalog::PeerId peer,
     }
   }
   const std::string id = digest_of(all).substr(0, 12);
+  if (choice.seen && *choice.seen != id)
+    throw Error(ErrorKind::Usage, ErrorCode::Outdated,
+                "these conflicts have changed since the decision was shown", "look at what it would do now");
   for (DraftDecision& draft : drafts) {
     draft.decision.id = id;
     draft.decision.time = drafts.front().decision.time;

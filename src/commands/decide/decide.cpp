@@ -14,12 +14,6 @@ catalog::PeerId peer_of(mesh::Mesh& mesh, const FoundConflict& conflict) {
   return mesh.system().constraints[conflict.constraint].peer;
 }
 
-// As in "decision 3f2a (by ann at 2024-01-31T09:30:00Z)".
-std::string signed_name(const Decision& decision) {
-  return fmt::format("decision {} ({}at {})", decision.id,
-                     decision.author.empty() ? "" : "by " + decision.author + " ", decision.time);
-}
-
 void check_seen(mesh::Mesh& mesh, const FoundConflict& conflict, const std::vector<std::string>& seen) {
   constexpr const char* kHint = "look at the conflict again";
   std::set<std::string> undone(seen.begin(), seen.end());
@@ -170,6 +164,11 @@ DraftDecision draft_decision(mesh::Mesh& mesh, const FoundConflict& conflict, co
   }
   Precedents(mesh, conflict).check(draft, choice.all);
   return draft;
+}
+
+std::string signed_name(const Decision& decision) {
+  return fmt::format("decision {} ({}at {})", decision.id,
+                     decision.author.empty() ? "" : "by " + decision.author + " ", decision.time);
 }
 
 bool is_refusal(const Error& error) {

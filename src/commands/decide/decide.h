@@ -23,6 +23,8 @@ DraftDecision draft_decision(mesh::Mesh& mesh, const FoundConflict& conflict, co
                              const std::vector<bool>& is_given);
 DraftDecision draft_decision(mesh::Mesh& mesh, const FoundConflict& conflict, const Choice& choice);
 
+// As in "decision 3f2a (by ann at 2024-01-31T09:30:00Z)".
+std::string signed_name(const Decision& decision);
 // Whether a draft may have thrown it to say no.
 bool is_refusal(const Error& error);
 

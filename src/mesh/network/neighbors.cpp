@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <atomic>
+#include <utility>
 
 #include "base/parallel.h"
 
@@ -15,10 +16,20 @@ std::shared_ptr<const mesh::RemoteTable> Neighbors::current(catalog::TableId tab
   const Known before = known_[{context.semantics, table}];
   if (before.checked_for == context.id) return before.offered;
   lock.unlock();
-  std::shared_ptr<const mesh::RemoteTable> offered =
-      request_offer(*system_, table, path, before.offered, context);
+  std::shared_ptr<const mesh::RemoteTable> offered;
+  try {
+    offered = request_offer(*system_, table, path, before.offered, context);
+  } catch (const Error& error) {
+    lock.lock();
+    if (error.kind() == ErrorKind::Unreachable &&
+        !std::exchange(known_[{context.semantics, table}].is_down, true) && before.offered)
+      ++changes_;
+    throw;
+  }
   lock.lock();
-  known_[{context.semantics, table}] = {offered, context.id};
+  Known& known = known_[{context.semantics, table}];
+  if (known.is_down || (known.offered && known.offered->version != offered->version)) ++changes_;
+  known = {offered, context.id};
   return offered;
 }
 

@@ -2,6 +2,7 @@
 
 #pragma once
 
+#include <atomic>
 #include <mutex>
 
 #include "mesh/network/client.h"
@@ -15,11 +16,14 @@ class Neighbors {
 
   // Adds the current version of each table to `offers`, asking for all at once. Throws if any does not come.
   void gather(const planner::RemoteNeeds& needs, const RequestContext& context, mesh::Offers& offers);
+  // How often a table was found to have changed, or its peer to have gone or come back.
+  [[nodiscard]] std::size_t changes() const { return changes_; }
 
  private:
   struct Known {
     std::shared_ptr<const mesh::RemoteTable> offered;
     std::string checked_for;  // A query asks once, by however many paths it comes here.
+    bool is_down = false;
   };
 
   std::shared_ptr<const mesh::RemoteTable> current(catalog::TableId table,
@@ -27,6 +31,7 @@ class Neighbors {
                                                    const RequestContext& context);
 
   const catalog::System* system_;
+  std::atomic<std::size_t> changes_ = 0;
   std::mutex mutex_;
   std::map<std::pair<Semantics, catalog::TableId>, Known> known_;
 };

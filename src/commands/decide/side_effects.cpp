@@ -1,0 +1,26 @@
+#include "commands/decide/side_effects.h"
+
+namespace credence::commands {
+
+ConflictIds open_conflicts(mesh::Mesh& mesh, const ConflictTables& tables) {
+  ConflictIds open;
+  for (const catalog::ConstraintId constraint : tables.constraints()) {
+    const mesh::ConflictList& listed = conflicts_of(mesh, constraint);
+    for (std::size_t i = 0; i < listed.ids.size(); ++i) {
+      if (listed.conflicts[i].state == Dispute::State::Open) open.insert(listed.ids[i]);
+    }
+  }
+  return open;
+}
+
+SideEffects side_effects_of(std::span<const DraftDecision> drafts, ConflictIds before, ConflictIds after) {
+  for (const DraftDecision& draft : drafts) {
+    before.erase(draft.decision.conflict);
+    after.erase(draft.decision.conflict);
+  }
+  const auto both = static_cast<std::size_t>(
+      std::ranges::count_if(before, [&](const std::string& id) { return after.contains(id); }));
+  return {before.size() - both, after.size() - both};
+}
+
+}  // namespace credence::commands
