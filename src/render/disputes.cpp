@@ -26,6 +26,29 @@ Json::Members dispute_members(const Dispute& dispute) {
           {"rivals", Json::array(dispute.rivals, rival_json)}};
 }
 
+Json move_json(const std::optional<Side::Move>& move) {
+  if (!move) return Json::null();
+  return Json::object({{"rival", move->rival},
+                       {"against", Json::array(move->against)},
+                       {"picks_values", move->picks_values},
+                       {"refusal", text_or_null(move->refusal)}});
+}
+
+Json side_json(const Side& side) {
+  const auto source_json = [](const auto& each) {
+    return Json::object({{"source", each.first ? Json(*each.first) : Json::null()}, {"votes", each.second}});
+  };
+  return Json::object({{"rivals", Json::array(side.rivals)},
+                       {"votes", side.votes},
+                       {"sources", Json::array(side.sources, source_json)},
+                       {"keep", move_json(side.keep)},
+                       {"drop", move_json(side.drop)}});
+}
+
+Json with_side_effects(const Json& reply, const std::optional<SideEffects>& effects) {
+  return effects ? reply.with("settled", effects->settled).with("opened", effects->opened) : reply;
+}
+
 // With every column, since that is what a decision rests on.
 std::string whole_row(Fact row, const std::string& peer) {
   row.involved.resize(row.values.size());
@@ -47,7 +70,11 @@ bool is_zero(const Value& value) { return to_string(value).find_first_not_of("0.
 }  // namespace
 
 Json json_of(const Dispute& dispute) {
-  return ok(dispute_members(dispute)).with("decisions", Json::array(dispute.decisions, decision_json));
+  const Json reply =
+      ok(dispute_members(dispute)).with("decisions", Json::array(dispute.decisions, decision_json));
+  return dispute.sides.empty() ? reply
+                               : reply.with("sides", Json::array(dispute.sides, side_json))
+                                     .with("side_count", dispute.side_count);
 }
 
 Json json_of(const std::vector<Dispute>& disputes) {
@@ -56,8 +83,11 @@ Json json_of(const std::vector<Dispute>& disputes) {
               })}});
 }
 
-Json json_of(const BulkDecision& bulk) {
-  return json_of(bulk.decisions)
+Json json_of(const BulkDecision& bulk, std::size_t most) {
+  std::size_t rejected = 0;
+  for (const Decision& each : bulk.decisions) rejected += each.dropped.size();
+  return with_side_effects(json_of(bulk.decisions, most), bulk.side_effects)
+      .with("rows", rejected)
       .with("written", bulk.is_written)
       .with("without_side", bulk.without_side)
       .with("with_several_sides", bulk.with_several_sides)
@@ -101,8 +131,12 @@ Json decision_json(const Decision& decision) {
                        {"spent", decision.spent}});
 }
 
-Json json_of(const std::vector<Decision>& decisions) {
-  return ok({{"decisions", Json::array(decisions, decision_json)}});
+Json json_of(const std::vector<Decision>& decisions, std::size_t most) {
+  const Json reply =
+      ok({{"decisions",
+           Json::array(std::span(decisions).first(std::min(most, decisions.size())), decision_json)},
+          {"count", decisions.size()}});
+  return decisions.size() == 1 ? with_side_effects(reply, decisions.front().side_effects) : reply;
 }
 
 std::string text_of(const Dispute& dispute, const std::string& peer) {

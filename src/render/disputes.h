@@ -9,11 +9,12 @@ namespace credence::render {
 
 Json json_of(const Dispute& dispute);
 Json json_of(const std::vector<Dispute>& disputes);
-Json json_of(const BulkDecision& bulk);
+// It lists at most so many of the decisions, and counts them all. So does the one for a list of them.
+Json json_of(const BulkDecision& bulk, std::size_t most = kAllSamples);
 Json::Members members_of(const Impact& impact);
 Json json_of(const Impact& impact);
 Json decision_json(const Decision& decision);
-Json json_of(const std::vector<Decision>& decisions);
+Json json_of(const std::vector<Decision>& decisions, std::size_t most = kAllSamples);
 
 // Each is safe to show on a terminal. `peer` is the one that was asked.
 std::string text_of(const Dispute& dispute, const std::string& peer);

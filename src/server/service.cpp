@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <array>
 #include <cstdlib>
+#include <utility>
 
 namespace credence::server {
 
@@ -47,15 +48,24 @@ Service::Service(const Settings& settings)
   restricts_ = current_->restricts();
 }
 
-std::shared_ptr<const System> Service::open() const {
+std::shared_ptr<const System> Service::open() {
+  // The system keeps this function, and calls it one warning at a time.
+  const auto noted = std::make_shared<std::optional<std::vector<Warning>>>(std::in_place);
+  const auto note = [noted, pass_on = settings_->options.on_coded_warning](const Warning& warning) {
+    if (*noted) (*noted)->push_back(warning);
+    if (pass_on) pass_on(warning);
+  };
   Options options{.memory_limit = settings_->options.memory_limit,
                   .threads = settings_->options.threads,
                   .long_lived = true,
                   .disabled = settings_->options.disabled,
-                  .on_coded_warning = settings_->options.on_coded_warning,
+                  .on_coded_warning = note,
                   .cache = settings_->options.cache,
                   .scans_in_place = true};
-  return std::make_shared<System>(settings_->open(std::move(options)));
+  auto system = std::make_shared<const System>(settings_->open(std::move(options)));
+  const std::scoped_lock lock(mutex_);
+  opening_warnings_ = std::exchange(*noted, std::nullopt).value_or(std::vector<Warning>());
+  return system;
 }
 
 bool Service::accepts(std::string_view token) const {
@@ -63,9 +73,14 @@ bool Service::accepts(std::string_view token) const {
          CRYPTO_memcmp(digest(token).data(), digest(token_).data(), SHA256_DIGEST_LENGTH) == 0;
 }
 
-std::vector<TrustLink> Service::trust() {
+std::shared_ptr<const System> Service::system() {
   const std::scoped_lock lock(mutex_);
-  return current_->trust();
+  return current_;
+}
+
+std::vector<Warning> Service::opening_warnings() {
+  const std::scoped_lock lock(mutex_);
+  return restricts_ ? std::vector<Warning>() : opening_warnings_;
 }
 
 // Under the mutex.
@@ -135,7 +150,7 @@ void Service::rethrow_discreetly(const Error& error) const {
 }
 
 std::vector<Warning> Service::ask(Semantics semantics, Call call, const Work& work,
-                                  const std::optional<Peer>& frozen) {
+                                  const std::optional<Peer>& frozen, std::string* version) {
   constexpr int kMostAttempts = 8;
   // A neighbor's request serves a query that was let in somewhere, and that may be holding a place here.
   const bool is_own = call.id.empty();
@@ -152,9 +167,16 @@ std::vector<Warning> Service::ask(Semantics semantics, Call call, const Work& wo
     if (!restricts_ && std::ranges::count(warnings, warning) == 0) warnings.push_back(warning);
   };
   std::shared_ptr<const System> system;
+  std::string first_version;
+  // If a neighbor was seen to change meanwhile, the work may have had its old table or its new one.
+  const auto tell_version = [&](std::string* told) {
+    if (system) *told = system->data_version() == first_version ? first_version : call.id;
+  };
+  const std::unique_ptr<std::string, decltype(tell_version)> teller(version, tell_version);
   const auto peer_for = [&](int attempt) {
     if (frozen) return *frozen;
     system = system_for(call, system, attempt);
+    first_version = system->data_version();
     return system->peer(name_, semantics);
   };
   for (int attempt = 1;; ++attempt) {

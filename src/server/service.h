@@ -26,12 +26,16 @@ class Service {
   [[nodiscard]] bool withholds_warnings() const { return restricts_; }
   // In a time that does not depend on the token.
   [[nodiscard]] bool accepts(std::string_view token) const;
-  [[nodiscard]] std::vector<TrustLink> trust();
+  // The newest system that any request has met.
+  [[nodiscard]] std::shared_ptr<const System> system();
+  // Those that opening the system gave, unless warnings are withheld.
+  [[nodiscard]] std::vector<Warning> opening_warnings();
 
   // Runs the work on the current sources, again if one changes meanwhile. Returns the warnings. What it
-  // throws is fit to show to the caller. With a frozen peer, it runs on that.
+  // throws is fit to show to the caller. With a frozen peer, it runs on that. `version` gets a text that is
+  // the same for two requests only if they saw the same data, also if the work fails.
   std::vector<Warning> ask(Semantics semantics, Call call, const Work& work,
-                           const std::optional<Peer>& frozen = {});
+                           const std::optional<Peer>& frozen = {}, std::string* version = nullptr);
 
   void count(const std::string& route, const std::string& outcome, std::chrono::duration<double> time);
   // In the text format of Prometheus.
@@ -51,7 +55,7 @@ class Service {
 
   std::shared_ptr<const System> system_for(const Call& call, const std::shared_ptr<const System>& outdated,
                                            int attempt);
-  std::shared_ptr<const System> open() const;
+  std::shared_ptr<const System> open();
   [[nodiscard]] bool is_due() const;
   void renew(const Call& call);
   [[noreturn]] void rethrow_discreetly(const Error& error) const;
@@ -64,6 +68,7 @@ class Service {
 
   std::mutex renewing_;
   std::mutex mutex_;  // For all below.
+  std::vector<Warning> opening_warnings_;
   std::shared_ptr<const System> current_;
   Clock::time_point opened_ = Clock::now();
   std::map<std::string, Pin> pins_;  // By query. All its requests see one version of the sources.

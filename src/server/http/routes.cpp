@@ -65,6 +65,9 @@ class Exchange {
       views = described(peer.views());
       takes_decisions = peer.takes_decisions();
     });
+    for (const Warning& each : service_->opening_warnings()) {
+      if (std::ranges::count(warnings_, each) == 0) warnings_.push_back(each);
+    }
     const Semantics defaults = service_->settings().semantics;
     send(render::ok({{"peer", service_->name()},
                      {"tables", Json::array(tables)},
@@ -78,12 +81,17 @@ class Exchange {
   void peers() {
     std::vector<PeerState> states;
     ask([&](const Peer& peer) { states = peer.survey(); });
-    std::vector<TrustLink> links = service_->trust();
+    std::vector<TrustLink> links = service_->system()->trust();
+    std::vector<std::pair<std::string, std::string>> reads = service_->system()->derivations();
     const auto is_known = [&](const std::string& name) {
       return std::ranges::count(states, name, &PeerState::name) > 0;
     };
     std::erase_if(links,
                   [&](const TrustLink& link) { return !is_known(link.peer) || !is_known(link.neighbor); });
+    std::erase_if(reads, [&](const auto& link) { return !is_known(link.first) || !is_known(link.second); });
+    const auto read_json = [](const auto& link) {
+      return Json::object({{"peer", link.first}, {"neighbor", link.second}});
+    };
     const auto state_json = [](const PeerState& state) {
       return Json::object(
           {{"name", state.name},
@@ -97,7 +105,8 @@ class Exchange {
     };
     send(render::ok({{"peer", service_->name()},
                      {"peers", Json::array(states, state_json)},
-                     {"trust", Json::array(links, link_json)}}));
+                     {"trust", Json::array(links, link_json)},
+                     {"derives", Json::array(reads, read_json)}}));
   }
 
   void query() {
@@ -129,7 +138,9 @@ class Exchange {
   void explain() {
     const std::optional<std::string> text = arguments_.text("query");
     const std::vector<std::optional<std::string>> row = arguments_.list("row");
-    const ExplainOptions options{arguments_.count("limit", ExplainOptions().limit, kMostSpelledOut)};
+    ExplainOptions options{arguments_.count("limit", ExplainOptions().limit, kMostSpelledOut)};
+    if (const std::optional<std::string> columns = arguments_.text_or_list("columns"))
+      options.columns = parse_per(*columns);
     Json reply = Json::null();
     ask([&](const Peer& peer) {
       reply = text ? render::json_of(peer.explain(*text, row, options)) : render::json_of(peer.conflict());
@@ -160,15 +171,19 @@ class Exchange {
 
   void conflict() {
     const std::string id = arguments_.required("id");
+    const std::size_t sides = arguments_.count("sides", 0);
     Json reply = Json::null();
-    ask([&](const Peer& peer) { reply = render::json_of(peer.dispute(id)); });
+    ask([&](const Peer& peer) { reply = render::json_of(peer.dispute(id, sides)); });
     send(reply);
   }
 
   void decisions() {
+    const bool only_stale = arguments_.flag("stale");
+    const std::size_t most = arguments_.count("limit", kAllSamples);
     std::vector<Decision> all;
     ask([&](const Peer& peer) { all = peer.decisions(); });
-    send(render::json_of(all));
+    std::erase_if(all, [&](const Decision& each) { return only_stale && each.stale.empty(); });
+    send(render::json_of(all, most));
   }
 
   void suggest() {
@@ -178,18 +193,25 @@ class Exchange {
     send(reply);
   }
 
-  void decide_in_bulk(const std::string& condition) {
-    const BulkChoice choice{condition, arguments_.text("where").value_or(""),
-                            arguments_.text("author").value_or(""), arguments_.text("note").value_or(""),
-                            arguments_.flag("yes")};
+  void decide_in_bulk(const std::string& condition, const std::optional<std::string>& source) {
+    const BulkChoice choice{condition,
+                            arguments_.text("where").value_or(""),
+                            arguments_.text("author").value_or(""),
+                            arguments_.text("note").value_or(""),
+                            arguments_.flag("yes"),
+                            source,
+                            arguments_.text("seen"),
+                            arguments_.flag("side_effects")};
+    const std::size_t most = arguments_.count("limit", kAllSamples);
     Json reply = Json::null();
-    ask([&](const Peer& peer) { reply = render::json_of(peer.decide_where(choice)); });
+    ask([&](const Peer& peer) { reply = render::json_of(peer.decide_where(choice), most); });
     send(reply);
   }
 
   void decide() {
-    if (const std::optional<std::string> condition = arguments_.text("keep_where")) {
-      decide_in_bulk(*condition);
+    const std::optional<std::string> condition = arguments_.text("keep_where");
+    if (const std::optional<std::string> source = arguments_.text("keep_source"); condition || source) {
+      decide_in_bulk(condition.value_or(""), source);
       return;
     }
     const std::size_t kept = arguments_.count("keep", 0);
@@ -203,6 +225,7 @@ class Exchange {
                   arguments_.text("note").value_or(""),
                   arguments_.flag("all")};
     if (const std::optional<std::string> seen = arguments_.text("seen")) choice.seen = ids_in(*seen);
+    choice.counts_side_effects = arguments_.flag("side_effects");
     std::vector<Decision> made;
     ask([&](const Peer& peer) { made = {peer.decide(choice)}; });
     send(render::json_of(made));
@@ -210,9 +233,12 @@ class Exchange {
 
   void undo() {
     const std::string id = arguments_.required("id");
+    const std::optional<std::string> time = arguments_.text("time");
+    const std::string author = time ? arguments_.text("author").value_or("") : "";
+    const std::size_t most = arguments_.count("limit", kAllSamples);
     std::vector<Decision> undone;
-    ask([&](const Peer& peer) { undone = peer.undo(id); });
-    send(render::json_of(undone));
+    ask([&](const Peer& peer) { undone = time ? peer.undo(id, {*time, author}) : peer.undo(id); });
+    send(render::json_of(undone, most));
   }
 
   void trace() {
@@ -261,7 +287,12 @@ class Exchange {
 
   void ask(const Service::Work& work) {
     arguments_.check_all_used();
-    warnings_ = service_->ask(choices_.semantics, call_, work);
+    std::string version;
+    const auto send_version = [&](const std::string* told) {
+      if (!told->empty()) response_->set_header("Credence-Data-Version", *told);
+    };
+    const std::unique_ptr<const std::string, decltype(send_version)> sender(&version, send_version);
+    warnings_ = service_->ask(choices_.semantics, call_, work, {}, &version);
   }
 
   void send(const Json& reply) {
