@@ -24,13 +24,26 @@ interface Schema extends Choices {
   peer: string;
   takes_decisions: boolean;
   allows_decisions: boolean;
-  tables: { name: string; columns: { name: string; type: string }[] }[];
+  tables: Relation[];
+  views: Relation[];
+  warnings: string[];
+}
+
+interface Relation {
+  name: string;
+  columns: { name: string; type: string }[];
+}
+
+interface Link {
+  peer: string;
+  neighbor: string;
 }
 
 interface Peers {
   peer: string;
   peers: { name: string; remote: boolean; state: PeerState }[];
-  trust: { peer: string; neighbor: string; trust: "more" | "same" }[];
+  trust: (Link & { trust: "more" | "same" })[];
+  derives: Link[];
 }
 
 interface VaryingCell {
@@ -169,6 +182,7 @@ interface Explanation {
   more_loss: number;
   ranges: { column: string; least: RangeEnd; greatest: RangeEnd }[];
   stops: string[];
+  needs_no_rows: boolean;
 }
 
 interface Conflict {
@@ -188,8 +202,25 @@ interface Dispute {
   rivals: (Fact & { fate: string })[];
 }
 
+interface Move {
+  rival: number;
+  against: number[];
+  picks_values: boolean;
+  refusal: string | null;
+}
+
+interface Side {
+  rivals: number[];
+  votes: number;
+  sources: { source: string | null; votes: number }[];
+  keep: Move | null;
+  drop: Move | null;
+}
+
 interface DecidedDispute extends Dispute {
   decisions: Decision[];
+  sides: Side[];
+  side_count: number;
 }
 
 interface Gain {
@@ -202,6 +233,7 @@ interface Impact {
   measures: { column: string | null; total: Cell; counts_cells?: true }[];
   count: number;
   conflicts: (Dispute & Gain)[];
+  warnings?: string[];
 }
 
 interface CellExplanation {
@@ -225,4 +257,25 @@ interface Decision {
   time: string;
   author: string | null;
   note: string | null;
+  constraint: string;
+  keep: Fact | null;
+  drop: Fact[];
+  picks_values: boolean;
+  stale: string | null;
+}
+
+interface Decided {
+  decisions: Decision[];
+  count: number;
+  warnings: string[];
+  settled?: number;
+  opened?: number;
+}
+
+interface DecidedInBulk extends Decided {
+  rows: number;
+  without_side: number;
+  with_several_sides: number;
+  refused: number;
+  first_refusal: string | null;
 }

@@ -1,20 +1,39 @@
-// The list of conflicts, and the one that is opened from it.
+// The list of conflicts, and the ways to move through it.
 
 import { Refused } from "./api.js";
-import { showDispute } from "./dispute.js";
-import { announce, button, byId, html, scroller } from "./dom.js";
-import { PAGE_CONFLICTS, impactOn, rankedConflicts, sortedConflicts } from "./listing.js";
+import { drawBulk } from "./bulk.js";
+import { drawDispute, openConflict } from "./dispute.js";
+import { announce, button, byId, html, scroller, table } from "./dom.js";
+import { drawFilters } from "./filters.js";
+import { PAGE_CONFLICTS, askForListing, onPage, pageAt } from "./listing.js";
 import { pager } from "./pager.js";
-import { Panel, problem } from "./panel.js";
-import { reportChoices } from "./report.js";
-import { counted, measuresOf, number, stateBadge, value } from "./words.js";
+import { Part, focusWhenDrawn } from "./part.js";
+import { problem, warned } from "./problems.js";
+import { drawScorecard } from "./scorecard.js";
+import { drawStale } from "./stale.js";
+import { go, state, update } from "./state.js";
+import { counted, excerpt, measuresOf, number, stateBadge, value } from "./words.js";
 
 /** @import { Listed, Listing } from "./listing.js" */
 
-const list = new Panel(byId("conflicts", HTMLElement));
-const search = byId("search", HTMLInputElement);
-const state = byId("state", HTMLSelectElement);
-const order = byId("order", HTMLSelectElement);
+const list = new Part("conflicts");
+
+/** @param {string} id */
+function openerOf(id) {
+  return [...list.element.querySelectorAll("tbody th button")].find(
+    (each) => each.getAttribute("data-key") === id,
+  );
+}
+
+/** The conflict before or after another, and its page. @param {Listing} listing @param {string} id @param {KeyboardEvent} event */
+function besideByArrow({ near, offset }, id, event) {
+  const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+  const at = near.findIndex((each) => each.id === id);
+  const next = step && at >= 0 ? near[at + step] : undefined;
+  if (!step || !next) return null;
+  event.preventDefault();
+  return { id: next.id, list: pageAt(offset + at + step) };
+}
 
 /** @param {Listed} conflict @param {number} measure */
 function gainCell({ least = [], most = [] }, measure) {
@@ -22,47 +41,63 @@ function gainCell({ least = [], most = [] }, measure) {
   return html("td", { class: "numeric" }, value(low), low !== high && [" to ", value(high)]);
 }
 
-/** @param {KeyboardEvent} event */
-function stepByArrow(event) {
-  const line = event.target instanceof Element ? event.target.closest("tr") : null;
-  const next = { ArrowDown: line?.nextElementSibling, ArrowUp: line?.previousElementSibling }[event.key];
-  if (!next) return;
-  event.preventDefault();
-  next.querySelector("button")?.focus();
+/** @param {Listed[]} conflicts @param {Listed[]} page @param {string} label @param {string} key */
+function checkbox(conflicts, page, label, key) {
+  const box = html("input", {
+    type: "checkbox",
+    "aria-label": label,
+    "data-key": `select ${key}`,
+    "data-ids": conflicts.map(({ id }) => id).join(),
+  });
+  box.addEventListener("change", () => {
+    const selected = new Set(state.selected === "all" ? page.map(({ id }) => id) : state.selected);
+    for (const { id } of conflicts) selected[box.checked ? "add" : "delete"](id);
+    update({ selected, proposal: null });
+  });
+  return box;
 }
 
-/** @param {Listing} listing @param {string} opened @param {(conflict: Listed) => void} open */
-function table({ conflicts, impact }, opened, open) {
+/** @param {Listing} listing @param {boolean} mayDecide */
+function conflictTable(listing, mayDecide) {
+  const { impact } = listing;
+  const page = onPage(listing);
   const measures = impact ? measuresOf(impact) : [];
-  const lines = conflicts.map((each) =>
-    html(
+  const lines = page.map((each) => {
+    const name = each.key ?? each.id;
+    const opener = button(value(excerpt(name)), () => openConflict(each.id), {
+      class: "link",
+      title: each.constraint_name,
+      "data-key": each.id,
+    });
+    const line = html(
       "tr",
-      { "aria-current": each.id === opened },
-      html(
-        "th",
-        { scope: "row" },
-        button(each.key === null ? each.id : value(each.key), () => open(each), {
-          class: "link",
-          title: each.constraint_name,
-          "data-key": each.id,
-        }),
-      ),
+      { "data-id": each.id },
+      mayDecide && html("td", {}, checkbox([each], page, `Select ${name}`, each.id)),
+      html("th", { scope: "row" }, opener),
       html("td", {}, value(each.table_name)),
       html("td", { class: "numeric" }, number(each.size)),
-      html("td", {}, each.columns.join(", ")),
+      html("td", { class: "names" }, String(excerpt(each.columns.join(", ")))),
       impact ? measures.map(({ index }) => gainCell(each, index)) : html("td", {}, stateBadge(each.state)),
-    ),
+    );
+    line.addEventListener("keydown", (event) => {
+      const next = besideByArrow(listing, each.id, event);
+      if (!next) return;
+      focusWhenDrawn(() => openerOf(next.id));
+      go({ list: next.list });
+    });
+    return line;
+  });
+  const first = mayDecide ? [checkbox(page, page, "Select this page", "page")] : [];
+  const last = impact ? measures.map(({ name }) => `takes from ${name}`) : ["state"];
+  const isNumber = (/** @type {number} */ i) =>
+    i - first.length === 2 || (impact !== undefined && i - first.length > 3);
+  const drawn = table(
+    [...first, "key", "table", "rivals", "differ in", ...last],
+    lines,
+    { class: "conflicts" },
+    (i) => isNumber(i) && "numeric",
   );
-  const heads = ["key", "table", "rivals", "differ in", ...(impact ? [] : ["state"])];
-  const body = html("tbody", {}, lines);
-  body.addEventListener("keydown", stepByArrow);
-  const head = html(
-    "tr",
-    {},
-    heads.map((name) => html("th", { scope: "col", class: name === "rivals" && "numeric" }, name)),
-    measures.map(({ name }) => html("th", { scope: "col", class: "numeric" }, `takes from ${name}`)),
-  );
-  return scroller("List of conflicts", html("table", { class: "conflicts" }, html("thead", {}, head), body));
+  return scroller("List of conflicts", drawn, { of: `${listing.count}`, page: state.view.list });
 }
 
 /** @param {Listing} listing */
@@ -70,7 +105,7 @@ function summary({ count, impact }) {
   if (!impact) return `${counted(count, "conflict")}.`;
   const doubts = measuresOf(impact).map(({ index, name, total }) =>
     impact.measures[index]?.column === null
-      ? counted(Number(total), "disputed answer")
+      ? counted(Number(total), state.view.show === "ranges" ? "disputed row" : "disputed answer")
       : impact.measures[index]?.counts_cells
         ? `${counted(Number(total), "varying cell")} in ${name}`
         : `a width of ${total} in ${name}`,
@@ -81,97 +116,80 @@ function summary({ count, impact }) {
   return `This query has ${doubts.join(" and ")}. ${counted(impact.count, "conflict")} would take some of that away${part}.`;
 }
 
-export class Conflicts {
-  #schema;
-  #renew;
-  /** @type {Choices} */
-  #choices;
-  #query = "";
-  /** @type {ReturnType<typeof reportChoices>} */
-  #report = null;
-  #page = 1;
-  #opened = "";
-  /** @type {Impact | null} */
-  #impact = null;
+/** After a decision: on to the next conflict that the list still has. @param {Listing} listing */
+function advance({ near, offset, count }) {
+  if (!state.advance) return;
+  const { from, following, position } = state.advance;
+  state.advance = null;
+  const ids = near.map(({ id }) => id);
+  // Those that followed may all have been settled with it, and others have then moved up.
+  const next =
+    following.find((id) => ids.includes(id)) ??
+    ids.slice(Math.max(0, position - offset)).find((id) => id !== from);
+  const page = next
+    ? pageAt(offset + ids.indexOf(next))
+    : Math.min(state.view.list, pageAt(Math.max(0, count - 1)));
+  if (next && next !== state.view.conflict) openConflict(next, { list: page }, true);
+  else go({ list: page }, true);
+}
 
-  /** `renew` shows everything again, since a decision has changed it. @param {Schema} schema @param {() => void} renew */
-  constructor(schema, renew) {
-    this.#schema = this.#choices = schema;
-    this.#renew = renew;
-    const restart = () => this.#list(1);
-    let typing = 0;
-    search.addEventListener("input", () => {
-      clearTimeout(typing);
-      typing = setTimeout(restart, 250);
-    });
-    byId("find", HTMLFormElement).addEventListener("submit", (event) => {
-      event.preventDefault();
-      clearTimeout(typing);
-      restart();
-    });
-    for (const select of [state, order]) select.addEventListener("change", restart);
-  }
+/** The marks follow the state at once, also on a list that is being renewed. */
+function markLines() {
+  const { selected, view } = state;
+  for (const line of list.element.querySelectorAll("tr[data-id]"))
+    line.ariaCurrent = line.getAttribute("data-id") === view.conflict ? "true" : null;
+  for (const box of list.element.querySelectorAll("input"))
+    box.checked = selected === "all" || (box.dataset.ids ?? "").split(",").every((id) => selected.has(id));
+}
 
-  /** @param {import("./address.js").View} view @param {boolean} hasChanged Whether the rows may be others. */
-  follow({ repair, trust, query, show, per }, hasChanged) {
-    const report = reportChoices({ show, per });
-    const isNewQuery = query !== this.#query || JSON.stringify(report) !== JSON.stringify(this.#report);
-    this.#report = report;
-    this.#choices = { repair, trust };
-    this.#query = query;
-    if (hasChanged || isNewQuery) this.#impact = null;
-    if (isNewQuery && order.value === "impact") this.#list(1);
-    else if (hasChanged) this.#list(this.#page);
-    if (this.#opened && (hasChanged || isNewQuery)) this.#showOpened(false);
-  }
-
-  /** @param {boolean} takesFocus */
-  #showOpened(takesFocus) {
-    showDispute(this.#opened, {
-      schema: this.#schema,
-      choices: this.#choices,
-      impact: this.#impact,
-      takesFocus,
-      renew: this.#renew,
-    });
-  }
-
-  /** @param {Listed} conflict */
-  #open({ id }) {
-    this.#opened = id;
-    for (const line of document.querySelectorAll(".conflicts tbody tr"))
-      line.ariaCurrent = line.querySelector("button")?.dataset.key === id ? "true" : null;
-    this.#showOpened(true);
-  }
-
-  /** @param {number} page */
-  #list(page) {
-    this.#page = page;
-    const filter = { search: search.value.trim(), state: state.value, order: order.value, page };
-    const isRanked = (state.disabled = filter.order === "impact");
-    list.load(
-      async (signal) => {
-        if (isRanked && this.#query.trim() === "")
-          return html("p", { class: "quiet" }, "Run a query, to see which conflicts bear on it.");
-        const listing = isRanked
-          ? rankedConflicts(
-              (this.#impact ??= await impactOn({ ...this.#choices, ...this.#report }, this.#query, signal)),
-              filter,
-            )
-          : await sortedConflicts(this.#choices, filter, signal);
-        if (search.form?.contains(document.activeElement)) announce(summary(listing));
-        return [
-          html("p", { class: "tally" }, summary(listing)),
-          listing.conflicts.length > 0 && table(listing, this.#opened, (each) => this.#open(each)),
-          pager("Pages of conflicts", { count: listing.count, size: PAGE_CONFLICTS, page }, (to) =>
-            this.#list(to),
-          ),
-        ];
-      },
-      (error) =>
-        error instanceof Refused && error.reply.status === "inconsistent"
-          ? html("p", { class: "quiet" }, "An inconsistent peer has none to list.")
-          : problem(error),
+/** @param {Schema} schema @param {boolean} mayDecide */
+function drawList(schema, mayDecide) {
+  const found = askForListing();
+  if (!found)
+    return list.show([null], () =>
+      html("p", { class: "quiet" }, "Run a query, to see which conflicts bear on it."),
     );
-  }
+  const { asked, listing } = found;
+  const { search, table: name, constraint, column, list: page } = state.view;
+  list.showReply(
+    asked,
+    [search, name, constraint, column, page, mayDecide],
+    () => {
+      if (!listing) return null;
+      if (byId("find", HTMLElement).contains(document.activeElement)) announce(summary(listing));
+      return [
+        html("p", { class: "tally" }, summary(listing)),
+        ...warned(listing.impact?.warnings ?? [], schema.warnings),
+        onPage(listing).length > 0 && conflictTable(listing, mayDecide),
+        pager("Pages of conflicts", { count: listing.count, size: PAGE_CONFLICTS, page }, (to) =>
+          go({ list: to }),
+        ),
+      ];
+    },
+    (error) =>
+      error instanceof Refused && error.reply.status === "inconsistent"
+        ? html("p", { class: "quiet" }, "An inconsistent peer has none to list.")
+        : problem(error),
+  );
+  markLines();
+  if (listing && asked.current) advance(listing);
+  return listing;
+}
+
+/** Returns the open conflict, if it is current. @param {Schema} schema */
+export function drawConflicts(schema) {
+  const mayDecide = schema.takes_decisions && schema.allows_decisions;
+  drawFilters(schema);
+  drawStale(schema, list);
+  const listing = (state.view.state !== "stale" && drawList(schema, mayDecide)) || undefined;
+  drawBulk(schema, listing);
+  drawScorecard();
+  return drawDispute(schema, listing, (event) => {
+    if (event.key === "Escape") {
+      const back = openerOf(state.view.conflict) ?? byId("search", HTMLElement);
+      if (back instanceof HTMLElement) back.focus();
+    }
+    const next = listing && besideByArrow(listing, state.view.conflict, event);
+    if (next) openConflict(next.id, { list: next.list });
+  });
 }

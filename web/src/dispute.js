@@ -1,142 +1,122 @@
-// One conflict: its rivals side by side, and the decisions on it.
+// The open conflict, and the decisions on it.
 
-import { ask } from "./api.js";
-import { announce, button, byId, fill, html } from "./dom.js";
-import { sideBySide } from "./facts.js";
-import { Panel, refusal } from "./panel.js";
-import { counted, decisionWords, measuresOf, stateBadge, value } from "./words.js";
+import { decisionLine } from "./decisions.js";
+import { button, byId, html } from "./dom.js";
+import { Part, focusWhenDrawn } from "./part.js";
+import { ask } from "./replies.js";
+import { sides } from "./sides.js";
+import { go, state, update } from "./state.js";
+import { counted, shortened, stateBadge } from "./words.js";
+import { signature, write } from "./writes.js";
 
-const MOST_RIVALS = 50;
+/** @import { Listing } from "./listing.js" */
 
-const element = byId("dispute", HTMLElement);
-const panel = new Panel(element);
+const MORE_SIDES = 24;
+
+const part = new Part("dispute");
 const signing = byId("signing", HTMLElement);
-const author = byId("author", HTMLInputElement);
 const note = byId("note", HTMLInputElement);
-const outcome = byId("outcome", HTMLElement);
-let isWriting = false;
 
-element.addEventListener("keydown", (event) => {
-  if (event.key !== "Escape") return;
-  const back = document.querySelector(".conflicts [aria-current] button") ?? byId("search", HTMLElement);
-  if (back instanceof HTMLElement) back.focus();
-});
+note.addEventListener("input", () => state.notes.set(state.view.conflict, note.value));
 
 /**
- * @typedef {object} Setting
- * @property {Schema} schema
- * @property {Choices} choices
- * @property {Impact | null} impact
- * @property {boolean} takesFocus
- * @property {() => void} renew
+ * The focus goes to its heading, where a second Enter does nothing.
+ * @param {string} id @param {{ list?: number }} change @param {boolean} replaces
  */
-
-/**
- * It cannot be cancelled, since the page could then not tell whether it was written.
- * @param {"decide" | "undo"} route @param {object} parameters @param {Setting} setting
- */
-async function write(route, parameters, { choices, renew }) {
-  if (isWriting) return;
-  isWriting = true;
-  outcome.ariaBusy = "true";
-  fill(outcome, html("progress", { "aria-label": "Recording" }));
-  try {
-    /** @type {{ warnings: string[] }} */
-    const reply = await ask(route, { ...choices, ...parameters }, new AbortController().signal);
-    fill(
-      outcome,
-      reply.warnings.map((warning) => html("p", { class: "warning" }, warning)),
-    );
-    note.value = "";
-    announce(route === "decide" ? "Decided." : "Undone.");
-    renew();
-  } catch (error) {
-    fill(outcome, refusal(error));
-  }
-  outcome.ariaBusy = null;
-  isWriting = false;
-}
-
-/** @param {string} name @param {import("./dom.js").Children[]} cells */
-function footer(name, cells) {
-  return html(
-    "tr",
-    {},
-    html("th", { scope: "row" }, name),
-    cells.map((cell) => html("td", {}, cell)),
-  );
-}
-
-/** @param {DecidedDispute} dispute @param {Setting} setting @param {boolean} mayDecide */
-function footers(dispute, setting, mayDecide) {
-  const { impact } = setting;
-  const rivals = dispute.rivals.slice(0, MOST_RIVALS);
-  const gains = impact?.conflicts.find((each) => each.id === dispute.id)?.by_rival;
-  const gainLines = (impact && gains ? measuresOf(impact) : []).map(({ index, name }) =>
-    footer(
-      `takes from ${name}`,
-      rivals.map((_, i) => gains?.[i] && value(gains[i][index] ?? null)),
-    ),
-  );
-  /** @param {"Keep" | "Drop"} verb @param {number} rival */
-  const choice = (verb, rival) =>
-    button(
-      verb,
-      () => {
-        const signature = { author: author.value.trim(), note: note.value.trim() };
-        const seen = dispute.decisions.map((each) => each.id).join();
-        write("decide", { conflict: dispute.id, [verb.toLowerCase()]: rival, seen, ...signature }, setting);
-      },
-      { "aria-label": `${verb} rival ${rival}`, class: verb === "Keep" && "primary" },
-    );
-  const choices = rivals.map(
-    ({ fate }, i) =>
-      fate !== "dropped" &&
-      html("div", { class: "choices" }, dispute.size > 1 && choice("Keep", i + 1), choice("Drop", i + 1)),
-  );
-  const fates = rivals.map(({ fate }) => fate);
-  return [footer("fate", fates), ...gainLines, mayDecide && footer("decide", choices)];
+export function openConflict(id, change = {}, replaces = false) {
+  if (!replaces) state.advance = null;
+  focusWhenDrawn(() => (!part.element.ariaBusy ? part.element.querySelector("h3") : null));
+  go({ conflict: id, ...change }, replaces);
 }
 
 /** @param {Schema} schema */
 function obstacle({ takes_decisions: takes, allows_decisions: allows }) {
   if (!takes) return 'To decide conflicts, add decisions "decisions.jsonl"; to this peer.';
-  return allows ? null : "To decide conflicts here, start the server with --allow-decisions.";
+  return allows ? null : "To decide conflicts here, the server must be started with --allow-decisions.";
 }
 
-/** @param {string} id @param {Setting} setting */
-export async function showDispute(id, setting) {
-  const { schema, choices, takesFocus } = setting;
+/** Leads on from a conflict that has been decided, unless the user has moved on already. @param {string} id @param {Listing | undefined} listing */
+function goOn(id, listing) {
+  const at = listing?.near.findIndex((each) => each.id === id) ?? -1;
+  if (state.view.conflict !== id || !listing || at < 0) return;
+  const following = listing.near.slice(at + 1).map((each) => each.id);
+  state.advance = { from: id, following, position: listing.offset + at };
+  // The list may take long to renew, if it is a ranking, and mostly confirms this one.
+  if (following[0]) openConflict(following[0], {}, true);
+}
+
+/** @param {DecidedDispute} dispute @param {"keep" | "drop"} verb @param {Move} move @param {Listing | undefined} listing */
+function decide(dispute, verb, { rival }, listing) {
+  const { id, table_name: table, key, rivals } = dispute;
+  const seen = dispute.decisions.map((each) => each.id);
+  const staysOpen = verb === "drop" && rivals.filter(({ fate }) => fate === "disputed").length > 2;
+  part.element.querySelector("h3")?.focus({ preventScroll: true });
+  write({
+    route: "decide",
+    parameters: { conflict: id, [verb]: rival, seen: seen.join(), side_effects: true, ...signature(id) },
+    conflict: id,
+    subject: `${verb === "keep" ? "Keeping" : "Dropping"} rival ${rival} of ${table} ${key ?? id}`,
+    seen,
+    done: () => {
+      state.notes.delete(id);
+      if (!staysOpen) goOn(id, listing);
+    },
+  });
+}
+
+/** @param {DecidedDispute} dispute @param {Schema} schema @param {Listing | undefined} listing */
+function described(dispute, schema, listing) {
   const why = obstacle(schema);
-  if (takesFocus) fill(outcome);
-  await panel.load(async (signal) => {
-    /** @type {DecidedDispute} */
-    const dispute = await ask("conflict", { ...choices, id }, signal);
-    const mayDecide = !why && dispute.state !== "decided";
-    signing.hidden = !mayDecide;
-    const made = dispute.decisions.map((each) =>
+  const unshown = dispute.side_count - dispute.sides.length;
+  const showMore = () => update({ sides: state.sides + MORE_SIDES });
+  return [
+    html(
+      "h3",
+      { class: "head", tabindex: -1, "data-key": "heading" },
+      stateBadge(dispute.state),
+      html("span", {}, dispute.table_name, " ", dispute.key !== null && shortened(dispute.key)),
+      html("code", { class: "quiet" }, dispute.constraint_name),
+    ),
+    ...dispute.decisions.map((each) => decisionLine(each, { mayUndo: !why, dispute })),
+    ...sides(dispute, {
+      peer: schema.peer,
+      impact: listing?.impact,
+      decide: why ? null : (verb, move) => decide(dispute, verb, move, listing),
+    }),
+    unshown > 0 &&
       html(
         "p",
-        { class: "row decision" },
-        !why && button("Undo", () => write("undo", { id: `${each.id}/${each.conflict}` }, setting)),
-        html("span", {}, decisionWords(each)),
+        {},
+        `It has ${counted(unshown, "more side")}, with no more votes than these. `,
+        button("Show more sides", showMore, { "data-key": "sides" }),
       ),
-    );
-    const shown = dispute.rivals.slice(0, MOST_RIVALS);
-    return [
-      html(
-        "h3",
-        { class: "head", tabindex: -1 },
-        stateBadge(dispute.state),
-        html("code", {}, dispute.constraint_name),
-        dispute.key !== null && value(dispute.key),
-      ),
-      ...made,
-      html("div", { class: "violation" }, sideBySide(shown, [], footers(dispute, setting, mayDecide))),
-      dispute.size > shown.length &&
-        html("p", { class: "quiet" }, `credence.rivals lists all ${counted(dispute.size, "rival")}.`),
-      html("p", { class: "quiet" }, `Conflict ${id}. `, why),
-    ];
-  });
-  if (takesFocus) element.querySelector("h3")?.focus();
+    html("p", { class: "quiet" }, `Conflict ${dispute.id}. `, why),
+  ];
+}
+
+/**
+ * Returns the conflict, if it is current.
+ * @param {Schema} schema @param {Listing | undefined} listing @param {(event: KeyboardEvent) => void} onKey
+ */
+export function drawDispute(schema, listing, onKey) {
+  const id = state.view.conflict;
+  part.element.onkeydown = onKey;
+  const wanted = state.notes.get(id) ?? "";
+  if (note.value !== wanted) note.value = wanted;
+  if (id === "") {
+    signing.hidden = true;
+    part.clear();
+    return undefined;
+  }
+  /** @type {import("./replies.js").Asked<DecidedDispute>} */
+  const asked = ask("conflict", "conflict", { id, sides: state.sides });
+  part.showReply(
+    asked,
+    [listing?.near.map((each) => each.id).join(), listing?.impact, obstacle(schema), state.confirming],
+    (dispute) => described(dispute, schema, listing),
+  );
+  if (!asked.isBusy)
+    signing.hidden = obstacle(schema) !== null || !asked.reply || asked.reply.state === "decided";
+  if (state.writes.some(({ conflict }) => conflict === id)) part.markOutdated(true);
+  return asked.current;
 }

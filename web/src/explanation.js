@@ -2,7 +2,8 @@
 
 import { html } from "./dom.js";
 import { factLine } from "./facts.js";
-import { badge, cited, counted, decisionWords, number, value, warned } from "./words.js";
+import { warned } from "./problems.js";
+import { badge, cited, counted, decisionWords, number, shortened, value } from "./words.js";
 
 const MEANINGS = {
   certain: "It holds however the conflicts are resolved.",
@@ -148,6 +149,37 @@ function rangeEnds({ column, least, greatest }) {
   ]);
 }
 
+/** The rows that give an answer, with what has become of each. @param {Explanation} reply @param {string} peer */
+export function origin(
+  { verdict, traced, derivations, more_derivations: unlisted, needs_no_rows: needsNone },
+  peer,
+) {
+  if (!traced)
+    return [
+      html(
+        "p",
+        {},
+        "Its rows cannot be followed through an aggregate, window or scalar subquery over disputed or tied rows.",
+      ),
+    ];
+  if (derivations.length === 0)
+    return [
+      verdict === "impossible" && html("p", {}, "No rows that are stored or could be inserted give it."),
+    ];
+  const title = needsNone
+    ? "It aggregates those of these rows that a resolution keeps, if any"
+    : `It ${verdict === "impossible" ? "would come" : "comes"} from${derivations.length > 1 ? " any of" : ""}`;
+  return [
+    html("h3", {}, title),
+    html(
+      "ul",
+      { class: "accounts" },
+      derivations.map((each) => derivation(each, peer)),
+      more(unlisted),
+    ),
+  ];
+}
+
 /** @param {Explanation} reply @param {string} peer */
 export function explanation(reply, peer) {
   const { verdict, derivations, loss } = reply;
@@ -156,43 +188,26 @@ export function explanation(reply, peer) {
       "span",
       { class: "cell" },
       html("span", { class: "quiet" }, `${name} `),
-      value(reply.row[i] ?? null),
+      shortened(reply.row[i] ?? null),
     ),
   );
+  const varies = reply.ranges.some(({ least, greatest }) => least.value !== greatest.value);
   const head = [
     html("div", { class: "fact answer" }, badge(verdict), cells),
-    html("p", {}, MEANINGS[verdict]),
+    html(
+      "p",
+      {},
+      MEANINGS[verdict],
+      varies && " That is said of the row. Its values depend on the resolution.",
+    ),
   ];
-  if (verdict === "certain" && derivations[0]?.rows.some((account) => account.standing === "disputed")) {
+  if (
+    verdict === "certain" &&
+    !reply.needs_no_rows &&
+    derivations[0]?.rows.some((account) => account.standing === "disputed")
+  ) {
     head.push(html("p", {}, "Its rows are in dispute, but every resolution keeps some that give it."));
   }
-  const ranges = reply.ranges.flatMap(rangeEnds);
-  if (!reply.traced)
-    return [
-      ...head,
-      html(
-        "p",
-        {},
-        "Its rows cannot be followed through an aggregate, window or scalar subquery over disputed or tied rows.",
-      ),
-      ...ranges,
-    ];
-  const origin =
-    derivations.length === 0
-      ? [verdict === "impossible" && html("p", {}, "No rows that are stored or could be inserted give it.")]
-      : [
-          html(
-            "h3",
-            {},
-            `It ${verdict === "impossible" ? "would come" : "comes"} from${derivations.length > 1 ? " any of" : ""}`,
-          ),
-          html(
-            "ul",
-            { class: "accounts" },
-            derivations.map((each) => derivation(each, peer)),
-            more(reply.more_derivations),
-          ),
-        ];
   const lost =
     loss.length === 0
       ? []
@@ -205,5 +220,11 @@ export function explanation(reply, peer) {
             more(reply.more_loss),
           ),
         ];
-  return [...head, ...ranges, ...origin, ...lost, ...warned(reply.stops)];
+  return [
+    ...head,
+    ...reply.ranges.flatMap(rangeEnds),
+    ...origin(reply, peer),
+    ...lost,
+    ...warned(reply.stops),
+  ];
 }

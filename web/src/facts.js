@@ -1,7 +1,7 @@
 // Rows of tables: one on a line, or rivals side by side.
 
 import { html, scroller } from "./dom.js";
-import { number, value } from "./words.js";
+import { number, shortened, value } from "./words.js";
 
 const MOST_COLUMNS = 7;
 
@@ -11,7 +11,7 @@ function tableOf(fact) {
 }
 
 /** Its file's name and line. The whole path is in the tooltip. @param {Fact} fact */
-function sourceOf(fact) {
+export function sourceOf(fact) {
   return (
     fact.source !== null &&
     html(
@@ -36,7 +36,7 @@ export function factLine(fact, onlyInvolved = false) {
       "span",
       { class: fact.involved.includes(i) ? "cell involved" : "cell" },
       html("span", { class: "quiet" }, `${fact.columns[i]} `),
-      value(fact.values[i] ?? null),
+      (fact.involved.includes(i) ? value : shortened)(fact.values[i] ?? null),
     ),
   );
   return html(
@@ -52,16 +52,11 @@ export function factLine(fact, onlyInvolved = false) {
 /**
  * A column for each rival. Cells of one name stand on one line, and are marked where they differ. So is a
  * cell that the constraint looks at and that no rival has, since a rival's column may go by another name.
- * With footers the rows are there to be decided on, so every column is shown.
- * @param {Fact[]} rows @param {number[]} backing @param {import("./dom.js").Child[]} footers
+ * @param {Fact[]} rows @param {number[]} backing
  */
-export function sideBySide(rows, backing, footers = []) {
+function sideBySide(rows, backing) {
   const names = [
-    ...new Set(
-      rows.flatMap((row) =>
-        footers.length > 0 ? row.columns : shownColumns(row, false).map((i) => row.columns[i] ?? ""),
-      ),
-    ),
+    ...new Set(rows.flatMap((row) => shownColumns(row, false).map((i) => row.columns[i] ?? ""))),
   ];
   /** @param {Fact} row @param {string} name */
   const cell = (row, name) => {
@@ -74,10 +69,14 @@ export function sideBySide(rows, backing, footers = []) {
       alike.length > 0
         ? alike.some((other) => other.values[other.columns.indexOf(name)] !== own)
         : others.length > 0 && !others.some((other) => other.involved.some((i) => other.values[i] === own));
+    const shown = shortened(
+      own,
+      alike.map((other) => other.values[other.columns.indexOf(name)] ?? null),
+    );
     return html(
       "td",
       {},
-      differs && row.involved.includes(index) ? html("mark", { title: "Differs" }, value(own)) : value(own),
+      differs && row.involved.includes(index) ? html("mark", { title: "Differs" }, shown) : shown,
     );
   };
   const heads = rows.map((row, i) => {
@@ -106,7 +105,6 @@ export function sideBySide(rows, backing, footers = []) {
         ),
       ),
     ),
-    footers.length > 0 && html("tfoot", {}, footers),
   );
   return scroller("Rows of a violation", table);
 }

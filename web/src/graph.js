@@ -6,14 +6,34 @@ import { SIGNS } from "./words.js";
 const NODE = { width: 132, height: 46 };
 const STEP = { x: 152, y: 100 };
 const LONGEST_NAME = 14;
-const CAPTION = "An arrow says how much a peer trusts its neighbor, compared with itself.";
+const TRUST_CAPTION = "An arrow says how much a peer trusts its neighbor, compared with itself. ";
+const READS_CAPTION = "One marked “reads” leads to a neighbor from which the peer derives a table.";
 
 /** @typedef {{ x: number, y: number }} Point */
 
-/** Each peer is below all that trust it, unless that closes a cycle. @param {Peers} reply */
+/** One arrow for each neighbor that a peer trusts, derives a table from, or both. @param {Peers} reply */
+function linksOf({ trust, derives }) {
+  /** @param {Link} a @returns {(b: Link) => boolean} */
+  const isLike = (a) => (b) => a.peer === b.peer && a.neighbor === b.neighbor;
+  return [
+    ...trust.map((link) => ({
+      ...link,
+      kind: link.trust,
+      label: derives.some(isLike(link)) ? `${link.trust}, reads` : link.trust,
+    })),
+    ...derives
+      .filter((link) => !trust.some(isLike(link)))
+      .map((link) => ({ ...link, kind: "reads", label: "reads" })),
+  ];
+}
+
+/** Each peer is below all that depend on it, unless that closes a cycle. @param {Peers} reply */
 function rowsOf(reply) {
   /** @param {string} name */
-  const neighbors = (name) => reply.trust.filter((link) => link.peer === name).map((link) => link.neighbor);
+  const neighbors = (name) =>
+    linksOf(reply)
+      .filter((link) => link.peer === name)
+      .map((link) => link.neighbor);
   const seen = new Set();
   /** @type {string[]} */
   const order = [];
@@ -85,6 +105,7 @@ function inWords(reply) {
     "ul",
     { class: "unseen" },
     reply.peers.map((peer) => html("li", {}, `${peer.name} is ${peer.state}.`)),
+    reply.derives.map((link) => html("li", {}, `${link.peer} derives a table from ${link.neighbor}.`)),
     reply.trust.map((link) =>
       html(
         "li",
@@ -106,11 +127,13 @@ export function graph(reply) {
   /** @param {string} name */
   const at = (name) => places.get(name) ?? { x: 0, y: 0 };
   const reach = ((Math.max(...rows.map((row) => row.length)) - 1) * STEP.x + NODE.width) / 2;
-  const arrows = reply.trust.map((link) => ({
-    trust: link.trust,
+  const arrows = linksOf(reply).map((link) => ({
+    kind: link.kind,
+    text: link.label,
     ...route(at(link.peer), at(link.neighbor), reach),
   }));
-  const half = Math.max(reach, ...arrows.map((arrow) => Math.abs(arrow.label.x) + 22)) + 3;
+  const half =
+    Math.max(reach, ...arrows.map((arrow) => Math.abs(arrow.label.x) + 4 * arrow.text.length + 6)) + 3;
   const size = { width: 2 * half, height: (rows.length - 1) * STEP.y + NODE.height + 6 };
   const picture = svg(
     "svg",
@@ -135,15 +158,21 @@ export function graph(reply) {
       svg("path", { d: "M0,0 L10,5 L0,10 z" }),
     ),
     arrows.map((arrow) =>
-      svg("path", { class: `arrow ${arrow.trust}`, d: arrow.path, "marker-end": "url(#tip)" }),
+      svg("path", { class: `arrow ${arrow.kind}`, d: arrow.path, "marker-end": "url(#tip)" }),
     ),
-    arrows.map((arrow) => svg("text", { class: "trust", ...arrow.label }, arrow.trust)),
+    arrows.map((arrow) => svg("text", { class: "trust", ...arrow.label }, arrow.text)),
     reply.peers.map((peer) => node(peer, at(peer.name), peer.name === reply.peer)),
   );
   picture.style.minWidth = `${0.7 * size.width}px`;
   return [
     scroller("Graph of the peers", picture),
     inWords(reply),
-    arrows.length > 0 && html("p", { class: "quiet caption" }, CAPTION),
+    arrows.length > 0 &&
+      html(
+        "p",
+        { class: "quiet caption" },
+        reply.trust.length > 0 && TRUST_CAPTION,
+        reply.derives.length > 0 && READS_CAPTION,
+      ),
   ];
 }

@@ -1,109 +1,86 @@
-// Opens the page, and keeps it in step with the address.
+// Opens the page, and draws all its parts from the state.
 
-import { readAddress, writeAddress } from "./address.js";
-import { Refused, ask, hasToken, keepToken } from "./api.js";
-import { Conflicts } from "./conflicts.js";
-import { byId } from "./dom.js";
-import { box, showSchema } from "./editor.js";
-import { showOverview } from "./overview.js";
-import { Panel } from "./panel.js";
-import { showAnswers } from "./query.js";
-import { quoted } from "./words.js";
+import { hasToken, keepToken } from "./api.js";
+import { drawConflicts } from "./conflicts.js";
+import { button, byId, html } from "./dom.js";
+import { drawEditor, drawSchema } from "./editor.js";
+import { drawOutcomes } from "./outcomes.js";
+import { drawOverview } from "./overview.js";
+import { Part, moveFocus } from "./part.js";
+import { warned } from "./problems.js";
+import { drawExplanation, drawResults } from "./query.js";
+import { ask, isBehind, lookForChanges, renew, sendRequests } from "./replies.js";
+import { drawWith, redraw, state, update } from "./state.js";
 
-/** @import { View } from "./address.js" */
-
-const opening = new Panel(byId("opening", HTMLElement));
+const opening = new Part("opening");
+const notices = new Part("notices");
 const login = byId("login", HTMLFormElement);
 const token = byId("token", HTMLInputElement);
-const repair = byId("repair", HTMLSelectElement);
-const trust = byId("trust", HTMLSelectElement);
-const show = byId("show", HTMLSelectElement);
-const per = byId("per", HTMLInputElement);
 
-/** @param {string} table */
-function everythingIn(table) {
-  return `select * from ${quoted(table)}`;
+function drawLogin() {
+  const appears = state.needsToken && login.hidden;
+  login.hidden = !state.needsToken;
+  byId("refusal", HTMLElement).textContent = state.needsToken && hasToken() ? "That token is wrong." : "";
+  if (appears) token.select();
 }
 
 /** @param {Schema} schema */
-function start(schema) {
-  /** @type {View | null} */
-  let shown = null;
-  const conflicts = new Conflicts(schema, () => follow(true));
-
-  /** @param {Partial<View>} change */
-  function go(change) {
-    writeAddress({ ...readAddress(schema), ...change });
-    follow();
-  }
-
-  /** @param {string} query */
-  function run(query) {
-    box.value = query;
-    go({ query, per: per.value.trim(), page: 1, only: "" });
-  }
-
-  /** @param {string} name */
-  function openTable(name) {
-    per.value = "";
-    run(everythingIn(name));
-    box.focus();
-  }
-
-  function follow(isAfterDecision = false) {
-    const view = readAddress(schema);
-    if (view.query !== shown?.query)
-      box.value = view.query || (schema.tables[0] ? everythingIn(schema.tables[0].name) : "");
-    repair.value = view.repair;
-    trust.value = view.trust;
-    show.value = view.show;
-    per.value = view.per;
-    byId("per-label", HTMLElement).hidden = view.show !== "ranges";
-    showAnswers(view, schema.peer, go, isAfterDecision);
-    const hasChanged = isAfterDecision || view.repair !== shown?.repair || view.trust !== shown.trust;
-    conflicts.follow(view, hasChanged);
-    if (hasChanged) {
-      showOverview(
-        { repair: view.repair, trust: view.trust },
-        { openTable, soften: () => go({ trust: "soft" }) },
-      );
-    }
-    shown = view;
-  }
-
-  document.title = `${schema.peer} · Credence`;
-  byId("peer", HTMLElement).textContent = schema.peer;
-  for (const id of ["options", "main"]) byId(id, HTMLElement).hidden = false;
-  showSchema(schema);
-  byId("ask", HTMLFormElement).addEventListener("submit", (event) => {
-    event.preventDefault();
-    run(box.value);
-  });
-  for (const select of [repair, trust, show])
-    select.addEventListener("change", () => go({ [select.id]: select.value, page: 1 }));
-  addEventListener("hashchange", () => follow());
-  follow();
+function drawNotices({ warnings }) {
+  const renewAll = () => {
+    renew();
+    redraw();
+  };
+  notices.show([warnings.join("\n"), isBehind()], () => [
+    isBehind() &&
+      html(
+        "p",
+        { class: "warning row" },
+        "The data keeps changing, so the dimmed parts are out of date.",
+        button("Renew", renewAll),
+      ),
+    ...warned(warnings),
+  ]);
 }
 
-function open() {
-  opening.load(async (signal) => {
-    try {
-      start(await ask("schema", {}, signal));
-    } catch (error) {
-      if (!(error instanceof Refused) || error.code !== 401) throw error;
-      byId("refusal", HTMLElement).textContent = hasToken() ? "That token is wrong." : "";
-      login.hidden = false;
-      token.select();
-    }
-    return null;
-  });
+function draw() {
+  /** @type {import("./replies.js").Asked<Schema>} */
+  const asked = ask("schema", "schema", { repair: null, trust: null });
+  // Once the page is open it stays so, and each part says for itself what has failed.
+  const schema = asked.reply ?? asked.first;
+  drawLogin();
+  if (schema || state.needsToken) opening.clear();
+  else opening.showReply(asked, [], () => null);
+  if (schema) {
+    document.title = `${schema.peer} · Credence`;
+    byId("peer", HTMLElement).textContent = schema.peer;
+    for (const id of ["options", "main"]) byId(id, HTMLElement).hidden = false;
+    drawSchema(asked);
+    drawEditor(schema);
+    drawResults(schema);
+    drawExplanation(schema);
+    drawOutcomes(drawConflicts(schema));
+    drawOverview(schema);
+    drawNotices(schema);
+  }
+  sendRequests();
+  moveFocus();
 }
 
 login.addEventListener("submit", (event) => {
   event.preventDefault();
   // A header cannot carry other letters, and no token has them.
   keepToken(token.value.trim().replace(/[^!-~]/g, "%"));
-  login.hidden = true;
-  open();
+  renew();
+  update({ needsToken: false });
 });
-open();
+
+// Whoever comes back to the page may have changed a source meanwhile, or decided something in another tab.
+for (const event of ["focus", "visibilitychange"]) {
+  addEventListener(event, () => {
+    if (document.hidden || state.needsToken) return;
+    lookForChanges();
+    redraw();
+  });
+}
+addEventListener("resize", redraw);
+drawWith(draw);

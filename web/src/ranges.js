@@ -1,12 +1,7 @@
 // The least and the greatest value of an aggregate, as text and as a stretch on a common scale.
 
 import { html } from "./dom.js";
-import { value } from "./words.js";
-
-/** @param {string} type */
-export function isNumeric(type) {
-  return /^(integer|double|decimal)/.test(type);
-}
+import { isNumeric, typed } from "./words.js";
 
 /** What is left of a row without its ranges and its label. @param {Answers} answers @param {(string | null)[]} row */
 function groupOf({ ranges }, row) {
@@ -48,8 +43,9 @@ export function rangeDrawer(answers, column, before) {
     drawn.style.width = `${to - from}%`;
     return drawn;
   };
+  const type = answers.types[column];
   const inWords = (/** @type {(string | null)[]} */ [low = null, high = null]) =>
-    low === high ? [value(low)] : [value(low), " to ", value(high)];
+    low === high ? [typed(low, type)] : [typed(low, type), " to ", typed(high, type)];
 
   return (/** @type {(string | null)[]} */ row) => {
     const now = row.slice(column, column + 2);

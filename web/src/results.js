@@ -1,77 +1,91 @@
 // One page of a query's answers.
 
-import { button, html, scroller } from "./dom.js";
+import { action, button, html, scroller, table } from "./dom.js";
 import { pager } from "./pager.js";
-import { isNumeric, rangeDrawer } from "./ranges.js";
-import { badge, counted, number, value, warned } from "./words.js";
+import { rangeDrawer } from "./ranges.js";
+import { go, state, update } from "./state.js";
+import { badge, counted, isNumeric, number, typed } from "./words.js";
 
 export const PAGE_ROWS = 25;
 
 /**
- * @typedef {object} Actions
- * @property {(row: (string | null)[]) => void} explain
- * @property {(change: { page: number, only?: string }) => void} go
+ * @typedef {object} Setting
  * @property {Node} download
- * @property {Answers | null} before The same page as it was before any decision.
+ * @property {Answers} before The same page as it was before any decision.
+ * @property {number} size The rows of a page.
+ * @property {number} width That of the space for it, in pixels.
  */
 
-/** The two columns of a range become one. The label is left out. @param {Answers} answers @param {Answers | null} before */
-function columnsOf(answers, before = null) {
+/** The frame in which the heads and the key stay in view. @param {string} label @param {HTMLElement} content */
+export function resultFrame(label, content) {
+  const frame = scroller(label, content, {
+    of: `${state.view.show} ${state.view.query}`,
+    page: state.view.page,
+  });
+  frame.classList.add("result");
+  return frame;
+}
+
+/** @param {HTMLElement} label @param {() => void} explain @param {string} title */
+export function whyButton(label, explain, title) {
+  return action([label, html("span", { class: "quiet" }, " why?")], explain, { class: "why", title });
+}
+
+/** @param {Answers} answers @param {number} size */
+export function resultPager({ count }, size) {
+  return pager("Pages", { count, size, page: state.view.page }, (page) => go({ page }));
+}
+
+/** The two columns of a range become one. The label is left out. @param {Answers} answers @param {Answers} before */
+function columnsOf(answers, before) {
   return answers.columns.slice(0, answers.one_solution ? undefined : -1).flatMap((name, i) => {
     if (answers.ranges.includes(i - 1)) return [];
     if (answers.ranges.includes(i))
       return [{ name: name.replace(/_min$/, ""), kind: "", draw: rangeDrawer(answers, i, before) }];
-    const draw = (/** @type {(string | null)[]} */ row) => value(row[i] ?? null);
-    return [{ name, kind: isNumeric(answers.types[i] ?? "") ? "numeric" : "", draw }];
+    const draw = (/** @type {(string | null)[]} */ row) => typed(row[i], answers.types[i]);
+    const kinds = [isNumeric(answers.types[i] ?? "") && "numeric", i === 0 && "key"];
+    return [{ name, kind: kinds.filter(Boolean).join(" "), draw }];
   });
 }
 
-/** @param {(string | null)[]} row @param {HTMLElement[]} cells @param {Actions} actions */
-function labelledLine(row, cells, actions) {
-  const label = row.at(-1) === "certain" ? "certain" : "disputed";
-  const why = html(
-    "button",
-    { type: "button", class: "why", title: "Explain this answer" },
-    badge(label),
-    html("span", { class: "quiet" }, " why?"),
+/** @param {(string | null)[]} row @param {HTMLElement[]} cells */
+function labelledLine(row, cells) {
+  const explain = () => update({ explained: { row: row.slice(0, -1) } });
+  const why = whyButton(
+    badge(row.at(-1) === "certain" ? "certain" : "disputed"),
+    explain,
+    "Explain this answer",
   );
-  const line = html("tr", {}, html("td", {}, why), cells);
+  const line = html("tr", {}, html("td", { class: "certainty" }, why), cells);
   line.addEventListener("click", (event) => {
-    const isSelecting =
-      event.detail > 0 &&
-      getSelection()?.type === "Range" &&
-      line.contains(getSelection()?.anchorNode ?? null);
-    if (!isSelecting) actions.explain(row.slice(0, -1));
+    const isSelecting = getSelection()?.type === "Range" && line.contains(getSelection()?.anchorNode ?? null);
+    if (!isSelecting && event.target instanceof Node && !why.contains(event.target)) why.click();
   });
   return line;
 }
 
-/** @param {Answers} answers @param {Actions} actions */
-function table(answers, actions) {
-  const columns = columnsOf(answers, actions.before);
+/** @param {Answers} answers @param {Answers} before */
+function answerTable(answers, before) {
+  const columns = columnsOf(answers, before);
   const isLabelled = !answers.one_solution;
   const lines = answers.rows.map((row) => {
     const cells = columns.map((column) => html("td", { class: column.kind }, column.draw(row)));
-    return isLabelled ? labelledLine(row, cells, actions) : html("tr", {}, cells);
+    return isLabelled ? labelledLine(row, cells) : html("tr", {}, cells);
   });
-  const heads = columns.map((column) => html("th", { scope: "col", class: column.kind }, column.name));
-  return scroller(
+  const heads = [...(isLabelled ? [{ name: "certainty", kind: "certainty" }] : []), ...columns];
+  const names = heads.map(({ name }) => html("span", {}, name));
+  return resultFrame(
     "Answers",
-    html(
-      "table",
-      { class: isLabelled ? "answers" : "answers plain" },
-      html("thead", {}, html("tr", {}, isLabelled && html("th", { scope: "col" }, "certainty"), heads)),
-      html("tbody", {}, lines),
-    ),
+    table(names, lines, { class: isLabelled ? "answers" : "answers plain" }, (i) => heads[i]?.kind ?? false),
   );
 }
 
-/** @param {Answers} answers @param {string} only @param {Actions} actions */
-function filters(answers, only, actions) {
+/** @param {Answers} answers */
+function filters(answers) {
   /** @param {string} label @param {number} count */
   const filter = (label, count) =>
-    button(`${number(count)} ${label || "possible"}`, () => actions.go({ page: 1, only: label }), {
-      "aria-pressed": String(only === label),
+    button(`${number(count)} ${label || "possible"}`, () => go({ page: 1, only: label }), {
+      "aria-pressed": String(state.view.only === label),
       "data-key": `only ${label}`,
     });
   return html(
@@ -98,40 +112,30 @@ export function summary(answers) {
     : "No, however the conflicts are resolved.";
 }
 
-/** @param {Answers} answers @param {{ page: number, only: string }} view @param {Actions} actions */
-export function results(answers, { page, only }, actions) {
+/** @param {Answers} answers */
+function withoutRows({ count, one_solution: isOne }) {
+  if (count > 0) return "This page is past the last answer.";
+  return isOne ? "It gives no rows." : `There are no ${state.view.only || "possible"} answers.`;
+}
+
+/** @param {Answers} answers @param {Setting} setting */
+export function results(answers, { download, before, size }) {
   const said = html("strong", {}, summary(answers));
-  if (columnsOf(answers).length === 0) {
-    return [
-      ...warned(answers.warnings),
-      html("p", { class: "row" }, said, !answers.one_solution && button("Why?", () => actions.explain([]))),
-    ];
+  if (columnsOf(answers, before).length === 0) {
+    const why = action("Why?", () => update({ explained: { row: [] } }));
+    return [html("p", { class: "row" }, said, !answers.one_solution && why)];
   }
   return [
-    ...warned(answers.warnings),
-    html(
-      "div",
-      { class: "row apart" },
-      answers.one_solution ? said : filters(answers, only, actions),
-      actions.download,
-    ),
+    html("div", { class: "row apart" }, answers.one_solution ? said : filters(answers), download),
     answers.rows.length > 0
-      ? table(answers, actions)
-      : html(
-          "p",
-          { class: "quiet" },
-          answers.count > 0
-            ? "This page is past the last answer."
-            : answers.one_solution
-              ? "It gives no rows."
-              : `There are no ${only || "possible"} answers.`,
-        ),
+      ? answerTable(answers, before)
+      : html("p", { class: "quiet" }, withoutRows(answers)),
     answers.ranges.length > 0 &&
       html(
         "p",
         { class: "quiet" },
         "A range runs from the least to the greatest value over all resolutions. The label says whether the group is always listed.",
       ),
-    pager("Pages", { count: answers.count, size: PAGE_ROWS, page }, (to) => actions.go({ page: to })),
+    resultPager(answers, size),
   ];
 }
