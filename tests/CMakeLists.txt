@@ -73,17 +73,19 @@ if(CREDENCE_BUILD_PYTHON)
     env PYTHONPATH=${PROJECT_BINARY_DIR}/python ${Python_EXECUTABLE} -B program.py)
 endif()
 
-add_test(NAME page COMMAND node --test --test-concurrency=1 tests/page.test.js tests/conflicts.test.js WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}/web)
-set_tests_properties(page PROPERTIES ENVIRONMENT "CREDENCE=$<TARGET_FILE:credence_command>")
+foreach(part page conflicts deciding freshness reading)
+  add_test(NAME page.${part} COMMAND node --test tests/${part}.test.js WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}/web)
+  set_tests_properties(page.${part} PROPERTIES ENVIRONMENT "CREDENCE=$<TARGET_FILE:credence_command>")
+endforeach()
 
 # Small and untimed: it checks that Credence, the rewriting and clingo give the same answers.
 add_test(NAME bench.agreement
   COMMAND Python3::Interpreter -B ${PROJECT_SOURCE_DIR}/bench/run.py --build ${PROJECT_BINARY_DIR}
     --data ${PROJECT_BINARY_DIR}/bench --rows 1000 --rounds 1 --clingo-limit 10000 --part floor --part clingo --part formulas
-    --part tpch --part rewrite --part tangles --part widths --part audits --part parquet --part lake --part reconcile)
+    --part tpch --part rewrite --part tangles --part widths --part audits --part parquet --part lake --part reconcile --part deciding)
 
 # The longest start first, so that no core idles at the end.
-set_tests_properties(cli.test_engine cli.test_network cli.test_dialect cli.test_sources page PROPERTIES COST 100)
+set_tests_properties(cli.test_engine cli.test_network cli.test_dialect cli.test_sources PROPERTIES COST 100)
 
 if(CREDENCE_INSTALL)
   set(ways install packages fetch)

@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdtempSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
@@ -13,7 +13,8 @@ import { chromium } from "playwright-core";
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 export const EXAMPLE = join(ROOT, "examples/customers/system.cred");
 const COMMAND = process.env.CREDENCE ?? join(ROOT, "build/release/credence");
-const PATIENCE = 60_000;
+export const MARKUP = "<img src=x onerror=alert(1)>";
+const PATIENCE = Number(process.env.PATIENCE ?? 60_000);
 
 export function launch() {
   return chromium.launch({
@@ -30,12 +31,18 @@ export function launch() {
 }
 
 export async function startServer(system, flags, env = {}) {
-  const child = spawn(COMMAND, ["serve", system, "--listen", "127.0.0.1:0", ...flags], {
-    env: { ...process.env, ...env },
-    stdio: ["ignore", "ignore", "pipe"],
-  });
+  const child = spawn(
+    COMMAND,
+    ["serve", system, ...(flags.includes("--listen") ? [] : ["--listen", "127.0.0.1:0"]), ...flags],
+    {
+      env: { ...process.env, ...env },
+      stdio: ["ignore", "ignore", "pipe"],
+    },
+  );
   const closed = once(child, "close");
-  const [line] = await once(createInterface(child.stderr), "line");
+  const line = await new Promise((resolve) => {
+    createInterface(child.stderr).on("line", (each) => each.startsWith("warning") || resolve(each));
+  });
   assert.match(line, /^serving/);
   const stop = async () => {
     child.kill();
@@ -60,12 +67,13 @@ export class Stage {
   }
 
   write(name, text) {
-    writeFileSync(join(this.folder, name), text);
+    writeFileSync(join(this.folder, "new"), text);
+    renameSync(join(this.folder, "new"), join(this.folder, name));
     return join(this.folder, name);
   }
 
   async serve(system, peer, env, flags = []) {
-    const server = await startServer(system, ["--peer", peer, ...flags], env);
+    const server = await startServer(system, [...(peer ? ["--peer", peer] : []), ...flags], env);
     this.#cleanups.push(server.stop);
     return server;
   }
@@ -89,6 +97,20 @@ export class Stage {
     await page.goto(url);
     await settled(page);
     return page;
+  }
+
+  /** A peer p from that system file, with these files beside it, on a server that takes decisions. */
+  async openPeer(system, files = {}, { address = "", options, env, flags = ["--allow-decisions"] } = {}) {
+    for (const [name, content] of Object.entries(files)) this.write(name, content);
+    this.server = await this.serve(this.write("s.cred", system), "p", env, flags);
+    return this.open(this.server.url + address, options);
+  }
+
+  /** The lines of decisions.jsonl. */
+  decisions() {
+    const path = join(this.folder, "decisions.jsonl");
+    const lines = existsSync(path) ? readFileSync(path, "utf8").split("\n") : [];
+    return lines.filter(Boolean).map((line) => JSON.parse(line));
   }
 }
 
@@ -122,4 +144,50 @@ export function answers(page) {
         [...row.cells].map((cell, i) => (i === 0 ? cell.textContent.split(" ")[1] : cell.textContent)),
       ),
     );
+}
+
+export async function choose(page, id, option) {
+  await page.locator(`#${id}`).selectOption(option);
+  await settled(page);
+}
+
+export async function press(page, key) {
+  await page.keyboard.press(key);
+  await settled(page);
+}
+
+export function text(page, selector) {
+  return page.locator(selector).textContent();
+}
+
+export function focused(page) {
+  return page.evaluate(() => document.activeElement.ariaLabel ?? document.activeElement.textContent);
+}
+
+/** Those of the conflicts that are listed. */
+export function keys(page) {
+  return texts(page, ".conflicts tbody th");
+}
+
+export async function download(page) {
+  const [file] = await Promise.all([page.waitForEvent("download"), click(page, "Download CSV")]);
+  return readFileSync(await file.path(), "utf8");
+}
+
+/** Holds back the next request to the route, until the function that this returns is called. */
+export async function holdBack(page, route) {
+  let release;
+  const released = new Promise((resolve) => (release = resolve));
+  await page.route(`**/v1/${route}`, (request) => released.then(() => request.continue()), { times: 1 });
+  return release;
+}
+
+export async function assertNoMarkup(page) {
+  assert.equal(await page.locator("body > :not(header) :is(img, b, i)").count(), 0);
+}
+
+/** SCREENSHOTS names a folder for pictures to look at. */
+export async function picture(page, name) {
+  if (process.env.SCREENSHOTS)
+    await page.screenshot({ path: join(process.env.SCREENSHOTS, name), fullPage: true });
 }

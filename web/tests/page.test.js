@@ -1,7 +1,20 @@
 import assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
 import { after, before, test } from "node:test";
-import { EXAMPLE, Stage, answers, click, launch, run, settled, startServer, texts } from "./harness.js";
+import {
+  EXAMPLE,
+  Stage,
+  answers,
+  click,
+  download,
+  launch,
+  run,
+  settled,
+  startServer,
+  texts,
+} from "./harness.js";
+
+const ANSWERS = "#show=answers";
+const BOM = "\ufeff";
 
 let browser;
 before(async () => (browser = await launch()));
@@ -9,18 +22,11 @@ after(() => browser.close());
 
 async function openExample(t, options) {
   const stage = new Stage(t, browser);
-  return stage.open((await stage.serve(EXAMPLE, "crm")).url, options);
+  return stage.open((await stage.serve(EXAMPLE, "crm")).url + ANSWERS, options);
 }
 
-async function openSystem(t, text, files = {}) {
-  const stage = new Stage(t, browser);
-  for (const [name, content] of Object.entries(files)) stage.write(name, content);
-  return stage.open((await stage.serve(stage.write("s.cred", text), "p")).url);
-}
-
-async function download(page) {
-  const [file] = await Promise.all([page.waitForEvent("download"), click(page, "Download CSV")]);
-  return readFileSync(await file.path(), "utf8");
+function openSystem(t, system, files = {}) {
+  return new Stage(t, browser).openPeer(system, files, { address: ANSWERS, flags: [] });
 }
 
 function numbers(count) {
@@ -153,7 +159,7 @@ test("duplicates and the rows of one resolution can be shown", async (t) => {
   await settled(page);
   assert.deepEqual(await texts(page, ".answers :is(th, td)"), ["n", "3"]);
   assert.match(await page.locator("#results").textContent(), /1 row in one resolution.*not certain/);
-  assert.equal(await download(page), "n\n3\n");
+  assert.equal(await download(page), `${BOM}n\n3\n`);
   await run(page, "q :- t(2, 20).");
   assert.match(await page.locator("#results").textContent(), /^Yes in one resolution/);
 });
@@ -224,7 +230,7 @@ test("markup, formulas and long numbers stay as they are", async (t) => {
   assert.deepEqual(await texts(page, ".rivals .value"), [key, key, markup, formula]);
   assert.equal(
     await download(page),
-    `k,<i>,certainty\n${key},${markup},disputed\n${key},'${formula},disputed\n`,
+    `${BOM}k,<i>,certainty\n${key},${markup},disputed\n${key},'${formula},disputed\n`,
   );
   await page.locator(".answers td", { hasText: markup }).click();
   await settled(page);
@@ -276,13 +282,13 @@ test("a long query shows progress, and Cancel frees the server", async (t) => {
 test("the token is asked for, and stays out of the address", async (t) => {
   const stage = new Stage(t, browser);
   const page = await stage.open((await stage.serve(EXAMPLE, "crm", { CREDENCE_TOKEN: "sesame" })).url);
-  await page.getByLabel("Token").fill("sésame€");
+  await page.locator("#token").fill("sésame€");
   await click(page, "Open");
   assert.equal(await page.getByRole("alert").textContent(), "That token is wrong.");
-  await page.getByLabel("Token").fill("sesame");
+  await page.locator("#token").fill("sesame");
   await click(page, "Open");
   await run(page, "select id from customer where id = 101");
-  assert.equal(await download(page), "id,certainty\n101,certain\n");
+  assert.equal(await download(page), `${BOM}id,id_min,id_max,_certainty,_varies,_bounded\n101,101,101,certain,,\n`);
   assert.doesNotMatch(page.url(), /sesame/);
 });
 
