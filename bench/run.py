@@ -11,6 +11,7 @@ from functools import partial
 from pathlib import Path
 
 import analytics
+import deciding
 import formulas
 import in_postgres
 import lake
@@ -124,6 +125,9 @@ class Bench:
 
     def impact_rows(self) -> Iterator[list[str]]:
         return realistic.impact_rows(self.build, self.folder("shop", self.rows), self.rounds)
+
+    def deciding_rows(self) -> Iterator[list[str]]:
+        return deciding.deciding_rows(self.build / "credence", self.folder("shop", self.rows), self.rounds)
 
     def realistic_rows(self) -> Iterator[list[str]]:
         return realistic.table_rows(self.build, self.folder, self.rows, self.rounds)
@@ -313,6 +317,10 @@ def main() -> None:
         ),
         "large-lake": ("query | ten times the rows | ÷ base | memory", Bench.large_lake_rows),
         "impact": ("query | conflicts with an impact | query | impact | ÷ query", Bench.impact_rows),
+        "deciding": (
+            "system | page opens | next conflict | report | all parts | next conflict ÷ opens",
+            Bench.deciding_rows,
+        ),
         "floor": (
             "query | answers | Credence | floor | ÷ floor | rewriting | 50% ÷ 10% | under a memory limit ÷ without",
             Bench.floor_rows,

@@ -14,9 +14,9 @@ from pathlib import Path
 
 
 @contextlib.contextmanager
-def served(command: Path, system: Path, peer: str) -> Iterator[int]:
+def served(command: Path, system: Path, peer: str, *flags: str) -> Iterator[int]:
     """The port of a new server."""
-    words: list[str | Path] = [command, "serve", system, "--peer", peer, "--listen", "0"]
+    words: list[str | Path] = [command, "serve", system, "--peer", peer, "--listen", "0", *flags]
     with subprocess.Popen(words, stderr=subprocess.PIPE, text=True) as process:
         try:
             assert process.stderr is not None

@@ -37,7 +37,10 @@ function pointsOf(report, column) {
     const end = (/** @type {number} */ at, /** @type {number} */ open) =>
       doubt?.bounded && row[at] === null ? open : amount(row[at]);
     return {
-      name: name !== null && isNumeric(types[key] ?? "") ? withoutZeros(name) : excerpt(name),
+      name:
+        name !== null && isNumeric(types[key] ?? "")
+          ? withoutZeros(name)
+          : excerpt(types[key] === "timestamp" ? (name?.replace(/ 00:00:00$/, "") ?? null) : name),
       x: positionOf(name, types[key] ?? ""),
       y: amount(shown),
       low: end(column + 1, -Infinity),
@@ -143,6 +146,14 @@ function lineChart(unsorted, width) {
   );
 }
 
+/** @param {Point} point */
+function figures({ words, isCertain, explain }) {
+  return action([words, !isCertain && ", not in every resolution"], explain, {
+    class: "link",
+    title: "Explain this cell",
+  });
+}
+
 /** @param {Point[]} points */
 function barChart(points) {
   const shareOf = scale(ticksFor([0, ...points.flatMap(({ y, low, high }) => [y, low, high])]), 0, 100);
@@ -154,30 +165,31 @@ function barChart(points) {
     drawn.style.width = `${Math.abs(shareOf(to) - shareOf(from))}%`;
     return drawn;
   };
-  const lines = points.flatMap(({ name, y, low, high, isCertain, words, explain }) => [
-    value(name),
-    html(
-      "span",
-      { class: isCertain ? "track" : "track unsure", "aria-hidden": true },
-      piece("amount", 0, y),
-      low < high && piece("band", low, high),
-    ),
-    action([words, !isCertain && ", not in every resolution"], explain, {
-      class: "link",
-      title: "Explain this cell",
-    }),
-  ]);
+  const lines = points.flatMap((point) => {
+    const { name, y, low, high, isCertain } = point;
+    const track = { class: isCertain ? "track" : "track unsure", "aria-hidden": true };
+    return [
+      value(name),
+      html("span", track, piece("amount", 0, y), low < high && piece("band", low, high)),
+      figures(point),
+    ];
+  });
   return html("div", { class: "bars", role: "group", "aria-label": "Chart" }, lines);
 }
 
 /** @param {Report} report @param {number} column @param {number} width */
 export function chart(report, column, width) {
   const points = pointsOf(report, column);
-  const hasAxis = points.length > 1 && points.every(({ x }) => !Number.isNaN(x));
+  const placed = points.filter(({ x }) => !Number.isNaN(x));
+  const hasAxis = placed.length > 1;
+  const beside = points.filter((point) => hasAxis && !placed.includes(point));
   const legend = `The ${hasAxis ? "line" : "bar"} is the value in one resolution, and the band its range over all that have the row.`;
-  const hasUnsure = points.some(({ isCertain }) => !isCertain);
+  const hasUnsure = (hasAxis ? placed : points).some(({ isCertain }) => !isCertain);
   return [
-    hasAxis ? lineChart(points, width) : barChart(points),
+    hasAxis ? lineChart(placed, width) : barChart(points),
+    ...beside.map((point) =>
+      html("p", {}, "The axis has no place for ", value(point.name), ": ", figures(point)),
+    ),
     html(
       "p",
       { class: "quiet" },

@@ -69,14 +69,14 @@ function conflictTable(listing, mayDecide) {
       title: each.constraint_name,
       "data-key": each.id,
     });
+    const about = [each.table_name, counted(each.size, "rival"), each.columns.join(", ")]
+      .filter(Boolean)
+      .join(" · ");
     const line = html(
       "tr",
       { "data-id": each.id },
       mayDecide && html("td", {}, checkbox([each], page, `Select ${name}`, each.id)),
-      html("th", { scope: "row" }, opener),
-      html("td", {}, value(each.table_name)),
-      html("td", { class: "numeric" }, number(each.size)),
-      html("td", { class: "names" }, String(excerpt(each.columns.join(", ")))),
+      html("th", { scope: "row" }, opener, html("div", { class: "quiet", title: about }, about)),
       impact ? measures.map(({ index }) => gainCell(each, index)) : html("td", {}, stateBadge(each.state)),
     );
     line.addEventListener("keydown", (event) => {
@@ -89,13 +89,11 @@ function conflictTable(listing, mayDecide) {
   });
   const first = mayDecide ? [checkbox(page, page, "Select this page", "page")] : [];
   const last = impact ? measures.map(({ name }) => `takes from ${name}`) : ["state"];
-  const isNumber = (/** @type {number} */ i) =>
-    i - first.length === 2 || (impact !== undefined && i - first.length > 3);
   const drawn = table(
-    [...first, "key", "table", "rivals", "differ in", ...last],
+    [...first, "conflict", ...last],
     lines,
     { class: "conflicts" },
-    (i) => isNumber(i) && "numeric",
+    (i) => impact !== undefined && i > first.length && "numeric",
   );
   return scroller("List of conflicts", drawn, { of: `${listing.count}`, page: state.view.list });
 }

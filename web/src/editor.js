@@ -26,6 +26,7 @@ function everythingIn(table) {
 /** What runs is always what the boxes say. @param {Partial<import("./address.js").View>} change */
 function run(change = {}) {
   state.runs += 1;
+  state.outcomes = state.outcomes.filter(({ reply }) => !reply);
   box.ariaInvalid = null;
   renew();
   go({ query: box.value, per: per.value.trim(), page: 1, only: "", ...change });

@@ -34,13 +34,12 @@ function isInOneTable({ rivals: [first, ...others] }) {
   );
 }
 
-/** As in "city Bergen". @param {Dispute} dispute @param {Fact} row */
-function claimOf(dispute, row) {
-  const claims = row.involved.slice(0, 2).map((column) => {
-    const rivals = isInOneTable(dispute) ? valuesIn(dispute.rivals, column) : [];
-    return html("span", {}, `${row.columns[column]} `, value(excerpt(row.values[column] ?? null, rivals)));
-  });
-  return [...joined(claims, ", "), row.involved.length > claims.length && ", …"];
+/** As in "city Bergen": the first column in which it differs from all its rivals, or else from any. @param {Dispute} dispute @param {Fact} row */
+function claimOf({ rivals }, row) {
+  const isOwn = (/** @type {number} */ i) =>
+    rivals.every((other) => other === row || other.values[i] !== row.values[i]);
+  const column = row.involved.find(isOwn) ?? row.involved[0] ?? 0;
+  return [`${row.columns[column]} `, value(excerpt(row.values[column] ?? null, valuesIn(rivals, column)))];
 }
 
 /** What people would call the row: by its name, or by its first value. @param {Fact} row @param {string} peer */
@@ -57,7 +56,13 @@ function effectOf(dispute, { against, picks_values: picksValues }, peer) {
   if (!first) return [];
   const isOneSide = first.involved.every((column) => valuesIn(losers, column).length === 1);
   if (picksValues)
-    return ["outvotes ", ...(isOneSide ? claimOf(dispute, first) : ["the other values"]), "; the rows stay"];
+    return [
+      "outvotes ",
+      ...(isOneSide && first.involved.length === 1
+        ? claimOf(dispute, first)
+        : [`the values of ${losers.length === 1 ? `rival ${against[0]}` : counted(losers.length, "row")}`]),
+      "; the rows stay",
+    ];
   if (!isInOneTable(dispute))
     return [
       "drops ",
@@ -68,9 +73,9 @@ function effectOf(dispute, { against, picks_values: picksValues }, peer) {
     ];
   if (losers.length === 1)
     return [`drops rival ${against[0]}, `, ...titleOf(first, peer), " with ", ...claimOf(dispute, first)];
-  return isOneSide
-    ? [`drops ${number(losers.length)} rows of ${first.table} with `, ...claimOf(dispute, first)]
-    : [`drops ${number(losers.length)} other rows of ${first.table}`];
+  const rows = `${number(losers.length)} rows of ${first.table}`;
+  if (isOneSide) return [`drops ${rows} with `, ...claimOf(dispute, first)];
+  return [losers.length > MOST_VALUES ? `drops ${rows}` : `drops rivals ${against.join(" and ")}`];
 }
 
 /** One that would be refused is not offered. @param {DecidedDispute} dispute @param {Side} side @param {Setting} setting */
@@ -134,7 +139,7 @@ function claims(dispute, rows, columns) {
   return html(
     "dl",
     {},
-    columns.flatMap((column) => {
+    columns.map((column) => {
       const rivals = isInOneTable(dispute) ? valuesIn(dispute.rivals, column) : [];
       const own = valuesIn(rows, column);
       const shown = [
@@ -145,10 +150,12 @@ function claims(dispute, rows, columns) {
         own.length > MOST_VALUES && ", …",
       ];
       const isMarked = rows[0]?.involved.includes(column);
-      return [
+      return html(
+        "div",
+        {},
         html("dt", {}, rows[0]?.columns[column]),
         html("dd", {}, isMarked ? html("mark", { title: "In dispute" }, shown) : shown),
-      ];
+      );
     }),
   );
 }

@@ -168,7 +168,7 @@ for (const [filter, first, next, page] of [
     await click(tab, first);
     await click(tab, /^Keep rival 1/);
     assert.match(await focused(tab), new RegExp(`open.*sale ${next}primary`));
-    assert.deepEqual(await texts(tab, ".conflicts [aria-current=true] th"), [next]);
+    assert.deepEqual(await texts(tab, ".conflicts [aria-current=true] th button"), [next]);
     assert.equal(await text(tab, "#conflicts nav span"), page);
   });
 }

@@ -166,7 +166,7 @@ export function focused(page) {
 
 /** Those of the conflicts that are listed. */
 export function keys(page) {
-  return texts(page, ".conflicts tbody th");
+  return texts(page, ".conflicts tbody th button");
 }
 
 export async function download(page) {

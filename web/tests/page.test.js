@@ -288,7 +288,10 @@ test("the token is asked for, and stays out of the address", async (t) => {
   await page.locator("#token").fill("sesame");
   await click(page, "Open");
   await run(page, "select id from customer where id = 101");
-  assert.equal(await download(page), `${BOM}id,id_min,id_max,_certainty,_varies,_bounded\n101,101,101,certain,,\n`);
+  assert.equal(
+    await download(page),
+    `${BOM}id,id_min,id_max,_certainty,_varies,_bounded\n101,101,101,certain,,\n`,
+  );
   assert.doesNotMatch(page.url(), /sesame/);
 });
 

@@ -51,14 +51,12 @@ test("a result with one identifying column is drawn as a chart with bands", asyn
   await click(page, "Chart of total");
   await page.reload();
   await settled(page);
-  const marks = await page
-    .locator(".point")
-    .evaluateAll((all) =>
-      all.map((each) => ({
-        x: each.querySelector("circle").cx.baseVal.value,
-        height: each.querySelector("line")?.getBBox().height ?? 0,
-      })),
-    );
+  const marks = await page.locator(".point").evaluateAll((all) =>
+    all.map((each) => ({
+      x: each.querySelector("circle").cx.baseVal.value,
+      height: each.querySelector("line")?.getBBox().height ?? 0,
+    })),
+  );
   assert.equal(((marks[1].x - marks[0].x) / (marks[2].x - marks[0].x)).toFixed(3), (31 / 120).toFixed(3));
   assert.deepEqual(
     [marks[1].height, (marks[0].height / marks[2].height).toFixed(3)],
@@ -168,7 +166,10 @@ test("explanations name the rows that matter, and only those", async (t) => {
     await explained("select id from c where not exists (select from o where o.c = c.id)"),
     /unless.*c 1.*is deleted.*since.*c 2/s,
   );
-  assert.match(await explained("select sum(n) from w"), /least.*hasp\.wa ab bid 1n 5….*lacksp\.wa ab bid 1n 7…/s);
+  assert.match(
+    await explained("select sum(n) from w"),
+    /least.*hasp\.wa ab bid 1n 5….*lacksp\.wa ab bid 1n 7…/s,
+  );
   const group = await explained("select sum(v) from s group by g");
   assert.match(group, /least value of sum is 5.*comes from.*south/s);
   assert.doesNotMatch(group, /north/);
