@@ -4,6 +4,8 @@
 #include <thread>
 #include <utility>
 
+#include "types/lookup.h"
+
 namespace credence::engine {
 namespace {
 
@@ -14,6 +16,21 @@ using Stored = std::shared_ptr<const algebra::StoredTable>;
 algebra::Relation Engine::upload(const types::Batch& rows) {
   BatchSource source(rows);
   return load(source);
+}
+
+algebra::Relation Engine::near(const algebra::Relation& rows, const algebra::Relation& wanted,
+                               const std::set<std::size_t>& columns) {
+  types::SharedColumns all = resident_columns(rows);
+  const types::SharedColumns few = resident_columns(wanted);
+  const auto has_one_type = [&](std::size_t column) { return all[column]->type() == few[column]->type(); };
+  if (all.empty() || few.empty() || columns.empty() || !std::ranges::all_of(columns, has_one_type))
+    return rows;
+  std::vector<std::uint32_t> picked;
+  for (const types::FoundRow& found : types::look_up(all, few, columns, 1)) {
+    if (picked.empty() || picked.back() != found.row) picked.push_back(found.row);
+  }
+  for (auto& cells : all) cells = std::make_shared<types::Cells>(cells->gather(picked));
+  return attach(std::move(all));
 }
 
 std::size_t Engine::count(const algebra::Relation& rows) {

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
+#include <set>
 
 #include "algebra/algebra.h"
 #include "base/budget.h"
@@ -43,9 +44,15 @@ class Engine {
   virtual algebra::Relation attach_present(types::SharedColumns columns, std::int64_t absent);
   // The relation's columns, in a repeatable order of rows, and if possible clustered on `key`.
   virtual types::SharedColumns columns_of(const algebra::Relation& rows, std::optional<std::size_t> key);
+  // Those of a table that is resident, as they lie. For any other relation there are none.
+  virtual types::SharedColumns resident_columns(const algebra::Relation& /*rows*/) { return {}; }
   // At most `most` rows, sorted by the first `width` columns.
   virtual types::Batch fetch_sorted(const algebra::Relation& rows, std::size_t width, std::size_t most);
 
+  // A part of the rows, with all that are the same as some wanted row in those columns. A join with the
+  // wanted rows gives on it what it gives on the whole. Only a resident table is narrowed.
+  algebra::Relation near(const algebra::Relation& rows, const algebra::Relation& wanted,
+                         const std::set<std::size_t>& columns);
   algebra::Relation upload(const types::Batch& rows);
   std::size_t count(const algebra::Relation& rows);
   // Like `fetch` for a relation of integers, but runs no statement where it is known to be empty.

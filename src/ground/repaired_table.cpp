@@ -2,6 +2,7 @@
 
 #include "base/assert.h"
 #include "types/cell.h"
+#include "types/lookup.h"
 
 namespace credence::ground {
 
@@ -24,6 +25,28 @@ algebra::Relation resident_rows(engine::Engine& engine, const RepairedTable& tab
     parts.push_back(without_literal(engine.attach_present(std::move(part), repair::kFalse)));
   }
   return algebra::union_all(std::move(parts));
+}
+
+bool has_types_of(const types::SharedColumns& some, const types::SharedColumns& others) {
+  const auto type_of = [](const auto& cells) { return cells->type(); };
+  return some.size() > 1 && std::ranges::equal(some, others, {}, type_of, type_of);
+}
+
+std::vector<std::pair<repair::Index, repair::Literal>> resident_literals(
+    const RepairedTable& table, const types::SharedColumns& numbered) {
+  std::vector<std::pair<repair::Index, repair::Literal>> found;
+  for (const types::SharedColumns& part : table.resident) {
+    for (const auto [row, wanted] :
+         types::look_up(part, numbered, types::columns_below(numbered.size() - 1), 1)) {
+      const auto literal = static_cast<repair::Literal>(part.back()->words()[row]);
+      if (literal != repair::kFalse)
+        found.emplace_back(numbered.back()->words()[wanted],
+                           repair::is_constant(literal) ? literal : literal + table.resident_offset);
+    }
+  }
+  std::ranges::sort(found);
+  found.erase(std::ranges::unique(found).begin(), found.end());
+  return found;
 }
 
 }  // namespace
@@ -96,6 +119,9 @@ std::vector<std::pair<repair::Index, repair::Literal>> RepairedTable::literals_o
     engine::Engine& engine, const algebra::Relation& numbered) const {
   if (!numbered) return {};
   const std::size_t width = algebra::width_of(settled);
+  if (const types::SharedColumns wanted = engine.resident_columns(numbered);
+      !resident.empty() && !in_place && has_types_of(wanted, resident.front()))
+    return resident_literals(*this, wanted);
   algebra::Select pairs{.distinct = true};
   const algebra::Range row = pairs.add(numbered);
   const algebra::Range own = pairs.add(possible);

@@ -6,6 +6,7 @@
 #include "io/decisions/format.h"
 #include "mesh/held_rows.h"
 #include "mesh/renamed_constraints.h"
+#include "types/lookup.h"
 
 namespace credence::mesh {
 namespace {
@@ -151,7 +152,8 @@ std::vector<bool> Decisions::are_given(catalog::TableId table, std::span<const s
   // The rows that are there, since a join hashes its smaller side and an anti-join may not.
   algebra::Select present{.distinct = true};
   const algebra::Range wanted = present.add(stored_->upload_numbered(table, rows));
-  const algebra::Range row = present.add(source_of(table));
+  const algebra::Range row = present.add(run_->engine().near(
+      source_of(table), wanted.relation, types::columns_below(algebra::width_of(source_of(table)))));
   present.where = algebra::same(row.columns(), wanted.columns());
   present.outputs = {wanted.columns().back()};
   const types::Batch found = run_->engine().fetch_integers(algebra::relation(std::move(present)));

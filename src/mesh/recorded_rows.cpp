@@ -74,7 +74,7 @@ std::vector<std::vector<std::vector<Value>>> find_recorded(Schema& schema,
     const std::vector<Type> types = types::types_of(schema.columns(recorded.front().table));
     algebra::Select present{.distinct = true};
     const algebra::Range wanted = present.add(engine.upload(types::numbered_batch(types, values)));
-    const algebra::Range row = present.add(rows);
+    const algebra::Range row = present.add(engine.near(rows, wanted.relation, columns));
     present.where = algebra::same(row.columns_at(columns), wanted.columns_at(columns));
     present.outputs = algebra::concat(row.columns(types.size()), wanted.slice(types.size(), 1));
     const types::Batch matches = engine.fetch(algebra::relation(std::move(present)));

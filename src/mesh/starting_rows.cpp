@@ -3,12 +3,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <numeric>
 
 #include "base/parallel.h"
 #include "io/decisions/format.h"
 #include "mesh/failing_rows.h"
 #include "planner/ties.h"
+#include "types/lookup.h"
 
 namespace credence::mesh {
 
@@ -17,35 +17,23 @@ using algebra::Op;
 
 namespace {
 
-// The engine finds just the positions of the rows that go. The others are copied column by column, which is
-// several times faster than passing them through it.
+// Copying the rows that stay column by column is several times faster than passing them through the engine.
 algebra::Relation resident_without(Run& run, const algebra::Relation& rows,
                                    const algebra::Relation& dropped) {
+  const unsigned threads = run.engine_plan().options.threads_in_use();
   types::SharedColumns columns = run.engine().columns_of(rows, std::nullopt);
-  std::vector<std::int64_t> numbers(columns.front()->size());
-  std::iota(numbers.begin(), numbers.end(), 0);
-  auto positions = std::make_shared<types::Cells>(Type{TypeKind::Integer});
-  positions->push_words(numbers);
-  types::SharedColumns numbered = columns;
-  numbered.push_back(positions);
-
-  algebra::Select going;
-  const algebra::Range row = going.add(run.engine().attach(std::move(numbered)));
-  going.where = algebra::same(row.columns(columns.size()), going.add(dropped).columns());
-  going.outputs = {row[columns.size()]};
-  const types::Batch found = run.engine().fetch_integers(algebra::relation(std::move(going)));
-  std::vector<bool> goes(numbers.size());
-  for (const std::int64_t position : found.columns[0].words())
-    goes[static_cast<std::size_t>(position)] = true;
-
+  std::vector<bool> goes(columns.front()->size());
+  for (const types::FoundRow& found : types::look_up(columns, run.engine().columns_of(dropped, std::nullopt),
+                                                     types::columns_below(columns.size()), threads))
+    goes[found.row] = true;
   std::vector<std::uint32_t> staying;
   staying.reserve(goes.size());
   for (std::uint32_t position = 0; position < goes.size(); ++position) {
     if (!goes[position]) staying.push_back(position);
   }
-  base::parallel_for(
-      columns.size(), base::threads_for(goes.size(), run.engine_plan().options.threads_in_use()),
-      [&](std::size_t i) { columns[i] = std::make_shared<types::Cells>(columns[i]->gather(staying)); });
+  base::parallel_for(columns.size(), base::threads_for(goes.size(), threads), [&](std::size_t i) {
+    columns[i] = std::make_shared<types::Cells>(columns[i]->gather(staying));
+  });
   return run.engine().attach(std::move(columns));
 }
 

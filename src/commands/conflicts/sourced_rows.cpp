@@ -1,6 +1,7 @@
 #include "commands/conflicts/sourced_rows.h"
 
 #include "algebra/transform.h"
+#include "types/lookup.h"
 
 namespace credence::commands {
 
@@ -10,7 +11,8 @@ bool has_blocks(mesh::Mesh& mesh, catalog::ConstraintId constraint) {
   return std::ranges::count(table.keys, constraint) > 0 && !mesh.schema.rule(constraint).period_is_filled;
 }
 
-SourcedRows::SourcedRows(mesh::Mesh& mesh, catalog::ConstraintId constraint) {
+SourcedRows::SourcedRows(mesh::Mesh& mesh, catalog::ConstraintId constraint,
+                         const algebra::Relation& wanted) {
   const catalog::System& system = mesh.system();
   const catalog::TableId table = system.constraints[constraint].antecedent.front();
   const catalog::KeyRule& rule = mesh.schema.rule(constraint);
@@ -29,6 +31,9 @@ SourcedRows::SourcedRows(mesh::Mesh& mesh, catalog::ConstraintId constraint) {
     return origin.file.value_or(origin.table == table ? system.peers[own.peer].name : own.name);
   };
   io::Places places = mesh.stored.places(table);
+  if (wanted)
+    places.rows =
+        mesh.engine().near(places.rows, wanted, types::columns_below(mesh.schema.columns(table).size()));
   if (rule.reads_places()) places.rows = places.labelled(mesh.engine(), &io::Origin::file);
   const algebra::Range labelled = select.add(places.labelled(mesh.engine(), label));
   row = labelled.columns(width);
@@ -87,8 +92,9 @@ std::vector<std::vector<VotesBySource>> votes_by_source(
       }
       continue;
     }
-    SourcedRows stored(mesh, constraint);
-    const algebra::Range rival = stored.select.add(mesh.stored.upload_numbered(table, own.rows));
+    const algebra::Relation rivals = mesh.stored.upload_numbered(table, own.rows);
+    SourcedRows stored(mesh, constraint, rivals);
+    const algebra::Range rival = stored.select.add(rivals);
     const std::size_t width = own.rows.front().size();
     std::ranges::move(algebra::same(rival.columns(width), stored.row),
                       std::back_inserter(stored.select.where));

@@ -11,7 +11,8 @@ bool has_blocks(mesh::Mesh& mesh, catalog::ConstraintId constraint);
 
 // The stored rows to which such a constraint applies, with all their copies.
 struct SourcedRows {
-  SourcedRows(mesh::Mesh& mesh, catalog::ConstraintId constraint);
+  // With `wanted`, rows that are not among those may be left out.
+  SourcedRows(mesh::Mesh& mesh, catalog::ConstraintId constraint, const algebra::Relation& wanted = nullptr);
 
   algebra::Select select;  // Without outputs.
   algebra::Exprs row;      // If the rule reads places, it ends with them.

@@ -132,17 +132,23 @@ class DuckDbEngine final : public Engine, public Scanner {
                               : Engine::attach_present(std::move(columns), absent);
   }
 
-  types::SharedColumns columns_of(const algebra::Relation& rows, std::optional<std::size_t> key) override {
+  types::SharedColumns resident_columns(const algebra::Relation& rows) override {
     const auto* table = std::get_if<std::shared_ptr<const algebra::StoredTable>>(&rows->form);
-    if (table == nullptr) return Engine::columns_of(rows, key);
+    if (table == nullptr) return {};
     auto [own, absent] = backend_->residents->find((*table)->name);
-    if (own.empty() || absent) return Engine::columns_of(rows, key);
+    return absent ? types::SharedColumns() : std::move(own);
+  }
+
+  types::SharedColumns columns_of(const algebra::Relation& rows, std::optional<std::size_t> key) override {
+    types::SharedColumns own = resident_columns(rows);
+    if (own.empty()) return Engine::columns_of(rows, key);
     if (key) {
       // The table is the same bag in any order, so the old columns can go.
       types::cluster(own, *key, backend_->threads);
-      backend_->residents->reorder((*table)->name, own);
+      backend_->residents->reorder(std::get<std::shared_ptr<const algebra::StoredTable>>(rows->form)->name,
+                                   own);
     }
-    return std::move(own);
+    return own;
   }
 
   types::Batch fetch_sorted(const algebra::Relation& rows, std::size_t width, std::size_t most) override {

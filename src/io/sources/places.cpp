@@ -1,6 +1,7 @@
 #include "io/sources/places.h"
 
 #include "io/sources/sources.h"
+#include "types/lookup.h"
 
 namespace credence::io {
 
@@ -70,7 +71,7 @@ std::vector<std::optional<engine::Position>> Places::find(engine::Engine& engine
   algebra::Select first;
   const algebra::Range row =
       first.add(engine.upload(types::numbered_batch(types::types_of(columns), wanted)));
-  const algebra::Range stored = first.add(rows);
+  const algebra::Range stored = first.add(engine.near(rows, row.relation, types::columns_below(width)));
   first.where = algebra::same(row.columns(width), stored.columns());
   first.outputs = algebra::concat(first.group_by.emplace(row.slice(width, 1)),
                                   algebra::Exprs{algebra::call(algebra::Op::Min, {stored[width]})});
