@@ -47,6 +47,9 @@ struct ConflictList {
   std::vector<FoundConflict> conflicts;
   std::vector<std::string> ids;
   std::shared_ptr<const catalog::CheckedConstraint> constraint;  // The conflicts point into it.
+  // What `credence.conflicts` says of each whatever its rivals' fates are. Lists of the same rivals share it.
+  using Outlines = base::Once<std::vector<Dispute>>;
+  std::shared_ptr<Outlines> outlines = std::make_shared<Outlines>();
   // Their rows in the tables of the schema `credence`, by that table and by whether places are withheld.
   using Tables = std::array<std::array<base::Once<algebra::Relation>, 2>, 3>;
   std::unique_ptr<Tables> tables = std::make_unique<Tables>();

@@ -146,8 +146,8 @@ std::pair<std::string, std::uint64_t> run_case(const ShortcutCase& each, bool is
 }
 
 TEST(Shortcuts, EachFiresAndChangesNoAnswer) {
-  // The tests of the PostgreSQL engine have these two.
-  std::set<std::string> tested{"tables-in-place", "sorted-grouping"};
+  // The tests of the PostgreSQL engine have the first two, and the property tests of decisions the others.
+  std::set<std::string> tested{"tables-in-place", "sorted-grouping", "lasting-rivals", "evident-choices"};
   for (const ShortcutCase& each : shortcut_cases()) {
     SCOPED_TRACE(each.shortcut);
     const auto [answers, uses] = run_case(each, true);

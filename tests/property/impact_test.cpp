@@ -5,6 +5,7 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <ranges>
 
 #include "property/trial.h"
 #include "support/asking.h"
@@ -88,6 +89,10 @@ class Deciding {
   explicit Deciding(const Trial& trial) {
     std::string text = text_of(trial.system);
     folder_.write("s.cred", text.insert(text.find('{') + 1, R"( decisions "d.jsonl";)"));
+  }
+  [[nodiscard]] credence::System keep_open(std::vector<std::string> disabled) const {
+    return credence::System::open(folder_.path("s.cred"),
+                                  {.threads = 1, .long_lived = true, .disabled = std::move(disabled)});
   }
   [[nodiscard]] credence::Peer open() const {
     return credence::System::open(folder_.path("s.cred"), {.threads = 1}).peer("p0");
@@ -182,6 +187,78 @@ TEST(Decisions, ActAsIfTheDroppedRowsWereNotStored) {
     ++compared;
   });
   EXPECT_GT(compared, 0U);
+}
+
+std::string conflict_tables(const credence::Peer& peer) {
+  return support::show(peer.query("select * from credence.conflicts").rows) +
+         support::show(peer.query("select * from credence.rivals").rows);
+}
+
+std::set<std::string> open_ids(const credence::Peer& peer, const std::string& beside) {
+  std::set<std::string> ids;
+  for (const credence::Dispute& each : all_disputes(peer)) {
+    if (each.state == credence::Dispute::State::Open && each.id != beside) ids.insert(each.id);
+  }
+  return ids;
+}
+
+// With whether each is offered.
+std::vector<std::pair<credence::Choice, bool>> choices_in(const credence::Peer& peer, const std::string& id) {
+  using Action = credence::Choice::Action;
+  std::vector<std::pair<credence::Choice, bool>> choices;
+  for (const credence::Side& side : peer.dispute(id, 3).sides) {
+    for (const auto& [move, action] :
+         {std::pair(side.keep, Action::Keep), std::pair(side.drop, Action::Drop)}) {
+      if (move)
+        choices.emplace_back(
+            credence::Choice{
+                .conflict = id, .rival = move->rival, .action = action, .counts_side_effects = true},
+            move->refusal.empty());
+    }
+  }
+  return choices;
+}
+
+// A system that stays open and takes every shortcut, against one that is opened anew and takes none.
+void decide_one(const Trial& trial, const Deciding& files, credence::System& kept) {
+  const credence::Peer plain = files.keep_open({"all"}).peer("p0", trial.semantics);
+  const credence::Peer peer = kept.peer("p0", trial.semantics);
+  ASSERT_EQ(conflict_tables(peer), conflict_tables(plain));
+  const std::vector<credence::Dispute> disputes = all_disputes(peer);
+  if (disputes.empty()) return;
+  const std::string id = disputes[trial.dice->below(disputes.size())].id;
+  const auto choices = choices_in(peer, id);
+  EXPECT_TRUE(std::ranges::equal(choices | std::views::values, choices_in(plain, id) | std::views::values))
+      << id;
+  const auto& [choice, is_offered] = choices[trial.dice->below(choices.size())];
+  const std::set<std::string> before = open_ids(plain, id);
+  credence::SideEffects effects;
+  try {
+    effects = peer.decide(choice).side_effects.value_or(credence::SideEffects{99, 99});
+  } catch (const credence::Error& refusal) {
+    EXPECT_FALSE(is_offered) << refusal.what();
+    return;
+  }
+  EXPECT_TRUE(is_offered);
+  kept = kept.with_current_decisions("p0");
+  const std::set<std::string> after = open_ids(kept.peer("p0", trial.semantics), id);
+  const auto both = static_cast<std::size_t>(
+      std::ranges::count_if(before, [&](const std::string& each) { return after.contains(each); }));
+  EXPECT_EQ(std::pair(effects.settled, effects.opened), std::pair(before.size() - both, after.size() - both));
+}
+
+TEST(Decisions, AreOfferedExactlyIfAcceptedAndLeaveTheListsAsIfMadeAnew) {
+  std::map<std::string, std::uint64_t> uses;
+  const auto check = [&](const Trial& trial) {
+    if (trial.solutions.empty()) return;
+    const Deciding files(trial);
+    credence::System kept = files.keep_open({});
+    for (int round = 0; round < 3; ++round) decide_one(trial, files, kept);
+    for (const auto& [name, count] : kept.statistics().shortcuts) uses[name] += count;
+  };
+  for (const bool with_options : {false, true}) for_random_systems(12, {"integer"}, check, with_options);
+  EXPECT_GT(uses["lasting-rivals"], 0U);
+  EXPECT_GT(uses["evident-choices"], 0U);
 }
 
 }  // namespace

@@ -50,6 +50,13 @@ std::vector<std::size_t> tested_columns(const catalog::Implication& implication,
   return columns;
 }
 
+bool is_in_one_table(const FoundConflict& conflict) {
+  return conflict.rivals.size() > 1 &&
+         std::ranges::all_of(conflict.rivals, [&](const FoundConflict::Row& row) {
+           return row.table == conflict.rivals.front().table;
+         });
+}
+
 Dispute described(mesh::Mesh& mesh, const FoundConflict& conflict, bool with_rivals) {
   const catalog::System& system = mesh.system();
   const catalog::Constraint& constraint = system.constraints[conflict.constraint];
@@ -63,16 +70,12 @@ Dispute described(mesh::Mesh& mesh, const FoundConflict& conflict, bool with_riv
                   .constraint = constraint.identity,
                   .key = key_text(conflict.key),
                   .state = conflict.state};
-  const bool is_one_table =
-      conflict.rivals.size() > 1 && std::ranges::all_of(conflict.rivals, [&](const auto& row) {
-        return row.table == conflict.rivals.front().table;
-      });
   std::map<catalog::TableId, std::vector<std::size_t>> marked;
   for (const FoundConflict::Row& row : conflict.rivals) {
     const auto [entry, is_new] = marked.try_emplace(row.table);
     if (is_new) {
-      entry->second = is_one_table ? differing_columns(conflict, false)
-                                   : tested_columns(*conflict.implication, row.table);
+      entry->second = is_in_one_table(conflict) ? differing_columns(conflict, false)
+                                                : tested_columns(*conflict.implication, row.table);
       for (const std::size_t column : entry->second) {
         const std::string& name = mesh.schema.columns(row.table)[column].name;
         if (!base::find_name(dispute.columns, name)) dispute.columns.push_back(name);
@@ -81,12 +84,7 @@ Dispute described(mesh::Mesh& mesh, const FoundConflict& conflict, bool with_riv
     if (with_rivals)
       dispute.rivals.push_back({unplaced_fact(mesh, row.table, row.values, entry->second), row.fate});
   }
-  if (conflict.state != Dispute::State::Open) return dispute;
-  if (!is_one_table) dispute.open_columns = dispute.columns;
-  std::vector<std::size_t> open(conflict.tied_columns.begin(), conflict.tied_columns.end());
-  if (is_one_table && open.empty()) open = differing_columns(conflict, true);
-  for (const std::size_t column : open)
-    dispute.open_columns.push_back(mesh.schema.columns(conflict.rivals.front().table)[column].name);
+  dispute.open_columns = open_columns_of(mesh, conflict, dispute.columns);
   return dispute;
 }
 
@@ -119,6 +117,23 @@ std::string id_of(const catalog::System& system, const FoundConflict& conflict) 
   std::ranges::sort(rows);
   return digest_of(
       fmt::format("{}\n{}", system.constraints[conflict.constraint].identity, fmt::join(rows, "\n")));
+}
+
+std::vector<std::string> open_columns_of(mesh::Mesh& mesh, const FoundConflict& conflict,
+                                         const std::vector<std::string>& columns) {
+  if (conflict.state != Dispute::State::Open) return {};
+  const auto is_open_as_stored = [](const FoundConflict::Row& row) {
+    return row.fate == Rival::Fate::Disputed && row.tolerated.empty();
+  };
+  if (conflict.tied_columns.empty() &&
+      (!is_in_one_table(conflict) || std::ranges::all_of(conflict.rivals, is_open_as_stored)))
+    return columns;
+  std::vector<std::size_t> open(conflict.tied_columns.begin(), conflict.tied_columns.end());
+  if (open.empty()) open = differing_columns(conflict, true);
+  std::vector<std::string> names;
+  for (const std::size_t column : open)
+    names.push_back(mesh.schema.columns(conflict.rivals.front().table)[column].name);
+  return names;
 }
 
 Dispute outline_of(mesh::Mesh& mesh, const FoundConflict& conflict) {

@@ -15,6 +15,9 @@ std::string id_of(const catalog::System& system, const FoundConflict& conflict);
 Dispute dispute_of(mesh::Mesh& mesh, const FoundConflict& conflict);
 // The same without its id and its rivals.
 Dispute outline_of(mesh::Mesh& mesh, const FoundConflict& conflict);
+// `columns` are those on which all its rivals differ.
+std::vector<std::string> open_columns_of(mesh::Mesh& mesh, const FoundConflict& conflict,
+                                         const std::vector<std::string>& columns);
 void find_places(mesh::Mesh& mesh, std::span<Dispute* const> disputes);
 
 }  // namespace credence::commands

@@ -176,7 +176,7 @@ mesh::ConflictList find_named_rivals(mesh::Mesh& mesh, catalog::ConstraintId con
   const auto entry = mesh.run.shared().snapshots->rivals_entry(mesh.semantics(), constraint, search.inputs());
   const mesh::ConflictList& kept = entry->list.get(mesh.budget(), find);
   mesh.budget().meter().count(base::Shortcut::LastingRivals, !is_new);
-  return {kept.conflicts, kept.ids, kept.constraint};
+  return {kept.conflicts, kept.ids, kept.constraint, kept.outlines};
 }
 
 std::size_t count_rivalries(mesh::Mesh& mesh, catalog::ConstraintId constraint) {

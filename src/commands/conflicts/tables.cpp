@@ -79,14 +79,24 @@ const mesh::ConflictList& conflicts_of(mesh::Mesh& mesh, catalog::ConstraintId c
 }
 
 void ConflictTables::add_conflicts(const mesh::ConflictList& listed, types::Batch& batch) {
-  for (auto id = listed.ids.begin(); const FoundConflict& conflict : listed.conflicts) {
-    mesh_->budget().check();
-    const Dispute each = outline_of(*mesh_, conflict);
+  const std::vector<Dispute>& outlines = listed.outlines->get(mesh_->budget(), [&] {
+    std::vector<Dispute> all;
+    for (const FoundConflict& conflict : listed.conflicts) {
+      mesh_->budget().check();
+      all.push_back(outline_of(*mesh_, conflict));
+    }
+    return all;
+  });
+  const auto joined = [](const std::vector<std::string>& names) {
+    return filled_or_null(fmt::format("{}", fmt::join(names, ", ")));
+  };
+  for (std::size_t i = 0; i < outlines.size(); ++i) {
+    const FoundConflict& conflict = listed.conflicts[i];
+    const Dispute& each = outlines[i];
     types::append_row(
-        {*id++, each.peer, each.table, each.constraint, text_or_null(each.key),
-         std::int64_t{std::ssize(conflict.rivals)},
-         filled_or_null(fmt::format("{}", fmt::join(each.columns, ", "))), std::string(name_of(each.state)),
-         filled_or_null(fmt::format("{}", fmt::join(each.open_columns, ", ")))},
+        {listed.ids[i], each.peer, each.table, each.constraint, text_or_null(each.key),
+         std::int64_t{std::ssize(conflict.rivals)}, joined(each.columns),
+         std::string(name_of(conflict.state)), joined(open_columns_of(*mesh_, conflict, each.columns))},
         batch);
   }
 }

@@ -10,7 +10,8 @@
 
 namespace credence::commands {
 
-using ConflictIds = absl::flat_hash_set<std::string>;
+// Each is the number that its id spells.
+using ConflictIds = absl::flat_hash_set<std::uint64_t>;
 
 ConflictIds open_conflicts(mesh::Mesh& mesh, const ConflictTables& tables);
 // From the conflicts that are open before the decisions, and after them.

@@ -48,8 +48,7 @@ class Moves {
       : mesh_(&mesh),
         conflict_(&conflict),
         id_(std::move(id)),
-        peer_(mesh.system().constraints[conflict.constraint].peer),
-        is_given_(given_rivals(mesh, std::array{&conflict}).front()) {}
+        peer_(mesh.system().constraints[conflict.constraint].peer) {}
 
   Side::Move of(std::size_t number, Choice::Action action) {
     Side::Move move{number};
@@ -59,6 +58,7 @@ class Moves {
       if (loses && conflict_->rivals[i].fate != Rival::Fate::Dropped) move.against.push_back(i + 1);
     }
     try {
+      if (is_given_.empty()) is_given_ = given_rivals(*mesh_, std::array{conflict_}).front();
       const DraftDecision draft = draft_decision(*mesh_, *conflict_, {id_, number, action}, is_given_);
       move.picks_values = draft.decision.picks_values;
       const bool is_allowed = mesh_->run.engine_plan().enabled.has(base::Shortcut::EvidentChoices);
