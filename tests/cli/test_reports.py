@@ -137,6 +137,33 @@ class Reports(CommandTest):
                 "explain", self.chain, "select id from customer", "--peer", "crm", "--row", row, code=2
             )
 
+    def test_explain_names_the_rows_that_matter_and_only_those(self):
+        system = self.write(
+            "named.cred",
+            """peer p {
+              table c(id integer) = {(1)};
+              table o(id integer, c integer) = {(10, 1), (10, 2)};
+              table w(a text, b text, c text, d text, e text, id integer, u integer, n integer) = {
+                ('a', 'b', 'c', 'd', 'e', 1, 2, 5), ('a', 'b', 'c', 'd', 'e', 1, 2, 7), ('a', 'b', 'c', 'd', 'old', 1, 1, 7)};
+              table s(id integer, g text, v integer) = {(1, 'north', 10), (1, 'north', 40), (2, 'south', 5), (2, 'south', 7)};
+              primary key o(id); primary key w(id) prefer u desc; primary key s(id); }""",
+        )
+
+        def told(query, *row):
+            return " ".join(self.output("explain", system, query, *(("--row", *row) if row else ())).split())
+
+        absent = told("select id from c where not exists (select from o where o.c = c.id)", "1")
+        self.assertRegex(absent, r"unless o\(id: 10, c: 1\).* since o\(id: 10, c: 2\)")
+        wide = told("select sum(n) from w")
+        self.assertRegex(wide, r"least value.* has: w\([^)]*n: 5.* lacks: w\([^)]*n: 7.*greatest")
+        self.assertRegex(wide, r"wins by u desc over w\(e: 'old'")
+        grouped = "select sum(v) from s group by g"
+        self.assertRegex(told(grouped, "5,7"), r"comes from any of: - s\(id: 2.*least value of sum is 5")
+        self.assertNotIn("north", told(grouped, "5,7"))
+        self.assertIn("is impossible", told(grouped, "5,8"))
+        self.assertIn("all the 2 groups", told(grouped))
+        self.assertIn("rows that a solution keeps, if any", told("select count(*) from s where v = 40"))
+
     def test_explain_without_a_query(self):
         stuck = self.write("i.cred", STUCK), "--peer", "p"
         self.assertIn("credence explain", self.run_command("core", *stuck, code=3)[1])

@@ -59,7 +59,7 @@ export function drawOutcomes(dispute) {
       html(
         "p",
         { class: "row" },
-        html("progress", { "aria-label": "Recording" }),
+
         `${subject}${i === 0 ? "…" : " waits for its turn."}`,
       ),
     ),

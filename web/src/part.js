@@ -44,7 +44,8 @@ function progress(asked) {
     announce("Cancelled.");
     redraw();
   };
-  const bar = html("progress", { "aria-label": "Working" });
+  // A bar that moves all the time would take a core from a server on the same machine.
+  const bar = html("span", { role: "progressbar", "aria-label": "Working" }, "Working…");
   return html(
     "div",
     { class: "working row" },

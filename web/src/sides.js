@@ -34,19 +34,34 @@ function isInOneTable({ rivals: [first, ...others] }) {
   );
 }
 
-/** As in "city Bergen": the first column in which it differs from all its rivals, or else from any. @param {Dispute} dispute @param {Fact} row */
-function claimOf({ rivals }, row) {
+/** The first column in which it differs from all its rivals, or else from any. @param {Dispute} dispute @param {Fact} row */
+function telling({ rivals }, row) {
   const isOwn = (/** @type {number} */ i) =>
     rivals.every((other) => other === row || other.values[i] !== row.values[i]);
-  const column = row.involved.find(isOwn) ?? row.involved[0] ?? 0;
-  return [`${row.columns[column]} `, value(excerpt(row.values[column] ?? null, valuesIn(rivals, column)))];
+  return row.involved.find(isOwn) ?? row.involved[0] ?? 0;
 }
 
-/** What people would call the row: by its name, or by its first value. @param {Fact} row @param {string} peer */
+/** As in "city Bergen". @param {Dispute} dispute @param {Fact} row */
+function claimOf(dispute, row) {
+  const column = telling(dispute, row);
+  return [
+    `${row.columns[column]} `,
+    value(excerpt(row.values[column] ?? null, valuesIn(dispute.rivals, column))),
+  ];
+}
+
+/** The column by which people would call the row: a name, or else the first. @param {Fact} row */
+function naming(row) {
+  return Math.max(
+    0,
+    row.columns.findIndex((name, i) => NAME_COLUMN.test(name) && row.values[i] !== null),
+  );
+}
+
+/** @param {Fact} row @param {string} peer */
 function titleOf(row, peer) {
-  const named = row.columns.findIndex((name, i) => NAME_COLUMN.test(name) && row.values[i] !== null);
   const owner = row.peer === peer ? "the" : `${row.peer}'s`;
-  return [`${owner} ${row.table} `, value(excerpt(row.values[Math.max(0, named)] ?? null))];
+  return [`${owner} ${row.table} `, value(excerpt(row.values[naming(row)] ?? null))];
 }
 
 /** @param {Dispute} dispute @param {Move} move @param {string} peer */
@@ -71,8 +86,10 @@ function effectOf(dispute, { against, picks_values: picksValues }, peer) {
         " and ",
       ),
     ];
-  if (losers.length === 1)
-    return [`drops rival ${against[0]}, `, ...titleOf(first, peer), " with ", ...claimOf(dispute, first)];
+  if (losers.length === 1) {
+    const claim = naming(first) === telling(dispute, first) ? [] : [" with ", ...claimOf(dispute, first)];
+    return [`drops rival ${against[0]}, `, ...titleOf(first, peer), ...claim];
+  }
   const rows = `${number(losers.length)} rows of ${first.table}`;
   if (isOneSide) return [`drops ${rows} with `, ...claimOf(dispute, first)];
   return [losers.length > MOST_VALUES ? `drops ${rows}` : `drops rivals ${against.join(" and ")}`];

@@ -1,9 +1,19 @@
 // Takes the README's picture.
 
-import { join } from "node:path";
+import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, join } from "node:path";
 import { EXAMPLE, ROOT, click, launch, run, startServer } from "./harness.js";
 
-const server = await startServer(EXAMPLE, ["--peer", "crm"]);
+// A copy of the example that takes decisions.
+const folder = mkdtempSync(join(tmpdir(), "credence-picture-"));
+cpSync(dirname(EXAMPLE), folder, { recursive: true });
+const system = join(folder, "system.cred");
+writeFileSync(
+  system,
+  readFileSync(system, "utf8").replace("peer crm {", 'peer crm { decisions "decisions.jsonl";'),
+);
+const server = await startServer(system, ["--peer", "crm", "--allow-decisions"]);
 const browser = await launch();
 const page = await browser.newPage({ viewport: { width: 1100, height: 900 } });
 await page.goto(server.url);
@@ -18,3 +28,4 @@ await page.screenshot({
 });
 await browser.close();
 await server.stop();
+rmSync(folder, { recursive: true });
