@@ -144,8 +144,10 @@ class Reports(CommandTest):
               table c(id integer) = {(1)};
               table o(id integer, c integer) = {(10, 1), (10, 2)};
               table w(a text, b text, c text, d text, e text, id integer, u integer, n integer) = {
-                ('a', 'b', 'c', 'd', 'e', 1, 2, 5), ('a', 'b', 'c', 'd', 'e', 1, 2, 7), ('a', 'b', 'c', 'd', 'old', 1, 1, 7)};
-              table s(id integer, g text, v integer) = {(1, 'north', 10), (1, 'north', 40), (2, 'south', 5), (2, 'south', 7)};
+                ('a', 'b', 'c', 'd', 'e', 1, 2, 5), ('a', 'b', 'c', 'd', 'e', 1, 2, 7),
+                ('a', 'b', 'c', 'd', 'old', 1, 1, 7)};
+              table s(id integer, g text, v integer) = {
+                (1, 'north', 10), (1, 'north', 40), (2, 'south', 5), (2, 'south', 7)};
               primary key o(id); primary key w(id) prefer u desc; primary key s(id); }""",
         )
 

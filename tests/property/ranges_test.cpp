@@ -127,9 +127,9 @@ void expect_identified(const ShownReport& shown, const std::set<Tuples>& results
     EXPECT_EQ(reference::report_of({result}, shown.per).size(), result.size());
 }
 
-// With `needs_names`, the query's columns get names from outside.
+// With `needs_names`, the query's columns get names from outside. The effort `enough` must decide all.
 void check_report(support::Dice& dice, const credence::Peer& peer, std::string query,
-                  const std::set<Tuples>& results, bool needs_names = true) {
+                  const std::set<Tuples>& results, bool needs_names = true, double enough = 1) {
   std::vector<std::string> names;
   for (const credence::Column& column : peer.describe(query, {.answers = Certainty::Solution}).columns)
     names.push_back(needs_names ? fmt::format("c{}", names.size()) : column.name);
@@ -139,14 +139,14 @@ void check_report(support::Dice& dice, const credence::Peer& peer, std::string q
     options.ranges.per.emplace(names.begin(), names.begin() + dice.pick<std::ptrdiff_t>({0, 1, 1}));
   const credence::Rows solution = peer.query(query, {.answers = Certainty::Solution}).rows;
   // The middle one goes through so few solutions that conditions get stand-ins.
-  for (const double effort : {0.0, 0.002, 1.0}) {
+  for (const double effort : {0.0, 0.002, enough}) {
     options.ranges.effort = effort;
     SCOPED_TRACE(fmt::format("{} --per {} --effort {}", query,
                              fmt::join(options.ranges.per.value_or(std::vector<std::string>{"*"}), ","),
                              effort));
     try {
       const ShownReport shown(peer.query(query, options));
-      expect_report(shown, results, effort == 1);
+      expect_report(shown, results, effort == enough);
       expect_values_of_solution(shown, solution);
       if (!options.ranges.per) expect_identified(shown, results);
     } catch (const credence::Error& error) {
@@ -265,14 +265,16 @@ void check_reports(std::uint64_t quick, const std::string& disabled) {
     const auto ending = dice.pick<std::string>(
         {"", " having " + random_having(dice), " order by n desc nulls last, g limit 1"});
     const std::string grouped = fmt::format("select g, {} as n from t group by g{}", measure, ending);
-    check_report(dice, peer, grouped, large.results(grouped, false), false);
+    // With no shortcut at all, the orders of tied rows can be more than the usual effort goes through.
+    const double enough = disabled == "all" ? 4 : 1;
+    check_report(dice, peer, grouped, large.results(grouped, false), false, enough);
     for (const std::string& query : {random_inner_aggregate(dice), random_window(dice), random_report(dice)})
-      check_report(dice, peer, query, large.results(query, false));
+      check_report(dice, peer, query, large.results(query, false), true, enough);
     check_percentile(dice, large, peer);
     const std::string pattern = random_tie_pattern(dice);
     check_report(dice, credence::System::parse(small.system(), "s.cred", options).peer(),
                  fmt::format(fmt::runtime(pattern), ""),
-                 small.results(fmt::format(fmt::runtime(pattern), ", z"), true));
+                 small.results(fmt::format(fmt::runtime(pattern), ", z"), true), true, enough);
   }
 }
 
