@@ -179,6 +179,13 @@ struct BaselineChanges {
   [[nodiscard]] bool has_news() const { return !added.empty() || !changed.empty(); }
 };
 
+/// A level that a peer has by `trust transitively`.
+struct InferredTrust {
+  std::string neighbor;
+  bool more = false;
+  std::vector<std::string> chain;  ///< The peers whose statements imply it, from the peer to the neighbor.
+};
+
 struct Report {
   std::string peer;
   PeerClass peer_class = PeerClass::General;
@@ -191,6 +198,7 @@ struct Report {
   /// `Peer::save_baseline`.
   std::optional<BaselineChanges> baseline;
   std::optional<std::size_t> recorded;
+  std::vector<InferredTrust> inferred_trust;
 };
 
 struct PeerState {

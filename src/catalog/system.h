@@ -153,6 +153,8 @@ struct Peer {
   std::optional<std::set<TableId>> shared;
   std::vector<ConstraintId> constraints;
   std::map<PeerId, Trust> trust;
+  // For each level that it does not state itself: the peers of a chain that implies it, from itself on.
+  std::map<PeerId, std::vector<PeerId>> trust_chains;
   std::optional<Address> decisions;
 };
 

@@ -141,6 +141,7 @@ struct Peer {
   std::optional<catalog::Address> decisions;
   std::vector<catalog::Table> tables;
   std::vector<Trust> trusts;
+  bool trusts_transitively = false;
   std::vector<Constraint> constraints;
   std::vector<Match> matches;
 };

@@ -149,6 +149,10 @@ std::string text_of(const std::vector<Report>& reports) {
         fmt::format("peer {}{}\n", printable(report.peer),
                     report.consistent ? "" : " is inconsistent; credence explain, without a query, says why");
     text += fmt::format("  class: {} ({})\n", name_of(report.peer_class), cost_of(report.peer_class));
+    for (const auto& [neighbor, more, chain] : report.inferred_trust)
+      text += printable(fmt::format("  trust {} {}: it is inferred along {}", neighbor,
+                                    more ? "more" : "same", fmt::join(chain, " -> "))) +
+              "\n";
     for (const TableReport& table : report.tables) text += table_line(table);
     for (const MatchReport& match : report.matches) text += match_lines(match);
     for (const ConstraintReport& constraint : report.constraints)

@@ -78,6 +78,12 @@ Json match_json(const MatchReport& match) {
                        {"largest", Json::array(match.largest, group_json)}});
 }
 
+Json inferred_json(const InferredTrust& trust) {
+  return Json::object({{"neighbor", trust.neighbor},
+                       {"trust", trust.more ? "more" : "same"},
+                       {"chain", Json::array(trust.chain)}});
+}
+
 Json ruling_json(const Ruling& ruling) {
   return Json::object({{"kind", name_of(ruling.kind)},
                        {"row", fact_json(ruling.row)},
@@ -166,7 +172,8 @@ Json json_of(const std::vector<Report>& reports) {
                          {"tables", Json::array(report.tables, table_json)},
                          {"constraints", Json::array(report.constraints, constraint_json)},
                          {"stale_decisions", Json::array(report.stale_decisions, decision_json)},
-                         {"matches", Json::array(report.matches, match_json)}});
+                         {"matches", Json::array(report.matches, match_json)},
+                         {"inferred_trust", Json::array(report.inferred_trust, inferred_json)}});
   };
   return ok({{"violations", violations_in(reports)}, {"peers", Json::array(reports, peer_json)}});
 }

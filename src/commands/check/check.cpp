@@ -93,6 +93,11 @@ Report check(mesh::Mesh& mesh, catalog::PeerId peer, std::size_t samples) {
   const catalog::Peer& declared = mesh.system().peers[peer];
   const std::vector<catalog::ConstraintId> remaining = mesh.repairs.constraints(peer);
   Report report{declared.name, classify(mesh, remaining), mesh.repairs.is_consistent(peer)};
+  for (const auto& [neighbor, chain] : declared.trust_chains) {
+    InferredTrust& inferred = report.inferred_trust.emplace_back(InferredTrust{
+        mesh.system().peers[neighbor].name, declared.trust.at(neighbor) == catalog::Trust::More});
+    for (const catalog::PeerId each : chain) inferred.chain.push_back(mesh.system().peers[each].name);
+  }
   DecisionsByConstraint decisions;
   for (const catalog::TableId table : declared.tables) {
     report.tables.push_back(report_table(mesh, table, report.consistent, decisions));

@@ -16,6 +16,7 @@
 #include "lang/system/match.h"
 #include "lang/system/shorthand.h"
 #include "lang/system/system_parser.h"
+#include "lang/system/trust_chains.h"
 #include "lang/tokens.h"
 
 namespace credence::lang {
@@ -91,8 +92,12 @@ SystemFile::SystemFile(std::string_view text, const std::string& path, std::map<
   link_definitions(system_, [this](const syntax::TableName& name) { declare_if_remote(name); });
   for (catalog::PeerId peer = 0; peer < peers.size(); ++peer) {
     for (const syntax::Trust& trust : peers[peer].trusts) add_trust(peer, trust);
-    for (syntax::Constraint& constraint : peers[peer].constraints)
+  }
+  for (catalog::PeerId peer = 0; peer < peers.size(); ++peer) {
+    for (syntax::Constraint& constraint : peers[peer].constraints) {
+      if (peers[peer].trusts_transitively) infer_trust_for(peer, constraint);
       add_constraint(peer, std::move(constraint));
+    }
   }
   check_definitions();
 }
@@ -146,6 +151,15 @@ void SystemFile::add_trust(catalog::PeerId peer, const syntax::Trust& written) {
   if (neighbor == peer) written.peer.span.fail("a peer needs no trust for itself", "remove this statement");
   if (!system_.peers[peer].trust.emplace(neighbor, written.level).second) {
     written.peer.span.fail(fmt::format("the trust for '{}' is given twice", written.peer.text), "keep one");
+  }
+}
+
+void SystemFile::infer_trust_for(catalog::PeerId peer, const syntax::Constraint& written) {
+  for (const syntax::TableName& name : tables_named_in(written)) {
+    if (!name.peer) continue;
+    const catalog::PeerId neighbor = Scope{&system_, peer, {}}.find_peer(*name.peer);
+    if (neighbor != peer && !system_.peers[peer].trust.contains(neighbor))
+      infer_trust(system_, peer, neighbor, name.peer->span);
   }
 }
 

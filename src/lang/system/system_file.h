@@ -45,6 +45,7 @@ class SystemFile {
   void check_tolerances(catalog::ConstraintId constraint, const ColumnsOf& columns) const;
   void declare(syntax::Peer& written);
   void add_trust(catalog::PeerId peer, const syntax::Trust& written);
+  void infer_trust_for(catalog::PeerId peer, const syntax::Constraint& written);
   void add_constraint(catalog::PeerId peer, syntax::Constraint written);
 
   catalog::System system_;

@@ -91,6 +91,11 @@ class SystemParser {
       peer.decisions = file;
     } else if (tokens_.peek().is("match")) {
       peer.matches.push_back(parse_match(tokens_));
+    } else if (tokens_.peek().is("trust") && tokens_.peek(1).is("transitively") &&
+               !tokens_.peek(2).is("more") && !tokens_.peek(2).is("same")) {
+      tokens_.next();
+      tokens_.next();
+      peer.trusts_transitively = true;
     } else if (tokens_.accept("trust")) {
       peer.trusts.push_back(trust());
     } else {
