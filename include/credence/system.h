@@ -235,6 +235,25 @@ struct Exported {
 
 enum class ProgramDialect : std::uint8_t { Clingo, Dlv };
 
+struct ProgramOptions {
+  ProgramDialect dialect = ProgramDialect::Clingo;
+  /// One program for the peer and all the local peers behind it. The other transports always have that.
+  bool manifold = false;
+  bool simplest = false;  ///< Of the simplest class that applies.
+};
+
+struct Program {
+  /// That of its rules for the repairs. The rules of a query may add stratified negation.
+  enum class Class : std::uint8_t { Datalog, Normal, Disjunctive };
+
+  std::string text;
+  Class kind = Class::Disjunctive;
+};
+
+inline std::string_view name_of(Program::Class kind) {
+  return std::array{"Datalog", "normal", "disjunctive"}.at(static_cast<std::size_t>(kind));
+}
+
 enum class SqlDialect : std::uint8_t { Postgres, DuckDb, Sqlite, Spark };
 
 /// Plain SQL over the stored tables.
@@ -327,6 +346,10 @@ class CREDENCE_API Peer {
   [[nodiscard]] std::optional<Conflict> conflict() const;
   /// Whether the CSV files in `folder`, as `export_to` writes them, are a neighborhood solution.
   [[nodiscard]] Verdict verify(const std::string& folder) const;
+  /// The same for each model in `output`, which is what clingo has printed for a program without a query.
+  /// Diagnostics call it `origin`.
+  [[nodiscard]] std::vector<Verdict> verify_models(std::string_view output,
+                                                   const std::string& origin = "models") const;
 
   /// One row of `credence.conflicts`, with its rivals.
   [[nodiscard]] Dispute dispute(const std::string& id) const;
@@ -364,6 +387,8 @@ class CREDENCE_API Peer {
   /// differ from the solutions.
   [[nodiscard]] std::string program(std::string_view query = {},
                                     ProgramDialect dialect = ProgramDialect::Clingo) const;
+  /// The same, or another of the paper's programs.
+  [[nodiscard]] Program program_with(const ProgramOptions& options, std::string_view query = {}) const;
 
  private:
   friend class System;

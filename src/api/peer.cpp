@@ -21,6 +21,7 @@
 #include "commands/plan/describe.h"
 #include "commands/program/program.h"
 #include "commands/rewrite/rewriting.h"
+#include "commands/verify/models.h"
 #include "commands/verify/verify.h"
 #include "lang/query.h"
 #include "mesh/network/offer_format.h"
@@ -312,8 +313,14 @@ std::optional<Conflict> Peer::conflict() const {
 }
 
 Verdict Peer::verify(const std::string& folder) const {
-  return Asking::on_mesh(*this, Demand(),
-                         [&](mesh::Mesh& mesh) { return commands::verify(mesh, id_, folder); });
+  return Asking::on_mesh(*this, Demand(), [&](mesh::Mesh& mesh) {
+    return commands::verify(mesh, id_, commands::read_proposal(mesh, id_, folder));
+  });
+}
+
+std::vector<Verdict> Peer::verify_models(std::string_view output, const std::string& origin) const {
+  return Asking::on_mesh(
+      *this, Demand(), [&](mesh::Mesh& mesh) { return commands::verify_models(mesh, id_, output, origin); });
 }
 
 Exported Peer::export_to(const std::string& path, const ExportOptions& options) const {
@@ -329,11 +336,15 @@ Rewriting Peer::rewrite(std::string_view query, SqlDialect dialect) const {
 }
 
 std::string Peer::program(std::string_view query, ProgramDialect dialect) const {
+  return program_with({dialect}, query).text;
+}
+
+Program Peer::program_with(const ProgramOptions& options, std::string_view query) const {
   return Asking::on_mesh(*this, Demand(), [&](mesh::Mesh& mesh) {
     const std::optional<algebra::Query> compiled =
         query.empty() ? std::nullopt
                       : std::optional(lang::compile_query(query, "query", mesh.schema.scope(id_)));
-    return commands::program::write_program(mesh, id_, compiled, dialect);
+    return commands::program::write_program(mesh, id_, compiled, options);
   });
 }
 

@@ -290,13 +290,18 @@ void add_reports(CLI::App& app, Arguments& arguments) {
       ->excludes("--impact");
   with_csv(explain, arguments);
 
-  add_command(app, arguments, Command::Verify, "verify",
-              "Decide whether an instance is a neighborhood solution",
-              "credence verify shop.cred --peer crm --candidate cleaned")
-      .add_option("--candidate", arguments.path,
-                  "A folder with a CSV file for each table, as export writes them")
-      ->type_name("DIR")
-      ->required();
+  CLI::App& verify = add_command(app, arguments, Command::Verify, "verify",
+                                 "Decide whether an instance is a neighborhood solution",
+                                 "credence verify shop.cred --peer crm --candidate cleaned");
+  CLI::Option* candidate = verify
+                               .add_option("--candidate", arguments.path,
+                                           "A folder with a CSV file for each table, as export writes them")
+                               ->type_name("DIR");
+  verify
+      .add_option("--models", arguments.models,
+                  "Or else what clingo has printed for the peer's program; - for standard input")
+      ->type_name("FILE")
+      ->excludes(candidate);
 }
 
 void add_decide(CLI::App& app, Arguments& arguments) {
@@ -368,7 +373,11 @@ void add_writers(CLI::App& app, Arguments& arguments) {
       add_command(app, arguments, Command::Program, "program", "Print the peer's solution program",
                   "credence program shop.cred --peer crm | clingo 0");
   add_choice<ProgramDialect>(with_query(program, arguments), "--dialect", {"clingo", "dlv"},
-                             "The solver whose syntax to use", arguments.dialect);
+                             "The solver whose syntax to use", arguments.program.dialect);
+  program.add_flag("--manifold", arguments.program.manifold,
+                   "One program for the peer and all the local peers behind it");
+  program.add_flag("--simplest", arguments.program.simplest,
+                   "Plain Datalog or a normal program, where one will do");
 
   CLI::App& rewrite = add_command(
       app, arguments, Command::Rewrite, "rewrite", "Print plain SQL that gives the certain answers",
@@ -469,6 +478,8 @@ std::optional<Arguments> parse_arguments(std::span<const char* const> words, std
   if (!arguments.has_rival && !arguments.keep_where &&
       !(arguments.choice.author + arguments.choice.note).empty())
     throw Error(ErrorKind::Usage, "an author or a note needs a decision", "add --keep N or --drop N");
+  if (arguments.command == Command::Verify && !arguments.path && !arguments.models)
+    throw Error(ErrorKind::Usage, "there is nothing to verify", "give --candidate DIR or --models FILE");
   if (arguments.graph && requested_format(words) == Format::Junit)
     throw Error(ErrorKind::Usage, "--graph does not go with --format junit", "leave one of them out");
   if ((arguments.command == Command::Query || arguments.command == Command::Rewrite ||

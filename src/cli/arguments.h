@@ -75,7 +75,8 @@ struct Arguments {
   ExportOptions exporting;
   PublishOptions writing;
   server::Settings serving;
-  ProgramDialect dialect = ProgramDialect::Clingo;
+  ProgramOptions program;
+  std::optional<std::string> models;
   SqlDialect sql_dialect = SqlDialect::Postgres;
 };
 

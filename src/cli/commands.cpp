@@ -82,7 +82,7 @@ class Run {
       case Command::Rewrite: rewrite(peer); break;
       case Command::Plan: plan(peer); break;
       case Command::Verify: return verify(peer);
-      case Command::Program: show_text("program", peer.program(query_text(), arguments_->dialect)); break;
+      case Command::Program: program(peer); break;
       default: arguments_->path ? publish(peer, *arguments_->path) : query(peer);
     }
     return 0;
@@ -280,7 +280,22 @@ class Run {
     show(render::json_of(rewriting), render::text_of(rewriting));
   }
 
+  void program(const Peer& peer) const {
+    const Program made = peer.program_with(arguments_->program, query_text());
+    show(render::ok({{"program", made.text}, {"class", std::string(name_of(made.kind))}}), made.text);
+  }
+
+  [[nodiscard]] int verify_models(const Peer& peer, const std::string& path) const {
+    const std::vector<Verdict> verdicts = peer.verify_models(read_text(path), path);
+    show(render::json_of(verdicts), render::text_of(verdicts, peer.name()));
+    return std::ranges::count(verdicts, Verdict::Reason::None, &Verdict::reason) == std::ssize(verdicts)
+               ? 0
+               : kFoundFaults;
+  }
+
   [[nodiscard]] int verify(const Peer& peer) const {
+    if (const std::optional<std::string>& path = arguments_->models)
+      return verify_models(peer, *path == "-" ? "/dev/stdin" : *path);
     const Verdict verdict = peer.verify(arguments_->path.value_or(""));
     show(render::json_of(verdict), render::text_of(verdict, peer.name()));
     return verdict.reason == Verdict::Reason::None ? 0 : kFoundFaults;

@@ -243,6 +243,17 @@ std::string text_of(const Verdict& verdict, const std::string& peer) {
                    verdict.lacking_count, peer);
 }
 
+std::string text_of(const std::vector<Verdict>& verdicts, const std::string& peer) {
+  std::string text;
+  for (std::size_t number = 0; const Verdict& verdict : verdicts)
+    text += fmt::format(
+        "Model {}, {}", ++number,
+        verdict.reason == Verdict::Reason::None ? "yes: it is a solution.\n" : text_of(verdict, peer));
+  const auto solutions = std::ranges::count(verdicts, Verdict::Reason::None, &Verdict::reason);
+  return text + fmt::format("{} of {} {}.\n", solutions, counted(verdicts.size(), "model"),
+                            solutions == 1 ? "is a solution" : "are solutions");
+}
+
 std::string text_of(const Rewriting& rewriting) {
   std::string comments = "The certain answers, from:\n";
   for (const auto& [table, name] : rewriting.tables)

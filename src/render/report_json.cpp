@@ -139,6 +139,21 @@ Json account_json(const Account& account) {
                        {"more_links", account.more_links}});
 }
 
+Json::Members verdict_members(const Verdict& verdict) {
+  const char* reason =
+      std::array{"",         "fixed table changed", "constraint violated", "outside the bound", "not minimal",
+                 "different"}
+          .at(static_cast<std::size_t>(verdict.reason));
+  return {{"solution", verdict.reason == Verdict::Reason::None},
+          {"reason", text_or_null(reason)},
+          {"constraint", or_null(verdict.constraint, citation_json)},
+          {"violation", or_null(verdict.violation, violation_json)},
+          {"extra", Json::array(verdict.extra, fact_json)},
+          {"extra_count", verdict.extra_count},
+          {"lacking", Json::array(verdict.lacking, fact_json)},
+          {"lacking_count", verdict.lacking_count}};
+}
+
 }  // namespace
 
 Json values_json(const std::vector<Value>& values) {
@@ -214,19 +229,18 @@ Json json_of(const std::optional<Conflict>& conflict) {
              {"constraints", Json::array(shown.constraints, citation_json)}});
 }
 
-Json json_of(const Verdict& verdict) {
-  const char* reason =
-      std::array{"",         "fixed table changed", "constraint violated", "outside the bound", "not minimal",
-                 "different"}
-          .at(static_cast<std::size_t>(verdict.reason));
-  return ok({{"solution", verdict.reason == Verdict::Reason::None},
-             {"reason", text_or_null(reason)},
-             {"constraint", or_null(verdict.constraint, citation_json)},
-             {"violation", or_null(verdict.violation, violation_json)},
-             {"extra", Json::array(verdict.extra, fact_json)},
-             {"extra_count", verdict.extra_count},
-             {"lacking", Json::array(verdict.lacking, fact_json)},
-             {"lacking_count", verdict.lacking_count}});
+Json json_of(const Verdict& verdict) { return ok(verdict_members(verdict)); }
+
+Json json_of(const std::vector<Verdict>& verdicts) {
+  std::vector<std::size_t> solutions;
+  for (std::size_t i = 0; i < verdicts.size(); ++i) {
+    if (verdicts[i].reason == Verdict::Reason::None) solutions.push_back(i + 1);
+  }
+  return ok({{"count", verdicts.size()},
+             {"accepted", Json::array(solutions)},
+             {"models", Json::array(verdicts, [](const Verdict& each) {
+                return Json::object(verdict_members(each));
+              })}});
 }
 
 Json json_of(const Rewriting& rewriting) {

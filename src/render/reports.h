@@ -17,6 +17,8 @@ Json json_of(const std::vector<Report>& reports);
 Json json_of(const Explanation& explanation);
 Json json_of(const std::optional<Conflict>& conflict);
 Json json_of(const Verdict& verdict);
+// One for each model.
+Json json_of(const std::vector<Verdict>& verdicts);
 Json json_of(const Rewriting& rewriting);
 
 // Each is safe to show on a terminal. `peer` is the one that was asked.
@@ -24,6 +26,7 @@ std::string text_of(const std::vector<Report>& reports);
 std::string text_of(const Explanation& explanation, const std::string& peer);
 std::string text_of(const std::optional<Conflict>& conflict, const std::string& peer);
 std::string text_of(const Verdict& verdict, const std::string& peer);
+std::string text_of(const std::vector<Verdict>& verdicts, const std::string& peer);
 
 // One statement. The test for inconsistency is in the comments above it.
 std::string text_of(const Rewriting& rewriting);

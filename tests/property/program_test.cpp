@@ -33,7 +33,7 @@ reference::Instance parse_model(const std::string& line, reference::Instance mod
 }
 
 // Runs clingo as the program's header says.
-std::vector<reference::Instance> models_of(const std::string& program, const reference::Instance& blank) {
+std::string run_clingo(const std::string& program) {
   const support::Folder folder;
   folder.write("p.lp", program);
   const std::size_t flags = program.find("clingo FILE") + 11;
@@ -42,37 +42,33 @@ std::vector<reference::Instance> models_of(const std::string& program, const ref
                   program.substr(flags, program.find('\n', flags) - flags), folder.path("out"));
   const int status =
       std::system(command.c_str());  // NOLINT(bugprone-command-processor, concurrency-mt-unsafe)
-  std::ifstream out(folder.path("out"));
+  std::ostringstream output;
+  output << std::ifstream(folder.path("out")).rdbuf();
+  EXPECT_TRUE(WEXITSTATUS(status) == 20 || WEXITSTATUS(status) == 30) << output.str();
+  return output.str();
+}
+
+std::vector<reference::Instance> models_in(const std::string& output, const reference::Instance& blank) {
+  std::istringstream lines(output);
   std::vector<reference::Instance> models;
-  std::string all;
-  for (std::string line; std::getline(out, line); all += line + "\n") {
-    if (line.starts_with("Answer:") && std::getline(out, line)) models.push_back(parse_model(line, blank));
+  for (std::string line; std::getline(lines, line);) {
+    if (line.starts_with("Answer:") && std::getline(lines, line)) models.push_back(parse_model(line, blank));
   }
-  EXPECT_TRUE(WEXITSTATUS(status) == 20 || WEXITSTATUS(status) == 30) << all;
   return models;
 }
 
-void expect_program_agrees(const Trial& trial, std::size_t& compared) {
-  if (trial.semantics.transport != credence::Transport::Cores ||
-      trial.semantics.repair == credence::RepairKind::Delta)
-    return;
-  const std::string program = trial.peer.program();
-  SCOPED_TRACE(program);
-  const std::vector<reference::Instance> models =
-      models_of(program, {{"p0.r", {}}, {"p0.s", {}}, {"p0.t", {}}, {"p0.u", {}}});
-  if (std::ranges::any_of(*trial.warnings, [](const std::string& each) {
-        return each.find("the program may") != std::string::npos;
-      }))
-    return;
-  ++compared;
-  EXPECT_EQ(std::set(models.begin(), models.end()), trial.solutions);
-  if (trial.solutions.empty()) return;
+bool warns_of_program(const Trial& trial) {
+  return std::ranges::any_of(*trial.warnings, [](const std::string& each) {
+    return each.find("the program may") != std::string::npos;
+  });
+}
 
+void expect_query_agrees(const Trial& trial, const credence::ProgramOptions& options) {
   const bool in_sql = trial.type == "integer" && trial.dice->chance(50);
   *trial.query = in_sql ? random_sql(*trial.dice) : retyped(text_of(random_rules(*trial.dice)), trial.type);
   try {
-    const std::string asking = trial.peer.program(*trial.query);
-    EXPECT_EQ(models_of(asking, {{"ans", {}}}).back().at("ans"),
+    const std::string asking = trial.peer.program_with(options, *trial.query).text;
+    EXPECT_EQ(models_in(run_clingo(asking), {{"ans", {}}}).back().at("ans"),
               tuples_of(trial.peer.query(*trial.query).rows))
         << *trial.query << "\n"
         << asking;
@@ -81,15 +77,68 @@ void expect_program_agrees(const Trial& trial, std::size_t& compared) {
   }
 }
 
-TEST(Property, ClingoFindsTheSolutionsUnlessThereIsAWarning) {
-  std::size_t compared = 0;
-  for (const bool with_options : {false, true}) {
-    for_random_systems(
-        40, {"integer", "integer", "text"},
-        [&](const Trial& trial) { expect_program_agrees(trial, compared); }, with_options);
+// Whatever the program's faults are, `verify` must tell the solutions among its models.
+void expect_models_are_told_apart(const Trial& trial, const std::string& output,
+                                  const std::vector<reference::Instance>& models) {
+  constexpr std::size_t kMostVerified = 6;
+  if (trial.solutions.empty() || models.empty() || models.size() > kMostVerified) return;
+  const std::vector<credence::Verdict> verdicts = trial.peer.verify_models(output);
+  ASSERT_EQ(verdicts.size(), models.size());
+  for (std::size_t i = 0; i < models.size(); ++i)
+    EXPECT_EQ(verdicts[i].reason == credence::Verdict::Reason::None, trial.solutions.contains(models[i]))
+        << output;
+}
+
+// `compared` counts the programs that drew no warning, by their kinds.
+void expect_program_agrees(const Trial& trial, const credence::ProgramOptions& options,
+                           std::map<std::string, std::size_t>& compared) {
+  credence::Program program;
+  try {
+    program = trial.peer.program_with(options);
+  } catch (const credence::Error& error) {
+    if (error.code() != credence::ErrorCode::Unsupported) throw;
+    return;
   }
-  fmt::print("{} programs drew no warning\n", compared);
-  EXPECT_GT(compared, 0);
+  SCOPED_TRACE(program.text);
+  const std::string output = run_clingo(program.text);
+  const std::vector<reference::Instance> models =
+      models_in(output, {{"p0.r", {}}, {"p0.s", {}}, {"p0.t", {}}, {"p0.u", {}}});
+  std::set<reference::Instance> found(models.begin(), models.end());
+  std::erase_if(found, [](const reference::Instance& each) { return each.contains("inconsistent"); });
+  if (trial.dice->chance(30) || found != trial.solutions) expect_models_are_told_apart(trial, output, models);
+  if (warns_of_program(trial)) return;
+  EXPECT_EQ(found, trial.solutions);
+  ++compared[std::string(name_of(program.kind))];
+  ++compared[fmt::format("transport {}", name_of(trial.semantics.transport))];
+  for (const char* part : {"chosen", "_core(", "other"})
+    compared[part] += program.text.find(part) != std::string::npos ? 1U : 0U;
+  if (!trial.solutions.empty()) expect_query_agrees(trial, options);
+}
+
+std::map<std::string, std::size_t> compare_programs(const credence::ProgramOptions& options,
+                                                    std::uint64_t with_defaults, std::uint64_t with_options) {
+  std::map<std::string, std::size_t> compared;
+  const auto check = [&](const Trial& trial) { expect_program_agrees(trial, options, compared); };
+  for_random_systems(with_defaults, {"integer", "integer", "text"}, check);
+  for_random_systems(with_options, {"integer", "integer", "text"}, check, true);
+  for (const auto& [kind, count] : compared) fmt::print("{}: {} programs drew no warning\n", kind, count);
+  return compared;
+}
+
+TEST(Programs, ClingoFindsTheSolutionsUnlessThereIsAWarning) {
+  auto compared = compare_programs({}, 40, 80);
+  for (const char* kind : {"disjunctive", "chosen", "transport solutions", "transport all"})
+    EXPECT_GT(compared[kind], 0U) << kind;
+}
+
+TEST(Programs, TheManifoldFindsTheCoresItself) {
+  auto compared = compare_programs({.manifold = true}, 40, 40);
+  EXPECT_GT(compared["_core("], 0U);
+}
+
+TEST(Programs, TheSimplestHasTheSameModels) {
+  auto compared = compare_programs({.simplest = true}, 50, 30);
+  for (const char* kind : {"Datalog", "normal"}) EXPECT_GT(compared[kind], 0U) << kind;
 }
 
 }  // namespace

@@ -6,8 +6,9 @@
 
 namespace credence::commands::program {
 
-// Warns of each reason for which the models of the workspace's program may differ from its solutions.
-void warn_of_differences(mesh::Mesh& mesh, const std::vector<catalog::ConstraintId>& constraints,
-                         const ground::Workspace& workspace);
+// Warns of each reason for which the models of the program for these constraints, which the peer has not
+// dropped, may differ from their solutions. Unless it `is_asked`, another repair reads them.
+void warn_of_differences(mesh::Mesh& mesh, catalog::PeerId peer,
+                         const std::vector<catalog::ConstraintId>& constraints, bool is_asked);
 
 }  // namespace credence::commands::program

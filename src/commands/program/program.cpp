@@ -2,145 +2,158 @@
 
 #include <fmt/format.h>
 
-#include "commands/common/facts.h"
 #include "commands/program/caveats.h"
+#include "commands/program/manifold.h"
 #include "commands/program/query_rules.h"
-#include "commands/program/repair_rules.h"
+#include "commands/program/simplest.h"
 
 namespace credence::commands::program {
 
 namespace {
 
-Words numbered_variables(std::size_t count) {
-  Words list;
-  while (list.size() < count) list.push_back(fmt::format("X{}", list.size() + 1));
-  return list;
-}
+class ProgramWriter {
+ public:
+  ProgramWriter(mesh::Mesh& mesh, catalog::PeerId peer, const ProgramOptions& options, bool by_rank)
+      : mesh_(&mesh),
+        peer_(peer),
+        options_(options),
+        writer_(mesh.system(), options.dialect, by_rank),
+        sections_(writer_, mesh, options.simplest),
+        repair_{.writer = &writer_} {}
+  ProgramWriter(const ProgramWriter&) = delete;
+  ProgramWriter& operator=(const ProgramWriter&) = delete;
 
-void write_header(Writer& writer, const std::string& peer, bool has_query, bool has_costs) {
-  writer.comment(fmt::format("The solution program of peer {}, after Bertossi and Bravo.", peer));
-  writer.comment("The last argument of a predicate that ends in _ annotates a row: ta inserted, fa deleted,");
-  writer.comment("ts stored or inserted, fs not stored or deleted, tss in the solution.");
-  if (writer.dialect() == ProgramDialect::Dlv) return;
-  const char* finding = has_costs ? "--opt-mode=optN --quiet=1" : "--project";
-  if (has_query)
-    finding = has_costs ? "--enum-mode=cautious --opt-mode=optN --quiet=1" : "--enum-mode=cautious --quiet=1";
-  writer.comment(fmt::format("Run: clingo FILE 0 {}", finding));
-  if (has_costs)
-    writer.line(":~ #true. [0@1]");  // So that clingo prints all optimal models even if nothing has a cost.
-}
+  // Nothing if it must be written again, with ranks for its numbers.
+  std::optional<Program> write(const std::optional<algebra::Query>& query) {
+    const Transport transport = mesh_->semantics().transport;
+    if (transport == Transport::Solutions || (transport == Transport::Cores && options_.manifold))
+      manifold_.emplace(sections_, peer_);
+    const Applied constraints =
+        manifold_ ? manifold_->connect(repair_, peer_, mesh_->system().peers[peer_].constraints)
+                  : write_neighborhood();
+    write_own_repair(constraints);
+    write_output(query);
+    if (writer_.needs_ranks()) return std::nullopt;
+    warn();
+    Program program{.kind = writer_.has_disjunction() ? Program::Class::Disjunctive : Program::Class::Normal};
+    if (repair_.is_datalog) program.kind = Program::Class::Datalog;
+    program.text = header(program.kind, query.has_value()) + "\n" + writer_.finish();
+    return program;
+  }
 
-void write_table(Writer& writer, mesh::Mesh& mesh, catalog::PeerId peer, catalog::TableId id,
-                 const ground::WorkTable& table) {
-  const Rows rows = read_rows(mesh, id, table.instance);
-  const char* own_rows = mesh.system().is_judged(id) ? "rows after prefer and merge" : "stored rows";
-  writer.comment(fmt::format("Table {}: its {}, and its annotations.", mesh.system().qualified_name(id),
-                             mesh.system().tables[id].peer == peer ? own_rows : "core"));
-  for (std::size_t row = 0; row < rows.size(); ++row) {
-    mesh.budget().check();
-    Words terms;
-    for (const Value& value : rows.row(row)) terms.push_back(writer.constant(value));
-    writer.rule({writer.atom(id, std::move(terms))}, {});
-  }
-  const auto row = [&](std::string_view annotation) {
-    return writer.atom(id, numbered_variables(table.types.size()), annotation);
-  };
-  if (rows.empty() && writer.dialect() == ProgramDialect::Clingo)
-    writer.line(fmt::format("#defined {}/{}.", writer.atom(id, {}), table.types.size()));
-  writer.rule({row("ts")}, {row("")});
-  if (table.changeable) {
-    writer.rule({row("ts")}, {row("ta")});
-    writer.rule({row("fs")}, {row("fa")});
-    writer.rule({}, {row("ta"), row("fa")});
-  }
-  if (mesh.system().tables[id].peer == peer) writer.rule({row("tss")}, {row("ts"), "not " + row("fa")});
-  for (const char* change : {"ta", "fa"}) {
-    if (table.trusted) writer.weak_constraint(row(change), 2);
-    if (table.changeable && mesh.semantics().repair == RepairKind::Cardinality)
-      writer.weak_constraint(row(change), 1);
-  }
-}
+ private:
+  [[nodiscard]] bool has_neighbors_programs() const { return manifold_ && !manifold_->groups().empty(); }
 
-void check_expressible(const catalog::System& system, const ground::Workspace& workspace) {
-  for (const auto& [id, implication] : workspace.implications) {
-    if (implication->has_sql()) {
-      system.constraints[id].span.fail(
-          ErrorCode::Unsupported,
-          "a solution program cannot express the SQL expression in " + system.constraints[id].label(),
-          "compute the value in a derived table, whose rows the program takes as facts");
+  // What Credence has found the neighbors to pass on becomes facts.
+  Applied write_neighborhood() {
+    Applied constraints;
+    for (const catalog::ConstraintId id : mesh_->system().peers[peer_].constraints)
+      constraints.try_emplace(id);
+    for (const catalog::ConstraintId id : mesh_->repairs.constraints(peer_)) constraints[id].emplace();
+    for (const catalog::TableId table : mesh_->repairs.neighborhood(peer_)) {
+      if (mesh_->system().tables[table].peer == peer_ || mesh_->semantics().transport == Transport::All) {
+        sections_.write_stored(table);
+      } else {
+        sections_.write_facts(table, mesh_->repairs.given(peer_, table), "core");
+      }
+    }
+    return constraints;
+  }
+
+  void write_own_repair(const Applied& constraints) {
+    ground::Workspace workspace = sections_.outline(peer_, constraints);
+    for (const catalog::TableId table : mesh_->system().peers[peer_].tables) {
+      sections_.write_stored(table);
+      workspace.tables[table].types = types::types_of(mesh_->schema.columns(table));
+    }
+    if (has_neighbors_programs()) {
+      writer_.comment(fmt::format("The repair of peer {}.", mesh_->system().peers[peer_].name));
+      write_failure(writer_, std::string(kInconsistent), kFailureLevel);
+      repair_.guard = {fmt::format("not {}", kInconsistent)};
+    }
+    repair_.is_datalog = options_.simplest && !has_neighbors_programs() &&
+                         mesh_->semantics().transport != Transport::All && has_import_program(*mesh_, peer_);
+    sections_.write_repair(repair_, peer_, workspace, constraints);
+    if (!repair_.is_datalog) sections_.write_costs(repair_, workspace, 0);
+  }
+
+  void write_output(const std::optional<algebra::Query>& query) {
+    const bool is_clingo = writer_.dialect() == ProgramDialect::Clingo;
+    if (query) {
+      writer_.comment("The query. Its certain answers are in every model.");
+      write_query_rules(repair_, *query, mesh_->schema.scope(peer_).columns);
+      writer_.line(is_clingo ? fmt::format("#show ans/{}.", query->names.size())
+                             : Writer::atom("ans", numbered_variables(query->names.size())) + "?");
+    } else if (is_clingo) {
+      writer_.comment("Each model shows a solution.");
+      writer_.line("#show.");
+      for (const catalog::TableId id : mesh_->system().peers[peer_].tables) {
+        const Words variables = numbered_variables(mesh_->schema.columns(id).size());
+        const std::string solved = repair_.annotated(id, variables, "tss");
+        writer_.line(fmt::format("#show {} : {}.", repair_.given(id, variables), solved));
+        writer_.line(fmt::format("#project {}.", solved));
+      }
+    }
+    if (is_clingo && has_neighbors_programs()) writer_.line(fmt::format("#show {}/0.", kInconsistent));
+  }
+
+  void warn() {
+    if (!repair_.is_datalog) warn_of_differences(*mesh_, peer_, mesh_->repairs.constraints(peer_), true);
+    for (const planner::GroupId id : manifold_ ? manifold_->groups() : std::set<planner::GroupId>()) {
+      const planner::Group& group = mesh_->run.needs().group(id);
+      warn_of_differences(*mesh_, group.peer, mesh_->repairs.remaining_constraints(group), false);
     }
   }
-  for (const auto& [id, table] : workspace.tables) {
-    if (table.copies) {
-      system.tables[id].span.fail(
-          ErrorCode::Unsupported,
-          "a solution program cannot count the copies of keep duplicates under --repair cardinality",
-          "credence query answers it");
-    }
-  }
-}
 
-void write_output(Writer& writer, mesh::Mesh& mesh, catalog::PeerId peer,
-                  const std::optional<algebra::Query>& query) {
-  const bool is_clingo = writer.dialect() == ProgramDialect::Clingo;
-  if (query) {
-    writer.comment("The query. Its certain answers are in every model.");
-    write_query_rules(writer, *query, mesh.schema.scope(peer).columns);
-    writer.line(is_clingo ? fmt::format("#show ans/{}.", query->names.size())
-                          : Writer::atom("ans", numbered_variables(query->names.size())) + "?");
-  } else if (is_clingo) {
-    writer.comment("Each model shows a solution.");
-    writer.line("#show.");
-    for (const catalog::TableId id : mesh.system().peers[peer].tables) {
-      const Words variables = numbered_variables(mesh.schema.columns(id).size());
-      writer.line(
-          fmt::format("#show {} : {}.", writer.atom(id, variables), writer.atom(id, variables, "tss")));
-      writer.line(fmt::format("#project {}.", writer.atom(id, variables, "tss")));
-    }
+  [[nodiscard]] std::string title() const {
+    const char* name = has_neighbors_programs() ? "manifold" : "solution";
+    const bool has_others = has_neighbors_programs() || mesh_->semantics().transport == Transport::All;
+    return fmt::format("The {} program of peer {}{}, after Bertossi and Bravo.",
+                       repair_.is_datalog ? "import" : name, mesh_->system().peers[peer_].name,
+                       has_others ? fmt::format(" and those behind it, which pass on {}",
+                                                std::array{"cores", "solutions", "all"}.at(
+                                                    static_cast<std::size_t>(mesh_->semantics().transport)))
+                                  : "");
   }
-}
+
+  [[nodiscard]] std::string header(Program::Class kind, bool has_query) const {
+    Writer head(mesh_->system(), options_.dialect, false);
+    head.comment(title());
+    if (options_.simplest) head.comment(fmt::format("Class: {}", name_of(kind)));
+    if (!repair_.is_datalog) {
+      head.comment(
+          "The last argument of a predicate that ends in _ annotates a row: ta inserted, fa deleted,");
+      head.comment("ts stored or inserted, fs not stored or deleted, tss in the solution.");
+    }
+    if (has_neighbors_programs())
+      head.comment(fmt::format("If the peer has no solution, the optimal models show {}.", kInconsistent));
+    if (options_.dialect == ProgramDialect::Dlv) return head.finish();
+    // Many independent costs are found far sooner from unsatisfiable cores.
+    head.comment(fmt::format("Run: clingo FILE 0 {}{}{}{}", has_query ? "--enum-mode=cautious" : "--project",
+                             writer_.has_costs() ? " --opt-mode=optN" : "",
+                             has_neighbors_programs() ? " --opt-strategy=usc" : "",
+                             has_query || writer_.has_costs() ? " --quiet=1" : ""));
+    // So that clingo prints all optimal models even if nothing has a cost.
+    if (writer_.has_costs()) head.line(":~ #true. [0@1]");
+    return head.finish();
+  }
+
+  mesh::Mesh* mesh_;
+  catalog::PeerId peer_;
+  ProgramOptions options_;
+  Writer writer_;
+  Sections sections_;
+  Repair repair_;
+  std::optional<Manifold> manifold_;
+};
 
 }  // namespace
 
-std::string write_program(mesh::Mesh& mesh, catalog::PeerId peer, const std::optional<algebra::Query>& query,
-                          ProgramDialect dialect) {
-  const Semantics semantics = mesh.semantics();
-  if (semantics.transport != Transport::Cores)
-    throw Error(ErrorKind::Usage, "the solution program starts from the neighbors' cores",
-                "leave --transport out");
-  const std::vector<catalog::ConstraintId> constraints = mesh.repairs.constraints(peer);
-  ground::Workspace workspace = mesh.repairs.workspace(peer, constraints);
-  if (workspace.uses_domain())
-    throw Error(ErrorKind::Usage, "the solution program inserts nulls for existential variables",
-                "leave --repair delta out");
-  check_expressible(mesh.system(), workspace);
-  for (auto& [id, table] : workspace.tables) {
-    if (semantics.trust == TrustKind::Soft) table.trusted = !std::exchange(table.changeable, true);
-  }
-  for (const catalog::TableId id : mesh.system().peers[peer].tables) {
-    workspace.tables.try_emplace(id, ground::WorkTable{.types = types::types_of(mesh.schema.columns(id)),
-                                                       .instance = mesh.repairs.given(peer, id)});
-  }
-
+Program write_program(mesh::Mesh& mesh, catalog::PeerId peer, const std::optional<algebra::Query>& query,
+                      const ProgramOptions& options) {
   for (const bool by_rank : {false, true}) {
-    Writer writer(mesh.system(), dialect, by_rank);
-    write_header(writer, mesh.system().peers[peer].name, query.has_value(),
-                 semantics.trust == TrustKind::Soft || semantics.repair == RepairKind::Cardinality);
-    for (const auto& [id, table] : workspace.tables) write_table(writer, mesh, peer, id, table);
-    for (const catalog::ConstraintId id : mesh.system().peers[peer].constraints) {
-      const catalog::Constraint& constraint = mesh.system().constraints[id];
-      const bool dropped = !std::ranges::binary_search(constraints, id);
-      writer.comment(fmt::format("Line {}{}: {}", constraint.span.location().line,
-                                 dropped ? ", dropped since it names an inconsistent neighbor" : "",
-                                 constraint.text()));
-      for (std::size_t i = 0; !dropped && i < mesh.schema.implications(id).size(); ++i)
-        write_repair_rules(writer, workspace, mesh.schema.implications(id)[i],
-                           fmt::format("aux{}p{}", id + 1, i + 1));
-    }
-    write_output(writer, mesh, peer, query);
-    if (writer.needs_ranks()) continue;
-    warn_of_differences(mesh, constraints, workspace);
-    return writer.finish();
+    if (std::optional<Program> program = ProgramWriter(mesh, peer, options, by_rank).write(query))
+      return std::move(*program);
   }
   throw std::logic_error("numbers have no order");
 }

@@ -8,7 +8,10 @@
 
 namespace credence::commands::program {
 
-std::string write_program(mesh::Mesh& mesh, catalog::PeerId peer, const std::optional<algebra::Query>& query,
-                          ProgramDialect dialect);
+Program write_program(mesh::Mesh& mesh, catalog::PeerId peer, const std::optional<algebra::Query>& query,
+                      const ProgramOptions& options);
+
+// The atom that a program for several peers shows if the asked one has no solution.
+inline constexpr std::string_view kInconsistent = "inconsistent";
 
 }  // namespace credence::commands::program

@@ -19,8 +19,8 @@ using algebra::Op;
 
 class QueryWriter {
  public:
-  QueryWriter(Writer& writer, std::function<const std::vector<Column>&(catalog::TableId)> columns)
-      : writer_(&writer), columns_(std::move(columns)) {}
+  QueryWriter(const Repair& repair, std::function<const std::vector<Column>&(catalog::TableId)> columns)
+      : repair_(&repair), writer_(repair.writer), columns_(std::move(columns)) {}
 
   // Writes rules for `predicate(prefix..., row)`. `outer` binds the variables of the enclosing query.
   // Returns which of the columns are numbers.
@@ -92,7 +92,7 @@ class QueryWriter {
     if (const auto* table = std::get_if<algebra::PeerTable>(&range.relation->form)) {
       for (std::size_t i = 0; i < row.size(); ++i)
         numeric_[{range.id, i}] = types::is_numeric(columns_(table->table)[i].type);
-      return writer_->atom(table->table, row, "tss");
+      return repair_->annotated(table->table, row, "tss");
     }
     const Words given = variables(algebra::outer_columns(range.relation));
     const std::string predicate = new_predicate();
@@ -168,6 +168,7 @@ class QueryWriter {
     }
   }
 
+  const Repair* repair_;
   Writer* writer_;
   std::function<const std::vector<Column>&(catalog::TableId)> columns_;
   std::map<algebra::ColumnRef, std::size_t> variables_;
@@ -177,12 +178,12 @@ class QueryWriter {
 
 }  // namespace
 
-void write_query_rules(Writer& writer, const algebra::Query& query,
+void write_query_rules(const Repair& repair, const algebra::Query& query,
                        const std::function<const std::vector<Column>&(catalog::TableId)>& columns) {
   if (query.grouping || query.limit || query.offset > 0 ||
       !std::ranges::equal(query.outputs, query.answer.columns(algebra::width_of(query.body)), algebra::alike))
     refuse_query();
-  QueryWriter(writer, columns).define("ans", query.body, {}, {});
+  QueryWriter(repair, columns).define("ans", query.body, {}, {});
 }
 
 }  // namespace credence::commands::program

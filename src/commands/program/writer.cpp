@@ -43,6 +43,25 @@ Words operator+(Words first, const Words& second) {
   return first;
 }
 
+Words numbered_variables(std::size_t count) {
+  Words list;
+  while (list.size() < count) list.push_back(fmt::format("X{}", list.size() + 1));
+  return list;
+}
+
+Writer::Writer(const catalog::System& system, ProgramDialect dialect, bool by_rank)
+    : dialect_(dialect), by_rank_(by_rank) {
+  for (catalog::TableId table = 0; table < system.tables.size(); ++table) {
+    std::string name;
+    for (const char c : system.qualified_name(table))
+      name += std::isalnum(static_cast<unsigned char>(c)) != 0 ? static_cast<char>(std::tolower(c)) : '_';
+    // Only the predicates of tables have an underscore, and only their annotated copies end in one.
+    if (std::isalpha(name.front()) == 0) name.insert(0, "p");
+    while (name.ends_with('_') || !taken_.insert(name).second) name += std::to_string(table);
+    predicates_.push_back(std::move(name));
+  }
+}
+
 std::string Writer::constant(const Value& value) {
   if (std::holds_alternative<Null>(value)) return "null";
   if (std::holds_alternative<bool>(value)) return to_string(value);
@@ -60,21 +79,10 @@ std::string Writer::atom(const std::string& predicate, const Words& terms) {
   return terms.empty() ? predicate : fmt::format("{}({})", predicate, fmt::join(terms, ","));
 }
 
-std::string Writer::atom(catalog::TableId table, Words terms, std::string_view annotation) {
-  if (!predicates_.contains(table)) {
-    std::string name;
-    for (const char c : system_->qualified_name(table))
-      name += std::isalnum(static_cast<unsigned char>(c)) != 0 ? static_cast<char>(std::tolower(c)) : '_';
-    // Other predicates have no underscore, and only annotated copies end in one.
-    if (std::isalpha(name.front()) == 0) name.insert(0, "p");
-    while (name.ends_with('_') ||
-           std::ranges::any_of(predicates_, [&](const auto& each) { return each.second == name; }))
-      name += std::to_string(table);
-    predicates_[table] = name;
-  }
-  if (annotation.empty()) return atom(predicates_[table], terms);
-  terms.emplace_back(annotation);
-  return atom(predicates_[table] + "_", terms);
+std::string Writer::predicate(catalog::TableId table, const std::string& word) const {
+  std::string name = predicates_[table] + "_" + word;
+  while (taken_.contains(name)) name += 'x';
+  return name;
 }
 
 std::vector<Words> Writer::compare(const std::string& left, catalog::Comparison comparison,
@@ -115,6 +123,7 @@ void Writer::comment(std::string_view text) {
 }
 
 void Writer::rule(const Words& head, const Words& body) {
+  has_disjunction_ = has_disjunction_ || head.size() > 1;
   Words once;
   std::ranges::copy_if(body, std::back_inserter(once),
                        [&](const std::string& each) { return std::ranges::find(once, each) == once.end(); });
@@ -123,9 +132,11 @@ void Writer::rule(const Words& head, const Words& body) {
   text_ += ".\n";
 }
 
-void Writer::weak_constraint(const std::string& atom, int level) {
-  line(dialect_ == ProgramDialect::Dlv ? fmt::format(":~ {}. [1:{}]", atom, level)
-                                       : fmt::format(":~ {0}. [1@{1},{0}]", atom, level));
+void Writer::weak_constraint(const Words& body, std::size_t level) {
+  has_costs_ = true;
+  line(dialect_ == ProgramDialect::Dlv
+           ? fmt::format(":~ {}. [1:{}]", fmt::join(body, ", "), level)
+           : fmt::format(":~ {}. [1@{},{}]", fmt::join(body, ", "), level, body.front()));
 }
 
 std::string Writer::finish() {

@@ -4,7 +4,6 @@
 
 #include "commands/common/inspection.h"
 #include "commands/common/solution_view.h"
-#include "commands/verify/proposal.h"
 #include "ground/sql/bound.h"
 #include "ground/sql/says_less.h"
 #include "repair/sat/decider.h"
@@ -154,8 +153,7 @@ Verdict find_flaw(mesh::Mesh& mesh, catalog::PeerId peer, const Proposal& propos
 
 }  // namespace
 
-Verdict verify(mesh::Mesh& mesh, catalog::PeerId peer, const std::string& folder) {
-  const Proposal proposal = read_proposal(mesh, peer, folder);
+Verdict verify(mesh::Mesh& mesh, catalog::PeerId peer, const Proposal& proposal) {
   bool is_whole = false;
   Verdict verdict = find_flaw(mesh, peer, proposal, is_whole);
   if (verdict.reason != Reason::None) return verdict;

@@ -2,11 +2,10 @@
 
 #pragma once
 
-#include "credence/report.h"
-#include "mesh/mesh.h"
+#include "commands/verify/proposal.h"
 
 namespace credence::commands {
 
-Verdict verify(mesh::Mesh& mesh, catalog::PeerId peer, const std::string& folder);
+Verdict verify(mesh::Mesh& mesh, catalog::PeerId peer, const Proposal& proposal);
 
 }  // namespace credence::commands

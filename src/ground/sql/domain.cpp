@@ -38,13 +38,19 @@ std::vector<Value> ActiveDomain::constants() const {
   return values;
 }
 
+types::Cells ActiveDomain::constants_of(const Type& type) const {
+  types::Cells values(type);
+  for (const Value& value : constants()) push_if_of_type(value, values);
+  return values;
+}
+
 algebra::Relation ActiveDomain::of(const Type& type) {
   for (const auto& [known, values] : known_) {
     if (known == type) return values;
   }
   engine::Engine& engine = *workspace_->engine;
   types::Batch values(std::vector{type});
-  for (const Value& value : constants()) push_if_of_type(value, values.columns[0]);
+  values.columns[0] = constants_of(type);
   for (const auto& [id, table] : workspace_->tables) {
     for (std::size_t i = 0; i < table.types.size(); ++i) {
       if (table.types[i].kind != type.kind) continue;

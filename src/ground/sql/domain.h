@@ -13,6 +13,8 @@ class ActiveDomain {
   explicit ActiveDomain(const Workspace& workspace) : workspace_(&workspace) {}
 
   algebra::Relation of(const Type& type);
+  // Those of them that the constraints have.
+  [[nodiscard]] types::Cells constants_of(const Type& type) const;
 
  private:
   [[nodiscard]] std::vector<Value> constants() const;
