@@ -95,6 +95,7 @@ interface Violation {
 interface ConstraintReport {
   constraint: Citation;
   dropped: boolean;
+  closes_cycle: boolean;
   violations: number;
   rows: number;
   samples: Violation[];

@@ -109,7 +109,8 @@ struct ConstraintReport {
     std::size_t keys = 0;
     std::vector<std::string> samples;  ///< Only the first few gaps have any.
   };
-  std::vector<Gap> gaps;  ///< The largest first.
+  std::vector<Gap> gaps;      ///< The largest first.
+  bool closes_cycle = false;  ///< It is dropped for that, under `Cycles::Cut`.
 };
 
 /// The groups that a `match` has made.

@@ -29,10 +29,17 @@ enum class Transport : std::uint8_t {
   All,        ///< Its stored rows and its constraints.
 };
 
+/// What becomes of a need that leads back to itself.
+enum class Cycles : std::uint8_t {
+  Error,  ///< It is one.
+  Cut,    ///< The peer at which it would close drops the constraints that close it.
+};
+
 /// The values' names on the command line, in their order.
 inline constexpr std::array<std::string_view, 3> kRepairNames{"null", "cardinality", "delta"};
 inline constexpr std::array<std::string_view, 2> kTrustNames{"hard", "soft"};
 inline constexpr std::array<std::string_view, 3> kTransportNames{"cores", "solutions", "all"};
+inline constexpr std::array<std::string_view, 2> kCyclesNames{"error", "cut"};
 
 inline std::string_view name_of(RepairKind repair) {
   return kRepairNames.at(static_cast<std::size_t>(repair));
@@ -42,11 +49,14 @@ inline std::string_view name_of(Transport transport) {
   return kTransportNames.at(static_cast<std::size_t>(transport));
 }
 
+inline std::string_view name_of(Cycles cycles) { return kCyclesNames.at(static_cast<std::size_t>(cycles)); }
+
 /// The meaning of "solution". It applies to every peer that takes part in a question.
 struct Semantics {
   RepairKind repair = RepairKind::NullBased;
   TrustKind trust = TrustKind::Hard;
   Transport transport = Transport::Cores;
+  Cycles cycles = Cycles::Error;
 
   auto operator<=>(const Semantics&) const = default;
 };

@@ -273,6 +273,19 @@ struct TrustLink {
   bool more = false;
 };
 
+/// The cycles of needs among the peers of one system file.
+struct NeedCycles {
+  /// A constraint that is dropped under `Cycles::Cut`, along some path from the asked peer.
+  struct Cut {
+    std::string asked;
+    Citation constraint;
+    std::string neighbor;  ///< The one that it names, and through which it would close the cycle.
+  };
+
+  std::vector<std::pair<std::string, std::string>> links;  ///< A peer and a neighbor, where a cycle passes.
+  std::vector<Cut> cuts;
+};
+
 /// A primary key, for a source that has no system file.
 struct Key {
   std::string table;  ///< Not needed if the source has only one.
@@ -425,6 +438,8 @@ class CREDENCE_API System {
   [[nodiscard]] std::vector<TrustLink> trust() const;
   /// Each peer that has a derived table or a view, with each other peer whose tables that reads.
   [[nodiscard]] std::vector<std::pair<std::string, std::string>> derivations() const;
+  /// It has cuts only under `Cycles::Cut`: those for the named peer, or else for each. No source is read.
+  [[nodiscard]] NeedCycles cycles(std::string_view peer = {}, Semantics semantics = {}) const;
   [[nodiscard]] Statistics statistics() const;
   /// Whether the system file and the sources read so far are unchanged. Neighbors are asked with each
   /// question.

@@ -28,6 +28,7 @@ enum class WarningCode : std::uint8_t {
   Constraint,      ///< A constraint may not mean what its author thinks, or there is none.
   Export,          ///< Exported tables violate a constraint, or their format does not keep a value as it is.
   Program,         ///< The models of a solution program may differ from the solutions.
+  CutCycle,        ///< A constraint is dropped, since it would close a cycle of needs.
 };
 
 /// The code as JSON spells it, such as `lost_rows`.
@@ -35,7 +36,7 @@ inline std::string_view name_of(WarningCode code) {
   return std::array{"source",     "engine",         "neighbor",       "inconsistent_neighbor", "held_back",
                     "soft_trust", "repeated_rows",  "lost_rows",      "more_could_rank",       "tie",
                     "text_order", "stale_decision", "still_disputed", "partial_ranking",       "constraint",
-                    "export",     "program"}
+                    "export",     "program",        "cut_cycle"}
       .at(static_cast<std::size_t>(code));
 }
 

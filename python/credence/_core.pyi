@@ -12,6 +12,7 @@ version: str
 repair_names: list[str]
 trust_names: list[str]
 transport_names: list[str]
+cycles_names: list[str]
 
 class Rows:
     def __len__(self) -> int: ...

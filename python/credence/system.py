@@ -45,6 +45,7 @@ class System:
     transport: str = "cores"
     timeout: float | None = None
     output: Output = None
+    cycles: str = "error"
 
     def __post_init__(self) -> None:
         check_output(self.output)
@@ -56,6 +57,7 @@ class System:
         repair: str | None = None,
         trust: str | None = None,
         transport: str | None = None,
+        cycles: str | None = None,
         timeout: float | None = None,
         output: Output = None,
     ) -> System:
@@ -70,6 +72,7 @@ class System:
             transport or self.transport,
             timeout or self.timeout,
             output or self.output,
+            cycles or self.cycles,
         )
         chosen._semantics()
         return chosen
@@ -79,6 +82,7 @@ class System:
             position_of("repair", self.repair, _core.repair_names),
             position_of("trust", self.trust, _core.trust_names),
             position_of("transport", self.transport, _core.transport_names),
+            position_of("cycles", self.cycles, _core.cycles_names),
         ]
 
     def _ask(self, question: Callable[[_core.Peer], _Result]) -> _Result:

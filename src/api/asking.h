@@ -8,6 +8,10 @@
 namespace credence::api {
 
 struct Asking {
+  static Peer peer(std::shared_ptr<Session> session, catalog::PeerId id, Semantics semantics) {
+    return {std::move(session), id, semantics};
+  }
+
   // The work gets a mesh for that demand.
   template <class Work>
   static auto on_mesh(const Peer& peer, const planner::Demand& demand, Work work) {

@@ -25,6 +25,7 @@
 #include "commands/verify/verify.h"
 #include "lang/query.h"
 #include "mesh/network/offer_format.h"
+#include "planner/cycles.h"
 
 namespace credence {
 
@@ -72,6 +73,19 @@ auto advising_ranges(const QueryOptions& options, Work work) {
             "--ranges gives each cell a value and its range, and settles for a bound where that is hard",
         error.location());
   }
+}
+
+// The token of the step with which the table would close a cycle, if that is to be cut.
+std::optional<std::string> closing_step(mesh::Mesh& mesh, catalog::TableId table) {
+  const planner::NeedPath& path = mesh.schema.need_path();
+  if (mesh.semantics().cycles != Cycles::Cut) return std::nullopt;
+  if (auto step = planner::step_needed_again(mesh.system(), mesh.run.needs(), table, path)) return step;
+  const std::optional<catalog::TableId> input = mesh.schema.closing_input(table);
+  if (!input) return std::nullopt;
+  const std::string& token = mesh.schema.offered(*input).closes_at;
+  const bool is_askers =
+      std::ranges::any_of(path.steps, [&](const std::string& step) { return step.starts_with(token + " "); });
+  return is_askers ? std::optional(token) : std::nullopt;
 }
 
 Rows with_a_column(const Rows& rows) {
@@ -163,10 +177,20 @@ Description Peer::describe(std::string_view text, const QueryOptions& options) c
 Offer Peer::offer(std::string_view table, std::string_view known_version) const {
   return Asking::on_mesh(*this, Demand::of_cores(), [&](mesh::Mesh& mesh) {
     const catalog::TableId id = table_id(table, true);
+    if (const std::optional<std::string> step = closing_step(mesh, id)) {
+      const std::string version = fmt::format("cycle{:016x}", std::hash<std::string>()(*step));
+      return Offer{version, mesh::write_offer({.version = version,
+                                               .consistent = false,
+                                               .columns = mesh.schema.columns(id),
+                                               .closes_at = *step})};
+    }
     mesh::RemoteTable offered{.sources = session_->versions(planner::make_plan(mesh.schema, {id_, {id}}).read,
                                                             mesh.run.network().offers)};
     for (const auto& [source, version] : offered.sources)
       offered.version.append(source).append("=").append(version).append(";");
+    // Where cycles are cut, the same sources give other offers along other paths.
+    for (const auto& [remote, own] : mesh.run.network().offers)
+      offered.version += semantics_.cycles == Cycles::Cut ? own->version + ";" : "";
     offered.version = fmt::format("{:016x}", std::hash<std::string>()(offered.version));
     if (offered.version == known_version) return Offer{offered.version, {}};
 
@@ -205,7 +229,8 @@ std::vector<PeerState> Peer::survey() const {
   for (const auto& entry : commands::tables_behind(session_->system(), id_)) {
     const catalog::PeerId peer = entry.first;
     PeerState& state = states.emplace_back(
-        PeerState{session_->system().peers[peer].name, session_->system().peers[peer].remote.has_value()});
+        PeerState{session_->system().peers[peer].name,
+                  session_->system().peers[peer].remote && !session_->system().is_asked_here(peer)});
     try {
       state.kind = Asking::on_mesh(*this, Demand::of_cores(), [&](mesh::Mesh& mesh) {
         return commands::state_of(mesh, peer, entry.second);

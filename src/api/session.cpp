@@ -5,8 +5,10 @@
 #include <filesystem>
 #include <random>
 
+#include "api/asking.h"
 #include "base/finally.h"
 #include "io/sources/databases/address.h"
+#include "planner/cycles.h"
 
 namespace credence {
 
@@ -42,14 +44,16 @@ void pass_on(const Warning& warning, const Listener& listener) {
 
 // What lasts for as long as the system file stays the same.
 struct Session::Lasting {
-  Lasting(std::string_view text, std::string file_path, Options given)
+  Lasting(std::string_view text, std::string file_path, Options given,
+          std::optional<catalog::PeerId> alone = {})
       : source(text),
         path(std::move(file_path)),
         options(std::move(given)),
         engine_plan(planner::plan_engine(options)),
-        file(source, path, options.frames) {
+        file(source, path, options.frames, alone) {
     static const std::string process = new_query_id();
     name = fmt::format("{}{:x}", process, std::hash<std::string>()(path));
+    if (alone) name += fmt::format("p{}", *alone);
     std::error_code absent;
     if (!options.cache.empty()) io::refuse_address(options.cache);
     if (std::filesystem::exists(options.cache, absent) &&
@@ -94,7 +98,38 @@ Session::Session(std::string_view text, const std::string& path, Options options
 Session::Session(const Session& earlier, const std::set<std::uint64_t>& changed)
     : lasting_(earlier.lasting_),
       sources_(earlier.sources_.without(changed)),
-      snapshots_(earlier.newest()->snapshots_, changed) {}
+      snapshots_(earlier.newest()->snapshots_, changed),
+      whole_(earlier.whole_) {}
+
+Session::Session(Session& whole, catalog::PeerId alone)
+    : lasting_(std::make_shared<Lasting>(whole.lasting_->source, whole.lasting_->path,
+                                         whole.lasting_->options, alone)),
+      sources_(system()),
+      snapshots_(system()),
+      whole_(&whole) {}
+
+// The pointer keeps the whole alive, which owns that session.
+std::shared_ptr<Session> Session::apart(catalog::PeerId peer) {
+  const std::scoped_lock lock(lasting_->mutex);
+  std::shared_ptr<Session>& own = apart_[peer];
+  if (!own) own = std::make_shared<Session>(*this, peer);
+  return {shared_from_this(), own.get()};
+}
+
+std::vector<std::shared_ptr<Session>> Session::all_apart() const {
+  const std::scoped_lock lock(lasting_->mutex);
+  std::vector<std::shared_ptr<Session>> all;
+  for (const auto& [peer, session] : apart_) {
+    if (session) all.push_back(session);
+  }
+  return all;
+}
+
+std::shared_ptr<Session> Session::for_peer(catalog::PeerId peer, Semantics semantics) {
+  const bool is_apart =
+      semantics.cycles == Cycles::Cut && planner::may_meet_cycle(system(), snapshots_.needs(semantics), peer);
+  return is_apart ? apart(peer) : shared_from_this();
+}
 
 std::shared_ptr<Session> Session::open(const std::string& path, Options options) {
   const std::string version = io::version_of_files({path}, options.long_lived);
@@ -114,17 +149,15 @@ Session::Changes Session::changes(const Call& call) const {
   const Watchdog watchdog(limits, budget, nullptr);
   Changes found{!lasting_->file_version.is_current(budget), sources_.changed(budget)};
   budget.check();
+  found.apart = std::ranges::any_of(all_apart(), [&](const auto& own) { return !own->is_current(call); });
   return found;
 }
 
-bool Session::is_current(const Call& call) const {
-  const Changes found = changes(call);
-  return !found.system_file && found.sources.empty();
-}
+bool Session::is_current(const Call& call) const { return !changes(call).any(); }
 
 std::shared_ptr<Session> Session::renewed(const Call& call) const {
   const Changes found = changes(call);
-  if (!found.system_file && found.sources.empty()) return nullptr;
+  if (!found.any()) return nullptr;
   // PostgreSQL holds all the tables in one transaction, so none can be renewed alone.
   if (!found.system_file && !lasting_->engine_plan.options.postgres)
     return std::make_shared<Session>(*this, found.sources);
@@ -153,7 +186,9 @@ std::shared_ptr<const Session> Session::newest() const {
 }
 
 std::string Session::data_version() const {
-  return fmt::format("{}-{}-{}", lasting_->version.substr(0, 12), serial_, lasting_->neighbors.changes());
+  std::size_t changes = lasting_->neighbors.changes();
+  for (const std::shared_ptr<Session>& own : all_apart()) changes += own->lasting_->neighbors.changes();
+  return fmt::format("{}-{}-{}", lasting_->version.substr(0, 12), serial_, changes);
 }
 
 std::shared_ptr<Session> Session::with_decisions_unread(catalog::PeerId peer) {
@@ -193,25 +228,27 @@ void Session::attempt(Semantics semantics, const Call& call, const Limits& limit
     while (all.size() < system().tables.size()) all.insert(all.end(), all.size());
     static_cast<void>(versions(all, network.offers));
   }
+  Lasting& common = *whole().lasting_;
   base::Budget budget;
   const base::Finally count([&] {
-    const std::scoped_lock lock(lasting_->mutex);
-    base::add(budget.meter().report(), lasting_->statistics);
+    const std::scoped_lock lock(common.mutex);
+    base::add(budget.meter().report(), common.statistics);
   });
-  if (lasting_->backend.peek() == nullptr) {
+  if (common.backend.peek() == nullptr) {
     const Watchdog while_connecting(limits, budget, nullptr);
-    lasting_->backend.get(budget,
-                          [&] { return engine::open_backend(lasting_->engine_plan.options, budget); });
+    common.backend.get(budget, [&] { return engine::open_backend(common.engine_plan.options, budget); });
   }
-  const std::unique_ptr<engine::Engine> engine = (*lasting_->backend.peek())->connect(budget);
-  mesh::Run run(
-      {&lasting_->file, &lasting_->engine_plan, &sources_, &snapshots_, lasting_->backend.peek()->get(),
-       lasting_->options.long_lived, lasting_->options.spell_source_options},
-      {semantics, engine.get(), &budget, &network, &databases,
-       [this](const Warning& warning) { warn(warning); }, call.shared_only});
+  engine::Backend& backend = **common.backend.peek();
+  const std::unique_ptr<engine::Engine> engine = backend.connect(budget);
+  // The warnings of a peer that another has asked here reach the user through its offer.
+  const auto tell = [&](const Warning& warning) {
+    if (whole_ == nullptr || call.path.empty()) whole().warn(warning);
+  };
+  mesh::Run run({&lasting_->file, &lasting_->engine_plan, &sources_, &snapshots_, &backend,
+                 lasting_->options.long_lived, lasting_->options.spell_source_options},
+                {semantics, engine.get(), &budget, &network, &databases, tell, call.shared_only});
   const Watchdog watchdog(limits, budget, engine.get());
-  if (const std::string& caveat = (*lasting_->backend.peek())->caveat; !caveat.empty())
-    run.warn(WarningCode::Engine, caveat);
+  if (!backend.caveat.empty()) run.warn(WarningCode::Engine, backend.caveat);
   mesh::Schema schema(run);
   question(schema);
   for (const Warning& warning : run.warnings()) pass_on(warning, call);
@@ -244,7 +281,7 @@ void Session::run(Semantics semantics, const Call& call, const Frozen* frozen, c
 void Session::run_with_neighbors(Semantics semantics, const Call& call, const Frozen* frozen,
                                  const Question& question) {
   constexpr std::chrono::seconds kPatience{60};
-  const Limits limits(lasting_->watched, call);
+  const Limits limits(whole().lasting_->watched, call);
   mesh::NetworkState network{{lasting_->name, call.path},
                              frozen == nullptr ? mesh::Offers() : frozen->offers};
   io::OpenDatabases databases;
@@ -263,6 +300,16 @@ void Session::run_with_neighbors(Semantics semantics, const Call& call, const Fr
       const auto should_stop = [&] { return limits.reason_to_stop() == base::Budget::Stop::Cancel; };
       network.context = {id, semantics, limits.deadline().value_or(mesh::Clock::now() + kPatience),
                          should_stop};
+      network.context->ask_here = [&, should_stop](catalog::TableId table,
+                                                   const std::vector<std::string>& path,
+                                                   const std::string& known) {
+        const catalog::Table& asked = system().tables[table];
+        Call inner{.should_stop = should_stop, .id = id, .path = path};
+        if (const auto deadline = limits.deadline()) inner.timeout = *deadline - mesh::Clock::now();
+        return Asking::peer(whole().apart(asked.peer), asked.peer, semantics)
+            .during(inner)
+            .offer(asked.name, known);
+      };
       lasting_->neighbors.gather(needs, *network.context, network.offers);
     } catch (...) {
       rethrow_as_error();

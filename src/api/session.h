@@ -25,6 +25,8 @@ class Session : public std::enable_shared_from_this<Session> {
           const std::optional<std::string>& file_version = {});
   // For the same system file, with the changed sources unread.
   Session(const Session& earlier, const std::set<std::uint64_t>& changed);
+  // For one peer of the whole, with the others as if they ran elsewhere. The whole must outlive it.
+  Session(Session& whole, catalog::PeerId alone);
   static std::shared_ptr<Session> open(const std::string& path, Options options);
 
   [[nodiscard]] const catalog::System& system() const;
@@ -39,6 +41,11 @@ class Session : public std::enable_shared_from_this<Session> {
   // snapshots, so that what was repaired to judge a decision is not repaired again.
   void hand_down(std::shared_ptr<const Session> decided);
   [[nodiscard]] std::string data_version() const;
+
+  // The session in which the peer answers. Where cycles are cut, a neighbor's core depends on the path along
+  // which it is asked for. A peer that could meet a cycle is then set apart, and asks its neighbors as it
+  // would over the network, so that there is one rule for both.
+  std::shared_ptr<Session> for_peer(catalog::PeerId peer, Semantics semantics);
 
   // Runs one question under the limits, perhaps more than once. Whatever stops it, only finished work is
   // kept.
@@ -63,10 +70,16 @@ class Session : public std::enable_shared_from_this<Session> {
   struct Changes {
     bool system_file = false;
     std::set<std::uint64_t> sources;
+    bool apart = false;  // In the session of a peer that is set apart.
+
+    [[nodiscard]] bool any() const { return system_file || !sources.empty() || apart; }
   };
   using Question = std::function<void(mesh::Schema&)>;
 
   [[nodiscard]] std::shared_ptr<const Session> newest() const;
+  std::shared_ptr<Session> apart(catalog::PeerId peer);
+  [[nodiscard]] std::vector<std::shared_ptr<Session>> all_apart() const;
+  [[nodiscard]] Session& whole() { return whole_ == nullptr ? *this : *whole_; }
   [[nodiscard]] Changes changes(const Call& call) const;
   void run(Semantics semantics, const Call& call, const Frozen* frozen, const Question& question);
   void run_with_neighbors(Semantics semantics, const Call& call, const Frozen* frozen,
@@ -79,7 +92,9 @@ class Session : public std::enable_shared_from_this<Session> {
   io::SourceCache sources_;
   mesh::Snapshots snapshots_;
   std::uint64_t serial_ = base::next_serial();
-  // These three are under the mutex of `lasting_`.
+  Session* whole_ = nullptr;  // Set for a peer that is set apart.
+  // All below are under the mutex of `lasting_`.
+  std::map<catalog::PeerId, std::shared_ptr<Session>> apart_;
   std::shared_ptr<const Session> decided_;
   std::set<Warning> told_;
   std::shared_ptr<Session> successor_;  // It answers in place of this one, if it is set.

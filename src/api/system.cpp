@@ -7,11 +7,13 @@
 #include "base/shortcut.h"
 #include "base/text_stream.h"
 #include "base/unicode.h"
+#include "commands/common/facts.h"
 #include "commands/init/draft.h"
 #include "commands/init/inputs.h"
 #include "commands/init/keyed_source.h"
 #include "commands/introspect/schema.h"
 #include "io/sources/databases/address.h"
+#include "planner/cycles.h"
 
 namespace credence {
 
@@ -96,7 +98,25 @@ Peer System::peer(std::string_view name, Semantics semantics) const {
     throw Error(ErrorKind::Usage, fmt::format("peer '{}' runs elsewhere", all[*id].name),
                 "put questions to its own server");
   }
-  return {session_, *id, semantics};
+  return {session_->for_peer(*id, semantics), *id, semantics};
+}
+
+NeedCycles System::cycles(std::string_view peer, Semantics semantics) const {
+  const catalog::System& system = session_->system();
+  NeedCycles found;
+  // Peers that send all are repaired as one, and need nothing of each other.
+  if (semantics.transport == Transport::All) return found;
+  const planner::Needs needs(system, semantics);
+  for (const auto& [from, to] : planner::links_on_cycles(system, needs))
+    found.links.emplace_back(system.peers[from].name, system.peers[to].name);
+  if (semantics.cycles != Cycles::Cut) return found;
+  for (const std::string& name : peer.empty() ? local_peers() : std::vector{std::string(peer)}) {
+    const catalog::PeerId asked = this->peer(name).id_;
+    for (const auto& [constraint, neighbor] : planner::cuts_from(system, needs, asked))
+      found.cuts.push_back(
+          {system.peers[asked].name, commands::cite(system, constraint), system.peers[neighbor].name});
+  }
+  return found;
 }
 
 bool System::is_current(const Call& call) const { return session_->is_current(call); }

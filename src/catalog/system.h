@@ -142,6 +142,7 @@ struct Remote {
   std::optional<Address> token_file;
   std::optional<Address> token_variable;
   std::optional<Address> ca_file;
+  bool is_here = false;  // It is in the same system file, and only asked as if it ran elsewhere.
 };
 
 struct Peer {
@@ -167,6 +168,10 @@ struct System {
 
   [[nodiscard]] bool is_changeable(PeerId peer, TableId table) const;
   [[nodiscard]] bool is_remote(TableId table) const { return peers[tables[table].peer].remote.has_value(); }
+  // Whether the peer counts as remote, although it is in the same system file.
+  [[nodiscard]] bool is_asked_here(PeerId peer) const {
+    return peers[peer].remote.value_or(Remote()).is_here;
+  }
   // Whether other peers know only its core, and not how that comes about.
   [[nodiscard]] bool is_only_core(TableId table) const { return is_remote(table) || tables[table].is_view; }
   // Whether `_file` and `_line` can be named: some of its rows may come from files, and none from a peer that

@@ -125,6 +125,8 @@ CLI::App& add_command(CLI::App& app, Arguments& arguments, Command command, cons
                         "Whether more trusted rows may ever give way", arguments.semantics.trust);
   add_choice<Transport>(sub, "--transport", {kTransportNames.begin(), kTransportNames.end()},
                         "What neighbors pass on", arguments.semantics.transport);
+  add_choice<Cycles>(sub, "--cycles", {kCyclesNames.begin(), kCyclesNames.end()},
+                     "What becomes of a need that leads back to itself", arguments.semantics.cycles);
   if (command == Command::Serve) return sub;
   sub.add_option("--engine", arguments.options.engine, "Where the SQL runs: duckdb, or postgres:CONNINFO")
       ->type_name("ENGINE");
@@ -253,7 +255,8 @@ void add_reports(CLI::App& app, Arguments& arguments) {
            [&](const std::string& text) {
              arguments.checking.limit = text == "all" ? kAllSamples : parse_count(text, "--limit");
            });
-  check.add_flag("--graph", arguments.graph, "Print only the peers and their trust, as Graphviz DOT");
+  check.add_flag("--graph", arguments.graph,
+                 "Print only the peers, their trust and their cycles, as Graphviz DOT");
   add_text(check, "--fail-on", "N|N%",
            "Fail only if at least this many rows, or this share of them, are disputed",
            [&](const std::string& text) { arguments.checking.threshold = render::parse_threshold(text); })

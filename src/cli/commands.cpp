@@ -163,7 +163,7 @@ class Run {
 
   [[nodiscard]] int check(const System& system) const {
     if (arguments_->graph) {
-      show_text("graph", render::dot_of(system));
+      show_text("graph", render::dot_of(system, system.cycles(arguments_->peer, arguments_->semantics)));
       return 0;
     }
     std::vector<Peer> peers;

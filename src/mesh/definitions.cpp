@@ -83,6 +83,13 @@ algebra::Relation StoredRows::passed_on(catalog::TableId table, std::string_view
 algebra::Relation StoredRows::read_neighbor(catalog::TableId derived, catalog::TableId table) {
   check_cores_pass(run_->system(), run_->semantics().transport, derived, "is derived from a neighbor");
   const catalog::PeerId owner = run_->system().tables[table].peer;
+  if (schema_->closing_input(table)) {
+    run_->system().tables[derived].span.fail(
+        ErrorCode::Cycle,
+        fmt::format("{} is derived from {}, which would close a cycle of needs",
+                    run_->system().qualified_name(derived), run_->system().qualified_name(table)),
+        "only a constraint can be cut out of a cycle");
+  }
   const algebra::Relation core = passed_on(table, "is read by a derived table");
   if (!core) {
     throw Error(

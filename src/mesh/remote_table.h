@@ -8,6 +8,7 @@
 #include <map>
 
 #include "catalog/system.h"
+#include "credence/call.h"
 #include "credence/semantics.h"
 #include "planner/needs.h"
 
@@ -23,6 +24,9 @@ struct RemoteTable {
   // The version of each system file and source behind the core, under a name that all processes share.
   std::map<std::string, std::string> sources;
   std::vector<std::string> warnings;
+  // Under `--cycles cut`: the token of the step with which the table would close a cycle. It then has no
+  // core, like the table of an inconsistent peer.
+  std::string closes_at;
 };
 
 using Offers = std::map<catalog::TableId, std::shared_ptr<const RemoteTable>>;
@@ -43,6 +47,8 @@ struct RequestContext {
   Semantics semantics;
   Clock::time_point deadline;
   std::function<bool()> should_stop;
+  // Asks a peer of the same system file. It takes the table, the path and the version that is known.
+  std::function<Offer(catalog::TableId, const std::vector<std::string>&, const std::string&)> ask_here;
 };
 
 // What one question knows of the network.

@@ -11,11 +11,25 @@
 namespace credence::mesh {
 
 void Repairs::follow(const planner::Plan& plan) {
-  for (const planner::GroupPlan& group : plan.groups) methods_.try_emplace(group.id, group);
+  for (const planner::GroupPlan& group : plan.groups) {
+    if (methods_.try_emplace(group.id, group).second) warn_of_cuts(run_->needs().group(group.id));
+  }
   planned_[plan.peer].insert(plan.repaired.begin(), plan.repaired.end());
   if (!plan.query) return;
   base::expect(peers_.empty(), "a query is planned before any snapshot is joined");
   query_shortcuts_[plan.peer] = plan.query->allowed;
+}
+
+// A snapshot does not keep these warnings, since the next question may come along another path.
+void Repairs::warn_of_cuts(const planner::Group& group) {
+  const catalog::System& system = run_->system();
+  for (const catalog::ConstraintId id : group.constraints) {
+    if (const std::optional<catalog::TableId> closing = schema_->closing_table(id))
+      run_->warn(WarningCode::CutCycle,
+                 fmt::format("peer '{}' drops {}, since {} would close a cycle of needs",
+                             system.peers[group.peer].name, system.constraints[id].label(),
+                             system.qualified_name(*closing)));
+  }
 }
 
 void Repairs::plan_tables(catalog::PeerId peer, const std::set<catalog::TableId>& tables) {
@@ -115,17 +129,18 @@ std::vector<catalog::ConstraintId> Repairs::remaining_constraints(const planner:
   if (run_->semantics().transport == Transport::All) return remaining;
   std::erase_if(remaining, [&](catalog::ConstraintId id) {
     const catalog::Constraint& constraint = run_->system().constraints[id];
-    return std::ranges::any_of(constraint.tables(), [&](catalog::TableId table) {
-      const catalog::PeerId owner = run_->system().tables[table].peer;
-      if (owner == group.peer ||
-          (run_->system().is_remote(table) ? schema_->offered(table).consistent : !failed_group(owner)))
-        return false;
-      run_->warn(
-          WarningCode::InconsistentNeighbor,
-          fmt::format("peer '{}' is inconsistent, so peer '{}' drops {}", run_->system().peers[owner].name,
-                      run_->system().peers[group.peer].name, constraint.label()));
-      return true;
-    });
+    return schema_->closing_table(id) ||
+           std::ranges::any_of(constraint.tables(), [&](catalog::TableId table) {
+             const catalog::PeerId owner = run_->system().tables[table].peer;
+             if (owner == group.peer || (run_->system().is_remote(table) ? schema_->offered(table).consistent
+                                                                         : !failed_group(owner)))
+               return false;
+             run_->warn(WarningCode::InconsistentNeighbor,
+                        fmt::format("peer '{}' is inconsistent, so peer '{}' drops {}",
+                                    run_->system().peers[owner].name, run_->system().peers[group.peer].name,
+                                    constraint.label()));
+             return true;
+           });
   });
   return remaining;
 }

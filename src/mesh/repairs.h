@@ -27,6 +27,8 @@ class Repairs {
   std::vector<catalog::ConstraintId> failed_constraints(catalog::PeerId peer);
   // The constraints that the peer's solutions satisfy: without those it drops, and with any it takes over.
   std::vector<catalog::ConstraintId> constraints(catalog::PeerId peer);
+  // The same for one group, which must have been planned.
+  std::vector<catalog::ConstraintId> remaining_constraints(const planner::Group& group);
   // Those of them that decide the table as the peer sees it.
   std::vector<catalog::ConstraintId> constraints_on(catalog::PeerId peer, catalog::TableId table);
   // The peer's own tables, and the tables that its constraints name.
@@ -65,7 +67,7 @@ class Repairs {
   };
 
   std::optional<planner::GroupId> failed_group(catalog::PeerId peer);
-  std::vector<catalog::ConstraintId> remaining_constraints(const planner::Group& group);
+  void warn_of_cuts(const planner::Group& group);
   PeerState& state_of(catalog::PeerId peer);
   void join(planner::GroupId id);
   void add_table(catalog::PeerId peer, catalog::TableId table, const ground::RepairedTable& held);

@@ -28,6 +28,11 @@ class Schema final : public planner::Catalog {
   // Whatever needs a remote table throws NeedsNeighbors unless the run has that table's offer.
   void require(planner::RemoteNeeds tables) override;
   [[nodiscard]] const RemoteTable& offered(catalog::TableId table) const;
+  // Under `--cycles cut`: the remote table that would close a cycle, if that is the table or one of its
+  // inputs.
+  [[nodiscard]] std::optional<catalog::TableId> closing_input(catalog::TableId table) const;
+  // The same for any table of the constraint.
+  [[nodiscard]] std::optional<catalog::TableId> closing_table(catalog::ConstraintId constraint) const;
 
   const std::vector<Column>& columns(catalog::TableId table) override;
   const catalog::CheckedConstraint& checked(catalog::ConstraintId constraint) override {
@@ -38,6 +43,8 @@ class Schema final : public planner::Catalog {
   lang::Scope scope(catalog::PeerId peer);
 
  private:
+  [[noreturn]] void ask_for(planner::RemoteNeeds tables) const;
+
   // column_types.cpp
   std::vector<io::InferredColumn> columns_as_read(catalog::TableId table);
   std::vector<std::set<lang::ColumnId>> joins_around(catalog::TableId table);

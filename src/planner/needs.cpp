@@ -50,7 +50,7 @@ class NeedSearch {
       for (const Step& step : std::span(earlier + 1, path_.end())) text += " -> " + step.need;
       place.fail(ErrorCode::Cycle, fmt::format("a cycle of needs: {} -> {}", text, need),
                  "peers may point at each other, but no table may depend on itself; take one constraint out "
-                 "of the cycle");
+                 "of the cycle, or let --cycles cut do so");
     }
     if (path_.size() > kMostSteps)
       place.fail(fmt::format("a chain of more than {} needs", kMostSteps), "shorten the chain of peers",
@@ -74,7 +74,7 @@ class NeedSearch {
   void need_stored(catalog::TableId id) {
     const catalog::Table& table = system_->tables[id];
     if (table.definition && !found_.tables.contains(id)) {
-      enter(fmt::format("{}.t{}", self_, id), system_->qualified_name(id), table.span);
+      enter(token_of(self_, id), system_->qualified_name(id), table.span);
       for (const catalog::TableId read : table.definition->reads)
         table.is_view ? need_table(table.peer, read) : need_given(table.peer, read);
       path_.pop_back();
@@ -91,7 +91,7 @@ class NeedSearch {
       });
     });
     enter(
-        fmt::format("{}.{}.{}", self_, group.peer, group.constraints.front()), std::move(need),
+        token_of(self_, group), std::move(need),
         system_
             ->constraints[reaching_out == group.constraints.end() ? group.constraints.front() : *reaching_out]
             .span);
@@ -110,6 +110,14 @@ class NeedSearch {
 };
 
 }  // namespace
+
+std::string token_of(const std::string& self, const Group& group) {
+  return fmt::format("{}.{}.{}", self, group.peer, group.constraints.front());
+}
+
+std::string token_of(const std::string& self, catalog::TableId definition) {
+  return fmt::format("{}.t{}", self, definition);
+}
 
 std::vector<catalog::ConstraintId> Needs::constraints_for(catalog::PeerId peer) const {
   std::vector<catalog::ConstraintId> constraints = system_->peers[peer].constraints;

@@ -32,6 +32,10 @@ struct NeedPath {
   std::vector<std::string> steps;
 };
 
+// What stands for a group, or for the query of a derived table or view, in a path.
+std::string token_of(const std::string& self, const Group& group);
+std::string token_of(const std::string& self, catalog::TableId definition);
+
 // For each remote table, the steps of the path that leads to it.
 using RemoteNeeds = std::map<catalog::TableId, std::vector<std::string>>;
 

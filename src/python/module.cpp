@@ -134,11 +134,11 @@ void add_system(py::module_& module) {
       .def("local_peers", [](const OpenSystem& open) { return open.system().local_peers(); })
       .def("take_warnings", &OpenSystem::take_warnings)
       .def("peer", [](std::shared_ptr<OpenSystem> open, std::string peer,
-                      std::array<std::uint8_t, 3> semantics, std::optional<double> timeout) {
+                      std::array<std::uint8_t, 4> semantics, std::optional<double> timeout) {
         return Asked{std::move(open),
                      std::move(peer),
                      {static_cast<RepairKind>(semantics[0]), static_cast<TrustKind>(semantics[1]),
-                      static_cast<Transport>(semantics[2])},
+                      static_cast<Transport>(semantics[2]), static_cast<Cycles>(semantics[3])},
                      timeout};
       });
   module.def("open", [](const std::string& path, const Options& options) {
@@ -177,6 +177,7 @@ PYBIND11_MODULE(_core, module) {
   module.attr("repair_names") = kRepairNames;
   module.attr("trust_names") = kTrustNames;
   module.attr("transport_names") = kTransportNames;
+  module.attr("cycles_names") = kCyclesNames;
   add_rows(module);
   add_arguments(module);
   add_system(module);

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <set>
 #include <span>
 #include <utility>
 
@@ -90,6 +91,7 @@ std::string match_lines(const MatchReport& match) {
 
 std::string constraint_lines(const ConstraintReport& report, const std::string& peer) {
   std::string text = "  " + citation_text(report.constraint) + ": ";
+  if (report.closes_cycle) return text + "dropped, since it would close a cycle of needs\n";
   if (report.dropped) return text + "dropped, since it names an inconsistent neighbor\n";
   text += report.violations == 0 ? "holds\n"
                                  : fmt::format("{} in {}\n", counted(report.violations, "violation"),
@@ -164,13 +166,24 @@ std::string text_of(const std::vector<Report>& reports) {
   return text + (count == 0 ? "No violations" : counted(count, "violation")) + ".\n";
 }
 
-std::string dot_of(const System& system) {
+std::string dot_of(const System& system, const NeedCycles& cycles) {
   std::string text = "digraph peers {\n";
   for (const std::string& peer : system.peers()) text += fmt::format("  {};\n", dot_string(peer));
+  std::set undrawn(cycles.links.begin(), cycles.links.end());
+  const auto draw = [&](const std::string& peer, const std::string& neighbor, const std::string& label,
+                        std::string_view look) {
+    text += fmt::format("  {} -> {} [label={}, {}];\n", dot_string(peer), dot_string(neighbor),
+                        dot_string(label), look);
+  };
   for (const auto& [peer, neighbor, more] : system.trust()) {
-    text += fmt::format("  {} -> {} [label=\"{}\", style={}];\n", dot_string(peer), dot_string(neighbor),
-                        more ? "more" : "same", more ? "solid" : "dashed");
+    const bool is_on_cycle = undrawn.erase({peer, neighbor}) > 0;
+    draw(peer, neighbor, fmt::format("{}{}", more ? "more" : "same", is_on_cycle ? ", on a cycle" : ""),
+         fmt::format("style={}{}", more ? "solid" : "dashed", is_on_cycle ? ", color=red" : ""));
   }
+  for (const auto& [peer, neighbor] : undrawn) draw(peer, neighbor, "derives, on a cycle", "color=red");
+  for (const auto& [asked, constraint, neighbor] : cycles.cuts)
+    draw(constraint.peer, neighbor, fmt::format("line {} is cut if {} is asked", constraint.line, asked),
+         "style=dotted, color=red, arrowhead=tee");
   return text + "}\n";
 }
 

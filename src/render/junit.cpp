@@ -74,6 +74,7 @@ std::string document_of(const std::vector<TestSuite>& suites) {
 TestCase case_for(const ConstraintReport& report, const std::string& peer, bool may_fail) {
   // Without its line, so that a service knows it again after the file is edited.
   TestCase made{report.constraint.name.empty() ? report.constraint.text : report.constraint.name};
+  if (report.closes_cycle) return {made.name, "skipped", "it would close a cycle of needs"};
   if (report.dropped) return {made.name, "skipped", "it names an inconsistent neighbor"};
   if (report.violations == 0) return made;
   made.outcome = may_fail ? "failure" : "";

@@ -97,6 +97,7 @@ Json ruling_json(const Ruling& ruling) {
 Json constraint_json(const ConstraintReport& report) {
   return Json::object({{"constraint", citation_json(report.constraint)},
                        {"dropped", report.dropped},
+                       {"closes_cycle", report.closes_cycle},
                        {"violations", report.violations},
                        {"rows", report.rows},
                        {"samples", Json::array(report.samples, violation_json)},

@@ -32,6 +32,6 @@ std::string text_of(const std::vector<Verdict>& verdicts, const std::string& pee
 std::string text_of(const Rewriting& rewriting);
 
 // The peers and their trust, for Graphviz.
-std::string dot_of(const System& system);
+std::string dot_of(const System& system, const NeedCycles& cycles);
 
 }  // namespace credence::render

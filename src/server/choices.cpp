@@ -70,6 +70,7 @@ bool Choices::set(std::string_view name, std::string_view value) {
   }
   if (name == "repair") return choose(name, value, kRepairNames, semantics.repair);
   if (name == "trust") return choose(name, value, kTrustNames, semantics.trust);
+  if (name == "cycles") return choose(name, value, kCyclesNames, semantics.cycles);
   return name == "transport" && choose(name, value, kTransportNames, semantics.transport);
 }
 
@@ -81,6 +82,7 @@ std::optional<std::string> Choices::get(std::string_view name) const {
   if (name == "duplicates") return duplicates ? "on" : "off";
   if (name == "repair") return std::string(name_of(semantics.repair));
   if (name == "trust") return std::string(name_of(semantics.trust));
+  if (name == "cycles") return std::string(name_of(semantics.cycles));
   return name == "transport" ? std::optional<std::string>(name_of(semantics.transport)) : std::nullopt;
 }
 

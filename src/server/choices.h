@@ -31,8 +31,8 @@ std::string lowered(std::string text);
 // In the order of `Certainty`.
 inline constexpr std::array<std::string_view, 6> kAnswerNames{"certain",  "possible", "labelled",
                                                               "solution", "disputed", "ranges"};
-inline constexpr std::array<std::string_view, 7> kChoiceNames{"answers",   "duplicates", "repair", "trust",
-                                                              "transport", "per",        "effort"};
+inline constexpr std::array<std::string_view, 8> kChoiceNames{"answers",   "duplicates", "repair", "trust",
+                                                              "transport", "cycles",     "per",    "effort"};
 
 // The ids of decisions, with commas between them. `none` stands for the empty list.
 std::vector<std::string> ids_in(std::string_view text);

@@ -108,7 +108,9 @@ Report check(mesh::Mesh& mesh, catalog::PeerId peer, std::size_t samples) {
   for (const catalog::ConstraintId id : declared.constraints) {
     mesh.schema.implications(id);  // A dropped constraint must make sense too.
     if (!std::ranges::binary_search(remaining, id)) {
-      report.constraints.push_back({cite(mesh.system(), id), true});
+      report.constraints.push_back({.constraint = cite(mesh.system(), id),
+                                    .dropped = true,
+                                    .closes_cycle = mesh.schema.closing_table(id).has_value()});
       continue;
     }
     ConstraintReport& found = report.constraints.emplace_back(inspect(mesh, id, given, samples, whole));

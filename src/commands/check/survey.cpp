@@ -28,6 +28,10 @@ PeerState::Kind state_of(mesh::Mesh& mesh, catalog::PeerId peer, const std::set<
   using enum PeerState::Kind;
   const bool remote = mesh.system().peers[peer].remote.has_value();
   mesh.repairs.plan_tables(peer, tables);
+  if (remote && std::ranges::any_of(tables, [&](catalog::TableId table) {
+        return mesh.schema.closing_input(table).has_value();
+      }))
+    return Unknown;
   if (remote ? !mesh.schema.offered(*tables.begin()).consistent : !mesh.repairs.is_consistent(peer))
     return Inconsistent;
   return std::ranges::any_of(tables, [&](catalog::TableId table) { return mesh.repairs.is_disputed(table); })

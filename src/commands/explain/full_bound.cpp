@@ -12,6 +12,8 @@ void FullBound::ask_remote(catalog::TableId table,
   try {
     const std::optional<mesh::RequestContext>& context = mesh_->run.network().context;
     if (!context) throw Error(ErrorKind::Usage, "a frozen peer asks no neighbor");
+    if (context->semantics.cycles == Cycles::Cut)
+      throw Error(ErrorKind::Usage, "what a neighbor passes on depends on who asks when cycles are cut");
     request(*context);
   } catch (const Error& error) {
     if (error.kind() == ErrorKind::Cancelled) throw;

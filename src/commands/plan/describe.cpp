@@ -110,9 +110,10 @@ void add_neighbor(const planner::Catalog& catalog, catalog::TableId table, Plan&
     const Transport transport = catalog.semantics().transport;
     const char* passes_on =
         std::array{"core", "solutions", "stored rows"}.at(static_cast<std::size_t>(transport));
-    const std::string reason = owner.remote ? "it runs elsewhere, and is asked over HTTP"
+    const bool is_elsewhere = owner.remote && !owner.remote->is_here;
+    const std::string reason = is_elsewhere ? "it runs elsewhere, and is asked over HTTP"
                                             : fmt::format("the transport is {}", name_of(transport));
-    plan.neighbors.push_back({owner.name, owner.remote.has_value(), {}, {passes_on, reason, {}}});
+    plan.neighbors.push_back({owner.name, is_elsewhere, {}, {passes_on, reason, {}}});
   }
   std::ranges::find(plan.neighbors, owner.name, &Plan::Neighbor::name)
       ->tables.push_back(catalog.system().tables[table].name);

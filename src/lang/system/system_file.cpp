@@ -55,6 +55,15 @@ std::vector<catalog::TableId> tables_of(const syntax::Conjunction& conjunction, 
   return tables;
 }
 
+std::vector<syntax::TableName> tables_named_in(const syntax::Constraint& written) {
+  std::vector<syntax::TableName> names{written.left.table, written.right.table};
+  for (const syntax::Atom& atom : written.general.antecedent.atoms) names.push_back(atom.table);
+  for (const syntax::Conjunction& disjunct : written.general.disjuncts) {
+    for (const syntax::Atom& atom : disjunct.atoms) names.push_back(atom.table);
+  }
+  return names;
+}
+
 catalog::CheckedConstraint check_constraint(const syntax::Constraint& written, const Scope& scope) {
   if (written.is_key()) return check_key(written, scope);
   if (written.condition) return check_row_condition(written.left.table, *written.condition, scope);
@@ -81,10 +90,16 @@ void outline(const syntax::Constraint& written, const Scope& scope, catalog::Con
 
 }  // namespace
 
-SystemFile::SystemFile(std::string_view text, const std::string& path, std::map<std::string, Rows> frames) {
+SystemFile::SystemFile(std::string_view text, const std::string& path, std::map<std::string, Rows> frames,
+                       std::optional<catalog::PeerId> alone) {
   system_.frames = std::move(frames);
   system_.folder = path.substr(0, path.rfind('/') + 1);
   std::vector<syntax::Peer> peers = parse_peers(make_document(path, text));
+  for (catalog::PeerId peer = 0; alone && peer < peers.size(); ++peer) {
+    if (peer != *alone && !peers[peer].remote)
+      peers[peer] = {
+          .name = peers[peer].name, .remote = catalog::Remote{.is_here = true}, .trusts = peers[peer].trusts};
+  }
   for (syntax::Peer& peer : peers) declare(peer);
   for (catalog::PeerId peer = 0; peer < peers.size(); ++peer) {
     for (const syntax::Match& match : peers[peer].matches) declare_match(system_, peer, match);
@@ -175,12 +190,7 @@ void SystemFile::declare_if_remote(const syntax::TableName& name) {
 }
 
 void SystemFile::declare_remote_tables(const syntax::Constraint& written) {
-  std::vector<syntax::TableName> names{written.left.table, written.right.table};
-  for (const syntax::Atom& atom : written.general.antecedent.atoms) names.push_back(atom.table);
-  for (const syntax::Conjunction& disjunct : written.general.disjuncts) {
-    for (const syntax::Atom& atom : disjunct.atoms) names.push_back(atom.table);
-  }
-  for (const syntax::TableName& name : names) declare_if_remote(name);
+  for (const syntax::TableName& name : tables_named_in(written)) declare_if_remote(name);
 }
 
 void SystemFile::add_constraint(catalog::PeerId peer, syntax::Constraint written) {

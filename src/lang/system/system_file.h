@@ -20,7 +20,9 @@ using ColumnId = std::pair<catalog::TableId, std::size_t>;
 // checked when its implications are first asked for, because only a need may cause a source to be read.
 class SystemFile {
  public:
-  SystemFile(std::string_view text, const std::string& path, std::map<std::string, Rows> frames = {});
+  // With `alone`, the other peers count as running elsewhere.
+  SystemFile(std::string_view text, const std::string& path, std::map<std::string, Rows> frames = {},
+             std::optional<catalog::PeerId> alone = {});
 
   [[nodiscard]] const catalog::System& system() const { return system_; }
   [[nodiscard]] const syntax::Constraint& written(catalog::ConstraintId constraint) const {

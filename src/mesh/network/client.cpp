@@ -8,6 +8,7 @@
 #include <future>
 #include <regex>
 
+#include "base/assert.h"
 #include "base/budget.h"
 #include "base/text_stream.h"
 #include "mesh/network/offer_format.h"
@@ -58,6 +59,7 @@ class Request {
     host_ = host_.starts_with('[') ? host_.substr(1, host_.find(']') - 1) : host_.substr(0, host_.find(':'));
     target_ = fmt::format("{}/v1/{}?table={}&repair={}&trust={}", parts.str(2), route, escaped(table_->name),
                           name_of(context.semantics.repair), name_of(context.semantics.trust));
+    if (context.semantics.cycles == Cycles::Cut) target_ += "&cycles=cut";
     if (remote.ca_file) ca_file_ = system.path_of(*remote.ca_file);
     if (const std::string token = token_of(system, remote); !token.empty())
       headers_.emplace("Authorization", "Bearer " + token);
@@ -231,7 +233,13 @@ std::shared_ptr<const mesh::RemoteTable> request_offer(const catalog::System& sy
                                                        const std::vector<std::string>& path,
                                                        const std::shared_ptr<const mesh::RemoteTable>& known,
                                                        const RequestContext& context) {
-  return Request(system, table, context, "offer").run(path, known);
+  if (!system.is_asked_here(system.tables[table].peer))
+    return Request(system, table, context, "offer").run(path, known);
+  const Offer offer = context.ask_here(table, path, known ? known->version : "");
+  if (offer.bytes.empty()) return known;
+  std::optional<RemoteTable> offered = read_offer(offer.bytes);
+  if (!offered) base::fail_assertion("a peer reads the offers that it writes");
+  return std::make_shared<RemoteTable>(std::move(*offered));
 }
 
 RemoteTable request_held_back(const catalog::System& system, catalog::TableId table,

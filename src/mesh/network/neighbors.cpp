@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <atomic>
 #include <utility>
 
@@ -12,24 +13,29 @@ namespace credence::mesh {
 std::shared_ptr<const mesh::RemoteTable> Neighbors::current(catalog::TableId table,
                                                             const std::vector<std::string>& path,
                                                             const RequestContext& context) {
+  const std::vector<std::string> cut_along =
+      context.semantics.cycles == Cycles::Cut ? path : std::vector<std::string>();
+  const std::tuple place(context.semantics, table, cut_along.size());
   std::unique_lock lock(mutex_);
-  const Known before = known_[{context.semantics, table}];
-  if (before.checked_for == context.id) return before.offered;
+  const Known before = known_[place];
+  if (before.checked_for == context.id && before.path == cut_along) return before.offered;
   lock.unlock();
   std::shared_ptr<const mesh::RemoteTable> offered;
   try {
     offered = request_offer(*system_, table, path, before.offered, context);
   } catch (const Error& error) {
     lock.lock();
-    if (error.kind() == ErrorKind::Unreachable &&
-        !std::exchange(known_[{context.semantics, table}].is_down, true) && before.offered)
+    if (error.kind() == ErrorKind::Unreachable && !std::exchange(known_[place].is_down, true) &&
+        before.offered)
       ++changes_;
     throw;
   }
   lock.lock();
-  Known& known = known_[{context.semantics, table}];
-  if (known.is_down || (known.offered && known.offered->version != offered->version)) ++changes_;
-  known = {offered, context.id};
+  Known& known = known_[place];
+  if (known.is_down ||
+      (known.offered && known.path == cut_along && known.offered->version != offered->version))
+    ++changes_;
+  known = {offered, context.id, cut_along};
   return offered;
 }
 
@@ -43,7 +49,10 @@ void Neighbors::gather(const planner::RemoteNeeds& needs, const RequestContext& 
   std::exception_ptr fault;
   RequestContext shared = context;
   shared.should_stop = [&] { return failed || context.should_stop(); };
-  base::parallel_for(list.size(), kMostAtOnce, [&](std::size_t i) {
+  // Peers of one file would start threads at each step of each path.
+  const bool asks_here = std::ranges::any_of(
+      list, [&](const auto& each) { return system_->is_asked_here(system_->tables[each.first].peer); });
+  base::parallel_for(list.size(), asks_here ? 1 : kMostAtOnce, [&](std::size_t i) {
     try {
       if (!failed) replies[i] = current(list[i].first, list[i].second, shared);
     } catch (...) {

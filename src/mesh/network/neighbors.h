@@ -4,6 +4,7 @@
 
 #include <atomic>
 #include <mutex>
+#include <tuple>
 
 #include "mesh/network/client.h"
 
@@ -22,7 +23,8 @@ class Neighbors {
  private:
   struct Known {
     std::shared_ptr<const mesh::RemoteTable> offered;
-    std::string checked_for;  // A query asks once, by however many paths it comes here.
+    std::string checked_for;        // A query asks once, by however many paths it comes here.
+    std::vector<std::string> path;  // Empty unless the table depends on it.
     bool is_down = false;
   };
 
@@ -33,7 +35,8 @@ class Neighbors {
   const catalog::System* system_;
   std::atomic<std::size_t> changes_ = 0;
   std::mutex mutex_;
-  std::map<std::pair<Semantics, catalog::TableId>, Known> known_;
+  // Under `--cycles cut` a table depends on the path, so the lengths of the paths keep most of those apart.
+  std::map<std::tuple<Semantics, catalog::TableId, std::size_t>, Known> known_;
 };
 
 // The versions of all the sources behind the offers, added to `sources`. Throws if two versions of one meet.

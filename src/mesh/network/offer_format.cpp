@@ -19,7 +19,8 @@ std::optional<mesh::RemoteTable> read_head(std::string_view line) {
                               .consistent = head.at("consistent"),
                               .disputed = head.at("disputed"),
                               .sources = head.at("sources"),
-                              .warnings = head.at("warnings")};
+                              .warnings = head.at("warnings"),
+                              .closes_at = head.value("closes_at", "")};
     for (const nlohmann::json& column : head.at("columns")) {
       const std::optional<Type> type = type_named(column.at("type"));
       if (!type) return std::nullopt;
@@ -58,6 +59,7 @@ std::string write_offer(const mesh::RemoteTable& offered) {
                       {"disputed", offered.disputed},
                       {"sources", offered.sources},
                       {"warnings", offered.warnings}};
+  if (!offered.closes_at.empty()) head["closes_at"] = offered.closes_at;
   for (const Column& column : offered.columns)
     head["columns"].push_back({{"name", column.name}, {"type", to_string(column.type)}});
   std::string bytes = head.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace) + "\n";

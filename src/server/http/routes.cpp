@@ -40,6 +40,7 @@ class Exchange {
           name == "per" ? arguments_.text_or_list("per") : arguments_.text(std::string(name));
       if (value && choices_.set(name, *value)) given.insert(name);
     }
+    names_cycles_ = given.contains("cycles");
     if (given.contains("per") || given.contains("effort")) {
       if (given.contains("answers") && choices_.answers != Certainty::Ranges)
         throw Error(ErrorKind::Usage, "per and effort go with answers=ranges");
@@ -276,6 +277,7 @@ class Exchange {
   // Its request is part of a query that was put elsewhere.
   void serve_a_neighbor() {
     choices_.semantics.transport = Transport::Cores;
+    if (!names_cycles_) choices_.semantics.cycles = Cycles::Error;
     call_.id = request_->get_header_value("Credence-Query").substr(0, 64);
     if (!std::ranges::all_of(call_.id, [](unsigned char c) { return std::isalnum(c) != 0; }))
       throw Error(ErrorKind::Usage, "a query's identifier has only letters and digits");
@@ -314,6 +316,7 @@ class Exchange {
   httplib::Response* response_;
   Arguments arguments_;
   Choices choices_;
+  bool names_cycles_ = false;
   Call call_;
   std::vector<Warning> warnings_;
 };
