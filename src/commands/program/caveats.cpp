@@ -7,6 +7,7 @@
 #include "answer/core.h"
 #include "commands/common/classes.h"
 #include "commands/program/repair_rules.h"
+#include "commands/program/supports.h"
 #include "ground/group.h"
 
 namespace credence::commands::program {
@@ -93,6 +94,7 @@ class Caveats {
     warn_if(workspace_.needs_callers, "a table may change for one constraint and not for another", kEither);
     warn_if(workspace_.uses_domain() && has_witness_of_several_rows(workspace_),
             "a chosen witness has several rows that may change", kEither);
+    warn_if(may_push_out_witness(workspace_), "a chosen witness may push out one that is stored", kMore);
     warn_if(
         picks_differ_ && (semantics.trust == TrustKind::Soft || semantics.repair == RepairKind::Cardinality),
         "a weak constraint compares the changes of all picks, and not those of each", kFewer);

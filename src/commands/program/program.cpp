@@ -3,9 +3,9 @@
 #include <fmt/format.h>
 
 #include "commands/program/caveats.h"
+#include "commands/program/import_case.h"
 #include "commands/program/manifold.h"
 #include "commands/program/query_rules.h"
-#include "commands/program/simplest.h"
 
 namespace credence::commands::program {
 

@@ -4,7 +4,7 @@
 
 #include "commands/common/facts.h"
 #include "commands/program/repair_rules.h"
-#include "commands/program/simplest.h"
+#include "commands/program/supports.h"
 #include "ground/sql/domain.h"
 #include "types/value_text.h"
 

@@ -1,8 +1,6 @@
-#include "commands/program/simplest.h"
+#include "commands/program/supports.h"
 
-#include "commands/common/classes.h"
 #include "commands/program/repair_rules.h"
-#include "ground/sql/bound.h"
 
 namespace credence::commands::program {
 namespace {
@@ -39,41 +37,51 @@ std::vector<Changes> heads_of(const ground::Workspace& workspace, catalog::Const
   return heads;
 }
 
-}  // namespace
-
-bool has_import_program(mesh::Mesh& mesh, catalog::PeerId peer) {
-  const std::vector<catalog::ConstraintId> constraints = mesh.repairs.constraints(peer);
-  if (classify(mesh, constraints) != PeerClass::UnrestrictedImport) return false;
-  ground::Workspace workspace = mesh.repairs.workspace(peer, constraints);
-  if (workspace.uses_domain() || !mesh.repairs.is_consistent(peer)) return false;
-  ground::compute_bound(workspace);
-  return std::ranges::all_of(workspace.tables, [&](const auto& each) {
-    return !each.second.changeable ||
-           (mesh.system().tables[each.first].peer == peer &&
-            mesh.engine().count(algebra::without(each.second.bound(), mesh.repairs.core(each.first))) == 0);
-  });
+bool chooses(const ground::Workspace& workspace, const catalog::Implication& implication) {
+  return workspace.repair == RepairKind::Delta && implication.variables.size() > implication.universals;
 }
 
 // No model both inserts and deletes one row, so an atom's own opposite is no support for it. A choice is
 // shared by the rows that have one frontier, and there it is.
-bool is_head_cycle_free(const ground::Workspace& workspace) {
+Supports supports_of(const ground::Workspace& workspace) {
   Supports supports;
-  std::vector<std::vector<Changes>> rules;
   for (const auto& [id, implication] : workspace.implications) {
-    const std::vector<Changes>& heads = rules.emplace_back(heads_of(workspace, id, *implication));
-    const bool chooses =
-        workspace.repair == RepairKind::Delta && implication->variables.size() > implication->universals;
+    const std::vector<Changes> heads = heads_of(workspace, id, *implication);
     for (const Changes& cause : heads) {
       for (const Changes& effect : heads) {
-        if (&cause != &effect || chooses) supports[{cause.first, !cause.second}].insert(effect);
+        if (&cause != &effect || chooses(workspace, *implication))
+          supports[{cause.first, !cause.second}].insert(effect);
       }
     }
   }
-  return std::ranges::none_of(rules, [&](const std::vector<Changes>& heads) {
+  return supports;
+}
+
+}  // namespace
+
+bool is_head_cycle_free(const ground::Workspace& workspace) {
+  const Supports supports = supports_of(workspace);
+  return std::ranges::none_of(workspace.implications, [&](const auto& each) {
+    const std::vector<Changes> heads = heads_of(workspace, each.first, *each.second);
     return std::ranges::any_of(heads, [&](const Changes& a) {
       return std::ranges::any_of(heads, [&](const Changes& b) {
         return &a != &b && leads_to(supports, a, b) && leads_to(supports, b, a);
       });
+    });
+  });
+}
+
+bool may_push_out_witness(const ground::Workspace& workspace) {
+  std::set<catalog::TableId> with_witnesses;
+  for (const auto& [id, implication] : workspace.implications) {
+    for (const auto& [table, inserts] : heads_of(workspace, id, *implication)) {
+      if (inserts && chooses(workspace, *implication)) with_witnesses.insert(table);
+    }
+  }
+  const Supports supports = supports_of(workspace);
+  return std::ranges::any_of(with_witnesses, [&](catalog::TableId gaining) {
+    return std::ranges::any_of(with_witnesses, [&](catalog::TableId losing) {
+      return leads_to(supports, {gaining, true}, {losing, false});
     });
   });
 }
