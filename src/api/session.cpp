@@ -1,6 +1,7 @@
 #include "api/session.h"
 
 #include <fmt/format.h>
+#include <unistd.h>
 
 #include <filesystem>
 #include <random>
@@ -40,6 +41,16 @@ void pass_on(const Warning& warning, const Listener& listener) {
   }
 }
 
+// The same in every process that opens this file on this machine. Nothing if it is no file.
+std::optional<std::string> name_of_file(const std::string& path, std::string_view text) {
+  std::error_code absent;
+  const std::filesystem::path file = std::filesystem::canonical(path, absent);
+  std::array<char, 256> host{};
+  if (absent || gethostname(host.data(), host.size() - 1) != 0) return std::nullopt;
+  return fmt::format("f{:x}",
+                     std::hash<std::string>()(fmt::format("{}\n{}\n{}", host.data(), file.string(), text)));
+}
+
 }  // namespace
 
 // What lasts for as long as the system file stays the same.
@@ -53,7 +64,8 @@ struct Session::Lasting {
         file(source, path, options.frames, alone) {
     static const std::string process = new_query_id();
     name = fmt::format("{}{:x}", process, std::hash<std::string>()(path));
-    if (alone) name += fmt::format("p{}", *alone);
+    name_for_cuts = name_of_file(path, source).value_or(name);
+    for (std::string* each : {&name, &name_for_cuts}) *each += alone ? fmt::format("p{}", *alone) : "";
     std::error_code absent;
     if (!options.cache.empty()) io::refuse_address(options.cache);
     if (std::filesystem::exists(options.cache, absent) &&
@@ -76,6 +88,8 @@ struct Session::Lasting {
   bool is_from_file = false;
   io::Version file_version;
   std::string name;  // The same for this path throughout the process.
+  // A command and a server that open one file must count as one peer, or they would cut in different places.
+  std::string name_for_cuts;
   std::string version = new_query_id();
   mesh::Neighbors neighbors{file.system()};
   base::Once<std::unique_ptr<engine::Backend>> backend;
@@ -282,8 +296,9 @@ void Session::run_with_neighbors(Semantics semantics, const Call& call, const Fr
                                  const Question& question) {
   constexpr std::chrono::seconds kPatience{60};
   const Limits limits(whole().lasting_->watched, call);
-  mesh::NetworkState network{{lasting_->name, call.path},
-                             frozen == nullptr ? mesh::Offers() : frozen->offers};
+  mesh::NetworkState network{
+      {semantics.cycles == Cycles::Cut ? lasting_->name_for_cuts : lasting_->name, call.path},
+      frozen == nullptr ? mesh::Offers() : frozen->offers};
   io::OpenDatabases databases;
   for (std::string id = call.id;;) {
     planner::RemoteNeeds needs;

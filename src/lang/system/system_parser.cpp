@@ -19,12 +19,27 @@ class SystemParser {
   explicit SystemParser(std::shared_ptr<const base::Document> document) : tokens_(std::move(document)) {}
 
   std::vector<syntax::Peer> peers() {
-    std::vector<syntax::Peer> all{peer()};
-    while (tokens_.peek().kind != Token::Kind::End) all.push_back(peer());
+    std::vector<syntax::Peer> all;
+    bool is_transitive = false;
+    while (all.empty() || tokens_.peek().kind != Token::Kind::End) {
+      if (accept_transitively()) {
+        is_transitive = true;
+        end_statement();
+      } else {
+        all.push_back(peer());
+      }
+    }
+    for (syntax::Peer& each : all) each.trusts_transitively |= is_transitive;
     return all;
   }
 
  private:
+  // A neighbor may be called transitively.
+  bool accept_transitively() {
+    return tokens_.peek(1).is("transitively") && !tokens_.peek(2).is("more") && !tokens_.peek(2).is("same") &&
+           tokens_.accept("trust") && tokens_.accept("transitively");
+  }
+
   syntax::Peer peer() {
     constexpr std::string_view kHint = "a system file is a list of peer NAME { ... } blocks";
     tokens_.expect("peer", kHint);
@@ -91,10 +106,7 @@ class SystemParser {
       peer.decisions = file;
     } else if (tokens_.peek().is("match")) {
       peer.matches.push_back(parse_match(tokens_));
-    } else if (tokens_.peek().is("trust") && tokens_.peek(1).is("transitively") &&
-               !tokens_.peek(2).is("more") && !tokens_.peek(2).is("same")) {
-      tokens_.next();
-      tokens_.next();
+    } else if (accept_transitively()) {
       peer.trusts_transitively = true;
     } else if (tokens_.accept("trust")) {
       peer.trusts.push_back(trust());
