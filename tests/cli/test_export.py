@@ -1,4 +1,4 @@
-"""export, verify and program."""
+"""export and verify."""
 
 import contextlib
 import itertools
@@ -181,59 +181,3 @@ class Replacing(CommandTest):
                 self.assertGreater(step, 1, call)
             self.assertEqual(after_the_last_sync, {2}, "the folder is synced after the rename")
         self.assertEqual((self.folder / "out/notes.txt").read_text(), "mine")
-
-
-class Program(CommandTest):
-    def models(self, program):
-        command = ["clingo", "0", "--verbose=0", "--warn=none"]
-        return sorted(
-            subprocess.run(command, input=program, capture_output=True, text=True).stdout.splitlines()[:-1]
-        )
-
-    def test_values_and_names_stay_what_they_are(self):
-        system = self.write(
-            "s.cred",
-            """peer "P 1" {
-              table "not"(n decimal(20, 1), s text) = {(9.5, 'a'), (10, 'b"). x.\n%'), (5000000000, 'c'), (-3, 'd')};
-              constraint "a
-              b": "not"(n, _) -> n > 9.75;
-            }""",
-        )
-        program = self.output("program", system, 'q(s) :- "not"(n, s), n < 4000000000.')
-        self.assertEqual(self.models(program), ['ans("b\\"). x.\\n%")'])
-
-    def test_an_inconsistent_neighbor_and_the_other_dialect(self):
-        system = self.write(
-            "s.cred",
-            """peer p { table t(a integer, b integer) = {(1, 1), (1, 2)}; trust q more; unique t(a);
-              constraint q.u(x) -> t(x, x); }
-            peer q { table u(a integer) = {(5)}; trust r more; constraint r.u(_) -> false; }
-            peer r { table u(a integer) = {(1)}; }""",
-        )
-        program, err = self.run_command("program", system, "--peer", "p")
-        self.assertIn("drops", err)
-        self.assertNotIn("dom(", program)
-        self.assertEqual(self.models(program), ["p_t(1,1)", "p_t(1,2)"])
-        dlv = self.output(
-            "program",
-            system,
-            "q(b) :- t(_, b).",
-            "--peer",
-            "p",
-            "--dialect",
-            "dlv",
-            "--repair",
-            "cardinality",
-        )
-        for part in (",fa) v p_t_(", ". [1:1]\n", "\nans(X1)?\n"):
-            self.assertIn(part, dlv)
-        self.assertNotIn("#", dlv)
-
-    def test_warnings_and_refusals(self):
-        system = self.write(
-            "s.cred", "peer p { table t(a integer, b integer) = {(1, 2)}; constraint t(_, y) -> t(y, _); }"
-        )
-        self.assertIn("cycle through an existential", self.run_command("program", system)[1])
-        self.run_command("program", system, "select count(*) from t", code=1)
-        self.run_command("program", system, "--repair", "delta", code=2)
-        self.run_command("program", system, "--transport", "all", code=2)

@@ -110,17 +110,53 @@ void expect_program_agrees(const Trial& trial, const credence::ProgramOptions& o
   EXPECT_EQ(found, trial.solutions);
   ++compared[std::string(name_of(program.kind))];
   ++compared[fmt::format("transport {}", name_of(trial.semantics.transport))];
-  for (const char* part : {"chosen", "_core(", "other"})
+  for (const char* part : {"chosen", "_core(", "not inconsistentg"})
     compared[part] += program.text.find(part) != std::string::npos ? 1U : 0U;
   if (!trial.solutions.empty()) expect_query_agrees(trial, options);
 }
 
-std::map<std::string, std::size_t> compare_programs(const credence::ProgramOptions& options,
-                                                    std::uint64_t with_defaults, std::uint64_t with_options) {
+bool names_table_of(const reference::Peer& reader, const std::string& owner) {
+  return std::ranges::any_of(reader.constraints, [&](const reference::Constraint& constraint) {
+    return std::ranges::any_of(constraint.tables,
+                               [&](const std::string& table) { return table.starts_with(owner); });
+  });
+}
+
+// One in which p0 reads p1, and p1 reads p2, which has constraints too.
+reference::System random_chain(support::Dice& dice) {
+  while (true) {
+    reference::System system = random_system(dice);
+    if (system.size() > 2 && names_table_of(system[0], "p1") && names_table_of(system[1], "p2") &&
+        !system[2].constraints.empty())
+      return system;
+  }
+}
+
+bool imports_into_p0(const reference::Implication& implication) {
+  const auto is_own = [](const reference::Atom& atom) { return atom.table.starts_with("p0"); };
+  return std::ranges::none_of(implication.antecedent.atoms, is_own) && implication.disjuncts.size() == 1 &&
+         implication.disjuncts[0].atoms.size() == 1 && is_own(implication.disjuncts[0].atoms[0]);
+}
+
+// One in which p0 only imports.
+reference::System random_importer(support::Dice& dice) {
+  while (true) {
+    reference::System system = random_system(dice);
+    for (auto& [neighbor, more] : system[0].trusts_more) more = true;
+    std::erase_if(system[0].constraints, [](const reference::Constraint& each) {
+      return !std::ranges::all_of(each.meaning, imports_into_p0);
+    });
+    if (system[0].constraints.size() > 1) return system;
+  }
+}
+
+std::map<std::string, std::size_t> compare_programs(
+    const credence::ProgramOptions& options, std::uint64_t with_defaults, std::uint64_t with_options,
+    reference::System (*make_system)(support::Dice&) = random_system) {
   std::map<std::string, std::size_t> compared;
   const auto check = [&](const Trial& trial) { expect_program_agrees(trial, options, compared); };
-  for_random_systems(with_defaults, {"integer", "integer", "text"}, check);
-  for_random_systems(with_options, {"integer", "integer", "text"}, check, true);
+  for_random_systems(with_defaults, {"integer", "integer", "text"}, check, false, {}, make_system);
+  for_random_systems(with_options, {"integer", "integer", "text"}, check, true, {}, make_system);
   for (const auto& [kind, count] : compared) fmt::print("{}: {} programs drew no warning\n", kind, count);
   return compared;
 }
@@ -132,13 +168,14 @@ TEST(Programs, ClingoFindsTheSolutionsUnlessThereIsAWarning) {
 }
 
 TEST(Programs, TheManifoldFindsTheCoresItself) {
-  auto compared = compare_programs({.manifold = true}, 40, 40);
-  EXPECT_GT(compared["_core("], 0U);
+  auto compared = compare_programs({.manifold = true}, 30, 40, random_chain);
+  for (const char* kind : {"_core(", "not inconsistentg", "transport solutions"})
+    EXPECT_GT(compared[kind], 0U) << kind;
 }
 
 TEST(Programs, TheSimplestHasTheSameModels) {
-  auto compared = compare_programs({.simplest = true}, 50, 30);
-  for (const char* kind : {"Datalog", "normal"}) EXPECT_GT(compared[kind], 0U) << kind;
+  EXPECT_GT(compare_programs({.simplest = true}, 50, 30)["normal"], 0U);
+  EXPECT_GT(compare_programs({.simplest = true}, 20, 10, random_importer)["Datalog"], 0U);
 }
 
 }  // namespace

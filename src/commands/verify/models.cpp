@@ -1,11 +1,11 @@
 #include "commands/verify/models.h"
 
 #include <fmt/format.h>
-#include <nlohmann/json.hpp>
 
 #include <sstream>
 
 #include "base/names.h"
+#include "base/unicode.h"
 #include "commands/program/program.h"
 #include "commands/program/writer.h"
 #include "io/sources/cell_text.h"
@@ -14,51 +14,38 @@ namespace credence::commands {
 namespace {
 
 struct Model {
-  std::string atoms;     // With blanks between them.
-  std::size_t line = 0;  // It is 0 in JSON.
+  std::string atoms;  // With blanks between them.
+  std::size_t line = 0;
 };
 
-[[noreturn]] void fail_unfinished(const std::string& origin) {
-  throw Error(
-      ErrorKind::Invalid,
-      fmt::format(
-          "{} is not the whole output of clingo, since it does not say whether the program has models",
-          origin),
-      "run clingo as the program's header says, and keep all that it prints");
-}
-
-bool is_verdict(std::string_view word) {
-  return word == "SATISFIABLE" || word == "UNSATISFIABLE" || word == "OPTIMUM FOUND";
-}
-
-std::vector<Model> models_in_json(std::string_view output, const std::string& origin) {
-  try {
-    const nlohmann::json all = nlohmann::json::parse(output);
-    if (!is_verdict(all.at("Result").get<std::string>())) fail_unfinished(origin);
-    std::vector<Model> models;
-    for (const nlohmann::json& witness : all.at("Call").at(0).value("Witnesses", nlohmann::json::array()))
-      models.push_back(
-          {fmt::format("{}", fmt::join(witness.at("Value").get<std::vector<std::string>>(), " "))});
-    return models;
-  } catch (const nlohmann::json::exception&) {
-    fail_unfinished(origin);
-  }
-}
-
-std::vector<Model> models_in_text(std::string_view output, const std::string& origin) {
+// The JSON output of clingo will not do, since it loses the difference between a quote in a string and its
+// end.
+std::vector<Model> models_in(std::string_view output, const std::string& origin) {
   std::istringstream lines{std::string(output)};
   std::vector<Model> models;
-  bool is_whole = false;
+  std::optional<bool> has_models;
   bool is_model = false;
   std::size_t number = 0;
-  for (std::string line; std::getline(lines, line);) {
+  for (std::string whole; std::getline(lines, whole);) {
     ++number;
-    line = base::trim(line);
-    if (is_model) models.push_back({line, number});
-    is_whole = is_whole || (!is_model && is_verdict(line));
+    if (whole.ends_with('\r')) whole.pop_back();
+    const std::string line(base::trim(whole));
+    if (is_model) {
+      models.push_back({line, number});
+    } else if (line == "SATISFIABLE" || line == "OPTIMUM FOUND" || line == "UNSATISFIABLE") {
+      has_models = line != "UNSATISFIABLE";
+    }
     is_model = !is_model && line.starts_with("Answer:");
   }
-  if (!is_whole) fail_unfinished(origin);
+  if (!has_models || (*has_models && models.empty())) {
+    throw Error(
+        ErrorKind::Invalid,
+        origin +
+            (has_models
+                 ? " says that there are models, but does not show any after a line 'Answer:'"
+                 : " is not the whole output of clingo as text, since no line says whether there are models"),
+        "run clingo as the program's header says, and keep all that it prints");
+  }
   return models;
 }
 
@@ -154,8 +141,7 @@ class ModelReader {
 
 std::vector<Verdict> verify_models(mesh::Mesh& mesh, catalog::PeerId peer, std::string_view output,
                                    const std::string& origin) {
-  const std::vector<Model> models =
-      base::trim(output).starts_with('{') ? models_in_json(output, origin) : models_in_text(output, origin);
+  const std::vector<Model> models = models_in(output, origin);
   mesh.repairs.constraints(peer);
   mesh.repairs.prepare(peer, {});
   if (models.empty())
@@ -164,8 +150,7 @@ std::vector<Verdict> verify_models(mesh::Mesh& mesh, catalog::PeerId peer, std::
   const program::Writer names(mesh.system(), ProgramDialect::Clingo, false);
   std::vector<Verdict> verdicts;
   for (const Model& model : models) {
-    const std::string place = fmt::format(
-        "{}{}: model {}", origin, model.line > 0 ? fmt::format(":{}", model.line) : "", verdicts.size() + 1);
+    const std::string place = fmt::format("{}:{}: model {}", origin, model.line, verdicts.size() + 1);
     const std::optional<Proposal> proposal = ModelReader(mesh, peer, names, model, place).read();
     verdicts.push_back(proposal ? verify(mesh, peer, *proposal) : Verdict{Verdict::Reason::Different});
   }
