@@ -4,7 +4,9 @@ import json
 import os
 import random
 import re
+import subprocess
 
+import postgres
 from harness import CommandTest
 from servers import ServerTest, rows
 
@@ -123,6 +125,11 @@ class Cutting(ServerTest):
         self.assertIn("would close a cycle", str(reply["warnings"]))
         self.write("q.csv", "k,v\na,33\n")
         self.assertEqual(served.rows(query, cycles="cut"), [[33]])
+        psql = [postgres.program("psql"), "-XAtq", "-h", "127.0.0.1", "-p", str(served.pg_port), "-U", "p"]
+        done = subprocess.run(
+            [*psql, "-c", "set credence.cycles = cut", "-c", query], capture_output=True, text=True
+        )
+        self.assertEqual(done.stdout, "33\n", done.stderr)
 
     def test_a_cycle_through_a_derived_table_is_cut_at_a_constraint(self):
         system = self.write(
@@ -141,6 +148,7 @@ class Cutting(ServerTest):
             "q.t(k: 'a', v: 2)", self.output("explain", words[0], query, "--row", "a,1", *words[1:])
         )
         self.assertIn("Table q.t: its core", self.output("program", *words))
+        self.assertIn("no manifold", self.run_command("program", *words, "--manifold", code=2)[1])
         self.output("export", *words, "--solution", "--to", "out")
         self.output("verify", *words, "--candidate", "out")
         self.output("plan", words[0], query, *words[1:])

@@ -15,7 +15,7 @@ from decimal import Decimal
 import credence
 import numpy as np
 import pandas as pd
-from harness import PATIENCE, CommandTest
+from harness import PATIENCE, ROOT, CommandTest
 from lake import PLAIN
 from servers import ENDLESS, NUMBERS
 
@@ -285,6 +285,14 @@ class Questions(CommandTest):
             lambda: credence.over(CUSTOMERS, key="id", prefer={"t": "id"}),
         ):
             self.assertRaises(credence.UsageError, mistake)
+
+    def test_a_cycle_is_cut_on_request(self):
+        system = credence.open(ROOT / "examples/cycle.cred").using("crm")
+        self.assertRaises(credence.InvalidError, system.query, "select city from customer")
+        with self.assertWarnsRegex(Warning, "would close a cycle"):
+            self.assertEqual(
+                rows(system.using(cycles="cut").query("select city from customer")), [("Bergen",)]
+            )
 
     def test_other_threads_run_during_a_query_and_ctrl_c_stops_it(self):
         system = credence.parse(f"peer p {{ {NUMBERS} }}").using(timeout=PATIENCE)

@@ -151,6 +151,11 @@ class ProgramWriter {
 
 Program write_program(mesh::Mesh& mesh, catalog::PeerId peer, const std::optional<algebra::Query>& query,
                       const ProgramOptions& options) {
+  for (catalog::PeerId other = 0; options.manifold && other < mesh.system().peers.size(); ++other) {
+    if (mesh.system().is_asked_here(other))
+      throw Error(ErrorKind::Usage, "there is no manifold program where --cycles cut may cut",
+                  "without --manifold, the program takes the neighbors' cores as facts");
+  }
   for (const bool by_rank : {false, true}) {
     if (std::optional<Program> program = ProgramWriter(mesh, peer, options, by_rank).write(query))
       return std::move(*program);

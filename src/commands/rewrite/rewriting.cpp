@@ -151,7 +151,7 @@ class Rewriter {
 
 Rewriting rewrite(mesh::Mesh& mesh, catalog::PeerId peer, const algebra::Query& query, SqlDialect dialect) {
   if (mesh.semantics() != Semantics())
-    refuse("Credence rewrites only under the default --repair, --trust and --transport");
+    refuse("Credence rewrites only under the default --repair, --trust, --transport and --cycles");
   if (!mesh.run.needs().trace(peer, algebra::peer_tables(query.body), {}).remote.empty())
     refuse("a neighbor that it needs runs elsewhere");
   for (const catalog::TableId table : algebra::peer_tables(query.body)) {
