@@ -40,6 +40,17 @@ std::string read_token(const Settings& settings) {
   return token;
 }
 
+void add_once(std::vector<Warning>& warnings, const Warning& warning) {
+  if (std::ranges::count(warnings, warning) == 0) warnings.push_back(warning);
+}
+
+// If a neighbor was seen to change meanwhile, the work may have had its old table or its new one. The reply
+// then has a version of its own.
+std::string version_of_reply(const System* system, const std::string& at_start, const std::string& own) {
+  if (system == nullptr) return {};
+  return system->data_version() == at_start ? at_start : own;
+}
+
 }  // namespace
 
 Service::Service(const Settings& settings)
@@ -164,13 +175,12 @@ std::vector<Warning> Service::ask(Semantics semantics, Call call, const Work& wo
   std::vector<Warning> warnings;
   call.shared_only = true;
   call.on_coded_warning = [&](const Warning& warning) {
-    if (!restricts_ && std::ranges::count(warnings, warning) == 0) warnings.push_back(warning);
+    if (!restricts_) add_once(warnings, warning);
   };
   std::shared_ptr<const System> system;
   std::string first_version;
-  // If a neighbor was seen to change meanwhile, the work may have had its old table or its new one.
   const auto tell_version = [&](std::string* told) {
-    if (system) *told = system->data_version() == first_version ? first_version : call.id;
+    *told = version_of_reply(system.get(), first_version, call.id);
   };
   const std::unique_ptr<std::string, decltype(tell_version)> teller(version, tell_version);
   const auto peer_for = [&](int attempt) {

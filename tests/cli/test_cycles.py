@@ -45,7 +45,8 @@ class Mesh:
             if other not in (path or ())
         ]
         said = " ".join(f"trust {other} {level}; {kind.format(other)}" for other, level, kind in links)
-        return f"peer {'_'.join(path or [name])} {{ table t(k integer, v integer) = {self.rows[name]}; unique t(k); {said} }}"
+        table = f"table t(k integer, v integer) = {self.rows[name]}; unique t(k);"
+        return f"peer {'_'.join(path or [name])} {{ {table} {said} }}"
 
     def paths(self, *path):
         yield path

@@ -16,7 +16,8 @@ function verdict(report) {
 function notes(report) {
   const { violations, samples, skipped_rows: skipped } = report;
   return [
-    report.dropped && `It ${report.closes_cycle ? "would close a cycle of needs" : "names an inconsistent neighbor"}, so it is dropped.`,
+    report.dropped &&
+      `It ${report.closes_cycle ? "would close a cycle of needs" : "names an inconsistent neighbor"}, so it is dropped.`,
     violations > samples.length &&
       `${number(samples.length)} of ${number(violations)} are shown. ${counted(report.rows, "row")} take part.`,
     skipped > 0 &&

@@ -8,6 +8,12 @@
 namespace credence::commands {
 namespace {
 
+// Of doubles, NaN is the same as itself.
+bool is_other_value(const Value& one, const Value& other) {
+  return !(one == other) &&
+         (!std::holds_alternative<double>(other) || mesh::row_key({&one, 1}) != mesh::row_key({&other, 1}));
+}
+
 // Of several rows of one table. With `only_open`, among those that are still disputed, and beyond any
 // tolerance.
 std::vector<std::size_t> differing_columns(const FoundConflict& conflict, bool only_open) {
@@ -26,9 +32,7 @@ std::vector<std::size_t> differing_columns(const FoundConflict& conflict, bool o
           (!counts_null && std::holds_alternative<Null>(value)))
         return false;
       if (first == nullptr) first = &value;
-      // Of doubles, NaN is the same as itself.
-      return !(*first == value) && (!std::holds_alternative<double>(value) ||
-                                    mesh::row_key({first, 1}) != mesh::row_key({&value, 1}));
+      return is_other_value(*first, value);
     };
     if (counts && std::ranges::any_of(conflict.rivals, differs)) found.push_back(column);
   }

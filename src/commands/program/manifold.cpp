@@ -64,6 +64,14 @@ bool is_dropped_outside(mesh::Mesh& mesh, catalog::ConstraintId id) {
          });
 }
 
+void refuse_decisions_on_neighbor(mesh::Mesh& mesh, catalog::PeerId peer, catalog::TableId table) {
+  if (mesh.starting.decisions(peer).on(table).empty()) return;
+  throw Error(ErrorKind::Invalid, ErrorCode::Unsupported,
+              fmt::format("one program for all peers cannot follow the decisions of peer '{}' on {}",
+                          mesh.system().peers[peer].name, mesh.system().qualified_name(table)),
+              "the program of a single peer can");
+}
+
 }  // namespace
 
 void write_failure(Writer& writer, const std::string& failure, std::size_t level) {
@@ -120,18 +128,15 @@ Applied Manifold::connect(Repair& repair, catalog::PeerId peer,
     Words applies;
     for (const catalog::TableId table : system.constraints[id].tables()) {
       const catalog::PeerId owner = system.tables[table].peer;
-      if (owner != peer && !mesh_->starting.decisions(peer).on(table).empty())
-        throw Error(ErrorKind::Invalid, ErrorCode::Unsupported,
-                    fmt::format("one program for all peers cannot follow the decisions of peer '{}' on {}",
-                                system.peers[peer].name, system.qualified_name(table)),
-                    "the program of a single peer can");
-      for (const planner::GroupId group :
-           owner == peer ? std::span<const planner::GroupId>() : needs.groups_of(owner)) {
+      if (owner == peer) {
+        sections_->write_stored(table);
+        continue;
+      }
+      refuse_decisions_on_neighbor(*mesh_, peer, table);
+      for (const planner::GroupId group : needs.groups_of(owner)) {
         if (needs.group(group).can_fail) applies.push_back("not " + read(group).failure);
       }
-      const std::optional<planner::GroupId> group =
-          owner == peer ? std::nullopt : needs.group_of(owner, table);
-      if (group) {
+      if (const std::optional<planner::GroupId> group = needs.group_of(owner, table)) {
         repair.inputs[table] = input_from(read(*group), table);
       } else {
         sections_->write_stored(table);
